@@ -1,0 +1,34 @@
+# One make for the whole tree. Each folder lists its own files in its local.mk.
+
+AM_CPPFLAGS = -I$(top_srcdir) -I$(top_builddir) -D_GNU_SOURCE $(DEPS_CFLAGS)
+AM_CFLAGS = -std=c11 -Wall -Wextra
+ARFLAGS = cr
+
+# The two lower floors are a library, so that the tests link them too.
+noinst_LIBRARIES = libcunetmon.a
+libcunetmon_a_SOURCES =
+nodist_libcunetmon_a_SOURCES =
+
+bin_PROGRAMS = cunetmon
+cunetmon_SOURCES =
+cunetmon_LDADD = libcunetmon.a $(DEPS_LIBS)
+
+LDADD = libcunetmon.a $(DEPS_LIBS) $(CMOCKA_LIBS)
+check_PROGRAMS =
+TESTS =
+BUILT_SOURCES =
+CLEANFILES =
+EXTRA_DIST = autogen.sh
+
+# A text file that is built into the program: #include "layouts/reference.layout.inc" gives its bytes.
+%.inc: %
+	$(AM_V_GEN)$(MKDIR_P) $(@D) && od -An -v -tx1 $< | sed 's/ \(..\)/0x\1,/g' >$@
+
+include decoders/local.mk
+include src/io/local.mk
+include src/capture/local.mk
+include src/sim/local.mk
+include src/monitor/local.mk
+include ui/local.mk
+include ui/tui/local.mk
+include tests/local.mk

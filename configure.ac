@@ -1,0 +1,19 @@
+AC_INIT([cunetmon], [0.1.0])
+AC_CONFIG_SRCDIR([decoders/line/burst.h])
+AC_CONFIG_AUX_DIR([build-aux])
+AC_CONFIG_HEADERS([config.h])
+AM_INIT_AUTOMAKE([foreign subdir-objects tar-ustar -Wall -Wno-portability])
+AM_SILENT_RULES([yes])
+
+AC_PROG_CC
+AC_PROG_RANLIB
+AM_PROG_AR
+AC_SYS_LARGEFILE
+AC_SEARCH_LIBS([sqrt], [m])
+AC_SEARCH_LIBS([pthread_create], [pthread])
+
+PKG_CHECK_MODULES([DEPS], [glib-2.0 jansson libzip libdeflate zlib ncursesw])
+PKG_CHECK_MODULES([CMOCKA], [cmocka], [], [AC_MSG_WARN([cmocka is missing, so make check will not build])])
+
+AC_CONFIG_FILES([Makefile])
+AC_OUTPUT

@@ -1,0 +1,50 @@
+/* Bursts to packets and back, through a layout: the RZ, format and CRC tests, and the fields' values. */
+#ifndef LAYOUT_PACKET_H
+#define LAYOUT_PACKET_H
+
+#include "decoders/layout/layout.h"
+#include "decoders/line/burst.h"
+
+/* A bad packet counts under the first test that it fails, in this order. */
+enum packet_verdict {
+    PACKET_GOOD,
+    PACKET_RZ,
+    PACKET_FORMAT,
+    PACKET_CRC,
+    PACKET_VERDICTS
+};
+
+struct packet {
+    enum packet_verdict verdict;
+    uint16_t bad_pulse; /* in the burst, where one pulse is to blame; else LINE_NO_PULSE */
+    int16_t
+        first_pulse; /* the burst's pulse at which `bits` begins; -1 if that one merged with the idle line */
+    uint8_t fs;      /* the FS that its length implies, or 0 */
+    uint16_t bit_count;
+    uint64_t bits[LAYOUT_BIT_WORDS]; /* after the start pattern */
+    /*
+     * By role, in a good packet; 0 where the layout lacks the field. Coded fields hold their meaning (enum
+     * packet_kind and so on). The data has its first byte lowest, and the status has SA 0 in bit 0.
+     */
+    uint64_t value[ROLE_COUNT];
+};
+
+/* "good", "rz", "format" or "crc". */
+const char *packet_verdict_name(enum packet_verdict verdict);
+
+/* Takes the FS from the packet's own length; the caller checks it against the network's. */
+void packet_decode(const struct layout *layout, const struct line_burst *burst, bool inverted,
+                   struct packet *packet);
+
+/*
+ * Fills `bits` from the values by role, with the CRC, and returns their number. Fields with no role are 0.
+ * packet_pulses() puts them on the line; a simulator may damage them in between.
+ */
+uint32_t packet_encode(const struct layout *layout, uint32_t fs, const uint64_t value[ROLE_COUNT],
+                       uint64_t bits[LAYOUT_BIT_WORDS]);
+
+/* The start pattern, then two pulses a bit. Returns the number of pulses. */
+uint32_t packet_pulses(const struct layout *layout, const uint64_t *bits, uint32_t bit_count,
+                       uint64_t pulses[LINE_PULSE_WORDS]);
+
+#endif

@@ -1,0 +1,89 @@
+/*
+ * A source of logic levels: a file, standard input or a simulation. Each gives blocks of samples or of
+ * changes, whichever it has, and streams in bounded memory.
+ */
+#ifndef CAPTURE_CAPTURE_H
+#define CAPTURE_CAPTURE_H
+
+#include "decoders/base/error.h"
+
+#include <stddef.h>
+#include <stdint.h>
+
+#define CAPTURE_MAX_CHANNELS 1024
+
+struct layout;
+
+struct capture_options {
+    uint64_t rate_hz;            /* --rate, or 0 */
+    const struct layout *layout; /* for a simulation to send in; NULL for its scenario's */
+    /* Something that the user should know, which does not stop the capture. May be NULL. */
+    void (*notice)(void *context, const char *message);
+    void *context;
+};
+
+struct capture_info {
+    const char *name;        /* for messages: the path, or "standard input" */
+    const char *format;      /* "sigrok session", "raw samples" ... */
+    uint64_t tick_hz;        /* the unit of time; the sample rate where the blocks are samples */
+    double resolution_ticks; /* the analyser's sample period: 1 for samples; 0 if the source cannot tell */
+    uint32_t unit_size;      /* bytes a sample, channel N in bit N; 0 where the blocks are changes */
+    uint32_t channel_count;
+    const char *const *channel_names; /* NULL for a bit that is no channel */
+    bool live;                        /* it runs on its own clock, and cannot wait for a slow reader */
+    bool endless;                     /* only the reader ends it */
+};
+
+/* A channel's first change, at the start or after a gap, gives its level and is no edge. */
+struct capture_change {
+    int64_t tick;
+    uint16_t channel;
+    uint8_t level;
+};
+
+enum capture_block_kind {
+    CAPTURE_SAMPLES, /* `count` samples, the last of them just before end_tick */
+    CAPTURE_CHANGES, /* `count` changes (maybe none) in time order; there is no other before end_tick */
+    CAPTURE_GAP,     /* samples were lost; what follows begins at end_tick */
+    CAPTURE_WAIT,    /* nothing came for about 20 ms; ask again */
+    CAPTURE_END,
+};
+
+/* Its pointers hold until the next read. Ticks count from 0 at the capture's start. */
+struct capture_block {
+    enum capture_block_kind kind;
+    int64_t end_tick;
+    size_t count;
+    const uint8_t *samples;
+    const struct capture_change *changes;
+};
+
+struct capture;
+
+struct capture_operations {
+    bool (*read)(struct capture *capture, struct capture_block *block, struct error *error);
+    void (*close)(struct capture *capture);
+};
+
+/* Each source's own structure begins with this. */
+struct capture {
+    const struct capture_operations *operations;
+    struct capture_info info;
+    double progress; /* 0 to 1, or negative where the length is unknown */
+};
+
+/* `source` is a path, "-" or "sim:SCENARIO". Files are recognised by their content. */
+struct capture *capture_open(const char *source, const struct capture_options *options, struct error *error);
+
+static inline bool capture_read(struct capture *capture, struct capture_block *block, struct error *error)
+{
+    return capture->operations->read(capture, block, error);
+}
+
+static inline void capture_close(struct capture *capture)
+{
+    if (capture != NULL)
+        capture->operations->close(capture);
+}
+
+#endif

@@ -1,0 +1,87 @@
+/* Runs a source through the decoders, and holds the state that every view reads. */
+#ifndef MONITOR_MONITOR_H
+#define MONITOR_MONITOR_H
+
+#include "decoders/base/event.h"
+#include "decoders/cunet/network.h"
+#include "decoders/line/config.h"
+#include "src/capture/capture.h"
+
+enum monitor_bus {
+    BUS_CUNET,
+    BUS_RAW
+};
+enum monitor_choice {
+    CHOICE_AUTO,
+    CHOICE_NO,
+    CHOICE_YES
+};
+
+/* 0 or NULL in any member leaves it to be found from the signal. The strings must outlive the monitor. */
+struct monitor_options {
+    const char *source;
+    enum monitor_bus bus;
+    const char *channel; /* a name, or else a number */
+    uint64_t rate_hz;
+    uint64_t baud;
+    enum line_idle idle;
+    enum line_polarity polarity;
+    uint32_t fs;
+    enum monitor_choice long_frame;
+    const char *layout;  /* a path, "reference" or "none" */
+    uint64_t members;    /* the stations that should be there */
+    int64_t duration_ns; /* stop after this much of the source's time */
+
+    struct event_sink events;
+    /* Something that the user should know, which does not stop the run. May be NULL. */
+    void (*notice)(void *context, const char *message);
+    void *notice_context;
+};
+
+struct monitor_state {
+    enum monitor_bus bus;
+    const struct capture_info *source;
+    double progress; /* 0 to 1, or negative where the length is unknown */
+    int64_t now_ns;  /* how much of the source has been decoded */
+
+    bool line_found; /* until then, the next four mean nothing */
+    uint32_t channel;
+    const char *channel_name;
+    struct line_config line;
+    enum line_polarity polarity;
+
+    uint64_t bursts;
+    uint64_t glitches; /* spikes filtered out of bursts */
+    uint64_t chatter;  /* spikes on the idle line */
+    uint64_t gaps;
+
+    const struct layout *layout;         /* NULL for none */
+    const struct cunet_network *network; /* NULL unless the bus is CUnet */
+    uint64_t raw_bits, raw_violations;   /* for --bus raw */
+};
+
+enum monitor_status {
+    MONITOR_MORE,    /* call again */
+    MONITOR_REACHED, /* everything before until_ns is decoded */
+    MONITOR_END,     /* the source or the duration is over */
+    MONITOR_FAILED,  /* with the error; the state still holds what was gathered */
+};
+
+struct monitor;
+
+struct monitor *monitor_open(const struct monitor_options *options, struct error *error);
+void monitor_close(struct monitor *monitor);
+
+/* Decodes towards `until_ns` (INT64_MAX for flat out), for some milliseconds at most, calling the sink. */
+enum monitor_status monitor_step(struct monitor *monitor, int64_t until_ns, struct error *error);
+
+/*
+ * Ends the run, after MONITOR_END, MONITOR_FAILED or an interrupt, and decodes what is still held back.
+ * Fails when no traffic was found, saying what was seen instead.
+ */
+bool monitor_finish(struct monitor *monitor, struct error *error);
+
+/* The pointer holds until the monitor is closed; each step changes what it points to. */
+const struct monitor_state *monitor_state(const struct monitor *monitor);
+
+#endif
