@@ -15,5 +15,9 @@ AC_SEARCH_LIBS([pthread_create], [pthread])
 PKG_CHECK_MODULES([DEPS], [glib-2.0 jansson libzip libdeflate zlib ncursesw])
 PKG_CHECK_MODULES([CMOCKA], [cmocka], [], [AC_MSG_WARN([cmocka is missing, so make check will not build])])
 
+dnl The system's Python comes first, because that is the one that its pytest package serves.
+AC_ARG_VAR([PYTHON], [a Python 3 with pytest, for make check])
+AC_PATH_PROG([PYTHON], [python3], [python3], [/usr/bin$PATH_SEPARATOR$PATH])
+
 AC_CONFIG_FILES([Makefile])
 AC_OUTPUT
