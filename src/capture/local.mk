@@ -1,0 +1,3 @@
+libcunetmon_a_SOURCES += \
+	src/capture/capture.h \
+	src/capture/writer.c src/capture/writer.h

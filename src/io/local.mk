@@ -1,1 +1,4 @@
-libcunetmon_a_SOURCES += src/io/text.c src/io/text.h
+libcunetmon_a_SOURCES += \
+	src/io/output.c src/io/output.h \
+	src/io/text.c src/io/text.h \
+	src/io/zip_writer.c src/io/zip_writer.h

@@ -1,0 +1,21 @@
+/*
+ * A file that appears whole or not at all. It is written beside its path and renamed at the end, so a failure
+ * leaves an older file as it was. Standard output ("-"), pipes and devices are written directly.
+ */
+#ifndef IO_OUTPUT_H
+#define IO_OUTPUT_H
+
+#include "decoders/base/error.h"
+
+#include <stddef.h>
+
+struct output;
+
+struct output *output_open(const char *path, struct error *error);
+/* Unbuffered: give it large pieces. */
+bool output_write(struct output *output, const void *bytes, size_t size, struct error *error);
+/* Both free the output. */
+bool output_finish(struct output *output, struct error *error);
+void output_abandon(struct output *output);
+
+#endif
