@@ -1,0 +1,79 @@
+#include "ui/cli/help.h"
+
+#include "ui/cli/output.h"
+
+#include <string.h>
+
+#define PAGE_COLUMNS 79
+#define HELP_COLUMN 26
+
+/* Continues a line that has reached column `indent`, and folds at spaces. */
+static void append_folded(GString *out, const char *text, size_t indent)
+{
+    for (size_t column = indent; *text != '\0'; text += strspn(text, " ")) {
+        const size_t length = strcspn(text, " ");
+        if (column > indent && column + 1 + length > PAGE_COLUMNS) {
+            g_string_append_printf(out, "\n%*s", (int)indent, "");
+            column = indent;
+        }
+        g_string_append_printf(out, "%s%.*s", column > indent ? " " : "", (int)length, text);
+        column += length + (column > indent);
+        text += length;
+    }
+    g_string_append_c(out, '\n');
+}
+
+static void append_entry(GString *out, const char *name, const char *operands, const char *help)
+{
+    char *const term = g_strjoin(" ", name, operands, NULL);
+    if (strlen(term) + 4 > HELP_COLUMN)
+        g_string_append_printf(out, "  %s\n%*s", term, HELP_COLUMN, "");
+    else
+        g_string_append_printf(out, "  %-*s", HELP_COLUMN - 2, term);
+    append_folded(out, help, HELP_COLUMN);
+    g_free(term);
+}
+
+static void append_overview(GString *out)
+{
+    g_string_append(out, "Usage: cunetmon COMMAND [OPTION...] [OPERAND...]\n"
+                         "       cunetmon SOURCE                 (the same as watch)\n\n"
+                         "A bus monitor for StepTechnica's CUnet.\n\nCommands:\n");
+    for (size_t i = 0; command_table[i] != NULL; i++)
+        append_entry(out, command_table[i]->name, command_table[i]->operands, command_table[i]->summary);
+    g_string_append(out, "\nOptions:\n");
+    append_entry(out, "-h, --help", NULL, "this page; after a command, its options and an example");
+    append_entry(out, "-V, --version", NULL, "the version");
+    g_string_append(out, "\nExit status: 0 done; 1 a check failed or no traffic was found; 2 bad usage or\n"
+                         "input; 3 a device failed.\n\nExample:\n  cunetmon demo\n");
+}
+
+static void append_command(GString *out, const struct command *command)
+{
+    g_string_append_printf(out, "Usage: cunetmon %s [OPTION...]", command->name);
+    if (command->operands != NULL)
+        g_string_append_printf(out, " %s", command->operands);
+    g_string_append_printf(out, "\n\n%c%s.\n", g_ascii_toupper(command->summary[0]), command->summary + 1);
+    if (command->details != NULL)
+        append_folded(g_string_append_c(out, '\n'), command->details, 0);
+    g_string_append(out, "\nOptions:\n");
+    struct command_cursor cursor = {0};
+    for (const struct option_row *row; (row = command_next_option(command, &cursor)) != NULL;) {
+        char *const name = row->letter != 0 ? g_strdup_printf("-%c, --%s", row->letter, row->name)
+                                            : g_strdup_printf("--%s", row->name);
+        append_entry(out, name, row->value, row->help);
+        g_free(name);
+    }
+    append_entry(out, "-h, --help", NULL, "this page");
+    g_string_append_printf(out, "\nExample:\n  cunetmon %s\n", command->example);
+}
+
+bool help_print(const struct command *command, struct error *error)
+{
+    GString *const out = g_string_new(NULL);
+    if (command == NULL)
+        append_overview(out);
+    else
+        append_command(out, command);
+    return output_text(out, error);
+}

@@ -1,0 +1,37 @@
+/* Parses the command line, runs one command, and turns its error into a message and an exit status. */
+#include "config.h"
+
+#include "ui/cli/arguments.h"
+#include "ui/cli/help.h"
+#include "ui/cli/output.h"
+
+#include <locale.h>
+#include <signal.h>
+#include <stdlib.h>
+
+static bool run(const struct arguments *arguments, struct error *error)
+{
+    if (arguments->version)
+        return output_text(g_string_new(PACKAGE_STRING "\n"), error);
+    if (arguments->help)
+        return help_print(arguments->command, error);
+    return arguments->command->run(arguments->settings, arguments->operands, error);
+}
+
+int main(int argc, char **argv)
+{
+    /* Characters follow the locale. Numbers do not, because scripts read them. */
+    (void)setlocale(LC_CTYPE, "");
+    /* A closed pipe or a file size limit then shows as a failed write, and the command ends in order. */
+    (void)signal(SIGPIPE, SIG_IGN);
+    (void)signal(SIGXFSZ, SIG_IGN);
+
+    struct arguments arguments;
+    struct error error = {.kind = ERROR_NONE};
+    const bool done = arguments_parse(&arguments, argv + (argc > 0), &error) && run(&arguments, &error);
+    arguments_free(&arguments);
+    if (done || error.kind == ERROR_NONE)
+        return EXIT_SUCCESS;
+    output_notice(NULL, error.message);
+    return (int)error.kind;
+}

@@ -1,0 +1,69 @@
+#include "ui/cli/output.h"
+
+#include "ui/report/safe.h"
+
+#include <errno.h>
+#include <poll.h>
+#include <string.h>
+#include <unistd.h>
+
+/* Returns 0, or an errno value. */
+static int write_all(int descriptor, const GString *text)
+{
+    for (size_t done = 0; done < text->len;) {
+        const ssize_t count = write(descriptor, text->str + done, text->len - done);
+        if (count >= 0)
+            done += (size_t)count;
+        else if (errno == EAGAIN)
+            poll(&(struct pollfd){.fd = descriptor, .events = POLLOUT}, 1, -1);
+        else if (errno != EINTR)
+            return errno;
+    }
+    return 0;
+}
+
+bool output_flush(GString *text, struct error *error)
+{
+    const int cause = write_all(STDOUT_FILENO, text);
+    g_string_truncate(text, 0);
+    return cause == 0 || error_set(error, cause == EPIPE ? ERROR_NONE : ERROR_INPUT,
+                                   "standard output: %s, so the results are incomplete; send them elsewhere",
+                                   strerror(cause));
+}
+
+bool output_text(GString *text, struct error *error)
+{
+    const bool written = output_flush(text, error);
+    g_string_free(text, TRUE);
+    return written;
+}
+
+static int append_json(const char *bytes, size_t count, void *text)
+{
+    g_string_append_len(text, bytes, (gssize)count);
+    return 0;
+}
+
+bool output_json(json_t *value, struct error *error)
+{
+    GString *const text = g_string_new(NULL);
+    json_dump_callback(value, append_json, text,
+                       JSON_INDENT(2) | JSON_ENSURE_ASCII | JSON_REAL_PRECISION(15));
+    json_decref(value);
+    return output_text(g_string_append_c(text, '\n'), error);
+}
+
+void output_notice(void *context, const char *message)
+{
+    (void)context;
+    GString *const text = g_string_new("cunetmon: ");
+    char **const lines = g_strsplit(message, "\n", -1);
+    /* Further lines are indented, so that a quoted name cannot pass for a message of its own. */
+    for (size_t i = 0; lines[i] != NULL; i++) {
+        g_string_append(text, i > 0 ? "\n  " : "");
+        safe_append(text, lines[i]);
+    }
+    write_all(STDERR_FILENO, g_string_append_c(text, '\n'));
+    g_strfreev(lines);
+    g_string_free(text, TRUE);
+}
