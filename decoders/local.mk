@@ -4,3 +4,20 @@ libcunetmon_a_SOURCES += \
 	decoders/base/event.h \
 	decoders/base/ini.c decoders/base/ini.h \
 	decoders/base/units.c decoders/base/units.h
+
+libcunetmon_a_SOURCES += \
+	decoders/line/burst.c decoders/line/burst.h \
+	decoders/line/config.c decoders/line/config.h
+
+libcunetmon_a_SOURCES += \
+	decoders/layout/crc.c decoders/layout/crc.h \
+	decoders/layout/layout.c decoders/layout/layout.h \
+	decoders/layout/packet.c decoders/layout/packet.h
+
+libcunetmon_a_SOURCES += \
+	decoders/cunet/network.c decoders/cunet/network.h \
+	decoders/cunet/timing.h
+
+BUILT_SOURCES += layouts/reference.layout.inc
+CLEANFILES += layouts/reference.layout.inc
+EXTRA_DIST += layouts/reference.layout

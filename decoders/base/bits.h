@@ -102,4 +102,14 @@ static inline uint64_t bits_pack_even(uint64_t word)
     return (word | word >> 16) & UINT32_MAX;
 }
 
+/* The reverse of that. */
+static inline uint64_t bits_spread_even(uint64_t word)
+{
+    word = (word | word << 16) & UINT64_C(0x0000ffff0000ffff);
+    word = (word | word << 8) & UINT64_C(0x00ff00ff00ff00ff);
+    word = (word | word << 4) & UINT64_C(0x0f0f0f0f0f0f0f0f);
+    word = (word | word << 2) & UINT64_C(0x3333333333333333);
+    return (word | word << 1) & BITS_EVEN;
+}
+
 #endif

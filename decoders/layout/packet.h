@@ -16,10 +16,9 @@ enum packet_verdict {
 
 struct packet {
     enum packet_verdict verdict;
-    uint16_t bad_pulse; /* in the burst, where one pulse is to blame; else LINE_NO_PULSE */
-    int16_t
-        first_pulse; /* the burst's pulse at which `bits` begins; -1 if that one merged with the idle line */
-    uint8_t fs;      /* the FS that its length implies, or 0 */
+    uint16_t bad_pulse;  /* in the burst, where one pulse is to blame; else LINE_NO_PULSE */
+    int16_t first_pulse; /* the burst's pulse at which `bits` begins */
+    uint8_t fs;          /* the FS that its length implies, or 0 */
     uint16_t bit_count;
     uint64_t bits[LAYOUT_BIT_WORDS]; /* after the start pattern */
     /*
@@ -35,6 +34,10 @@ const char *packet_verdict_name(enum packet_verdict verdict);
 /* Takes the FS from the packet's own length; the caller checks it against the network's. */
 void packet_decode(const struct layout *layout, const struct line_burst *burst, bool inverted,
                    struct packet *packet);
+
+/* Pairs the pulses from `from` on into `bits`, which must be 0. Returns the first to fail the RZ test. */
+uint16_t packet_read_bits(const struct line_burst *burst, uint32_t from, bool inverted,
+                          struct packet *packet);
 
 /*
  * Fills `bits` from the values by role, with the CRC, and returns their number. Fields with no role are 0.
