@@ -1,4 +1,6 @@
 libcunetmon_a_SOURCES += \
+	src/io/input.c src/io/input.h \
 	src/io/output.c src/io/output.h \
 	src/io/text.c src/io/text.h \
+	src/io/zip_reader.c src/io/zip_reader.h \
 	src/io/zip_writer.c src/io/zip_writer.h

@@ -4,7 +4,17 @@
 
 #include "decoders/base/error.h"
 
-/* Returns the file as NUL-terminated UTF-8 with LF line ends and no BOM, or NULL. Free it with g_free(). */
+#include <stddef.h>
+#include <stdint.h>
+
+#define TEXT_MAX_BYTES (4U << 20)
+
+/*
+ * Returns the file as NUL-terminated UTF-8 with LF line ends and no BOM, or NULL. Free it with g_free().
+ * Full-width letters, digits, signs and spaces, which a Japanese keyboard gives unasked, become ASCII.
+ */
 char *text_read_file(const char *path, struct error *error);
+/* The same for bytes in memory. `name` is for messages. */
+char *text_decode(const char *name, const uint8_t *bytes, size_t size, struct error *error);
 
 #endif

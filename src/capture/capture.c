@@ -1,0 +1,103 @@
+#include "src/capture/capture.h"
+
+#include "decoders/base/units.h"
+#include "src/capture/formats.h"
+
+#include <glib.h>
+#include <string.h>
+#include <unistd.h>
+
+/* How long a silent pipe may keep us from telling its format, when raw samples are expected. */
+#define PEEK_MS 500
+
+/* In the order in which they are tried. A file that none of them recognises may be raw samples. */
+static const struct format {
+    bool (*recognise)(const struct input *input);
+    struct capture *(*open)(struct input *input, const struct capture_options *options, struct error *error);
+} formats[] = {
+    {capture_session_recognise, capture_session_open},
+};
+
+static bool peek(struct input *input, const struct capture_options *options, struct error *error)
+{
+    if (isatty(input->fd))
+        return error_set(error, ERROR_INPUT, "%s: is a terminal. Pipe samples into it, or name a file.",
+                         input->name);
+    if (!input_peek(input, options->rate_hz != 0 ? PEEK_MS : INPUT_FOREVER, error))
+        return false;
+    return input->head_size != 0 || !input->ended || capture_fail_empty(input->name, error);
+}
+
+static struct input *open_input(const char *path, const struct capture_options *options, struct error *error)
+{
+    struct input *input = input_open(path, error);
+    if (input != NULL && !peek(input, options, error))
+        g_clear_pointer(&input, input_close);
+    return input;
+}
+
+static struct capture *open_file(const char *path, const struct capture_options *options, struct error *error)
+{
+    struct input *input = open_input(path, options, error);
+    if (input == NULL)
+        return NULL;
+    for (size_t i = 0; i < G_N_ELEMENTS(formats); i++)
+        if (formats[i].recognise(input))
+            return formats[i].open(input, options, error);
+    if (capture_rule_out_foreign(input, error))
+        return capture_raw_open(input, options, error);
+    input_close(input);
+    return NULL;
+}
+
+static struct capture *open_as_raw(const char *path, const struct capture_options *options,
+                                   struct error *error)
+{
+    struct input *input = open_input(path, options, error);
+    return input == NULL ? NULL : capture_raw_open(input, options, error);
+}
+
+/* Each is given what follows its prefix. A source with none of these prefixes is a file. */
+static const struct source {
+    const char *prefix;
+    struct capture *(*open)(const char *rest, const struct capture_options *options, struct error *error);
+} sources[] = {
+    {"raw:", open_as_raw},
+};
+
+struct capture *capture_open(const char *source, const struct capture_options *options, struct error *error)
+{
+    for (size_t i = 0; i < G_N_ELEMENTS(sources); i++)
+        if (g_str_has_prefix(source, sources[i].prefix))
+            return sources[i].open(source + strlen(sources[i].prefix), options, error);
+    return open_file(source, options, error);
+}
+
+void capture_notice(const struct capture_options *options, const char *format, ...)
+{
+    if (options->notice == NULL)
+        return;
+    va_list arguments;
+    va_start(arguments, format);
+    g_autofree char *message = g_strdup_vprintf(format, arguments);
+    va_end(arguments);
+    options->notice(options->context, message);
+}
+
+uint64_t capture_choose_rate(const char *name, uint64_t stated_hz, const struct capture_options *options)
+{
+    if (options->rate_hz == 0)
+        return stated_hz;
+    if (stated_hz != 0 && stated_hz != options->rate_hz)
+        capture_notice(options, "%s: says that it was sampled at %s, but --rate %s is used instead.", name,
+                       units_rate((double)stated_hz, "S/s").text,
+                       units_rate((double)options->rate_hz, "S/s").text);
+    return options->rate_hz;
+}
+
+bool capture_fail_empty(const char *name, struct error *error)
+{
+    return error_set(error, ERROR_INPUT,
+                     "%s: is empty: it holds no samples. Check that the analyser ran, and capture again.",
+                     name);
+}

@@ -1,0 +1,28 @@
+/* The file formats behind capture_open(), and what their readers share. */
+#ifndef CAPTURE_FORMATS_H
+#define CAPTURE_FORMATS_H
+
+#include "src/capture/capture.h"
+#include "src/io/input.h"
+
+/* A block this long is still in the processor's cache when the decoder comes to it. */
+#define CAPTURE_BLOCK_BYTES (128U << 10)
+#define CAPTURE_WAIT_MS 20
+
+/* Each reader takes over an input whose head has been filled, and closes it even when it fails. */
+bool capture_session_recognise(const struct input *input);
+struct capture *capture_session_open(struct input *input, const struct capture_options *options,
+                                     struct error *error);
+struct capture *capture_raw_open(struct input *input, const struct capture_options *options,
+                                 struct error *error);
+
+/* Raw samples have no signature, so other kinds of file are ruled out: false if the head shows one. */
+bool capture_rule_out_foreign(const struct input *input, struct error *error);
+
+void capture_notice(const struct capture_options *options, const char *format, ...)
+    __attribute__((format(printf, 2, 3)));
+/* The rate to use: the user's, with a notice if the file says otherwise, or else the file's. 0 is neither. */
+uint64_t capture_choose_rate(const char *name, uint64_t stated_hz, const struct capture_options *options);
+bool capture_fail_empty(const char *name, struct error *error);
+
+#endif

@@ -1,0 +1,260 @@
+/*
+ * A sigrok session (.sr): a zip of `version`, `metadata` and the samples. Version 1 holds them in one member,
+ * `logic-1`; version 2 in `logic-1-1`, `logic-1-2` and so on, in any order.
+ */
+#include "decoders/base/units.h"
+#include "src/capture/formats.h"
+#include "src/io/zip_reader.h"
+
+#include <glib.h>
+#include <inttypes.h>
+#include <string.h>
+
+#define DEVICE "device 1"
+#define MAX_UNIT_SIZE (CAPTURE_MAX_CHANNELS / 8)
+/* Writers cut chunks at 4 or 10 MiB. Larger ones stream, more slowly. */
+#define BUFFER_BYTES (12U << 20)
+#define SAVE_AGAIN "Save it again from PulseView or sigrok-cli."
+
+struct chunk {
+    uint64_t number, member;
+};
+
+struct session {
+    struct capture capture;
+    struct input *input;
+    struct zip_reader *zip;
+    GArray *chunks;
+    guint next_chunk;
+    uint64_t total_bytes;
+    int64_t sample_count;
+    uint8_t *buffer;
+    size_t start, end; /* the bytes of `buffer` that are yet to be given */
+    char *channel_names[CAPTURE_MAX_CHANNELS];
+};
+
+/* Gets at least one sample into the buffer, unless none is left. A sample may straddle two chunks. */
+static bool refill(struct session *session, struct error *error)
+{
+    session->end -= session->start;
+    memmove(session->buffer, session->buffer + session->start, session->end);
+    session->start = 0;
+    while (session->end < session->capture.info.unit_size) {
+        size_t count = 0;
+        if (!zip_reader_read(session->zip, session->buffer + session->end, BUFFER_BYTES - session->end,
+                             &count, error))
+            return false;
+        session->end += count;
+        if (count != 0)
+            continue;
+        if (session->next_chunk == session->chunks->len)
+            break;
+        const struct chunk *chunk = &g_array_index(session->chunks, struct chunk, session->next_chunk++);
+        zip_reader_select(session->zip, chunk->member);
+    }
+    return true;
+}
+
+static bool session_read(struct capture *capture, struct capture_block *block, struct error *error)
+{
+    struct session *session = (struct session *)capture;
+    const size_t unit_size = capture->info.unit_size;
+    if (session->end - session->start < unit_size && !refill(session, error))
+        return false;
+    const size_t count = MIN(session->end - session->start, CAPTURE_BLOCK_BYTES) / unit_size;
+    session->sample_count += (int64_t)count;
+    *block = (struct capture_block){count != 0 ? CAPTURE_SAMPLES : CAPTURE_END, session->sample_count, count,
+                                    session->buffer + session->start, NULL};
+    session->start += count * unit_size;
+    capture->progress = (double)session->sample_count * (double)unit_size / (double)session->total_bytes;
+    return true;
+}
+
+static void session_close(struct capture *capture)
+{
+    struct session *session = (struct session *)capture;
+    for (size_t i = 0; i < CAPTURE_MAX_CHANNELS; i++)
+        g_free(session->channel_names[i]);
+    g_free(session->buffer);
+    g_array_unref(session->chunks);
+    zip_reader_close(session->zip);
+    input_close(session->input);
+    g_free(session);
+}
+
+static char *read_member(struct session *session, const char *name, struct error *error)
+{
+    uint64_t index = 0;
+    if (zip_reader_find(session->zip, name, &index))
+        return zip_reader_text(session->zip, index, error);
+    error_set(error, ERROR_INPUT,
+              "%s: is a zip archive but not a sigrok session: it has no member named %s. Unpack it if the "
+              "capture is inside, or export the capture as .sr.",
+              session->input->name, name);
+    return NULL;
+}
+
+static bool check_version(struct session *session, struct error *error)
+{
+    g_autofree char *version = read_member(session, "version", error);
+    if (version == NULL)
+        return false;
+    g_strstrip(version);
+    return strcmp(version, "1") == 0 || strcmp(version, "2") == 0 ||
+           error_set(error, ERROR_INPUT,
+                     "%s: is a sigrok session of version \"%.20s\", and only 1 and 2 can be read. Export it "
+                     "as raw samples.",
+                     session->input->name, version);
+}
+
+static bool load_metadata(struct session *session, GKeyFile *keys, struct error *error)
+{
+    g_autofree char *text = read_member(session, "metadata", error);
+    if (text == NULL)
+        return false;
+    g_autoptr(GError) cause = NULL;
+    return g_key_file_load_from_data(keys, text, strlen(text), G_KEY_FILE_NONE, &cause) ||
+           error_set(error, ERROR_INPUT, "%s: its metadata is damaged: %.200s. " SAVE_AGAIN,
+                     session->input->name, cause->message);
+}
+
+static char *get_value(GKeyFile *keys, const char *key)
+{
+    char *value = g_key_file_get_string(keys, DEVICE, key, NULL);
+    if (value == NULL) /* a backslash that is no escape */
+        value = g_key_file_get_value(keys, DEVICE, key, NULL);
+    return value == NULL ? NULL : g_strstrip(value);
+}
+
+static bool read_rate(struct session *session, GKeyFile *keys, const struct capture_options *options,
+                      struct error *error)
+{
+    struct capture_info *info = &session->capture.info;
+    g_autofree char *text = get_value(keys, "samplerate");
+    struct error unread;
+    uint64_t stated_hz = 0;
+    if (text != NULL && !units_parse_rate(text, &stated_hz, &unread))
+        stated_hz = 0;
+    info->tick_hz = capture_choose_rate(info->name, stated_hz, options);
+    if (info->tick_hz != 0)
+        return true;
+    if (text == NULL)
+        error_set(error, ERROR_INPUT, "%s: has no sample rate.", info->name);
+    else
+        error_set(error, ERROR_INPUT, "%s: its sample rate, \"%.40s\", is no rate.", info->name, text);
+    return error_append(error, " Give it with --rate, such as --rate 48M.");
+}
+
+static bool read_channels(struct session *session, GKeyFile *keys, struct error *error)
+{
+    struct capture_info *info = &session->capture.info;
+    g_autofree char *text = get_value(keys, "unitsize");
+    guint64 unit_size = 0;
+    if (text == NULL || !g_ascii_string_to_unsigned(text, 10, 1, MAX_UNIT_SIZE, &unit_size, NULL))
+        return error_set(
+            error, ERROR_INPUT,
+            "%s: its metadata is damaged: unitsize must be 1 to %d bytes, and is %.40s. " SAVE_AGAIN,
+            info->name, MAX_UNIT_SIZE, text == NULL ? "missing" : text);
+    info->unit_size = (uint32_t)unit_size;
+
+    /* A channel that was switched off keeps its bit and has no name. */
+    for (uint32_t bit = 0; bit < info->unit_size * 8; bit++) {
+        g_autofree char *key = g_strdup_printf("probe%" PRIu32, bit + 1);
+        session->channel_names[bit] = get_value(keys, key);
+        if (session->channel_names[bit] != NULL)
+            info->channel_count = bit + 1;
+    }
+    if (info->channel_count == 0)
+        for (; info->channel_count < info->unit_size * 8; info->channel_count++)
+            session->channel_names[info->channel_count] = g_strdup_printf("D%" PRIu32, info->channel_count);
+    return true;
+}
+
+static gint compare_chunks(gconstpointer left, gconstpointer right)
+{
+    const struct chunk *a = left, *b = right;
+    return (a->number > b->number) - (a->number < b->number);
+}
+
+static void list_chunks(struct session *session, const char *stem)
+{
+    for (uint64_t index = 0; index < zip_reader_count(session->zip); index++) {
+        const struct zip_member member = zip_reader_member(session->zip, index);
+        if (!g_str_has_prefix(member.name, stem))
+            continue;
+        const char *rest = member.name + strlen(stem);
+        guint64 number = 1;
+        if (rest[0] != '\0' &&
+            (rest[0] != '-' || !g_ascii_string_to_unsigned(rest + 1, 10, 1, UINT64_MAX, &number, NULL)))
+            continue;
+        const struct chunk chunk = {number, index};
+        g_array_append_val(session->chunks, chunk);
+        session->total_bytes += member.size;
+    }
+    g_array_sort(session->chunks, compare_chunks);
+}
+
+static bool check_chunks(const struct session *session, const char *stem,
+                         const struct capture_options *options, struct error *error)
+{
+    const struct capture_info *info = &session->capture.info;
+    for (guint i = 0; i < session->chunks->len; i++) {
+        const uint64_t number = g_array_index(session->chunks, struct chunk, i).number, wanted = i + 1;
+        if (number != wanted)
+            return error_set(error, ERROR_INPUT,
+                             "%s: is damaged: its chunk %s-%" PRIu64 " is %s. " SAVE_AGAIN, info->name, stem,
+                             MIN(number, wanted), number > wanted ? "missing" : "there twice");
+    }
+    if (session->total_bytes < info->unit_size)
+        return capture_fail_empty(info->name, error);
+    if (session->total_bytes % info->unit_size != 0)
+        capture_notice(options, "%s: ends in the middle of a sample, so it may be truncated.", info->name);
+    return true;
+}
+
+static bool read_description(struct session *session, const struct capture_options *options,
+                             struct error *error)
+{
+    g_autoptr(GKeyFile) keys = g_key_file_new();
+    if (!check_version(session, error) || !load_metadata(session, keys, error))
+        return false;
+    g_autofree char *stem = get_value(keys, "capturefile");
+    if (stem == NULL)
+        return error_set(
+            error, ERROR_INPUT,
+            "%s: has no logic channels: its metadata names no capturefile. Capture the line on a "
+            "logic input, or convert the analog channel to logic in PulseView.",
+            session->input->name);
+    list_chunks(session, stem);
+    return read_channels(session, keys, error) && check_chunks(session, stem, options, error) &&
+           read_rate(session, keys, options, error);
+}
+
+bool capture_session_recognise(const struct input *input)
+{
+    /* A zip's first member, or the end record of a zip with none. */
+    return input->head_size >= 4 &&
+           (memcmp(input->head, "PK\3\4", 4) == 0 || memcmp(input->head, "PK\5\6", 4) == 0);
+}
+
+struct capture *capture_session_open(struct input *input, const struct capture_options *options,
+                                     struct error *error)
+{
+    static const struct capture_operations operations = {session_read, session_close};
+    struct session *session = g_new0(struct session, 1);
+    session->capture.operations = &operations;
+    session->capture.info = (struct capture_info){
+        .name = input->name,
+        .format = "sigrok session",
+        .resolution_ticks = 1,
+        .channel_names = (const char *const *)session->channel_names,
+    };
+    session->input = input;
+    session->chunks = g_array_new(FALSE, FALSE, sizeof(struct chunk));
+    session->buffer = g_malloc(BUFFER_BYTES);
+    session->zip = zip_reader_open(input, error);
+    if (session->zip != NULL && read_description(session, options, error))
+        return &session->capture;
+    session_close(&session->capture);
+    return NULL;
+}

@@ -1,0 +1,132 @@
+#include "src/io/input.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <glib.h>
+#include <poll.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#define PIPE_BYTES (1 << 20)
+
+static bool fail(const struct input *input, int cause, struct error *error)
+{
+    if (cause == ENOENT || cause == ENOTDIR)
+        return error_set(error, ERROR_INPUT, "%s: no such file. Check the name and the folder.", input->name);
+    if (cause == EISDIR)
+        return error_set(error, ERROR_INPUT, "%s: is a directory. Name a file inside it.", input->name);
+    return error_set(error, ERROR_INPUT, "%s: cannot be read: %s. Check %s.", input->name, strerror(cause),
+                     cause == EACCES ? "its permissions" : "the path and the disk");
+}
+
+static bool examine(struct input *input, struct error *error)
+{
+    struct stat status;
+    if (input->fd < 0 || fstat(input->fd, &status) != 0)
+        return fail(input, errno, error);
+    if (S_ISDIR(status.st_mode))
+        return fail(input, EISDIR, error);
+    input->size = S_ISREG(status.st_mode) ? status.st_size : -1;
+#ifdef F_SETPIPE_SZ
+    /* The usual 64 KiB is about a millisecond of samples. Where more is refused, that still works. */
+    if (S_ISFIFO(status.st_mode))
+        fcntl(input->fd, F_SETPIPE_SZ, PIPE_BYTES);
+#endif
+    return true;
+}
+
+struct input *input_open(const char *path, struct error *error)
+{
+    const bool standard = strcmp(path, "-") == 0;
+    struct input *input = g_new0(struct input, 1);
+    input->name = g_strdup(standard ? "standard input" : path);
+    input->fd = standard ? dup(STDIN_FILENO) : open(path, O_RDONLY | O_CLOEXEC | O_NOCTTY);
+    if (examine(input, error))
+        return input;
+    input_close(input);
+    return NULL;
+}
+
+static bool receive(struct input *input, uint8_t *bytes, size_t capacity, int wait_ms, size_t *count,
+                    struct error *error)
+{
+    *count = 0;
+    struct pollfd waiter = {.fd = input->fd, .events = POLLIN};
+    if (input->ended || (input->size < 0 && poll(&waiter, 1, wait_ms) <= 0))
+        return true;
+    const ssize_t got = read(input->fd, bytes, capacity);
+    if (got < 0)
+        return errno == EINTR || errno == EAGAIN || fail(input, errno, error);
+    *count = (size_t)got;
+    input->ended = got == 0;
+    return true;
+}
+
+bool input_peek(struct input *input, int wait_ms, struct error *error)
+{
+    for (size_t count = 1; count != 0 && input->head_size < INPUT_HEAD_BYTES; input->head_size += count)
+        if (!receive(input, input->head + input->head_size, INPUT_HEAD_BYTES - input->head_size, wait_ms,
+                     &count, error))
+            return false;
+    return true;
+}
+
+bool input_read(struct input *input, uint8_t *bytes, size_t capacity, int wait_ms, size_t *count,
+                struct error *error)
+{
+    if (input->position < (int64_t)input->head_size) {
+        *count = MIN(capacity, input->head_size - (size_t)input->position);
+        memcpy(bytes, input->head + input->position, *count);
+    } else if (!receive(input, bytes, capacity, wait_ms, count, error)) {
+        return false;
+    }
+    input->position += (int64_t)*count;
+    return true;
+}
+
+static bool fail_to_copy(const struct input *input, const char *cause, struct error *error)
+{
+    return error_set(error, ERROR_INPUT, "%s: cannot be read to the end into a temporary file: %s. %s",
+                     input->name, cause, "Save it as a file, and give that file's name.");
+}
+
+static bool copy_to(struct input *input, FILE *copy, struct error *error)
+{
+    uint8_t bytes[1 << 16];
+    for (size_t count = 1; count != 0;) {
+        if (!input_read(input, bytes, sizeof bytes, INPUT_FOREVER, &count, error))
+            return false;
+        if (fwrite(bytes, 1, count, copy) != count)
+            return fail_to_copy(input, strerror(errno), error);
+    }
+    if (!input->ended)
+        return fail_to_copy(input, "interrupted", error);
+    if (fflush(copy) != 0 || dup2(fileno(copy), input->fd) < 0)
+        return fail_to_copy(input, strerror(errno), error);
+    input->size = input->position;
+    return true;
+}
+
+bool input_make_seekable(struct input *input, struct error *error)
+{
+    if (input->size >= 0)
+        return true;
+    FILE *copy = tmpfile();
+    if (copy == NULL)
+        return fail_to_copy(input, strerror(errno), error);
+    const bool ok = copy_to(input, copy, error);
+    fclose(copy);
+    return ok;
+}
+
+void input_close(struct input *input)
+{
+    if (input == NULL)
+        return;
+    if (input->fd >= 0)
+        close(input->fd);
+    g_free(input->name);
+    g_free(input);
+}
