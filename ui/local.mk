@@ -4,7 +4,7 @@ cunetmon_SOURCES += \
 	ui/cli/help.c ui/cli/help.h \
 	ui/cli/main.c \
 	ui/cli/option.c ui/cli/option.h \
-	ui/cli/output.c ui/cli/output.h \
+	ui/cli/print.c ui/cli/print.h \
 	ui/cli/suggest.c ui/cli/suggest.h \
 	ui/cli/timing.c \
 	ui/report/safe.c ui/report/safe.h

@@ -1,6 +1,6 @@
 #include "ui/cli/help.h"
 
-#include "ui/cli/output.h"
+#include "ui/cli/print.h"
 
 #include <string.h>
 
@@ -75,5 +75,5 @@ bool help_print(const struct command *command, struct error *error)
         append_overview(out);
     else
         append_command(out, command);
-    return output_text(out, error);
+    return print_text(out, error);
 }

@@ -3,7 +3,7 @@
 
 #include "ui/cli/arguments.h"
 #include "ui/cli/help.h"
-#include "ui/cli/output.h"
+#include "ui/cli/print.h"
 
 #include <locale.h>
 #include <signal.h>
@@ -12,7 +12,7 @@
 static bool run(const struct arguments *arguments, struct error *error)
 {
     if (arguments->version)
-        return output_text(g_string_new(PACKAGE_STRING "\n"), error);
+        return print_text(g_string_new(PACKAGE_STRING "\n"), error);
     if (arguments->help)
         return help_print(arguments->command, error);
     return arguments->command->run(arguments->settings, arguments->operands, error);
@@ -32,6 +32,6 @@ int main(int argc, char **argv)
     arguments_free(&arguments);
     if (done || error.kind == ERROR_NONE)
         return EXIT_SUCCESS;
-    output_notice(NULL, error.message);
+    print_notice(NULL, error.message);
     return (int)error.kind;
 }

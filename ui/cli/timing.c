@@ -3,7 +3,7 @@
 
 #include "decoders/base/units.h"
 #include "ui/cli/command.h"
-#include "ui/cli/output.h"
+#include "ui/cli/print.h"
 
 #define DEFAULT_BAUD 12000000
 #define NS_PER_US 1e3
@@ -44,12 +44,12 @@ static bool run(void *context, const char *const *operands, struct error *error)
     const double cycle_us = cunet_cycle_ns(baud, fs, settings->long_frame) / NS_PER_US;
 
     if (settings->json)
-        return output_json(json_pack("{ss sI si sb sf sf sf si si sf}", "bus", "cunet", "baud",
-                                     (json_int_t)baud, "fs", (int)fs, "long_frame", settings->long_frame,
-                                     "pulse_ns", pulse_ns, "frame_us", frame_us, "cycle_us", cycle_us,
-                                     "mail_bytes", (int)mail_bytes, "mail_cycles", (int)mail_cycles,
-                                     "mail_us", cycle_us * mail_cycles),
-                           error);
+        return print_json(json_pack("{ss sI si sb sf sf sf si si sf}", "bus", "cunet", "baud",
+                                    (json_int_t)baud, "fs", (int)fs, "long_frame", settings->long_frame,
+                                    "pulse_ns", pulse_ns, "frame_us", frame_us, "cycle_us", cycle_us,
+                                    "mail_bytes", (int)mail_bytes, "mail_cycles", (int)mail_cycles, "mail_us",
+                                    cycle_us * mail_cycles),
+                          error);
 
     GString *const out = g_string_new(NULL);
     g_string_append_printf(out, "CUnet at %s, FS %u%s\n", units_rate((double)baud, "bps").text, fs,
@@ -60,7 +60,7 @@ static bool run(void *context, const char *const *operands, struct error *error)
     g_string_append_printf(out, "Cycle %12.2f us   %u frames\n", cycle_us, cunet_cycle_frames(fs));
     g_string_append_printf(out, "Mail  %12.2f us   %u cycles for %u byte%s, with no retry\n",
                            cycle_us * mail_cycles, mail_cycles, mail_bytes, mail_bytes == 1 ? "" : "s");
-    return output_text(out, error);
+    return print_text(out, error);
 }
 
 const struct command command_timing = {

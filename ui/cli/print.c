@@ -1,4 +1,4 @@
-#include "ui/cli/output.h"
+#include "ui/cli/print.h"
 
 #include "ui/report/safe.h"
 
@@ -22,7 +22,7 @@ static int write_all(int descriptor, const GString *text)
     return 0;
 }
 
-bool output_flush(GString *text, struct error *error)
+bool print_flush(GString *text, struct error *error)
 {
     const int cause = write_all(STDOUT_FILENO, text);
     g_string_truncate(text, 0);
@@ -31,9 +31,9 @@ bool output_flush(GString *text, struct error *error)
                                    strerror(cause));
 }
 
-bool output_text(GString *text, struct error *error)
+bool print_text(GString *text, struct error *error)
 {
-    const bool written = output_flush(text, error);
+    const bool written = print_flush(text, error);
     g_string_free(text, TRUE);
     return written;
 }
@@ -44,16 +44,16 @@ static int append_json(const char *bytes, size_t count, void *text)
     return 0;
 }
 
-bool output_json(json_t *value, struct error *error)
+bool print_json(json_t *value, struct error *error)
 {
     GString *const text = g_string_new(NULL);
     json_dump_callback(value, append_json, text,
                        JSON_INDENT(2) | JSON_ENSURE_ASCII | JSON_REAL_PRECISION(15));
     json_decref(value);
-    return output_text(g_string_append_c(text, '\n'), error);
+    return print_text(g_string_append_c(text, '\n'), error);
 }
 
-void output_notice(void *context, const char *message)
+void print_notice(void *context, const char *message)
 {
     (void)context;
     GString *const text = g_string_new("cunetmon: ");
