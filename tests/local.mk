@@ -9,3 +9,5 @@ EXTRA_DIST += tests/pytest.sh tests/unit/unit.h tests/cli tests/vectors setup.cf
 
 # One line a program, in order of name. Its source is the same name with .c.
 unit_tests =
+unit_tests += tests/unit/test_capture
+unit_tests += tests/unit/test_text
