@@ -18,7 +18,11 @@ check_PROGRAMS =
 TESTS =
 BUILT_SOURCES =
 CLEANFILES =
-EXTRA_DIST = autogen.sh
+EXTRA_DIST = autogen.sh quickstart.sh docs
+
+# Folders are shipped whole, but not what Python leaves in them.
+dist-hook:
+	find $(distdir) -name __pycache__ -prune -exec rm -rf {} +
 
 # A text file that is built into the program: #include "layouts/reference.layout.inc" gives its bytes.
 %.inc: %
@@ -32,3 +36,5 @@ include src/monitor/local.mk
 include ui/local.mk
 include ui/tui/local.mk
 include tests/local.mk
+include tests/lint.mk
+include bench/local.mk

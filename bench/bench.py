@@ -1,0 +1,118 @@
+"""Times cunetmon on a full bus against other tools on the same input, and measures its peak memory."""
+import argparse
+import json
+import os
+import shutil
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+SCENARIO = Path(__file__).resolve().parents[1] / "captures" / "full-bus.ini"
+RATE_HZ = 48_000_000
+STATIONS = 64
+MIN_TIMES_REAL_TIME = 20
+MAX_MEMORY_MIB = 64
+
+
+@dataclass(frozen=True)
+class Case:
+    """`cunetmon stats` on one kind of file, against a peer. In `peer`, {} stands for the file."""
+
+    name: str
+    suffix: str
+    options: tuple[str, ...]
+    peer: tuple[str, ...]
+    max_ratio: float | None
+
+
+CASES = (
+    Case("raw samples", ".bin", ("--rate", str(RATE_HZ)), ("wc", "-l", "{}"), 6),
+    Case("sigrok session", ".sr", (), ("sigrok-cli", "-i", "{}", "-O", "null"), None),
+)
+
+
+def run(command: list[str]) -> bytes:
+    done = subprocess.run(command, capture_output=True, check=False)
+    if done.returncode != 0:
+        sys.exit(f"{' '.join(command)} ended with status {done.returncode}: {done.stderr.decode()}")
+    return done.stdout
+
+
+def wall_s(command: list[str]) -> float:
+    start = time.perf_counter()
+    run(command)
+    return time.perf_counter() - start
+
+
+def peak_mib(command: list[str]) -> float:
+    """Through GNU time, because a child of Python starts with Python's own peak."""
+    with tempfile.NamedTemporaryFile("r") as report:
+        run(["time", "-f", "%M", "-o", report.name, *command])
+        return int(report.read()) / 1024
+
+
+def verdict(met: bool, target: str) -> str:
+    return f"(target {target}: {'met' if met else 'MISSED'})"
+
+
+def prepare(program: str, case: Case, path: Path, length_s: float) -> list[str]:
+    """Makes the input, and returns the command to measure once it has been seen to decode all of it."""
+    run([program, "sim", str(SCENARIO), "-o", str(path), "--duration", f"{length_s}s"])
+    command = [program, "stats", "--json", str(path), *case.options]
+    stats = json.loads(run(command))
+    timing = json.loads(run([program, "timing", "--json", "--baud", str(stats["baud"]), "--fs", str(stats["fs"])]))
+    cycles = length_s * 1e6 / timing["cycle_us"]
+    decoded = [station for station in stats["stations"] if station["good"] > 0.95 * cycles]
+    if len(decoded) != STATIONS:
+        sys.exit(f"{case.name}: only {len(decoded)} of {STATIONS} stations were decoded throughout")
+    return command
+
+
+def report_speed(case: Case, command: list[str], path: Path, length_s: float, runs: int) -> None:
+    peer = [word.format(path) for word in case.peer]
+    # The two take turns, so that a busy moment on the machine slows both.
+    pairs = [(wall_s(command), wall_s(peer)) for _ in range(runs)]
+    ours_s, peer_s = (statistics.median(times) for times in zip(*pairs))
+    ratios = [ours / theirs for ours, theirs in pairs]
+    ratio, speed = statistics.median(ratios), length_s / ours_s
+    target = "" if case.max_ratio is None else verdict(ratio <= case.max_ratio, f"at most {case.max_ratio}")
+    print(f"  stats {ours_s:.3f} s; {' '.join(case.peer).format('FILE')} {peer_s:.3f} s")
+    print(f"  {ratio:.2f} times {peer[0]}, from {min(ratios):.2f} to {max(ratios):.2f} {target}".rstrip())
+    print(f"  {speed:.1f} times real time", verdict(speed >= MIN_TIMES_REAL_TIME, f"at least {MIN_TIMES_REAL_TIME}"))
+
+
+def measure(program: str, case: Case, path: Path, length_s: float, runs: int) -> None:
+    print(f"\n{case.name}", flush=True)
+    short_mib = peak_mib(prepare(program, case, path, length_s / 10))
+    command = prepare(program, case, path, length_s)
+    long_mib = peak_mib(command)
+    os.sync()  # or the kernel writes the file out while it is being timed
+    report_speed(case, command, path, length_s, runs)
+    print(f"  peak memory {long_mib:.1f} MiB, and {short_mib:.1f} MiB on a tenth of the length",
+          verdict(max(short_mib, long_mib) < MAX_MEMORY_MIB, f"under {MAX_MEMORY_MIB}"))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("program", help="the built cunetmon")
+    parser.add_argument("--seconds", type=float, default=10, help="length of the capture (default: 10)")
+    parser.add_argument("--runs", type=int, default=7, help="pairs of runs for each case (default: 7)")
+    arguments = parser.parse_args()
+    for tool in ["time", *(case.peer[0] for case in CASES)]:
+        if shutil.which(tool) is None:
+            sys.exit(f"{tool} is missing: run ./quickstart.sh install")
+
+    os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
+    print(f"{SCENARIO.name}: {arguments.seconds:g} s, {arguments.seconds * RATE_HZ / 1e6:.0f} million samples.",
+          f"One core, a warm file cache, medians of {arguments.runs} paired runs.")
+    for case in CASES:
+        with tempfile.TemporaryDirectory(prefix="cunetmon-bench-") as folder:
+            measure(arguments.program, case, Path(folder, "full-bus" + case.suffix), arguments.seconds, arguments.runs)
+
+
+if __name__ == "__main__":
+    main()

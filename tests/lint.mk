@@ -1,0 +1,30 @@
+# `make lint` runs every linter on all code, tests included. `make format` lays out the C.
+
+find_code = $(shell cd $(top_srcdir) && find decoders src ui tests bench -name '$(1)' | sort)
+tidy_targets = $(addsuffix .tidy,$(call find_code,*.c))
+
+.PHONY: format lint lint-clang-format lint-clang-tidy lint-flake8 lint-mypy lint-shellcheck
+lint: lint-clang-format lint-clang-tidy lint-flake8 lint-mypy lint-shellcheck
+
+format:
+	cd $(top_srcdir) && clang-format -i $(call find_code,*.[ch])
+
+lint-clang-format:
+	cd $(top_srcdir) && clang-format --dry-run --Werror $(call find_code,*.[ch])
+
+# A target for each file lets make -j share them out, and `make src/io/text.c.tidy` check one.
+lint-clang-tidy: $(tidy_targets)
+%.c.tidy: %.c $(BUILT_SOURCES)
+	clang-tidy --quiet $< -- $(DEFS) $(patsubst -I/usr/%,-isystem /usr/%,$(AM_CPPFLAGS)) $(CMOCKA_CFLAGS) \
+		$(AM_CFLAGS) -fno-caret-diagnostics
+
+lint-flake8:
+	cd $(top_srcdir) && flake8 $(call find_code,*.py)
+
+lint-mypy:
+	cd $(top_srcdir) && mypy --cache-dir=/dev/null $(filter-out tests/%,$(call find_code,*.py))
+
+lint-shellcheck:
+	cd $(top_srcdir) && shellcheck *.sh .ci/run $(call find_code,*.sh)
+
+EXTRA_DIST += .ci/run .clang-format .clang-tidy
