@@ -7,7 +7,15 @@ libcunetmon_a_SOURCES += \
 
 libcunetmon_a_SOURCES += \
 	decoders/line/burst.c decoders/line/burst.h \
-	decoders/line/config.c decoders/line/config.h
+	decoders/line/config.c decoders/line/config.h \
+	decoders/line/decoder.c decoders/line/decoder.h \
+	decoders/line/filter.c decoders/line/filter.h \
+	decoders/line/packed.c decoders/line/packed.h \
+	decoders/line/probe.c decoders/line/probe.h \
+	decoders/line/raw.c decoders/line/raw.h \
+	decoders/line/resolve.c decoders/line/resolve.h \
+	decoders/line/samples.c decoders/line/samples.h \
+	decoders/line/widths.c decoders/line/widths.h
 
 libcunetmon_a_SOURCES += \
 	decoders/layout/crc.c decoders/layout/crc.h \

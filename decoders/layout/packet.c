@@ -126,7 +126,7 @@ uint16_t packet_read_bits(const struct line_burst *burst, uint32_t from, bool in
     }
     const uint32_t count = (pulses + 1) / 2;
     packet->bit_count = (uint16_t)(count < LAYOUT_MAX_BITS ? count : LAYOUT_MAX_BITS);
-    packet->first_pulse = (int16_t)from;
+    packet->first_pulse = (uint16_t)from;
     return violation;
 }
 

@@ -16,9 +16,9 @@ enum packet_verdict {
 
 struct packet {
     enum packet_verdict verdict;
-    uint16_t bad_pulse;  /* in the burst, where one pulse is to blame; else LINE_NO_PULSE */
-    int16_t first_pulse; /* the burst's pulse at which `bits` begins */
-    uint8_t fs;          /* the FS that its length implies, or 0 */
+    uint16_t bad_pulse;   /* in the burst, where one pulse is to blame; else LINE_NO_PULSE */
+    uint16_t first_pulse; /* the burst's pulse at which `bits` begins */
+    uint8_t fs;           /* the FS that its length implies, or 0 */
     uint16_t bit_count;
     uint64_t bits[LAYOUT_BIT_WORDS]; /* after the start pattern */
     /*

@@ -1,0 +1,47 @@
+/* The line decoder: one channel's edges or samples in, bursts out. It knows the baud rate and no more. */
+#ifndef LINE_DECODER_H
+#define LINE_DECODER_H
+
+#include "decoders/line/samples.h"
+#include "decoders/line/widths.h"
+
+#define LINE_GROUP_EDGES 4096
+
+/* The burst holds only until the handler returns. */
+typedef void line_burst_handler(void *context, const struct line_burst *burst);
+
+struct line_decoder {
+    struct line_widths widths;
+    bool packed; /* the fast path suits */
+    line_burst_handler *handle;
+    void *context;
+    uint64_t chatter; /* spikes on the idle line */
+
+    bool level;         /* after the latest edge */
+    int64_t start_tick; /* of the capture, or of what came after the latest gap */
+    int64_t now_tick;
+    /* The edges since the line last rested. */
+    bool continued;
+    uint32_t count;
+    int64_t edges[LINE_GROUP_EDGES];
+    struct line_burst burst;
+};
+
+void line_decoder_init(struct line_decoder *decoder, const struct line_config *config, enum line_path path,
+                       line_burst_handler *handle, void *context);
+
+/* Comes first, and again after each line_decoder_stop(). */
+void line_decoder_start(struct line_decoder *decoder, int64_t tick, bool level);
+
+/* The three ways to go forward, in any mix. `advance` says that there is no further edge before `tick`. */
+void line_decoder_edges(struct line_decoder *decoder, const int64_t *ticks, size_t count);
+void line_decoder_slice(struct line_decoder *decoder, const struct line_slice *slice);
+void line_decoder_advance(struct line_decoder *decoder, int64_t tick);
+
+/* The capture ends here, or samples were lost. */
+void line_decoder_stop(struct line_decoder *decoder);
+
+/* Every burst that starts before this time has been handed over. */
+int64_t line_decoder_settled_ns(const struct line_decoder *decoder);
+
+#endif

@@ -1,0 +1,134 @@
+#include "decoders/line/resolve.h"
+
+#include <math.h>
+
+/*
+ * A Viterbi search with two states: an edge stands on a bit boundary or in mid-bit. A path pays for each
+ * edge's distance from its clock, and more for each code violation. The first pass finds the clock as it
+ * goes. It knows little at the head of the burst, so a second pass holds to the straight line through the
+ * first.
+ */
+
+#define VIOLATION_COST 1.0
+#define NO_PATH 1e9
+#define FIT_MIN_RUNS 16
+#define FIT_MAX_SPREAD 0.3 /* in pulses; past it the sender keeps no steady clock */
+
+/* Times are in pulses from the first edge. Even edges come `skew` late and odd ones as much early. */
+struct clock {
+    double origin, period, skew;
+};
+
+struct path {
+    double cost, grid, skew;
+};
+
+struct search {
+    const double *times;
+    const struct line_width *runs;
+    uint32_t count;
+    uint8_t pulses[LINE_SPLIT_PULSES][2]; /* by the state that the run leads to */
+};
+
+/* Paths at odd indexes stand in mid-bit. */
+static inline void extend(struct search *search, uint32_t run, const struct path *from, uint32_t from_count,
+                          double period, double gain, struct path to[2])
+{
+    const double sign = run % 2 != 0 ? 1 : -1;
+    const struct line_width width = search->runs[run];
+    struct path best[2] = {{.cost = NO_PATH}, {.cost = NO_PATH}};
+    for (uint32_t state = 0; state < from_count; state++) {
+        for (uint8_t pulses = width.pulses; from[state].cost < NO_PATH; pulses = width.other) {
+            const double grid = from[state].grid + pulses * period;
+            const double miss = search->times[run + 1] - grid - sign * from[state].skew;
+            const bool violates = pulses > 1 + state % 2;
+            const double cost = from[state].cost + miss * miss + (violates ? VIOLATION_COST : 0);
+            const uint32_t next = (state + pulses) % 2;
+            if (cost < best[next].cost) {
+                best[next] =
+                    (struct path){cost, grid + gain * miss, from[state].skew + gain / 2 * sign * miss};
+                search->pulses[run][next] = pulses;
+            }
+            if (pulses == width.other)
+                break;
+        }
+    }
+    to[0] = best[0];
+    to[1] = best[1];
+}
+
+static void trace_back(const struct search *search, const struct path paths[2], uint8_t *pulses)
+{
+    uint32_t state = paths[1].cost < paths[0].cost;
+    for (uint32_t run = search->count; run-- > 0;) {
+        pulses[run] = search->pulses[run][state];
+        state = (state + pulses[run]) % 2;
+    }
+}
+
+static void follow_clock(struct search *search, uint8_t *pulses)
+{
+    struct path paths[2] = {{0}, {0}};
+    for (uint32_t run = 0; run < search->count; run++)
+        extend(search, run, paths, 2, 1, run < 10 ? 1.0 / (run + 2) : 1.0 / 12, paths);
+    trace_back(search, paths, pulses);
+}
+
+static void hold_clock(struct search *search, const struct clock *clock, uint8_t *pulses)
+{
+    /* The first edge too may stand for the boundary on either side of it. */
+    struct path paths[4];
+    const double before = floor((-clock->origin - clock->skew) / clock->period);
+    for (uint32_t i = 0; i < 4; i++) {
+        const double grid = clock->origin + (before + (i >= 2)) * clock->period;
+        paths[i] = (struct path){(grid + clock->skew) * (grid + clock->skew), grid, clock->skew};
+    }
+    extend(search, 0, paths, 4, clock->period, 0, paths);
+    for (uint32_t run = 1; run < search->count; run++)
+        extend(search, run, paths, 2, clock->period, 0, paths);
+    trace_back(search, paths, pulses);
+}
+
+/* Least squares over the inner edges: the line code says nothing of the two outer ones. */
+static bool fit_clock(const struct search *search, const uint8_t *pulses, struct clock *clock)
+{
+    double sum_x = 0;
+    double sum_xx = 0;
+    double sum_xy = 0;
+    double sum_yy = 0;
+    double sum_y[2] = {0, 0};
+    double x = 0;
+    const uint32_t count = (search->count - 1) & ~1U;
+    for (uint32_t edge = 1; edge <= count; edge++) {
+        x += pulses[edge - 1];
+        const double y = search->times[edge] - x;
+        sum_x += x;
+        sum_xx += x * x;
+        sum_xy += x * y;
+        sum_yy += y * y;
+        sum_y[edge % 2] += y;
+    }
+    const double mean_x = sum_x / count;
+    const double mean_y = (sum_y[0] + sum_y[1]) / count;
+    const double covariance = sum_xy / count - mean_x * mean_y;
+    const double slope = covariance / (sum_xx / count - mean_x * mean_x);
+    *clock = (struct clock){mean_y - slope * mean_x, 1 + slope, (sum_y[0] - sum_y[1]) / count};
+    const double variance = sum_yy / count - mean_y * mean_y - slope * covariance - clock->skew * clock->skew;
+    return variance < FIT_MAX_SPREAD * FIT_MAX_SPREAD;
+}
+
+void line_resolve(const int64_t *edges, struct line_width *runs, uint32_t count, double pulse_ticks)
+{
+    double times[LINE_SPLIT_PULSES + 1];
+    uint8_t pulses[LINE_SPLIT_PULSES];
+    struct search search = {.times = times, .runs = runs, .count = count};
+    struct clock clock;
+    const double scale = 1 / pulse_ticks;
+    for (uint32_t edge = 0; edge <= count; edge++)
+        times[edge] = (double)(edges[edge] - edges[0]) * scale;
+    follow_clock(&search, pulses);
+    if (count >= FIT_MIN_RUNS && fit_clock(&search, pulses, &clock))
+        hold_clock(&search, &clock, pulses);
+    for (uint32_t run = 0; run < count; run++)
+        runs[run].pulses = pulses[run];
+}

@@ -1,0 +1,50 @@
+/* How the width of a run between two edges reads as a number of pulses. */
+#ifndef LINE_WIDTHS_H
+#define LINE_WIDTHS_H
+
+#include "decoders/line/burst.h"
+#include "decoders/line/config.h"
+
+#define LINE_TABLE_WIDTHS 256
+
+enum line_doubt {
+    LINE_DOUBT_NONE = 0,
+    LINE_DOUBT_SLIGHT = 1, /* with the analyser's resolution, the true width may lie past a threshold */
+    LINE_DOUBT_STRONG = 2, /* it is as likely to lie on either side */
+    LINE_DOUBT_NARROW = 4, /* no wider than the shortest pulse, as measured */
+    LINE_DOUBT_BAD = 8,    /* certainly narrower than that */
+};
+
+struct line_width {
+    uint8_t pulses; /* the nearest count */
+    uint8_t other;  /* the count past the threshold, where there is doubt; else the same */
+    uint8_t doubt;
+    uint8_t bin;
+};
+
+struct line_widths {
+    struct line_config config;
+    int64_t idle_ticks;
+    struct line_width table[LINE_TABLE_WIDTHS];
+};
+
+void line_widths_init(struct line_widths *widths, const struct line_config *config);
+
+struct line_width line_width_compute(const struct line_config *config, int64_t ticks);
+
+static inline struct line_width line_width_of(const struct line_widths *widths, int64_t ticks)
+{
+    return ticks < LINE_TABLE_WIDTHS ? widths->table[ticks] : line_width_compute(&widths->config, ticks);
+}
+
+/*
+ * Fills a burst's pulses, bad_pulse and widths from the `runs` + 1 edges around its runs, the first of which
+ * has `level`. Takes fewer runs where they would not fit, and returns how many it took.
+ */
+uint32_t line_widths_read(const struct line_widths *widths, const int64_t *edges, uint32_t runs, bool level,
+                          struct line_burst *burst);
+
+/* Leaves room for doubtful widths to be read as the longer count. */
+#define LINE_SPLIT_PULSES 900
+
+#endif
