@@ -78,7 +78,7 @@ bool capture_rule_out_foreign(const struct input *input, struct error *error)
                       error);
     const char *dot = strrchr(input->name, '.');
     if (dot != NULL && g_ascii_strcasecmp(dot, ".sr") == 0)
-        return refuse(input, "damaged or misnamed: a sigrok session is a zip archive, and this is other data",
+        return refuse(input, "damaged or misnamed (a .sr file is a zip archive)",
                       "Copy it again from where it was saved", error);
     return true;
 }

@@ -176,22 +176,41 @@ static gint compare_chunks(gconstpointer left, gconstpointer right)
     return (a->number > b->number) - (a->number < b->number);
 }
 
-static void list_chunks(struct session *session, const char *stem)
+/* Counts from 1. Returns 0 for a member that is no chunk. */
+static uint64_t chunk_number(const char *name, const char *stem)
 {
+    if (!g_str_has_prefix(name, stem))
+        return 0;
+    const char *rest = name + strlen(stem);
+    guint64 number = 0;
+    if (rest[0] == '-' && g_ascii_string_to_unsigned(rest + 1, 10, 1, UINT64_MAX, &number, NULL))
+        return number;
+    return rest[0] == '\0';
+}
+
+static bool is_expected(const char *name)
+{
+    return strcmp(name, "version") == 0 || strcmp(name, "metadata") == 0 || g_str_has_prefix(name, "analog-");
+}
+
+static void list_chunks(struct session *session, const char *stem, const struct capture_options *options)
+{
+    const char *stranger = NULL;
     for (uint64_t index = 0; index < zip_reader_count(session->zip); index++) {
         const struct zip_member member = zip_reader_member(session->zip, index);
-        if (!g_str_has_prefix(member.name, stem))
-            continue;
-        const char *rest = member.name + strlen(stem);
-        guint64 number = 1;
-        if (rest[0] != '\0' &&
-            (rest[0] != '-' || !g_ascii_string_to_unsigned(rest + 1, 10, 1, UINT64_MAX, &number, NULL)))
-            continue;
-        const struct chunk chunk = {number, index};
-        g_array_append_val(session->chunks, chunk);
-        session->total_bytes += member.size;
+        const struct chunk chunk = {chunk_number(member.name, stem), index};
+        if (chunk.number != 0) {
+            g_array_append_val(session->chunks, chunk);
+            session->total_bytes += member.size;
+        } else if (!is_expected(member.name)) {
+            stranger = member.name;
+        }
     }
     g_array_sort(session->chunks, compare_chunks);
+    /* No CRC covers a name, and nothing else would show that the last chunk has lost its own. */
+    if (stranger != NULL)
+        capture_notice(options, "%s: its member %.80s is ignored. If that held samples, the file is damaged.",
+                       session->input->name, stranger);
 }
 
 static bool check_chunks(const struct session *session, const char *stem,
@@ -207,7 +226,7 @@ static bool check_chunks(const struct session *session, const char *stem,
     }
     if (session->total_bytes < info->unit_size)
         return capture_fail_empty(info->name, error);
-    if (session->total_bytes % info->unit_size != 0)
+    if (info->unit_size > 1 && session->total_bytes % info->unit_size != 0)
         capture_notice(options, "%s: ends in the middle of a sample, so it may be truncated.", info->name);
     return true;
 }
@@ -225,7 +244,7 @@ static bool read_description(struct session *session, const struct capture_optio
             "%s: has no logic channels: its metadata names no capturefile. Capture the line on a "
             "logic input, or convert the analog channel to logic in PulseView.",
             session->input->name);
-    list_chunks(session, stem);
+    list_chunks(session, stem, options);
     return read_channels(session, keys, error) && check_chunks(session, stem, options, error) &&
            read_rate(session, keys, options, error);
 }

@@ -151,7 +151,7 @@ char *text_read_file(const char *path, struct error *error)
     if (input == NULL)
         return NULL;
     const size_t capacity = TEXT_MAX_BYTES + 1;
-    g_autofree uint8_t *bytes = g_malloc(capacity);
+    uint8_t *bytes = g_malloc(capacity);
     size_t size = 0;
     bool ok = true;
     for (size_t count = 0; ok && !input->ended && size < capacity; size += count) {
@@ -160,6 +160,7 @@ char *text_read_file(const char *path, struct error *error)
             ok = error_set(error, ERROR_INPUT, "%s: reading was interrupted.", input->name);
     }
     char *text = ok ? text_decode(input->name, bytes, size, error) : NULL;
+    g_free(bytes);
     input_close(input);
     return text;
 }

@@ -167,13 +167,15 @@ char *zip_reader_text(struct zip_reader *zip, uint64_t index, struct error *erro
 {
     zip_reader_select(zip, index);
     const size_t capacity = TEXT_MAX_BYTES + 1;
-    g_autofree uint8_t *bytes = g_malloc(capacity);
+    uint8_t *bytes = g_malloc(capacity);
     size_t size = 0;
-    for (size_t count = 1; count != 0 && size < capacity; size += count)
-        if (!zip_reader_read(zip, bytes + size, capacity - size, &count, error))
-            return NULL;
+    bool ok = true;
+    for (size_t count = 1; ok && count != 0 && size < capacity; size += count)
+        ok = zip_reader_read(zip, bytes + size, capacity - size, &count, error);
     g_autofree char *name = g_strdup_printf("%s: %s", zip->name, zip->member.name);
-    return text_decode(name, bytes, size, error);
+    char *text = ok ? text_decode(name, bytes, size, error) : NULL;
+    g_free(bytes);
+    return text;
 }
 
 void zip_reader_close(struct zip_reader *zip)

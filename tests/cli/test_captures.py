@@ -127,6 +127,11 @@ def test_a_missing_file_a_directory_and_a_missing_rate(cunetmon, tmp_path):
     assert "standard input: is empty" in cunetmon.refusal("stats", "-", "--rate", "48M")
 
 
+def test_a_last_chunk_with_a_damaged_name_is_noticed(cunetmon):
+    data = session({"logic-1-1": SAMPLES, "lofic-1-2": SAMPLES})
+    assert "lofic-1-2 is ignored" in cunetmon("stats", "-", stdin=data).stderr
+
+
 def test_a_rate_that_overrides_the_files_is_noticed(cunetmon):
     assert "1 MS/s" in cunetmon("stats", "-", "--rate", "48M", stdin=session(samplerate="1 MHz")).stderr
 
