@@ -1,0 +1,17 @@
+libcunetmon_a_SOURCES += \
+	src/sim/capture.c src/sim/capture.h \
+	src/sim/check.c \
+	src/sim/chip.c src/sim/chip.h \
+	src/sim/faults.c src/sim/faults.h \
+	src/sim/keys.c src/sim/keys.h \
+	src/sim/mail.c src/sim/mail.h \
+	src/sim/network.c src/sim/network.h \
+	src/sim/plant.c src/sim/plant.h \
+	src/sim/random.h \
+	src/sim/scenario.c src/sim/scenario.h \
+	src/sim/sim.c src/sim/sim.h \
+	src/sim/wave.c src/sim/wave.h
+
+BUILT_SOURCES += captures/demo.ini.inc
+CLEANFILES += captures/demo.ini.inc
+EXTRA_DIST += captures

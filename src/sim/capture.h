@@ -1,0 +1,19 @@
+/* A simulation as a capture source: one channel of changes, on the sample grid of the scenario's rate. */
+#ifndef SIM_CAPTURE_H
+#define SIM_CAPTURE_H
+
+#include "src/capture/capture.h"
+
+struct sim_scenario;
+
+/* `scenario` is a path, or "" or "demo" for the built-in plant. The options' rate and layout override its
+ * own. */
+struct capture *sim_capture_open(const char *scenario, const struct capture_options *options,
+                                 struct error *error);
+
+/* The same, for a scenario that the caller has loaded and may have changed. Takes it over, even on failure.
+ */
+struct capture *sim_capture_new(struct sim_scenario *scenario, const struct capture_options *options,
+                                struct error *error);
+
+#endif

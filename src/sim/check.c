@@ -1,0 +1,185 @@
+/* The rules that span several keys of a scenario. */
+#include "src/sim/scenario.h"
+
+#include "decoders/base/units.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#define MIN_BAUD 1000
+#define MAX_BAUD 100000000
+#define MAX_RATE_HZ UINT64_C(100000000000)
+
+static bool at(const struct sim_scenario *scenario, uint32_t line, struct error *error)
+{
+    return error_prefix(error, "%s:%u: ", scenario->name, line);
+}
+
+/* What is left of a frame after its packet and the quiet that ends a burst, on a clock that is off by `ppm`.
+ */
+static double spare_pulses(const struct sim_scenario *scenario, double ppm)
+{
+    const struct layout *const layout = &scenario->layout;
+    const double packet = layout->start_pulses + 2.0 * layout_bits(layout, CUNET_MAX_FS);
+    return cunet_frame_pulses(CUNET_MAX_FS, scenario->long_frame) - packet * (1 + fabs(ppm) * 1e-6) -
+           SIM_LATENCY_PULSES - LINE_IDLE_PULSES;
+}
+
+static bool check_layout_fs(const struct sim_scenario *scenario, uint32_t fs, struct error *error)
+{
+    const uint32_t only = scenario->layout.only_fs;
+    return only == 0 || only == fs ||
+           error_set(error, ERROR_INPUT, "the layout holds only for FS %u; set fs = %u", only, only);
+}
+
+static bool check_network(const struct sim_scenario *scenario, struct error *error)
+{
+    if (scenario->present == 0)
+        return error_set(error, ERROR_INPUT, "there is no station; add a section such as [station 0-3]");
+    if (scenario->baud < MIN_BAUD || scenario->baud > MAX_BAUD)
+        return error_set(error, ERROR_INPUT, "baud: %s is out of range; give 1k to 100M, as in 12M",
+                         units_rate((double)scenario->baud, "bps").text);
+    if (scenario->cold_start && scenario->fs != CUNET_MAX_FS)
+        return error_set(error, ERROR_INPUT,
+                         "chips start at FS 63; with start = cold, use a [resize] for fs");
+    if (spare_pulses(scenario, 0) < 0)
+        return error_set(error, ERROR_INPUT,
+                         "the layout's packets do not fit in a frame; use a shorter one%s",
+                         scenario->long_frame ? "" : ", or long-frame = yes");
+    return check_layout_fs(scenario, scenario->fs, error);
+}
+
+static bool check_signal(const struct sim_scenario *scenario, const struct sim_signal *signal,
+                         struct error *error)
+{
+    const double pulse_ns = 1e9 / (double)scenario->baud;
+    if ((double)(2 * signal->jitter_ns + llabs(signal->duty_ns)) >= pulse_ns)
+        return error_set(error, ERROR_INPUT, "twice the jitter plus the duty must be under one pulse, %s",
+                         units_duration(pulse_ns).text);
+    const double most_ns = spare_pulses(scenario, signal->ppm - scenario->signal.ppm) * pulse_ns;
+    if ((double)signal->delay_ns > most_ns)
+        return error_set(error, ERROR_INPUT, "the packet would run into the next frame; keep delay under %s",
+                         units_duration(fmax(most_ns, 0)).text);
+    return true;
+}
+
+static bool check_line(const struct sim_scenario *scenario, struct error *error)
+{
+    const uint64_t rate_hz = sim_scenario_rate(scenario);
+    if (rate_hz < scenario->baud || rate_hz > MAX_RATE_HZ)
+        return error_set(
+            error, ERROR_INPUT, "a rate of %s is out of range; give from %s (a sample a pulse) to 100G",
+            units_rate((double)rate_hz, "S/s").text, units_rate((double)scenario->baud, "S/s").text);
+    return check_signal(scenario, &scenario->signal, error);
+}
+
+static bool check_station(const struct sim_scenario *scenario, const struct sim_station *station,
+                          struct error *error)
+{
+    const struct sim_chip_config *const chip = &station->chip;
+    if (!sim_chip_fits(chip, CUNET_MAX_FS))
+        return error_set(error, ERROR_INPUT, "station %u can own at most %u blocks", chip->sa,
+                         CUNET_STATIONS - chip->sa);
+    const uint64_t covered = sim_chip_area(chip) & scenario->present & ~bits_one(chip->sa);
+    if (covered != 0)
+        return error_set(error, ERROR_INPUT,
+                         "station %u owns the block of station %u; move one, or use [duplicate] for a clash",
+                         chip->sa, bits_lowest(covered));
+    if (chip->io && chip->own != 1)
+        return error_set(error, ERROR_INPUT, "an I/O station owns one block; remove 'own'");
+    if (!chip->io && (chip->dosa != 0 || chip->dohl || chip->ios != 0))
+        return error_set(error, ERROR_INPUT, "dosa, dohl and ios are for I/O stations; add type = io");
+    const uint32_t room = chip->io ? 4 : chip->own * CUNET_BLOCK_BYTES;
+    if (station->data.count > room)
+        return error_set(error, ERROR_INPUT, "station %u has room for %u bytes of data, not %u", chip->sa,
+                         room, station->data.count);
+    const struct sim_signal signal = sim_signal_sum(&scenario->signal, &station->signal);
+    return check_signal(scenario, &signal, error);
+}
+
+static bool check_present(const struct sim_scenario *scenario, uint64_t stations, struct error *error)
+{
+    const uint64_t missing = stations & ~scenario->present;
+    return missing == 0 || error_set(error, ERROR_INPUT, "there is no station %u; the stations are %s",
+                                     bits_lowest(missing), units_set(scenario->present).text);
+}
+
+static bool check_window(const struct sim_fault *fault, struct error *error)
+{
+    if (fault->until.count != 0 && fault->until.in_cycles == fault->from.in_cycles &&
+        fault->until.count <= fault->from.count)
+        return error_set(error, ERROR_INPUT, "'until' must come after 'from'");
+    if ((fault->every.count == 0) != (fault->length.count == 0))
+        return error_set(error, ERROR_INPUT, "'every' and 'for' go together; one span is 'from' and 'until'");
+    if (fault->every.count == 0)
+        return true;
+    if (fault->every.in_cycles != fault->length.in_cycles ||
+        (fault->from.count != 0 && fault->from.in_cycles != fault->every.in_cycles))
+        return error_set(error, ERROR_INPUT, "give 'from', 'every' and 'for' all in cycles, or all as times");
+    return fault->length.count < fault->every.count ||
+           error_set(error, ERROR_INPUT, "'for' must be shorter than 'every'");
+}
+
+static bool check_fault(const struct sim_scenario *scenario, const struct sim_fault *fault, uint32_t *chips,
+                        struct error *error)
+{
+    if (fault->kind == SIM_FAULT_JAMMER || fault->kind == SIM_FAULT_DUPLICATE)
+        *chips += bits_count(fault->stations);
+    if (*chips > SIM_MAX_CHIPS)
+        return error_set(error, ERROR_INPUT, "that makes %u chips, and a cable takes %d; remove a station",
+                         *chips, SIM_MAX_CHIPS);
+    const bool any_address = fault->kind == SIM_FAULT_JAMMER || fault->stations == UINT64_MAX;
+    return (any_address || check_present(scenario, fault->stations, error)) &&
+           (fault->senders == UINT64_MAX || check_present(scenario, fault->senders, error)) &&
+           check_window(fault, error);
+}
+
+static bool check_actor(const struct sim_chip_config *chip, const struct sim_action *action,
+                        struct error *error)
+{
+    if (chip->io)
+        return error_set(error, ERROR_INPUT, "station %u is an I/O station; only a MEM station can do this",
+                         chip->sa);
+    if (action->kind == SIM_ACTION_RESIZE)
+        return sim_chip_fits(chip, action->argument) ||
+               error_set(error, ERROR_INPUT, "station %u cannot cut itself off; give fs = %u or more",
+                         chip->sa, chip->sa + chip->own - 1);
+    return action->argument != chip->sa ||
+           error_set(error, ERROR_INPUT, "station %u cannot send to itself; change 'to'", chip->sa);
+}
+
+static bool check_action(const struct sim_scenario *scenario, const struct sim_action *action,
+                         struct error *error)
+{
+    if (!check_present(scenario, action->stations, error))
+        return false;
+    for (uint64_t rest = action->stations; rest != 0;)
+        if (!check_actor(&scenario->stations[bits_pop(&rest)].chip, action, error))
+            return false;
+    if (action->kind == SIM_ACTION_MAIL && (action->data.count == 0) == (action->random_bytes == 0))
+        return error_set(error, ERROR_INPUT, "[mail] needs exactly one of 'text', 'data' and 'bytes'");
+    if (action->every.count != 0 && action->at.count != 0 && action->at.in_cycles != action->every.in_cycles)
+        return error_set(error, ERROR_INPUT, "give 'at' and 'every' both in cycles, or both as times");
+    return action->kind != SIM_ACTION_RESIZE || check_layout_fs(scenario, action->argument, error);
+}
+
+bool sim_scenario_check(const struct sim_scenario *scenario, struct error *error)
+{
+    if (!check_network(scenario, error))
+        return at(scenario, scenario->network_line, error);
+    if (!check_line(scenario, error))
+        return at(scenario, scenario->signal_line, error);
+    for (uint64_t rest = scenario->present; rest != 0;) {
+        const struct sim_station *const station = &scenario->stations[bits_pop(&rest)];
+        if (!check_station(scenario, station, error))
+            return at(scenario, station->line, error);
+    }
+    uint32_t chips = bits_count(scenario->present);
+    for (uint32_t i = 0; i < scenario->fault_count; i++)
+        if (!check_fault(scenario, &scenario->faults[i], &chips, error))
+            return at(scenario, scenario->faults[i].line, error);
+    for (uint32_t i = 0; i < scenario->action_count; i++)
+        if (!check_action(scenario, &scenario->actions[i], error))
+            return at(scenario, scenario->actions[i].line, error);
+    return true;
+}

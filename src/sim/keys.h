@@ -1,0 +1,40 @@
+/* The sections and keys of a scenario file, as tables, and how each kind of value is read. */
+#ifndef SIM_KEYS_H
+#define SIM_KEYS_H
+
+#include "src/sim/scenario.h"
+
+#include <stddef.h>
+
+/* Which structure a section's keys fill. */
+enum sim_target {
+    SIM_TARGET_SCENARIO,
+    SIM_TARGET_STATION,
+    SIM_TARGET_FAULT,
+    SIM_TARGET_ACTION,
+};
+
+struct sim_key {
+    const char *name;
+    bool (*parse)(const struct sim_key *key, const char *text, void *member, struct error *error);
+    size_t offset;
+    uint32_t low, high;
+    const char *const *words;
+    bool required;
+};
+
+struct sim_section {
+    const char *name;
+    enum sim_target target;
+    uint32_t kind;                 /* enum sim_fault_kind or sim_action_kind */
+    const struct sim_key *keys[3]; /* lists that each end with a NULL name */
+};
+
+/* Each returns NULL with an error that lists what there is. */
+const struct sim_section *sim_section_find(const char *name, struct error *error);
+const struct sim_key *sim_key_find(const struct sim_section *section, const char *name, uint32_t *index,
+                                   struct error *error);
+/* A section's keys in turn, then NULL. */
+const struct sim_key *sim_key_at(const struct sim_section *section, uint32_t index);
+
+#endif

@@ -1,0 +1,31 @@
+/* What the equipment around the chips does: power, moving values, and the scenario's mail, PING and resize.
+ */
+#ifndef SIM_PLANT_H
+#define SIM_PLANT_H
+
+#include "src/sim/faults.h"
+
+/* The equipment around one chip. */
+struct sim_device {
+    const struct sim_station *station;
+    const struct sim_fault *cause; /* the jammer or duplicate fault that adds it, or NULL */
+    bool powered;
+    int64_t next_update;
+    int64_t restart_at; /* or 0 while it runs */
+    int64_t next_action[SIM_MAX_ACTIONS];
+};
+
+struct sim_plant {
+    const struct sim_scenario *scenario;
+    struct sim_random random;
+    uint32_t device_count; /* the network's first chips; any later one is the caller's to drive */
+    struct sim_device devices[SIM_MAX_CHIPS];
+};
+
+/* Puts the scenario's chips on an empty network, and tells `faults` which is which. */
+void sim_plant_init(struct sim_plant *plant, const struct sim_scenario *scenario, struct sim_network *network,
+                    struct sim_faults *faults);
+/* Before the first frame of each cycle. */
+void sim_plant_run(struct sim_plant *plant, struct sim_network *network);
+
+#endif

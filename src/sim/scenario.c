@@ -1,0 +1,193 @@
+#include "src/sim/scenario.h"
+
+#include "decoders/base/ini.h"
+#include "decoders/base/units.h"
+#include "src/io/text.h"
+#include "src/sim/keys.h"
+
+#include <glib.h>
+#include <string.h>
+
+static const unsigned char demo_text[] = {
+#include "captures/demo.ini.inc"
+    0};
+
+/* A section as it is being read. */
+struct open_section {
+    const struct sim_section *section;
+    uint32_t line;
+    uint64_t given; /* its keys, by index */
+    void *targets[CUNET_STATIONS];
+    uint32_t target_count;
+};
+
+struct parser {
+    struct sim_scenario *scenario;
+    struct open_section open;
+    struct error incomplete; /* the first section that lacks a key; it has a line of its own */
+};
+
+static void close_section(struct parser *parser)
+{
+    const struct open_section *const open = &parser->open;
+    const struct sim_key *key = NULL;
+    for (uint32_t i = 0; (key = sim_key_at(open->section, i)) != NULL; i++)
+        if (key->required && !bits_has(open->given, i) && parser->incomplete.kind == ERROR_NONE)
+            error_set(&parser->incomplete, ERROR_INPUT, "%s:%u: [%s] needs a line '%s = ...'",
+                      parser->scenario->name, open->line, open->section->name, key->name);
+}
+
+/* A station that is named again keeps what it had, so one of a group can be made to differ. */
+static bool open_stations(struct parser *parser, const char *addresses, struct error *error)
+{
+    struct sim_scenario *const scenario = parser->scenario;
+    uint64_t set = 0;
+    if (*addresses == '\0')
+        return error_set(error, ERROR_INPUT, "give its address, as in [station 4] or [station 0,2,4-9]");
+    if (!units_parse_set(addresses, &set, error))
+        return false;
+    scenario->present |= set;
+    while (set != 0) {
+        struct sim_station *const station = &scenario->stations[bits_pop(&set)];
+        station->line = parser->open.line;
+        parser->open.targets[parser->open.target_count++] = station;
+    }
+    return true;
+}
+
+static void *add_fault(struct sim_scenario *scenario, const struct open_section *open, struct error *error)
+{
+    if (scenario->fault_count == SIM_MAX_FAULTS) {
+        error_set(error, ERROR_INPUT, "a scenario has at most %d faults; repeat one with 'every'",
+                  SIM_MAX_FAULTS);
+        return NULL;
+    }
+    struct sim_fault *const fault = &scenario->faults[scenario->fault_count++];
+    *fault = (struct sim_fault){.line = open->line,
+                                .kind = (enum sim_fault_kind)open->section->kind,
+                                .stations = UINT64_MAX,
+                                .senders = UINT64_MAX,
+                                .probability = 1};
+    return fault;
+}
+
+static void *add_action(struct sim_scenario *scenario, const struct open_section *open, struct error *error)
+{
+    if (scenario->action_count == SIM_MAX_ACTIONS) {
+        error_set(error, ERROR_INPUT, "a scenario has at most %d actions; repeat one with 'every'",
+                  SIM_MAX_ACTIONS);
+        return NULL;
+    }
+    struct sim_action *const action = &scenario->actions[scenario->action_count++];
+    *action = (struct sim_action){.line = open->line, .kind = (enum sim_action_kind)open->section->kind};
+    return action;
+}
+
+static bool open_section(struct parser *parser, const char *title, uint32_t line, struct error *error)
+{
+    struct sim_scenario *const scenario = parser->scenario;
+    const bool is_station = g_str_has_prefix(title, "station");
+    const struct sim_section *const section = sim_section_find(is_station ? "station" : title, error);
+    if (section == NULL)
+        return false;
+    struct open_section *const open = &parser->open;
+    *open = (struct open_section){.section = section, .line = line};
+    if (is_station) {
+        const char *const rest = title + strlen(g_str_has_prefix(title, "stations") ? "stations" : "station");
+        return open_stations(parser, rest + (*rest == ' '), error);
+    }
+    if (strcmp(title, "network") == 0)
+        scenario->network_line = line;
+    if (strcmp(title, "line") == 0)
+        scenario->signal_line = line;
+    open->target_count = 1;
+    if (section->target == SIM_TARGET_FAULT)
+        open->targets[0] = add_fault(scenario, open, error);
+    else if (section->target == SIM_TARGET_ACTION)
+        open->targets[0] = add_action(scenario, open, error);
+    else
+        open->targets[0] = scenario;
+    return open->targets[0] != NULL;
+}
+
+static bool set_key(struct open_section *open, const struct ini_entry *entry, struct error *error)
+{
+    uint32_t index = 0;
+    const struct sim_key *const key = sim_key_find(open->section, entry->key, &index, error);
+    if (key == NULL)
+        return false;
+    for (uint64_t rest = open->given; rest != 0;) {
+        const struct sim_key *const earlier = sim_key_at(open->section, bits_pop(&rest));
+        if (earlier->offset == key->offset)
+            return error_set(error, ERROR_INPUT, "this [%s] already has '%s'; keep one of the two lines",
+                             open->section->name, earlier->name);
+    }
+    open->given |= bits_one(index);
+    for (uint32_t i = 0; i < open->target_count; i++)
+        if (!key->parse(key, entry->value, (char *)open->targets[i] + key->offset, error))
+            return error_prefix(error, "%s: ", key->name);
+    return true;
+}
+
+static bool handle_entry(void *context, const struct ini_entry *entry, struct error *error)
+{
+    struct parser *const parser = context;
+    if (entry->key != NULL)
+        return set_key(&parser->open, entry, error);
+    close_section(parser);
+    return open_section(parser, entry->section, entry->line, error);
+}
+
+static bool load_layout(struct sim_scenario *scenario, struct error *error)
+{
+    if (scenario->layout_path[0] == '\0' || g_ascii_strcasecmp(scenario->layout_path, "reference") == 0) {
+        layout_reference(&scenario->layout);
+        return true;
+    }
+    g_autofree char *folder = g_path_get_dirname(scenario->name);
+    g_autofree char *path = g_path_is_absolute(scenario->layout_path)
+                                ? g_strdup(scenario->layout_path)
+                                : g_build_filename(folder, scenario->layout_path, NULL);
+    g_autofree char *text = text_read_file(path, error);
+    return (text != NULL && layout_parse(&scenario->layout, path, text, error)) ||
+           error_prefix(error, "%s:%u: layout: ", scenario->name, scenario->network_line);
+}
+
+static bool read_text(struct sim_scenario *scenario, const char *text, struct error *error)
+{
+    struct parser parser = {.scenario = scenario};
+    /* Keys before the first section are the scenario's own. */
+    if (!open_section(&parser, "scenario", 1, error) ||
+        !ini_parse(scenario->name, text, handle_entry, &parser, error))
+        return false;
+    close_section(&parser);
+    if (parser.incomplete.kind != ERROR_NONE)
+        *error = parser.incomplete;
+    return parser.incomplete.kind == ERROR_NONE;
+}
+
+struct sim_scenario *sim_scenario_parse(const char *name, const char *text, struct error *error)
+{
+    struct sim_scenario *const scenario = g_new0(struct sim_scenario, 1);
+    g_strlcpy(scenario->name, name, sizeof scenario->name);
+    scenario->seed = 1;
+    scenario->baud = 12000000;
+    scenario->fs = CUNET_MAX_FS;
+    scenario->network_line = scenario->signal_line = 1;
+    for (uint32_t sa = 0; sa < CUNET_STATIONS; sa++)
+        scenario->stations[sa] = (struct sim_station){.chip = {.sa = sa, .own = 1}, .update = {1, true}};
+
+    if (read_text(scenario, text, error) && load_layout(scenario, error) &&
+        sim_scenario_check(scenario, error))
+        return scenario;
+    g_free(scenario);
+    return NULL;
+}
+
+struct sim_scenario *sim_scenario_load(const char *path, struct error *error)
+{
+    if (*path == '\0' || strcmp(path, "demo") == 0)
+        return sim_scenario_parse("demo", (const char *)demo_text, error);
+    g_autofree char *text = text_read_file(path, error);
+    return text != NULL ? sim_scenario_parse(path, text, error) : NULL;
+}

@@ -1,0 +1,149 @@
+/* A scenario: a network, what its stations do, its faults and its waveform. docs/simulator.md has the format.
+ */
+#ifndef SIM_SCENARIO_H
+#define SIM_SCENARIO_H
+
+#include "decoders/layout/layout.h"
+#include "src/sim/network.h"
+
+#define SIM_SCENARIO_FORMAT 1
+#define SIM_MAX_FAULTS 64
+#define SIM_MAX_ACTIONS 64
+#define SIM_PATH_SIZE 1024
+#define SIM_LATENCY_PULSES 2 /* from a frame's start to its packet, with no cable */
+
+/* A time from the start, or a span. Cycles stay cycles, because a resize changes how long one is. */
+struct sim_time {
+    int64_t count;
+    bool in_cycles; /* else nanoseconds */
+};
+
+struct sim_bytes {
+    uint32_t count;
+    uint8_t bytes[CUNET_GM_BYTES];
+};
+
+/* A station's adds to the line's. */
+struct sim_signal {
+    int64_t jitter_ns; /* each edge moves by up to this much either way */
+    int64_t duty_ns;   /* high pulses grow by this much, and low ones shrink */
+    int64_t delay_ns;
+    double ppm; /* above 0, the clock is fast */
+};
+
+enum sim_values {
+    SIM_VALUES_FIXED,
+    SIM_VALUES_COUNTER,
+    SIM_VALUES_RANDOM,
+    SIM_VALUES_METER,
+    SIM_VALUES_SWITCHES,
+};
+
+/* In each of the next three, `line` is where its section opens, for messages. */
+struct sim_station {
+    uint32_t line;
+    struct sim_chip_config chip;
+    struct sim_signal signal;
+    struct sim_bytes data;
+    uint32_t values; /* enum sim_values */
+    struct sim_time update;
+    bool refuses_mail;
+    struct sim_time restart; /* after an SNF or OC stop; 0 for never */
+};
+
+enum sim_fault_kind {
+    SIM_FAULT_GLITCH,
+    SIM_FAULT_FLIP,
+    SIM_FAULT_TRUNCATE,
+    SIM_FAULT_NOISE,
+    SIM_FAULT_WEAK,
+    SIM_FAULT_DEAF,
+    SIM_FAULT_CUT,
+    SIM_FAULT_ABSENT,
+    SIM_FAULT_JAMMER,
+    SIM_FAULT_DUPLICATE,
+    SIM_FAULT_NONE,
+};
+
+struct sim_fault {
+    uint32_t line;
+    enum sim_fault_kind kind;
+    uint64_t stations; /* by SA */
+    uint64_t senders;  /* whom a deaf receiver misses */
+    bool tap_only;
+    double probability;          /* for each packet */
+    struct sim_time from, until; /* `until` 0 is for ever */
+    struct sim_time every, length;
+};
+
+enum sim_action_kind {
+    SIM_ACTION_MAIL,
+    SIM_ACTION_PING,
+    SIM_ACTION_RESIZE,
+};
+
+struct sim_action {
+    uint32_t line;
+    enum sim_action_kind kind;
+    uint64_t stations;
+    uint32_t argument; /* the destination, or the new FS */
+    struct sim_time at, every;
+    struct sim_bytes data;
+    uint32_t random_bytes;
+};
+
+struct sim_scenario {
+    char name[SIM_PATH_SIZE];
+    uint32_t format;
+    uint64_t seed;
+    struct sim_time length; /* 0 for endless */
+
+    uint32_t network_line;
+    uint64_t baud;
+    uint32_t fs;
+    bool long_frame, cold_start;
+    char layout_path[SIM_PATH_SIZE];
+    struct layout layout;
+
+    uint32_t signal_line;
+    uint64_t rate_hz; /* 0 for 4 samples a pulse */
+    bool idle_high, inverted;
+    struct sim_signal signal;
+
+    uint64_t present; /* which of `stations` there are */
+    struct sim_station stations[CUNET_STATIONS];
+    uint32_t fault_count, action_count;
+    struct sim_fault faults[SIM_MAX_FAULTS];
+    struct sim_action actions[SIM_MAX_ACTIONS];
+};
+
+/* Both return NULL on failure. Free the result with g_free(). "" and "demo" load the built-in plant. */
+struct sim_scenario *sim_scenario_load(const char *path, struct error *error);
+struct sim_scenario *sim_scenario_parse(const char *name, const char *text, struct error *error);
+
+/* Rejects a network that cannot be. Parsing does it; do it again after changing the rate or the layout. */
+bool sim_scenario_check(const struct sim_scenario *scenario, struct error *error);
+
+static inline uint64_t sim_scenario_rate(const struct sim_scenario *scenario)
+{
+    return scenario->rate_hz != 0 ? scenario->rate_hz : 4 * scenario->baud;
+}
+
+static inline struct sim_signal sim_signal_sum(const struct sim_signal *a, const struct sim_signal *b)
+{
+    return (struct sim_signal){a->jitter_ns + b->jitter_ns, a->duty_ns + b->duty_ns,
+                               a->delay_ns + b->delay_ns, a->ppm + b->ppm};
+}
+
+/* The network's clock, in the unit of `like`. */
+static inline int64_t sim_time_now(const struct sim_network *network, struct sim_time like)
+{
+    return like.in_cycles ? network->cycle : network->now_ps / 1000;
+}
+
+static inline bool sim_time_reached(const struct sim_network *network, struct sim_time time)
+{
+    return sim_time_now(network, time) >= time.count;
+}
+
+#endif

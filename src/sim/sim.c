@@ -1,0 +1,91 @@
+#include "src/sim/sim.h"
+
+#include <glib.h>
+
+/* Quiet before the first frame, so that the first packet is whole. */
+#define LEAD_PULSES (2 * LINE_IDLE_PULSES)
+
+static double pulse_ps(const struct sim_scenario *scenario, double ppm)
+{
+    return 1e12 / ((double)scenario->baud * (1 + ppm * 1e-6));
+}
+
+static void record_truth(struct sim_truth *truth, const uint64_t value[ROLE_COUNT], bool intact)
+{
+    if (value[ROLE_KIND] != KIND_DATA) {
+        ++*(intact ? &truth->other_intact : &truth->other_damaged);
+    } else if (intact) {
+        truth->intact[value[ROLE_SA]]++;
+        truth->gm[value[ROLE_SA]] = value[ROLE_DATA];
+        truth->pings += value[ROLE_OP] == OP_PING;
+    } else {
+        truth->damaged[value[ROLE_SA]]++;
+    }
+}
+
+static void carry(void *context, const struct sim_network *network, struct sim_packet *packet)
+{
+    struct sim *const sim = context;
+    const struct sim_scenario *const scenario = sim->scenario;
+    const uint32_t sa = network->chips[packet->sender].config.sa;
+    const struct sim_signal signal = sim_signal_sum(&scenario->signal, &scenario->stations[sa].signal);
+    const double own_pulse_ps = pulse_ps(scenario, signal.ppm);
+    const uint32_t pulses = scenario->layout.start_pulses + 2 * layout_bits(&scenario->layout, network->fs);
+    packet->start_ps = network->now_ps + signal.delay_ns * 1000 +
+                       (int64_t)((SIM_LATENCY_PULSES + packet->offset_pulses) * network->pulse_ps);
+    packet->end_ps = packet->start_ps + (int64_t)((pulses + LINE_IDLE_PULSES) * own_pulse_ps);
+
+    const struct sim_tap_view tap = sim_faults_apply(&sim->faults, network, packet);
+    if (!tap.arrives)
+        return;
+    record_truth(&sim->truth, packet->value, tap.damage == SIM_FAULT_NONE);
+    if (sim->tapped)
+        sim_wave_add(&sim->wave, &(struct sim_burst){.value = packet->value,
+                                                     .fs = network->fs,
+                                                     .start_ps = packet->start_ps,
+                                                     .pulse_ps = own_pulse_ps,
+                                                     .signal = &signal,
+                                                     .damage = tap.damage});
+}
+
+struct sim *sim_new(struct sim_scenario *scenario, bool tapped)
+{
+    struct sim *const sim = g_new0(struct sim, 1);
+    sim->scenario = scenario;
+    sim->tapped = tapped;
+    sim->faults.scenario = scenario;
+    sim->faults.random = sim_random_make(scenario->seed, SIM_STREAM_FAULTS);
+    sim_network_init(&sim->network, &(struct sim_medium){carry, sim},
+                     pulse_ps(scenario, scenario->signal.ppm), scenario->fs, scenario->long_frame);
+    sim->network.now_ps = (int64_t)(LEAD_PULSES * sim->network.pulse_ps);
+    sim_plant_init(&sim->plant, scenario, &sim->network, &sim->faults);
+    sim_wave_init(&sim->wave, scenario);
+    return sim;
+}
+
+void sim_free(struct sim *sim)
+{
+    sim_wave_free(&sim->wave);
+    g_free(sim->scenario);
+    g_free(sim);
+}
+
+void sim_step(struct sim *sim)
+{
+    if (sim->network.frame == 0)
+        sim_plant_run(&sim->plant, &sim->network);
+    sim_network_step(&sim->network);
+}
+
+bool sim_done(const struct sim *sim)
+{
+    return sim->scenario->length.count != 0 && sim_time_reached(&sim->network, sim->scenario->length);
+}
+
+struct sim_chip *sim_chip_at(struct sim *sim, uint32_t sa)
+{
+    for (uint32_t i = 0; i < sim->plant.device_count; i++)
+        if (sim->plant.devices[i].cause == NULL && sim->network.chips[i].config.sa == sa)
+            return &sim->network.chips[i];
+    return NULL;
+}

@@ -1,0 +1,40 @@
+/* The line as an analyser at the tap samples it: packets go in, and changes of level come out. */
+#ifndef SIM_WAVE_H
+#define SIM_WAVE_H
+
+#include "src/capture/capture.h"
+#include "src/sim/random.h"
+#include "src/sim/scenario.h"
+
+/* One packet as it arrives. */
+struct sim_burst {
+    const uint64_t *value; /* by role */
+    uint32_t fs;
+    int64_t start_ps;
+    double pulse_ps;
+    const struct sim_signal *signal; /* for its jitter and duty */
+    enum sim_fault_kind damage;
+};
+
+struct sim_wave {
+    const struct sim_scenario *scenario;
+    uint64_t rate_hz;
+    struct sim_random random;
+    size_t count, capacity;
+    size_t taken;
+    struct capture_change *changes; /* in time order */
+};
+
+void sim_wave_init(struct sim_wave *wave, const struct sim_scenario *scenario);
+void sim_wave_free(struct sim_wave *wave);
+
+/* Where bursts overlap, the line leaves its idle level whenever any of them does. */
+void sim_wave_add(struct sim_wave *wave, const struct sim_burst *burst);
+
+/* Hands over the changes before `end_ps`, before which no later burst may start. They hold until the next
+ * call. */
+void sim_wave_take(struct sim_wave *wave, int64_t end_ps, struct capture_block *block);
+/* Forgets what was handed over. */
+void sim_wave_release(struct sim_wave *wave);
+
+#endif
