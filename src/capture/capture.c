@@ -2,6 +2,7 @@
 
 #include "decoders/base/units.h"
 #include "src/capture/formats.h"
+#include "src/sim/capture.h"
 
 #include <glib.h>
 #include <string.h>
@@ -63,6 +64,7 @@ static const struct source {
     struct capture *(*open)(const char *rest, const struct capture_options *options, struct error *error);
 } sources[] = {
     {"raw:", open_as_raw},
+    {"sim:", sim_capture_open},
 };
 
 struct capture *capture_open(const char *source, const struct capture_options *options, struct error *error)

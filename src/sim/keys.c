@@ -6,7 +6,6 @@
 #include <math.h>
 #include <string.h>
 
-#define MAX_TIME_NS (NS_PER_S * 86400 * 100) /* picoseconds must fit 63 bits */
 #define MAX_PPM 50000
 
 static bool parse_number(const struct sim_key *key, const char *text, void *member, struct error *error)
@@ -78,7 +77,8 @@ static bool parse_ns(const char *text, int64_t *ns, const char *example, struct 
         return false;
     if (*ns != 0 && !g_ascii_isalpha(text[strlen(text) - 1]))
         return error_set(error, ERROR_INPUT, "'%.40s' needs a unit, as in %s", text, example);
-    return *ns <= MAX_TIME_NS || error_set(error, ERROR_INPUT, "'%.40s' is over the limit of 100 days", text);
+    return *ns <= SIM_MAX_TIME_NS ||
+           error_set(error, ERROR_INPUT, "'%.40s' is over the limit of 100 days", text);
 }
 
 static bool parse_span(const struct sim_key *key G_GNUC_UNUSED, const char *text, void *member,

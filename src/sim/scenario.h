@@ -3,6 +3,7 @@
 #ifndef SIM_SCENARIO_H
 #define SIM_SCENARIO_H
 
+#include "decoders/base/units.h"
 #include "decoders/layout/layout.h"
 #include "src/sim/network.h"
 
@@ -10,7 +11,8 @@
 #define SIM_MAX_FAULTS 64
 #define SIM_MAX_ACTIONS 64
 #define SIM_PATH_SIZE 1024
-#define SIM_LATENCY_PULSES 2 /* from a frame's start to its packet, with no cable */
+#define SIM_MAX_TIME_NS (NS_PER_S * 86400 * 100) /* picoseconds must fit 63 bits */
+#define SIM_LATENCY_PULSES 2                     /* from a frame's start to its packet, with no cable */
 
 /* A time from the start, or a span. Cycles stay cycles, because a resize changes how long one is. */
 struct sim_time {
@@ -120,6 +122,9 @@ struct sim_scenario {
 /* Both return NULL on failure. Free the result with g_free(). "" and "demo" load the built-in plant. */
 struct sim_scenario *sim_scenario_load(const char *path, struct error *error);
 struct sim_scenario *sim_scenario_parse(const char *name, const char *text, struct error *error);
+
+/* A layout file, or "reference". */
+bool sim_layout_load(struct layout *layout, const char *path, struct error *error);
 
 /* Rejects a network that cannot be. Parsing does it; do it again after changing the rate or the layout. */
 bool sim_scenario_check(const struct sim_scenario *scenario, struct error *error);

@@ -25,6 +25,7 @@ struct command {
 /* In the order of the help. */
 /* clang-format off */
 #define COMMANDS(X) \
+    X(sim) \
     X(timing) \
     /* end */
 /* clang-format on */

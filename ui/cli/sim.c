@@ -1,0 +1,111 @@
+/* `cunetmon sim`: a capture, from a scenario. */
+#include "decoders/base/units.h"
+#include "src/capture/writer.h"
+#include "src/sim/capture.h"
+#include "src/sim/scenario.h"
+#include "ui/cli/command.h"
+#include "ui/cli/print.h"
+
+#include <string.h>
+
+struct seed {
+    uint64_t value;
+    bool given;
+};
+
+struct sim_settings {
+    const char *output;
+    const char *layout;
+    uint64_t rate_hz;
+    int64_t duration_ns;
+    struct seed seed;
+};
+
+static bool parse_seed(const char *text, void *member, struct error *error)
+{
+    struct seed *const seed = member;
+    seed->given = true;
+    return units_parse_integer(text, 0, UINT64_MAX, &seed->value, error);
+}
+
+static bool parse_duration(const char *text, void *member, struct error *error)
+{
+    return option_duration(text, member, error) &&
+           (*(int64_t *)member <= SIM_MAX_TIME_NS ||
+            error_set(error, ERROR_INPUT, "a simulation lasts at most 100 days"));
+}
+
+#define AT(member) offsetof(struct sim_settings, member)
+static const struct option_row options[] = {
+    {"output", "FILE", "a sigrok session if it ends in .sr, else raw samples; - is standard output",
+     option_text, AT(output), 'o'},
+    {"rate", "RATE", "the sample rate", option_rate, AT(rate_hz), 0},
+    {"duration", "TIME", "how long to run, as in 20ms", parse_duration, AT(duration_ns), 0},
+    {"seed", "N", "the seed of the faults, values and jitter", parse_seed, AT(seed), 0},
+    {"layout", "FILE", "the packet layout to send in, or reference", option_text, AT(layout), 0},
+    {0},
+};
+
+static struct capture *open_scenario(const struct sim_settings *settings, const char *path,
+                                     struct error *error)
+{
+    struct layout layout;
+    if (settings->layout != NULL && !sim_layout_load(&layout, settings->layout, error))
+        return NULL;
+    struct sim_scenario *const scenario =
+        sim_scenario_load(path + (g_str_has_prefix(path, "sim:") ? strlen("sim:") : 0), error);
+    if (scenario == NULL)
+        return NULL;
+    if (settings->seed.given)
+        scenario->seed = settings->seed.value;
+    if (settings->duration_ns != 0)
+        scenario->length = (struct sim_time){.count = settings->duration_ns};
+    /* A pipe has a reader to end it. A file would fill the disk. */
+    if (scenario->length.count == 0 && strcmp(settings->output, "-") != 0) {
+        scenario->length.count = NS_PER_S;
+        print_notice(NULL, "the scenario has no length, so 1 s is written. --duration changes that.");
+    }
+    const struct capture_options overrides = {.rate_hz = settings->rate_hz,
+                                              .layout = settings->layout != NULL ? &layout : NULL};
+    return sim_capture_new(scenario, &overrides, error);
+}
+
+static bool write_capture(struct capture *capture, const char *path, struct error *error)
+{
+    struct capture_writer *const writer = capture_writer_open(path, &capture->info, error);
+    if (writer == NULL)
+        return false;
+    struct capture_block block;
+    while (capture_read(capture, &block, error) && capture_writer_write(writer, &block, error))
+        if (block.kind == CAPTURE_END)
+            return capture_writer_finish(writer, error);
+    capture_writer_abandon(writer);
+    return false;
+}
+
+static bool run(void *context, const char *const *operands, struct error *error)
+{
+    const struct sim_settings *const settings = context;
+    if (settings->output == NULL)
+        return error_set(error, ERROR_INPUT,
+                         "sim needs somewhere to write. Add -o FILE.sr, or -o - for a pipe.");
+    struct capture *const capture = open_scenario(settings, operands[0], error);
+    const bool written = capture != NULL && write_capture(capture, settings->output, error);
+    capture_close(capture);
+    return written;
+}
+
+const struct command command_sim = {
+    .name = "sim",
+    .operands = "SCENARIO",
+    .summary = "write a synthetic capture from a scenario",
+    .details =
+        "SCENARIO is an INI file, or demo for the built-in plant. The options override what it says. To\n"
+        "decode a scenario without a file, give any other command the source sim:SCENARIO.",
+    .example = "sim demo -o demo.sr --duration 100ms",
+    .min_operands = 1,
+    .max_operands = 1,
+    .settings_size = sizeof(struct sim_settings),
+    .groups = {{options, 0}},
+    .run = run,
+};
