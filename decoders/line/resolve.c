@@ -68,7 +68,7 @@ static void trace_back(const struct search *search, const struct path paths[2], 
 
 static void follow_clock(struct search *search, uint8_t *pulses)
 {
-    struct path paths[2] = {{0}, {0}};
+    struct path paths[2] = {{.cost = 0}, {.cost = 0}};
     for (uint32_t run = 0; run < search->count; run++)
         extend(search, run, paths, 2, 1, run < 10 ? 1.0 / (run + 2) : 1.0 / 12, paths);
     trace_back(search, paths, pulses);

@@ -79,13 +79,14 @@ uint32_t line_widths_read(const struct line_widths *widths, const int64_t *edges
     uint32_t doubt = 0;
     burst->bin_count = (uint8_t)widths->config.bin_count;
     memset(burst->widths, 0, burst->bin_count * sizeof *burst->widths);
-    for (uint32_t pulses = 0; count < runs && pulses < LINE_SPLIT_PULSES; count++) {
+    uint32_t pulses = 0;
+    do {
         const struct line_width width = line_width_of(widths, edges[count + 1] - edges[count]);
         read[count] = width;
         pulses += width.pulses;
         doubt |= width.doubt;
         burst->widths[width.bin][(count ^ level) & 1]++;
-    }
+    } while (++count < runs && pulses < LINE_SPLIT_PULSES);
     if ((doubt & LINE_DOUBT_STRONG) == 0 || (doubt & LINE_DOUBT_BAD) != 0) {
         write_pulses(read, count, level, burst);
         if ((doubt & (LINE_DOUBT_SLIGHT | LINE_DOUBT_BAD)) != LINE_DOUBT_SLIGHT ||

@@ -39,7 +39,7 @@ static inline struct line_width line_width_of(const struct line_widths *widths, 
 
 /*
  * Fills a burst's pulses, bad_pulse and widths from the `runs` + 1 edges around its runs, the first of which
- * has `level`. Takes fewer runs where they would not fit, and returns how many it took.
+ * has `level`. There is at least one. Takes fewer where they would not fit, and returns how many it took.
  */
 uint32_t line_widths_read(const struct line_widths *widths, const int64_t *edges, uint32_t runs, bool level,
                           struct line_burst *burst);
