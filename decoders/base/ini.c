@@ -30,22 +30,33 @@ static char *fold(char *text)
     return name;
 }
 
+static bool is_quote(char letter)
+{
+    return letter == '"' || letter == '\'';
+}
+
+/* Only a quote that opens the value counts: 3" and it's are plain text. */
 static void cut_comment(char *line)
 {
-    bool quoted = false;
+    const char *const equals = strchr(line, '=');
+    const char *const value = equals != NULL ? equals + 1 + strspn(equals + 1, " \t") : NULL;
+    bool may_start = true;
     for (char *at = line; *at != '\0'; at++) {
-        quoted ^= *at == '"';
-        if (!quoted && (*at == '#' || *at == ';') && (at == line || at[-1] == ' ' || at[-1] == '\t')) {
+        if (may_start && (*at == '#' || *at == ';')) {
             *at = '\0';
             return;
         }
+        char *const closing = at == value && is_quote(*at) ? strchr(at + 1, *at) : NULL;
+        at = closing != NULL ? closing : at;
+        may_start =
+            closing != NULL || *at == ' ' || *at == '\t' || (*at == ']' && (value == NULL || at < value));
     }
 }
 
 static char *unquote(char *value)
 {
     const size_t length = strlen(value);
-    if (length < 2 || value[0] != '"' || value[length - 1] != '"')
+    if (length < 2 || !is_quote(value[0]) || value[length - 1] != value[0])
         return value;
     value[length - 1] = '\0';
     return value + 1;

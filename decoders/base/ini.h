@@ -2,7 +2,8 @@
  * INI text, entry by entry, with line numbers for messages. GLib's key files give no line numbers, are
  * case-sensitive and merge repeated sections, and a file that people type needs all three the other way.
  *
- * `#` and `;` start a comment at the head of a line or after a space. Double quotes keep them, and spaces.
+ * `#` and `;` start a comment at the head of a line or after a space. Quotes round a value keep them, and
+ * spaces.
  */
 #ifndef BASE_INI_H
 #define BASE_INI_H

@@ -183,9 +183,9 @@ bool units_parse_hex(const char *text, uint8_t *bytes, uint32_t capacity, uint32
                      struct error *error)
 {
     const char *rest = skip_spaces(text);
-    rest += strncasecmp(rest, "0x", 2) == 0 ? 2 : 0;
     *count = 0;
     do {
+        rest += strncasecmp(rest, "0x", 2) == 0 ? 2 : 0;
         if (!isxdigit((unsigned char)rest[0]) || !isxdigit((unsigned char)rest[1]))
             return error_set(error, ERROR_INPUT, "'%.60s' is not bytes in hex; write two digits a byte",
                              text);
@@ -200,9 +200,12 @@ bool units_parse_hex(const char *text, uint8_t *bytes, uint32_t capacity, uint32
 
 bool units_parse_word(const char *text, const char *const *words, uint32_t *index, struct error *error)
 {
-    for (*index = 0; words[*index] != NULL; ++*index)
-        if (strcasecmp(text, words[*index]) == 0)
+    const char *const word = skip_spaces(text);
+    for (*index = 0; words[*index] != NULL; ++*index) {
+        const size_t length = strlen(words[*index]);
+        if (strncasecmp(word, words[*index], length) == 0 && *skip_spaces(word + length) == '\0')
             return true;
+    }
     error_set(error, ERROR_INPUT, "'%.60s' is not one of", text);
     for (uint32_t i = 0; words[i] != NULL; i++)
         error_append(error, "%s %s", i > 0 ? "," : "", words[i]);
@@ -214,7 +217,7 @@ struct units_text units_rate(double hz, const char *unit)
     static const char *const prefixes[] = {"", "k", "M", "G", "T"};
     struct units_text result;
     uint32_t power = 0;
-    for (; hz >= 1000 && power < 4; power++)
+    for (; hz >= 999.995 && power < 4; power++) /* what would round to 1000 */
         hz /= 1000;
     snprintf(result.text, sizeof result.text, "%.5g %s%s", hz, prefixes[power], unit);
     return result;
@@ -224,7 +227,7 @@ struct units_text units_duration(double ns)
 {
     static const char *const names[] = {"ns", "us", "ms", "s", "min", "h", "d"};
     static const double sizes[] = {1, 1e3, 1e6, 1e9, 6e10, 3.6e12, 8.64e13};
-    static const double from[] = {0, 1e3, 1e6, 1e9, 1.2e11, 7.2e12, 1.728e14};
+    static const double from[] = {0, 999.95, 999.95e3, 999.95e6, 1.2e11, 7.2e12, 1.728e14};
     struct units_text result;
     uint32_t unit = 0;
     while (unit < 6 && fabs(ns) >= from[unit + 1])
