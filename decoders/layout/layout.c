@@ -3,7 +3,7 @@
 #include "decoders/base/bits.h"
 #include "decoders/base/ini.h"
 #include "decoders/base/units.h"
-#include "decoders/line/burst.h"
+#include "decoders/line/widths.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -50,6 +50,7 @@ enum crc_key {
 struct parser {
     struct layout *layout;
     uint32_t layout_keys;
+    uint32_t field_lines[LAYOUT_MAX_FIELDS];
     struct deferred crc[CRC_KEYS];
     struct deferred codes[ROLE_COUNT][LAYOUT_MAX_CODES];
     uint32_t line; /* to blame for an error found at the end, or 0 */
@@ -58,6 +59,24 @@ struct parser {
 static bool given_twice(const struct ini_entry *entry, struct error *error)
 {
     return error_set(error, ERROR_INPUT, "'%.60s' is given twice in [%s]", entry->key, entry->section);
+}
+
+/* The line decoder would split a longer packet. */
+static bool check_length(const struct layout *layout, struct error *error)
+{
+    _Static_assert(2 * LAYOUT_MAX_BITS < LINE_SPLIT_PULSES, "a packet is one burst");
+    return layout->start_pulses + 2 * layout_bits(layout, 63) <= 2 * LAYOUT_MAX_BITS ||
+           error_set(error, ERROR_INPUT,
+                     "the start pattern and the fields come to more than %d bits at FS 63", LAYOUT_MAX_BITS);
+}
+
+/* The next pulse may have the level of the last, so there must be room for one more. */
+static bool holds_a_rest(const struct line_burst *start)
+{
+    uint32_t run = 1;
+    for (uint32_t i = 1; i < start->pulse_count && run < LINE_IDLE_PULSES - 1; i++)
+        run = bits_test(start->pulses, i) == bits_test(start->pulses, i - 1) ? run + 1 : 1;
+    return run == LINE_IDLE_PULSES - 1;
 }
 
 static bool parse_start(struct layout *layout, const char *text, struct error *error)
@@ -74,12 +93,15 @@ static bool parse_start(struct layout *layout, const char *text, struct error *e
     const uint32_t high = bits_count(burst.pulses[0]) + bits_count(burst.pulses[1]);
     if (high == 0 || high == burst.pulse_count)
         return error_set(error, ERROR_INPUT, "start needs both a 0 and a 1, or it cannot be told from idle");
+    if (holds_a_rest(&burst))
+        return error_set(error, ERROR_INPUT, "start holds one level for over %d pulses, which reads as idle",
+                         LINE_IDLE_PULSES - 2);
     memcpy(layout->start, burst.pulses, sizeof layout->start);
     layout->start_pulses = burst.pulse_count;
     const int32_t pairing = line_burst_pairing(&burst, 0);
     layout->start_is_clean =
         line_burst_violation(&burst, 0) == LINE_NO_PULSE && (pairing < 0 || pairing == burst.pulse_count % 2);
-    return true;
+    return check_length(layout, error);
 }
 
 static bool parse_layout_key(struct parser *parser, const struct ini_entry *entry, struct error *error)
@@ -154,6 +176,19 @@ static bool parse_width(struct layout_field *field, const char *word, struct err
     return true;
 }
 
+/* So that "FS + 1", as the manuals write it, is one word. */
+static void close_up_plus(char *text)
+{
+    char *plus = strchr(text, '+');
+    if (plus == NULL)
+        return;
+    const char *const after = plus + 1 + strspn(plus + 1, " \t");
+    while (plus > text && (plus[-1] == ' ' || plus[-1] == '\t'))
+        plus--;
+    *plus = '+';
+    memmove(plus + 1, after, strlen(after) + 1);
+}
+
 static bool parse_field_words(struct layout_field *field, const char *value, struct error *error)
 {
     enum {
@@ -166,6 +201,7 @@ static bool parse_field_words(struct layout_field *field, const char *value, str
     char text[256];
     char *rest = NULL;
     snprintf(text, sizeof text, "%s", value);
+    close_up_plus(text);
     const char *word = strtok_r(text, " \t,", &rest);
     if (!parse_width(field, word != NULL ? word : "", error))
         return false;
@@ -186,8 +222,9 @@ static bool parse_field_words(struct layout_field *field, const char *value, str
     return true;
 }
 
-static bool parse_field(struct layout *layout, const struct ini_entry *entry, struct error *error)
+static bool parse_field(struct parser *parser, const struct ini_entry *entry, struct error *error)
 {
+    struct layout *const layout = parser->layout;
     if (find_field(layout, entry->key) >= 0)
         return given_twice(entry, error);
     if (layout->field_count == LAYOUT_MAX_FIELDS)
@@ -201,9 +238,8 @@ static bool parse_field(struct layout *layout, const struct ini_entry *entry, st
     layout->fixed_bits += field->width;
     if (field->role != ROLE_UNKNOWN)
         layout->by_role[field->role] = (int8_t)layout->field_count;
-    layout->field_count++;
-    return layout_bits(layout, 63) <= LAYOUT_MAX_BITS ||
-           error_set(error, ERROR_INPUT, "the fields come to more than %d bits", LAYOUT_MAX_BITS);
+    parser->field_lines[layout->field_count++] = entry->line;
+    return check_length(layout, error);
 }
 
 static bool parse_crc_key(struct parser *parser, const struct ini_entry *entry, struct error *error)
@@ -250,10 +286,13 @@ static bool parse_entry(void *context, const struct ini_entry *entry, struct err
 {
     struct parser *const parser = context;
     const bool opens = entry->key == NULL;
+    if (!opens && *entry->section == '\0')
+        return error_set(error, ERROR_INPUT, "'%.60s' stands before any section; begin with [layout]",
+                         entry->key);
     if (strcmp(entry->section, "layout") == 0)
         return opens || parse_layout_key(parser, entry, error);
     if (strcmp(entry->section, "fields") == 0)
-        return opens || parse_field(parser->layout, entry, error);
+        return opens || parse_field(parser, entry, error);
     if (strcmp(entry->section, "crc") == 0)
         return opens || parse_crc_key(parser, entry, error);
     bool known = false;
@@ -274,6 +313,7 @@ static bool finish_codes(struct parser *parser, struct layout_field *field, stru
 {
     const struct role *const role = &roles[field->role];
     bool any = false;
+    parser->line = parser->field_lines[field - parser->layout->fields];
     for (; role->meanings[field->code_count] != NULL; field->code_count++) {
         const struct deferred *const code = &parser->codes[field->role][field->code_count];
         if (code->number > bits_mask(field->width)) {
@@ -293,11 +333,15 @@ static bool finish_crc(struct parser *parser, struct error *error)
 {
     struct layout *const layout = parser->layout;
     const struct deferred *const keys = parser->crc;
-    if (layout_has(layout, ROLE_CRC) != (keys[CRC_POLYNOMIAL].line != 0))
-        return error_set(error, ERROR_INPUT,
-                         "a crc field and a polynomial in [crc] go together; one is missing");
-    if (!layout_has(layout, ROLE_CRC))
-        return true;
+    if (!layout_has(layout, ROLE_CRC)) {
+        parser->line = 0;
+        for (uint32_t key = 0; key < CRC_KEYS && parser->line == 0; key++)
+            parser->line = keys[key].line;
+        return parser->line == 0 || error_set(error, ERROR_INPUT, "[crc] needs a crc field in [fields]");
+    }
+    parser->line = parser->field_lines[layout->by_role[ROLE_CRC]];
+    if (keys[CRC_POLYNOMIAL].line == 0)
+        return error_set(error, ERROR_INPUT, "the crc field needs a polynomial in [crc]");
     const uint32_t width = layout->fields[layout->by_role[ROLE_CRC]].width;
     uint32_t range[] = {0, layout->field_count - 1};
     for (uint32_t key = 0; key < CRC_INPUT; key++) {
@@ -315,6 +359,8 @@ static bool finish_crc(struct parser *parser, struct error *error)
                              keys[key].text);
         range[key - CRC_FROM] = (uint32_t)index;
     }
+    if (range[0] == range[1] && layout->fields[range[0]].role == ROLE_CRC)
+        return error_set(error, ERROR_INPUT, "the CRC covers no field but its own; set 'from' and 'to'");
     parser->line = keys[CRC_POLYNOMIAL].line;
     if (keys[CRC_POLYNOMIAL].number == 0)
         return error_set(error, ERROR_INPUT, "a polynomial of 0 checks nothing");
