@@ -5,9 +5,18 @@ AM_TESTS_ENVIRONMENT = \
 	export CUNETMON CUNETMON_SOURCE PYTHON;
 TESTS += $(unit_tests) tests/pytest.sh
 check_PROGRAMS += $(unit_tests)
-EXTRA_DIST += tests/pytest.sh tests/unit/unit.h tests/cli tests/vectors setup.cfg
+EXTRA_DIST += tests/pytest.sh tests/unit/unit.h tests/unit/wave.h tests/cli tests/vectors setup.cfg
 
 # One line a program, in order of name. Its source is the same name with .c.
 unit_tests =
 unit_tests += tests/unit/test_capture
+unit_tests += tests/unit/test_crc
+unit_tests += tests/unit/test_ini
+unit_tests += tests/unit/test_layout
+unit_tests += tests/unit/test_line
+unit_tests += tests/unit/test_line_paths
+unit_tests += tests/unit/test_packet
+unit_tests += tests/unit/test_probe
+unit_tests += tests/unit/test_raw
 unit_tests += tests/unit/test_text
+unit_tests += tests/unit/test_units

@@ -12,7 +12,10 @@
 #define RAW_MIN_PULSES 6
 #define HEAD_MAX_PULSES 64   /* a start pattern may break the code */
 #define SNAP_TOLERANCE 0.012 /* an analyser's clock may be off too */
-#define SURE_SHARE 0.9
+#define CLOCK_TOLERANCE 0.0015
+#define SURE_SHARE 0.85
+/* In pulses squared. Jitter up to the pulse limits gives 0.04, and widths that favour no value 0.083. */
+#define MAX_MISFIT 0.06
 
 static const uint64_t standard_bauds[] = {12000000, 6000000, 3000000};
 #define STANDARD_BAUDS (sizeof standard_bauds / sizeof *standard_bauds)
@@ -20,9 +23,11 @@ static const uint64_t standard_bauds[] = {12000000, 6000000, 3000000};
 struct trial {
     const struct line_probe_input *input;
     uint64_t baud;
-    uint64_t bursts, runs, pulses; /* of the clean ones */
+    uint64_t bursts, runs, pulses, high_pulses; /* of the clean ones */
     double length_ps;
     uint64_t rests[2]; /* by level */
+    uint64_t widths[LINE_WIDTH_BINS][2];
+    double misfit; /* the mean square of a width's distance from one pulse or two, less the duty distortion */
 };
 
 static void weigh_burst(void *context, const struct line_burst *burst)
@@ -39,29 +44,67 @@ static void weigh_burst(void *context, const struct line_burst *burst)
     trial->bursts++;
     trial->pulses += count;
     trial->length_ps += (double)burst->length_ps;
-    for (uint32_t bin = 0; bin < burst->bin_count; bin++)
+    for (uint32_t word = 0; word * 64 < count; word++)
+        trial->high_pulses += bits_count(burst->pulses[word]);
+    for (uint32_t bin = 0; bin < burst->bin_count; bin++) {
+        trial->widths[bin][0] += burst->widths[bin][0];
+        trial->widths[bin][1] += burst->widths[bin][1];
         trial->runs += (uint64_t)burst->widths[bin][0] + burst->widths[bin][1];
+    }
     if ((burst->flags & (LINE_CUT_HEAD | LINE_CONTINUED)) == 0)
         trial->rests[!bits_test(burst->pulses, 0)]++;
     if ((burst->flags & (LINE_CUT_TAIL | LINE_CONTINUES)) == 0)
         trial->rests[!bits_test(burst->pulses, count - 1)]++;
 }
 
-/* Much quicker than decoding, which matters on a channel of noise that is probed over and over. */
-static bool has_packet_shapes(const struct line_probe_input *input, double pulse_ticks)
+/* Sets the misfit, and takes the duty distortion out of the length: a burst has one run more of one level. */
+static void weigh_widths(struct trial *trial, const struct line_config *config)
 {
-    const int64_t rest = (int64_t)(pulse_ticks * (LINE_IDLE_PULSES / 2.0));
+    const double bin_pulses = config->bin_ticks / config->pulse_ticks;
+    double extra_high_runs = 0;
+    double duty = (double)trial->pulses - 2 * (double)trial->high_pulses;
+    for (uint32_t bin = 0; bin < config->bin_count; bin++) {
+        const double extra = (double)trial->widths[bin][1] - (double)trial->widths[bin][0];
+        extra_high_runs += extra;
+        duty += extra * bin * bin_pulses;
+    }
+    duty /= (double)trial->runs;
+    trial->length_ps -= duty * extra_high_runs * 1e12 / (double)config->baud;
+    for (uint32_t bin = 0; bin < config->bin_count; bin++) {
+        for (uint32_t level = 0; level < 2; level++) {
+            const double width = bin * bin_pulses + (level != 0 ? -duty : duty);
+            const double miss = width - (width < 1.5 ? 1 : 2);
+            trial->misfit += miss * miss * (double)trial->widths[bin][level] / (double)trial->runs;
+        }
+    }
+}
+
+/*
+ * The edges in stretches of a packet's length between rests. Much quicker than decoding, which matters on a
+ * channel of noise that is probed over and over.
+ */
+static size_t packet_shaped_edges(const struct line_probe_input *input, double pulse_ticks,
+                                  double rest_pulses)
+{
+    const int64_t rest = (int64_t)(pulse_ticks * rest_pulses);
     size_t first = 0;
+    size_t shaped = 0;
     for (size_t i = 1; i <= input->count; i++) {
         if (i < input->count && input->edges[i] - input->edges[i - 1] < rest)
             continue;
         const double pulses = (double)(input->edges[i - 1] - input->edges[first]) / pulse_ticks;
         if (i - first >= PACKET_MIN_PULSES / 2 && pulses >= PACKET_MIN_PULSES * 0.75 &&
             pulses < LINE_MAX_PULSES)
-            return true;
+            shaped += i - first;
         first = i;
     }
-    return false;
+    return shaped;
+}
+
+/* Where nothing else could be meant, bits that are all the same count too. */
+static bool baud_decides(const struct line_probe_input *input)
+{
+    return input->baud != 0 && !input->packets;
 }
 
 static struct trial try_baud(const struct line_probe_input *input, uint64_t baud)
@@ -70,7 +113,7 @@ static struct trial try_baud(const struct line_probe_input *input, uint64_t baud
     const struct line_config config =
         line_config_make(input->tick_hz, input->resolution_ticks, baud, input->idle);
     if (line_samples_per_pulse(&config) < 0.95 ||
-        (input->packets && !has_packet_shapes(input, config.pulse_ticks)))
+        (input->packets && packet_shaped_edges(input, config.pulse_ticks, LINE_IDLE_PULSES / 2.0) == 0))
         return trial;
     struct line_decoder decoder;
     line_decoder_init(&decoder, &config, LINE_PATH_PORTABLE, weigh_burst, &trial);
@@ -79,22 +122,33 @@ static struct trial try_baud(const struct line_probe_input *input, uint64_t baud
     line_decoder_advance(&decoder, input->end_tick);
     line_decoder_stop(&decoder);
 
+    if (trial.bursts == 0)
+        return trial;
+    weigh_widths(&trial, &config);
+
     /* Runs of one width fit a square wave just as well, and a rate at which two widths look like one. */
     const uint64_t longs = trial.pulses - trial.runs;
-    const bool baud_decides = input->baud != 0 && !input->packets;
-    if (!baud_decides && (longs * 100 < trial.runs || longs * 100 > trial.runs * 99))
+    const bool one_width = longs * 100 < trial.runs || longs * 100 > trial.runs * 99;
+    /* Doubtful widths are read in the way that suits the code, so at a wrong rate much passes the RZ test. */
+    const double half_sample = 0.5 / line_samples_per_pulse(&config);
+    if ((one_width && !baud_decides(input)) || trial.misfit > MAX_MISFIT + half_sample * half_sample)
         trial.runs = trial.bursts = 0;
     return trial;
 }
 
-static uint64_t nominal_baud(double measured)
+static double score(const struct trial *trial)
+{
+    return (double)trial->runs * (1 - 4 * fmin(trial->misfit, 0.2));
+}
+
+static uint64_t nominal_baud(double measured, double tolerance)
 {
     for (size_t i = 0; i < STANDARD_BAUDS; i++)
         if (fabs(measured / (double)standard_bauds[i] - 1) < SNAP_TOLERANCE)
             return standard_bauds[i];
-    /* The roundest figure that a permitted clock error explains. */
+    /* The roundest figure that lies within the tolerance. */
     double unit = pow(10, floor(log10(measured)));
-    while (unit > 1 && fabs(round(measured / unit) * unit / measured - 1) > 0.0015)
+    while (unit > 1 && fabs(round(measured / unit) * unit / measured - 1) > tolerance)
         unit /= 10;
     return measured < 1 ? 1 : (uint64_t)llround(round(measured / unit) * unit);
 }
@@ -109,7 +163,10 @@ static struct trial refine(const struct line_probe_input *input, uint64_t guess)
 {
     struct trial trial = try_baud(input, guess);
     for (uint32_t round = 0; round < 3 && trial.bursts > 0; round++) {
-        const uint64_t baud = nominal_baud(measured_baud(&trial));
+        /* Each burst's length is off by up to a sample and some jitter, and those errors add at random. */
+        const double error_s = input->resolution_ticks / (double)input->tick_hz + 0.1 / (double)trial.baud;
+        const double error = sqrt((double)trial.bursts) * error_s * 1e12 / trial.length_ps;
+        const uint64_t baud = nominal_baud(measured_baud(&trial), CLOCK_TOLERANCE + error);
         if (baud == trial.baud)
             break;
         trial = try_baud(input, baud);
@@ -124,36 +181,64 @@ static int compare_ticks(const void *a, const void *b)
 
 /* A high run and a low one together last 2, 3 or 4 pulses, whatever the duty distortion. */
 struct periods {
-    double low, middle, high; /* the 10th, 50th and 80th percentiles */
-    double top;               /* the 99th */
+    size_t count;
+    int64_t ticks[SAMPLED_PERIODS]; /* in rising order */
 };
 
-static struct periods sample_periods(const struct line_probe_input *input)
+static void sample_periods(const struct line_probe_input *input, struct periods *periods)
 {
-    int64_t ticks[SAMPLED_PERIODS];
     const size_t available = input->count - 2;
-    const size_t count = available < SAMPLED_PERIODS ? available : SAMPLED_PERIODS;
-    for (size_t i = 0; i < count; i++)
-        ticks[i] = input->edges[i * available / count + 2] - input->edges[i * available / count];
-    qsort(ticks, count, sizeof *ticks, compare_ticks);
-    const size_t at[] = {count / 10, count / 2, count * 8 / 10, count * 99 / 100};
-    return (struct periods){(double)ticks[at[0]], (double)ticks[at[1]], (double)ticks[at[2]],
-                            (double)ticks[at[3]]};
+    periods->count = available < SAMPLED_PERIODS ? available : SAMPLED_PERIODS;
+    for (size_t i = 0; i < periods->count; i++) {
+        const size_t at = i * available / periods->count;
+        periods->ticks[i] = input->edges[at + 2] - input->edges[at];
+    }
+    qsort(periods->ticks, periods->count, sizeof *periods->ticks, compare_ticks);
+}
+
+static double percentile(const struct periods *periods, size_t percent)
+{
+    const size_t at = periods->count * percent / 100;
+    return (double)periods->ticks[at];
+}
+
+/* One period is too coarse a measure at a few samples a pulse, so average all that the guess explains. */
+static double average_pulse(const struct periods *periods, double guess_ticks)
+{
+    for (uint32_t round = 0; round < 2; round++) {
+        double ticks = 0;
+        double pulses = 0;
+        for (size_t i = 0; i < periods->count && (double)periods->ticks[i] < 4.5 * guess_ticks; i++) {
+            if ((double)periods->ticks[i] < 1.5 * guess_ticks)
+                continue;
+            ticks += (double)periods->ticks[i];
+            pulses += floor((double)periods->ticks[i] / guess_ticks + 0.5);
+        }
+        guess_ticks = pulses > 0 ? ticks / pulses : guess_ticks;
+    }
+    return fmax(guess_ticks, 1);
 }
 
 static struct trial search(const struct line_probe_input *input, const struct periods *periods)
 {
-    const double pulse_ticks[] = {periods->middle / 2, periods->middle / 3,   periods->low / 2,
-                                  periods->high / 4,   periods->middle / 2.4, periods->high / 3};
-    const size_t guesses = STANDARD_BAUDS + sizeof pulse_ticks / sizeof *pulse_ticks;
+    /* A percentile of the periods, and how many pulses it may be. */
+    static const struct {
+        size_t percent;
+        double pulses;
+    } guesses[] = {{50, 2}, {50, 3}, {10, 2}, {80, 4}, {50, 2.4}, {80, 3}};
     struct trial best = {0};
-    for (size_t i = 0; i < guesses && (double)best.runs < SURE_SHARE * (double)input->count; i++) {
-        const struct trial trial = refine(
-            input, i < STANDARD_BAUDS
-                       ? standard_bauds[i]
-                       : nominal_baud((double)input->tick_hz / fmax(pulse_ticks[i - STANDARD_BAUDS], 1)));
-        if (trial.runs > best.runs)
+    for (size_t i = 0; i < STANDARD_BAUDS + sizeof guesses / sizeof *guesses; i++) {
+        uint64_t baud = i < STANDARD_BAUDS ? standard_bauds[i] : 0;
+        if (baud == 0) {
+            const size_t guess = i - STANDARD_BAUDS;
+            const double ticks = percentile(periods, guesses[guess].percent) / guesses[guess].pulses;
+            baud = nominal_baud((double)input->tick_hz / average_pulse(periods, ticks), CLOCK_TOLERANCE);
+        }
+        const struct trial trial = refine(input, baud);
+        if (score(&trial) > score(&best))
             best = trial;
+        if (score(&best) >= SURE_SHARE * (double)input->count)
+            break;
     }
     return best;
 }
@@ -162,6 +247,11 @@ static bool convinces(const struct trial *trial)
 {
     const struct line_probe_input *const input = trial->input;
     if (trial->bursts == 0)
+        return false;
+    /* Under two samples a pulse, part of a faster signal can read as a slower one. Near one, all of it can.
+     */
+    const double samples = (double)input->tick_hz / input->resolution_ticks / (double)trial->baud;
+    if ((samples < 1.9 && trial->runs * 4 < input->count * 3) || (samples < 1.6 && input->baud == 0))
         return false;
     /* Noise makes no clean packet, so a few among many bad ones are proof. A few clean bits are not. */
     if (input->packets)
@@ -179,13 +269,17 @@ static enum line_idle idle_level(const struct trial *trial)
     return trial->rests[1] > 9 * trial->rests[0] ? LINE_IDLE_HIGH : LINE_IDLE_AUTO;
 }
 
-static enum line_probe_verdict explain(const struct line_probe_input *input, const struct periods *periods)
+static bool is_clock(const struct line_probe_input *input, const struct periods *periods)
+{
+    return percentile(periods, 99) - percentile(periods, 1) <=
+           1.1 * input->resolution_ticks + percentile(periods, 10) / 20;
+}
+
+static bool is_blurred(const struct line_probe_input *input, const struct periods *periods)
 {
     const double sample = input->resolution_ticks;
-    if (periods->middle <= 4.1 * sample && has_packet_shapes(input, fmax(periods->middle / 2, 2 * sample)))
-        return LINE_PROBE_BLURRED;
-    return periods->top - periods->low <= 1.1 * sample + periods->low / 20 ? LINE_PROBE_CLOCK
-                                                                           : LINE_PROBE_UNREADABLE;
+    return percentile(periods, 50) <= 4.1 * sample &&
+           packet_shaped_edges(input, 2 * sample, LINE_IDLE_PULSES) * 4 >= input->count * 3;
 }
 
 struct line_probe_result line_probe(const struct line_probe_input *input)
@@ -193,11 +287,16 @@ struct line_probe_result line_probe(const struct line_probe_input *input)
     struct line_probe_result result = {.verdict = LINE_PROBE_FLAT};
     if (input->count < MIN_EDGES)
         return result;
-    const struct periods periods = sample_periods(input);
-    result.typical_ticks = periods.middle / 2;
+    struct periods periods;
+    sample_periods(input, &periods);
+    result.typical_ticks = percentile(&periods, 50) / 2;
+    if (is_clock(input, &periods) && !baud_decides(input)) {
+        result.verdict = LINE_PROBE_CLOCK;
+        return result;
+    }
     const struct trial trial = input->baud != 0 ? try_baud(input, input->baud) : search(input, &periods);
     if (!convinces(&trial)) {
-        result.verdict = explain(input, &periods);
+        result.verdict = is_blurred(input, &periods) ? LINE_PROBE_BLURRED : LINE_PROBE_UNREADABLE;
         return result;
     }
     result.config = line_config_make(input->tick_hz, input->resolution_ticks, trial.baud, idle_level(&trial));
