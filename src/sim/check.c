@@ -12,7 +12,7 @@
 
 static bool at(const struct sim_scenario *scenario, uint32_t line, struct error *error)
 {
-    return error_prefix(error, "%s:%u: ", scenario->name, line);
+    return error_prefix(error, "%s:%u: ", scenario->name, line != 0 ? line : 1);
 }
 
 /* What is left of a frame after its packet and the quiet that ends a burst, on a clock that is off by `ppm`.

@@ -17,6 +17,13 @@ static bool parse_number(const struct sim_key *key, const char *text, void *memb
     return true;
 }
 
+static bool parse_format(const struct sim_key *key, const char *text, void *member, struct error *error)
+{
+    return parse_number(key, text, member, error) ||
+           error_set(error, ERROR_INPUT, "this cunetmon reads format %d, not '%.40s'; use a newer one",
+                     SIM_SCENARIO_FORMAT, text);
+}
+
 static bool parse_seed(const struct sim_key *key G_GNUC_UNUSED, const char *text, void *member,
                        struct error *error)
 {
@@ -146,7 +153,7 @@ static bool parse_path(const struct sim_key *key G_GNUC_UNUSED, const char *text
 #define LAST_SA (CUNET_STATIONS - 1)
 
 static const struct sim_key scenario_keys[] = {
-    {"format", parse_number, SCENARIO(format), .low = SIM_SCENARIO_FORMAT, .high = SIM_SCENARIO_FORMAT},
+    {"format", parse_format, SCENARIO(format), .low = SIM_SCENARIO_FORMAT, .high = SIM_SCENARIO_FORMAT},
     {"seed", parse_seed, SCENARIO(seed)},
     {"length", parse_time, SCENARIO(length), .low = 1},
     {0},

@@ -83,6 +83,16 @@ static void *add_action(struct sim_scenario *scenario, const struct open_section
     return action;
 }
 
+/* A second one would silently override the first. */
+static bool open_once(uint32_t *first_line, uint32_t line, struct error *error)
+{
+    if (*first_line != 0)
+        return error_set(error, ERROR_INPUT, "this section already opens at line %u; join the two",
+                         *first_line);
+    *first_line = line;
+    return true;
+}
+
 static bool open_section(struct parser *parser, const char *title, uint32_t line, struct error *error)
 {
     struct sim_scenario *const scenario = parser->scenario;
@@ -96,10 +106,10 @@ static bool open_section(struct parser *parser, const char *title, uint32_t line
         const char *const rest = title + strlen(g_str_has_prefix(title, "stations") ? "stations" : "station");
         return open_stations(parser, rest + (*rest == ' '), error);
     }
-    if (strcmp(title, "network") == 0)
-        scenario->network_line = line;
-    if (strcmp(title, "line") == 0)
-        scenario->signal_line = line;
+    if (strcmp(title, "network") == 0 && !open_once(&scenario->network_line, line, error))
+        return false;
+    if (strcmp(title, "line") == 0 && !open_once(&scenario->signal_line, line, error))
+        return false;
     open->target_count = 1;
     if (section->target == SIM_TARGET_FAULT)
         open->targets[0] = add_fault(scenario, open, error);
@@ -185,7 +195,6 @@ struct sim_scenario *sim_scenario_parse(const char *name, const char *text, stru
     scenario->seed = 1;
     scenario->baud = 12000000;
     scenario->fs = CUNET_MAX_FS;
-    scenario->network_line = scenario->signal_line = 1;
     for (uint32_t sa = 0; sa < CUNET_STATIONS; sa++)
         scenario->stations[sa] = (struct sim_station){.chip = {.sa = sa, .own = 1}, .update = {1, true}};
 

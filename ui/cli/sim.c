@@ -6,7 +6,10 @@
 #include "ui/cli/command.h"
 #include "ui/cli/print.h"
 
+#include <poll.h>
 #include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
 
 struct seed {
     uint64_t value;
@@ -46,14 +49,31 @@ static const struct option_row options[] = {
     {0},
 };
 
+static bool is_piped(const struct sim_settings *settings)
+{
+    return strcmp(settings->output, "-") == 0;
+}
+
+static bool reader_has_left(void)
+{
+    struct pollfd out = {.fd = STDOUT_FILENO};
+    return poll(&out, 1, 0) > 0 && (out.revents & (POLLERR | POLLHUP)) != 0;
+}
+
+static bool same_file(const char *one, const char *other)
+{
+    struct stat a;
+    struct stat b;
+    return stat(one, &a) == 0 && stat(other, &b) == 0 && a.st_dev == b.st_dev && a.st_ino == b.st_ino;
+}
+
 static struct capture *open_scenario(const struct sim_settings *settings, const char *path,
                                      struct error *error)
 {
     struct layout layout;
     if (settings->layout != NULL && !sim_layout_load(&layout, settings->layout, error))
         return NULL;
-    struct sim_scenario *const scenario =
-        sim_scenario_load(path + (g_str_has_prefix(path, "sim:") ? strlen("sim:") : 0), error);
+    struct sim_scenario *const scenario = sim_scenario_load(path, error);
     if (scenario == NULL)
         return NULL;
     if (settings->seed.given)
@@ -61,7 +81,7 @@ static struct capture *open_scenario(const struct sim_settings *settings, const 
     if (settings->duration_ns != 0)
         scenario->length = (struct sim_time){.count = settings->duration_ns};
     /* A pipe has a reader to end it. A file would fill the disk. */
-    if (scenario->length.count == 0 && strcmp(settings->output, "-") != 0) {
+    if (scenario->length.count == 0 && !is_piped(settings)) {
         scenario->length.count = NS_PER_S;
         print_notice(NULL, "the scenario has no length, so 1 s is written. --duration changes that.");
     }
@@ -89,10 +109,19 @@ static bool run(void *context, const char *const *operands, struct error *error)
     if (settings->output == NULL)
         return error_set(error, ERROR_INPUT,
                          "sim needs somewhere to write. Add -o FILE.sr, or -o - for a pipe.");
-    struct capture *const capture = open_scenario(settings, operands[0], error);
-    const bool written = capture != NULL && write_capture(capture, settings->output, error);
+    if (is_piped(settings) && isatty(STDOUT_FILENO))
+        return error_set(error, ERROR_INPUT,
+                         "samples would garble the terminal. Pipe them on, or name a file.");
+    const char *const path = operands[0] + (g_str_has_prefix(operands[0], "sim:") ? strlen("sim:") : 0);
+    if (same_file(path, settings->output))
+        return error_set(error, ERROR_INPUT, "%s: that would overwrite the scenario. Give -o another name.",
+                         settings->output);
+    struct capture *const capture = open_scenario(settings, path, error);
+    if (capture == NULL)
+        return false;
+    const bool written = write_capture(capture, settings->output, error);
     capture_close(capture);
-    return written;
+    return written || (is_piped(settings) && reader_has_left());
 }
 
 const struct command command_sim = {
@@ -100,7 +129,7 @@ const struct command command_sim = {
     .operands = "SCENARIO",
     .summary = "write a synthetic capture from a scenario",
     .details =
-        "SCENARIO is an INI file, or demo for the built-in plant. The options override what it says. To\n"
+        "SCENARIO is an INI file, or demo for the built-in plant. The options override what it says. To "
         "decode a scenario without a file, give any other command the source sim:SCENARIO.",
     .example = "sim demo -o demo.sr --duration 100ms",
     .min_operands = 1,
