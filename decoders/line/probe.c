@@ -28,6 +28,7 @@ struct trial {
     uint64_t rests[2]; /* by level */
     uint64_t widths[LINE_WIDTH_BINS][2];
     double misfit; /* the mean square of a width's distance from one pulse or two, less the duty distortion */
+    double near[2]; /* the shares of those widths within a quarter of one pulse, and of two */
 };
 
 static void weigh_burst(void *context, const struct line_burst *burst)
@@ -57,7 +58,8 @@ static void weigh_burst(void *context, const struct line_burst *burst)
         trial->rests[!bits_test(burst->pulses, count - 1)]++;
 }
 
-/* Sets the misfit, and takes the duty distortion out of the length: a burst has one run more of one level. */
+/* Sets misfit and near, and takes the duty distortion out of the length: a burst has one run more of one
+ * level. */
 static void weigh_widths(struct trial *trial, const struct line_config *config)
 {
     const double bin_pulses = config->bin_ticks / config->pulse_ticks;
@@ -74,7 +76,9 @@ static void weigh_widths(struct trial *trial, const struct line_config *config)
         for (uint32_t level = 0; level < 2; level++) {
             const double width = bin * bin_pulses + (level != 0 ? -duty : duty);
             const double miss = width - (width < 1.5 ? 1 : 2);
-            trial->misfit += miss * miss * (double)trial->widths[bin][level] / (double)trial->runs;
+            const double share = (double)trial->widths[bin][level] / (double)trial->runs;
+            trial->misfit += share * miss * miss;
+            trial->near[width >= 1.5] += fabs(miss) <= 0.25 ? share : 0;
         }
     }
 }
@@ -107,6 +111,20 @@ static bool baud_decides(const struct line_probe_input *input)
     return input->baud != 0 && !input->packets;
 }
 
+/* Doubtful widths are read in the way that suits the code, so at a wrong rate much passes the RZ test. */
+static bool widths_fit(const struct trial *trial, const struct line_config *config)
+{
+    /* Runs of one width fit a square wave just as well, and a rate at which two widths look like one. */
+    const double longs = (double)trial->pulses / (double)trial->runs - 1;
+    if ((longs < 0.01 || longs > 0.99) && !baud_decides(trial->input))
+        return false;
+    /* One width near the threshold may be read as both, but then few runs are near either. */
+    if (trial->near[0] < (1 - longs) / 3 || trial->near[1] < longs / 3)
+        return false;
+    const double half_sample = 0.5 / line_samples_per_pulse(config);
+    return trial->misfit <= MAX_MISFIT + half_sample * half_sample;
+}
+
 static struct trial try_baud(const struct line_probe_input *input, uint64_t baud)
 {
     struct trial trial = {.input = input, .baud = baud};
@@ -126,12 +144,7 @@ static struct trial try_baud(const struct line_probe_input *input, uint64_t baud
         return trial;
     weigh_widths(&trial, &config);
 
-    /* Runs of one width fit a square wave just as well, and a rate at which two widths look like one. */
-    const uint64_t longs = trial.pulses - trial.runs;
-    const bool one_width = longs * 100 < trial.runs || longs * 100 > trial.runs * 99;
-    /* Doubtful widths are read in the way that suits the code, so at a wrong rate much passes the RZ test. */
-    const double half_sample = 0.5 / line_samples_per_pulse(&config);
-    if ((one_width && !baud_decides(input)) || trial.misfit > MAX_MISFIT + half_sample * half_sample)
+    if (!widths_fit(&trial, &config))
         trial.runs = trial.bursts = 0;
     return trial;
 }
@@ -257,7 +270,8 @@ static bool convinces(const struct trial *trial)
     if (input->packets)
         return (trial->bursts >= 3 || trial->runs * 4 >= input->count) &&
                fabs(measured_baud(trial) / (double)trial->baud - 1) < 0.05;
-    return trial->runs * 2 >= input->count || trial->pulses / trial->bursts >= PACKET_MIN_PULSES;
+    const double share = (double)(trial->runs + trial->bursts) / (double)input->count;
+    return share >= (input->baud != 0 ? 0.5 : 0.75) || trial->pulses / trial->bursts >= PACKET_MIN_PULSES;
 }
 
 static enum line_idle idle_level(const struct trial *trial)
@@ -269,10 +283,15 @@ static enum line_idle idle_level(const struct trial *trial)
     return trial->rests[1] > 9 * trial->rests[0] ? LINE_IDLE_HIGH : LINE_IDLE_AUTO;
 }
 
+/* It may pause, as an SPI clock does. Manchester code has no period over twice another. */
 static bool is_clock(const struct line_probe_input *input, const struct periods *periods)
 {
-    return percentile(periods, 99) - percentile(periods, 1) <=
-           1.1 * input->resolution_ticks + percentile(periods, 10) / 20;
+    const double low = percentile(periods, 10);
+    size_t running = periods->count;
+    while ((double)periods->ticks[running - 1] > 2.2 * (low + input->resolution_ticks))
+        running--;
+    const int64_t spread = periods->ticks[running * 99 / 100] - periods->ticks[running / 100];
+    return running * 2 > periods->count && (double)spread <= 1.1 * input->resolution_ticks + low / 10;
 }
 
 static bool is_blurred(const struct line_probe_input *input, const struct periods *periods)

@@ -105,6 +105,23 @@ static void a_flat_line_and_a_clock_are_named(void **state)
     }
 }
 
+/* Such as an SPI clock on the channel beside the bus. */
+static void a_clock_that_pauses_or_jitters_is_never_found(void **state)
+{
+    (void)state;
+    for (uint32_t seed = 0; seed < 10 * ROUNDS; seed++) {
+        struct test_wave wave = wave_make(seed, 36000000 + seed * 500000, 12000000);
+        wave.jitter = seed % 3 * 0.1;
+        for (uint32_t i = 0; i < 1600; i++) {
+            if (i % (seed % 5 < 2 ? 16 : 160) == 0)
+                wave_rest(&wave, 30);
+            wave_hold(&wave, !wave.level, 1);
+        }
+        assert_in_range(probe(&wave, seed % 2 == 0, 0).verdict, LINE_PROBE_CLOCK,
+                        seed % 3 == 0 ? LINE_PROBE_CLOCK : LINE_PROBE_UNREADABLE);
+    }
+}
+
 static void slow_sampling_is_named(void **state)
 {
     (void)state;
@@ -163,6 +180,7 @@ int main(void)
         cmocka_unit_test(short_frames_give_their_baud),
         cmocka_unit_test(a_given_baud_is_kept_if_it_fits),
         cmocka_unit_test(a_flat_line_and_a_clock_are_named),
+        cmocka_unit_test(a_clock_that_pauses_or_jitters_is_never_found),
         cmocka_unit_test(slow_sampling_is_named),
         cmocka_unit_test(noise_is_never_found),
     };
