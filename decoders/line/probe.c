@@ -239,7 +239,7 @@ static struct trial search(const struct line_probe_input *input, const struct pe
         size_t percent;
         double pulses;
     } guesses[] = {{50, 2}, {50, 3}, {10, 2}, {80, 4}, {50, 2.4}, {80, 3}};
-    struct trial best = {0};
+    struct trial best = {.input = input};
     for (size_t i = 0; i < STANDARD_BAUDS + sizeof guesses / sizeof *guesses; i++) {
         uint64_t baud = i < STANDARD_BAUDS ? standard_bauds[i] : 0;
         if (baud == 0) {
@@ -270,8 +270,10 @@ static bool convinces(const struct trial *trial)
     if (input->packets)
         return (trial->bursts >= 3 || trial->runs * 4 >= input->count) &&
                fabs(measured_baud(trial) / (double)trial->baud - 1) < 0.05;
+    if (trial->pulses / trial->bursts >= PACKET_MIN_PULSES && trial->pulses >= 2 * PACKET_MIN_PULSES)
+        return true;
     const double share = (double)(trial->runs + trial->bursts) / (double)input->count;
-    return share >= (input->baud != 0 ? 0.5 : 0.75) || trial->pulses / trial->bursts >= PACKET_MIN_PULSES;
+    return input->baud != 0 ? share >= 0.5 : share >= 0.75 && trial->misfit <= MAX_MISFIT;
 }
 
 static enum line_idle idle_level(const struct trial *trial)

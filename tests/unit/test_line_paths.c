@@ -134,11 +134,12 @@ static void the_fast_path_takes_clean_bursts(void **state)
         wave_rest(&wave, 30);
         const uint32_t count = (uint32_t)wave_tick(&wave, wave.now);
         const struct line_config config = wave_config(&wave);
-        g_autofree uint8_t *samples = render(&wave, count);
+        uint8_t *const samples = render(&wave, count);
         struct line_widths widths;
         struct line_burst burst;
         line_widths_init(&widths, &config);
         line_slice_pack(&slice, LINE_PATH_AVX2, samples, count, 1, 0);
+        g_free(samples);
         assert_true(line_packed_suits(&widths, LINE_PATH_AVX2));
         assert_int_equal(line_packed_read(&widths, &slice, (uint32_t)wave_edges(&wave)[0], &burst),
                          wave_edges(&wave)[wave.edges->len - 1]);

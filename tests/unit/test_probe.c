@@ -157,9 +157,9 @@ static void noise_is_never_found(void **state)
 {
     (void)state;
     for (uint32_t seed = 0; seed < 20 * ROUNDS; seed++) {
-        struct test_wave wave = wave_make(seed, 96000000, 12000000);
+        struct test_wave wave = wave_make(seed, seed % 7 < 3 ? 96000000 : 24000000 + seed * 50000, 12000000);
         const bool packets = seed / NOISES % 2 == 0;
-        const uint32_t burst_edges[] = {UINT32_MAX, 150, 20};
+        const uint32_t burst_edges[] = {UINT32_MAX, 150, 8};
         const uint32_t rest_every = burst_edges[seed % 3];
         for (uint32_t i = 0; i < 2000; i++) {
             if (i % rest_every == 0)
@@ -168,7 +168,8 @@ static void noise_is_never_found(void **state)
         }
         const enum line_probe_verdict verdict = probe(&wave, packets, 0).verdict;
         /* Bursts of one-sample noise are just what undersampled packets look like. */
-        if (verdict != LINE_PROBE_UNREADABLE && (verdict != LINE_PROBE_BLURRED || rest_every != 150))
+        const bool packet_sized = rest_every == 150 || wave.rate_hz < 96000000;
+        if (verdict != LINE_PROBE_UNREADABLE && (verdict != LINE_PROBE_BLURRED || !packet_sized))
             fail_msg("seed %u: verdict %d", seed, verdict);
     }
 }
