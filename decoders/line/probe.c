@@ -10,6 +10,7 @@
 #define SAMPLED_PERIODS 1024
 #define PACKET_MIN_PULSES 96
 #define RAW_MIN_PULSES 6
+#define PULSES_PER_VIOLATION 64
 #define HEAD_MAX_PULSES 64   /* a start pattern may break the code */
 #define SNAP_TOLERANCE 0.012 /* an analyser's clock may be off too */
 #define CLOCK_TOLERANCE 0.0015
@@ -31,16 +32,35 @@ struct trial {
     double near[2]; /* the shares of those widths within a quarter of one pulse, and of two */
 };
 
+/* An endless stream comes in long bursts, and a noisy one may have no clean burst at all. */
+static bool is_mostly_clean(const struct line_burst *burst)
+{
+    uint32_t from = 0;
+    for (uint32_t allowed = burst->pulse_count / PULSES_PER_VIOLATION; allowed > 0; allowed--) {
+        from = line_burst_violation(burst, from);
+        if (from == LINE_NO_PULSE)
+            return true;
+    }
+    return false;
+}
+
+static bool is_evidence(const struct line_burst *burst, bool packets)
+{
+    const uint32_t count = burst->pulse_count;
+    if (!packets && is_mostly_clean(burst))
+        return true;
+    if (burst->bad_pulse != LINE_NO_PULSE || count < (packets ? PACKET_MIN_PULSES : RAW_MIN_PULSES) ||
+        (packets && (burst->flags & (LINE_CONTINUED | LINE_CONTINUES)) != 0))
+        return false;
+    const uint32_t head = line_burst_unclean_head(burst);
+    return head <= (count < PACKET_MIN_PULSES ? 0 : count / 4) && head <= HEAD_MAX_PULSES;
+}
+
 static void weigh_burst(void *context, const struct line_burst *burst)
 {
     struct trial *const trial = context;
-    const bool packets = trial->input->packets;
     const uint32_t count = burst->pulse_count;
-    if (burst->bad_pulse != LINE_NO_PULSE || count < (packets ? PACKET_MIN_PULSES : RAW_MIN_PULSES) ||
-        (packets && (burst->flags & (LINE_CONTINUED | LINE_CONTINUES)) != 0))
-        return;
-    const uint32_t head = line_burst_unclean_head(burst);
-    if (head > (count < PACKET_MIN_PULSES ? 0 : count / 4) || head > HEAD_MAX_PULSES)
+    if (!is_evidence(burst, trial->input->packets))
         return;
     trial->bursts++;
     trial->pulses += count;
@@ -238,7 +258,7 @@ static struct trial search(const struct line_probe_input *input, const struct pe
     static const struct {
         size_t percent;
         double pulses;
-    } guesses[] = {{50, 2}, {50, 3}, {10, 2}, {80, 4}, {50, 2.4}, {80, 3}};
+    } guesses[] = {{50, 2}, {50, 3}, {10, 2}, {80, 4}, {50, 2.4}, {80, 3}, {80, 2}};
     struct trial best = {.input = input};
     for (size_t i = 0; i < STANDARD_BAUDS + sizeof guesses / sizeof *guesses; i++) {
         uint64_t baud = i < STANDARD_BAUDS ? standard_bauds[i] : 0;

@@ -76,6 +76,20 @@ static void short_frames_give_their_baud(void **state)
     }
 }
 
+static void an_endless_stream_with_faults_gives_its_baud(void **state)
+{
+    (void)state;
+    for (uint32_t seed = 0; seed < ROUNDS; seed++) {
+        struct test_wave wave = wave_make(seed, 1000000, 4000);
+        wave.jitter = 0.2;
+        for (uint32_t part = 0; part < 20; part++) {
+            wave_random_bits(&wave, 100, NULL);
+            wave_hold(&wave, !wave.level, 3);
+        }
+        assert_int_equal(probe(&wave, false, 0).config.baud, 4000);
+    }
+}
+
 static void a_given_baud_is_kept_if_it_fits(void **state)
 {
     (void)state;
@@ -179,6 +193,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(packets_give_their_baud_and_idle_level),
         cmocka_unit_test(short_frames_give_their_baud),
+        cmocka_unit_test(an_endless_stream_with_faults_gives_its_baud),
         cmocka_unit_test(a_given_baud_is_kept_if_it_fits),
         cmocka_unit_test(a_flat_line_and_a_clock_are_named),
         cmocka_unit_test(a_clock_that_pauses_or_jitters_is_never_found),
