@@ -61,6 +61,19 @@ def test_packets_keep_the_published_cycle_time(cunetmon, scenario):
     assert all(abs(later - earlier - 155 * 120) <= 1 for earlier, later in zip(starts, starts[4:]))
 
 
+@pytest.mark.parametrize("keys, level, widths", [
+    ("", 1, {100, 200}),
+    ("ppm = -10000", 1, {101, 102, 202, 203}),
+    ("duty = 20ns", 1, {120, 220}),
+    ("duty = 20ns\nidle = high", 0, {80, 180}),
+    ("jitter = 3ns", 1, {*range(95, 106), *range(195, 206)}),
+])
+def test_pulse_widths_follow_the_line_keys(cunetmon, scenario, keys, level, widths):
+    """A sample is 1 ns, and a pulse 100 ns. Jitter moves both ends of one by less than its figure."""
+    text = f"length = 9 cycles\n[network]\nbaud = 10M\nfs = 3\n[station 0-3]\n[line]\nrate = 1G\n{keys}"
+    assert set(map(len, re.findall(bytes([level]) + b"+", samples(cunetmon, scenario(text))))) == widths
+
+
 def test_options_override_the_scenario(cunetmon, scenario):
     assert len(samples(cunetmon, scenario(), "--rate", "50M", "--duration", "2ms")) == 100_000
     assert samples(cunetmon, scenario(), "--seed", 0) != samples(cunetmon, scenario())

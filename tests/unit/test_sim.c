@@ -11,7 +11,9 @@ static struct sim *sim;
 
 static int release(void **state G_GNUC_UNUSED)
 {
-    g_clear_pointer(&sim, sim_free);
+    if (sim != NULL)
+        sim_free(sim);
+    sim = NULL;
     return 0;
 }
 
