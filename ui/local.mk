@@ -1,11 +1,23 @@
 cunetmon_SOURCES += \
 	ui/cli/arguments.c ui/cli/arguments.h \
 	ui/cli/command.c ui/cli/command.h \
+	ui/cli/dump.c \
 	ui/cli/help.c ui/cli/help.h \
+	ui/cli/interrupt.c ui/cli/interrupt.h \
 	ui/cli/main.c \
 	ui/cli/option.c ui/cli/option.h \
 	ui/cli/print.c ui/cli/print.h \
 	ui/cli/sim.c \
+	ui/cli/source.c ui/cli/source.h \
+	ui/cli/stats.c \
 	ui/cli/suggest.c ui/cli/suggest.h \
 	ui/cli/timing.c \
-	ui/report/safe.c ui/report/safe.h
+	ui/cli/watch.c \
+	ui/report/events.c ui/report/events.h \
+	ui/report/names.c ui/report/names.h \
+	ui/report/record.c ui/report/record.h \
+	ui/report/safe.c ui/report/safe.h \
+	ui/report/stations.c ui/report/stations.h \
+	ui/report/summary.h \
+	ui/report/summary_json.c \
+	ui/report/summary_text.c

@@ -25,6 +25,10 @@ struct command {
 /* In the order of the help. */
 /* clang-format off */
 #define COMMANDS(X) \
+    X(watch) \
+    X(demo) \
+    X(stats) \
+    X(dump) \
     X(sim) \
     X(timing) \
     /* end */

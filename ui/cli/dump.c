@@ -1,0 +1,149 @@
+/* `cunetmon dump`: a line for each event, as it is decoded. */
+#include "decoders/base/units.h"
+#include "ui/cli/command.h"
+#include "ui/cli/interrupt.h"
+#include "ui/cli/print.h"
+#include "ui/cli/source.h"
+#include "ui/report/events.h"
+#include "ui/report/names.h"
+
+#define FLUSH_BYTES 65536
+/* An event is reported only when its burst has ended, so --to reads on this far for the last ones. */
+#define READ_ON_NS NS_PER_S
+
+struct dump_settings {
+    struct monitor_options source;
+    uint64_t stations; /* 0 for all */
+    uint32_t kinds;    /* 0 for all */
+    int64_t from_ns;
+    int64_t to_ns; /* 0 for the end */
+    bool json;
+};
+
+struct dump {
+    const struct dump_settings *settings;
+    const struct monitor_state *state;
+    GString *out;
+    bool past_end;
+    bool unwritable;
+    struct error write_error;
+};
+
+static bool parse_kinds(const char *text, void *member, struct error *error)
+{
+    char **const words = g_strsplit(text, ",", -1);
+    bool parsed = words[0] != NULL || error_set(error, ERROR_INPUT, "give a list such as error,mail");
+    for (size_t i = 0; parsed && words[i] != NULL; i++) {
+        uint32_t kind = 0;
+        parsed = units_parse_word(g_strstrip(words[i]), names_event, &kind, error);
+        *(uint32_t *)member |= parsed ? EVENT_BIT(kind) : 0;
+    }
+    g_strfreev(words);
+    return parsed;
+}
+
+#define AT(member) offsetof(struct dump_settings, member)
+static const struct option_row options[] = {
+    {"json", NULL, "write one JSON object a line", option_flag, AT(json), 0},
+    {"sa", "LIST", "only events from or to these stations, such as 0,4-9", option_set, AT(stations), 0},
+    {"event", "LIST", "only these events, such as error,lcare,mail", parse_kinds, AT(kinds), 0},
+    {"from", "TIME", "only events from this time on, such as 1.5ms", option_time, AT(from_ns), 0},
+    {"to", "TIME", "only events up to this time", option_duration, AT(to_ns), 0},
+    {0},
+};
+
+static void flush(struct dump *dump)
+{
+    dump->unwritable = dump->unwritable || !print_flush(dump->out, &dump->write_error);
+}
+
+static void on_event(void *context, const struct event *event)
+{
+    struct dump *const dump = context;
+    const struct dump_settings *const settings = dump->settings;
+    const bool late = settings->to_ns != 0 && event->time_ns > settings->to_ns;
+    dump->past_end |= late;
+    if (late || dump->unwritable || (settings->from_ns != 0 && event->time_ns < settings->from_ns) ||
+        (settings->stations != 0 && (events_stations(event) & settings->stations) == 0))
+        return;
+
+    struct record record;
+    events_describe(event, dump->state->layout, &record);
+    if (settings->json)
+        record_append_json(dump->out, &record);
+    else
+        record_append_text(dump->out, &record);
+    g_string_append_c(dump->out, '\n');
+    if (dump->out->len >= FLUSH_BYTES)
+        flush(dump);
+}
+
+static bool stream(struct dump *dump, struct monitor *monitor, struct error *error)
+{
+    const int64_t until_ns = dump->settings->to_ns != 0 ? dump->settings->to_ns + READ_ON_NS : INT64_MAX;
+    enum monitor_status status = MONITOR_MORE;
+    dump->state = monitor_state(monitor);
+    while (status == MONITOR_MORE && !dump->past_end && !dump->unwritable && !interrupt_requested()) {
+        status = monitor_step(monitor, until_ns, error);
+        flush(dump);
+    }
+    const bool finished = source_finish(monitor, status, error);
+    flush(dump);
+    if (dump->unwritable) {
+        *error = dump->write_error;
+        return false;
+    }
+    if (!finished && error->kind != ERROR_CHECK && dump->state->bursts > 0)
+        error_append(error, "\nThe events cover only the first %s.",
+                     units_duration((double)dump->state->now_ns).text);
+    /* On standard error, so that each line of the results is an event. */
+    if (finished && !dump->settings->json && names_is_reference(dump->state->layout))
+        print_notice(NULL, "decoded with the reference layout (" NAMES_REFERENCE_NOTE ")");
+    return finished;
+}
+
+static bool check_filters(const struct dump_settings *settings, struct error *error)
+{
+    const bool raw = settings->source.bus == BUS_RAW;
+    if (settings->to_ns != 0 && settings->to_ns < settings->from_ns)
+        return error_set(error, ERROR_INPUT, "--to is before --from, so no event can match; swap them");
+    if (raw && settings->stations != 0)
+        return error_set(error, ERROR_INPUT, "--bus raw knows no stations; leave out --sa");
+    if (raw && settings->kinds != 0 && !(settings->kinds & (EVENT_BIT(EVENT_BURST) | EVENT_BIT(EVENT_GAP))))
+        return error_set(error, ERROR_INPUT, "--bus raw has only the events burst and gap; change --event");
+    if (!raw && settings->kinds == EVENT_BIT(EVENT_BURST))
+        return error_set(error, ERROR_INPUT, "only --bus raw has burst events; add it, or change --event");
+    return true;
+}
+
+static bool run(void *context, const char *const *operands, struct error *error)
+{
+    struct dump_settings *const settings = context;
+    if (!check_filters(settings, error))
+        return false;
+    struct dump dump = {.settings = settings};
+    settings->source.source = operands[0];
+    settings->source.events =
+        (struct event_sink){settings->kinds != 0 ? settings->kinds : EVENT_ALL, on_event, &dump};
+    struct monitor *const monitor = source_open(&settings->source, error);
+    if (monitor == NULL)
+        return false;
+    dump.out = g_string_sized_new(FLUSH_BYTES);
+    const bool done = stream(&dump, monitor, error);
+    g_string_free(dump.out, TRUE);
+    monitor_close(monitor);
+    return done;
+}
+
+const struct command command_dump = {
+    .name = "dump",
+    .operands = "SOURCE",
+    .summary = "print a line for each event",
+    .details = SOURCE_HELP " Times count from the start of the source.",
+    .example = "dump sim:demo --event mail,error --to 500ms",
+    .min_operands = 1,
+    .max_operands = 1,
+    .settings_size = sizeof(struct dump_settings),
+    .groups = {{options, 0}, {source_options, AT(source)}},
+    .run = run,
+};

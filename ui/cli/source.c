@@ -1,0 +1,131 @@
+#include "ui/cli/source.h"
+
+#include "decoders/base/units.h"
+#include "ui/cli/interrupt.h"
+#include "ui/cli/print.h"
+#include "ui/report/names.h"
+#include "ui/report/summary.h"
+
+static bool parse_bus(const char *text, void *member, struct error *error)
+{
+    uint32_t index = 0;
+    if (!units_parse_word(text, names_bus, &index, error))
+        return false;
+    *(enum monitor_bus *)member = (enum monitor_bus)index;
+    return true;
+}
+
+static bool parse_idle(const char *text, void *member, struct error *error)
+{
+    uint32_t index = 0;
+    if (!units_parse_word(text, names_idle, &index, error))
+        return false;
+    *(enum line_idle *)member = (enum line_idle)index;
+    return true;
+}
+
+static bool parse_polarity(const char *text, void *member, struct error *error)
+{
+    uint32_t index = 0;
+    if (!units_parse_word(text, names_polarity, &index, error))
+        return false;
+    *(enum line_polarity *)member = (enum line_polarity)index;
+    return true;
+}
+
+static bool parse_choice(const char *text, void *member, struct error *error)
+{
+    bool chosen = false;
+    if (!option_flag(text, &chosen, error))
+        return false;
+    *(enum monitor_choice *)member = chosen ? CHOICE_YES : CHOICE_NO;
+    return true;
+}
+
+static bool parse_layout(const char *text, void *member, struct error *error)
+{
+    static const char *const words[] = {"reference", "none", NULL};
+    uint32_t index = 0;
+    return option_text(units_parse_word(text, words, &index, error) ? words[index] : text, member, error);
+}
+
+#define AT(member) offsetof(struct monitor_options, member)
+const struct option_row source_options[] = {
+    {"channel", "NAME|N", "the channel that carries the bus", option_text, AT(channel), 0},
+    {"baud", "RATE", "pulses a second, such as 12M; a bit is two pulses", option_rate, AT(baud), 0},
+    {"rate", "RATE", "the sample rate of raw samples, such as 48M", option_rate, AT(rate_hz), 0},
+    {"bus", "BUS", "cunet (the default), or raw for the bits of any Manchester signal", parse_bus, AT(bus),
+     0},
+    {"layout", "LAYOUT", "a packet layout file, reference (this project's own) or none", parse_layout,
+     AT(layout), 0},
+    {"members", "LIST", "the stations that should be there, such as 0,2,4-9", option_set, AT(members), 0},
+    {"polarity", "POLARITY", "normal, or inverted for swapped wires", parse_polarity, AT(polarity), 0},
+    {"idle", "LEVEL", "the level at which the line rests: low or high", parse_idle, AT(idle), 0},
+    {"fs", "N", "the final station, 1 to 63", option_fs, AT(fs), 0},
+    {"long-frame", NULL, "the long-frame option is on; --long-frame=no says it is off", parse_choice,
+     AT(long_frame), 0},
+    {"duration", "TIME", "stop after this much of the source, such as 10m", option_duration, AT(duration_ns),
+     0},
+    {0},
+};
+
+struct monitor *source_open(const struct monitor_options *options, struct error *error)
+{
+    struct monitor_options complete = *options;
+    if (complete.notice == NULL)
+        complete.notice = print_notice;
+    struct monitor *const monitor = monitor_open(&complete, error);
+    /* Not sooner: opening a pipe can block, and there are no results to lose yet. */
+    interrupt_catch();
+    return monitor;
+}
+
+bool source_finish(struct monitor *monitor, enum monitor_status status, struct error *error)
+{
+    struct error later;
+    const bool failed = status == MONITOR_FAILED;
+    return monitor_finish(monitor, failed ? &later : error) && !failed;
+}
+
+static bool print_summary(const struct summary *summary, bool json, struct error *error)
+{
+    return json ? print_json(summary_json(summary), error) : print_text(summary_text(summary), error);
+}
+
+static bool summarise(struct monitor *monitor, uint64_t expected, bool json, struct error *error)
+{
+    enum monitor_status status = MONITOR_MORE;
+    while (status == MONITOR_MORE && !interrupt_requested())
+        status = monitor_step(monitor, INT64_MAX, error);
+    const bool finished = source_finish(monitor, status, error);
+    const struct summary summary = {
+        .state = monitor_state(monitor),
+        .expected = expected,
+        .ending = status == MONITOR_MORE                                   ? SUMMARY_INTERRUPTED
+                  : status == MONITOR_FAILED && error->kind != ERROR_CHECK ? SUMMARY_FAILED
+                                                                           : SUMMARY_COMPLETE,
+    };
+    if (finished)
+        return print_summary(&summary, json, error);
+
+    if (error->kind != ERROR_INPUT) {
+        struct error unwritten;
+        if (!print_summary(&summary, json, &unwritten) && unwritten.kind != ERROR_NONE)
+            error_append(error, "\n%s", unwritten.message);
+    } else if (summary.state->bursts > 0) {
+        error_append(error, "\nNo summary is written, because only the first %s could be read. %s",
+                     units_duration((double)summary.state->now_ns).text,
+                     "A shorter --duration gives one for the sound part.");
+    }
+    return false;
+}
+
+bool source_summarise(const struct monitor_options *options, bool json, struct error *error)
+{
+    struct monitor *const monitor = source_open(options, error);
+    if (monitor == NULL)
+        return false;
+    const bool done = summarise(monitor, options->members, json, error);
+    monitor_close(monitor);
+    return done;
+}

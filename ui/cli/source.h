@@ -1,0 +1,26 @@
+/* What the commands that read a SOURCE share: its options, opening it, and running it to a summary. */
+#ifndef CLI_SOURCE_H
+#define CLI_SOURCE_H
+
+#include "src/monitor/monitor.h"
+#include "ui/cli/option.h"
+
+#define SOURCE_HELP                                                                                          \
+    "SOURCE is a capture file, - for standard input, or sim:SCENARIO. What the options leave open is found " \
+    "from the signal."
+
+/* Fills a struct monitor_options. */
+extern const struct option_row source_options[];
+
+/* Notices go to standard error unless the options say otherwise. From here on, signals are caught. */
+struct monitor *source_open(const struct monitor_options *options, struct error *error);
+
+/*
+ * Finishes a run whose last step gave `status`. If that step failed, its error stays and this fails too.
+ */
+bool source_finish(struct monitor *monitor, enum monitor_status status, struct error *error);
+
+/* Decodes flat out, to the end or an interrupt, and prints the summary. */
+bool source_summarise(const struct monitor_options *options, bool json, struct error *error);
+
+#endif

@@ -1,0 +1,116 @@
+#include "ui/report/events.h"
+
+#include "decoders/base/bits.h"
+#include "decoders/cunet/mail.h"
+#include "ui/report/names.h"
+
+/* The decoders use a negative number for one that they do not know. */
+static void add_number(struct record *record, const char *name, int64_t number)
+{
+    record_add(record, name, number >= 0 ? RECORD_NUMBER : RECORD_UNKNOWN, (uint64_t)number, NULL);
+}
+
+static void add_word(struct record *record, const char *name, const char *word)
+{
+    record_add(record, name, word != NULL ? RECORD_WORD : RECORD_UNKNOWN, 0, word);
+}
+
+static void add_packet(struct record *record, const struct packet *packet, const struct layout *layout)
+{
+    static const char *const kinds[] = {[KIND_DATA] = "data",
+                                        [KIND_CALL] = "call",
+                                        [KIND_BREAK] = "break",
+                                        [KIND_MAIL_REQ] = "mail-req",
+                                        [KIND_MAIL_BLOCK] = "mail-block",
+                                        [KIND_MAIL_EOT] = "mail-eot"};
+    if (layout == NULL) {
+        record_add(record, "bits", RECORD_BITS, packet->bit_count, packet->bits);
+        return;
+    }
+    const uint64_t kind = packet->value[ROLE_KIND];
+    add_word(record, "kind",
+             layout_has(layout, ROLE_KIND) && kind < G_N_ELEMENTS(kinds) ? kinds[kind] : NULL);
+    record_add(record, "data", layout_has(layout, ROLE_DATA) ? RECORD_BLOCK : RECORD_UNKNOWN,
+               packet->value[ROLE_DATA], NULL);
+    record_add(record, "status", layout_has(layout, ROLE_STATUS) ? RECORD_MASK : RECORD_UNKNOWN,
+               packet->value[ROLE_STATUS], NULL);
+}
+
+static void add_mail(struct record *record, const struct cunet_mail *mail)
+{
+    const uint32_t bytes = MIN(mail->blocks * CUNET_BLOCK_BYTES, CUNET_MAIL_BYTES);
+    const bool whole = bytes > 0 && (~(uint64_t)mail->known_blocks & bits_mask(mail->blocks)) == 0;
+    add_word(record, "result", cunet_mail_result_name(mail->result));
+    add_number(record, "retries", mail->retries);
+    add_number(record, "cycles", mail->cycles);
+    add_number(record, "bytes", bytes > 0 ? (int64_t)bytes : -1);
+    record_add(record, "partial", RECORD_FLAG, mail->partial, NULL);
+    record_add(record, "text", whole ? RECORD_TEXT : RECORD_UNKNOWN, bytes, mail->data);
+    record_add(record, "data", whole ? RECORD_HEX : RECORD_UNKNOWN, bytes, mail->data);
+}
+
+static bool has_destination(enum event_kind kind)
+{
+    return kind == EVENT_MAIL || kind == EVENT_PING;
+}
+
+static bool has_station(enum event_kind kind)
+{
+    return kind != EVENT_GAP && kind != EVENT_STRAY && kind != EVENT_BURST;
+}
+
+void events_describe(const struct event *event, const struct layout *layout, struct record *record)
+{
+    record->time_ns = event->time_ns;
+    record->event = names_event[event->kind];
+    record->count = 0;
+    if (has_station(event->kind))
+        add_number(record, has_destination(event->kind) ? "src" : "sa", event->sa);
+    if (has_destination(event->kind))
+        add_number(record, "dst", event->dst);
+
+    switch (event->kind) {
+    case EVENT_PACKET:
+        add_number(record, "frame", event->frame);
+        add_packet(record, event->packet, layout);
+        break;
+    case EVENT_ERROR:
+        add_number(record, "frame", event->frame);
+        add_word(record, "error", packet_verdict_name(event->packet->verdict));
+        if (event->packet->bad_pulse != LINE_NO_PULSE)
+            add_number(record, "pulse", event->packet->bad_pulse);
+        break;
+    case EVENT_LCARE:
+    case EVENT_MCARE:
+        record_add(record, "peers", RECORD_SET, event->peers, NULL);
+        break;
+    case EVENT_MAIL:
+        add_mail(record, event->mail);
+        break;
+    case EVENT_RESIZE:
+        add_number(record, "fs", event->fs);
+        break;
+    case EVENT_STRAY:
+        add_number(record, "pulses", event->burst->pulse_count);
+        break;
+    case EVENT_BURST:
+        record_add(record, "bits", RECORD_BITS, event->bit_count, event->bits);
+        record_add(record, "violation", RECORD_FLAG, event->violation, NULL);
+        record_add(record, "cut", RECORD_FLAG, event->burst->flags & (LINE_CUT_HEAD | LINE_CUT_TAIL), NULL);
+        record_add(record, "continues", RECORD_FLAG, event->burst->flags & LINE_CONTINUES, NULL);
+        break;
+    default:
+        break;
+    }
+}
+
+static uint64_t station_bit(int32_t sa)
+{
+    return sa >= 0 && sa < CUNET_STATIONS ? bits_one((uint32_t)sa) : 0;
+}
+
+uint64_t events_stations(const struct event *event)
+{
+    return (has_station(event->kind) ? station_bit(event->sa) : 0) |
+           (has_destination(event->kind) ? station_bit(event->dst) : 0);
+}

@@ -1,0 +1,28 @@
+#include "ui/report/names.h"
+
+#include "src/monitor/monitor.h"
+
+#include <string.h>
+
+const char *const names_bus[] = {[BUS_CUNET] = "cunet", [BUS_RAW] = "raw", NULL};
+
+const char *const names_idle[] = {
+    [LINE_IDLE_AUTO] = "auto", [LINE_IDLE_LOW] = "low", [LINE_IDLE_HIGH] = "high", NULL};
+
+const char *const names_polarity[] = {[LINE_POLARITY_AUTO] = "auto",
+                                      [LINE_POLARITY_NORMAL] = "normal",
+                                      [LINE_POLARITY_INVERTED] = "inverted",
+                                      NULL};
+
+const char *const names_event[] = {
+    [EVENT_PACKET] = "packet", [EVENT_ERROR] = "error", [EVENT_JOIN] = "join",   [EVENT_LEAVE] = "leave",
+    [EVENT_LCARE] = "lcare",   [EVENT_MCARE] = "mcare", [EVENT_MAIL] = "mail",   [EVENT_PING] = "ping",
+    [EVENT_RESIZE] = "resize", [EVENT_BREAK] = "break", [EVENT_CALL] = "call",   [EVENT_JAMMER] = "jammer",
+    [EVENT_GAP] = "gap",       [EVENT_STRAY] = "stray", [EVENT_BURST] = "burst", NULL,
+};
+_Static_assert(sizeof names_event / sizeof *names_event == EVENT_KINDS + 1, "each event needs a name");
+
+bool names_is_reference(const struct layout *layout)
+{
+    return layout != NULL && strcmp(layout->name, "reference") == 0;
+}

@@ -1,0 +1,91 @@
+#include "ui/report/stations.h"
+
+#include "decoders/base/bits.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+
+enum {
+    SA,
+    TYPE,
+    DATA,
+    MEMBER,
+    RFR,
+    LFR,
+    MFR,
+    GOOD,
+    RZ,
+    FORMAT,
+    CRC,
+    LCARE,
+    MCARE
+};
+
+const struct stations_column stations_columns[STATIONS_COLUMNS] = {
+    [SA] = {"SA", 2},       [TYPE] = {"Type", -5}, [DATA] = {"Data", -16}, [MEMBER] = {"Member", -6},
+    [RFR] = {"RFR", 3},     [LFR] = {"LFR", 3},    [MFR] = {"MFR", 3},     [GOOD] = {"Good", 6},
+    [RZ] = {"RZ", 4},       [FORMAT] = {"Fmt", 4}, [CRC] = {"CRC", 4},     [LCARE] = {"LCARE", 5},
+    [MCARE] = {"MCARE", 5},
+};
+
+static struct stations_cell word_cell(const char *word, bool alarming)
+{
+    struct stations_cell cell = {.alarming = alarming};
+    snprintf(cell.text, sizeof cell.text, "%s", word != NULL ? word : "?");
+    return cell;
+}
+
+static struct stations_cell count_cell(uint64_t count, uint32_t column, bool fit)
+{
+    struct stations_cell cell = {.alarming = column >= RZ && count > 0};
+    int length = snprintf(cell.text, sizeof cell.text, "%" PRIu64, count);
+    for (const char *prefix = "kMGTPE"; fit && length > stations_columns[column].width; prefix++) {
+        count /= 1000;
+        length = snprintf(cell.text, sizeof cell.text, "%" PRIu64 "%c", count, *prefix);
+    }
+    return cell;
+}
+
+struct stations_cell stations_data(const struct cunet_network *network, uint32_t sa)
+{
+    struct stations_cell cell = {"?", false};
+    for (size_t i = 0; i < CUNET_BLOCK_BYTES && bits_has(network->data_known, sa); i++)
+        snprintf(cell.text + 2 * i, 3, "%02x", network->gm[(size_t)sa * CUNET_BLOCK_BYTES + i]);
+    return cell;
+}
+
+bool stations_can_know(const struct monitor_state *state, enum layout_role role)
+{
+    return state->layout != NULL && layout_has(state->layout, role);
+}
+
+void stations_row(const struct monitor_state *state, uint32_t sa, bool fit,
+                  struct stations_cell row[STATIONS_COLUMNS])
+{
+    const struct cunet_station *const station = &state->network->stations[sa];
+    const bool member = bits_has(state->network->members, sa);
+    const uint64_t counts[STATIONS_COLUMNS] = {
+        [SA] = sa,
+        [RFR] = bits_count(station->received),
+        [LFR] = bits_count(station->linked),
+        [MFR] = bits_count(station->members),
+        [GOOD] = station->packets[PACKET_GOOD],
+        [RZ] = station->packets[PACKET_RZ],
+        [FORMAT] = station->packets[PACKET_FORMAT],
+        [CRC] = station->packets[PACKET_CRC],
+        [LCARE] = station->lcare,
+        [MCARE] = station->mcare,
+    };
+    for (uint32_t column = 0; column < STATIONS_COLUMNS; column++)
+        row[column] = count_cell(counts[column], column, false);
+    for (uint32_t column = GOOD; fit && column < STATIONS_COLUMNS; column++)
+        row[column] = count_cell(counts[column], column, true);
+    row[TYPE] = word_cell(cunet_station_type_name(station->type), false);
+    row[DATA] = stations_data(state->network, sa);
+    row[MEMBER] = word_cell(member ? "yes" : "no", !member);
+    if (!stations_can_know(state, ROLE_CRC))
+        row[CRC] = word_cell(NULL, false);
+    /* A station that has never been heard has reported nothing. */
+    if (!bits_has(state->network->heard, sa))
+        row[RFR] = row[LFR] = row[MFR] = word_cell(NULL, false);
+}

@@ -1,0 +1,31 @@
+/* The columns of the station table, which the text summary and the screen share. */
+#ifndef REPORT_STATIONS_H
+#define REPORT_STATIONS_H
+
+#include "src/monitor/monitor.h"
+
+#define STATIONS_COLUMNS 13
+
+struct stations_column {
+    const char *title;
+    int width; /* on an 80-column screen; negative where it is aligned left, as for printf */
+};
+
+struct stations_cell {
+    char text[24]; /* "?" where the source cannot know */
+    bool alarming; /* a count of faults that is not 0, or a station that is no member */
+};
+
+extern const struct stations_column stations_columns[STATIONS_COLUMNS];
+
+/* With `fit`, a count that is too wide for its column is shortened to 12k or 3M. */
+void stations_row(const struct monitor_state *state, uint32_t sa, bool fit,
+                  struct stations_cell row[STATIONS_COLUMNS]);
+
+/* A station's block of GM in hex, or "?". */
+struct stations_cell stations_data(const struct cunet_network *network, uint32_t sa);
+
+/* Whether the layout in use has a field, so that what rests on it can be known. */
+bool stations_can_know(const struct monitor_state *state, enum layout_role role);
+
+#endif

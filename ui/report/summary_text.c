@@ -1,0 +1,189 @@
+/* The summary as text: the signal, the totals, the station table, and who fails to hear whom. */
+#include "ui/report/summary.h"
+
+#include "decoders/base/bits.h"
+#include "decoders/base/units.h"
+#include "ui/report/names.h"
+#include "ui/report/safe.h"
+#include "ui/report/stations.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define WORST_SENDERS 8
+
+/* One labelled line. All of it is made harmless, since some lines quote names from a file. */
+G_GNUC_PRINTF(3, 4) static void add_line(GString *out, const char *label, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    char *const text = g_strdup_vprintf(format, arguments);
+    va_end(arguments);
+    g_string_append_printf(out, "%-11s", label);
+    safe_append(out, text);
+    g_string_append_c(out, '\n');
+    g_free(text);
+}
+
+static void add_signal(GString *out, const struct summary *summary)
+{
+    static const char *const endings[] = {[SUMMARY_COMPLETE] = "",
+                                          [SUMMARY_INTERRUPTED] = ", until interrupted",
+                                          [SUMMARY_FAILED] = ", until the source failed"};
+    const struct monitor_state *const state = summary->state;
+    const struct capture_info *const source = state->source;
+    const bool sampled = source->resolution_ticks > 0;
+    add_line(out, "Source", "%s (%s%s%s), %s%s", source->name, source->format, sampled ? ", " : "",
+             sampled ? units_rate((double)source->tick_hz / source->resolution_ticks, "S/s").text : "",
+             units_duration((double)state->now_ns).text, endings[summary->ending]);
+    if (!state->line_found) {
+        add_line(out, "Line", "none found");
+        return;
+    }
+    add_line(out, "Line", "channel %s, %s, idle %s, polarity %s", state->channel_name,
+             units_rate((double)state->line.baud, "bps").text,
+             state->line.idle != LINE_IDLE_AUTO ? names_idle[state->line.idle] : "unknown",
+             state->polarity != LINE_POLARITY_AUTO ? names_polarity[state->polarity] : "unknown");
+    if (state->glitches + state->chatter > 0)
+        add_line(out, "Spikes", "%" PRIu64 " filtered out of bursts, %" PRIu64 " on the idle line",
+                 state->glitches, state->chatter);
+    if (state->gaps > 0)
+        add_line(out, "Gaps", "%" PRIu64 " (times that samples were lost)", state->gaps);
+}
+
+static void add_grid(GString *out, const struct monitor_state *state)
+{
+    const struct cunet_network *const network = state->network;
+    if (network->fs == 0)
+        add_line(out, "CUnet", "no frame grid found");
+    else
+        add_line(out, "CUnet", "FS %u%s, %" PRIu64 " cycles of %s", network->fs,
+                 network->long_frame ? ", long frame" : "", network->cycles,
+                 units_duration(cunet_cycle_ns(state->line.baud, network->fs, network->long_frame)).text);
+    if (state->layout == NULL)
+        add_line(out, "Layout", "none, so data, mail and CRC errors are unknown");
+    else
+        add_line(out, "Layout", "%s%s", state->layout->name,
+                 names_is_reference(state->layout) ? " (" NAMES_REFERENCE_NOTE ")" : "");
+}
+
+static void add_totals(GString *out, const struct summary *summary)
+{
+    const struct monitor_state *const state = summary->state;
+    const struct cunet_network *const network = state->network;
+    char crc[24] = "unknown";
+    if (stations_can_know(state, ROLE_CRC))
+        g_snprintf(crc, sizeof crc, "%" PRIu64, network->packets[PACKET_CRC]);
+    add_line(out, "Packets", "%" PRIu64 " good; errors: RZ %" PRIu64 ", format %" PRIu64 ", CRC %s",
+             network->packets[PACKET_GOOD], network->packets[PACKET_RZ], network->packets[PACKET_FORMAT],
+             crc);
+    if (network->off_grid > 0)
+        add_line(out, "Off grid", "%" PRIu64 " (bursts that are no frame's packet)", network->off_grid);
+    add_line(out, "Members", "%s", units_set(network->members).text);
+    if (summary->expected != 0) {
+        add_line(out, "Missing", "%s", units_set(summary->expected & ~network->members).text);
+        add_line(out, "Unexpected", "%s", units_set(network->heard & ~summary->expected).text);
+    }
+    if (network->fs != 0)
+        add_line(out, "Care", "LCARE %" PRIu64 ", MCARE %" PRIu64 " (the largest of any station%s)",
+                 cunet_network_lcare(network), cunet_network_mcare(network),
+                 stations_can_know(state, ROLE_STATUS) ? "" : ", as seen from the tap");
+}
+
+static void add_control(GString *out, const struct monitor_state *state)
+{
+    const struct cunet_network *const network = state->network;
+    if (stations_can_know(state, ROLE_KIND))
+        add_line(out, "Mail", "ok %" PRIu64 ", nordy %" PRIu64 ", noex %" PRIu64 "; retries %" PRIu64,
+                 network->mail[MAIL_OK], network->mail[MAIL_NORDY], network->mail[MAIL_NOEX],
+                 network->mail_retries);
+    const struct {
+        const char *label;
+        uint64_t count;
+    } counts[] = {{"PINGs", network->pings},
+                  {"Resizes", network->resizes},
+                  {"Calls", network->calls},
+                  {"Breaks", network->breaks}};
+    for (size_t i = 0; i < G_N_ELEMENTS(counts); i++)
+        if (counts[i].count > 0)
+            add_line(out, counts[i].label, "%" PRIu64, counts[i].count);
+    if (network->breakers != 0)
+        add_line(out, "In BREAK", "SA %s", units_set(network->breakers).text);
+    if (network->jammers != 0)
+        add_line(out, "Jammers", "SA %s", units_set(network->jammers).text);
+}
+
+static void add_stations(GString *out, const struct monitor_state *state)
+{
+    struct stations_cell rows[CUNET_STATIONS + 1][STATIONS_COLUMNS];
+    int widths[STATIONS_COLUMNS] = {0};
+    uint32_t count = 1;
+    for (uint64_t rest = state->network->seen; rest != 0;)
+        stations_row(state, bits_pop(&rest), false, rows[count++]);
+    for (uint32_t column = 0; column < STATIONS_COLUMNS; column++) {
+        g_strlcpy(rows[0][column].text, stations_columns[column].title, sizeof rows[0][column].text);
+        widths[column] = abs(stations_columns[column].width);
+        for (uint32_t row = 0; row < count; row++)
+            widths[column] = MAX(widths[column], (int)strlen(rows[row][column].text));
+    }
+    for (uint32_t row = 0; row < count; row++)
+        for (uint32_t column = 0; column < STATIONS_COLUMNS; column++)
+            g_string_append_printf(out, "%c%*s", column == 0 ? '\n' : ' ',
+                                   stations_columns[column].width < 0 ? -widths[column] : widths[column],
+                                   rows[row][column].text);
+    g_string_append(out,
+                    "\n\nRFR, LFR, MFR: how many stations it hears, has a link to, and has as members.\n");
+}
+
+/* One bad packet is lost on every link from its sender, so the links are told by sender, the worst first. */
+static void add_links(GString *out, const struct cunet_network *network)
+{
+    uint64_t most[CUNET_STATIONS] = {0};
+    uint64_t receivers[CUNET_STATIONS] = {0};
+    uint64_t senders = 0;
+    for (uint32_t sender = 0; sender < CUNET_STATIONS; sender++) {
+        for (uint32_t receiver = 0; receiver < CUNET_STATIONS; receiver++) {
+            most[sender] = MAX(most[sender], network->lost[sender][receiver]);
+            receivers[sender] |= network->lost[sender][receiver] > 0 ? bits_one(receiver) : 0;
+        }
+        senders |= receivers[sender] != 0 ? bits_one(sender) : 0;
+    }
+    if (senders != 0)
+        g_string_append(out, "\nPackets that stations missed, the worst sender first:\n");
+    for (uint32_t shown = 0; senders != 0 && shown < WORST_SENDERS; shown++) {
+        uint32_t worst = bits_lowest(senders);
+        for (uint64_t rest = senders; rest != 0;) {
+            const uint32_t sender = bits_pop(&rest);
+            worst = most[sender] > most[worst] ? sender : worst;
+        }
+        senders &= ~bits_one(worst);
+        g_string_append_printf(out, "  from SA %2u: %s%" PRIu64 " at SA %s\n", worst,
+                               bits_count(receivers[worst]) > 1 ? "up to " : "", most[worst],
+                               units_set(receivers[worst]).text);
+    }
+    if (senders != 0)
+        g_string_append_printf(out, "  and from SA %s; stats --json lists every link\n",
+                               units_set(senders).text);
+}
+
+GString *summary_text(const struct summary *summary)
+{
+    const struct monitor_state *const state = summary->state;
+    GString *const out = g_string_new(NULL);
+    add_signal(out, summary);
+    if (state->line_found && state->bus == BUS_RAW) {
+        add_line(out, "Bursts", "%" PRIu64 ", of which %" PRIu64 " break the line code", state->bursts,
+                 state->raw_violations);
+        add_line(out, "Bits", "%" PRIu64, state->raw_bits);
+    }
+    if (state->line_found && state->network != NULL) {
+        add_grid(out, state);
+        add_totals(out, summary);
+        add_control(out, state);
+        if (state->network->seen != 0)
+            add_stations(out, state);
+        add_links(out, state->network);
+    }
+    return out;
+}
