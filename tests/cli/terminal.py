@@ -1,0 +1,47 @@
+"""The real program in a real terminal: a tmux server of the test's own."""
+import os
+import re
+import shlex
+import subprocess
+import time
+
+
+class Terminal:
+    """Runs a shell command. Afterwards the window shows `exit N`, and `restored` if its modes are as before."""
+
+    def __init__(self, socket):
+        self.socket = socket
+
+    def tmux(self, *arguments):
+        environment = {name: value for name, value in os.environ.items() if name not in ("TMUX", "NO_COLOR")}
+        return subprocess.run(["tmux", "-u", "-L", self.socket, "-f", "/dev/null", *map(str, arguments)],
+                              env={**environment, "LC_ALL": "C.UTF-8"}, capture_output=True, text=True,
+                              timeout=30, check=True).stdout
+
+    def start(self, *words, before="", columns=80, rows=24):
+        script = (f"ulimit -c 0; trap : INT QUIT; modes=$(stty -g); {before} {shlex.join(map(str, words))}; "
+                  'status=$?; [ "$modes" = "$(stty -g)" ] && echo restored; echo "exit $status"; exec sleep 120')
+        self.tmux("new-session", "-d", "-x", columns, "-y", rows, "sh", "-c", script)
+
+    def screen(self, *options):
+        return self.tmux("capture-pane", "-p", *options)
+
+    def wait_for(self, pattern):
+        """The screen, once it matches."""
+        deadline = time.monotonic() + 30
+        while not re.search(pattern, screen := self.screen(), re.MULTILINE | re.DOTALL):
+            assert time.monotonic() < deadline, f"no {pattern!r} in:\n{screen}"
+            time.sleep(0.03)
+        return screen
+
+    def press(self, *keys):
+        self.tmux("send-keys", *keys)
+
+    def resize(self, columns, rows):
+        self.tmux("resize-window", "-x", columns, "-y", rows)
+
+    def wait_for_exit(self, status):
+        screen = self.wait_for(r"^exit \d+$")
+        assert f"restored\nexit {status}\n" in screen
+        assert self.tmux("display-message", "-p", "#{alternate_on} #{cursor_flag}") == "0 1\n"
+        return screen
