@@ -20,10 +20,20 @@ libcunetmon_a_SOURCES += \
 libcunetmon_a_SOURCES += \
 	decoders/layout/crc.c decoders/layout/crc.h \
 	decoders/layout/layout.c decoders/layout/layout.h \
-	decoders/layout/packet.c decoders/layout/packet.h
+	decoders/layout/packet.c decoders/layout/packet.h \
+	decoders/layout/queue.h \
+	decoders/layout/reader.c decoders/layout/reader.h
 
 libcunetmon_a_SOURCES += \
+	decoders/cunet/acquire.c decoders/cunet/acquire.h \
+	decoders/cunet/decoder.c decoders/cunet/decoder.h \
+	decoders/cunet/frames.c decoders/cunet/frames.h \
+	decoders/cunet/grid.c decoders/cunet/grid.h \
+	decoders/cunet/links.c decoders/cunet/links.h \
+	decoders/cunet/mail.c decoders/cunet/mail.h \
 	decoders/cunet/network.c decoders/cunet/network.h \
+	decoders/cunet/numbering.c decoders/cunet/numbering.h \
+	decoders/cunet/placer.c decoders/cunet/placer.h \
 	decoders/cunet/timing.h
 
 BUILT_SOURCES += layouts/reference.layout.inc

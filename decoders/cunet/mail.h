@@ -15,4 +15,41 @@ struct cunet_mail {
     uint8_t data[CUNET_MAIL_BYTES];
 };
 
+enum cunet_mail_answer {
+    ANSWER_AWAITED,
+    ANSWER_NONE,
+    ANSWER_ACK,
+    ANSWER_NAK,
+    ANSWER_UNREADABLE, /* to the tap; the sender may have read it */
+};
+
+/* One public frame. A step is a packet of the mail: 0 for REQ, then the blocks, then EOT. */
+struct cunet_mail_lane {
+    bool active;
+    bool sized; /* `mail.blocks` is known */
+    struct cunet_mail mail;
+    uint32_t step;      /* that the sender is at */
+    uint32_t read_step; /* the latest that the tap read */
+    uint32_t tries;     /* of this step */
+    enum cunet_mail_answer answer;
+    uint32_t unreadable; /* packets in a row while no mail was under way: maybe a REQ */
+    bool just_ended;     /* so an EOT can be a late repeat */
+};
+
+/* Whether the layout has every field that mail needs. */
+bool cunet_mail_readable(const struct layout *layout);
+
+/*
+ * At each pass of the public frame, with its packet or NULL. A mail is known to be over only when its sender
+ * does not repeat, so this is where it ends: then this returns true and fills `ended`.
+ */
+bool cunet_mail_public_frame(struct cunet_mail_lane *lane, const struct layout *layout,
+                             const struct packet *packet, struct cunet_mail *ended);
+
+/* At the frame of the mail's destination, with its packet or NULL. */
+void cunet_mail_answer(struct cunet_mail_lane *lane, const struct packet *packet, enum layout_role reply);
+
+/* Nothing more will be seen. Returns true, and fills `ended`, if the result is known already. */
+bool cunet_mail_stop(struct cunet_mail_lane *lane, struct cunet_mail *ended);
+
 #endif

@@ -8,6 +8,8 @@
 #include "decoders/cunet/timing.h"
 #include "decoders/layout/packet.h"
 
+#include <stddef.h>
+
 enum cunet_station_type {
     STATION_UNKNOWN,
     STATION_MEM,
@@ -19,6 +21,14 @@ enum cunet_mail_result {
     MAIL_NORDY,
     MAIL_NOEX,
     MAIL_RESULTS
+};
+
+/* How it is known which frame is SA 0. */
+enum cunet_numbering {
+    NUMBERING_GUESS,
+    NUMBERING_PACKETS, /* their SA field */
+    NUMBERING_MEMBERS, /* the list of stations that should be there */
+    NUMBERING_TIMING,  /* only two frames are idle, so they are the public ones */
 };
 
 /* One station address. Each block of a wide owned area is one too. Masks have SA 0 in bit 0. */
@@ -36,6 +46,8 @@ struct cunet_network {
     int64_t now_ns;
     uint32_t fs; /* 0 until the frame grid is found */
     bool long_frame;
+    enum cunet_numbering numbering;
+    double cycle_ns; /* as measured */
     uint64_t cycles;
 
     uint64_t seen;       /* stations with any packet, good or bad: the ones to list */

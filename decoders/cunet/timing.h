@@ -16,6 +16,10 @@
 #define CUNET_MAIL_REPEATS 3
 #define CUNET_RESIZE_CYCLES 4
 
+/* Our own bounds: the least that 64 data bits and a CRC need, and the least of a packet that is not noise. */
+#define CUNET_MIN_PACKET_PULSES 160
+#define CUNET_FRAGMENT_PULSES 24
+
 /* In TBPS: (LOF + FS + 1) x 2. */
 static inline uint32_t cunet_frame_pulses(uint32_t fs, bool long_frame)
 {

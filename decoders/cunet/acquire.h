@@ -1,0 +1,39 @@
+/* Finds the frame grid in a queue of packets: FS, the long-frame option, the phase, and which frame is which.
+ */
+#ifndef CUNET_ACQUIRE_H
+#define CUNET_ACQUIRE_H
+
+#include "decoders/cunet/grid.h"
+#include "decoders/cunet/network.h"
+#include "decoders/layout/reader.h"
+
+enum cunet_frame_choice {
+    CUNET_FRAME_AUTO,
+    CUNET_FRAME_NORMAL,
+    CUNET_FRAME_LONG
+};
+
+struct cunet_acquire_input {
+    const struct packet_queue *queue;
+    const struct packet_reader *reader;
+    uint64_t baud;
+    uint32_t fs; /* as the user gave it, or 0 */
+    enum cunet_frame_choice frame_choice;
+    uint64_t expected;                 /* the stations that should be there, or 0 */
+    const struct cunet_grid *previous; /* the grid that was lost, or NULL */
+    bool last;                         /* no more packets will come, so a few must do */
+};
+
+struct cunet_lock {
+    struct cunet_grid grid; /* its open frame is that of the first packet on it */
+    uint32_t first;         /* that packet's place in the queue */
+    enum cunet_numbering numbering;
+};
+
+/* Where the queue holds more than one grid, it finds the earliest. */
+bool cunet_acquire(const struct cunet_acquire_input *input, struct cunet_lock *lock);
+
+/* A queue that spans this long shows any grid. */
+int64_t cunet_acquire_window_ns(uint64_t baud);
+
+#endif

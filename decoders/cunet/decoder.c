@@ -1,0 +1,307 @@
+#include "decoders/cunet/decoder.h"
+
+#include "decoders/base/bits.h"
+#include "decoders/cunet/numbering.h"
+
+#include <math.h>
+#include <string.h>
+
+#define EVIDENCE_CYCLES 1.2 /* every station has had its turn */
+#define PAUSE_CYCLES 2.5    /* lost samples leave no pause, so a grid that moves after one has restarted */
+#define NUDGE_PULSES 16     /* stations realign by this much when another sets the pace */
+#define NUDGE_DRIFT 0.002
+
+enum evidence {
+    EVIDENCE_AWAITED,
+    EVIDENCE_HOLDS,
+    EVIDENCE_LOST
+};
+
+void cunet_decoder_init(struct cunet_decoder *decoder, const struct cunet_decoder_options *options)
+{
+    memset(decoder, 0, sizeof *decoder);
+    decoder->options = *options;
+    decoder->placer.frames.sink = options->sink;
+    packet_reader_init(&decoder->reader,
+                       &(struct packet_reader_options){options->layout, options->layout_optional,
+                                                       options->polarity, CUNET_MIN_PACKET_PULSES});
+}
+
+static bool has_addresses(const struct cunet_decoder *decoder)
+{
+    return packet_reader_has(&decoder->reader, ROLE_SA);
+}
+
+/* Whether a packet bears the grid out. */
+static bool fits(const struct cunet_decoder *decoder, const struct line_burst *burst,
+                 const struct packet *packet, struct cunet_place *place)
+{
+    const struct cunet_grid *const grid = &decoder->placer.grid;
+    if (packet->verdict != PACKET_GOOD)
+        return false;
+    *place = cunet_grid_place(grid, burst->start_ns);
+    if (place->ahead < 0 || place->frame > grid->fs ||
+        !cunet_placer_belongs(&decoder->placer, packet, place->frame))
+        return false;
+    return cunet_grid_exact(grid, place, burst->start_ns) ||
+           (has_addresses(decoder) && !bits_has(grid->known, place->frame) && cunet_grid_near(grid, place));
+}
+
+/* Without addresses, a member's packet proves the grid only if no member's frame was empty before it. */
+static bool is_routine(const struct cunet_decoder *decoder, const struct cunet_place *place)
+{
+    const struct cunet_grid *const grid = &decoder->placer.grid;
+    const uint64_t members = cunet_decoder_network(decoder)->members;
+    if (has_addresses(decoder))
+        return true;
+    const uint64_t from_next = ~bits_mask(grid->next);
+    const uint64_t before = bits_mask(place->frame);
+    const uint64_t skipped = place->frame >= grid->next ? from_next & before : from_next | before;
+    return place->ahead < grid->frames && bits_has(members, place->frame) && (skipped & members) == 0;
+}
+
+static bool put_routine(struct cunet_decoder *decoder, const struct line_burst *burst,
+                        const struct packet *packet)
+{
+    struct cunet_place place;
+    if (!decoder->placer.locked || !fits(decoder, burst, packet, &place) || !is_routine(decoder, &place))
+        return false;
+    cunet_placer_put_at(&decoder->placer, burst, packet, &place);
+    return true;
+}
+
+static const struct packet_entry *pop(struct cunet_decoder *decoder)
+{
+    decoder->doubted = 0;
+    decoder->adrift = false;
+    return packet_queue_pop(&decoder->queue);
+}
+
+static void put_first(struct cunet_decoder *decoder, uint32_t count, bool running)
+{
+    for (uint32_t i = 0; i < count; i++) {
+        const struct packet_entry *const entry = pop(decoder);
+        cunet_placer_put(&decoder->placer, &entry->burst, &entry->packet, running);
+    }
+}
+
+static int64_t head_ns(const struct cunet_decoder *decoder)
+{
+    return packet_queue_at(&decoder->queue, 0)->burst.start_ns;
+}
+
+static void put_before(struct cunet_decoder *decoder, int64_t time_ns)
+{
+    while (decoder->queue.count > 0 && head_ns(decoder) < time_ns)
+        put_first(decoder, 1, false);
+}
+
+static bool has_waited(const struct cunet_decoder *decoder, int64_t span_ns, bool last)
+{
+    return last || packet_queue_full(&decoder->queue) || decoder->now_ns - head_ns(decoder) >= span_ns;
+}
+
+/* Without addresses, a whole cycle must show that the stations are still in their own frames. */
+static bool pattern_holds(const struct cunet_decoder *decoder, uint32_t first_fit, int64_t end_ns)
+{
+    const struct cunet_grid *const grid = &decoder->placer.grid;
+    struct cunet_occupancy occupancy = {.frames = grid->frames};
+    int64_t passed = 0; /* frames after the open one */
+    uint32_t good = 0;
+    uint32_t fitting = 0;
+    uint32_t misfits_before = 0;
+    for (uint32_t i = 0; i < decoder->queue.count; i++) {
+        const struct packet_entry *const entry = packet_queue_at(&decoder->queue, i);
+        if (entry->burst.start_ns >= end_ns)
+            break;
+        struct cunet_place place = cunet_grid_place(grid, entry->burst.start_ns);
+        if (entry->packet.verdict == PACKET_GOOD && place.frame <= grid->fs) {
+            good++;
+            misfits_before += i < first_fit;
+            fitting += fits(decoder, &entry->burst, &entry->packet, &place);
+        }
+        if (place.ahead < passed || entry->burst.pulse_count < CUNET_FRAGMENT_PULSES ||
+            !cunet_grid_near(grid, &place))
+            continue;
+        for (; passed <= place.ahead; passed++)
+            occupancy.passes[(grid->next + passed) % grid->frames]++;
+        occupancy.hits[place.frame]++;
+    }
+    return (misfits_before == 0 || fitting * 2 >= good) &&
+           !cunet_numbering_slipped(&occupancy, cunet_decoder_network(decoder)->members);
+}
+
+/* Leaves decoder.doubted at the first packet that fits. */
+static enum evidence weigh(struct cunet_decoder *decoder, bool last)
+{
+    const struct packet_queue *const queue = &decoder->queue;
+    const int64_t span_ns = cunet_grid_cycles_ns(&decoder->placer.grid, EVIDENCE_CYCLES);
+    struct cunet_place place;
+    for (; decoder->doubted < queue->count; decoder->doubted++) {
+        const struct packet_entry *const entry = packet_queue_at(queue, decoder->doubted);
+        if (entry->burst.start_ns - head_ns(decoder) >= span_ns)
+            return EVIDENCE_LOST;
+        if (fits(decoder, &entry->burst, &entry->packet, &place))
+            break;
+    }
+    const bool found = decoder->doubted < queue->count;
+    if (found && has_addresses(decoder))
+        return EVIDENCE_HOLDS;
+    if (!has_waited(decoder, span_ns, last))
+        return EVIDENCE_AWAITED;
+    return found && pattern_holds(decoder, decoder->doubted, head_ns(decoder) + span_ns) ? EVIDENCE_HOLDS
+                                                                                         : EVIDENCE_LOST;
+}
+
+static bool search(struct cunet_decoder *decoder, bool last, struct cunet_lock *lock)
+{
+    const struct cunet_network *const network = cunet_decoder_network(decoder);
+    const bool again = network->fs != 0;
+    struct packet_reader reader = decoder->reader;
+    if (!packet_reader_survey(&reader, &decoder->queue, last))
+        return false;
+    packet_reader_read_queue(&reader, &decoder->queue);
+    const uint64_t present = network->members != 0 ? network->members : network->heard;
+    const bool found = cunet_acquire(
+        &(struct cunet_acquire_input){
+            .queue = &decoder->queue,
+            .reader = &reader,
+            .baud = decoder->options.baud,
+            .fs = again ? 0 : decoder->options.fs,
+            .frame_choice = again ? CUNET_FRAME_AUTO : decoder->options.frame_choice,
+            .expected = present != 0 ? present : decoder->options.expected,
+            .previous = again ? &decoder->placer.grid : NULL,
+            .last = last,
+        },
+        lock);
+    /* A CRC proves a layout with no grid, as among call packets. A commonest length proves nothing alone. */
+    if (found || (reader.layout != NULL && !decoder->placer.locked)) {
+        decoder->reader = reader;
+        decoder->placer.frames.layout = reader.layout;
+    } else {
+        packet_reader_read_queue(&decoder->reader, &decoder->queue);
+    }
+    if (found && (!again || has_addresses(decoder)))
+        decoder->placer.frames.network.numbering = lock->numbering;
+    return found;
+}
+
+/* Opens the new grid up to `frames` earlier, so that the bad packets before its first good one count. */
+static void lock_from(struct cunet_decoder *decoder, struct cunet_grid *grid, uint32_t frames)
+{
+    const int64_t lead_ns = (int64_t)cunet_grid_spread_ns(grid);
+    cunet_grid_skip(grid, -(int64_t)frames);
+    put_before(decoder, cunet_grid_open_ns(grid) - lead_ns);
+    cunet_placer_end_cycle(&decoder->placer, cunet_grid_open_ns(grid));
+    if (!decoder->placer.locked) /* nothing is known of the frames before the first burst */
+        cunet_grid_skip(grid, cunet_grid_place(grid, head_ns(decoder) - lead_ns).ahead);
+    cunet_placer_lock(&decoder->placer, grid);
+}
+
+static bool is_nudge(const struct cunet_decoder *decoder, const struct cunet_lock *lock)
+{
+    const struct cunet_grid *const grid = &decoder->placer.grid;
+    const int64_t open_ns = cunet_grid_open_ns(&lock->grid);
+    const struct cunet_place place = cunet_grid_place(grid, open_ns);
+    /* A bad packet just where the grid moves was cut, however little is missing. */
+    const double pulses = lock->first == 0 ? NUDGE_PULSES : NUDGE_PULSES / 4.0;
+    return place.frame == lock->grid.next &&
+           fabs(place.late_ns) <=
+               pulses * grid->pulse_ns + NUDGE_DRIFT * (double)(open_ns - grid->followed_ns);
+}
+
+static void change_grid(struct cunet_decoder *decoder, struct cunet_lock *lock)
+{
+    struct cunet_placer *const placer = &decoder->placer;
+    const int64_t first_ns = packet_queue_at(&decoder->queue, lock->first)->burst.start_ns;
+    const bool resized = lock->grid.fs != placer->grid.fs || lock->grid.long_frame != placer->grid.long_frame;
+    if (!placer->locked) {
+        lock_from(decoder, &lock->grid, lock->grid.frames);
+    } else if (resized || cunet_frames_resizing(&placer->frames)) {
+        const int64_t room = (int64_t)((double)(first_ns - placer->good_ns) / lock->grid.frame_ns - 0.5);
+        lock_from(decoder, &lock->grid, room >= lock->grid.next ? lock->grid.next : 0);
+    } else if (is_nudge(decoder, lock) ||
+               first_ns - placer->good_ns > cunet_grid_cycles_ns(&placer->grid, PAUSE_CYCLES)) {
+        put_before(decoder, first_ns);
+        cunet_placer_pass(placer, cunet_grid_open_ns(&lock->grid));
+        cunet_placer_lock(placer, &lock->grid);
+    } else {
+        const int64_t gap_ns = head_ns(decoder);
+        while (head_ns(decoder) < first_ns)
+            pop(decoder);
+        cunet_placer_lock(placer, &lock->grid);
+        cunet_frames_gap(&placer->frames, gap_ns);
+    }
+    put_before(decoder, first_ns + 1);
+}
+
+/* Returns false if it must wait. */
+static bool settle_head(struct cunet_decoder *decoder, bool last)
+{
+    const struct packet_entry *const head = packet_queue_at(&decoder->queue, 0);
+    if (decoder->placer.locked && !decoder->adrift) {
+        if (decoder->doubted == 0 && put_routine(decoder, &head->burst, &head->packet)) {
+            pop(decoder);
+            return true;
+        }
+        const enum evidence evidence = weigh(decoder, last);
+        if (evidence == EVIDENCE_HOLDS)
+            put_first(decoder, decoder->doubted + 1, true);
+        if (evidence != EVIDENCE_LOST)
+            return evidence == EVIDENCE_HOLDS;
+        decoder->adrift = true;
+    }
+    if (!has_waited(decoder, cunet_acquire_window_ns(decoder->options.baud), last))
+        return false;
+    struct cunet_lock lock;
+    if (search(decoder, last, &lock))
+        change_grid(decoder, &lock);
+    else
+        put_first(decoder, (decoder->queue.count + 1) / 2, false);
+    return true;
+}
+
+static void settle(struct cunet_decoder *decoder, bool last)
+{
+    while (decoder->queue.count > 0 && settle_head(decoder, last))
+        continue;
+}
+
+void cunet_decoder_advance(struct cunet_decoder *decoder, int64_t time_ns)
+{
+    struct cunet_placer *const placer = &decoder->placer;
+    decoder->now_ns = time_ns;
+    settle(decoder, false);
+    if (decoder->queue.count == 0 && placer->locked)
+        cunet_placer_pass(placer, time_ns - cunet_grid_cycles_ns(&placer->grid, PAUSE_CYCLES));
+    placer->frames.network.now_ns = time_ns;
+    placer->frames.network.cycle_ns = placer->grid.frame_ns * placer->grid.frames;
+}
+
+void cunet_decoder_burst(struct cunet_decoder *decoder, const struct line_burst *burst)
+{
+    struct packet packet;
+    cunet_decoder_advance(decoder, burst->start_ns);
+    packet_reader_read(&decoder->reader, burst, &packet);
+    if (decoder->queue.count == 0 && put_routine(decoder, burst, &packet))
+        return;
+    packet_queue_push(&decoder->queue, burst, &packet);
+    settle(decoder, false);
+}
+
+void cunet_decoder_gap(struct cunet_decoder *decoder, int64_t time_ns)
+{
+    cunet_decoder_advance(decoder, time_ns);
+    settle(decoder, true);
+    cunet_placer_end_cycle(&decoder->placer, 0);
+    decoder->placer.locked = false;
+    cunet_frames_gap(&decoder->placer.frames, time_ns);
+}
+
+void cunet_decoder_finish(struct cunet_decoder *decoder)
+{
+    settle(decoder, true);
+    cunet_placer_end_cycle(&decoder->placer, decoder->now_ns);
+    cunet_frames_end_mail(&decoder->placer.frames, decoder->now_ns);
+    cunet_decoder_advance(decoder, decoder->now_ns);
+}

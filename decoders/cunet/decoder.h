@@ -1,0 +1,50 @@
+/*
+ * The CUnet decoder: bursts in, network state and events out. A packet that comes just where it should goes
+ * straight through. Anything else waits until later packets show whether the frame grid still holds, because
+ * only that tells a fault on the line from lost samples or a resize.
+ *
+ * The results do not depend on how often it is advanced, and a copy of the structure is a snapshot.
+ */
+#ifndef CUNET_DECODER_H
+#define CUNET_DECODER_H
+
+#include "decoders/cunet/acquire.h"
+#include "decoders/cunet/placer.h"
+
+struct cunet_decoder_options {
+    uint64_t baud;
+    const struct layout *layout; /* NULL for none; it must outlive the decoder */
+    bool layout_optional;
+    enum line_polarity polarity;
+    uint32_t fs; /* 0 to find it. This and the next hold for the first grid only, as a resize may follow. */
+    enum cunet_frame_choice frame_choice;
+    uint64_t expected; /* the stations that should be there, or 0 */
+    struct event_sink sink;
+};
+
+struct cunet_decoder {
+    struct cunet_decoder_options options;
+    struct packet_reader reader;
+    struct cunet_placer placer;
+    int64_t now_ns;
+    bool adrift;      /* the queue has not borne the grid out, and waits to be searched for another */
+    uint32_t doubted; /* entries at its head that are known not to fit */
+    struct packet_queue queue;
+};
+
+void cunet_decoder_init(struct cunet_decoder *decoder, const struct cunet_decoder_options *options);
+
+void cunet_decoder_burst(struct cunet_decoder *decoder, const struct line_burst *burst);
+/* No further burst starts before this time. */
+void cunet_decoder_advance(struct cunet_decoder *decoder, int64_t time_ns);
+/* The source says that samples were lost here. */
+void cunet_decoder_gap(struct cunet_decoder *decoder, int64_t time_ns);
+/* The source has ended, at the time last advanced to. */
+void cunet_decoder_finish(struct cunet_decoder *decoder);
+
+static inline const struct cunet_network *cunet_decoder_network(const struct cunet_decoder *decoder)
+{
+    return &decoder->placer.frames.network;
+}
+
+#endif

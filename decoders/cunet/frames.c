@@ -1,0 +1,258 @@
+#include "decoders/cunet/frames.h"
+
+#include "decoders/base/bits.h"
+#include "decoders/base/units.h"
+
+/* A break packet or a jammer's call after a pause this long starts a new run, and so is an event again. */
+#define BREAK_PAUSE_CYCLES 8
+#define JAM_PAUSE_NS NS_PER_S
+#define RESIZE_PAUSE_CYCLES (CUNET_RESIZE_CYCLES + 1)
+
+static void emit(struct cunet_frames *frames, struct event event)
+{
+    /* An empty frame is timed by the grid, which can put it a little before a burst that came earlier. */
+    frames->event_ns = event.time_ns > frames->event_ns ? event.time_ns : frames->event_ns;
+    event.time_ns = frames->event_ns;
+    event.fs = event.kind == EVENT_RESIZE ? event.fs : frames->network.fs;
+    event_emit(&frames->sink, &event);
+}
+
+static void emit_for(struct cunet_frames *frames, enum event_kind kind, int64_t time_ns, int32_t sa,
+                     uint64_t peers)
+{
+    emit(frames, (struct event){.kind = kind, .time_ns = time_ns, .sa = sa, .frame = -1, .peers = peers});
+}
+
+static bool knows(const struct cunet_frames *frames, enum layout_role role)
+{
+    return frames->layout != NULL && layout_has(frames->layout, role);
+}
+
+static void update_members(struct cunet_frames *frames, int64_t time_ns)
+{
+    const uint64_t members = cunet_links_members(&frames->network);
+    uint64_t changed = members ^ frames->network.members;
+    frames->network.members = members;
+    while (changed != 0) {
+        const uint32_t sa = bits_pop(&changed);
+        emit_for(frames, bits_has(members, sa) ? EVENT_JOIN : EVENT_LEAVE, time_ns, (int32_t)sa, 0);
+    }
+}
+
+static void emit_resize(struct cunet_frames *frames, int64_t time_ns, int32_t sa, uint32_t fs)
+{
+    frames->network.resizes++;
+    emit(frames, (struct event){.kind = EVENT_RESIZE, .time_ns = time_ns, .sa = sa, .frame = -1, .fs = fs});
+}
+
+bool cunet_frames_resizing(const struct cunet_frames *frames)
+{
+    return frames->resize_packets > 0 && frames->network.cycles - frames->resize_cycle <= RESIZE_PAUSE_CYCLES;
+}
+
+static void take_operation(struct cunet_frames *frames, uint32_t sa, int64_t time_ns,
+                           const struct packet *packet)
+{
+    const uint32_t argument = (uint32_t)packet->value[ROLE_ARG];
+    if (packet->value[ROLE_OP] == OP_PING) {
+        frames->network.pings++;
+        emit(frames, (struct event){.kind = EVENT_PING,
+                                    .time_ns = time_ns,
+                                    .sa = (int32_t)sa,
+                                    .dst = knows(frames, ROLE_ARG) ? (int32_t)argument : -1,
+                                    .frame = (int32_t)sa});
+    } else if (packet->value[ROLE_OP] == OP_RESIZE) {
+        const bool same = cunet_frames_resizing(frames) && frames->resize_fs == argument;
+        if (same && frames->resize_cycle == frames->network.cycles)
+            return;
+        frames->resize_packets = same ? frames->resize_packets + 1 : 1;
+        frames->resize_fs = argument;
+        frames->resize_sa = (int32_t)sa;
+        frames->resize_cycle = frames->network.cycles;
+        if (frames->resize_packets == CUNET_RESIZE_CYCLES && knows(frames, ROLE_ARG))
+            emit_resize(frames, time_ns, (int32_t)sa, argument);
+    }
+}
+
+static void take_data(struct cunet_frames *frames, uint32_t sa, int64_t time_ns, const struct packet *packet)
+{
+    static const enum cunet_station_type types[] = {[TYPE_MEM] = STATION_MEM,
+                                                    [TYPE_MEM_LONG] = STATION_MEM,
+                                                    [TYPE_IO] = STATION_IO,
+                                                    [TYPE_IO_LONG] = STATION_IO,
+                                                    [TYPE_OWNED] = STATION_OWNED};
+    struct cunet_network *const network = &frames->network;
+    network->seen |= bits_one(sa);
+    network->heard |= bits_one(sa);
+    network->stations[sa].heard_ns = time_ns;
+    if (knows(frames, ROLE_TYPE))
+        network->stations[sa].type =
+            packet->value[ROLE_TYPE] <= TYPE_OWNED ? types[packet->value[ROLE_TYPE]] : STATION_UNKNOWN;
+    if (knows(frames, ROLE_DATA)) {
+        const uint64_t data = packet->value[ROLE_DATA];
+        uint8_t *const block = &network->gm[(uint64_t)sa * CUNET_BLOCK_BYTES];
+        network->data_known |= bits_one(sa);
+        for (uint32_t i = 0; i < CUNET_BLOCK_BYTES; i++)
+            block[i] = (uint8_t)(data >> 8 * i);
+    }
+}
+
+static void report_packet(struct cunet_frames *frames, int32_t frame, int32_t sa,
+                          const struct line_burst *burst, const struct packet *packet)
+{
+    const enum event_kind kind = packet->verdict == PACKET_GOOD ? EVENT_PACKET : EVENT_ERROR;
+    frames->network.packets[packet->verdict]++;
+    if (event_wanted(&frames->sink, kind))
+        emit(frames, (struct event){.kind = kind,
+                                    .time_ns = burst->start_ns,
+                                    .sa = sa,
+                                    .frame = frame,
+                                    .burst = burst,
+                                    .packet = packet});
+}
+
+static void station_frame(struct cunet_frames *frames, uint32_t sa, int64_t time_ns,
+                          const struct line_burst *burst, const struct packet *packet)
+{
+    struct cunet_network *const network = &frames->network;
+    const bool good = packet != NULL && packet->verdict == PACKET_GOOD;
+    const uint64_t bad = packet != NULL && !good ? bits_one(sa) : 0;
+    /* One bad burst can be noise. Two in a row are a station that the tap cannot read. */
+    network->seen |= frames->spoilt & bad;
+    frames->spoilt = (frames->spoilt & ~bits_one(sa)) | bad;
+    if (good)
+        take_data(frames, sa, time_ns, packet);
+    if (packet != NULL) {
+        network->stations[sa].packets[packet->verdict]++;
+        report_packet(frames, (int32_t)sa, (int32_t)sa, burst, packet);
+    }
+    if (good && packet->value[ROLE_OP] != OP_NONE)
+        take_operation(frames, sa, time_ns, packet);
+    for (uint32_t i = 0; i < CUNET_PUBLIC_FRAMES; i++)
+        if (frames->lanes[i].active && frames->lanes[i].mail.dst == sa)
+            cunet_mail_answer(&frames->lanes[i], packet, i == 0 ? ROLE_REPLY0 : ROLE_REPLY1);
+
+    const struct cunet_link_change change =
+        cunet_links_frame(&frames->links, network, sa, good,
+                          good && knows(frames, ROLE_STATUS) ? &packet->value[ROLE_STATUS] : NULL);
+    if (change.broken != 0)
+        emit_for(frames, EVENT_LCARE, time_ns, (int32_t)sa, change.broken);
+    if (change.dropped != 0)
+        emit_for(frames, EVENT_MCARE, time_ns, (int32_t)sa, change.dropped);
+    if (change.regrouped)
+        update_members(frames, time_ns);
+}
+
+static void report_mail(struct cunet_frames *frames, int64_t time_ns, const struct cunet_mail *mail)
+{
+    frames->network.mail[mail->result]++;
+    frames->network.mail_retries += mail->retries;
+    emit(frames, (struct event){.kind = EVENT_MAIL,
+                                .time_ns = time_ns,
+                                .sa = mail->src,
+                                .dst = mail->dst,
+                                .frame = -1,
+                                .mail = mail});
+}
+
+static int32_t sender_of(const struct cunet_frames *frames, const struct packet *packet)
+{
+    return packet->verdict == PACKET_GOOD && knows(frames, ROLE_SA) ? (int32_t)packet->value[ROLE_SA] : -1;
+}
+
+static void take_break(struct cunet_frames *frames, int64_t time_ns, const struct packet *packet)
+{
+    struct cunet_network *const network = &frames->network;
+    const uint32_t sa = (uint32_t)packet->value[ROLE_SA];
+    if (!bits_has(network->breakers, sa) || network->cycles - frames->break_cycle[sa] > BREAK_PAUSE_CYCLES)
+        emit_for(frames, EVENT_BREAK, time_ns, sender_of(frames, packet), 0);
+    network->breaks++;
+    network->breakers |= bits_one(sa);
+    frames->break_cycle[sa] = network->cycles;
+}
+
+static void public_frame(struct cunet_frames *frames, uint32_t lane, int64_t time_ns,
+                         const struct line_burst *burst, const struct packet *packet)
+{
+    struct cunet_network *const network = &frames->network;
+    struct cunet_mail mail;
+    if (cunet_mail_readable(frames->layout) &&
+        cunet_mail_public_frame(&frames->lanes[lane], frames->layout, packet, &mail))
+        report_mail(frames, time_ns, &mail);
+    network->cycles += lane == CUNET_PUBLIC_FRAMES - 1;
+    if (packet == NULL)
+        return;
+    network->public_packets[lane]++;
+    report_packet(frames, (int32_t)(network->fs + 1 + lane), sender_of(frames, packet), burst, packet);
+    if (packet->verdict == PACKET_GOOD && packet->value[ROLE_KIND] == KIND_BREAK)
+        take_break(frames, time_ns, packet);
+}
+
+void cunet_frames_close(struct cunet_frames *frames, uint32_t frame, int64_t time_ns,
+                        const struct line_burst *burst, const struct packet *packet)
+{
+    if (frame <= frames->network.fs)
+        station_frame(frames, frame, time_ns, burst, packet);
+    else
+        public_frame(frames, frame - frames->network.fs - 1, time_ns, burst, packet);
+}
+
+void cunet_frames_stray(struct cunet_frames *frames, const struct line_burst *burst,
+                        const struct packet *packet, bool running)
+{
+    struct cunet_network *const network = &frames->network;
+    if (packet->verdict != PACKET_GOOD || packet->value[ROLE_KIND] != KIND_CALL) {
+        network->off_grid++;
+        emit(frames,
+             (struct event){
+                 .kind = EVENT_STRAY, .time_ns = burst->start_ns, .sa = -1, .frame = -1, .burst = burst});
+        return;
+    }
+    const uint32_t sa = (uint32_t)packet->value[ROLE_SA];
+    network->calls++;
+    report_packet(frames, -1, sender_of(frames, packet), burst, packet);
+    emit_for(frames, EVENT_CALL, burst->start_ns, sender_of(frames, packet), 0);
+    if (!running)
+        return;
+    if (!bits_has(network->jammers, sa) || burst->start_ns - frames->jam_ns[sa] > JAM_PAUSE_NS)
+        emit_for(frames, EVENT_JAMMER, burst->start_ns, sender_of(frames, packet), 0);
+    network->jammers |= bits_one(sa);
+    frames->jam_ns[sa] = burst->start_ns;
+}
+
+void cunet_frames_set_fs(struct cunet_frames *frames, int64_t time_ns, uint32_t fs)
+{
+    struct cunet_network *const network = &frames->network;
+    const uint32_t before = network->fs;
+    network->fs = fs;
+    if (before == 0 || before == fs)
+        return;
+    const bool announced = cunet_frames_resizing(frames) && frames->resize_fs == fs;
+    if (!announced || frames->resize_packets < CUNET_RESIZE_CYCLES)
+        emit_resize(frames, time_ns, announced ? frames->resize_sa : -1, fs);
+    frames->resize_packets = 0;
+    cunet_links_forget(&frames->links, network, ~bits_mask(fs + 1));
+    update_members(frames, time_ns);
+}
+
+void cunet_frames_end_mail(struct cunet_frames *frames, int64_t time_ns)
+{
+    struct cunet_mail mail;
+    for (uint32_t i = 0; i < CUNET_PUBLIC_FRAMES; i++)
+        if (cunet_mail_stop(&frames->lanes[i], &mail))
+            report_mail(frames, time_ns, &mail);
+}
+
+void cunet_frames_gap(struct cunet_frames *frames, int64_t time_ns)
+{
+    cunet_frames_end_mail(frames, time_ns);
+    frames->network.gaps++;
+    emit_for(frames, EVENT_GAP, time_ns, -1, 0);
+}
+
+void cunet_frames_silence(struct cunet_frames *frames, int64_t time_ns)
+{
+    cunet_frames_end_mail(frames, time_ns);
+    cunet_links_forget(&frames->links, &frames->network, UINT64_MAX);
+    update_members(frames, time_ns);
+}

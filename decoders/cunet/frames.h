@@ -1,0 +1,45 @@
+/* What each frame held, in order, becomes the network's state and its events. Timing plays no part here. */
+#ifndef CUNET_FRAMES_H
+#define CUNET_FRAMES_H
+
+#include "decoders/base/event.h"
+#include "decoders/cunet/links.h"
+#include "decoders/cunet/mail.h"
+
+struct cunet_frames {
+    struct event_sink sink;
+    const struct layout *layout; /* NULL for none */
+    struct cunet_network network;
+    struct cunet_links links;
+    struct cunet_mail_lane lanes[CUNET_PUBLIC_FRAMES];
+    int64_t event_ns;
+    uint64_t spoilt; /* frames whose latest packet was bad */
+
+    /* The resize that is being announced. */
+    uint32_t resize_fs, resize_packets;
+    int32_t resize_sa;
+    uint64_t resize_cycle;
+
+    uint64_t break_cycle[CUNET_STATIONS]; /* of each station's latest break packet */
+    int64_t jam_ns[CUNET_STATIONS];
+};
+
+/* `burst` and `packet` are NULL for an empty frame. */
+void cunet_frames_close(struct cunet_frames *frames, uint32_t frame, int64_t time_ns,
+                        const struct line_burst *burst, const struct packet *packet);
+
+/* A burst that is no frame's packet. `running` says that stations sent before and after it. */
+void cunet_frames_stray(struct cunet_frames *frames, const struct line_burst *burst,
+                        const struct packet *packet, bool running);
+
+/* The FS of a grid that was just found. A change is a resize. */
+void cunet_frames_set_fs(struct cunet_frames *frames, int64_t time_ns, uint32_t fs);
+bool cunet_frames_resizing(const struct cunet_frames *frames);
+
+void cunet_frames_gap(struct cunet_frames *frames, int64_t time_ns);
+/* The bus has stopped, so no station has members. */
+void cunet_frames_silence(struct cunet_frames *frames, int64_t time_ns);
+/* Reports the mail whose result is known already, and drops the rest. */
+void cunet_frames_end_mail(struct cunet_frames *frames, int64_t time_ns);
+
+#endif

@@ -1,0 +1,265 @@
+#include "src/monitor/scout.h"
+
+#include "decoders/base/bits.h"
+#include "decoders/base/units.h"
+#include "decoders/line/samples.h"
+
+#define PROBE_EDGES 20000    /* some 70 packets */
+#define ALL_EDGES 1000000    /* shared out where there are many channels */
+#define SLOW_PROBE_EDGES 300 /* a slow signal is probed with fewer, five times a second */
+#define LISTED_CHANNELS 16
+
+static const char *name_of(const struct scout *scout, const struct scout_channel *channel)
+{
+    return scout->source->channel_names[channel->number];
+}
+
+static bool fail_unknown_channel(const struct capture_info *source, const char *wanted, struct error *error)
+{
+    error_set(error, ERROR_INPUT,
+              "%s: has no channel \"%s\". Give --channel one of these names or numbers:", source->name,
+              wanted);
+    for (uint32_t i = 0, listed = 0; i < source->channel_count && listed < 4 * LISTED_CHANNELS; i++)
+        if (source->channel_names[i] != NULL)
+            error_append(error, "%s %s (%u)", listed++ > 0 ? "," : "", source->channel_names[i], i);
+    return false;
+}
+
+static bool find_channel(const struct capture_info *source, const char *wanted, uint32_t *number,
+                         struct error *error)
+{
+    int (*const comparisons[])(const char *, const char *) = {g_strcmp0, g_ascii_strcasecmp};
+    for (size_t pass = 0; pass < G_N_ELEMENTS(comparisons); pass++)
+        for (*number = 0; *number < source->channel_count; ++*number)
+            if (source->channel_names[*number] != NULL &&
+                comparisons[pass](source->channel_names[*number], wanted) == 0)
+                return true;
+    uint64_t value = 0;
+    if (source->channel_count == 0 ||
+        !units_parse_integer(wanted, 0, source->channel_count - 1, &value, error) ||
+        source->channel_names[value] == NULL)
+        return fail_unknown_channel(source, wanted, error);
+    *number = (uint32_t)value;
+    return true;
+}
+
+bool scout_init(struct scout *scout, const struct scout_options *options, const struct capture_info *source,
+                struct error *error)
+{
+    *scout = (struct scout){
+        .options = *options,
+        .source = source,
+        .channels = g_new0(struct scout_channel, source->channel_count),
+        .by_number = g_new(int32_t, source->channel_count),
+    };
+    uint32_t only = 0;
+    if (options->channel != NULL && !find_channel(source, options->channel, &only, error))
+        return false;
+    for (uint32_t i = 0; i < source->channel_count; i++) {
+        const bool watched = options->channel != NULL ? i == only : source->channel_names[i] != NULL;
+        scout->by_number[i] = watched ? (int32_t)scout->count : -1;
+        if (watched)
+            scout->channels[scout->count++] =
+                (struct scout_channel){.number = i, .edges = g_array_new(FALSE, FALSE, sizeof(int64_t))};
+    }
+    return true;
+}
+
+void scout_clear(struct scout *scout)
+{
+    for (uint32_t i = 0; i < scout->count; i++)
+        g_array_free(scout->channels[i].edges, TRUE);
+    g_free(scout->channels);
+    g_free(scout->by_number);
+    *scout = (struct scout){0};
+}
+
+static bool level_of(const struct scout_channel *channel)
+{
+    return channel->start_level != (channel->edges->len % 2 != 0);
+}
+
+static void start(struct scout_channel *channel, int64_t tick, bool level)
+{
+    g_array_set_size(channel->edges, 0);
+    channel->started = true;
+    channel->start_level = level;
+    channel->start_tick = tick;
+    channel->probed = 0;
+}
+
+void scout_samples(struct scout *scout, const uint8_t *samples, uint32_t count, int64_t first_tick)
+{
+    struct line_slice slice;
+    int64_t ticks[SCOUT_SLICE_SAMPLES];
+    for (uint32_t i = 0; i < scout->count; i++) {
+        struct scout_channel *const channel = &scout->channels[i];
+        line_slice_pack(&slice, line_path_best(), samples, count, scout->source->unit_size, channel->number);
+        slice.first_tick = first_tick;
+        if (!channel->started)
+            start(channel, first_tick, bits_test(slice.levels, 0));
+        const size_t edges = line_slice_edges(&slice, level_of(channel), ticks);
+        g_array_append_vals(channel->edges, ticks, (guint)edges);
+        channel->total_edges += edges;
+    }
+}
+
+void scout_changes(struct scout *scout, const struct capture_change *changes, size_t count)
+{
+    for (const struct capture_change *change = changes; change < changes + count; change++) {
+        if (scout->by_number[change->channel] < 0)
+            continue;
+        struct scout_channel *const channel = &scout->channels[scout->by_number[change->channel]];
+        if (!channel->started) {
+            start(channel, change->tick, change->level);
+        } else if (change->level != level_of(channel)) {
+            g_array_append_val(channel->edges, change->tick);
+            channel->total_edges++;
+        }
+    }
+}
+
+void scout_restart(struct scout *scout)
+{
+    for (uint32_t i = 0; i < scout->count; i++) {
+        start(&scout->channels[i], 0, level_of(&scout->channels[i]));
+        scout->channels[i].started = false;
+    }
+}
+
+static bool is_full(const struct scout *scout, const struct scout_channel *channel)
+{
+    return channel->edges->len >= MIN(PROBE_EDGES, MAX(ALL_EDGES / scout->count, 2000));
+}
+
+static bool is_due(const struct scout *scout, const struct scout_channel *channel, int64_t now_tick)
+{
+    const uint32_t fresh = channel->edges->len - channel->probed;
+    const uint64_t waited = (uint64_t)(now_tick - channel->probed_tick);
+    return is_full(scout, channel) || (fresh >= SLOW_PROBE_EDGES && waited >= scout->source->tick_hz / 5) ||
+           (fresh > 0 && scout->source->live && waited >= 2 * scout->source->tick_hz);
+}
+
+static void probe(const struct scout *scout, struct scout_channel *channel, int64_t now_tick)
+{
+    const struct line_probe_result result = line_probe(&(struct line_probe_input){
+        .edges = (const int64_t *)(const void *)channel->edges->data,
+        .count = channel->edges->len,
+        .start_tick = channel->start_tick,
+        .end_tick = now_tick,
+        .start_level = channel->start_level,
+        .tick_hz = scout->source->tick_hz,
+        .resolution_ticks = scout->source->resolution_ticks > 0 ? scout->source->resolution_ticks : 1,
+        .packets = scout->options.packets,
+        .baud = scout->options.baud,
+        .idle = scout->options.idle,
+    });
+    if (result.verdict >= channel->best.verdict)
+        channel->best = result;
+    channel->probed = channel->edges->len;
+    channel->probed_tick = now_tick;
+}
+
+const struct scout_channel *scout_decide(struct scout *scout, int64_t now_tick, bool last)
+{
+    bool found = last;
+    for (uint32_t i = 0; i < scout->count && !found; i++) {
+        struct scout_channel *const channel = &scout->channels[i];
+        if (!is_due(scout, channel, now_tick))
+            continue;
+        probe(scout, channel, now_tick);
+        found = channel->best.verdict >= LINE_PROBE_TOO_SLOW;
+        if (!found && is_full(scout, channel))
+            start(channel, now_tick, level_of(channel));
+    }
+    /* One station's TXD is Manchester code too, so the channel with the most of it wins. */
+    const struct scout_channel *best = NULL;
+    for (uint32_t i = 0; i < scout->count && found; i++) {
+        struct scout_channel *const channel = &scout->channels[i];
+        if (channel->probed < channel->edges->len)
+            probe(scout, channel, now_tick);
+        if (channel->best.verdict >= LINE_PROBE_TOO_SLOW &&
+            (best == NULL || channel->best.verdict > best->best.verdict ||
+             (channel->best.verdict == best->best.verdict &&
+              channel->best.clean_edges > best->best.clean_edges + best->best.clean_edges / 50)))
+            best = channel;
+    }
+    return best;
+}
+
+char *scout_rivals(const struct scout *scout, const struct scout_channel *chosen)
+{
+    GString *const names = g_string_new(NULL);
+    for (const struct scout_channel *channel = scout->channels; channel < scout->channels + scout->count;
+         channel++)
+        if (channel != chosen && channel->best.verdict == LINE_PROBE_FOUND)
+            g_string_append_printf(names, "%s%s", names->len > 0 ? ", " : "", name_of(scout, channel));
+    return g_string_free(names, names->len == 0);
+}
+
+static bool explain_rate(const struct scout *scout, const struct scout_channel *channel, struct error *error)
+{
+    const struct capture_info *const source = scout->source;
+    const struct line_config *const line = &channel->best.config;
+    const uint64_t baud = channel->best.verdict == LINE_PROBE_TOO_SLOW ? line->baud : scout->options.baud;
+    error_set(error, ERROR_INPUT, "%s: the sample rate of %s is too low for ", source->name,
+              units_rate((double)source->tick_hz / MAX(source->resolution_ticks, 1), "S/s").text);
+    if (baud == 0)
+        return error_append(
+            error,
+            "the bursts on %s, whose pulses are a sample or two wide. Capture again at 4 "
+            "samples a pulse: 48 MS/s for 12 Mbps, 24 for 6, 12 for 3. Half of that is the least.",
+            name_of(scout, channel));
+    return error_append(error, "the %s on %s. Capture again at %s, or at least %s.",
+                        units_rate((double)baud, "bps").text, name_of(scout, channel),
+                        units_rate(4.0 * (double)baud, "S/s").text,
+                        units_rate(LINE_MIN_SAMPLES_PER_PULSE * (double)baud, "S/s").text);
+}
+
+static void describe(const struct scout *scout, const struct scout_channel *channel, struct error *error)
+{
+    const double width_ns = channel->best.typical_ticks * 1e9 / (double)scout->source->tick_hz;
+    error_append(error, "\n  %s: ", name_of(scout, channel));
+    if (channel->total_edges == 0)
+        error_append(error, "flat, always %s", level_of(channel) ? "high" : "low");
+    else if (channel->best.verdict == LINE_PROBE_FLAT)
+        error_append(error, "only %" G_GUINT64_FORMAT " edge%s", channel->total_edges,
+                     channel->total_edges == 1 ? "" : "s");
+    else if (channel->best.verdict == LINE_PROBE_CLOCK)
+        error_append(error, "a square wave of %s", units_rate(0.5e9 / width_ns, "Hz").text);
+    else
+        error_append(error, "%" G_GUINT64_FORMAT " edges, typically %s apart, but no %s",
+                     channel->total_edges, units_duration(width_ns).text,
+                     scout->options.packets ? "Manchester packets" : "Manchester code");
+}
+
+bool scout_explain(const struct scout *scout, struct error *error)
+{
+    const struct scout_channel *best = NULL;
+    for (uint32_t i = 0; i < scout->count; i++)
+        if (best == NULL || scout->channels[i].best.verdict > best->best.verdict)
+            best = &scout->channels[i];
+    if (best != NULL && best->best.verdict >= LINE_PROBE_BLURRED)
+        return explain_rate(scout, best, error);
+
+    error_set(error, ERROR_CHECK, "%s: no traffic was found", scout->source->name);
+    if (scout->options.baud != 0)
+        error_append(error, " at %s", units_rate((double)scout->options.baud, "bps").text);
+    error_append(error, ". This is what was seen:");
+    /* Those with edges first, in case the list is cut short. */
+    uint32_t listed = 0;
+    for (uint32_t i = 0; i < 2 * scout->count && listed < LISTED_CHANNELS; i++) {
+        const struct scout_channel *const channel = &scout->channels[i % scout->count];
+        if ((channel->total_edges > 0) == (i < scout->count)) {
+            describe(scout, channel, error);
+            listed++;
+        }
+    }
+    if (listed < scout->count)
+        error_append(error, "\n  and %u more channels", scout->count - listed);
+    if (best != NULL && best->best.verdict == LINE_PROBE_FLAT)
+        return error_append(error, "\nCheck the probe and its ground, and that the network is running.");
+    return error_append(error,
+                        "\nCheck that the probe is on a station's RXD pin or an RS-485 receiver's output%s.",
+                        scout->options.packets ? ". For another Manchester signal, use --bus raw" : "");
+}

@@ -1,0 +1,16 @@
+/* A tap on a captured wire: it finds the channel and its baud rate, then runs the line decoder. */
+#ifndef MONITOR_WIRE_H
+#define MONITOR_WIRE_H
+
+#include "src/monitor/scout.h"
+#include "src/monitor/tap.h"
+
+struct wire_options {
+    struct capture_options capture;
+    struct scout_options line;
+    int64_t duration_ns; /* 0 for all of it */
+};
+
+struct tap *wire_open(const char *source, const struct wire_options *options, struct error *error);
+
+#endif
