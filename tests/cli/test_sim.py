@@ -151,3 +151,23 @@ def test_the_manual_has_every_section_and_key():
     manual = (SOURCE / "docs" / "simulator.md").read_text()
     assert len(names) > 40
     assert [name for name in names if not re.search(rf"`\[?{name}\b", manual)] == []
+
+
+def test_the_sample_captures_show_what_they_say(cunetmon):
+    healthy, broken, weak, resized = (cunetmon.stats(CAPTURES / f"{name}.sr")
+                                      for name in ("healthy", "cable-break", "weak-transmitter", "resize"))
+    assert [station["type"] for station in healthy["stations"]] == ["mem", "mem", "mem", "owned", "io"]
+    assert (healthy["lcare"], healthy["mail"]["ok"]) == (0, 1)
+    assert [station["good"] for station in broken["stations"]] == [32] * 4 + [20] * 2
+    assert broken["mcare"] == 1
+    assert {link["sender"] for link in weak["links"]} == {2}
+    assert resized["fs"] == 9
+    assert [station["sa"] for station in resized["stations"] if station["member"]] == [0, 1, 2, 9]
+
+
+@pytest.mark.parametrize("source", ["sim:", "sim:demo"])
+def test_the_demo_is_a_source(cunetmon, source):
+    stats = cunetmon.stats(source, "--duration", "1s")
+    assert [station["sa"] for station in stats["stations"] if station["member"]] == [0, *range(4, 52), 56, 57]
+    assert max(stats["stations"], key=lambda station: station["crc"])["sa"] in (31, 32, 33)
+    assert stats["mail"] == {"ok": 2, "nordy": 0, "noex": 0}

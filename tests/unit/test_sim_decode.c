@@ -54,8 +54,8 @@ static void plan_line(struct plan *plan)
     const uint32_t baud = bauds[between(plan, 0, 2)];
     const uint32_t per_100_pulses =
         between(plan, 0, 1) != 0 ? 100 * between(plan, 4, 8) : between(plan, 400, 600);
-    /* A pulse is off by at most 0.4, and by under 0.49 once sampled. */
-    const uint32_t room_ns = (uint32_t)(1e9 / baud * MIN(0.4, 0.49 - 100.0 / per_100_pulses));
+    /* A pulse is off by at most 0.4, the tightest of the published limits, before sampling adds to it. */
+    const uint32_t room_ns = (uint32_t)(1e9 / baud * 0.4);
     const uint32_t jitter_ns = between(plan, 0, room_ns / 2);
     plan->fs = between(plan, 0, 5) == 0 ? CUNET_MAX_FS : between(plan, 3, 24);
     SAY(plan, "[network]\nbaud=%u\nfs=%u\nlong-frame=%s\n", baud, plan->fs, either(plan, "yes", "no"));
