@@ -74,8 +74,8 @@ def test_a_signal_ends_with_the_summary(cunetmon, tmp_path, number):
         process.stdin.write(samples.read_bytes())
         process.stdin.flush()
         process.send_signal(number)
-        assert process.wait(timeout=30) == 0
         result = json.load(process.stdout)
+        assert process.wait(timeout=30) == 0
     assert result["ending"] == "interrupted" and result["packets"]["good"] > 0
 
 

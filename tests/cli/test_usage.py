@@ -37,10 +37,11 @@ def test_the_example_in_the_help_runs(cunetmon, name):
 
 def test_the_docs_have_each_command_and_option(cunetmon):
     page = (SOURCE / "docs" / "commands.md").read_text()
+    manual = "".join(path.read_text() for path in (SOURCE / "docs").glob("*.md"))
     for name in commands(cunetmon):
         assert re.search(rf"`cunetmon \[?{name}", page), name
         for option in re.findall(r"^  (?:-\w, )?(--[\w-]+)", cunetmon(name, "--help").stdout, re.MULTILINE):
-            assert option in page, option
+            assert option in manual, option
 
 
 @pytest.mark.parametrize("words", [

@@ -92,14 +92,21 @@ static bool refuse_command(const char *word, struct error *error)
                                    : error_append(error, "'cunetmon --help' lists the commands");
 }
 
+static bool any_command_has(const struct token *token)
+{
+    for (size_t i = 0; command_table[i] != NULL; i++)
+        if (find_option(command_table[i], token, &(struct command_cursor){0}) != NULL)
+            return true;
+    return false;
+}
+
 /* With no subcommand, the first operand must look like a source. */
 static bool choose_default(struct arguments *arguments, const GArray *tokens, struct error *error)
 {
     arguments->command = command_find(DEFAULT_COMMAND);
     for (guint i = 0; i < tokens->len; i++) {
         const struct token *const token = &g_array_index(tokens, struct token, i);
-        if (token->is_option && !takes_value(NULL, token) && arguments->command != NULL &&
-            find_option(arguments->command, token, &(struct command_cursor){0}) == NULL)
+        if (token->is_option && !any_command_has(token))
             break; /* the option is the first fault, and what follows may be its value */
         if (token->is_option)
             continue;

@@ -113,7 +113,7 @@ static bool summarise(struct monitor *monitor, uint64_t expected, bool json, str
         if (!print_summary(&summary, json, &unwritten) && unwritten.kind != ERROR_NONE)
             error_append(error, "\n%s", unwritten.message);
     } else if (summary.state->bursts > 0) {
-        error_append(error, "\nNo summary is written, because only the first %s could be read. %s",
+        error_append(error, " No summary is written, because only the first %s could be read. %s",
                      units_duration((double)summary.state->now_ns).text,
                      "A shorter --duration gives one for the sound part.");
     }
