@@ -9,7 +9,7 @@ AC_PROG_CC
 AC_PROG_RANLIB
 AM_PROG_AR
 AC_SYS_LARGEFILE
-AC_SEARCH_LIBS([sqrt], [m])
+LIBS="-lm $LIBS"
 AC_SEARCH_LIBS([pthread_create], [pthread])
 
 PKG_CHECK_MODULES([DEPS], [glib-2.0 jansson libzip libdeflate zlib ncursesw])

@@ -215,7 +215,7 @@ static void count_occupancy(const struct cunet_acquire_input *input, const struc
     for (uint32_t frame = 0; frame < grid->frames; frame++)
         occupancy->passes[frame] = (uint16_t)((span + grid->frames - 1 - frame) / grid->frames);
     for (uint32_t i = 0; i < run->count; i++) {
-        const uint32_t frame = (uint32_t)(run->frames[i] % grid->frames);
+        const uint32_t frame = (uint32_t)(run->frames[i] % cunet_cycle_frames(grid->fs));
         const uint32_t end = i + 1 < run->count ? sample->index[run->members[i + 1]] : 0;
         occupancy->hits[frame]++;
         cunet_grid_set(grid, frame, sample->time_ns[run->members[i]]);

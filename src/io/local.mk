@@ -1,5 +1,6 @@
 libcunetmon_a_SOURCES += \
 	src/io/input.c src/io/input.h \
+	src/io/layout_file.c src/io/layout_file.h \
 	src/io/output.c src/io/output.h \
 	src/io/text.c src/io/text.h \
 	src/io/zip_reader.c src/io/zip_reader.h \

@@ -4,7 +4,7 @@
 #include "decoders/cunet/decoder.h"
 #include "decoders/line/raw.h"
 #include "src/capture/formats.h"
-#include "src/io/text.h"
+#include "src/io/layout_file.h"
 #include "src/monitor/wire.h"
 
 #include <string.h>
@@ -32,14 +32,8 @@ static bool load_layout(struct monitor *monitor, struct error *error)
 {
     const char *const name = monitor->options.layout;
     monitor->has_layout = name == NULL || strcmp(name, "none") != 0;
-    if (name == NULL || strcmp(name, "reference") == 0) {
-        layout_reference(&monitor->layout);
-        return true;
-    }
-    if (!monitor->has_layout)
-        return true;
-    g_autofree char *text = text_read_file(name, error);
-    return text != NULL && layout_parse(&monitor->layout, name, text, error);
+    return !monitor->has_layout ||
+           layout_file_load(&monitor->layout, name != NULL ? name : "reference", error);
 }
 
 static void tell_of_grid(struct monitor *monitor)

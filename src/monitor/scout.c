@@ -248,7 +248,7 @@ bool scout_explain(const struct scout *scout, struct error *error)
     error_append(error, ". This is what was seen:");
     /* Those with edges first, in case the list is cut short. */
     uint32_t listed = 0;
-    for (uint32_t i = 0; i < 2 * scout->count && listed < LISTED_CHANNELS; i++) {
+    for (uint32_t i = 0; best != NULL && i < 2 * scout->count && listed < LISTED_CHANNELS; i++) {
         const struct scout_channel *const channel = &scout->channels[i % scout->count];
         if ((channel->total_edges > 0) == (i < scout->count)) {
             describe(scout, channel, error);

@@ -2,6 +2,7 @@
 
 #include "decoders/base/ini.h"
 #include "decoders/base/units.h"
+#include "src/io/layout_file.h"
 #include "src/io/text.h"
 #include "src/sim/keys.h"
 
@@ -148,30 +149,15 @@ static bool handle_entry(void *context, const struct ini_entry *entry, struct er
     return open_section(parser, entry->section, entry->line, error);
 }
 
-static bool names_reference(const char *path)
-{
-    return *path == '\0' || g_ascii_strcasecmp(path, "reference") == 0;
-}
-
-bool sim_layout_load(struct layout *layout, const char *path, struct error *error)
-{
-    if (names_reference(path)) {
-        layout_reference(layout);
-        return true;
-    }
-    g_autofree char *text = text_read_file(path, error);
-    return text != NULL && layout_parse(layout, path, text, error);
-}
-
 /* A relative path starts from the scenario's folder. */
 static bool load_layout(struct sim_scenario *scenario, struct error *error)
 {
     const char *const given = scenario->layout_path;
     g_autofree char *folder = g_path_get_dirname(scenario->name);
-    g_autofree char *path = names_reference(given) || g_path_is_absolute(given)
+    g_autofree char *path = layout_file_is_reference(given) || g_path_is_absolute(given)
                                 ? g_strdup(given)
                                 : g_build_filename(folder, given, NULL);
-    return sim_layout_load(&scenario->layout, path, error) ||
+    return layout_file_load(&scenario->layout, path, error) ||
            error_prefix(error, "%s:%u: layout: ", scenario->name, scenario->network_line);
 }
 

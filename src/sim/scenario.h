@@ -123,9 +123,6 @@ struct sim_scenario {
 struct sim_scenario *sim_scenario_load(const char *path, struct error *error);
 struct sim_scenario *sim_scenario_parse(const char *name, const char *text, struct error *error);
 
-/* A layout file, or "reference". */
-bool sim_layout_load(struct layout *layout, const char *path, struct error *error);
-
 /* Rejects a network that cannot be. Parsing does it; do it again after changing the rate or the layout. */
 bool sim_scenario_check(const struct sim_scenario *scenario, struct error *error);
 

@@ -171,3 +171,12 @@ def test_the_demo_is_a_source(cunetmon, source):
     assert [station["sa"] for station in stats["stations"] if station["member"]] == [0, *range(4, 52), 56, 57]
     assert max(stats["stations"], key=lambda station: station["crc"])["sa"] in (31, 32, 33)
     assert stats["mail"] == {"ok": 2, "nordy": 0, "noex": 0}
+
+
+def test_an_interrupt_leaves_a_shorter_capture(cunetmon, tmp_path):
+    with subprocess.Popen([cunetmon.path, "sim", "demo", "--duration", "1d", "-o", tmp_path / "a.sr"]) as process:
+        while not any(path.stat().st_size > 100_000 for path in tmp_path.iterdir()):
+            assert process.poll() is None
+        process.terminate()
+    assert process.returncode == 0 and [path.name for path in tmp_path.iterdir()] == ["a.sr"]
+    assert cunetmon.stats(tmp_path / "a.sr")["packets"]["good"] > 0

@@ -1,9 +1,11 @@
 /* `cunetmon sim`: a capture, from a scenario. */
 #include "decoders/base/units.h"
 #include "src/capture/writer.h"
+#include "src/io/layout_file.h"
 #include "src/sim/capture.h"
 #include "src/sim/scenario.h"
 #include "ui/cli/command.h"
+#include "ui/cli/interrupt.h"
 #include "ui/cli/print.h"
 
 #include <poll.h>
@@ -71,7 +73,7 @@ static struct capture *open_scenario(const struct sim_settings *settings, const 
                                      struct error *error)
 {
     struct layout layout;
-    if (settings->layout != NULL && !sim_layout_load(&layout, settings->layout, error))
+    if (settings->layout != NULL && !layout_file_load(&layout, settings->layout, error))
         return NULL;
     struct sim_scenario *const scenario = sim_scenario_load(path, error);
     if (scenario == NULL)
@@ -96,8 +98,11 @@ static bool write_capture(struct capture *capture, const char *path, struct erro
     if (writer == NULL)
         return false;
     struct capture_block block;
+    /* Ctrl-C leaves a shorter capture. On a pipe it must still end a write that blocks. */
+    if (strcmp(path, "-") != 0)
+        interrupt_catch();
     while (capture_read(capture, &block, error) && capture_writer_write(writer, &block, error))
-        if (block.kind == CAPTURE_END)
+        if (block.kind == CAPTURE_END || interrupt_requested())
             return capture_writer_finish(writer, error);
     capture_writer_abandon(writer);
     return false;

@@ -1,0 +1,10 @@
+/* A packet layout by the name that a user gives: a file, or "reference" for the built-in one. */
+#ifndef IO_LAYOUT_FILE_H
+#define IO_LAYOUT_FILE_H
+
+#include "decoders/layout/layout.h"
+
+bool layout_file_is_reference(const char *name);
+bool layout_file_load(struct layout *layout, const char *name, struct error *error);
+
+#endif
