@@ -152,7 +152,7 @@ static bool handle_entry(void *context, const struct ini_entry *entry, struct er
 /* A relative path starts from the scenario's folder. */
 static bool load_layout(struct sim_scenario *scenario, struct error *error)
 {
-    const char *const given = scenario->layout_path;
+    const char *const given = scenario->layout_path[0] != '\0' ? scenario->layout_path : "reference";
     g_autofree char *folder = g_path_get_dirname(scenario->name);
     g_autofree char *path = layout_file_is_reference(given) || g_path_is_absolute(given)
                                 ? g_strdup(given)
