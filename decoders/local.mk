@@ -36,6 +36,12 @@ libcunetmon_a_SOURCES += \
 	decoders/cunet/placer.c decoders/cunet/placer.h \
 	decoders/cunet/timing.h
 
+libcunetmon_a_SOURCES += \
+	decoders/learn/crc_constants.c \
+	decoders/learn/crc_search.c decoders/learn/crc_search.h \
+	decoders/learn/crc_shape.c decoders/learn/crc_shape.h \
+	decoders/learn/gf2.c decoders/learn/gf2.h
+
 BUILT_SOURCES += layouts/reference.layout.inc
 CLEANFILES += layouts/reference.layout.inc
 EXTRA_DIST += layouts/reference.layout

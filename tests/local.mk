@@ -11,6 +11,7 @@ EXTRA_DIST += tests/pytest.sh tests/unit/unit.h tests/unit/wave.h tests/cli test
 unit_tests =
 unit_tests += tests/unit/test_capture
 unit_tests += tests/unit/test_crc
+unit_tests += tests/unit/test_crc_search
 unit_tests += tests/unit/test_ini
 unit_tests += tests/unit/test_layout
 unit_tests += tests/unit/test_line
