@@ -15,6 +15,7 @@ cunetmon_SOURCES += \
 	ui/cli/watch.c \
 	ui/report/events.c ui/report/events.h \
 	ui/report/names.c ui/report/names.h \
+	ui/report/raw_frames.c ui/report/raw_frames.h \
 	ui/report/record.c ui/report/record.h \
 	ui/report/safe.c ui/report/safe.h \
 	ui/report/stations.c ui/report/stations.h \

@@ -8,7 +8,10 @@
 #define WINDOW_CYCLES 3.2
 #define CLOCK_SPREAD 0.0015 /* between one sender's pulses and the network's cycle */
 #define SAME_STATION_PULSES 4
+#define USUAL_DELAY_PULSES 6
+#define REPEAT_ODDS 3 /* a packet a cycle later counts this much for a grid, and none this much against */
 #define RUN_BREAK_CYCLES 1.2
+#define NUMBERING_CYCLES 2 /* few, since samples may be lost again */
 
 /* The good data packets of one length. */
 struct sample {
@@ -26,6 +29,7 @@ struct fit {
     uint32_t pairs;   /* neighbours that stand whole frames apart */
     uint32_t repeats; /* packets with another one cycle later */
     double cycle_ns;  /* the mean time between those */
+    double odds;      /* the logarithm of how much likelier the times are on this grid than by chance */
 };
 
 int64_t cunet_acquire_window_ns(uint64_t baud)
@@ -99,19 +103,36 @@ static int64_t frames_apart(const struct sample *sample, const struct cunet_grid
     return !sample->has_sa || (sample->sa[a] + frames) % grid->frames == sample->sa[b] ? frames : 0;
 }
 
+/* Most delays differ by little, so a grid that neighbours fit closely beats one that they only just fit. */
+static double pair_odds(const struct sample *sample, const struct cunet_grid *grid, uint32_t first,
+                        int64_t frames)
+{
+    const double apart_ns = (double)(sample->time_ns[first + 1] - sample->time_ns[first]);
+    const double scale_ns = USUAL_DELAY_PULSES * grid->pulse_ns + CLOCK_SPREAD / 2 * apart_ns;
+    const double close = exp(-fabs(apart_ns - (double)frames * grid->frame_ns) / scale_ns) / (2 * scale_ns);
+    const double loose = 1 / (2 * (cunet_grid_spread_ns(grid) + scale_ns));
+    return log(0.05 + (frames > 0 ? (0.75 * close + 0.2 * loose) * grid->frame_ns : 0));
+}
+
 static struct fit try_grid(const struct sample *sample, const struct cunet_grid *grid)
 {
     const double cycle_ns = grid->frame_ns * grid->frames;
     const double slack_ns = SAME_STATION_PULSES * grid->pulse_ns + clock_doubt(sample) * cycle_ns;
     struct fit fit = {0};
     for (uint32_t a = 0, b = 0; a + 1 < sample->count; a++) {
-        fit.pairs += frames_apart(sample, grid, a, a + 1) > 0;
+        const int64_t frames = frames_apart(sample, grid, a, a + 1);
+        fit.pairs += frames > 0;
+        fit.odds += pair_odds(sample, grid, a, frames);
         while (b + 1 < sample->count &&
                (double)(sample->time_ns[b] - sample->time_ns[a]) < cycle_ns - slack_ns)
             b++;
         const double lag_ns = (double)(sample->time_ns[b] - sample->time_ns[a]);
-        if (fabs(lag_ns - cycle_ns) <= slack_ns && sample->sa[a] == sample->sa[b])
+        if (fabs(lag_ns - cycle_ns) <= slack_ns && sample->sa[a] == sample->sa[b]) {
             fit.cycle_ns += (lag_ns - fit.cycle_ns) / ++fit.repeats;
+            fit.odds += REPEAT_ODDS - fabs(lag_ns - cycle_ns) / slack_ns;
+        } else if (lag_ns > cycle_ns) {
+            fit.odds -= REPEAT_ODDS;
+        }
     }
     return fit;
 }
@@ -122,7 +143,6 @@ static bool is_previous(const struct cunet_acquire_input *input, const struct cu
            input->previous->long_frame == grid->long_frame;
 }
 
-/* 0 for a grid that the packets do not bear out. */
 static double score_of(const struct cunet_acquire_input *input, const struct sample *sample,
                        const struct cunet_grid *grid, const struct fit *fit)
 {
@@ -130,18 +150,18 @@ static double score_of(const struct cunet_acquire_input *input, const struct sam
     const bool lone = sample->count == 1 && input->last && sample->has_sa;
     if ((fit->pairs == 0 && !lone) || fit->pairs * 4 < sample->count - 1 ||
         (!fs_known && (fit->repeats == 0 || fit->repeats * 8 < sample->count)))
-        return 0;
-    /* The fractions only break ties. */
-    const double off = fit->repeats > 0 ? fabs(fit->cycle_ns / (grid->frame_ns * grid->frames) - 1) : 0;
+        return -INFINITY;
+    /* Lost samples spoil the repeats, so the grid from before them needs none. */
+    if (is_previous(input, grid) && fit->pairs * 4 >= (sample->count - 1) * 3)
+        return INFINITY;
     const bool typed = sample->long_ones != 0 && (sample->long_ones > 0) == grid->long_frame;
-    return (1 + fit->pairs + 2 * fit->repeats) * (is_previous(input, grid) ? 1.1 : 1) + (typed ? 0.5 : 0) -
-           off;
+    return fit->odds + (typed ? REPEAT_ODDS : 0);
 }
 
 static bool choose_grid(const struct cunet_acquire_input *input, const struct sample *sample,
                         struct cunet_grid *best)
 {
-    double most = 0;
+    double most = -INFINITY;
     for (uint32_t candidate = 2 * CUNET_MIN_FS; candidate <= 2 * CUNET_MAX_FS + 1; candidate++) {
         const uint32_t fs = candidate / 2;
         const bool long_frame = candidate % 2 != 0;
@@ -160,7 +180,7 @@ static bool choose_grid(const struct cunet_acquire_input *input, const struct sa
         if (fit.repeats >= (is_previous(input, &grid) ? 8 : 1))
             best->frame_ns = fit.cycle_ns / grid.frames;
     }
-    return most > 0;
+    return most > -INFINITY;
 }
 
 /* The packets that share the grid of the first, up to where it moves. */
@@ -175,7 +195,8 @@ static void follow_run(const struct sample *sample, const struct cunet_grid *gri
                        struct run *run)
 {
     *run = (struct run){.count = 1, .members = {first}};
-    for (uint32_t i = first + 1, misses = 0; i < sample->count; i++) {
+    for (uint32_t i = first + 1, misses = 0;
+         i < sample->count && run->frames[run->count - 1] < NUMBERING_CYCLES * grid->frames; i++) {
         const uint32_t last = run->members[run->count - 1];
         const int64_t frames = frames_apart(sample, grid, last, i);
         if (misses > 0 &&
@@ -229,6 +250,32 @@ static void count_occupancy(const struct cunet_acquire_input *input, const struc
     }
 }
 
+/* A signal that pulses in several frames, or between them, is not #CYCT. */
+static bool turn_by_marks(const struct cunet_marks *marks, const struct sample *sample, const struct run *run,
+                          const struct cunet_grid *grid, uint32_t *turn)
+{
+    const int64_t frames = cunet_cycle_frames(grid->fs);
+    uint32_t votes[CUNET_MAX_FRAMES] = {0};
+    uint32_t total = 0;
+    *turn = 0;
+    for (uint64_t i = 0; i < marks->count && i < CUNET_MARKS; i++) {
+        const int64_t mark_ns = marks->time_ns[i];
+        uint32_t at = 0;
+        while (at < run->count && sample->time_ns[run->members[at]] < mark_ns)
+            at++;
+        if (at == 0 || at == run->count)
+            continue;
+        const double before_ns = (double)(sample->time_ns[run->members[at]] - mark_ns);
+        const int64_t before = llround(before_ns / grid->frame_ns);
+        const uint32_t vote = (uint32_t)(((before - run->frames[at]) % frames + frames) % frames);
+        total++;
+        if (fabs(before_ns - (double)before * grid->frame_ns) <= 1.5 * cunet_grid_spread_ns(grid) &&
+            ++votes[vote] > votes[*turn])
+            *turn = vote;
+    }
+    return votes[*turn] > 0 && votes[*turn] * 4 >= total * 3;
+}
+
 /* Returns the frame of the run's first packet. */
 static uint32_t number_frames(const struct cunet_acquire_input *input, const struct sample *sample,
                               const struct run *run, struct cunet_lock *lock)
@@ -236,6 +283,11 @@ static uint32_t number_frames(const struct cunet_acquire_input *input, const str
     if (sample->has_sa) {
         lock->numbering = NUMBERING_PACKETS;
         return sample->sa[run->members[0]];
+    }
+    uint32_t marked = 0;
+    if (turn_by_marks(input->marks, sample, run, &lock->grid, &marked)) {
+        lock->numbering = NUMBERING_CYCT;
+        return marked;
     }
     struct cunet_occupancy occupancy;
     count_occupancy(input, sample, run, &lock->grid, &occupancy);

@@ -13,14 +13,23 @@ enum cunet_frame_choice {
     CUNET_FRAME_LONG
 };
 
+#define CUNET_MARKS 128 /* the most cycles that a queue can span */
+
+/* The latest pulses of #CYCT, in a ring. */
+struct cunet_marks {
+    uint64_t count;
+    int64_t time_ns[CUNET_MARKS];
+};
+
 struct cunet_acquire_input {
     const struct packet_queue *queue;
     const struct packet_reader *reader;
+    const struct cunet_marks *marks;
     uint64_t baud;
     uint32_t fs; /* as the user gave it, or 0 */
     enum cunet_frame_choice frame_choice;
     uint64_t expected;                 /* the stations that should be there, or 0 */
-    const struct cunet_grid *previous; /* the grid that was lost, or NULL */
+    const struct cunet_grid *previous; /* the grid that was lost, if packets are as long as they were */
     bool last;                         /* no more packets will come, so a few must do */
 };
 

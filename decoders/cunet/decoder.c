@@ -7,8 +7,9 @@
 #include <string.h>
 
 #define EVIDENCE_CYCLES 1.2 /* every station has had its turn */
-#define PAUSE_CYCLES 2.5    /* lost samples leave no pause, so a grid that moves after one has restarted */
-#define NUDGE_PULSES 16     /* stations realign by this much when another sets the pace */
+#define PATTERN_CYCLES 3.2
+#define PAUSE_CYCLES 2.5 /* lost samples leave no pause, so a grid that moves after one has restarted */
+#define NUDGE_PULSES 16  /* stations realign by this much when another sets the pace */
 #define NUDGE_DRIFT 0.002
 
 enum evidence {
@@ -101,7 +102,7 @@ static bool has_waited(const struct cunet_decoder *decoder, int64_t span_ns, boo
     return last || packet_queue_full(&decoder->queue) || decoder->now_ns - head_ns(decoder) >= span_ns;
 }
 
-/* Without addresses, a whole cycle must show that the stations are still in their own frames. */
+/* Without addresses, a few cycles must show that the stations are still in their own frames. */
 static bool pattern_holds(const struct cunet_decoder *decoder, uint32_t first_fit, int64_t end_ns)
 {
     const struct cunet_grid *const grid = &decoder->placer.grid;
@@ -127,8 +128,10 @@ static bool pattern_holds(const struct cunet_decoder *decoder, uint32_t first_fi
             occupancy.passes[(grid->next + passed) % grid->frames]++;
         occupancy.hits[place.frame]++;
     }
+    const bool disturbed =
+        fitting < good || packet_queue_at(&decoder->queue, 0)->packet.verdict != PACKET_GOOD;
     return (misfits_before == 0 || fitting * 2 >= good) &&
-           !cunet_numbering_slipped(&occupancy, cunet_decoder_network(decoder)->members);
+           !cunet_numbering_slipped(&occupancy, cunet_decoder_network(decoder)->members, disturbed);
 }
 
 /* Leaves decoder.doubted at the first packet that fits. */
@@ -147,10 +150,11 @@ static enum evidence weigh(struct cunet_decoder *decoder, bool last)
     const bool found = decoder->doubted < queue->count;
     if (found && has_addresses(decoder))
         return EVIDENCE_HOLDS;
-    if (!has_waited(decoder, span_ns, last))
+    const int64_t pattern_ns = cunet_grid_cycles_ns(&decoder->placer.grid, PATTERN_CYCLES);
+    if (!has_waited(decoder, found ? pattern_ns : span_ns, last))
         return EVIDENCE_AWAITED;
-    return found && pattern_holds(decoder, decoder->doubted, head_ns(decoder) + span_ns) ? EVIDENCE_HOLDS
-                                                                                         : EVIDENCE_LOST;
+    return found && pattern_holds(decoder, decoder->doubted, head_ns(decoder) + pattern_ns) ? EVIDENCE_HOLDS
+                                                                                            : EVIDENCE_LOST;
 }
 
 static bool search(struct cunet_decoder *decoder, bool last, struct cunet_lock *lock)
@@ -166,11 +170,14 @@ static bool search(struct cunet_decoder *decoder, bool last, struct cunet_lock *
         &(struct cunet_acquire_input){
             .queue = &decoder->queue,
             .reader = &reader,
+            .marks = &decoder->marks,
             .baud = decoder->options.baud,
             .fs = again ? 0 : decoder->options.fs,
             .frame_choice = again ? CUNET_FRAME_AUTO : decoder->options.frame_choice,
             .expected = present != 0 ? present : decoder->options.expected,
-            .previous = again ? &decoder->placer.grid : NULL,
+            .previous = again && reader.shape.bit_count == decoder->reader.shape.bit_count
+                            ? &decoder->placer.grid
+                            : NULL,
             .last = last,
         },
         lock);
@@ -181,7 +188,7 @@ static bool search(struct cunet_decoder *decoder, bool last, struct cunet_lock *
     } else {
         packet_reader_read_queue(&decoder->reader, &decoder->queue);
     }
-    if (found && (!again || has_addresses(decoder)))
+    if (found && (!again || has_addresses(decoder) || lock->numbering == NUMBERING_CYCT))
         decoder->placer.frames.network.numbering = lock->numbering;
     return found;
 }
@@ -210,6 +217,21 @@ static bool is_nudge(const struct cunet_decoder *decoder, const struct cunet_loc
                pulses * grid->pulse_ns + NUDGE_DRIFT * (double)(open_ns - grid->followed_ns);
 }
 
+static void cross_gap(struct cunet_decoder *decoder, struct cunet_grid *grid, int64_t first_ns)
+{
+    const int64_t gap_ns = head_ns(decoder);
+    const struct cunet_place place = cunet_grid_place(&decoder->placer.grid, first_ns);
+    /* Where whole frames are missing, only addresses tell on which side of the cut a packet lies. */
+    if (!has_addresses(decoder) && cunet_grid_near(&decoder->placer.grid, &place)) {
+        cunet_grid_skip(grid, grid->frames);
+        first_ns = cunet_grid_open_ns(grid) - (int64_t)cunet_grid_spread_ns(grid);
+    }
+    while (decoder->queue.count > 0 && head_ns(decoder) < first_ns)
+        pop(decoder);
+    cunet_placer_lock(&decoder->placer, grid);
+    cunet_frames_gap(&decoder->placer.frames, gap_ns);
+}
+
 static void change_grid(struct cunet_decoder *decoder, struct cunet_lock *lock)
 {
     struct cunet_placer *const placer = &decoder->placer;
@@ -226,11 +248,7 @@ static void change_grid(struct cunet_decoder *decoder, struct cunet_lock *lock)
         cunet_placer_pass(placer, cunet_grid_open_ns(&lock->grid));
         cunet_placer_lock(placer, &lock->grid);
     } else {
-        const int64_t gap_ns = head_ns(decoder);
-        while (head_ns(decoder) < first_ns)
-            pop(decoder);
-        cunet_placer_lock(placer, &lock->grid);
-        cunet_frames_gap(&placer->frames, gap_ns);
+        cross_gap(decoder, &lock->grid, first_ns);
     }
     put_before(decoder, first_ns + 1);
 }
@@ -287,6 +305,11 @@ void cunet_decoder_burst(struct cunet_decoder *decoder, const struct line_burst 
         return;
     packet_queue_push(&decoder->queue, burst, &packet);
     settle(decoder, false);
+}
+
+void cunet_decoder_mark(struct cunet_decoder *decoder, int64_t time_ns)
+{
+    decoder->marks.time_ns[decoder->marks.count++ % CUNET_MARKS] = time_ns;
 }
 
 void cunet_decoder_gap(struct cunet_decoder *decoder, int64_t time_ns)

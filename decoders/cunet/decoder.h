@@ -29,12 +29,15 @@ struct cunet_decoder {
     int64_t now_ns;
     bool adrift;      /* the queue has not borne the grid out, and waits to be searched for another */
     uint32_t doubted; /* entries at its head that are known not to fit */
+    struct cunet_marks marks;
     struct packet_queue queue;
 };
 
 void cunet_decoder_init(struct cunet_decoder *decoder, const struct cunet_decoder_options *options);
 
 void cunet_decoder_burst(struct cunet_decoder *decoder, const struct line_burst *burst);
+/* A pulse of #CYCT. */
+void cunet_decoder_mark(struct cunet_decoder *decoder, int64_t time_ns);
 /* No further burst starts before this time. */
 void cunet_decoder_advance(struct cunet_decoder *decoder, int64_t time_ns);
 /* The source says that samples were lost here. */

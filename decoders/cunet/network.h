@@ -28,6 +28,7 @@ enum cunet_numbering {
     NUMBERING_GUESS,
     NUMBERING_PACKETS, /* their SA field */
     NUMBERING_MEMBERS, /* the list of stations that should be there */
+    NUMBERING_CYCT,    /* a chip's pulse at the top of each cycle */
     NUMBERING_TIMING,  /* only two frames are idle, so they are the public ones */
 };
 
@@ -40,6 +41,13 @@ struct cunet_station {
     uint64_t linked;   /* LFR */
     uint64_t members;  /* MFR */
     int64_t heard_ns;  /* its latest good packet */
+};
+
+/* The latest good packet of a frame that no layout explains. */
+struct cunet_raw {
+    uint32_t bit_count; /* 0 for none */
+    uint64_t bits[LAYOUT_BIT_WORDS];
+    uint64_t changing[LAYOUT_BIT_WORDS]; /* bits that have had both values */
 };
 
 struct cunet_network {
@@ -56,6 +64,7 @@ struct cunet_network {
     uint64_t data_known; /* blocks of `gm` that have been read */
     uint8_t gm[CUNET_GM_BYTES];
     struct cunet_station stations[CUNET_STATIONS];
+    struct cunet_raw raw[CUNET_MAX_FRAMES];        /* by SA, and from CUNET_STATIONS on the public frames */
     uint64_t lost[CUNET_STATIONS][CUNET_STATIONS]; /* by sender, then receiver */
 
     uint64_t packets[PACKET_VERDICTS]; /* public frames and call packets included */

@@ -77,7 +77,7 @@ struct cunet_turn cunet_numbering_guess(const struct cunet_occupancy *occupancy)
     return best;
 }
 
-bool cunet_numbering_slipped(const struct cunet_occupancy *occupancy, uint64_t members)
+bool cunet_numbering_slipped(const struct cunet_occupancy *occupancy, uint64_t members, bool disturbed)
 {
     const struct mismatch here = mismatch_of(occupancy, 0, members);
     /* A station that comes or goes makes one frame wrong; a slip empties one and fills another. */
@@ -85,12 +85,14 @@ bool cunet_numbering_slipped(const struct cunet_occupancy *occupancy, uint64_t m
     uint32_t filled = 0;
     for (uint32_t i = 0; i < occupancy->frames; i++) {
         const bool member = i < CUNET_STATIONS && bits_has(members, i);
-        emptied += member && occupancy->passes[i] > 0 && occupancy->hits[i] == 0;
+        emptied += member && occupancy->hits[i] < occupancy->passes[i];
         filled += !member && occupancy->hits[i] > 0;
     }
+    if (emptied == 1 && here.public_frames > 0 && !disturbed)
+        return false;
     for (uint32_t turn = 1; turn < occupancy->frames && emptied > 0 && filled > 0; turn++) {
         const struct mismatch there = mismatch_of(occupancy, turn, members);
-        if (there.stations * 4 < here.stations &&
+        if (there.stations * 2 < here.stations &&
             there.stations + there.public_frames + 2 <= here.stations + here.public_frames)
             return true;
     }

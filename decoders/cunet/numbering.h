@@ -21,7 +21,8 @@ struct cunet_turn cunet_numbering_match(const struct cunet_occupancy *occupancy,
 /* With nothing to go by: unique only where just one pair of idle frames can be the public ones. */
 struct cunet_turn cunet_numbering_guess(const struct cunet_occupancy *occupancy);
 
-/* Whether the members are all there, but whole frames away from where they were. */
-bool cunet_numbering_slipped(const struct cunet_occupancy *occupancy, uint64_t members);
+/* Whether the members are all there, but whole frames away from where they were.
+ * One station that leaves while mail runs can look the same, so that case needs a sign of a cut too. */
+bool cunet_numbering_slipped(const struct cunet_occupancy *occupancy, uint64_t members, bool disturbed);
 
 #endif

@@ -1,5 +1,6 @@
 libcunetmon_a_SOURCES += \
 	src/monitor/monitor.c src/monitor/monitor.h \
 	src/monitor/scout.c src/monitor/scout.h \
+	src/monitor/strobe.c src/monitor/strobe.h \
 	src/monitor/tap.h \
 	src/monitor/wire.c src/monitor/wire.h

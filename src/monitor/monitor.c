@@ -41,9 +41,21 @@ static void tell_of_grid(struct monitor *monitor)
     const struct monitor_state *const state = &monitor->state;
     monitor->told_of_grid = true;
     if (state->layout == NULL && monitor->options.layout == NULL)
+        capture_notice(
+            &monitor->notices,
+            "%s: the packets do not fit the reference layout, as a real chip's will not, so only their "
+            "timing is used. 'cunetmon learn' can work out their layout.",
+            state->source->name);
+    const enum cunet_numbering numbering = state->network->numbering;
+    if (numbering == NUMBERING_GUESS)
         capture_notice(&monitor->notices,
-                       "%s: the packets do not fit the reference layout, so only their timing is used.",
+                       "%s: the station numbers are a guess, because timing cannot tell which frame is SA 0. "
+                       "Give --members, or capture a #CYCT pin too.",
                        state->source->name);
+    if (monitor->options.cyct != NULL && numbering != NUMBERING_CYCT && numbering != NUMBERING_PACKETS)
+        capture_notice(&monitor->notices,
+                       "%s: channel %s has no pulse at the top of each cycle, so --cyct is not used.",
+                       state->source->name, monitor->options.cyct);
 }
 
 /* Brings the state up to date with the tap and the decoders. */
@@ -80,6 +92,14 @@ static void start_decoders(struct monitor *monitor)
     state->channel = monitor->tap->channel;
     state->channel_name = monitor->tap->channel_name;
     state->line = monitor->tap->line;
+    state->strobe_name = monitor->tap->strobe_name;
+    if (monitor_is_coarse(state))
+        capture_notice(
+            &monitor->notices,
+            "%s: has only %.3g samples a pulse. Packets decode, but signal measurements are coarse; %s "
+            "would give 4.",
+            state->source->name, line_samples_per_pulse(&state->line),
+            units_rate(4.0 * (double)state->line.baud, "S/s").text);
     cunet_decoder_init(&monitor->cunet, &(struct cunet_decoder_options){
                                             .baud = state->line.baud,
                                             .layout = monitor->has_layout ? &monitor->layout : NULL,
@@ -105,7 +125,7 @@ struct monitor *monitor_open(const struct monitor_options *options, struct error
         .capture = {.rate_hz = options->rate_hz,
                     .notice = options->notice,
                     .context = options->notice_context},
-        .line = {options->channel, options->bus != BUS_RAW, options->baud, options->idle},
+        .line = {options->channel, options->cyct, options->bus != BUS_RAW, options->baud, options->idle},
         .duration_ns = options->duration_ns,
     };
     if (load_layout(monitor, error))
@@ -163,7 +183,9 @@ static void take_item(struct monitor *monitor)
     }
     advance(monitor, item->time_ns);
     monitor->ended = item->kind == TAP_END;
-    if (item->kind == TAP_GAP && decodes_cunet(monitor)) {
+    if (item->kind == TAP_MARK && decodes_cunet(monitor)) {
+        cunet_decoder_mark(&monitor->cunet, item->time_ns);
+    } else if (item->kind == TAP_GAP && decodes_cunet(monitor)) {
         cunet_decoder_gap(&monitor->cunet, item->time_ns);
     } else if (item->kind == TAP_GAP) {
         monitor->state.gaps++;

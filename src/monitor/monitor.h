@@ -22,6 +22,7 @@ struct monitor_options {
     const char *source;
     enum monitor_bus bus;
     const char *channel; /* a name, or else a number */
+    const char *cyct;    /* likewise, for the #CYCT pin */
     uint64_t rate_hz;
     uint64_t baud;
     enum line_idle idle;
@@ -49,6 +50,7 @@ struct monitor_state {
     const char *channel_name;
     struct line_config line;
     enum line_polarity polarity;
+    const char *strobe_name; /* the channel that seems to be #CYCT, or NULL */
 
     uint64_t bursts;
     uint64_t glitches; /* spikes filtered out of bursts */
@@ -59,6 +61,12 @@ struct monitor_state {
     const struct cunet_network *network; /* NULL unless the bus is CUnet */
     uint64_t raw_bits, raw_violations;   /* for --bus raw */
 };
+
+/* Whether the analyser is too slow to measure the signal well. */
+static inline bool monitor_is_coarse(const struct monitor_state *state)
+{
+    return state->line_found && line_samples_per_pulse(&state->line) < 3.96;
+}
 
 enum monitor_status {
     MONITOR_MORE,    /* call again */

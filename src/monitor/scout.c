@@ -4,7 +4,7 @@
 #include "decoders/base/units.h"
 #include "decoders/line/samples.h"
 
-#define PROBE_EDGES 20000    /* some 70 packets */
+#define PROBE_EDGES 28000    /* a whole cycle of a full bus */
 #define ALL_EDGES 1000000    /* shared out where there are many channels */
 #define SLOW_PROBE_EDGES 300 /* a slow signal is probed with fewer, five times a second */
 #define LISTED_CHANNELS 16
@@ -17,8 +17,7 @@ static const char *name_of(const struct scout *scout, const struct scout_channel
 static bool fail_unknown_channel(const struct capture_info *source, const char *wanted, struct error *error)
 {
     error_set(error, ERROR_INPUT,
-              "%s: has no channel \"%s\". Give --channel one of these names or numbers:", source->name,
-              wanted);
+              "%s: has no channel \"%s\". Give one of these names or numbers:", source->name, wanted);
     for (uint32_t i = 0, listed = 0; i < source->channel_count && listed < 4 * LISTED_CHANNELS; i++)
         if (source->channel_names[i] != NULL)
             error_append(error, "%s %s (%u)", listed++ > 0 ? "," : "", source->channel_names[i], i);
@@ -53,14 +52,19 @@ bool scout_init(struct scout *scout, const struct scout_options *options, const 
         .by_number = g_new(int32_t, source->channel_count),
     };
     uint32_t only = 0;
-    if (options->channel != NULL && !find_channel(source, options->channel, &only, error))
+    uint32_t strobe = 0;
+    if ((options->channel != NULL && !find_channel(source, options->channel, &only, error)) ||
+        (options->strobe != NULL && !find_channel(source, options->strobe, &strobe, error)))
         return false;
+    scout->strobe = options->strobe != NULL ? (int32_t)strobe : -1;
     for (uint32_t i = 0; i < source->channel_count; i++) {
-        const bool watched = options->channel != NULL ? i == only : source->channel_names[i] != NULL;
-        scout->by_number[i] = watched ? (int32_t)scout->count : -1;
-        if (watched)
-            scout->channels[scout->count++] =
-                (struct scout_channel){.number = i, .edges = g_array_new(FALSE, FALSE, sizeof(int64_t))};
+        scout->by_number[i] = source->channel_names[i] != NULL ? (int32_t)scout->count : -1;
+        if (source->channel_names[i] != NULL)
+            scout->channels[scout->count++] = (struct scout_channel){
+                .number = i,
+                .eligible = options->channel != NULL ? i == only : (int32_t)i != scout->strobe,
+                .edges = g_array_new(FALSE, FALSE, sizeof(int64_t)),
+            };
     }
     return true;
 }
@@ -142,6 +146,10 @@ static bool is_due(const struct scout *scout, const struct scout_channel *channe
 
 static void probe(const struct scout *scout, struct scout_channel *channel, int64_t now_tick)
 {
+    channel->probed = channel->edges->len;
+    channel->probed_tick = now_tick;
+    if (!channel->eligible)
+        return;
     const struct line_probe_result result = line_probe(&(struct line_probe_input){
         .edges = (const int64_t *)(const void *)channel->edges->data,
         .count = channel->edges->len,
@@ -156,8 +164,6 @@ static void probe(const struct scout *scout, struct scout_channel *channel, int6
     });
     if (result.verdict >= channel->best.verdict)
         channel->best = result;
-    channel->probed = channel->edges->len;
-    channel->probed_tick = now_tick;
 }
 
 const struct scout_channel *scout_decide(struct scout *scout, int64_t now_tick, bool last)
@@ -236,9 +242,13 @@ static void describe(const struct scout *scout, const struct scout_channel *chan
 bool scout_explain(const struct scout *scout, struct error *error)
 {
     const struct scout_channel *best = NULL;
-    for (uint32_t i = 0; i < scout->count; i++)
-        if (best == NULL || scout->channels[i].best.verdict > best->best.verdict)
-            best = &scout->channels[i];
+    uint32_t eligible = 0;
+    for (const struct scout_channel *channel = scout->channels; channel < scout->channels + scout->count;
+         channel++) {
+        eligible += channel->eligible;
+        if (channel->eligible && (best == NULL || channel->best.verdict > best->best.verdict))
+            best = channel;
+    }
     if (best != NULL && best->best.verdict >= LINE_PROBE_BLURRED)
         return explain_rate(scout, best, error);
 
@@ -250,13 +260,13 @@ bool scout_explain(const struct scout *scout, struct error *error)
     uint32_t listed = 0;
     for (uint32_t i = 0; best != NULL && i < 2 * scout->count && listed < LISTED_CHANNELS; i++) {
         const struct scout_channel *const channel = &scout->channels[i % scout->count];
-        if ((channel->total_edges > 0) == (i < scout->count)) {
+        if (channel->eligible && (channel->total_edges > 0) == (i < scout->count)) {
             describe(scout, channel, error);
             listed++;
         }
     }
-    if (listed < scout->count)
-        error_append(error, "\n  and %u more channels", scout->count - listed);
+    if (listed < eligible)
+        error_append(error, "\n  and %u more channels", eligible - listed);
     if (best != NULL && best->best.verdict == LINE_PROBE_FLAT)
         return error_append(error, "\nCheck the probe and its ground, and that the network is running.");
     return error_append(error,

@@ -11,6 +11,7 @@
 
 struct scout_options {
     const char *channel; /* a name, or else a number; NULL for any */
+    const char *strobe;  /* likewise, for #CYCT */
     bool packets;        /* as in line_probe_input */
     uint64_t baud;
     enum line_idle idle;
@@ -18,6 +19,7 @@ struct scout_options {
 
 struct scout_channel {
     uint32_t number;
+    bool eligible; /* to be the bus */
     bool started, start_level;
     int64_t start_tick;
     GArray *edges;   /* of int64_t, since start_tick */
@@ -32,6 +34,7 @@ struct scout {
     const struct capture_info *source;
     uint32_t count;
     struct scout_channel *channels;
+    int32_t strobe;     /* the channel that the user named as #CYCT, or -1 */
     int32_t *by_number; /* an index into `channels`, or -1 */
 };
 

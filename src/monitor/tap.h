@@ -8,6 +8,7 @@
 
 enum tap_item_kind {
     TAP_BURST,
+    TAP_MARK, /* a pulse of #CYCT */
     TAP_GAP,  /* samples were lost */
     TAP_TIME, /* no further burst starts before this; it also comes while a source has nothing to give */
     TAP_END,
@@ -40,6 +41,7 @@ struct tap {
     uint32_t channel;
     const char *channel_name;
     struct line_config line;
+    const char *strobe_name; /* the channel that seems to be #CYCT, or NULL */
     uint64_t chatter;
 };
 

@@ -3,6 +3,7 @@
 #include "decoders/base/bits.h"
 #include "decoders/line/decoder.h"
 #include "src/capture/formats.h"
+#include "src/monitor/strobe.h"
 
 #include <math.h>
 
@@ -14,6 +15,7 @@ struct wire {
     struct capture_options options;
     struct capture *capture;
     struct scout scout;
+    struct strobe strobe;
     enum line_path path;
     int64_t limit_tick;
 
@@ -61,6 +63,10 @@ static void adopt(struct wire *wire, const struct scout_channel *channel)
                        channel->edges->len);
     line_decoder_advance(&wire->decoder, wire->now_tick);
     wire->started = true;
+    if (wire->scout.options.packets)
+        strobe_find(&wire->strobe, &wire->scout, channel);
+    if (wire->strobe.present)
+        tap->strobe_name = tap->source->channel_names[wire->strobe.channel];
     scout_clear(&wire->scout);
 }
 
@@ -96,6 +102,10 @@ static void take_samples(struct wire *wire)
             line_decoder_start(&wire->decoder, wire->now_tick, bits_test(wire->slice.levels, 0));
         wire->started = true;
         line_decoder_slice(&wire->decoder, &wire->slice);
+        if (wire->strobe.present) {
+            line_slice_pack(&wire->slice, wire->path, block->samples, count, unit_size, wire->strobe.channel);
+            strobe_slice(&wire->strobe, &wire->slice);
+        }
     } else {
         scout_samples(&wire->scout, block->samples, count, wire->now_tick);
     }
@@ -117,6 +127,8 @@ static void decode_changes(struct wire *wire, const struct capture_change *chang
             ticks[edges++] = change->tick;
         wire->started = true;
     }
+    if (wire->strobe.present)
+        strobe_changes(&wire->strobe, changes, count);
     line_decoder_edges(&wire->decoder, ticks, edges);
     line_decoder_advance(&wire->decoder, wire->now_tick);
 }
@@ -204,13 +216,16 @@ static bool next(struct tap *tap, struct tap_item *item, struct error *error)
             return false;
         tap->chatter = wire->decoder.chatter;
     }
-    wire->closing_given = wire->bursts_given == wire->burst_count;
-    if (wire->closing_given) {
-        *item = wire->closing;
-    } else {
-        const struct line_burst *const burst = &wire->bursts[wire->bursts_given++];
-        *item = (struct tap_item){TAP_BURST, burst->start_ns, burst};
+    const struct line_burst *const burst =
+        wire->bursts_given < wire->burst_count ? &wire->bursts[wire->bursts_given] : NULL;
+    *item = burst != NULL ? (struct tap_item){TAP_BURST, burst->start_ns, burst} : wire->closing;
+    const int64_t mark_tick = strobe_peek(&wire->strobe);
+    if (mark_tick != INT64_MAX && line_ticks_to_ns(mark_tick, tap->source->tick_hz) < item->time_ns) {
+        *item = (struct tap_item){TAP_MARK, line_ticks_to_ns(mark_tick, tap->source->tick_hz), NULL};
+        strobe_take(&wire->strobe);
     }
+    wire->bursts_given += item->kind == TAP_BURST;
+    wire->closing_given = item->kind != TAP_BURST && item->kind != TAP_MARK;
     return true;
 }
 
@@ -228,6 +243,7 @@ static void close_wire(struct tap *tap)
 {
     struct wire *const wire = (struct wire *)tap;
     scout_clear(&wire->scout);
+    strobe_clear(&wire->strobe);
     capture_close(wire->capture);
     g_free(wire->bursts);
     g_free(wire);

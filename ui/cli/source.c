@@ -59,6 +59,8 @@ const struct option_row source_options[] = {
     {"layout", "LAYOUT", "a packet layout file, reference (this project's own) or none", parse_layout,
      AT(layout), 0},
     {"members", "LIST", "the stations that should be there, such as 0,2,4-9", option_set, AT(members), 0},
+    {"cyct", "NAME|N", "the channel on a chip's #CYCT pin, which tells which frame is SA 0", option_text,
+     AT(cyct), 0},
     {"polarity", "POLARITY", "normal, or inverted for swapped wires", parse_polarity, AT(polarity), 0},
     {"idle", "LEVEL", "the level at which the line rests: low or high", parse_idle, AT(idle), 0},
     {"fs", "N", "the final station, 1 to 63", option_fs, AT(fs), 0},

@@ -15,15 +15,16 @@ static void add_word(struct record *record, const char *name, const char *word)
     record_add(record, name, word != NULL ? RECORD_WORD : RECORD_UNKNOWN, 0, word);
 }
 
-static void add_packet(struct record *record, const struct packet *packet, const struct layout *layout)
+static void add_packet(struct record *record, const struct event *event, const struct layout *layout)
 {
+    const struct packet *const packet = event->packet;
     static const char *const kinds[] = {[KIND_DATA] = "data",
                                         [KIND_CALL] = "call",
                                         [KIND_BREAK] = "break",
                                         [KIND_MAIL_REQ] = "mail-req",
                                         [KIND_MAIL_BLOCK] = "mail-block",
                                         [KIND_MAIL_EOT] = "mail-eot"};
-    if (layout == NULL) {
+    if (layout == NULL || (event->frame > (int32_t)event->fs && !cunet_mail_readable(layout))) {
         record_add(record, "bits", RECORD_BITS, packet->bit_count, packet->bits);
         return;
     }
@@ -34,6 +35,8 @@ static void add_packet(struct record *record, const struct packet *packet, const
                packet->value[ROLE_DATA], NULL);
     record_add(record, "status", layout_has(layout, ROLE_STATUS) ? RECORD_MASK : RECORD_UNKNOWN,
                packet->value[ROLE_STATUS], NULL);
+    if (!layout_has(layout, ROLE_DATA))
+        record_add(record, "bits", RECORD_BITS, packet->bit_count, packet->bits);
 }
 
 static void add_mail(struct record *record, const struct cunet_mail *mail)
@@ -72,7 +75,7 @@ void events_describe(const struct event *event, const struct layout *layout, str
     switch (event->kind) {
     case EVENT_PACKET:
         add_number(record, "frame", event->frame);
-        add_packet(record, event->packet, layout);
+        add_packet(record, event, layout);
         break;
     case EVENT_ERROR:
         add_number(record, "frame", event->frame);

@@ -9,7 +9,8 @@
 extern const char *const names_bus[];      /* by enum monitor_bus */
 extern const char *const names_idle[];     /* by enum line_idle */
 extern const char *const names_polarity[]; /* by enum line_polarity */
-extern const char *const names_event[];    /* by enum event_kind */
+extern const char *const names_numbering[];
+extern const char *const names_event[]; /* by enum event_kind */
 
 /* Whoever names this layout to a person adds NAMES_REFERENCE_NOTE. `layout` may be NULL. */
 bool names_is_reference(const struct layout *layout);

@@ -3,7 +3,9 @@
 
 #include "decoders/base/bits.h"
 #include "decoders/base/units.h"
+#include "decoders/cunet/mail.h"
 #include "ui/report/names.h"
+#include "ui/report/raw_frames.h"
 #include "ui/report/stations.h"
 
 #include <math.h>
@@ -92,8 +94,9 @@ static void put_control(json_t *object, const struct monitor_state *state)
 {
     const struct cunet_network *const network = state->network;
     const bool kinds = stations_can_know(state, ROLE_KIND);
-    put(object, "mail", kinds ? mail_json(network) : NULL);
-    put(object, "mail_retries", kinds ? count(network->mail_retries) : NULL);
+    const bool mail = cunet_mail_readable(state->layout);
+    put(object, "mail", mail ? mail_json(network) : NULL);
+    put(object, "mail_retries", mail ? count(network->mail_retries) : NULL);
     put(object, "pings", stations_can_know(state, ROLE_OP) ? count(network->pings) : NULL);
     put(object, "resizes", count(network->resizes));
     put(object, "calls", kinds ? count(network->calls) : NULL);
@@ -114,6 +117,11 @@ static void put_network(json_t *object, const struct summary *summary)
     put(object, "cycles", count(network->cycles));
     put(object, "layout", state->layout != NULL ? string(state->layout->name) : NULL);
     put(object, "packets", put_verdicts(json_object(), network->packets, state));
+    put(object, "numbering", grid ? string(names_numbering[network->numbering]) : NULL);
+    put(object, "care_from",
+        grid ? string(stations_can_know(state, ROLE_STATUS) ? "stations" : "tap") : NULL);
+    put(object, "public_packets",
+        json_pack("[o o]", count(network->public_packets[0]), count(network->public_packets[1])));
     put(object, "off_grid", count(network->off_grid));
     put(object, "lcare", grid ? count(cunet_network_lcare(network)) : NULL);
     put(object, "mcare", grid ? count(cunet_network_mcare(network)) : NULL);
@@ -125,6 +133,7 @@ static void put_network(json_t *object, const struct summary *summary)
     put(object, "missing", summary->expected != 0 ? addresses(summary->expected & ~network->members) : NULL);
     put(object, "unexpected", summary->expected != 0 ? addresses(network->heard & ~summary->expected) : NULL);
     put(object, "links", links_json(network));
+    put(object, "raw_frames", raw_frames_json(network));
     put_control(object, state);
 }
 
@@ -142,6 +151,7 @@ static void put_line(json_t *object, const struct monitor_state *state)
         found && state->line.idle != LINE_IDLE_AUTO ? string(names_idle[state->line.idle]) : NULL);
     put(object, "polarity",
         found && state->polarity != LINE_POLARITY_AUTO ? string(names_polarity[state->polarity]) : NULL);
+    put(object, "coarse", found ? json_boolean(monitor_is_coarse(state)) : NULL);
     put(object, "bursts", count(state->bursts));
     put(object, "glitches", count(state->glitches));
     put(object, "chatter", count(state->chatter));

@@ -3,7 +3,9 @@
 
 #include "decoders/base/bits.h"
 #include "decoders/base/units.h"
+#include "decoders/cunet/mail.h"
 #include "ui/report/names.h"
+#include "ui/report/raw_frames.h"
 #include "ui/report/safe.h"
 #include "ui/report/stations.h"
 
@@ -45,6 +47,9 @@ static void add_signal(GString *out, const struct summary *summary)
              units_rate((double)state->line.baud, "bps").text,
              state->line.idle != LINE_IDLE_AUTO ? names_idle[state->line.idle] : "unknown",
              state->polarity != LINE_POLARITY_AUTO ? names_polarity[state->polarity] : "unknown");
+    if (monitor_is_coarse(state))
+        add_line(out, "Sampling", "%.3g samples a pulse, so signal measurements are coarse",
+                 line_samples_per_pulse(&state->line));
     if (state->glitches + state->chatter > 0)
         add_line(out, "Spikes", "%" PRIu64 " filtered out of bursts, %" PRIu64 " on the idle line",
                  state->glitches, state->chatter);
@@ -54,6 +59,11 @@ static void add_signal(GString *out, const struct summary *summary)
 
 static void add_grid(GString *out, const struct monitor_state *state)
 {
+    static const char *const numberings[] = {
+        [NUMBERING_GUESS] = "a GUESS: timing cannot tell which frame is SA 0",
+        [NUMBERING_MEMBERS] = "from the list of members",
+        [NUMBERING_TIMING] = "from the only two idle frames, which are the public ones",
+    };
     const struct cunet_network *const network = state->network;
     if (network->fs == 0)
         add_line(out, "CUnet", "no frame grid found");
@@ -61,8 +71,12 @@ static void add_grid(GString *out, const struct monitor_state *state)
         add_line(out, "CUnet", "FS %u%s, %" PRIu64 " cycles of %s", network->fs,
                  network->long_frame ? ", long frame" : "", network->cycles,
                  units_duration(cunet_cycle_ns(state->line.baud, network->fs, network->long_frame)).text);
+    if (network->fs != 0 && network->numbering == NUMBERING_CYCT)
+        add_line(out, "Numbers", "from #CYCT, on channel %s", state->strobe_name);
+    else if (network->fs != 0 && network->numbering != NUMBERING_PACKETS)
+        add_line(out, "Numbers", "%s", numberings[network->numbering]);
     if (state->layout == NULL)
-        add_line(out, "Layout", "none, so data, mail and CRC errors are unknown");
+        add_line(out, "Layout", "none, so data, mail and CRC errors are unknown; see 'cunetmon learn'");
     else
         add_line(out, "Layout", "%s%s", state->layout->name,
                  names_is_reference(state->layout) ? " (" NAMES_REFERENCE_NOTE ")" : "");
@@ -94,7 +108,10 @@ static void add_totals(GString *out, const struct summary *summary)
 static void add_control(GString *out, const struct monitor_state *state)
 {
     const struct cunet_network *const network = state->network;
-    if (stations_can_know(state, ROLE_KIND))
+    if (!cunet_mail_readable(state->layout))
+        add_line(out, "Public", "%" PRIu64 " and %" PRIu64 " packets in the two public frames",
+                 network->public_packets[0], network->public_packets[1]);
+    else
         add_line(out, "Mail", "ok %" PRIu64 ", nordy %" PRIu64 ", noex %" PRIu64 "; retries %" PRIu64,
                  network->mail[MAIL_OK], network->mail[MAIL_NORDY], network->mail[MAIL_NOEX],
                  network->mail_retries);
@@ -184,6 +201,7 @@ GString *summary_text(const struct summary *summary)
         if (state->network->seen != 0)
             add_stations(out, state);
         add_links(out, state->network);
+        raw_frames_append_text(out, state->network);
     }
     return out;
 }

@@ -3,8 +3,8 @@
 
 #include "decoders/base/bits.h"
 #include "decoders/base/units.h"
+#include "decoders/cunet/mail.h"
 #include "ui/report/names.h"
-#include "ui/report/stations.h"
 
 #include <curses.h>
 #include <inttypes.h>
@@ -51,8 +51,11 @@ static void draw_line(int row, const struct monitor_state *state)
         column = draw_text(
             row, column, STYLE_PLAIN, "FS %u%s  cycle %s  ", network->fs, network->long_frame ? " long" : "",
             units_duration(cunet_cycle_ns(state->line.baud, network->fs, network->long_frame)).text);
-    draw_text(row, column, STYLE_PLAIN, "layout %s%s", state->layout != NULL ? state->layout->name : "none",
-              names_is_reference(state->layout) ? " (this project's own)" : "");
+    column = draw_text(row, column, STYLE_PLAIN, "layout %s%s",
+                       state->layout != NULL ? state->layout->name : "none",
+                       names_is_reference(state->layout) ? " (this project's own)" : "");
+    if (network->fs != 0 && network->numbering == NUMBERING_GUESS)
+        draw_text(row, column, STYLE_WARNING, "  SA numbers guessed");
 }
 
 static int draw_count(int row, int column, const char *label, uint64_t count, enum draw_style style)
@@ -76,7 +79,7 @@ static void draw_totals(int row, const struct monitor_state *state)
     column = draw_count(row, column, "good", packets[PACKET_GOOD], STYLE_PLAIN);
     column = draw_count(row, column, "bad", packets[PACKET_RZ] + packets[PACKET_FORMAT] + packets[PACKET_CRC],
                         STYLE_WARNING);
-    if (stations_can_know(state, ROLE_KIND)) {
+    if (cunet_mail_readable(state->layout)) {
         column = draw_count(row, column, "mail ok", network->mail[MAIL_OK], STYLE_PLAIN);
         draw_count(row, column, "failed", network->mail[MAIL_NORDY] + network->mail[MAIL_NOEX],
                    STYLE_WARNING);
