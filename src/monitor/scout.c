@@ -243,8 +243,8 @@ bool scout_explain(const struct scout *scout, struct error *error)
 {
     const struct scout_channel *best = NULL;
     uint32_t eligible = 0;
-    for (const struct scout_channel *channel = scout->channels; channel < scout->channels + scout->count;
-         channel++) {
+    for (uint32_t i = 0; i < scout->count; i++) {
+        const struct scout_channel *const channel = &scout->channels[i];
         eligible += channel->eligible;
         if (channel->eligible && (best == NULL || channel->best.verdict > best->best.verdict))
             best = channel;

@@ -67,7 +67,8 @@ def test_cyct_numbers_the_frames(cunetmon, tmp_path, bit, options):
 
 def test_a_wrong_cyct_channel_is_reported(cunetmon, tmp_path):
     samples, _ = simulate(cunetmon, tmp_path, 7, [2, 3], 6)
-    assert "--cyct is not used" in cunetmon("stats", "-", *RATE, "--layout", "none", "--cyct", "2", stdin=samples).stderr
+    done = cunetmon("stats", "-", *RATE, "--layout", "none", "--cyct", "2", stdin=samples)
+    assert "--cyct is not used" in done.stderr
 
 
 def test_changing_bits_are_marked(cunetmon, tmp_path):
