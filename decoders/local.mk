@@ -10,6 +10,7 @@ libcunetmon_a_SOURCES += \
 	decoders/line/config.c decoders/line/config.h \
 	decoders/line/decoder.c decoders/line/decoder.h \
 	decoders/line/filter.c decoders/line/filter.h \
+	decoders/line/habit.c decoders/line/habit.h \
 	decoders/line/packed.c decoders/line/packed.h \
 	decoders/line/probe.c decoders/line/probe.h \
 	decoders/line/raw.c decoders/line/raw.h \

@@ -1,10 +1,11 @@
 #include "decoders/line/decoder.h"
 
 #include "decoders/base/bits.h"
-#include "decoders/line/filter.h"
 #include "decoders/line/packed.h"
 
 #include <string.h>
+
+#define MIN_TRIMMED_RUNS 6
 
 void line_decoder_init(struct line_decoder *decoder, const struct line_config *config, enum line_path path,
                        line_burst_handler *handle, void *context)
@@ -14,6 +15,7 @@ void line_decoder_init(struct line_decoder *decoder, const struct line_config *c
     decoder->handle = handle;
     decoder->context = context;
     decoder->chatter = 0;
+    decoder->habit = (struct line_habit){0};
     line_decoder_start(decoder, 0, false);
 }
 
@@ -47,6 +49,7 @@ static void hand_over(struct line_decoder *decoder, int64_t first_tick, int64_t 
                  burst->bad_pulse == LINE_NO_PULSE)
             burst->bad_pulse = last;
     }
+    line_habit_note(&decoder->habit, burst);
     decoder->handle(decoder->context, burst);
 }
 
@@ -57,7 +60,8 @@ static void read_stretch(struct line_decoder *decoder, const int64_t *edges, uin
 {
     uint8_t head = flags & LINE_CONTINUED;
     while (runs > 0) {
-        const uint32_t taken = line_widths_read(&decoder->widths, edges, runs, level, &decoder->burst);
+        const uint32_t taken =
+            line_widths_read(&decoder->widths, &decoder->habit, edges, runs, level, &decoder->burst);
         const uint8_t tail = taken < runs ? LINE_CONTINUES : flags & (LINE_CONTINUES | LINE_CUT_TAIL);
         hand_over(decoder, edges[0], edges[taken], head | tail, glitches);
         edges += taken;
@@ -68,27 +72,58 @@ static void read_stretch(struct line_decoder *decoder, const int64_t *edges, uin
     }
 }
 
+/* Takes off a spike at the head (bit 0 of the result) or the tail (bit 1), if the packet is better without
+ * it. */
+static uint32_t spikes_at_ends(struct line_decoder *decoder, const int64_t *edges, uint32_t runs, bool level)
+{
+    uint32_t doubtful = 0;
+    uint32_t likely = 0;
+    for (uint32_t end = 0; end < 2 && runs > MIN_TRIMMED_RUNS; end++) {
+        const enum line_end kind = line_filter_end(&decoder->widths, edges, runs, end != 0);
+        doubtful |= (uint32_t)(kind >= (decoder->chatter > 0 ? LINE_END_LIKELY_PULSE : LINE_END_LIKELY_SPIKE))
+                    << end;
+        likely |= (uint32_t)(kind == LINE_END_LIKELY_SPIKE && decoder->chatter > 0) << end;
+    }
+    for (uint32_t change = 0; change < 4 && doubtful != 0 && decoder->habit.votes > 0; change++) {
+        const uint32_t spikes = likely ^ change;
+        if ((change & ~doubtful) != 0)
+            continue;
+        line_widths_read(&decoder->widths, &decoder->habit, edges + (spikes % 2 != 0 ? 2 : 0),
+                         runs - 2 * bits_count(spikes), level, &decoder->burst);
+        if (line_habit_fits(&decoder->habit, &decoder->burst))
+            return spikes;
+    }
+    return likely;
+}
+
 /* Reads the first `count` edges of the group. `tail` is the flag for how they end, or 0 for a rest. */
 static void read_group(struct line_decoder *decoder, uint32_t count, uint8_t tail)
 {
     int64_t *const edges = decoder->edges;
     const bool level = decoder->level ^ (decoder->count % 2 == 0); /* after the first edge */
-    const uint32_t smooth = line_filter_glitches(&decoder->widths, edges, count);
-    const uint32_t kept =
-        line_filter_chatter(&decoder->widths, edges, smooth, !decoder->continued, tail == 0);
-    uint32_t glitches = (count - smooth) / 2;
-    decoder->chatter += (smooth - kept) / 2;
+    const int64_t first_tick = edges[0];
+    const uint32_t quiet =
+        line_filter_chatter(&decoder->widths, &decoder->habit, edges, count, !decoder->continued, tail == 0);
+    const bool continued = decoder->continued && edges[0] == first_tick;
+    const uint32_t kept = line_filter_glitches(&decoder->widths, edges, quiet);
+    uint32_t glitches = (quiet - kept) / 2;
+    decoder->chatter += (count - quiet) / 2;
 
     for (uint32_t first = 0, last = 0; first < kept; first = ++last) {
         while (last + 1 < kept && edges[last + 1] - edges[last] < decoder->widths.idle_ticks)
             last++;
-        const uint8_t flags = (uint8_t)((first == 0 && decoder->continued ? LINE_CONTINUED : 0) |
-                                        (last + 1 == kept ? tail : 0));
+        const uint8_t flags =
+            (uint8_t)((first == 0 && continued ? LINE_CONTINUED : 0) | (last + 1 == kept ? tail : 0));
         if (last - first < 2 && (flags & (LINE_CONTINUED | LINE_CONTINUES)) == 0) {
             decoder->chatter += flags == 0;
             continue;
         }
-        read_stretch(decoder, edges + first, last - first, level ^ (first % 2 != 0), flags, glitches);
+        const bool first_level = level ^ (first % 2 != 0);
+        const uint32_t spikes =
+            flags == 0 ? spikes_at_ends(decoder, edges + first, last - first, first_level) : 0;
+        decoder->chatter += bits_count(spikes);
+        read_stretch(decoder, edges + first + (spikes % 2 != 0 ? 2 : 0),
+                     last - first - 2 * bits_count(spikes), first_level, flags, glitches);
         glitches = 0;
     }
     decoder->chatter += glitches;
@@ -102,21 +137,53 @@ static void end_group(struct line_decoder *decoder, uint8_t tail)
     decoder->continued = false;
 }
 
+static void drop_edges(struct line_decoder *decoder, uint32_t count)
+{
+    decoder->count -= count;
+    memmove(decoder->edges, decoder->edges + count, decoder->count * sizeof *decoder->edges);
+}
+
+/* Dense chatter hides the rests between packets. Takes it out, and reads up to the last rest that then shows.
+ */
+static void uncover_rests(struct line_decoder *decoder)
+{
+    int64_t *const edges = decoder->edges;
+    const int64_t first_tick = edges[0];
+    const uint32_t count = line_filter_chatter(&decoder->widths, &decoder->habit, edges, decoder->count,
+                                               !decoder->continued, false);
+    decoder->chatter += (decoder->count - count) / 2;
+    decoder->count = count;
+    decoder->continued &= count > 0 && edges[0] == first_tick;
+    for (uint32_t cut = count; cut-- > 1;)
+        if (edges[cut] - edges[cut - 1] >= decoder->widths.idle_ticks) {
+            read_group(decoder, cut, 0);
+            drop_edges(decoder, cut);
+            decoder->continued = false;
+            return;
+        }
+}
+
 /* The line does not rest. Cuts at an edge that no filter would touch, which both parts then share. */
-static void make_room(struct line_decoder *decoder)
+static void cut_group(struct line_decoder *decoder)
 {
     const int64_t *const edges = decoder->edges;
     const int64_t clear = (int64_t)(decoder->widths.config.pulse_ticks * LINE_SHORT_MIN);
-    uint32_t cut = LINE_GROUP_EDGES - 2;
-    while (cut > LINE_GROUP_EDGES - 64 &&
+    uint32_t cut = decoder->count - 2;
+    while (cut > decoder->count - 64 &&
            (edges[cut] - edges[cut - 1] <= clear || edges[cut + 1] - edges[cut] <= clear))
         cut--;
     const int64_t shared = edges[cut];
     read_group(decoder, cut + 1, LINE_CONTINUES);
     decoder->edges[cut] = shared;
-    decoder->count -= cut;
-    memmove(decoder->edges, edges + cut, decoder->count * sizeof *edges);
+    drop_edges(decoder, cut);
     decoder->continued = true;
+}
+
+static void make_room(struct line_decoder *decoder)
+{
+    uncover_rests(decoder);
+    if (decoder->count > LINE_GROUP_EDGES / 2)
+        cut_group(decoder);
 }
 
 static inline bool has_rested(const struct line_decoder *decoder, int64_t tick)

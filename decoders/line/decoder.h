@@ -2,10 +2,8 @@
 #ifndef LINE_DECODER_H
 #define LINE_DECODER_H
 
+#include "decoders/line/filter.h"
 #include "decoders/line/samples.h"
-#include "decoders/line/widths.h"
-
-#define LINE_GROUP_EDGES 4096
 
 /* The burst holds only until the handler returns. */
 typedef void line_burst_handler(void *context, const struct line_burst *burst);
@@ -16,6 +14,7 @@ struct line_decoder {
     line_burst_handler *handle;
     void *context;
     uint64_t chatter; /* spikes on the idle line */
+    struct line_habit habit;
 
     bool level;         /* after the latest edge */
     int64_t start_tick; /* of the capture, or of what came after the latest gap */

@@ -142,7 +142,10 @@ static bool widths_fit(const struct trial *trial, const struct line_config *conf
     if (trial->near[0] < (1 - longs) / 3 || trial->near[1] < longs / 3)
         return false;
     const double half_sample = 0.5 / line_samples_per_pulse(config);
-    return trial->misfit <= MAX_MISFIT + half_sample * half_sample;
+    /* At worst the sender's clock sits on the sample instants, and both edges of a run are half a sample off.
+     */
+    const double blur = half_sample * half_sample;
+    return trial->misfit <= fmax(MAX_MISFIT + blur, MAX_MISFIT / 3 + 2 * fmin(blur, 0.0625));
 }
 
 static struct trial try_baud(const struct line_probe_input *input, uint64_t baud)
@@ -316,10 +319,32 @@ static bool is_clock(const struct line_probe_input *input, const struct periods 
     return running * 2 > periods->count && (double)spread <= 1.1 * input->resolution_ticks + low / 10;
 }
 
+/* Noise can come in bursts too, but they differ in length, and have runs too long for any pulse. */
+static bool bursts_are_orderly(const struct line_probe_input *input, double rest_ticks)
+{
+    size_t bursts = 0;
+    size_t repeats = 0;
+    size_t long_runs = 0;
+    int64_t before = 0;
+    for (size_t first = 0, i = 1; i < input->count; i++) {
+        const double run = (double)(input->edges[i] - input->edges[i - 1]);
+        long_runs += run > 5.5 * input->resolution_ticks && run < rest_ticks;
+        if (run < rest_ticks)
+            continue;
+        const int64_t length = input->edges[i - 1] - input->edges[first];
+        repeats += (double)llabs(length - before) <= 3.5 * input->resolution_ticks;
+        bursts++;
+        before = length;
+        first = i;
+    }
+    return repeats * 2 > bursts || long_runs * 500 < input->count;
+}
+
 static bool is_blurred(const struct line_probe_input *input, const struct periods *periods)
 {
     const double sample = input->resolution_ticks;
     return percentile(periods, 50) <= 4.1 * sample &&
+           bursts_are_orderly(input, 2 * sample * LINE_IDLE_PULSES) &&
            packet_shaped_edges(input, 2 * sample, LINE_IDLE_PULSES) * 4 >= input->count * 3;
 }
 

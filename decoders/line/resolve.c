@@ -6,18 +6,15 @@
  * A Viterbi search with two states: an edge stands on a bit boundary or in mid-bit. A path pays for each
  * edge's distance from its clock, and more for each code violation. The first pass finds the clock as it
  * goes. It knows little at the head of the burst, so a second pass holds to the straight line through the
- * first.
+ * first. There the clock outweighs the code, since start patterns and damage do break it.
  */
 
-#define VIOLATION_COST 1.0
+#define FOLLOWING_VIOLATION_COST 1.0
+#define HOLDING_VIOLATION_COST 0.1
+#define SETTLING_RUNS 16 /* before the first pass can be trusted */
 #define NO_PATH 1e9
 #define FIT_MIN_RUNS 16
 #define FIT_MAX_SPREAD 0.3 /* in pulses; past it the sender keeps no steady clock */
-
-/* Times are in pulses from the first edge. Even edges come `skew` late and odd ones as much early. */
-struct clock {
-    double origin, period, skew;
-};
 
 struct path {
     double cost, grid, skew;
@@ -26,7 +23,8 @@ struct path {
 struct search {
     const double *times;
     const struct line_width *runs;
-    uint32_t count;
+    uint32_t count, from;
+    double violation_cost;
     uint8_t pulses[LINE_SPLIT_PULSES][2]; /* by the state that the run leads to */
 };
 
@@ -42,7 +40,7 @@ static inline void extend(struct search *search, uint32_t run, const struct path
             const double grid = from[state].grid + pulses * period;
             const double miss = search->times[run + 1] - grid - sign * from[state].skew;
             const bool violates = pulses > 1 + state % 2;
-            const double cost = from[state].cost + miss * miss + (violates ? VIOLATION_COST : 0);
+            const double cost = from[state].cost + miss * miss + (violates ? search->violation_cost : 0);
             const uint32_t next = (state + pulses) % 2;
             if (cost < best[next].cost) {
                 best[next] =
@@ -57,10 +55,11 @@ static inline void extend(struct search *search, uint32_t run, const struct path
     to[1] = best[1];
 }
 
-static void trace_back(const struct search *search, const struct path paths[2], uint8_t *pulses)
+static void trace_back(const struct search *search, const struct path paths[2], uint32_t from,
+                       uint8_t *pulses)
 {
     uint32_t state = paths[1].cost < paths[0].cost;
-    for (uint32_t run = search->count; run-- > 0;) {
+    for (uint32_t run = search->count; run-- > from;) {
         pulses[run] = search->pulses[run][state];
         state = (state + pulses[run]) % 2;
     }
@@ -68,16 +67,21 @@ static void trace_back(const struct search *search, const struct path paths[2], 
 
 static void follow_clock(struct search *search, uint8_t *pulses)
 {
-    struct path paths[2] = {{.cost = 0}, {.cost = 0}};
-    for (uint32_t run = 0; run < search->count; run++)
-        extend(search, run, paths, 2, 1, run < 10 ? 1.0 / (run + 2) : 1.0 / 12, paths);
-    trace_back(search, paths, pulses);
+    const uint32_t from = search->from;
+    struct path paths[2] = {{.grid = search->times[from]}, {.grid = search->times[from]}};
+    search->violation_cost = FOLLOWING_VIOLATION_COST;
+    for (uint32_t run = 0; run < from; run++)
+        pulses[run] = search->runs[run].pulses;
+    for (uint32_t run = from; run < search->count; run++)
+        extend(search, run, paths, 2, 1, run - from < 10 ? 1.0 / (run - from + 2) : 1.0 / 12, paths);
+    trace_back(search, paths, from, pulses);
 }
 
-static void hold_clock(struct search *search, const struct clock *clock, uint8_t *pulses)
+static void hold_clock(struct search *search, const struct line_clock *clock, uint8_t *pulses)
 {
     /* The first edge too may stand for the boundary on either side of it. */
     struct path paths[4];
+    search->violation_cost = HOLDING_VIOLATION_COST;
     const double before = floor((-clock->origin - clock->skew) / clock->period);
     for (uint32_t i = 0; i < 4; i++) {
         const double grid = clock->origin + (before + (i >= 2)) * clock->period;
@@ -86,11 +90,11 @@ static void hold_clock(struct search *search, const struct clock *clock, uint8_t
     extend(search, 0, paths, 4, clock->period, 0, paths);
     for (uint32_t run = 1; run < search->count; run++)
         extend(search, run, paths, 2, clock->period, 0, paths);
-    trace_back(search, paths, pulses);
+    trace_back(search, paths, 0, pulses);
 }
 
-/* Least squares over the inner edges: the line code says nothing of the two outer ones. */
-static bool fit_clock(const struct search *search, const uint8_t *pulses, struct clock *clock)
+/* Least squares over the edges after the head, but for the last, of which the line code says nothing. */
+static bool fit_clock(const struct search *search, const uint8_t *pulses, struct line_clock *clock)
 {
     double sum_x = 0;
     double sum_xx = 0;
@@ -98,9 +102,12 @@ static bool fit_clock(const struct search *search, const uint8_t *pulses, struct
     double sum_yy = 0;
     double sum_y[2] = {0, 0};
     double x = 0;
-    const uint32_t count = (search->count - 1) & ~1U;
-    for (uint32_t edge = 1; edge <= count; edge++) {
+    const uint32_t head = search->from + (search->count < 4 * SETTLING_RUNS ? 0 : SETTLING_RUNS);
+    const uint32_t count = (search->count - 1 - head) & ~1U;
+    for (uint32_t edge = 1; edge <= head + count; edge++) {
         x += pulses[edge - 1];
+        if (edge <= head)
+            continue;
         const double y = search->times[edge] - x;
         sum_x += x;
         sum_xx += x * x;
@@ -112,23 +119,47 @@ static bool fit_clock(const struct search *search, const uint8_t *pulses, struct
     const double mean_y = (sum_y[0] + sum_y[1]) / count;
     const double covariance = sum_xy / count - mean_x * mean_y;
     const double slope = covariance / (sum_xx / count - mean_x * mean_x);
-    *clock = (struct clock){mean_y - slope * mean_x, 1 + slope, (sum_y[0] - sum_y[1]) / count};
+    *clock = (struct line_clock){mean_y - slope * mean_x, 1 + slope, (sum_y[0] - sum_y[1]) / count};
     const double variance = sum_yy / count - mean_y * mean_y - slope * covariance - clock->skew * clock->skew;
     return variance < FIT_MAX_SPREAD * FIT_MAX_SPREAD;
 }
 
-void line_resolve(const int64_t *edges, struct line_width *runs, uint32_t count, double pulse_ticks)
+bool line_resolve(const int64_t *edges, struct line_width *runs, uint32_t count, double pulse_ticks,
+                  uint32_t from, struct line_clock *clock)
 {
     double times[LINE_SPLIT_PULSES + 1];
     uint8_t pulses[LINE_SPLIT_PULSES];
-    struct search search = {.times = times, .runs = runs, .count = count};
-    struct clock clock;
+    struct search search = {.times = times, .runs = runs, .count = count, .from = from};
     const double scale = 1 / pulse_ticks;
     for (uint32_t edge = 0; edge <= count; edge++)
         times[edge] = (double)(edges[edge] - edges[0]) * scale;
     follow_clock(&search, pulses);
-    if (count >= FIT_MIN_RUNS && fit_clock(&search, pulses, &clock))
-        hold_clock(&search, &clock, pulses);
-    for (uint32_t run = 0; run < count; run++)
+    const bool steady = count >= FIT_MIN_RUNS && fit_clock(&search, pulses, clock);
+    if (steady)
+        hold_clock(&search, clock, pulses);
+    for (uint32_t run = 0; run < count; run++) {
+        if (runs[run].pulses != pulses[run])
+            runs[run].other = runs[run].pulses;
         runs[run].pulses = pulses[run];
+    }
+    return steady;
+}
+
+bool line_resolve_shifted(const int64_t *edges, struct line_width *runs, uint32_t count, double pulse_ticks,
+                          const struct line_clock *clock, const double shift[2])
+{
+    int64_t before = 0;
+    for (uint32_t edge = 0; edge <= count; edge++) {
+        const double time = (double)(edges[edge] - edges[0]) / pulse_ticks - clock->origin - shift[0] -
+                            (shift[1] - shift[0]) * edge / count;
+        const int64_t boundary =
+            llround((time + (edge % 2 != 0 ? clock->skew : -clock->skew)) / clock->period);
+        if (edge > 0 && boundary - before != runs[edge - 1].pulses) {
+            if (boundary - before != runs[edge - 1].other)
+                return false;
+            runs[edge - 1].pulses = runs[edge - 1].other;
+        }
+        before = boundary;
+    }
+    return true;
 }

@@ -10,6 +10,10 @@
 #define STRONG_DOUBT 0.6
 #define SLIGHT_DOUBT 0.97
 
+#define START_RUNS 16 /* about as many as a start pattern has */
+#define PACKET_MIN_RUNS 96
+#define SHIFTS 5
+
 struct line_width line_width_compute(const struct line_config *config, int64_t ticks)
 {
     const double pulses = (double)ticks / config->pulse_ticks;
@@ -71,8 +75,61 @@ static void write_pulses(const struct line_width *runs, uint32_t count, bool lev
     }
 }
 
-uint32_t line_widths_read(const struct line_widths *widths, const int64_t *edges, uint32_t runs, bool level,
+struct reading {
+    const int64_t *edges;
+    const struct line_width *runs;
+    uint32_t count;
+    bool level;
+    double pulse_ticks;
+};
+
+/* Where few edges fall on another sample than the rest, only the other packets tell if they are early or
+ * late. */
+static bool read_as_usual(const struct reading *reading, const struct line_habit *habit, uint32_t from,
                           struct line_burst *burst)
+{
+    static const double shifts[SHIFTS] = {0, 0.15, -0.15, 0.3, -0.3};
+    struct line_width runs[LINE_SPLIT_PULSES];
+    struct line_clock clock;
+    memcpy(runs, reading->runs, reading->count * sizeof *runs);
+    const bool steady =
+        line_resolve(reading->edges, runs, reading->count, reading->pulse_ticks, from, &clock);
+    write_pulses(runs, reading->count, reading->level, burst);
+    if (burst->bad_pulse != LINE_NO_PULSE || line_habit_fits(habit, burst))
+        return true;
+    for (uint32_t i = 0; steady && habit->votes > 0 && i < SHIFTS * SHIFTS; i++) {
+        struct line_burst other;
+        memcpy(runs, reading->runs, reading->count * sizeof *runs);
+        if (!line_resolve_shifted(reading->edges, runs, reading->count, reading->pulse_ticks, &clock,
+                                  (double[]){shifts[i % SHIFTS], shifts[i / SHIFTS]}))
+            continue;
+        write_pulses(runs, reading->count, reading->level, &other);
+        if (line_habit_fits(habit, &other)) {
+            write_pulses(runs, reading->count, reading->level, burst);
+            return true;
+        }
+    }
+    return false;
+}
+
+static void read_doubtful(const struct reading *reading, const struct line_habit *habit,
+                          struct line_burst *burst)
+{
+    static const uint32_t starts[] = {START_RUNS, 0, 2 * START_RUNS};
+    uint32_t best = 0;
+    uint32_t best_head = UINT32_MAX;
+    for (size_t i = 0; i < sizeof starts / sizeof *starts && reading->count >= PACKET_MIN_RUNS; i++) {
+        if (read_as_usual(reading, habit, starts[i], burst))
+            return;
+        const uint32_t head = line_burst_unclean_head(burst);
+        best = head < best_head ? starts[i] : best;
+        best_head = head < best_head ? head : best_head;
+    }
+    read_as_usual(reading, habit, best, burst);
+}
+
+uint32_t line_widths_read(const struct line_widths *widths, const struct line_habit *habit,
+                          const int64_t *edges, uint32_t runs, bool level, struct line_burst *burst)
 {
     struct line_width read[LINE_SPLIT_PULSES];
     uint32_t count = 0;
@@ -93,7 +150,6 @@ uint32_t line_widths_read(const struct line_widths *widths, const int64_t *edges
             line_burst_violation(burst, 0) == LINE_NO_PULSE)
             return count;
     }
-    line_resolve(edges, read, count, widths->config.pulse_ticks);
-    write_pulses(read, count, level, burst);
+    read_doubtful(&(struct reading){edges, read, count, level, widths->config.pulse_ticks}, habit, burst);
     return count;
 }

@@ -2,8 +2,8 @@
 #ifndef LINE_WIDTHS_H
 #define LINE_WIDTHS_H
 
-#include "decoders/line/burst.h"
 #include "decoders/line/config.h"
+#include "decoders/line/habit.h"
 
 #define LINE_TABLE_WIDTHS 256
 
@@ -41,8 +41,8 @@ static inline struct line_width line_width_of(const struct line_widths *widths, 
  * Fills a burst's pulses, bad_pulse and widths from the `runs` + 1 edges around its runs, the first of which
  * has `level`. There is at least one. Takes fewer where they would not fit, and returns how many it took.
  */
-uint32_t line_widths_read(const struct line_widths *widths, const int64_t *edges, uint32_t runs, bool level,
-                          struct line_burst *burst);
+uint32_t line_widths_read(const struct line_widths *widths, const struct line_habit *habit,
+                          const int64_t *edges, uint32_t runs, bool level, struct line_burst *burst);
 
 /* Leaves room for doubtful widths to be read as the longer count. */
 #define LINE_SPLIT_PULSES 900
