@@ -94,7 +94,8 @@ static void hold_clock(struct search *search, const struct line_clock *clock, ui
 }
 
 /* Least squares over the edges after the head, but for the last, of which the line code says nothing. */
-static bool fit_clock(const struct search *search, const uint8_t *pulses, struct line_clock *clock)
+static bool fit_clock(const struct search *search, const uint8_t *pulses, uint32_t head,
+                      struct line_clock *clock)
 {
     double sum_x = 0;
     double sum_xx = 0;
@@ -102,7 +103,6 @@ static bool fit_clock(const struct search *search, const uint8_t *pulses, struct
     double sum_yy = 0;
     double sum_y[2] = {0, 0};
     double x = 0;
-    const uint32_t head = search->from + (search->count < 4 * SETTLING_RUNS ? 0 : SETTLING_RUNS);
     const uint32_t count = (search->count - 1 - head) & ~1U;
     for (uint32_t edge = 1; edge <= head + count; edge++) {
         x += pulses[edge - 1];
@@ -134,12 +134,14 @@ bool line_resolve(const int64_t *edges, struct line_width *runs, uint32_t count,
     for (uint32_t edge = 0; edge <= count; edge++)
         times[edge] = (double)(edges[edge] - edges[0]) * scale;
     follow_clock(&search, pulses);
-    const bool steady = count >= FIT_MIN_RUNS && fit_clock(&search, pulses, clock);
+    const uint32_t head = from > 0 ? from + SETTLING_RUNS : 0;
+    const bool steady = count >= FIT_MIN_RUNS && fit_clock(&search, pulses, head, clock);
     if (steady)
         hold_clock(&search, clock, pulses);
+    if (steady && head > 0 &&
+        fit_clock(&search, pulses, 0, clock)) /* the head is read now, and has its say */
+        hold_clock(&search, clock, pulses);
     for (uint32_t run = 0; run < count; run++) {
-        if (runs[run].pulses != pulses[run])
-            runs[run].other = runs[run].pulses;
         runs[run].pulses = pulses[run];
     }
     return steady;

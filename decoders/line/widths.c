@@ -115,7 +115,8 @@ static bool read_as_usual(const struct reading *reading, const struct line_habit
 static void read_doubtful(const struct reading *reading, const struct line_habit *habit,
                           struct line_burst *burst)
 {
-    static const uint32_t starts[] = {START_RUNS, 0, 2 * START_RUNS};
+    const bool clean_start = habit->votes > 0 && habit->head_pulses == 0;
+    const uint32_t starts[] = {clean_start ? 0 : START_RUNS, clean_start ? START_RUNS : 0, 2 * START_RUNS};
     uint32_t best = 0;
     uint32_t best_head = UINT32_MAX;
     for (size_t i = 0; i < sizeof starts / sizeof *starts && reading->count >= PACKET_MIN_RUNS; i++) {

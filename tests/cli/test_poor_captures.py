@@ -11,7 +11,7 @@ BROKEN_STARTS = ["1110001010011001", "10101010101011110000", "0001110110"]
 
 
 def stats(cunetmon, line, samples, layout):
-    found = cunetmon.stats("-", "--rate", line.rate, "--layout", layout, "--fs", line.fs, stdin=samples)
+    found = cunetmon.stats("-", "--rate", line.rate, "--layout", layout, stdin=samples)
     assert (found["channel"], found["baud"]) == ("D0", line.baud)
     return found
 
@@ -20,9 +20,12 @@ def errors(found):
     return sum(found["packets"][kind] or 0 for kind in ("rz", "format", "crc")) + found["off_grid"]
 
 
-def assert_decodes(cunetmon, line):
+def assert_decodes(cunetmon, tmp_path, line):
     samples = line.capture()
-    for layout in ["reference", "none"] if line.start == REFERENCE_START else ["none"]:
+    own = tmp_path / "own.layout"
+    own.write_text(f"[layout]\nstart = {line.start}\n[fields]\nunknown1 = 4\nsa = 6\nunknown2 = 20\ndata = 64\n"
+                   "status = fs+1\ncrc = 16\n[crc]\npolynomial = 0x8005\ninitial = 0xFFFF\n")
+    for layout in ("reference" if line.start == REFERENCE_START else own, "none"):
         good = stats(cunetmon, line, samples, layout)["packets"]["good"]
         print(f"decoded {good} of {line.packets}")
         assert good >= 0.999 * line.packets, line
@@ -37,14 +40,14 @@ def random_line(rate, seed, **options):
 
 @pytest.mark.parametrize("broken_start", [False, True])
 @pytest.mark.parametrize("index", range(len(RATES)))
-def test_every_rate_from_two_samples(cunetmon, index, broken_start):
+def test_every_rate_from_two_samples(cunetmon, tmp_path, index, broken_start):
     start = BROKEN_STARTS[index % 3] if broken_start else REFERENCE_START
-    assert_decodes(cunetmon, random_line(RATES[index], 2 * index + broken_start, start=start))
+    assert_decodes(cunetmon, tmp_path, random_line(RATES[index], 2 * index + broken_start, start=start))
 
 
 @pytest.mark.parametrize("ppm, duty", [(0, 0), (0, 4), (2, 0), (-5, -8), (100, 0), (1000, 0), (-1000, 4)])
-def test_edges_on_the_sample_instants(cunetmon, ppm, duty):
-    assert_decodes(cunetmon, Line(2, ppm=ppm, duty=duty, idle=int(duty > 0), packets=PACKETS))
+def test_edges_on_the_sample_instants(cunetmon, tmp_path, ppm, duty):
+    assert_decodes(cunetmon, tmp_path, Line(2, ppm=ppm, duty=duty, idle=int(duty > 0), packets=PACKETS))
 
 
 @pytest.mark.parametrize("rate, ppm", [("24M", 0), ("24M", 3), ("24M", -1000), ("25M", 50), ("30M", 0), ("40M", 1000)])
