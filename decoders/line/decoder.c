@@ -102,6 +102,7 @@ static void read_group(struct line_decoder *decoder, uint32_t count, uint8_t tai
     int64_t *const edges = decoder->edges;
     const bool level = decoder->level ^ (decoder->count % 2 == 0); /* after the first edge */
     const int64_t first_tick = edges[0];
+    decoder->habit.chatters = decoder->chatter > 0;
     const uint32_t quiet =
         line_filter_chatter(&decoder->widths, &decoder->habit, edges, count, !decoder->continued, tail == 0);
     const bool continued = decoder->continued && edges[0] == first_tick;

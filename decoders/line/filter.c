@@ -44,6 +44,7 @@ struct sweep {
     int64_t count;
     int64_t spike, glitch, rest; /* in ticks */
     bool rest_before, rest_after;
+    bool chatters;
     bool clean_start; /* packets are known to begin with no code violation */
 };
 
@@ -115,10 +116,14 @@ static int64_t spare_end(const struct sweep *sweep, int64_t run, int64_t other_e
     if (run + 2 * side < 0 || run + 2 * side + 1 >= sweep->count)
         return run;
     const int64_t nearest = run;
+    /* Jitter can narrow two short pulses in a row, and then nothing stands beyond them. */
+    const bool is_pair =
+        llabs(run - other_end) == 2 && keeps_time(sweep, other_end, side, false) && !sweep->chatters;
     const int64_t edge = sweep->edges[side > 0 ? run + 2 : run - 1];
     while ((run - other_end) * side >= 0 &&
            (llabs(sweep->edges[side > 0 ? run : run + 1] - edge) <= sweep->glitch ||
-            (keeps_time(sweep, run, side, true) && (run == nearest || may_be_pulse(sweep, run, side)))))
+            (keeps_time(sweep, run, side, true) &&
+             (run == nearest || is_pair || may_be_pulse(sweep, run, side)))))
         run -= 2 * side;
     return run;
 }
@@ -182,6 +187,7 @@ uint32_t line_filter_chatter(const struct line_widths *widths, const struct line
                           .rest = (int64_t)ceil(pulse * (REST_PULSES - 0.01)),
                           .rest_before = rest_before,
                           .rest_after = rest_after,
+                          .chatters = habit->chatters,
                           .clean_start = habit->votes > 0 && habit->head_pulses == 0};
     const int64_t first = first_spike_run(&sweep);
     for (int64_t pass = 0; pass < 2; pass++) {

@@ -10,7 +10,7 @@ static struct line_habit habit_of(const struct line_burst *burst)
     const uint32_t head = line_burst_unclean_head(burst);
     const uint32_t pairing = line_burst_pairing(burst, head) == 1;
     return (struct line_habit){1, burst->pulse_count + (burst->pulse_count + pairing) % 2, head,
-                               burst->pulses[0] & bits_mask(head + 1)};
+                               burst->pulses[0] & bits_mask(head + 1), false};
 }
 
 static bool same(const struct line_habit *a, const struct line_habit *b)

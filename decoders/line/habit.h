@@ -12,6 +12,7 @@ struct line_habit {
     uint32_t pulse_count; /* to the end of the last bit, whose second pulse may merge with idle */
     uint32_t head_pulses; /* up to the last code violation */
     uint64_t head;
+    bool chatters; /* the idle line has had spikes */
 };
 
 void line_habit_note(struct line_habit *habit, const struct line_burst *burst);
