@@ -38,10 +38,19 @@ libcunetmon_a_SOURCES += \
 	decoders/cunet/timing.h
 
 libcunetmon_a_SOURCES += \
+	decoders/learn/address.c \
+	decoders/learn/check.c \
 	decoders/learn/crc_constants.c \
 	decoders/learn/crc_search.c decoders/learn/crc_search.h \
 	decoders/learn/crc_shape.c decoders/learn/crc_shape.h \
-	decoders/learn/gf2.c decoders/learn/gf2.h
+	decoders/learn/data.c \
+	decoders/learn/fields.c \
+	decoders/learn/gf2.c decoders/learn/gf2.h \
+	decoders/learn/learn.c decoders/learn/learn.h \
+	decoders/learn/start.c \
+	decoders/learn/status.c \
+	decoders/learn/steps.h \
+	decoders/learn/traffic.c decoders/learn/traffic.h
 
 BUILT_SOURCES += layouts/reference.layout.inc
 CLEANFILES += layouts/reference.layout.inc

@@ -14,6 +14,7 @@ unit_tests += tests/unit/test_crc
 unit_tests += tests/unit/test_crc_search
 unit_tests += tests/unit/test_ini
 unit_tests += tests/unit/test_layout
+unit_tests += tests/unit/test_learn
 unit_tests += tests/unit/test_line
 unit_tests += tests/unit/test_line_paths
 unit_tests += tests/unit/test_packet

@@ -4,6 +4,7 @@ cunetmon_SOURCES += \
 	ui/cli/dump.c \
 	ui/cli/help.c ui/cli/help.h \
 	ui/cli/interrupt.c ui/cli/interrupt.h \
+	ui/cli/learn.c \
 	ui/cli/main.c \
 	ui/cli/option.c ui/cli/option.h \
 	ui/cli/print.c ui/cli/print.h \
@@ -14,6 +15,7 @@ cunetmon_SOURCES += \
 	ui/cli/timing.c \
 	ui/cli/watch.c \
 	ui/report/events.c ui/report/events.h \
+	ui/report/layout_text.c ui/report/layout_text.h \
 	ui/report/names.c ui/report/names.h \
 	ui/report/raw_frames.c ui/report/raw_frames.h \
 	ui/report/record.c ui/report/record.h \

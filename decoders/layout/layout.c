@@ -30,6 +30,13 @@ static const struct role roles[ROLE_COUNT] = {
     [ROLE_CRC] = {"crc", 8, 16, NULL, {NULL}},
 };
 
+const char *const layout_crc_inputs[] = {"wire-order", "reversed", "bytes-mirrored", NULL};
+
+const char *layout_role_name(enum layout_role role)
+{
+    return role == ROLE_UNKNOWN ? "unknown" : roles[role].name;
+}
+
 /* A value that can be checked only once the whole file is read, and the line to blame. */
 struct deferred {
     uint32_t line;
@@ -104,15 +111,26 @@ static bool parse_start(struct layout *layout, const char *text, struct error *e
     return check_length(layout, error);
 }
 
+static bool parse_start_idle(struct layout *layout, const char *text, struct error *error)
+{
+    static const char *const levels[] = {"low", "high", NULL};
+    uint32_t high = 0;
+    if (!units_parse_word(text, levels, &high, error))
+        return error_prefix(error, "start-idle: ");
+    layout->start_idle = high ? LINE_IDLE_HIGH : LINE_IDLE_LOW;
+    return true;
+}
+
 static bool parse_layout_key(struct parser *parser, const struct ini_entry *entry, struct error *error)
 {
     enum {
         FORMAT,
         NAME,
         START,
+        START_IDLE,
         FS
     };
-    static const char *const keys[] = {"format", "name", "start", "fs", NULL};
+    static const char *const keys[] = {"format", "name", "start", "start-idle", "fs", NULL};
     struct layout *const layout = parser->layout;
     uint32_t key = 0;
     uint64_t number = 0;
@@ -123,6 +141,8 @@ static bool parse_layout_key(struct parser *parser, const struct ini_entry *entr
     parser->layout_keys |= UINT32_C(1) << key;
     if (key == START)
         return parse_start(layout, entry->value, error);
+    if (key == START_IDLE)
+        return parse_start_idle(layout, entry->value, error);
     if (key == NAME) {
         if (*entry->value == '\0' || strlen(entry->value) >= sizeof layout->name)
             return error_set(error, ERROR_INPUT, "a name has 1 to %zu bytes", sizeof layout->name - 1);
@@ -245,7 +265,6 @@ static bool parse_field(struct parser *parser, const struct ini_entry *entry, st
 static bool parse_crc_key(struct parser *parser, const struct ini_entry *entry, struct error *error)
 {
     static const char *const keys[] = {"polynomial", "initial", "final-xor", "from", "to", "input", NULL};
-    static const char *const inputs[] = {"wire-order", "reversed", "bytes-mirrored", NULL};
     uint32_t key = 0;
     if (!units_parse_word(entry->key, keys, &key, error))
         return error_prefix(error, "in [crc], ");
@@ -256,7 +275,7 @@ static bool parse_crc_key(struct parser *parser, const struct ini_entry *entry, 
     snprintf(slot->text, sizeof slot->text, "%s", entry->value);
     if (key == CRC_INPUT) {
         uint32_t input = 0;
-        if (!units_parse_word(entry->value, inputs, &input, error))
+        if (!units_parse_word(entry->value, layout_crc_inputs, &input, error))
             return error_prefix(error, "input: ");
         parser->layout->crc_input = (enum layout_crc_input)input;
     }

@@ -7,6 +7,7 @@
 
 #include "decoders/base/error.h"
 #include "decoders/layout/crc.h"
+#include "decoders/line/config.h"
 
 #define LAYOUT_FORMAT 1
 #define LAYOUT_MAX_FIELDS 48
@@ -85,9 +86,10 @@ struct layout {
     char name[LAYOUT_NAME_SIZE];
     uint64_t start[LAYOUT_MAX_START_PULSES / 64]; /* as pulses, which may break the line code */
     uint32_t start_pulses;
-    bool start_is_clean; /* it passes the RZ test */
-    uint32_t only_fs;    /* the one FS that it holds for, or 0 for all */
-    uint32_t fixed_bits; /* after the start pattern, without the receive status */
+    bool start_is_clean;       /* it passes the RZ test */
+    enum line_idle start_idle; /* if given, any further pulses at this level may lead the start pattern */
+    uint32_t only_fs;          /* the one FS that it holds for, or 0 for all */
+    uint32_t fixed_bits;       /* after the start pattern, without the receive status */
     uint32_t field_count;
     struct layout_field fields[LAYOUT_MAX_FIELDS]; /* in wire order */
     int8_t by_role[ROLE_COUNT];                    /* an index into `fields`, or -1 */
@@ -101,6 +103,10 @@ bool layout_parse(struct layout *layout, const char *name, const char *text, str
 
 /* This project's own layout, not the vendor's: layouts/reference.layout, built in. */
 void layout_reference(struct layout *layout);
+
+/* What a file calls a role, and each order of a CRC's input; the list ends with NULL. */
+const char *layout_role_name(enum layout_role role);
+extern const char *const layout_crc_inputs[];
 
 static inline bool layout_has(const struct layout *layout, enum layout_role role)
 {

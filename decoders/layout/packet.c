@@ -33,34 +33,45 @@ static uint32_t append_bits(uint64_t *to, uint32_t used, const uint64_t *from, u
     return used;
 }
 
-static uint16_t reordered_crc(const struct layout *layout, const uint64_t *covered, uint32_t count)
+static uint16_t reordered_crc(const struct crc *crc, enum layout_crc_input order, const uint64_t *covered,
+                              uint32_t count)
 {
     uint64_t input[LAYOUT_BIT_WORDS] = {0};
-    const uint32_t group = layout->crc_input == CRC_INPUT_REVERSED ? 64 : 8;
+    const uint32_t group = order == CRC_INPUT_REVERSED ? 64 : 8;
     for (uint32_t at = 0; at < count; at += group) {
         const uint32_t size = count - at < group ? count - at : group;
-        bits_put(input, layout->crc_input == CRC_INPUT_REVERSED ? count - at - size : at, size,
+        bits_put(input, order == CRC_INPUT_REVERSED ? count - at - size : at, size,
                  bits_mirror(bits_get(covered, at, size), size));
     }
-    return crc_compute(&layout->crc, input, count);
+    return crc_compute(crc, input, count);
 }
 
-static uint16_t compute_crc(const struct layout *layout, uint32_t fs, const uint64_t *bits)
+uint16_t packet_crc(const struct crc *crc, enum layout_crc_input order, const uint64_t *bits, uint32_t begin,
+                    uint32_t end, uint32_t hole)
 {
-    const struct layout_field *const own = &layout->fields[layout->by_role[ROLE_CRC]];
-    const struct layout_field *const last = &layout->fields[layout->crc_last];
-    const uint32_t begin = layout_field_offset(&layout->fields[layout->crc_first], fs);
-    const uint32_t end = layout_field_offset(last, fs) + layout_field_width(last, fs);
-    const uint32_t hole = layout_field_offset(own, fs);
-    const uint32_t hole_end = hole + own->width;
-    if (begin == 0 && hole_end >= end && layout->crc_input == CRC_INPUT_WIRE)
-        return crc_compute(&layout->crc, bits, hole < end ? hole : end);
+    const uint32_t hole_end = hole + crc->width;
+    if (begin == 0 && hole_end >= end && order == CRC_INPUT_WIRE)
+        return crc_compute(crc, bits, hole < end ? hole : end);
 
     uint64_t covered[LAYOUT_BIT_WORDS] = {0};
     uint32_t count = append_bits(covered, 0, bits, begin, hole < end ? hole : end);
     count = append_bits(covered, count, bits, hole_end > begin ? hole_end : begin, end);
-    return layout->crc_input == CRC_INPUT_WIRE ? crc_compute(&layout->crc, covered, count)
-                                               : reordered_crc(layout, covered, count);
+    return order == CRC_INPUT_WIRE ? crc_compute(crc, covered, count)
+                                   : reordered_crc(crc, order, covered, count);
+}
+
+static uint16_t compute_crc(const struct layout *layout, uint32_t fs, const uint64_t *bits)
+{
+    const struct layout_field *const last = &layout->fields[layout->crc_last];
+    return packet_crc(&layout->crc, layout->crc_input, bits,
+                      layout_field_offset(&layout->fields[layout->crc_first], fs),
+                      layout_field_offset(last, fs) + layout_field_width(last, fs),
+                      layout_field_offset(&layout->fields[layout->by_role[ROLE_CRC]], fs));
+}
+
+uint64_t packet_field(const struct layout_field *field, const uint64_t *bits, uint32_t offset, uint32_t width)
+{
+    return reorder(field, width, bits_get(bits, offset, width));
 }
 
 static uint64_t meaning_of(const struct layout_field *field, uint64_t code)
@@ -96,9 +107,9 @@ static uint32_t visible_start(const struct layout *layout, const struct line_bur
 }
 
 static uint16_t start_mismatch(const struct layout *layout, const struct line_burst *burst, uint64_t flip,
-                               uint32_t visible)
+                               uint32_t from, uint32_t visible)
 {
-    for (uint32_t at = 0; at < visible; at += 64) {
+    for (uint32_t at = from; at < visible; at += 64) {
         const uint32_t count = visible - at < 64 ? visible - at : 64;
         const uint64_t wrong = (bits_get(burst->pulses, at, count) ^ flip ^
                                 bits_get(layout->start, layout->start_pulses - visible + at, count)) &
@@ -107,6 +118,21 @@ static uint16_t start_mismatch(const struct layout *layout, const struct line_bu
             return (uint16_t)(at + bits_lowest(wrong));
     }
     return visible <= burst->pulse_count ? LINE_NO_PULSE : burst->pulse_count;
+}
+
+/*
+ * A start pattern that was read off one line may lack pulses at its head, which show on a line that idles at
+ * the other level. Returns its length with them, or 0 if the burst does not begin so.
+ */
+static uint32_t longer_start(const struct layout *layout, const struct line_burst *burst, uint64_t flip)
+{
+    const uint64_t idle = layout->start_idle == LINE_IDLE_HIGH ? UINT64_MAX : 0;
+    const uint32_t run = bits_lowest((burst->pulses[0] ^ flip ^ idle) | bits_one(LINE_IDLE_PULSES));
+    uint32_t written = 0;
+    while (bits_test(layout->start, written) == (idle != 0))
+        written++;
+    const uint32_t visible = layout->start_pulses - written + run;
+    return run > written && start_mismatch(layout, burst, flip, run, visible) == LINE_NO_PULSE ? visible : 0;
 }
 
 uint16_t packet_read_bits(const struct line_burst *burst, uint32_t from, bool inverted, struct packet *packet)
@@ -146,8 +172,13 @@ static enum packet_verdict judge(const struct layout *layout, const struct line_
                                  struct packet *packet)
 {
     const uint64_t flip = inverted ? UINT64_MAX : 0;
-    const uint32_t visible = visible_start(layout, burst, flip);
-    const uint16_t mismatch = start_mismatch(layout, burst, flip, visible);
+    uint32_t visible = visible_start(layout, burst, flip);
+    uint16_t mismatch = start_mismatch(layout, burst, flip, 0, visible);
+    if (mismatch != LINE_NO_PULSE && layout->start_idle != LINE_IDLE_AUTO) {
+        const uint32_t longer = longer_start(layout, burst, flip);
+        visible = longer != 0 ? longer : visible;
+        mismatch = longer != 0 ? LINE_NO_PULSE : mismatch;
+    }
     const uint16_t violation = mismatch == LINE_NO_PULSE
                                    ? packet_read_bits(burst, visible, inverted, packet)
                                    : line_burst_violation(burst, layout->start_is_clean ? 0 : visible);

@@ -39,6 +39,14 @@ void packet_decode(const struct layout *layout, const struct line_burst *burst, 
 uint16_t packet_read_bits(const struct line_burst *burst, uint32_t from, bool inverted,
                           struct packet *packet);
 
+/* The number in the `width` bits from `offset` on, by the field's order and sense. */
+uint64_t packet_field(const struct layout_field *field, const uint64_t *bits, uint32_t offset,
+                      uint32_t width);
+
+/* The check value of bits `begin` to `end` - 1, less the check field, which begins at `hole`. */
+uint16_t packet_crc(const struct crc *crc, enum layout_crc_input order, const uint64_t *bits, uint32_t begin,
+                    uint32_t end, uint32_t hole);
+
 /*
  * Fills `bits` from the values by role, with the CRC, and returns their number. Fields with no role are 0.
  * packet_pulses() puts them on the line; a simulator may damage them in between.

@@ -125,3 +125,10 @@ void output_abandon(struct output *output)
         unlink(output->temporary);
     release(output);
 }
+
+bool output_is_file(const char *path, const char *other)
+{
+    struct stat a;
+    struct stat b;
+    return stat(path, &a) == 0 && stat(other, &b) == 0 && a.st_dev == b.st_dev && a.st_ino == b.st_ino;
+}

@@ -29,6 +29,7 @@ struct command {
     X(demo) \
     X(stats) \
     X(dump) \
+    X(learn) \
     X(sim) \
     X(timing) \
     /* end */

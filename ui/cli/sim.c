@@ -2,6 +2,7 @@
 #include "decoders/base/units.h"
 #include "src/capture/writer.h"
 #include "src/io/layout_file.h"
+#include "src/io/output.h"
 #include "src/sim/capture.h"
 #include "src/sim/scenario.h"
 #include "ui/cli/command.h"
@@ -10,7 +11,6 @@
 
 #include <poll.h>
 #include <string.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 struct seed {
@@ -62,13 +62,6 @@ static bool reader_has_left(void)
     return poll(&out, 1, 0) > 0 && (out.revents & (POLLERR | POLLHUP)) != 0;
 }
 
-static bool same_file(const char *one, const char *other)
-{
-    struct stat a;
-    struct stat b;
-    return stat(one, &a) == 0 && stat(other, &b) == 0 && a.st_dev == b.st_dev && a.st_ino == b.st_ino;
-}
-
 static struct capture *open_scenario(const struct sim_settings *settings, const char *path,
                                      struct error *error)
 {
@@ -118,7 +111,7 @@ static bool run(void *context, const char *const *operands, struct error *error)
         return error_set(error, ERROR_INPUT,
                          "samples would garble the terminal. Pipe them on, or name a file.");
     const char *const path = operands[0] + (g_str_has_prefix(operands[0], "sim:") ? strlen("sim:") : 0);
-    if (same_file(path, settings->output))
+    if (output_is_file(settings->output, path))
         return error_set(error, ERROR_INPUT, "%s: that would overwrite the scenario. Give -o another name.",
                          settings->output);
     struct capture *const capture = open_scenario(settings, path, error);

@@ -1,0 +1,166 @@
+/* The CRC in a layout's terms: a span that splits no field, and the constants that go with it. */
+#include "decoders/base/bits.h"
+#include "decoders/learn/steps.h"
+
+void learn_check_find(struct learn_traffic *traffic, const struct learn_bus *bus, struct learn_result *result)
+{
+    struct crc_group groups[LEARN_MAX_GROUPS];
+    for (uint32_t g = 0; g < traffic->group_count; g++) {
+        const struct learn_group *const group = &traffic->groups[g];
+        groups[g] =
+            (struct crc_group){group->packets->bits, sizeof *group->packets, group->count, group->bit_count};
+    }
+    const struct crc_query query = {groups, traffic->group_count, bus->min_crc_bits, bus->max_crc_bits, 0};
+    struct crc_finding finding;
+    result->crc.outcome = crc_search(&query, &finding);
+    if (result->crc.outcome != CRC_FOUND)
+        return;
+    uint64_t holding = 0;
+    for (uint32_t g = 0; g < traffic->group_count; g++) {
+        if (!finding.groups[g].holds)
+            continue;
+        holding |= bits_one(g);
+        for (uint32_t i = 0; i < traffic->groups[g].count; i++) {
+            struct learn_packet *const packet = &traffic->groups[g].packets[i];
+            packet->sound = packet->sound && crc_finding_passes(&finding, g, packet->bits);
+        }
+    }
+    learn_traffic_keep(traffic, holding);
+    result->crc.crc = finding.crc;
+    result->crc.input = finding.input;
+    result->fields.crc =
+        (struct learn_field){.outcome = LEARN_FOUND,
+                             .field = {.role = ROLE_CRC,
+                                       .offset = (uint16_t)finding.groups[bits_lowest(holding)].place.field,
+                                       .width = (uint16_t)finding.crc.width,
+                                       .lsb_first = finding.lsb_first,
+                                       .last_byte_first = finding.last_byte_first},
+                             .evidence = {finding.checked, finding.passed}};
+}
+
+struct fit {
+    const struct learn_traffic *traffic;
+    const struct learn_fields *fields;
+    struct learn_crc *crc;
+    bool flip;
+    const struct learn_packet *probes[LEARN_MAX_GROUPS]; /* a sound packet of each group */
+};
+
+/* The final XOR with which a packet would pass. */
+static uint16_t residue(const struct fit *fit, uint32_t g, const struct learn_packet *packet)
+{
+    const struct learn_group *const group = &fit->traffic->groups[g];
+    const struct learn_field *const status = &fit->fields->status;
+    const struct layout_field *const own = &fit->fields->crc.field;
+    const uint32_t hole = learn_place(fit->traffic, group, status, own->offset);
+    uint64_t bits[LAYOUT_BIT_WORDS];
+    for (uint32_t i = 0; i < LAYOUT_BIT_WORDS; i++)
+        bits[i] = fit->flip ? ~packet->bits[i] : packet->bits[i];
+    return (uint16_t)(packet_field(own, bits, hole, own->width) ^
+                      packet_crc(&fit->crc->crc, fit->crc->input, bits,
+                                 learn_place(fit->traffic, group, status, fit->crc->begin),
+                                 learn_place(fit->traffic, group, status, fit->crc->end), hole));
+}
+
+/* Whatever the constants, the right span leaves one residue in all the packets of a length. */
+static bool span_holds(const struct fit *fit)
+{
+    const struct learn_crc *const crc = fit->crc;
+    if (learn_hits_any(fit->fields, crc->begin, 0) || learn_hits_any(fit->fields, crc->end, 0))
+        return false;
+    for (uint32_t g = 0; g < fit->traffic->group_count; g++) {
+        const struct learn_group *const group = &fit->traffic->groups[g];
+        const uint16_t expected = residue(fit, g, fit->probes[g]);
+        for (uint32_t i = 0; i < group->count; i++)
+            if (group->packets[i].sound && residue(fit, g, &group->packets[i]) != expected)
+                return false;
+    }
+    return true;
+}
+
+/* From best to worst. */
+enum grade {
+    GRADE_CONVENTIONAL,
+    GRADE_NO_XOR,
+    GRADE_FULL_XOR,
+    GRADE_ANY,
+    GRADE_NONE
+};
+
+struct choice {
+    enum grade grade;
+    uint32_t begin, end;
+    uint16_t initial, final_xor;
+    bool flip;
+};
+
+static void try_initial(struct fit *fit, uint16_t initial, struct choice *best)
+{
+    const uint16_t ones = (uint16_t)bits_mask(fit->crc->crc.width);
+    fit->crc->crc.initial = initial;
+    const uint16_t final_xor = residue(fit, 0, fit->probes[0]);
+    enum grade grade = final_xor == 0 ? GRADE_NO_XOR : final_xor == ones ? GRADE_FULL_XOR : GRADE_ANY;
+    if (grade != GRADE_ANY && (initial == 0 || initial == ones))
+        grade = GRADE_CONVENTIONAL;
+    if (grade >= best->grade)
+        return;
+    for (uint32_t g = 1; g < fit->traffic->group_count; g++)
+        if (residue(fit, g, fit->probes[g]) != final_xor)
+            return;
+    *best = (struct choice){grade, fit->crc->begin, fit->crc->end, initial, final_xor, fit->flip};
+}
+
+/*
+ * Constant bits at one end of the span can be traded for another initial value. The widest span is the
+ * safest, because they may be a field that is not always constant; only conventional constants argue for
+ * less.
+ */
+static struct choice choose(struct fit *fit, bool flip)
+{
+    struct learn_crc *const crc = fit->crc;
+    const uint32_t bit_count = fit->traffic->groups[0].bit_count;
+    const uint16_t ones = (uint16_t)bits_mask(crc->crc.width);
+    struct choice best = {.grade = GRADE_NONE};
+    struct choice other = {.grade = GRADE_NO_XOR}; /* in the other polarity, only the conventional counts */
+    for (crc->begin = 0; crc->begin < bit_count && best.grade != GRADE_CONVENTIONAL; crc->begin++) {
+        for (crc->end = bit_count; crc->end > crc->begin; crc->end--) {
+            if (!span_holds(fit))
+                continue;
+            const uint32_t step = best.grade == GRADE_NONE ? 1 : ones;
+            fit->flip = !flip;
+            try_initial(fit, 0, &other);
+            try_initial(fit, ones, &other);
+            fit->flip = flip;
+            for (uint32_t initial = 0; initial <= ones; initial += step)
+                try_initial(fit, (uint16_t)initial, &best);
+        }
+    }
+    return other.grade == GRADE_CONVENTIONAL && best.grade != GRADE_CONVENTIONAL ? other : best;
+}
+
+bool learn_check_fit(const struct learn_traffic *traffic, struct learn_result *result, bool *flip)
+{
+    struct learn_crc *const crc = &result->crc;
+    struct fit fit = {.traffic = traffic, .fields = &result->fields, .crc = crc};
+    for (uint32_t g = 0; g < traffic->group_count; g++) {
+        const struct learn_group *const group = &traffic->groups[g];
+        fit.probes[g] = group->packets;
+        while (!fit.probes[g]->sound && fit.probes[g] + 1 < group->packets + group->count)
+            fit.probes[g]++;
+    }
+    crc->crc.final_xor = 0;
+    struct choice choice = choose(&fit, *flip);
+    if (choice.grade == GRADE_NONE)
+        choice = choose(&fit, !*flip);
+    if (choice.grade == GRADE_NONE)
+        return false;
+    *flip = choice.flip;
+    crc->begin = choice.begin;
+    crc->end = choice.end;
+    crc->crc.initial = choice.initial;
+    crc->crc.final_xor = choice.final_xor;
+    crc->constants = choice.grade == GRADE_CONVENTIONAL ? CRC_CONSTANTS_CONVENTIONAL
+                     : learn_lengths_differ(traffic)    ? CRC_CONSTANTS_SOLVED
+                                                        : CRC_CONSTANTS_EQUIVALENT;
+    return true;
+}

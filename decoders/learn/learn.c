@@ -1,0 +1,140 @@
+#include "decoders/learn/learn.h"
+
+#include "decoders/base/bits.h"
+#include "decoders/learn/steps.h"
+
+#include <stdio.h>
+#include <string.h>
+
+static void keep_first_length(struct learn_traffic *traffic)
+{
+    uint64_t alike = 0;
+    for (uint32_t g = 0; g < traffic->group_count; g++)
+        alike |= learn_growth(traffic, &traffic->groups[g]) == 0 ? bits_one(g) : 0;
+    learn_traffic_keep(traffic, alike);
+}
+
+static void find_fields(struct learn_traffic *traffic, const struct learn_query *query,
+                        struct learn_fields *fields)
+{
+    const struct learn_fields crc_alone = *fields;
+    learn_fields_find(traffic, query, fields);
+    /* Only a status lets one layout hold for several lengths. */
+    if (fields->status.outcome != LEARN_FOUND && learn_lengths_differ(traffic)) {
+        keep_first_length(traffic);
+        *fields = crc_alone;
+        learn_fields_find(traffic, query, fields);
+    }
+}
+
+/* Swapped wires invert every bit, so the true polarity is taken to be the one with plain data or addresses.
+ */
+static bool seems_inverted(const struct learn_fields *fields)
+{
+    if (fields->data.outcome == LEARN_FOUND)
+        return fields->data.field.inverted;
+    return fields->sa.outcome == LEARN_FOUND && fields->sa.field.inverted;
+}
+
+static const struct learn_field *field_at(const struct learn_fields *fields, uint32_t offset)
+{
+    const struct learn_field *const all[] = {&fields->sa, &fields->status, &fields->data, &fields->crc};
+    for (size_t i = 0; i < sizeof all / sizeof all[0]; i++)
+        if (all[i]->outcome == LEARN_FOUND && all[i]->field.offset == offset)
+            return all[i];
+    return NULL;
+}
+
+/* Constant bits that the CRC leaves out are start pattern too. Returns how many. */
+static uint32_t assemble_start(const struct learn_traffic *traffic, bool flip, struct learn_result *result)
+{
+    struct layout *const layout = &result->layout;
+    const struct learn_start *const start = &result->start;
+    const uint32_t constant = learn_traffic_constant_head(traffic);
+    const struct learn_profile *profile = traffic->groups[0].profiles;
+    while (profile->count == 0 && profile + 1 < traffic->groups[0].profiles + LEARN_MAX_FRAMES)
+        profile++;
+    for (uint32_t pulse = 0; pulse < start->pulse_count; pulse++)
+        bits_put(layout->start, layout->start_pulses++, 1, bits_test(start->pulses, pulse) != flip);
+    if (start->idle != LINE_IDLE_AUTO)
+        layout->start_idle = (start->idle == LINE_IDLE_HIGH) != flip ? LINE_IDLE_HIGH : LINE_IDLE_LOW;
+    uint32_t bit = 0;
+    for (; bit < result->crc.begin && bit < constant && field_at(&result->fields, bit) == NULL &&
+           layout->start_pulses + 2 <= LAYOUT_MAX_START_PULSES;
+         bit++) {
+        bits_put(layout->start, layout->start_pulses, 2, bits_test(profile->usual, bit) != flip ? 2 : 1);
+        layout->start_pulses += 2;
+    }
+    while (bit + result->constant_bits < constant &&
+           field_at(&result->fields, bit + result->constant_bits) == NULL)
+        result->constant_bits++;
+    return bit;
+}
+
+/* The fields found, with unknown ones between them, which are cut where the CRC's span begins and ends. */
+static void assemble_fields(uint32_t bit, uint32_t bit_count, bool flip, struct learn_result *result)
+{
+    struct layout *const layout = &result->layout;
+    const struct learn_crc *const crc = &result->crc;
+    uint32_t unknowns = 0;
+    memset(layout->by_role, -1, sizeof layout->by_role);
+    while (bit < bit_count) {
+        const struct learn_field *const found = field_at(&result->fields, bit);
+        struct layout_field *const field = &layout->fields[layout->field_count];
+        if (found != NULL) {
+            *field = found->field;
+            field->inverted ^= flip && field->role != ROLE_CRC;
+            snprintf(field->name, sizeof field->name, "%s", layout_role_name(field->role));
+            layout->by_role[field->role] = (int8_t)layout->field_count;
+        } else {
+            uint32_t end = bit + 1;
+            while (end < bit_count && end != crc->begin && end != crc->end &&
+                   field_at(&result->fields, end) == NULL)
+                end++;
+            *field = learn_candidate(ROLE_UNKNOWN, bit, end - bit, 0);
+            snprintf(field->name, sizeof field->name, "%s%u", layout_role_name(ROLE_UNKNOWN), ++unknowns);
+        }
+        layout->crc_first = bit == crc->begin ? layout->field_count : layout->crc_first;
+        bit += field->width;
+        layout->crc_last = bit == crc->end ? layout->field_count : layout->crc_last;
+        layout->field_count++;
+    }
+}
+
+bool learn_layout(struct learn_traffic *traffic, const struct learn_query *query, struct learn_result *result,
+                  struct error *error)
+{
+    struct learn_fields *const fields = &result->fields;
+    memset(result, 0, sizeof *result);
+    learn_traffic_break(traffic);
+    if (traffic->group_count == 0)
+        return error_set(error, ERROR_CHECK,
+                         "fewer than %d packets in a row have one shape, which is too few to learn from; "
+                         "capture 200 cycles or more",
+                         LEARN_MIN_PACKETS);
+    if (!learn_start(traffic, &result->start, error))
+        return false;
+    learn_check_find(traffic, &query->bus, result);
+    learn_traffic_profile(traffic);
+    find_fields(traffic, query, fields);
+    bool flip = seems_inverted(fields);
+    if (fields->crc.outcome == LEARN_FOUND && !learn_check_fit(traffic, result, &flip)) {
+        fields->crc.outcome = LEARN_NOT_FOUND;
+        result->crc = (struct learn_crc){.outcome = CRC_NOTHING_FOUND};
+    }
+    /* A status alone is too easily imitated by bits that never change. */
+    if (fields->crc.outcome != LEARN_FOUND && fields->sa.outcome != LEARN_FOUND &&
+        fields->data.outcome != LEARN_FOUND)
+        return error_set(error, ERROR_CHECK,
+                         "no CRC, address or data was found in the packets, so there is no layout to write; "
+                         "capture three or more stations while their data changes");
+    assemble_fields(assemble_start(traffic, flip, result), traffic->groups[0].bit_count, flip, result);
+    for (uint32_t g = 0; g < traffic->group_count; g++) {
+        result->packet_count += traffic->groups[g].count;
+        result->fs_seen |= bits_one(traffic->groups[g].grid.fs);
+        result->captures_used |= bits_one(traffic->groups[g].grid.capture);
+    }
+    if (query->bus.has_status && fields->status.outcome != LEARN_FOUND && bits_count(result->fs_seen) == 1)
+        result->layout.only_fs = bits_lowest(result->fs_seen);
+    return true;
+}

@@ -1,0 +1,81 @@
+/* Learns a layout from traffic: what was found, how, and how well the packets kept back bear it out. */
+#ifndef LEARN_LEARN_H
+#define LEARN_LEARN_H
+
+#include "decoders/learn/traffic.h"
+
+/* What is published about a bus's packets. */
+struct learn_bus {
+    uint32_t sa_bits;
+    uint32_t data_bits; /* whole bytes, up to 64 bits */
+    uint32_t min_crc_bits, max_crc_bits;
+    bool has_status;
+};
+
+struct learn_query {
+    struct learn_bus bus;
+    uint64_t known;    /* the stations whose data is known, with SA 0 in bit 0 */
+    uint64_t data[64]; /* by SA, with the first byte lowest */
+};
+
+enum learn_outcome {
+    LEARN_NOT_FOUND,
+    LEARN_AMBIGUOUS, /* it fits in several places, so it is left out */
+    LEARN_FOUND
+};
+
+/* Offsets count from the end of the shortest start pattern, in the packets of the first group. */
+struct learn_field {
+    enum learn_outcome outcome;
+    struct layout_field field; /* its width is never 0 */
+    bool order_open;           /* another order or sense fits as well, so this one is a guess */
+    struct learn_evidence evidence;
+};
+
+struct learn_start {
+    uint64_t pulses[LAYOUT_MAX_START_PULSES / 64];
+    uint32_t pulse_count;
+    enum line_idle idle; /* the level that may hide more of its head, unless the captures idle at both */
+    struct learn_evidence evidence;
+};
+
+enum learn_data_basis {
+    DATA_KNOWN,       /* the known data stands there */
+    DATA_ELIMINATION, /* it has no room elsewhere */
+    DATA_VARIATION,   /* no other place takes in as many of the bits that vary */
+    DATA_BYTE_EDGES,  /* some do, but here moving and still bits meet at the edges of bytes */
+};
+
+struct learn_fields {
+    struct learn_field sa, status, data, crc;
+    uint32_t turns[LEARN_MAX_GROUPS]; /* added to a group's frame numbers, they give the addresses */
+    uint32_t losses_followed;         /* times that the status reported a packet that the tap missed too */
+    enum learn_data_basis data_basis;
+    bool data_counts;     /* its bit order is from low bits changing more often than high ones */
+    uint64_t known_found; /* the stations whose known data is in place */
+};
+
+struct learn_crc {
+    enum crc_outcome outcome;
+    struct crc crc;
+    enum layout_crc_input input;
+    enum crc_constants constants;
+    uint32_t begin, end; /* the bits covered */
+};
+
+struct learn_result {
+    struct learn_start start;
+    struct learn_fields fields;
+    struct learn_crc crc;
+    uint32_t packet_count;
+    uint64_t fs_seen;       /* a bit for each FS that was learnt from */
+    uint64_t captures_used; /* and for each capture */
+    uint32_t constant_bits; /* those after the layout's start pattern that never changed */
+    struct layout layout;   /* to be written out and parsed; it has no name */
+};
+
+/* Fails with ERROR_CHECK when there is nothing to learn. It uses up the traffic. */
+bool learn_layout(struct learn_traffic *traffic, const struct learn_query *query, struct learn_result *result,
+                  struct error *error);
+
+#endif

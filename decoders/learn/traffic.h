@@ -1,0 +1,83 @@
+/*
+ * The packets that a layout is learnt from. They come in groups of one capture, length and frame numbering.
+ * A third are kept back from every search, to check what it finds.
+ */
+#ifndef LEARN_TRAFFIC_H
+#define LEARN_TRAFFIC_H
+
+#include "decoders/layout/packet.h"
+#include "decoders/learn/crc_search.h"
+
+#define LEARN_MAX_GROUPS CRC_SEARCH_MAX_GROUPS
+#define LEARN_MAX_PACKETS 32768
+#define LEARN_MIN_PACKETS 12 /* in a group */
+#define LEARN_MAX_FRAMES 66
+
+/* What a capture's timing says. Frames 0 to `fs` are the stations', and any others are public. */
+struct learn_grid {
+    uint32_t capture; /* counted from 0 */
+    uint32_t fs, frames;
+    int64_t cycle_ns;
+    bool numbered; /* the frame numbers are no guess; otherwise all may be off by one amount */
+};
+
+struct learn_packet {
+    int64_t time_ns;
+    uint8_t frame;
+    bool kept_back;
+    bool sound; /* it has passed every test so far */
+    uint64_t pulses[LINE_PULSE_WORDS];
+    uint64_t bits[LAYOUT_BIT_WORDS]; /* after the start pattern, in the first group's polarity */
+};
+
+/* The sound packets of one frame that are not kept back. */
+struct learn_profile {
+    uint32_t count; /* 0 where there are too few to go by */
+    uint64_t usual[LAYOUT_BIT_WORDS];
+    uint64_t moving[LAYOUT_BIT_WORDS];
+};
+
+struct learn_group {
+    struct learn_grid grid;
+    struct learn_packet *packets;
+    uint32_t count;
+    uint32_t first_pulse, end_pulse; /* of the whole bits in a burst, whether or not the last pulse shows */
+    uint32_t bit_count;              /* after the start pattern */
+    struct learn_profile profiles[LEARN_MAX_FRAMES];
+};
+
+/* Some megabytes. It starts as zeros, and must not move. */
+struct learn_traffic {
+    uint32_t group_count, packet_count;
+    bool broken; /* the next packet begins a group */
+    struct learn_group groups[LEARN_MAX_GROUPS];
+    struct learn_packet packets[LEARN_MAX_PACKETS];
+};
+
+/* Of the packets kept back. */
+struct learn_evidence {
+    uint32_t checked, agreed;
+};
+
+/* Takes a packet that is good as far as can be told with no layout. Fails when there is no room. */
+bool learn_traffic_add(struct learn_traffic *traffic, const struct learn_grid *grid, uint32_t frame,
+                       const struct line_burst *burst, const struct packet *packet);
+
+/* Ends the latest group, because the frames may be numbered differently from here on. */
+void learn_traffic_break(struct learn_traffic *traffic);
+
+/* Keeps the groups in the mask. */
+void learn_traffic_keep(struct learn_traffic *traffic, uint64_t groups);
+
+void learn_traffic_profile(struct learn_traffic *traffic);
+
+/* How many bits at the head are the same in every profile. */
+uint32_t learn_traffic_constant_head(const struct learn_traffic *traffic);
+
+static inline void learn_count(struct learn_evidence *evidence, bool agrees)
+{
+    evidence->checked++;
+    evidence->agreed += agrees;
+}
+
+#endif

@@ -1,0 +1,170 @@
+"""`learn`: on the independent vector, on random layouts that must then read a second capture, and on noise."""
+import os
+import random
+import re
+
+import pytest
+
+from conftest import VECTORS
+
+VECTOR = VECTORS / "unknown-layout.sr"
+KNOWN = "1f2e3d4c5b6a7988"
+SEEDS = int(os.environ.get("CUNETMON_LEARN_SEEDS", "100"))
+
+
+def fields_of(layout):
+    return dict(re.findall(r"^(sa|data|status|crc) = (.*)$", layout.read_text(), re.M))
+
+
+def prose(text):
+    return " ".join(text.replace("#", " ").split())
+
+
+def random_start(rng):
+    pulses = "".join(rng.choice(["01", "10"]) for _ in range(rng.randint(8, 20)))
+    if rng.random() < 0.3:
+        return rng.choice(["000111", "111000", "1100", "0011", "01110001"]) + pulses
+    return pulses
+
+
+def random_layout(rng, any_constants):
+    def options(*more):
+        return " ".join([rng.choice(["msb-first", "lsb-first"])] + [word for word in more if rng.random() < 0.4])
+
+    fields = [f"sa = {rng.choice([6, 6, 7, 8])} {options()}", f"data = 64 {options('last-byte-first')}",
+              f"status = fs+1 {options('inverted')}"]
+    fields += [f"unknown{i} = {rng.randint(1, 6)}" for i in range(rng.randint(0, 3))]
+    rng.shuffle(fields)
+    fields.insert(len(fields) if rng.random() < 0.8 else rng.randrange(len(fields)), f"crc = 16 {options()}")
+    initial, final = (rng.getrandbits(16) if any_constants else rng.choice([0, 0xFFFF]) for _ in range(2))
+    order = rng.choice(["wire-order"] * 4 + ["reversed"])
+    return "\n".join(["[layout]", f"start = {random_start(rng)}", "[fields]", *fields, "[crc]",
+                      f"polynomial = {rng.getrandbits(16) | 1}", f"initial = {initial}", f"final-xor = {final}",
+                      f"input = {order}", ""])
+
+
+def random_site(rng, path, fs, cycles):
+    """Writes a noisy scenario in the layout beside it. Returns one station and the data that it keeps."""
+    stations = sorted(rng.sample(range(fs + 1), rng.randint(4, min(8, fs))))
+    steady = rng.choice(stations)
+    data = bytes(rng.sample(range(256), 8)).hex()
+    lines = [f"seed = {rng.getrandbits(30)}", f"length = {cycles} cycles", "[network]", f"fs = {fs}",
+             "layout = true.layout", "[line]", f"idle = {rng.choice(['low', 'high'])}",
+             f"polarity = {rng.choice(['normal', 'inverted'])}", "jitter = 3ns"]
+    for sa in stations:
+        values = "fixed" if sa == steady else rng.choice(["counter", "random", "meter"])
+        lines += [f"[station {sa}]", f"data = {data if sa == steady else rng.randbytes(8).hex()}",
+                  f"values = {values}"]
+    for fault in "flip", "noise", "truncate":
+        lines += [f"[{fault}]", "probability = 1%"]
+    path.write_text("\n".join(lines + ["[flip]", "probability = 0.5%", "where = tap", ""]))
+    return steady, data
+
+
+def essence(stats):
+    return (stats["fs"], stats["packets"]["good"], stats["lcare"], stats["links"],
+            [(station["sa"], station["data"]) for station in stats["stations"]])
+
+
+@pytest.mark.parametrize("seed", range(SEEDS))
+def test_a_random_layout_reads_a_second_capture_as_the_true_one_does(cunetmon, tmp_path, seed):
+    rng = random.Random(seed)
+    two_captures = seed % 3 == 0  # it takes two lengths to part any initial value from any final XOR
+    true, learnt = tmp_path / "true.layout", tmp_path / "learnt.layout"
+    true.write_text(random_layout(rng, two_captures))
+    fs = rng.choice([5, 7, 12, 15, 20, 31, 62])
+    sa, data = random_site(rng, tmp_path / "a.ini", fs, 80)
+    random_site(rng, tmp_path / "b.ini", fs + 1, 80)
+    random_site(rng, tmp_path / "other.ini", rng.randint(5, 63), 30)
+    sources = [f"sim:{tmp_path}/{name}.ini" for name in "ab"[:1 + two_captures]]
+    cunetmon("learn", *sources, "-o", learnt, "--known", f"{sa}={data}")
+    assert set(fields_of(learnt)) == {"sa", "data", "status", "crc"}
+    other = f"sim:{tmp_path}/other.ini"
+    assert essence(cunetmon.stats(other, "--layout", learnt)) == essence(cunetmon.stats(other, "--layout", true))
+
+
+@pytest.mark.parametrize("members", [[], ["--members", "0,2,3,6,15"]])
+def test_the_vector_gives_up_its_known_data(cunetmon, tmp_path, members):
+    layout = tmp_path / "site.layout"
+    layout.write_text("an older, longer file\n" * 1000)
+    summary = cunetmon("learn", VECTOR, "-o", layout, "--known", f"0={KNOWN}", *members).stdout
+    assert "data Found." in prose(summary) and "older" not in layout.read_text()
+    assert fields_of(layout)["data"] == "64 lsb-first last-byte-first"
+    assert len(re.findall(r"in \d+ of \d+ packets kept back", prose(layout.read_text()))) == 5
+    stats = cunetmon.stats(VECTOR, "--layout", layout)
+    assert [station["sa"] for station in stats["stations"]] == [0, 2, 3, 6, 15]
+    assert stats["stations"][0]["data"] == KNOWN
+    assert stats["packets"]["good"] > 900
+
+
+def test_data_that_is_not_known_is_marked_as_a_guess(cunetmon, tmp_path):
+    layout = tmp_path / "site.layout"
+    cunetmon("learn", VECTOR, "-o", layout)
+    assert "data: A GUESS, placed only by" in prose(layout.read_text())
+    stats = cunetmon.stats(VECTOR, "--layout", layout)
+    assert "guessed" in stats["layout"]
+    assert sorted(bytes.fromhex(stats["stations"][0]["data"])) == sorted(bytes.fromhex(KNOWN))
+
+
+def test_wrong_known_data_fails_but_the_rest_is_written(cunetmon, tmp_path):
+    layout = tmp_path / "site.layout"
+    assert "SA 3" in cunetmon.refusal("learn", VECTOR, "-o", layout, "--known", f"3={KNOWN}", status=1)
+    assert set(fields_of(layout)) == {"sa", "status", "crc"}
+
+
+def test_a_status_that_never_changes_is_left_out(cunetmon, tmp_path):
+    scenario, layout = tmp_path / "calm.ini", tmp_path / "calm.layout"
+    scenario.write_text("length = 100 cycles\n[network]\nfs = 3\n[station 0-3]\nvalues = random\n")
+    cunetmon("learn", f"sim:{scenario}", "-o", layout)
+    assert "status" not in fields_of(layout) and "\nfs = 3\n" in layout.read_text()
+    assert "a station is switched off" in prose(layout.read_text())
+    assert cunetmon.stats(f"sim:{scenario}", "--layout", layout)["packets"]["good"] == 400
+
+
+def test_an_endless_source_with_mail_ends_by_itself(cunetmon, tmp_path):
+    layout = tmp_path / "demo.layout"
+    cunetmon("learn", "sim:demo", "-o", layout)
+    learnt = cunetmon.stats("sim:demo", "--duration", "300ms", "--layout", layout)
+    assert learnt["packets"]["good"] == cunetmon.stats("sim:demo", "--duration", "300ms")["packets"]["good"]
+    assert {"sa", "status", "crc"} <= set(fields_of(layout))
+
+
+def random_packets(rng):
+    """Samples of well-timed bursts in 4 frames at FS 7, with a start pattern and then random bits."""
+    samples = bytearray(400)
+    for frame in range(2000):
+        bits = "01010110" + format(rng.getrandbits(110), "0110b") if frame % 10 in (0, 1, 3, 7) else ""
+        pulses = "".join("01" if bit == "1" else "10" for bit in bits).ljust(2 * (151 + 8), "0")
+        samples += bytes(int(pulse) for pulse in pulses for _ in range(4))
+    return bytes(samples)
+
+
+def random_levels(rng):
+    return bytes(byte & 1 for byte in rng.randbytes(500000))
+
+
+@pytest.mark.parametrize("make", [random_levels, random_packets])
+@pytest.mark.parametrize("seed", range(3))
+def test_noise_teaches_nothing(cunetmon, tmp_path, make, seed):
+    layout = tmp_path / "noise.layout"
+    cunetmon.refusal("learn", "-", "--rate", "48M", "-o", layout, stdin=make(random.Random(seed)), status=1)
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("arguments, cause", [
+    ([], "-o FILE"),
+    (["-o", "-", "--known", KNOWN], "0=1f2e"),
+    (["-o", "-", "--known", "0=1f2e"], "all 8 bytes"),
+    (["-o", "-", "--known", f"64={KNOWN}"], "63"),
+    (["-o", "-", "--known", f"0={KNOWN}", "--known", "0=0000000000000000"], "two values"),
+    (["-o", "-", "--layout", "reference"], "--layout"),
+])
+def test_bad_usage(cunetmon, arguments, cause):
+    assert cause in cunetmon.refusal("learn", VECTOR, *arguments)
+
+
+def test_a_source_is_not_overwritten(cunetmon, tmp_path):
+    capture = tmp_path / "line.sr"
+    capture.write_bytes(VECTOR.read_bytes())
+    assert "would be lost" in cunetmon.refusal("learn", capture, "-o", capture)
+    assert capture.read_bytes() == VECTOR.read_bytes()

@@ -1,0 +1,254 @@
+#include "ui/report/layout_text.h"
+
+#include "decoders/base/bits.h"
+#include "ui/report/safe.h"
+
+#include <string.h>
+
+#define COLUMNS 100
+#define LABEL_COLUMNS 8
+#define KNOWN_DATA                                                                                           \
+    "To decide it, give --known SA=HEX for a station whose data holds still, with bytes that all differ."
+#define STATION_OFF "To decide it, add a capture in which a station is switched off."
+
+static void append_evidence(GString *out, const char *claim, struct learn_evidence evidence)
+{
+    g_string_append_printf(out, "%s in %u of %u packets kept back.", claim, evidence.agreed,
+                           evidence.checked);
+}
+
+static void describe_start(GString *out, const struct learn_result *result)
+{
+    g_string_append_printf(out, "Found. Its first %u pulses stand", result->start.pulse_count);
+    append_evidence(out, " at the head", result->start.evidence);
+    if (result->layout.start_pulses > result->start.pulse_count)
+        g_string_append(out, " The rest are constant bits that the CRC leaves out.");
+    if (result->constant_bits > 0)
+        g_string_append_printf(out,
+                               " The next %u bits never changed either. They may be more of it or a constant "
+                               "field, so they are left unknown.",
+                               result->constant_bits);
+}
+
+static void describe_sa(GString *out, const struct learn_result *result)
+{
+    const struct learn_field *const sa = &result->fields.sa;
+    if (sa->outcome != LEARN_FOUND) {
+        g_string_append_printf(out,
+                               "Left out: %s the frame number. To decide it, add a capture with more "
+                               "stations, or give --members.",
+                               sa->outcome == LEARN_AMBIGUOUS ? "several fields would follow"
+                                                              : "no field follows");
+        return;
+    }
+    append_evidence(out, "Found. It follows the frame number", sa->evidence);
+    g_string_append(out, " Its width is the least that holds every address.");
+}
+
+static void describe_status(GString *out, const struct learn_result *result)
+{
+    const struct learn_field *const status = &result->fields.status;
+    if (status->outcome != LEARN_FOUND) {
+        g_string_append_printf(out, "Left out: %s who is heard. " STATION_OFF,
+                               status->outcome == LEARN_AMBIGUOUS ? "several fields would match"
+                                                                  : "no field matches");
+        if (result->layout.only_fs != 0)
+            g_string_append_printf(out, " Until then the layout holds for FS %u alone.",
+                                   result->layout.only_fs);
+        return;
+    }
+    append_evidence(out, "Found. It names just the stations that the tap heard", status->evidence);
+    if (result->fields.losses_followed > 0)
+        g_string_append_printf(out, " It reported a packet that the tap missed too %u times.",
+                               result->fields.losses_followed);
+    else
+        g_string_append(out, " It was not seen to follow a loss, so this rests on which stations are there.");
+    if (status->order_open)
+        g_string_append(out, " Its order is a GUESS: the other fits as well. " STATION_OFF);
+}
+
+static void describe_data(GString *out, const struct learn_result *result)
+{
+    static const char *const bases[] = {
+        [DATA_ELIMINATION] = "by elimination: the other fields leave no other room",
+        [DATA_VARIATION] = "by where bits vary: no other place takes in as many of them",
+        [DATA_BYTE_EDGES] =
+            "by where bits vary: other places take in as many, but here they fall into bytes best",
+    };
+    const struct learn_fields *const fields = &result->fields;
+    if (fields->data.outcome == LEARN_AMBIGUOUS) {
+        g_string_append(out, "Left out: it fits in several places. " KNOWN_DATA);
+    } else if (fields->data.outcome == LEARN_NOT_FOUND) {
+        g_string_append(out, fields->data_basis == DATA_KNOWN
+                                 ? "Left out: the known data is not in the packets."
+                                 : "Left out: nothing shows where it is. " KNOWN_DATA);
+    } else if (fields->data_basis == DATA_KNOWN) {
+        append_evidence(out, "Found. It holds the known data", fields->data.evidence);
+        if (fields->data.order_open)
+            g_string_append(out,
+                            " Its order is a GUESS: the known data reads the same in another. " KNOWN_DATA);
+    } else {
+        g_string_append_printf(out,
+                               "A GUESS, placed only %s. Its bit order is guessed from %s; nothing shows its "
+                               "byte order or sense. " KNOWN_DATA,
+                               bases[fields->data_basis],
+                               fields->data_counts ? "which bits change most often" : "the address's");
+    }
+}
+
+static void describe_crc(GString *out, const struct learn_result *result)
+{
+    if (result->crc.outcome != CRC_FOUND) {
+        g_string_append_printf(out,
+                               "Left out: %s. To decide it, add a longer capture in which the data changes.",
+                               result->crc.outcome == CRC_TOO_LITTLE_VARIATION ? "too few packets differ"
+                                                                               : "no polynomial fits");
+        return;
+    }
+    g_string_append_printf(out, "Found. Polynomial 0x%04X,", result->crc.crc.polynomial);
+    append_evidence(out, " from the differences between packets, holds", result->fields.crc.evidence);
+    if (result->crc.constants != CRC_CONSTANTS_EQUIVALENT && bits_count(result->fs_seen) > 1)
+        g_string_append_printf(out, " The initial value and final XOR hold at %u values of FS.",
+                               bits_count(result->fs_seen));
+    else if (result->crc.constants == CRC_CONSTANTS_CONVENTIONAL)
+        g_string_append(out, " The initial value and final XOR are customary ones that fit; a capture at "
+                             "another FS would prove them.");
+    else
+        g_string_append(
+            out, " The initial value and final XOR are a GUESS: many pairs fit this FS, and the wrong ones "
+                 "fail at another. To decide it, add a capture at another FS.");
+}
+
+static const struct finding {
+    const char *label;
+    enum layout_role role;
+    void (*describe)(GString *out, const struct learn_result *result);
+} findings[] = {
+    {"start", ROLE_UNKNOWN, describe_start},  {"sa", ROLE_SA, describe_sa},
+    {"status", ROLE_STATUS, describe_status}, {"data", ROLE_DATA, describe_data},
+    {"crc", ROLE_CRC, describe_crc},
+};
+
+/* The first line begins with `first`, and the others with `others`. */
+static void append_finding(GString *out, const struct finding *finding, const struct learn_result *result,
+                           const char *first, const char *others)
+{
+    GString *const text = g_string_new(NULL);
+    finding->describe(text, result);
+    const size_t room = COLUMNS - strlen(others);
+    for (const char *rest = text->str; *rest != '\0'; rest += *rest == ' ') {
+        size_t length = MIN(strlen(rest), room);
+        while (rest[length] != '\0' && rest[length] != ' ')
+            length--;
+        g_string_append_printf(out, "%s%.*s\n", rest == text->str ? first : others, (int)length, rest);
+        rest += length;
+    }
+    g_string_free(text, TRUE);
+}
+
+static void append_comment(GString *out, const struct finding *finding, const struct learn_result *result)
+{
+    char first[32];
+    g_snprintf(first, sizeof first, "# %s: ", finding->label);
+    append_finding(out, finding, result, first, "#   ");
+}
+
+static void append_head(GString *out, const struct learn_result *result, const char *const *sources)
+{
+    g_string_append_printf(out, "# Learnt by cunetmon from %u packets at FS", result->packet_count);
+    for (uint64_t seen = result->fs_seen; seen != 0;) {
+        const uint32_t fs = bits_pop(&seen);
+        g_string_append_printf(out, " %u%s", fs, seen != 0 ? "," : " in:\n");
+    }
+    for (uint64_t used = result->captures_used; used != 0;) {
+        g_string_append(out, "#   ");
+        safe_append(out, sources[bits_pop(&used)]);
+        g_string_append_c(out, '\n');
+    }
+    g_string_append(
+        out,
+        "# This is not the vendor's description. Packets \"kept back\" took no part in the search.\n"
+        "# Swapped wires invert every bit, so the pattern and senses here may all be the other way round.\n");
+}
+
+static void append_layout(GString *out, const struct learn_result *result)
+{
+    const struct layout *const layout = &result->layout;
+    g_string_append_printf(out, "\n[layout]\nformat = %d\n", LAYOUT_FORMAT);
+    if (layout_has(layout, ROLE_DATA) && result->fields.data.order_open)
+        g_string_append(
+            out,
+            "# Reports show this name. Remove it once the data is confirmed.\nname = learnt, data guessed\n");
+    append_comment(out, &findings[0], result);
+    g_string_append(out, "start =");
+    for (uint32_t pulse = 0; pulse < layout->start_pulses; pulse++)
+        g_string_append_printf(out, "%s%d", pulse % 8 == 0 ? " " : "", bits_test(layout->start, pulse));
+    g_string_append_c(out, '\n');
+    if (layout->start_idle != LINE_IDLE_AUTO)
+        g_string_append_printf(
+            out, "# Further pulses at its head would have merged with the idle line.\nstart-idle = %s\n",
+            layout->start_idle == LINE_IDLE_HIGH ? "high" : "low");
+    if (layout->only_fs != 0)
+        g_string_append_printf(out, "fs = %u\n", layout->only_fs);
+}
+
+static void append_field(GString *out, const struct layout_field *field)
+{
+    if (field->role == ROLE_STATUS)
+        g_string_append_printf(out, "%s = fs+1", field->name);
+    else
+        g_string_append_printf(out, "%s = %u", field->name, field->width);
+    if (field->role != ROLE_UNKNOWN)
+        g_string_append_printf(out, " %s%s%s", field->lsb_first ? "lsb-first" : "msb-first",
+                               field->last_byte_first ? " last-byte-first" : "",
+                               field->inverted ? " inverted" : "");
+    g_string_append_c(out, '\n');
+}
+
+static void append_fields(GString *out, const struct learn_result *result)
+{
+    const struct layout *const layout = &result->layout;
+    g_string_append(out, "\n[fields]\n");
+    for (uint32_t i = 0; i < layout->field_count; i++) {
+        for (size_t j = 1; j < G_N_ELEMENTS(findings); j++)
+            if (findings[j].role == layout->fields[i].role)
+                append_comment(out, &findings[j], result);
+        append_field(out, &layout->fields[i]);
+    }
+    g_string_append_c(out, '\n');
+    for (size_t j = 1; j < G_N_ELEMENTS(findings); j++)
+        if (!layout_has(layout, findings[j].role))
+            append_comment(out, &findings[j], result);
+    g_string_append(out, "# The fields for station type, mail, PING and resize are not sought.\n");
+}
+
+GString *layout_text_file(const struct learn_result *result, const char *const *sources)
+{
+    const struct layout *const layout = &result->layout;
+    const struct crc *const crc = &result->crc.crc;
+    GString *const out = g_string_new(NULL);
+    append_head(out, result, sources);
+    append_layout(out, result);
+    append_fields(out, result);
+    if (layout_has(layout, ROLE_CRC))
+        g_string_append_printf(out,
+                               "\n[crc]\npolynomial = 0x%04X\ninitial = 0x%04X\nfinal-xor = 0x%04X\nfrom = "
+                               "%s\nto = %s\ninput = %s\n",
+                               crc->polynomial, crc->initial, crc->final_xor,
+                               layout->fields[layout->crc_first].name, layout->fields[layout->crc_last].name,
+                               layout_crc_inputs[result->crc.input]);
+    return out;
+}
+
+GString *layout_text_summary(const struct learn_result *result)
+{
+    GString *const out = g_string_new(NULL);
+    for (size_t i = 0; i < G_N_ELEMENTS(findings); i++) {
+        char first[LABEL_COLUMNS + 1];
+        char others[LABEL_COLUMNS + 1];
+        g_snprintf(first, sizeof first, "%-*s", LABEL_COLUMNS, findings[i].label);
+        g_snprintf(others, sizeof others, "%*s", LABEL_COLUMNS, "");
+        append_finding(out, &findings[i], result, first, others);
+    }
+    return out;
+}
