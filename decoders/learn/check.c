@@ -43,13 +43,14 @@ struct fit {
     const struct learn_fields *fields;
     struct learn_crc *crc;
     bool flip;
-    const struct learn_packet *probes[LEARN_MAX_GROUPS]; /* a sound packet of each group */
+    uint32_t probes[LEARN_MAX_GROUPS]; /* a sound packet of each group */
 };
 
 /* The final XOR with which a packet would pass. */
-static uint16_t residue(const struct fit *fit, uint32_t g, const struct learn_packet *packet)
+static uint16_t residue(const struct fit *fit, uint32_t g, uint32_t index)
 {
     const struct learn_group *const group = &fit->traffic->groups[g];
+    const struct learn_packet *const packet = &group->packets[index];
     const struct learn_field *const status = &fit->fields->status;
     const struct layout_field *const own = &fit->fields->crc.field;
     const uint32_t hole = learn_place(fit->traffic, group, status, own->offset);
@@ -72,7 +73,7 @@ static bool span_holds(const struct fit *fit)
         const struct learn_group *const group = &fit->traffic->groups[g];
         const uint16_t expected = residue(fit, g, fit->probes[g]);
         for (uint32_t i = 0; i < group->count; i++)
-            if (group->packets[i].sound && residue(fit, g, &group->packets[i]) != expected)
+            if (group->packets[i].sound && residue(fit, g, i) != expected)
                 return false;
     }
     return true;
@@ -144,8 +145,7 @@ bool learn_check_fit(const struct learn_traffic *traffic, struct learn_result *r
     struct fit fit = {.traffic = traffic, .fields = &result->fields, .crc = crc};
     for (uint32_t g = 0; g < traffic->group_count; g++) {
         const struct learn_group *const group = &traffic->groups[g];
-        fit.probes[g] = group->packets;
-        while (!fit.probes[g]->sound && fit.probes[g] + 1 < group->packets + group->count)
+        while (!group->packets[fit.probes[g]].sound && fit.probes[g] + 1 < group->count)
             fit.probes[g]++;
     }
     crc->crc.final_xor = 0;
