@@ -2,6 +2,8 @@
 #include "decoders/base/bits.h"
 #include "decoders/learn/steps.h"
 
+#define DAMAGED_SHARE 50
+
 void learn_check_find(struct learn_traffic *traffic, const struct learn_bus *bus, struct learn_result *result)
 {
     struct crc_group groups[LEARN_MAX_GROUPS];
@@ -43,6 +45,7 @@ struct fit {
     const struct learn_fields *fields;
     struct learn_crc *crc;
     bool flip;
+    bool lenient;                      /* a few packets may fail */
     uint32_t probes[LEARN_MAX_GROUPS]; /* a sound packet of each group */
 };
 
@@ -72,8 +75,9 @@ static bool span_holds(const struct fit *fit)
     for (uint32_t g = 0; g < fit->traffic->group_count; g++) {
         const struct learn_group *const group = &fit->traffic->groups[g];
         const uint16_t expected = residue(fit, g, fit->probes[g]);
+        uint32_t allowed = fit->lenient ? 2 + group->count / DAMAGED_SHARE : 0;
         for (uint32_t i = 0; i < group->count; i++)
-            if (group->packets[i].sound && residue(fit, g, i) != expected)
+            if (group->packets[i].sound && residue(fit, g, i) != expected && allowed-- == 0)
                 return false;
     }
     return true;
@@ -149,9 +153,12 @@ bool learn_check_fit(const struct learn_traffic *traffic, struct learn_result *r
             fit.probes[g]++;
     }
     crc->crc.final_xor = 0;
-    struct choice choice = choose(&fit, *flip);
-    if (choice.grade == GRADE_NONE)
-        choice = choose(&fit, !*flip);
+    /* The search's own span may stop short inside a field, and so let damage to the rest of it through. */
+    struct choice choice = {.grade = GRADE_NONE};
+    for (uint32_t attempt = 0; attempt < 4 && choice.grade == GRADE_NONE; attempt++) {
+        fit.lenient = attempt >= 2;
+        choice = choose(&fit, *flip != (attempt % 2 != 0));
+    }
     if (choice.grade == GRADE_NONE)
         return false;
     *flip = choice.flip;

@@ -10,6 +10,7 @@ from conftest import VECTORS
 VECTOR = VECTORS / "unknown-layout.sr"
 KNOWN = "1f2e3d4c5b6a7988"
 SEEDS = int(os.environ.get("CUNETMON_LEARN_SEEDS", "100"))
+DAMAGE_BEYOND_THE_SEARCHED_SPAN = 416
 
 
 def fields_of(layout):
@@ -66,7 +67,7 @@ def essence(stats):
             [(station["sa"], station["data"]) for station in stats["stations"]])
 
 
-@pytest.mark.parametrize("seed", range(SEEDS))
+@pytest.mark.parametrize("seed", sorted({*range(SEEDS), DAMAGE_BEYOND_THE_SEARCHED_SPAN}))
 def test_a_random_layout_reads_a_second_capture_as_the_true_one_does(cunetmon, tmp_path, seed):
     rng = random.Random(seed)
     two_captures = seed % 3 == 0  # it takes two lengths to part any initial value from any final XOR
