@@ -29,9 +29,11 @@ dist-hook:
 	$(AM_V_GEN)$(MKDIR_P) $(@D) && od -An -v -tx1 $< | sed 's/ \(..\)/0x\1,/g' >$@
 
 include decoders/local.mk
+include decoders/chip/local.mk
 include src/io/local.mk
 include src/capture/local.mk
 include src/sim/local.mk
+include src/station/local.mk
 include src/monitor/local.mk
 include ui/local.mk
 include ui/tui/local.mk

@@ -92,8 +92,11 @@ static void take_data(struct cunet_frames *frames, uint32_t sa, int64_t time_ns,
                                                     [TYPE_IO_LONG] = STATION_IO,
                                                     [TYPE_OWNED] = STATION_OWNED};
     struct cunet_network *const network = &frames->network;
-    network->seen |= bits_one(sa);
-    network->heard |= bits_one(sa);
+    if (!bits_has(network->heard, sa)) {
+        network->seen |= bits_one(sa);
+        network->heard |= bits_one(sa);
+        network->received_known = network->linked_known = network->members_known = network->heard;
+    }
     network->stations[sa].heard_ns = time_ns;
     if (knows(frames, ROLE_TYPE))
         network->stations[sa].type =
@@ -239,6 +242,7 @@ void cunet_frames_set_fs(struct cunet_frames *frames, int64_t time_ns, uint32_t 
     struct cunet_network *const network = &frames->network;
     const uint32_t before = network->fs;
     network->fs = fs;
+    network->care_known = UINT64_MAX;
     if (before == 0 || before == fs)
         return;
     const bool announced = cunet_frames_resizing(frames) && frames->resize_fs == fs;

@@ -29,6 +29,7 @@ enum cunet_numbering {
     NUMBERING_PACKETS, /* their SA field */
     NUMBERING_MEMBERS, /* the list of stations that should be there */
     NUMBERING_CYCT,    /* a chip's pulse at the top of each cycle */
+    NUMBERING_STATION, /* a chip on the network */
     NUMBERING_TIMING,  /* only two frames are idle, so they are the public ones */
 };
 
@@ -58,9 +59,11 @@ struct cunet_network {
     double cycle_ns; /* as measured */
     uint64_t cycles;
 
-    uint64_t seen;       /* stations with any packet, good or bad: the ones to list */
-    uint64_t heard;      /* stations that have sent a good packet */
-    uint64_t members;    /* stations that any other has as a member */
+    uint64_t seen;    /* stations with any packet, good or bad: the ones to list */
+    uint64_t heard;   /* stations that have sent a good packet */
+    uint64_t members; /* stations that any other has as a member */
+    /* Stations whose RFR, LFR, MFR and care counts are known. One chip knows only its own. */
+    uint64_t received_known, linked_known, members_known, care_known;
     uint64_t data_known; /* blocks of `gm` that have been read */
     uint8_t gm[CUNET_GM_BYTES];
     struct cunet_station stations[CUNET_STATIONS];

@@ -1,4 +1,6 @@
 libcunetmon_a_SOURCES += \
+	src/monitor/feed.h \
+	src/monitor/line_feed.c \
 	src/monitor/monitor.c src/monitor/monitor.h \
 	src/monitor/scout.c src/monitor/scout.h \
 	src/monitor/strobe.c src/monitor/strobe.h \

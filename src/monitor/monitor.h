@@ -45,6 +45,7 @@ struct monitor_state {
     double progress; /* 0 to 1, or negative where the length is unknown */
     int64_t now_ns;  /* how much of the source has been decoded */
 
+    bool tapped;     /* a tap on the line sees the packets; otherwise there is only one chip's view */
     bool line_found; /* until then, the next four mean nothing */
     uint32_t channel;
     const char *channel_name;

@@ -249,12 +249,9 @@ static void close_wire(struct tap *tap)
     g_free(wire);
 }
 
-struct tap *wire_open(const char *source, const struct wire_options *options, struct error *error)
+struct tap *wire_open(struct capture *capture, const struct wire_options *options, struct error *error)
 {
     static const struct tap_operations operations = {next, stop, explain, close_wire};
-    struct capture *const capture = capture_open(source, &options->capture, error);
-    if (capture == NULL)
-        return NULL;
     struct wire *const wire = g_new0(struct wire, 1);
     const double limit = ceil((double)options->duration_ns * (double)capture->info.tick_hz / 1e9);
     wire->tap =

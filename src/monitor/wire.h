@@ -11,6 +11,7 @@ struct wire_options {
     int64_t duration_ns; /* 0 for all of it */
 };
 
-struct tap *wire_open(const char *source, const struct wire_options *options, struct error *error);
+/* Takes the capture over, even when it fails. */
+struct tap *wire_open(struct capture *capture, const struct wire_options *options, struct error *error);
 
 #endif

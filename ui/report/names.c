@@ -14,9 +14,13 @@ const char *const names_polarity[] = {[LINE_POLARITY_AUTO] = "auto",
                                       [LINE_POLARITY_INVERTED] = "inverted",
                                       NULL};
 
-const char *const names_numbering[] = {
-    [NUMBERING_GUESS] = "guess", [NUMBERING_PACKETS] = "packets", [NUMBERING_MEMBERS] = "members",
-    [NUMBERING_CYCT] = "cyct",   [NUMBERING_TIMING] = "timing",   NULL};
+const char *const names_numbering[] = {[NUMBERING_GUESS] = "guess",
+                                       [NUMBERING_PACKETS] = "packets",
+                                       [NUMBERING_MEMBERS] = "members",
+                                       [NUMBERING_CYCT] = "cyct",
+                                       [NUMBERING_STATION] = "station",
+                                       [NUMBERING_TIMING] = "timing",
+                                       NULL};
 
 const char *const names_event[] = {
     [EVENT_PACKET] = "packet", [EVENT_ERROR] = "error", [EVENT_JOIN] = "join",   [EVENT_LEAVE] = "leave",

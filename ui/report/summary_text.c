@@ -61,6 +61,7 @@ static void add_grid(GString *out, const struct monitor_state *state)
 {
     static const char *const numberings[] = {
         [NUMBERING_GUESS] = "a GUESS: timing cannot tell which frame is SA 0",
+        [NUMBERING_STATION] = "from the station",
         [NUMBERING_MEMBERS] = "from the list of members",
         [NUMBERING_TIMING] = "from the only two idle frames, which are the public ones",
     };

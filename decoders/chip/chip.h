@@ -1,0 +1,13 @@
+/* The chips that can serve as a station. */
+#ifndef CHIP_CHIP_H
+#define CHIP_CHIP_H
+
+#include <stdint.h>
+
+enum chip_kind {
+    CHIP_MKY44_SPI,
+    CHIP_MKY43,
+    CHIP_KINDS
+};
+
+#endif

@@ -1,0 +1,1 @@
+libcunetmon_a_SOURCES += decoders/chip/chip.h

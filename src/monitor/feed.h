@@ -1,0 +1,34 @@
+/* Whatever feeds the monitor's state: a tap on the line, a tap on a chip's SPI lines, or a station. */
+#ifndef MONITOR_FEED_H
+#define MONITOR_FEED_H
+
+#include "src/monitor/monitor.h"
+
+#define FEED_STEP_US 10000 /* a step returns after about this much wall time */
+
+/* What the feeds of one monitor share. */
+struct feed_hub {
+    struct monitor_options options;
+    struct capture_options capture; /* for opening a capture, and for capture_notice() */
+    struct monitor_state state;
+    struct cunet_network *network; /* state.network, for a station beside a tap to add to */
+};
+
+struct feed;
+
+struct feed_operations {
+    /* As monitor_step() and monitor_finish(). */
+    enum monitor_status (*step)(struct feed *feed, int64_t until_ns, struct error *error);
+    bool (*finish)(struct feed *feed, struct error *error);
+    void (*close)(struct feed *feed);
+};
+
+/* Each feed's own structure begins with this. */
+struct feed {
+    const struct feed_operations *operations;
+};
+
+/* Each takes the capture over, even when it fails, and fills hub->state.source. */
+struct feed *line_feed_open(struct feed_hub *hub, struct capture *capture, struct error *error);
+
+#endif

@@ -1,0 +1,60 @@
+/*
+ * A way to a chip's address space: an SPI link, a memory mapping, or a simulated chip behind either. It knows
+ * nothing of what the registers mean, and guards nothing: station.h does.
+ */
+#ifndef STATION_PORT_H
+#define STATION_PORT_H
+
+#include "decoders/base/error.h"
+#include "decoders/chip/chip.h"
+
+#include <stddef.h>
+
+enum port_action {
+    PORT_READ, /* any size: the port splits it as it must, but never inside a register */
+    PORT_WRITE,
+    PORT_GM_READ, /* one block of 8 bytes, hazard-protected. `address` is the block's first byte. */
+    PORT_GM_WRITE,
+    PORT_FLAG_GM_READ, /* 9 bytes: SSR's bits 15 to 12 and 7 to 4, then the block */
+};
+
+struct port_access {
+    enum port_action action;
+    uint16_t address, size;
+    uint8_t *bytes; /* registers are little-endian here, whatever the bus */
+    bool once;      /* a write that starts or clears something: it is repeated only if it surely failed */
+};
+
+struct port;
+struct sim;
+
+struct port_operations {
+    /* In order, in as few transfers as the link allows. Failure is ERROR_DEVICE. */
+    bool (*run)(struct port *port, const struct port_access *accesses, size_t count, struct error *error);
+    /* The chip's own time since the port was opened: the wall clock's, or a simulation's. */
+    int64_t (*now_ns)(struct port *port);
+    void (*wait)(struct port *port, int64_t ns);
+    void (*close)(struct port *port);
+};
+
+/* Each port's own structure begins with this. */
+struct port {
+    const struct port_operations *operations;
+    const char *name; /* for messages */
+    enum chip_kind chip;
+    struct sim *sim;   /* the simulation that it is part of, or NULL. Then waiting takes no real time. */
+    uint64_t retries;  /* transactions that were repeated */
+    uint64_t restarts; /* times that the chip was found reset, and was woken again */
+};
+
+struct port_options {
+    bool tapped; /* a simulation is to make a waveform too, for sim_capture_share() */
+};
+
+/*
+ * `name` is ftdi[:...], spidev:PATH, mmap:PATH or sim[:SCENARIO]. The chip is woken if need be and identified
+ * by its chip code; nothing is written to it.
+ */
+struct port *port_open(const char *name, const struct port_options *options, struct error *error);
+
+#endif

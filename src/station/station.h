@@ -1,0 +1,100 @@
+/*
+ * A chip that is attached to running machinery. Everything above reaches it through here, where the guards
+ * are: nothing transmits before a join, and what could stop other stations needs `force`.
+ *
+ * A refusal, or a write that the chip ignored, is ERROR_CHECK with the reason. A failed link is ERROR_DEVICE.
+ */
+#ifndef STATION_STATION_H
+#define STATION_STATION_H
+
+#include "decoders/chip/registers.h"
+#include "decoders/cunet/mail.h"
+#include "decoders/cunet/poll.h"
+#include "src/station/port.h"
+
+/* Any of the functions may be NULL. */
+struct station_hooks {
+    void (*notice)(void *context, const char *message);
+    /*
+     * Called at least every 20 ms of the chip's time while an operation waits, so that a screen can move; it
+     * may call station_poll(). Returning false cancels the operation, which fails with ERROR_CHECK.
+     */
+    bool (*idle)(void *context);
+    /* Each write that an operation makes, or in a dry run would make. A poll's own are left out. */
+    void (*wrote)(void *context, uint16_t address, const uint8_t *bytes, uint16_t size);
+    /* A mail that this station has sent or received, or a PING that it has sent. */
+    void (*event)(void *context, const struct event *event);
+    void *context;
+};
+
+struct station_options {
+    const char *name; /* as for port_open() */
+    bool tapped;
+    bool dry_run; /* nothing is written to the chip; operations go on as if it had obeyed */
+    bool stay;    /* do not leave on closing */
+    struct station_hooks hooks;
+};
+
+struct station;
+
+/* Writes nothing to the chip. */
+struct station *station_open(const struct station_options *options, struct error *error);
+/* Leaves whatever it joined, also by a raw write, unless told to stay. Fails if it could not, and still
+ * frees. */
+bool station_close(struct station *station, struct error *error);
+
+struct port *station_port(const struct station *station);
+int64_t station_now_ns(const struct station *station);
+/* Returns the hooks from before. */
+struct station_hooks station_set_hooks(struct station *station, const struct station_hooks *hooks);
+/* Whether this program has started the chip, and has not left. */
+bool station_joined(const struct station *station);
+/* Keeps the care totals meanwhile, and calls the idle hook. */
+bool station_sleep(struct station *station, int64_t ns, struct error *error);
+
+/* Registers and memory. `field` is NULL for the whole register. */
+bool station_read(struct station *station, const struct chip_register *reg, uint64_t *value,
+                  struct error *error);
+bool station_write(struct station *station, const struct chip_register *reg, const struct chip_field *field,
+                   uint64_t value, bool force, struct error *error);
+bool station_peek(struct station *station, uint16_t address, uint8_t *bytes, uint16_t size, bool force,
+                  struct error *error);
+bool station_poke(struct station *station, uint16_t address, const uint8_t *bytes, uint16_t size, bool force,
+                  struct error *error);
+/* Hazard-protected, `count` blocks from `sa` on. Reading puts a stopped chip in GMM mode, and lets it listen.
+ */
+bool station_gm_read(struct station *station, uint32_t sa, uint32_t count, uint8_t *bytes,
+                     struct error *error);
+bool station_gm_write(struct station *station, uint32_t sa, uint32_t count, const uint8_t *bytes,
+                      struct error *error);
+
+/*
+ * Reads the network's state. A stopped chip is put in GMM mode, and a running one is left running. It does
+ * not call the idle hook.
+ */
+bool station_poll(struct station *station, struct cunet_poll *poll, struct error *error);
+
+/* On the network. All but the first need the chip to be running. */
+bool station_join(struct station *station, uint32_t sa, uint32_t own, bool force, struct error *error);
+bool station_leave(struct station *station, bool force,
+                   struct error *error); /* `force`: another program started it */
+/* `answered` is false where no station replied; otherwise `type` is the manual's type code. */
+bool station_query(struct station *station, uint32_t sa, bool *answered, uint32_t *type, struct error *error);
+bool station_ping(struct station *station, uint32_t sa, struct error *error);
+bool station_resize(struct station *station, uint32_t fs, bool force, struct error *error);
+/* Waits for the result. A mail error is ERROR_CHECK, with the manual's name for it. */
+bool station_mail_send(struct station *station, uint32_t sa, const uint8_t *bytes, uint32_t size,
+                       struct cunet_mail *mail, struct error *error);
+/* The oldest mail not yet taken, waiting up to `wait_ns` for one. `found` says whether there was any. */
+bool station_mail_receive(struct station *station, int64_t wait_ns, struct cunet_mail *mail, bool *found,
+                          struct error *error);
+
+struct station_care {
+    uint64_t lcare, mcare;
+    bool saturated; /* a counter stood at 255, so these are lower bounds */
+};
+
+/* The totals, which go past 255. With `clear` they start again afterwards. */
+bool station_care(struct station *station, bool clear, struct station_care *care, struct error *error);
+
+#endif
