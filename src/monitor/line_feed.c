@@ -43,8 +43,10 @@ static void tell_of_grid(struct line_feed *self)
             "%s: the packets do not fit the reference layout, as a real chip's will not, so only their "
             "timing is used. 'cunetmon learn' can work out their layout.",
             state->source->name);
+    if (state->network->numbering == NUMBERING_MEMBERS && self->hub->options.members == 0)
+        self->hub->network->numbering = NUMBERING_STATION;
     const enum cunet_numbering numbering = state->network->numbering;
-    if (numbering == NUMBERING_GUESS)
+    if (numbering == NUMBERING_GUESS && !self->hub->options.numbers_free)
         capture_notice(&self->hub->capture,
                        "%s: the station numbers are a guess, because timing cannot tell which frame is SA 0. "
                        "Give --members, or capture a #CYCT pin too.",
@@ -165,6 +167,9 @@ static enum monitor_status run(struct line_feed *self, int64_t until_ns, struct 
         self->item_waits = true;
         if (self->tap->line_found && !self->hub->state.line_found)
             start_decoders(self);
+        /* Whom a station beside the tap hears tells which frame is which. */
+        if (self->hub->options.members == 0)
+            self->cunet.options.expected = self->hub->state.poll.received;
         if (self->item.time_ns >= until_ns) {
             advance(self, until_ns);
             return MONITOR_REACHED;

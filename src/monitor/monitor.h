@@ -3,7 +3,7 @@
 #define MONITOR_MONITOR_H
 
 #include "decoders/base/event.h"
-#include "decoders/cunet/network.h"
+#include "decoders/cunet/poll.h"
 #include "decoders/line/config.h"
 #include "src/capture/capture.h"
 
@@ -19,7 +19,10 @@ enum monitor_choice {
 
 /* 0 or NULL in any member leaves it to be found from the signal. The strings must outlive the monitor. */
 struct monitor_options {
-    const char *source;
+    const char *source;  /* NULL for a station alone */
+    const char *station; /* as for port_open(), or NULL */
+    bool stay;           /* the station is not to leave at the end */
+    bool numbers_free;   /* the caller can do with guessed station numbers, so they need no notice */
     enum monitor_bus bus;
     const char *channel; /* a name, or else a number */
     const char *cyct;    /* likewise, for the #CYCT pin */
@@ -60,13 +63,26 @@ struct monitor_state {
 
     const struct layout *layout;         /* NULL for none */
     const struct cunet_network *network; /* NULL unless the bus is CUnet */
-    uint64_t raw_bits, raw_violations;   /* for --bus raw */
+
+    const char *station_name; /* NULL without a station */
+    const char *chip_name;
+    bool joined; /* this program has made the station transmit */
+    uint64_t polls;
+    struct cunet_poll poll; /* the latest */
+
+    uint64_t raw_bits, raw_violations; /* for --bus raw */
 };
 
 /* Whether the analyser is too slow to measure the signal well. */
 static inline bool monitor_is_coarse(const struct monitor_state *state)
 {
     return state->line_found && line_samples_per_pulse(&state->line) < 3.96;
+}
+
+/* The nominal rate, or 0 where it is not known. */
+static inline uint64_t monitor_baud(const struct monitor_state *state)
+{
+    return state->tapped && state->line_found ? state->line.baud : state->poll.baud;
 }
 
 enum monitor_status {

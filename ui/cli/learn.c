@@ -95,6 +95,7 @@ static void on_event(void *context, const struct event *event)
 static bool gather(struct monitor_options source, struct gathering *gathering, struct error *error)
 {
     source.layout = "none";
+    source.numbers_free = true;
     source.events = (struct event_sink){EVENT_BIT(EVENT_PACKET) | EVENT_BIT(EVENT_GAP), on_event, gathering};
     struct monitor *const monitor = source_open(&source, error);
     if (monitor == NULL)

@@ -1,6 +1,7 @@
 #include "ui/report/stations.h"
 
 #include "decoders/base/bits.h"
+#include "decoders/cunet/mail.h"
 
 #include <inttypes.h>
 #include <stdio.h>
@@ -85,7 +86,40 @@ void stations_row(const struct monitor_state *state, uint32_t sa, bool fit,
     row[MEMBER] = word_cell(member ? "yes" : "no", !member);
     if (!stations_can_know(state, ROLE_CRC))
         row[CRC] = word_cell(NULL, false);
-    /* A station that has never been heard has reported nothing. */
-    if (!bits_has(state->network->heard, sa))
-        row[RFR] = row[LFR] = row[MFR] = word_cell(NULL, false);
+    const struct cunet_network *const network = state->network;
+    const uint64_t counted = state->tapped ? UINT64_MAX : 0;
+    const uint64_t known[] = {[RFR] = network->received_known,
+                              [LFR] = network->linked_known,
+                              [MFR] = network->members_known,
+                              [GOOD] = counted,
+                              [RZ] = counted,
+                              [FORMAT] = counted,
+                              [CRC] = counted,
+                              [LCARE] = network->care_known,
+                              [MCARE] = network->care_known};
+    for (uint32_t column = RFR; column < STATIONS_COLUMNS; column++)
+        if (!bits_has(known[column], sa))
+            row[column] = word_cell(NULL, false);
+}
+
+bool stations_know_mail(const struct monitor_state *state)
+{
+    return cunet_mail_readable(state->layout) || (!state->tapped && state->network->care_known != 0) ||
+           state->network->mail[MAIL_OK] + state->network->mail[MAIL_NORDY] +
+                   state->network->mail[MAIL_NOEX] >
+               0;
+}
+
+const char *stations_care_source(const struct monitor_state *state)
+{
+    if (state->network->care_known == 0)
+        return NULL;
+    return !state->tapped ? "chip" : stations_can_know(state, ROLE_STATUS) ? "stations" : "tap";
+}
+
+double stations_cycle_ns(const struct monitor_state *state)
+{
+    const struct cunet_network *const network = state->network;
+    const uint64_t baud = monitor_baud(state);
+    return network->fs != 0 && baud != 0 ? cunet_cycle_ns(baud, network->fs, network->long_frame) : 0;
 }

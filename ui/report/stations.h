@@ -28,4 +28,13 @@ struct stations_cell stations_data(const struct cunet_network *network, uint32_t
 /* Whether the layout in use has a field, so that what rests on it can be known. */
 bool stations_can_know(const struct monitor_state *state, enum layout_role role);
 
+/* Whether the mail counts mean anything. A station alone knows only its own mail. */
+bool stations_know_mail(const struct monitor_state *state);
+
+/* Whose view LCARE and MCARE are: "stations", "tap" or "chip". NULL where they are unknown. */
+const char *stations_care_source(const struct monitor_state *state);
+
+/* By the equation; 0 where it is unknown. */
+double stations_cycle_ns(const struct monitor_state *state);
+
 #endif

@@ -3,7 +3,6 @@
 
 #include "decoders/base/bits.h"
 #include "decoders/base/units.h"
-#include "decoders/cunet/mail.h"
 #include "ui/report/names.h"
 #include "ui/report/raw_frames.h"
 #include "ui/report/stations.h"
@@ -44,7 +43,7 @@ static json_t *put_verdicts(json_t *object, const uint64_t packets[PACKET_VERDIC
                             const struct monitor_state *state)
 {
     for (enum packet_verdict verdict = PACKET_GOOD; verdict < PACKET_VERDICTS; verdict++) {
-        const bool tested = verdict != PACKET_CRC || stations_can_know(state, ROLE_CRC);
+        const bool tested = state->tapped && (verdict != PACKET_CRC || stations_can_know(state, ROLE_CRC));
         put(object, packet_verdict_name(verdict), tested ? count(packets[verdict]) : NULL);
     }
     return object;
@@ -54,7 +53,7 @@ static json_t *station_json(const struct monitor_state *state, uint32_t sa)
 {
     const struct cunet_network *const network = state->network;
     const struct cunet_station *const station = &network->stations[sa];
-    const bool heard = bits_has(network->heard, sa);
+    const bool counted = bits_has(network->care_known, sa);
     const int32_t owner = cunet_network_owner(network, sa);
     json_t *const object = json_object();
     put(object, "sa", count(sa));
@@ -62,12 +61,12 @@ static json_t *station_json(const struct monitor_state *state, uint32_t sa)
     put(object, "type", string(cunet_station_type_name(station->type)));
     put(object, "owner", owner >= 0 ? json_integer(owner) : NULL);
     put_verdicts(object, station->packets, state);
-    put(object, "lcare", count(station->lcare));
-    put(object, "mcare", count(station->mcare));
+    put(object, "lcare", counted ? count(station->lcare) : NULL);
+    put(object, "mcare", counted ? count(station->mcare) : NULL);
     put(object, "data", bits_has(network->data_known, sa) ? string(stations_data(network, sa).text) : NULL);
-    put(object, "rfr", heard ? addresses(station->received) : NULL);
-    put(object, "lfr", heard ? addresses(station->linked) : NULL);
-    put(object, "mfr", heard ? addresses(station->members) : NULL);
+    put(object, "rfr", bits_has(network->received_known, sa) ? addresses(station->received) : NULL);
+    put(object, "lfr", bits_has(network->linked_known, sa) ? addresses(station->linked) : NULL);
+    put(object, "mfr", bits_has(network->members_known, sa) ? addresses(station->members) : NULL);
     return object;
 }
 
@@ -94,7 +93,7 @@ static void put_control(json_t *object, const struct monitor_state *state)
 {
     const struct cunet_network *const network = state->network;
     const bool kinds = stations_can_know(state, ROLE_KIND);
-    const bool mail = cunet_mail_readable(state->layout);
+    const bool mail = stations_know_mail(state);
     put(object, "mail", mail ? mail_json(network) : NULL);
     put(object, "mail_retries", mail ? count(network->mail_retries) : NULL);
     put(object, "pings", stations_can_know(state, ROLE_OP) ? count(network->pings) : NULL);
@@ -109,22 +108,23 @@ static void put_network(json_t *object, const struct summary *summary)
 {
     const struct monitor_state *const state = summary->state;
     const struct cunet_network *const network = state->network;
-    const bool grid = state->line_found && network->fs != 0;
+    const bool grid = network->fs != 0;
+    const bool care = network->care_known != 0;
     put(object, "fs", grid ? count(network->fs) : NULL);
     put(object, "long_frame", grid ? json_boolean(network->long_frame) : NULL);
-    put(object, "cycle_us",
-        grid ? json_real(cunet_cycle_ns(state->line.baud, network->fs, network->long_frame) / 1e3) : NULL);
-    put(object, "cycles", count(network->cycles));
+    put(object, "cycle_us", stations_cycle_ns(state) > 0 ? json_real(stations_cycle_ns(state) / 1e3) : NULL);
+    put(object, "cycles", state->tapped ? count(network->cycles) : NULL);
     put(object, "layout", state->layout != NULL ? string(state->layout->name) : NULL);
     put(object, "packets", put_verdicts(json_object(), network->packets, state));
     put(object, "numbering", grid ? string(names_numbering[network->numbering]) : NULL);
-    put(object, "care_from",
-        grid ? string(stations_can_know(state, ROLE_STATUS) ? "stations" : "tap") : NULL);
+    put(object, "care_from", string(stations_care_source(state)));
     put(object, "public_packets",
-        json_pack("[o o]", count(network->public_packets[0]), count(network->public_packets[1])));
-    put(object, "off_grid", count(network->off_grid));
-    put(object, "lcare", grid ? count(cunet_network_lcare(network)) : NULL);
-    put(object, "mcare", grid ? count(cunet_network_mcare(network)) : NULL);
+        state->tapped
+            ? json_pack("[o o]", count(network->public_packets[0]), count(network->public_packets[1]))
+            : NULL);
+    put(object, "off_grid", state->tapped ? count(network->off_grid) : NULL);
+    put(object, "lcare", care ? count(cunet_network_lcare(network)) : NULL);
+    put(object, "mcare", care ? count(cunet_network_mcare(network)) : NULL);
 
     json_t *const stations = json_array();
     for (uint64_t rest = network->seen; rest != 0;)
@@ -146,16 +146,35 @@ static void put_line(json_t *object, const struct monitor_state *state)
             ? json_integer(llround((double)source->tick_hz / source->resolution_ticks))
             : NULL);
     put(object, "channel", found ? string(state->channel_name) : NULL);
-    put(object, "baud", found ? count(state->line.baud) : NULL);
+    put(object, "baud", monitor_baud(state) != 0 ? count(monitor_baud(state)) : NULL);
     put(object, "idle",
         found && state->line.idle != LINE_IDLE_AUTO ? string(names_idle[state->line.idle]) : NULL);
     put(object, "polarity",
         found && state->polarity != LINE_POLARITY_AUTO ? string(names_polarity[state->polarity]) : NULL);
     put(object, "coarse", found ? json_boolean(monitor_is_coarse(state)) : NULL);
-    put(object, "bursts", count(state->bursts));
-    put(object, "glitches", count(state->glitches));
-    put(object, "chatter", count(state->chatter));
+    put(object, "bursts", state->tapped ? count(state->bursts) : NULL);
+    put(object, "glitches", state->tapped ? count(state->glitches) : NULL);
+    put(object, "chatter", state->tapped ? count(state->chatter) : NULL);
     put(object, "gaps", count(state->gaps));
+}
+
+static json_t *chip_json(const struct monitor_state *state)
+{
+    const struct cunet_poll *const poll = &state->poll;
+    const bool started = poll->phase >= PHASE_START && (poll->parts & POLL_SETUP) != 0;
+    const bool care = (poll->parts & POLL_CARE) != 0;
+    json_t *const object = json_object();
+    put(object, "name", string(state->station_name));
+    put(object, "chip", string(state->chip_name));
+    put(object, "phase", string(cunet_phase_name(poll->phase)));
+    put(object, "joined", json_boolean(state->joined));
+    put(object, "sa", started ? count(poll->sa) : NULL);
+    put(object, "own", started ? count(poll->own) : NULL);
+    put(object, "polls", count(state->polls));
+    put(object, "lcare", care ? count(poll->lcare) : NULL);
+    put(object, "mcare", care ? count(poll->mcare) : NULL);
+    put(object, "saturated", care ? json_boolean(poll->care_saturated) : NULL);
+    return object;
 }
 
 json_t *summary_json(const struct summary *summary)
@@ -169,6 +188,8 @@ json_t *summary_json(const struct summary *summary)
     put(object, "duration", json_real((double)state->now_ns / NS_PER_S));
     put(object, "ending", string(endings[summary->ending]));
     put_line(object, state);
+    if (state->station_name != NULL)
+        put(object, "station", chip_json(state));
     if (state->network != NULL)
         put_network(object, summary);
     if (state->bus == BUS_RAW) {

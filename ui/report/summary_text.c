@@ -40,7 +40,8 @@ static void add_signal(GString *out, const struct summary *summary)
              sampled ? units_rate((double)source->tick_hz / source->resolution_ticks, "S/s").text : "",
              units_duration((double)state->now_ns).text, endings[summary->ending]);
     if (!state->line_found) {
-        add_line(out, "Line", "none found");
+        if (state->tapped)
+            add_line(out, "Line", "none found");
         return;
     }
     add_line(out, "Line", "channel %s, %s, idle %s, polarity %s", state->channel_name,
@@ -55,6 +56,29 @@ static void add_signal(GString *out, const struct summary *summary)
                  state->glitches, state->chatter);
     if (state->gaps > 0)
         add_line(out, "Gaps", "%" PRIu64 " (times that samples were lost)", state->gaps);
+}
+
+static void add_chip(GString *out, const struct monitor_state *state)
+{
+    const struct cunet_poll *const poll = &state->poll;
+    if (poll->phase < PHASE_START)
+        add_line(out, "Station", "%s, an %s; passive", state->station_name, state->chip_name);
+    else
+        add_line(out, "Station", "%s, an %s; %s at SA %u, in the %s phase", state->station_name,
+                 state->chip_name, state->joined ? "joined" : "found running", poll->sa,
+                 cunet_phase_name(poll->phase));
+    if ((poll->parts & POLL_CARE) != 0 && state->tapped)
+        add_line(out, "Its care", "LCARE %" PRIu64 ", MCARE %" PRIu64, poll->lcare, poll->mcare);
+}
+
+static void add_chip_grid(GString *out, const struct monitor_state *state)
+{
+    const struct cunet_network *const network = state->network;
+    if (network->fs != 0)
+        add_line(out, "CUnet", "FS %u%s", network->fs, network->long_frame ? ", long frame" : "");
+    if (stations_cycle_ns(state) > 0)
+        add_line(out, "Cycle", "%s at %s", units_duration(stations_cycle_ns(state)).text,
+                 units_rate((double)monitor_baud(state), "bps").text);
 }
 
 static void add_grid(GString *out, const struct monitor_state *state)
@@ -83,9 +107,8 @@ static void add_grid(GString *out, const struct monitor_state *state)
                  names_is_reference(state->layout) ? " (" NAMES_REFERENCE_NOTE ")" : "");
 }
 
-static void add_totals(GString *out, const struct summary *summary)
+static void add_packets(GString *out, const struct monitor_state *state)
 {
-    const struct monitor_state *const state = summary->state;
     const struct cunet_network *const network = state->network;
     char crc[24] = "unknown";
     if (stations_can_know(state, ROLE_CRC))
@@ -95,12 +118,24 @@ static void add_totals(GString *out, const struct summary *summary)
              crc);
     if (network->off_grid > 0)
         add_line(out, "Off grid", "%" PRIu64 " (bursts that are no frame's packet)", network->off_grid);
+}
+
+static void add_totals(GString *out, const struct summary *summary)
+{
+    const struct monitor_state *const state = summary->state;
+    const struct cunet_network *const network = state->network;
     add_line(out, "Members", "%s", units_set(network->members).text);
     if (summary->expected != 0) {
         add_line(out, "Missing", "%s", units_set(summary->expected & ~network->members).text);
         add_line(out, "Unexpected", "%s", units_set(network->heard & ~summary->expected).text);
     }
-    if (network->fs != 0)
+    if (!state->tapped && network->care_known == 0)
+        add_line(out, "Care", "unknown: a chip counts LCARE and MCARE only while it has joined");
+    else if (!state->tapped)
+        add_line(out, "Care", "LCARE %" PRIu64 ", MCARE %" PRIu64 " (this chip's own%s)",
+                 cunet_network_lcare(network), cunet_network_mcare(network),
+                 state->poll.care_saturated ? "; at least, as a counter stood at 255" : "");
+    else if (network->fs != 0)
         add_line(out, "Care", "LCARE %" PRIu64 ", MCARE %" PRIu64 " (the largest of any station%s)",
                  cunet_network_lcare(network), cunet_network_mcare(network),
                  stations_can_know(state, ROLE_STATUS) ? "" : ", as seen from the tap");
@@ -109,10 +144,10 @@ static void add_totals(GString *out, const struct summary *summary)
 static void add_control(GString *out, const struct monitor_state *state)
 {
     const struct cunet_network *const network = state->network;
-    if (!cunet_mail_readable(state->layout))
+    if (state->tapped && !cunet_mail_readable(state->layout))
         add_line(out, "Public", "%" PRIu64 " and %" PRIu64 " packets in the two public frames",
                  network->public_packets[0], network->public_packets[1]);
-    else
+    if (stations_know_mail(state))
         add_line(out, "Mail", "ok %" PRIu64 ", nordy %" PRIu64 ", noex %" PRIu64 "; retries %" PRIu64,
                  network->mail[MAIL_OK], network->mail[MAIL_NORDY], network->mail[MAIL_NOEX],
                  network->mail_retries);
@@ -195,8 +230,15 @@ GString *summary_text(const struct summary *summary)
                  state->raw_violations);
         add_line(out, "Bits", "%" PRIu64, state->raw_bits);
     }
-    if (state->line_found && state->network != NULL) {
-        add_grid(out, state);
+    if (state->station_name != NULL)
+        add_chip(out, state);
+    if ((state->line_found || !state->tapped) && state->network != NULL) {
+        if (state->tapped) {
+            add_grid(out, state);
+            add_packets(out, state);
+        } else {
+            add_chip_grid(out, state);
+        }
         add_totals(out, summary);
         add_control(out, state);
         if (state->network->seen != 0)

@@ -5,6 +5,7 @@
 #include "decoders/base/units.h"
 #include "decoders/cunet/mail.h"
 #include "ui/report/names.h"
+#include "ui/report/stations.h"
 
 #include <curses.h>
 #include <inttypes.h>
@@ -21,8 +22,9 @@ static void draw_title(int row, const struct view *view)
                                : state->source->live ? "live"
                                                      : "playing";
     char status[96];
-    const int length = g_snprintf(status, sizeof status, "  passive  gaps %" PRIu64 "  %s %.3f s%s ",
-                                  state->gaps, motion, (double)state->now_ns / NS_PER_S, progress);
+    const int length = g_snprintf(status, sizeof status, "  %s  gaps %" PRIu64 "  %s %.3f s%s ",
+                                  state->joined ? "JOINED" : "passive", state->gaps, motion,
+                                  (double)state->now_ns / NS_PER_S, progress);
     draw_fill(row, 0, STYLE_BAR, " ");
     const int column = draw_text(row, 0, STYLE_BAR, " cunetmon  ");
     /* The end of a long path tells more than its start. */
@@ -36,21 +38,22 @@ static void draw_title(int row, const struct view *view)
 static void draw_line(int row, const struct monitor_state *state)
 {
     const struct cunet_network *const network = state->network;
-    if (!state->line_found) {
+    if (!state->line_found && state->tapped) {
         draw_text(row, 0, STYLE_WARNING, "Looking for a signal");
         return;
     }
-    int column = draw_text(row, 0, STYLE_PLAIN, "%s  ", units_rate((double)state->line.baud, "bps").text);
+    int column =
+        draw_text(row, 0, STYLE_PLAIN, "%s  ",
+                  monitor_baud(state) != 0 ? units_rate((double)monitor_baud(state), "bps").text : "baud ?");
     if (network == NULL) {
         draw_text(row, column, STYLE_PLAIN, "bus %s  channel %s", names_bus[state->bus], state->channel_name);
         return;
     }
-    if (network->fs == 0)
+    if (stations_cycle_ns(state) == 0)
         column = draw_text(row, column, STYLE_PLAIN, "FS ?  cycle ?  ");
     else
-        column = draw_text(
-            row, column, STYLE_PLAIN, "FS %u%s  cycle %s  ", network->fs, network->long_frame ? " long" : "",
-            units_duration(cunet_cycle_ns(state->line.baud, network->fs, network->long_frame)).text);
+        column = draw_text(row, column, STYLE_PLAIN, "FS %u%s  cycle %s  ", network->fs,
+                           network->long_frame ? " long" : "", units_duration(stations_cycle_ns(state)).text);
     column = draw_text(row, column, STYLE_PLAIN, "layout %s%s",
                        state->layout != NULL ? state->layout->name : "none",
                        names_is_reference(state->layout) ? " (this project's own)" : "");
@@ -74,8 +77,14 @@ static void draw_totals(int row, const struct monitor_state *state)
     }
     const uint64_t *const packets = network->packets;
     int column = draw_count(row, 0, "members", bits_count(network->members), STYLE_GOOD);
+    if (network->care_known == 0) {
+        draw_text(row, column, STYLE_PLAIN, "LCARE ?  MCARE ?");
+        return;
+    }
     column = draw_count(row, column, "LCARE", cunet_network_lcare(network), STYLE_WARNING);
     column = draw_count(row, column, "MCARE", cunet_network_mcare(network), STYLE_BAD);
+    if (!state->tapped)
+        return;
     column = draw_count(row, column, "good", packets[PACKET_GOOD], STYLE_PLAIN);
     column = draw_count(row, column, "bad", packets[PACKET_RZ] + packets[PACKET_FORMAT] + packets[PACKET_CRC],
                         STYLE_WARNING);
