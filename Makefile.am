@@ -30,6 +30,7 @@ dist-hook:
 
 include decoders/local.mk
 include decoders/chip/local.mk
+include decoders/spi/local.mk
 include src/io/local.mk
 include src/capture/local.mk
 include src/sim/local.mk

@@ -22,5 +22,6 @@ unit_tests += tests/unit/test_probe
 unit_tests += tests/unit/test_raw
 unit_tests += tests/unit/test_sim
 unit_tests += tests/unit/test_sim_decode
+unit_tests += tests/unit/test_spi_protocol
 unit_tests += tests/unit/test_text
 unit_tests += tests/unit/test_units

@@ -1,0 +1,1 @@
+libcunetmon_a_SOURCES += decoders/spi/protocol.c decoders/spi/protocol.h
