@@ -39,6 +39,12 @@ libcunetmon_a_SOURCES += \
 	decoders/cunet/timing.h
 
 libcunetmon_a_SOURCES += \
+	decoders/chip/addresses.h \
+	decoders/chip/chip.h \
+	decoders/chip/register_table.c \
+	decoders/chip/registers.c decoders/chip/registers.h
+
+libcunetmon_a_SOURCES += \
 	decoders/learn/address.c \
 	decoders/learn/check.c \
 	decoders/learn/crc_constants.c \

@@ -1,0 +1,163 @@
+#include "chip/registers.h"
+
+#include "base/bits.h"
+
+#include <glib.h>
+#include <string.h>
+
+static const struct {
+    const char *name, *code;
+} chips[CHIP_KINDS] = {
+    [CHIP_MKY44_SPI] = {"MKY44-SPI", "MKY44_v0"},
+    [CHIP_MKY43] = {"MKY43", "MKY43_v0"},
+};
+
+static const struct chip_area memories[] = {
+    {"GM", AREA_GM, CHIP_GM, CHIP_GM_BYTES},
+    {"MSB", AREA_MSB, CHIP_MSB, CHIP_MAIL_BYTES},
+    {"MRB0", AREA_MRB0, CHIP_MRB0, CHIP_MAIL_BYTES},
+    {"MRB1", AREA_MRB1, CHIP_MRB1, CHIP_MAIL_BYTES},
+};
+
+const char *chip_name(enum chip_kind chip)
+{
+    return chips[chip].name;
+}
+
+const char *chip_code(enum chip_kind chip)
+{
+    return chips[chip].code;
+}
+
+bool chip_identify(const uint8_t code[CHIP_CODE_BYTES], enum chip_kind *chip)
+{
+    for (enum chip_kind kind = 0; kind < CHIP_KINDS; kind++)
+        if (memcmp(code, chips[kind].code, CHIP_CODE_BYTES - 1) == 0 &&
+            g_ascii_isdigit(code[CHIP_CODE_BYTES - 1])) {
+            *chip = kind;
+            return true;
+        }
+    return false;
+}
+
+static bool same_name(const char *known, const char *given)
+{
+    for (; *known; known++, given++) {
+        const char letter = g_ascii_toupper(*given);
+        if (letter != *known && !(letter == 'O' && *known == '0'))
+            return false;
+    }
+    return *given == '\0';
+}
+
+const struct chip_register *chip_register_named(enum chip_kind chip, const char *name)
+{
+    const struct chip_register *reg = chip_register_next(chip, NULL);
+    while (reg && !same_name(reg->name, name))
+        reg = chip_register_next(chip, reg);
+    return reg;
+}
+
+const struct chip_register *chip_register_at(enum chip_kind chip, uint32_t address)
+{
+    const struct chip_register *reg = chip_register_next(chip, NULL);
+    while (reg && address - reg->address >= reg->size)
+        reg = chip_register_next(chip, reg);
+    return reg;
+}
+
+const struct chip_field *chip_field_named(const struct chip_register *reg, const char *name)
+{
+    for (size_t i = 0; i < reg->field_count; i++)
+        if (same_name(reg->fields[i].name, name))
+            return &reg->fields[i];
+    return NULL;
+}
+
+uint64_t chip_field_mask(const struct chip_field *field)
+{
+    return bits_mask(field->width) << field->shift;
+}
+
+uint64_t chip_field_get(const struct chip_field *field, uint64_t value)
+{
+    return value >> field->shift & bits_mask(field->width);
+}
+
+const char *chip_field_value_name(const struct chip_field *field, uint64_t code)
+{
+    if (!field->values)
+        return NULL;
+    for (size_t i = 0; field->values[i]; i++)
+        if (i == code)
+            return field->values[i];
+    return "reserved";
+}
+
+const char *chip_type_name(uint32_t code)
+{
+    return chip_field_value_name(chip_field_named(chip_register_at(CHIP_KINDS, REG_QCR), "TYP"), code);
+}
+
+const char *chip_access_name(enum chip_access access)
+{
+    static const char *const names[] = {
+        [ACCESS_READ_ONLY] = "read-only",         [ACCESS_READ_WRITE] = "read-write",
+        [ACCESS_1_CLEARS] = "write 1 to clear",   [ACCESS_1_STARTS] = "write 1 to start",
+        [ACCESS_0_CLEARS] = "write 0 to clear",   [ACCESS_ANY_CLEARS] = "any write clears",
+        [ACCESS_ANY_STARTS] = "any write starts",
+    };
+    return names[access];
+}
+
+uint64_t chip_register_mask(const struct chip_register *reg, enum chip_access access)
+{
+    uint64_t mask = reg->field_count == 0 && reg->access == access ? bits_mask(8U * reg->size) : 0;
+    for (size_t i = 0; i < reg->field_count; i++)
+        if (reg->fields[i].access == access)
+            mask |= chip_field_mask(&reg->fields[i]);
+    return mask;
+}
+
+uint64_t chip_field_write_value(const struct chip_register *reg, const struct chip_field *field,
+                                uint64_t current, uint64_t number)
+{
+    const uint64_t kept =
+        chip_register_mask(reg, ACCESS_READ_WRITE) | chip_register_mask(reg, ACCESS_0_CLEARS);
+    const uint64_t mask = chip_field_mask(field);
+    return (current & kept & ~mask) | (number << field->shift & mask);
+}
+
+uint64_t chip_load(const uint8_t *bytes, size_t size)
+{
+    uint64_t value = 0;
+    while (size-- > 0)
+        value = value << 8 | bytes[size];
+    return value;
+}
+
+void chip_store(uint8_t *bytes, size_t size, uint64_t value)
+{
+    for (size_t i = 0; i < size; i++, value >>= 8)
+        bytes[i] = (uint8_t)value;
+}
+
+struct chip_area chip_area_at(enum chip_kind chip, uint32_t address)
+{
+    for (size_t i = 0; i < G_N_ELEMENTS(memories); i++)
+        if (address - memories[i].address < memories[i].size)
+            return memories[i];
+    const struct chip_register *reg = chip_register_at(chip, address);
+    if (!reg)
+        return (struct chip_area){"reserved", AREA_RESERVED, (uint16_t)address, 1};
+    const bool pins = chip == CHIP_MKY44_SPI && address >= REG_DI0;
+    return (struct chip_area){reg->name, pins ? AREA_GPIO : AREA_REGISTERS, reg->address, reg->size};
+}
+
+bool chip_reserved(enum chip_kind chip, uint32_t address, size_t size)
+{
+    for (size_t i = 0; i < size; i++)
+        if (chip_area_at(chip, address + (uint32_t)i).kind == AREA_RESERVED)
+            return true;
+    return false;
+}
