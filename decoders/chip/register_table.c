@@ -1,5 +1,5 @@
 /* Every register and field of every chip, in address order. */
-#include "chip/registers.h"
+#include "decoders/chip/registers.h"
 
 #include <stddef.h>
 

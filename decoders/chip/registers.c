@@ -1,6 +1,6 @@
-#include "chip/registers.h"
+#include "decoders/chip/registers.h"
 
-#include "base/bits.h"
+#include "decoders/base/bits.h"
 
 #include <glib.h>
 #include <string.h>

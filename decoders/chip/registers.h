@@ -2,8 +2,8 @@
 #ifndef CHIP_REGISTERS_H
 #define CHIP_REGISTERS_H
 
-#include "chip/addresses.h"
-#include "chip/chip.h"
+#include "decoders/chip/addresses.h"
+#include "decoders/chip/chip.h"
 
 #include <stdbool.h>
 #include <stddef.h>
