@@ -13,6 +13,17 @@ LIBS="-lm $LIBS"
 AC_SEARCH_LIBS([pthread_create], [pthread])
 
 PKG_CHECK_MODULES([DEPS], [glib-2.0 jansson libzip libdeflate zlib ncursesw])
+
+AC_ARG_WITH([libftdi], [AS_HELP_STRING([--without-libftdi], [leave out the ftdi station])], [], [with_libftdi=check])
+AS_IF([test "$with_libftdi" != no], [
+    PKG_CHECK_MODULES([FTDI], [libftdi1 >= 1.5 libusb-1.0], [with_libftdi=yes], [
+        AS_IF([test "$with_libftdi" = yes], [AC_MSG_ERROR([libftdi1 1.5 or later is missing])])
+        AC_MSG_WARN([libftdi1 1.5 or later is missing, so --station ftdi will not work])])])
+AS_IF([test "$with_libftdi" = yes], [
+    DEPS_CFLAGS="$DEPS_CFLAGS $FTDI_CFLAGS" DEPS_LIBS="$DEPS_LIBS $FTDI_LIBS"
+    AC_DEFINE([HAVE_LIBFTDI], [1], [Define to 1 to build the ftdi station.])])
+AM_CONDITIONAL([HAVE_LIBFTDI], [test "$with_libftdi" = yes])
+
 PKG_CHECK_MODULES([CMOCKA], [cmocka], [], [AC_MSG_WARN([cmocka is missing, so make check will not build])])
 
 dnl The system's Python comes first, because that is the one that its pytest package serves.

@@ -10,9 +10,11 @@ automake
 gcc
 libc6-dev
 libdeflate-dev
+libftdi1-dev
 libglib2.0-dev
 libjansson-dev
 libncurses-dev
+libusb-1.0-0-dev
 libzip-dev
 make
 pkg-config

@@ -1,10 +1,11 @@
 #include "decoders/spi/protocol.h"
 
+#include "decoders/chip/addresses.h"
+
 #include <string.h>
 
 enum {
-    CRC_POLYNOMIAL = 0x8D,
-    INT0SR_ADDRESS = 0x360
+    CRC_POLYNOMIAL = 0x8D
 };
 
 static const struct spi_command commands[] = {
@@ -54,13 +55,13 @@ bool spi_request_in_range(const struct spi_request *request)
 
 uint32_t spi_request_length(const struct spi_request *request)
 {
-    return SPI_ECHO_DELAY + spi_command_find(request->opcode)->header_size + request->size + 2U;
+    return 2U + SPI_ECHO_DELAY + spi_command_find(request->opcode)->header_size + request->size;
 }
 
 uint32_t spi_request_rest_ns(const struct spi_request *request)
 {
-    bool slow = request->opcode == SPI_BYTE_WRITE && request->size > 8 &&
-                request->address < INT0SR_ADDRESS + 2 && request->address + request->size > INT0SR_ADDRESS;
+    bool slow = request->opcode == SPI_BYTE_WRITE && request->size > 8 && request->address < REG_INT0SR + 2 &&
+                request->address + request->size > REG_INT0SR;
     return slow ? SPI_CS_LONG_REST_NS : SPI_CS_REST_NS;
 }
 
@@ -112,14 +113,36 @@ const uint8_t *spi_reply_data(const struct spi_request *request, const uint8_t *
     return miso + SPI_ECHO_DELAY + command->header_size + !command->writes;
 }
 
-/*
- * Ones from the answer on are no proof alone: MISO may have been cut while the chip listened. The chip must
- * have driven the line in the byte before.
- */
-bool spi_reply_refused(const struct spi_request *request, const uint8_t *miso)
+/* Whether the echo is right up to some bit, and all ones from there to its whole last byte, as when MISO is
+ * cut. */
+static bool echo_fades(const uint8_t *mosi, const uint8_t *echo, uint32_t size)
 {
-    uint32_t length = spi_request_length(request), answer = SPI_ECHO_DELAY + echoed_size(request);
-    return all_are(miso, answer, length, 0xFF) && miso[answer - 1] != 0xFF;
+    uint32_t at = 0;
+    while (at < size && echo[at] == mosi[at])
+        at++;
+    if (at == size || echo[size - 1] != 0xFF)
+        return false;
+    uint32_t from_first_wrong = UINT32_MAX >> __builtin_clz((uint32_t)(echo[at] ^ mosi[at]));
+    return (echo[at] & from_first_wrong) == from_first_wrong && all_are(echo, at + 1, size, 0xFF);
+}
+
+enum spi_fate spi_write_fate(const struct spi_request *request, const uint8_t *mosi, const uint8_t *miso)
+{
+    uint32_t echoed = echoed_size(request);
+    const uint8_t *echo = miso + SPI_ECHO_DELAY;
+    uint8_t answer = echo[echoed], crc = echo[echoed + 1], good[SPI_MAX_TRANSACTION] = {0};
+    if (answer == 0xFF && crc == 0xFF)
+        return echo_fades(mosi, echo, echoed) ? SPI_FATE_UNKNOWN : SPI_FATE_REFUSED;
+    /* The chip heard a greater length, and was still echoing when CS rose. */
+    if (request->opcode == SPI_BYTE_WRITE && echo[2] > request->size && answer == mosi[echoed] &&
+        crc == SPI_PADDING)
+        return SPI_FATE_REFUSED;
+
+    /* The good reply to a write is known beforehand, so any two of its three parts vouch for the third. */
+    memcpy(good, mosi, echoed);
+    int parts = (memcmp(echo, mosi, echoed) == 0) + (answer == 0) + (crc == spi_crc(good, echoed + 1));
+    bool done = parts >= 2 && __builtin_popcount(answer) < 4 && !all_are(echo, 0, echoed, 0);
+    return done ? SPI_FATE_DONE : SPI_FATE_UNKNOWN;
 }
 
 bool spi_overhear(const uint8_t *mosi, const uint8_t *miso, uint32_t size, struct spi_overheard *heard)

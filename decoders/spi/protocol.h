@@ -90,8 +90,15 @@ enum spi_reply spi_reply_check(const struct spi_request *request, const uint8_t 
                                uint32_t size);
 /* Where the data that was read or echoed starts. */
 const uint8_t *spi_reply_data(const struct spi_request *request, const uint8_t *miso);
-/* Whether a reply that failed shows all the same that the chip did not carry the command out. */
-bool spi_reply_refused(const struct spi_request *request, const uint8_t *miso);
+
+enum spi_fate {
+    SPI_FATE_DONE,
+    SPI_FATE_REFUSED,
+    SPI_FATE_UNKNOWN,
+};
+
+/* What a whole reply, damaged or not, shows of whether the chip carried a write out. */
+enum spi_fate spi_write_fate(const struct spi_request *request, const uint8_t *mosi, const uint8_t *miso);
 
 /* A transaction between someone else's CPU and the chip. */
 struct spi_overheard {

@@ -2,3 +2,19 @@ libcunetmon_a_SOURCES += src/station/port.h
 libcunetmon_a_SOURCES += src/station/spi_link.h
 libcunetmon_a_SOURCES += src/station/station.h
 libcunetmon_a_SOURCES += src/station/window.h
+
+libcunetmon_a_SOURCES += \
+	src/station/adapters.h \
+	src/station/driver.c src/station/driver.h \
+	src/station/host.c src/station/host.h \
+	src/station/mmap.c \
+	src/station/port.c \
+	src/station/spi_port.c \
+	src/station/spidev.c \
+	src/station/window_port.c
+if HAVE_LIBFTDI
+libcunetmon_a_SOURCES += \
+	src/station/ftdi_link.c \
+	src/station/ftdi_usb.c src/station/ftdi_usb.h \
+	src/station/mpsse.c src/station/mpsse.h
+endif

@@ -29,7 +29,11 @@ struct port;
 struct sim;
 
 struct port_operations {
-    /* In order, in as few transfers as the link allows. Failure is ERROR_DEVICE. */
+    /*
+     * In order, in as few transfers as the link allows: reads in a row share them, and each write is
+     * confirmed before the next access. Failure is ERROR_DEVICE. If `restarts` grows meanwhile, the writes
+     * that were left are dropped, because they were meant for a state that the chip has lost.
+     */
     bool (*run)(struct port *port, const struct port_access *accesses, size_t count, struct error *error);
     /* The chip's own time since the port was opened: the wall clock's, or a simulation's. */
     int64_t (*now_ns)(struct port *port);

@@ -14,7 +14,9 @@ struct spi_transfer {
 
 struct spi_link;
 
+/* A link on the wall clock leaves `now_ns` and `wait` NULL. */
 struct spi_link_operations {
+    /* Replies that the link lost, and recovered from, are given as zeros. */
     bool (*exchange)(struct spi_link *link, const struct spi_transfer *transfers, size_t count,
                      struct error *error);
     int64_t (*now_ns)(struct spi_link *link);

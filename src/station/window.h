@@ -6,13 +6,15 @@
 
 struct window;
 
-/* Addresses are in bytes, and even. */
+/* Addresses are in bytes, and even. A window on the wall clock leaves `now_ns` and `wait` NULL. */
 struct window_operations {
     uint16_t (*read)(struct window *window, uint16_t address);
     void (*write)(struct window *window, uint16_t address, uint16_t value);
     int64_t (*now_ns)(struct window *window);
     void (*wait)(struct window *window, int64_t ns);
     void (*close)(struct window *window);
+    /* Whether it is still safe to touch. NULL if it always is. */
+    bool (*present)(struct window *window, struct error *error);
 };
 
 /* Each window's own structure begins with this. */

@@ -61,7 +61,8 @@ static void a_flipped_bit_is_caught_and_is_no_refusal(void **state)
             from_hex(e->miso, miso);
             miso[bit / 8] ^= (uint8_t)(1U << bit % 8);
             assert_int_not_equal(spi_reply_check(&e->request, mosi, miso, length), SPI_REPLY_OK);
-            assert_false(spi_reply_refused(&e->request, miso));
+            if (e->request.data != NULL)
+                assert_int_equal(spi_write_fate(&e->request, mosi, miso), SPI_FATE_DONE);
         }
     }
 }
@@ -71,14 +72,14 @@ static void failures_are_told_apart(void **state)
     static const struct {
         const char *miso;
         enum spi_reply reply;
-        bool refused;
+        enum spi_fate fate;
     } cases[] = {
-        {"0000 FFFFFF FFFF FF FF", SPI_REPLY_HIGH, false},
-        {"FFFF 000000 0000 00 00", SPI_REPLY_LOW, false},
-        {"FFFF 136602 0080 FF FF", SPI_REPLY_REJECTED, true},
-        {"FFFF 136602 0081 FF FF", SPI_REPLY_BAD_ECHO, true},
-        {"FFFF 1366FF FFFF FF FF", SPI_REPLY_BAD_ECHO, false},
-        {"FFFF 136602 0080 00 9F", SPI_REPLY_BAD_CRC, false},
+        {"0000 FFFFFF FFFF FF FF", SPI_REPLY_HIGH, SPI_FATE_UNKNOWN},
+        {"FFFF 000000 0000 00 00", SPI_REPLY_LOW, SPI_FATE_UNKNOWN},
+        {"FFFF 136602 0080 FF FF", SPI_REPLY_REJECTED, SPI_FATE_REFUSED},
+        {"FFFF 136602 0081 FF FF", SPI_REPLY_BAD_ECHO, SPI_FATE_REFUSED},
+        {"FFFF 1366FF FFFF FF FF", SPI_REPLY_BAD_ECHO, SPI_FATE_UNKNOWN},
+        {"FFFF 136602 0080 00 9F", SPI_REPLY_BAD_CRC, SPI_FATE_DONE},
     };
     (void)state;
     const struct spi_request *request = &examples[2].request;
@@ -86,7 +87,7 @@ static void failures_are_told_apart(void **state)
     spi_request_build(request, mosi);
     for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
         assert_int_equal(spi_reply_check(request, mosi, miso, from_hex(cases[i].miso, miso)), cases[i].reply);
-        assert_int_equal(spi_reply_refused(request, miso), cases[i].refused);
+        assert_int_equal(spi_write_fate(request, mosi, miso), cases[i].fate);
     }
 }
 
