@@ -18,3 +18,4 @@ libcunetmon_a_SOURCES += \
 	src/station/ftdi_usb.c src/station/ftdi_usb.h \
 	src/station/mpsse.c src/station/mpsse.h
 endif
+libcunetmon_a_SOURCES += src/station/sim_link.h
