@@ -19,3 +19,17 @@ libcunetmon_a_SOURCES += \
 	src/station/mpsse.c src/station/mpsse.h
 endif
 libcunetmon_a_SOURCES += src/station/sim_link.h
+libcunetmon_a_SOURCES += src/station/core.h
+libcunetmon_a_SOURCES += src/station/station.c
+libcunetmon_a_SOURCES += src/station/station_access.c
+libcunetmon_a_SOURCES += src/station/station_care.c
+libcunetmon_a_SOURCES += src/station/station_dry_run.c
+libcunetmon_a_SOURCES += src/station/station_guard.c
+libcunetmon_a_SOURCES += src/station/station_join.c
+libcunetmon_a_SOURCES += src/station/station_listen.c
+libcunetmon_a_SOURCES += src/station/station_mail.c
+libcunetmon_a_SOURCES += src/station/station_poll.c
+libcunetmon_a_SOURCES += src/station/station_protection.c
+libcunetmon_a_SOURCES += src/station/station_query.c
+libcunetmon_a_SOURCES += src/station/station_raw.c
+libcunetmon_a_SOURCES += src/station/station_state.c

@@ -1,0 +1,78 @@
+/*
+ * LCARE and MCARE totals. CCTR stops at 255, and a count that comes between reading and clearing it is lost.
+ * So the totals follow its growth, and it is cleared seldom, early in this station's own cycle.
+ */
+#include "src/station/core.h"
+
+#define CLEAR_FROM 128
+#define COUNTER_MAX 255
+
+static uint64_t growth(uint16_t before, uint16_t now, uint32_t mask)
+{
+    const uint32_t from = chip_get(before, mask);
+    const uint32_t to = chip_get(now, mask);
+    return to >= from ? to - from : to; /* less than before: it has been cleared */
+}
+
+static void add(struct station *station, uint16_t cctr)
+{
+    station->care.lcare += growth(station->counted, cctr, CCTR_LCC);
+    station->care.mcare += growth(station->counted, cctr, CCTR_MCC);
+    if (cctr != station->counted &&
+        (chip_get(cctr, CCTR_LCC) == COUNTER_MAX || chip_get(cctr, CCTR_MCC) == COUNTER_MAX))
+        station->care.saturated = true;
+    station->counted = cctr;
+}
+
+/* The chip judges its links when its own frame begins, so the time after that is free of counts. */
+static bool wait_for_own_frame(struct station *station, struct error *error)
+{
+    uint16_t scr = 0;
+    if (!station_get(station, REG_SCR, &scr, error))
+        return false;
+    const uint32_t frames = cunet_cycle_frames(station->state.fs);
+    const uint32_t sa = chip_get(station->state.bcr, BCR_SA);
+    const uint32_t ahead = (sa + frames - chip_get(scr, SCR_ST) % frames) % frames;
+    if (scr & SCR_RUN)
+        station->port->operations->wait(station->port, station_frames_ns(station, ahead));
+    return true;
+}
+
+/* `which` is CCTR_CLEAR_LCC, CCTR_CLEAR_MCC or both. The last read and the write go out together. */
+static bool drain(struct station *station, uint16_t which, struct error *error)
+{
+    uint8_t cctr[2];
+    uint8_t clear[2];
+    chip_store(clear, 2, which);
+    const struct port_access accesses[] = {{PORT_READ, REG_CCTR, 2, cctr, false},
+                                           {PORT_WRITE, REG_CCTR, 2, clear, false}};
+    if (!wait_for_own_frame(station, error) ||
+        !station->port->operations->run(station->port, accesses, 2, error))
+        return false;
+    add(station, (uint16_t)chip_load(cctr, 2));
+    station->counted &= (uint16_t) ~(which * COUNTER_MAX);
+    return true;
+}
+
+bool station_count_care(struct station *station, uint16_t cctr, struct error *error)
+{
+    add(station, cctr);
+    const uint16_t which = (chip_get(cctr, CCTR_LCC) >= CLEAR_FROM ? CCTR_CLEAR_LCC : 0) |
+                           (chip_get(cctr, CCTR_MCC) >= CLEAR_FROM ? CCTR_CLEAR_MCC : 0);
+    return !which || station->dry_run || !station_running(station) || drain(station, which, error);
+}
+
+bool station_care(struct station *station, bool clear, struct station_care *care, struct error *error)
+{
+    if (!station_refresh(station, error))
+        return false;
+    const uint16_t both = CCTR_CLEAR_LCC | CCTR_CLEAR_MCC;
+    if (clear && !station_put(station, REG_CCTR, both, error))
+        return false;
+    *care = station->care;
+    if (clear) {
+        station->care = (struct station_care){0};
+        station->counted = station->dry_run ? station->counted : 0;
+    }
+    return true;
+}

@@ -1,0 +1,196 @@
+/* Reads and writes by register or address. A write is guarded whole, then made and checked piece by piece. */
+#include "src/station/core.h"
+
+#include <glib.h>
+
+/* The part of a write that falls in one register, one memory, or one run of reserved bytes. */
+struct piece {
+    struct chip_area area;
+    uint16_t address, size;
+    const uint8_t *bytes;
+    struct station_change change; /* `reg` is NULL outside the registers */
+};
+
+static struct piece piece_at(enum chip_kind chip, uint16_t address, const uint8_t *bytes, uint16_t left)
+{
+    struct piece piece = {.area = chip_area_at(chip, address), .address = address, .bytes = bytes};
+    piece.size = (uint16_t)MIN(left, piece.area.address + piece.area.size - address);
+    while (piece.area.kind == AREA_RESERVED && piece.size < left &&
+           chip_reserved(chip, (uint32_t)address + piece.size, 1))
+        piece.size++;
+    const struct chip_register *reg = chip_register_at(chip, address);
+    if (reg) {
+        const uint32_t shift = 8U * (uint32_t)(address - reg->address);
+        piece.change = (struct station_change){reg, bits_mask(8U * piece.size) << shift,
+                                               chip_load(bytes, piece.size) << shift};
+    }
+    return piece;
+}
+
+bool station_peek(struct station *station, uint16_t address, uint8_t *bytes, uint16_t size, bool force,
+                  struct error *error)
+{
+    struct port_access read = {.action = PORT_READ, .address = address, .size = size};
+    read.bytes = bytes;
+    return station_check_range(station, address, size, force, error) &&
+           station_fetch(station, &read, 1, error) &&
+           (station->port->restarts == station->restarts || station_refresh(station, error));
+}
+
+static bool check_chip(const struct station *station, const struct chip_register *reg, struct error *error)
+{
+    return (reg->chips & CHIP_BIT(station->port->chip)) ||
+           error_set(error, ERROR_CHECK, "the %s has no register %s", chip_name(station->port->chip),
+                     reg->name);
+}
+
+bool station_read(struct station *station, const struct chip_register *reg, uint64_t *value,
+                  struct error *error)
+{
+    uint8_t bytes[sizeof *value] = {0};
+    if (!check_chip(station, reg, error) ||
+        !station_peek(station, reg->address, bytes, reg->size, false, error))
+        return false;
+    *value = chip_load(bytes, reg->size);
+    return true;
+}
+
+static bool is_alarm_register(uint16_t address)
+{
+    return address == REG_INT0CR || address == REG_IT0CR || address == REG_INT0SR;
+}
+
+/* What the user has written is the user's, and is not put back. */
+static void take_note(struct station *station, const struct station_change *change)
+{
+    const uint64_t set = change->value & change->mask;
+    if (change->reg->address == REG_BCR) {
+        station->borrowed.setup = false;
+        station->long_frame_ok |= (set & BCR_LFS) != 0;
+    } else if (change->reg->address == REG_CCTR && !station->dry_run) {
+        station->counted &= (uint16_t) ~((set & (CCTR_CLEAR_LCC | CCTR_CLEAR_MCC)) * UINT8_MAX);
+    }
+}
+
+static bool write_register(struct station *station, const struct piece *piece, const char **why,
+                           struct error *error)
+{
+    const struct station_change *change = &piece->change;
+    const uint16_t address = change->reg->address;
+    uint64_t value = 0;
+    if ((is_alarm_register(address) && !station_return_alarm(station, error)) ||
+        !station_read(station, change->reg, &value, error))
+        return false;
+    *why = station_register_protection(station, change, value);
+    if (*why && station->dry_run)
+        return true;
+    if (address == REG_SCR && (change->mask & SCR_START)) {
+        if ((change->value & SCR_START) && station->borrowed.gmm &&
+            !station_put_quietly(station, REG_SCR, 0, error))
+            return false;
+        station_expect_scr(station, (uint16_t)change->value);
+    }
+    if (!station_send(station, PORT_WRITE, piece->address, piece->bytes, piece->size, error))
+        return false;
+    if (!*why)
+        take_note(station, change);
+    if (!station_read(station, change->reg, &value, error) || !station_refresh(station, error))
+        return false;
+    if (!*why && !station_change_held(change, value))
+        *why = address == REG_MSLR ? "MSLR is write-protected while a mail is being sent"
+                                   : "it reads back another value, so it is write-protected at present";
+    return true;
+}
+
+static bool write_memory(struct station *station, const struct piece *piece, const char **why,
+                         struct error *error)
+{
+    if (!station_memory_protection(station, piece->address, piece->size, why, error))
+        return false;
+    if (*why && station->dry_run)
+        return true;
+    if (piece->area.kind == AREA_GM && !station_running(station))
+        station->filled = 0;
+    return station_send(station, PORT_WRITE, piece->address, piece->bytes, piece->size, error);
+}
+
+bool station_poke(struct station *station, uint16_t address, const uint8_t *bytes, uint16_t size, bool force,
+                  struct error *error)
+{
+    if (!station_check_range(station, address, size, force, error) || !station_refresh(station, error))
+        return false;
+    struct piece piece;
+    for (uint16_t done = 0; !force && done < size; done += piece.size) {
+        piece = piece_at(station->port->chip, address + done, bytes + done, size - done);
+        if (piece.change.reg && !station_check_change(station, &piece.change, error))
+            return false;
+    }
+    bool obeyed = true;
+    for (uint16_t done = 0; done < size; done += piece.size) {
+        const char *why = NULL;
+        piece = piece_at(station->port->chip, address + done, bytes + done, size - done);
+        if (!(piece.change.reg ? write_register : write_memory)(station, &piece, &why, error))
+            return false;
+        if (why && obeyed)
+            obeyed =
+                error_set(error, ERROR_CHECK, "the chip ignored the write to %s: %s", piece.area.name, why);
+    }
+    return obeyed;
+}
+
+/* A register is written whole, so some of its fields cannot be written alone at some times. */
+static bool check_neighbours(const struct chip_register *reg, const struct chip_field *field,
+                             uint64_t current, struct error *error)
+{
+    for (const struct chip_field *other = reg->fields; other < reg->fields + reg->field_count; other++)
+        if (other != field && chip_field_get(other, current) &&
+            (other->access == ACCESS_1_STARTS || other->access == ACCESS_ANY_CLEARS))
+            return error_set(
+                error, ERROR_CHECK,
+                "refused: %s.%s is 1, and a write to %s.%s would disturb it; write the whole of %s",
+                reg->name, other->name, reg->name, field->name, reg->name);
+    return true;
+}
+
+/* Turns a field's value into the register's. `needed` is false if there is nothing to write. */
+static bool merge_field(struct station *station, const struct chip_register *reg,
+                        const struct chip_field *field, uint64_t *value, bool *needed, struct error *error)
+{
+    uint64_t current = 0;
+    if (field->access == ACCESS_READ_ONLY)
+        return error_set(error, ERROR_CHECK, "the chip would ignore the write: %s.%s is read-only", reg->name,
+                         field->name);
+    if (field->access == ACCESS_1_CLEARS && *value > 1)
+        return error_set(error, ERROR_CHECK, "%s.%s cannot be set: write 1 to clear it", reg->name,
+                         field->name);
+    if ((is_alarm_register(reg->address) && !station_return_alarm(station, error)) ||
+        !station_read(station, reg, &current, error) || !check_neighbours(reg, field, current, error))
+        return false;
+    if (reg->address == REG_SCR && chip_field_mask(field) == SCR_GMM && (current & SCR_START)) {
+        /* Writing START back would start the chip again, had it stopped a moment ago. */
+        *needed = false;
+        return *value == 0 ||
+               error_set(error, ERROR_CHECK,
+                         "the chip would ignore the write: SCR.GMM is write-protected while SCR.START is 1");
+    }
+    if (reg->address == REG_SCR && station->borrowed.gmm)
+        current &= ~(uint64_t)SCR_GMM;
+    *value = chip_field_write_value(reg, field, current, *value);
+    return true;
+}
+
+bool station_write(struct station *station, const struct chip_register *reg, const struct chip_field *field,
+                   uint64_t value, bool force, struct error *error)
+{
+    const uint32_t width = field ? field->width : 8U * reg->size;
+    if (value > bits_mask(width))
+        return error_set(error, ERROR_CHECK, "%" G_GUINT64_FORMAT " does not fit in the %u bits of %s", value,
+                         width, field ? field->name : reg->name);
+    bool needed = true;
+    if (!check_chip(station, reg, error) ||
+        (field && !merge_field(station, reg, field, &value, &needed, error)))
+        return false;
+    uint8_t bytes[sizeof value];
+    chip_store(bytes, reg->size, value);
+    return !needed || station_poke(station, reg->address, bytes, reg->size, force, error);
+}
