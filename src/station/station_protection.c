@@ -77,7 +77,7 @@ const char *station_register_protection(const struct station *station, const str
                    ? "a query or a PING needs the run phase"
                    : NULL;
     default:
-        return change->reg->access == ACCESS_READ_ONLY ? "it is read-only" : NULL;
+        return NULL;
     }
 }
 

@@ -60,6 +60,15 @@ static bool is_alarm_register(uint16_t address)
     return address == REG_INT0CR || address == REG_IT0CR || address == REG_INT0SR;
 }
 
+static uint64_t writable_bits(const struct chip_register *reg)
+{
+    uint64_t bits = chip_register_mask(reg, ACCESS_READ_WRITE);
+    for (size_t i = 0; i < reg->field_count; i++)
+        if (reg->fields[i].access != ACCESS_READ_ONLY)
+            bits |= chip_field_mask(&reg->fields[i]);
+    return bits;
+}
+
 /* What the user has written is the user's, and is not put back. */
 static void take_note(struct station *station, const struct station_change *change)
 {
@@ -72,12 +81,28 @@ static void take_note(struct station *station, const struct station_change *chan
     }
 }
 
+/* An MKY43's bus takes no single bytes, so the rest of the register gets what leaves it as it is. */
+static bool send_change(struct station *station, const struct piece *piece, uint64_t current, struct error *error)
+{
+    const struct chip_register *reg = piece->change.reg;
+    if (station->port->chip != CHIP_MKY43 || (piece->address % 2 == 0 && piece->size % 2 == 0))
+        return station_send(station, PORT_WRITE, piece->address, piece->bytes, piece->size, error);
+    uint8_t bytes[sizeof current];
+    const uint64_t kept = current & chip_register_mask(reg, ACCESS_READ_WRITE) & ~piece->change.mask;
+    chip_store(bytes, reg->size, kept | piece->change.value);
+    return station_send(station, PORT_WRITE, reg->address, bytes, reg->size, error);
+}
+
 static bool write_register(struct station *station, const struct piece *piece, const char **why,
                            struct error *error)
 {
     const struct station_change *change = &piece->change;
     const uint16_t address = change->reg->address;
     uint64_t value = 0;
+    if (!(change->mask & writable_bits(change->reg))) {
+        *why = "it is read-only";
+        return true;
+    }
     if ((is_alarm_register(address) && !station_return_alarm(station, error)) ||
         !station_read(station, change->reg, &value, error))
         return false;
@@ -90,7 +115,7 @@ static bool write_register(struct station *station, const struct piece *piece, c
             return false;
         station_expect_scr(station, (uint16_t)change->value);
     }
-    if (!station_send(station, PORT_WRITE, piece->address, piece->bytes, piece->size, error))
+    if (!send_change(station, piece, value, error))
         return false;
     if (!*why)
         take_note(station, change);
