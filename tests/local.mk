@@ -20,6 +20,7 @@ unit_tests += tests/unit/test_line_paths
 unit_tests += tests/unit/test_packet
 unit_tests += tests/unit/test_probe
 unit_tests += tests/unit/test_raw
+unit_tests += tests/unit/test_registers
 unit_tests += tests/unit/test_sim
 unit_tests += tests/unit/test_sim_decode
 unit_tests += tests/unit/test_spi_protocol

@@ -19,6 +19,7 @@ cunetmon_SOURCES += \
 	ui/report/names.c ui/report/names.h \
 	ui/report/raw_frames.c ui/report/raw_frames.h \
 	ui/report/record.c ui/report/record.h \
+	ui/report/register_text.c ui/report/register_text.h \
 	ui/report/safe.c ui/report/safe.h \
 	ui/report/stations.c ui/report/stations.h \
 	ui/report/summary.h \
