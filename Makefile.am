@@ -37,6 +37,7 @@ include src/sim/local.mk
 include src/station/local.mk
 include src/monitor/local.mk
 include ui/local.mk
+include ui/console/local.mk
 include ui/tui/local.mk
 include tests/local.mk
 include tests/lint.mk

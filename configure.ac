@@ -12,7 +12,7 @@ AC_SYS_LARGEFILE
 LIBS="-lm $LIBS"
 AC_SEARCH_LIBS([pthread_create], [pthread])
 
-PKG_CHECK_MODULES([DEPS], [glib-2.0 jansson libzip libdeflate zlib ncursesw])
+PKG_CHECK_MODULES([DEPS], [glib-2.0 jansson libzip libdeflate zlib ncursesw readline])
 
 AC_ARG_WITH([libftdi], [AS_HELP_STRING([--without-libftdi], [leave out the ftdi station])], [], [with_libftdi=check])
 AS_IF([test "$with_libftdi" != no], [

@@ -15,6 +15,7 @@ libglib2.0-dev
 libjansson-dev
 libncurses-dev
 libusb-1.0-0-dev
+libreadline-dev
 libzip-dev
 make
 pkg-config

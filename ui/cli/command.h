@@ -30,6 +30,7 @@ struct command {
     X(stats) \
     X(dump) \
     X(learn) \
+    X(run) \
     X(sim) \
     X(timing) \
     /* end */

@@ -20,7 +20,7 @@ void console_script_free(struct console_script *script);
 
 struct console_options {
     bool json;    /* one object a command, in place of text */
-    bool dry_run; /* as the station was opened: writes are shown, and nothing is waited for */
+    bool dry_run; /* as the station was opened: writes are shown, and sleeps are left out */
     /* One line without its end, safe for a terminal. Returning false stops the commands with that error. */
     bool (*output)(void *context, const char *line, struct error *error);
     void *context;

@@ -1,0 +1,102 @@
+/* Completion of commands, keywords, registers and fields. */
+#include "ui/console/language.h"
+
+#include <string.h>
+
+struct offers {
+    const char *typed;
+    GPtrArray *words;
+};
+
+static void offer(struct offers *offers, const char *word, size_t length)
+{
+    g_autofree char *whole = g_strndup(word, length);
+    if (g_ascii_strncasecmp(whole, offers->typed, strlen(offers->typed)) == 0 &&
+        !g_ptr_array_find_with_equal_func(offers->words, whole, g_str_equal, NULL))
+        g_ptr_array_add(offers->words, g_steal_pointer(&whole));
+}
+
+/* The commands' first words; or, after `first`, their second words. */
+static void offer_commands(struct offers *offers, const struct word *first)
+{
+    for (const struct verb *verb = language_verbs; verb->name != NULL; verb++) {
+        g_auto(GStrv) parts = g_strsplit(verb->name, " ", -1);
+        if (first == NULL)
+            offer(offers, parts[0], strlen(parts[0]));
+        else if (parts[1] != NULL && language_is(first, parts[0]))
+            offer(offers, parts[1], strlen(parts[1]));
+    }
+}
+
+static void offer_registers(struct offers *offers, enum chip_kind chip, bool writable)
+{
+    const bool dotted = strchr(offers->typed, '.') != NULL;
+    for (const struct chip_register *reg = NULL; (reg = chip_register_next(chip, reg)) != NULL;) {
+        if (!writable || reg->access != ACCESS_READ_ONLY)
+            offer(offers, reg->name, strlen(reg->name));
+        for (size_t i = 0; dotted && i < reg->field_count; i++) {
+            g_autofree char *name = g_strjoin(".", reg->name, reg->fields[i].name, NULL);
+            if (!writable || reg->fields[i].access != ACCESS_READ_ONLY)
+                offer(offers, name, strlen(name));
+        }
+    }
+}
+
+static void offer_operand(struct offers *offers, enum chip_kind chip, enum operand operand)
+{
+    for (const char *const *word = language_keywords(operand); *word != NULL; word++)
+        offer(offers, *word, strlen(*word));
+    if (operand == OPERAND_TOPIC)
+        offer_commands(offers, NULL);
+    if (operand == OPERAND_TOPIC || operand == OPERAND_REGISTER || operand == OPERAND_WRITABLE)
+        offer_registers(offers, chip, operand == OPERAND_WRITABLE);
+}
+
+/* The index of the word with which the last command begins. */
+static size_t find_command(const struct word *words, size_t count)
+{
+    size_t first = count;
+    while (first > 0 && words[first - 1].kind != WORD_SEMICOLON)
+        first--;
+    while (first < count) {
+        if (language_is(&words[first], "force"))
+            first++;
+        else if (first + 1 < count && language_is(&words[first], "repeat"))
+            first += 2;
+        else
+            break;
+    }
+    return first;
+}
+
+/* `words` are those of the command that stand before the one being typed. */
+static void offer_after(struct offers *offers, enum chip_kind chip, const struct word *words, size_t count)
+{
+    size_t used = 0;
+    const struct verb *const verb = language_find(words, count, &used);
+    if (verb != NULL && count - used < LANGUAGE_MAX_OPERANDS)
+        offer_operand(offers, chip, verb->operands[count - used]);
+    else if (verb == NULL && count <= 1)
+        offer_commands(offers, count > 0 ? words : NULL);
+    /* Only once it is begun, so that Tab alone never overrides a guard. */
+    if (*offers->typed != '\0' && (count == 0 || (verb != NULL && count - used >= verb->required)))
+        offer(offers, "force", strlen("force"));
+}
+
+char **console_complete(enum chip_kind chip, const char *before, size_t *start)
+{
+    for (*start = strlen(before); *start > 0 && strchr(" \t;", before[*start - 1]) == NULL;)
+        --*start;
+    struct offers offers = {before + *start, g_ptr_array_new()};
+    g_autofree char *head = g_strndup(before, *start);
+    struct error error;
+    size_t fault = 0;
+    g_autoptr(GArray) words = lexer_split(head, &fault, &error);
+    if (words != NULL) {
+        const size_t first = find_command((const struct word *)words->data, words->len);
+        const size_t count = words->len - first;
+        offer_after(&offers, chip, count > 0 ? &g_array_index(words, struct word, first) : NULL, count);
+    }
+    g_ptr_array_add(offers.words, NULL);
+    return (char **)g_ptr_array_free(offers.words, FALSE);
+}

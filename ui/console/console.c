@@ -1,0 +1,235 @@
+/* Runs checked steps on a station, and hands on what each has to say. */
+#include "decoders/base/units.h"
+#include "ui/console/job.h"
+#include "ui/report/safe.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+void job_say(struct job *job, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    g_string_append_vprintf(job->text, format, arguments);
+    va_end(arguments);
+}
+
+void job_put(struct job *job, const char *key, json_t *value)
+{
+    json_object_set_new(job->values, key, value);
+}
+
+void job_put_number(struct job *job, const char *key, uint64_t number)
+{
+    job_put(job, key, json_integer((json_int_t)number));
+}
+
+void job_put_data(json_t *object, const uint8_t *bytes, size_t size)
+{
+    g_autoptr(GString) hex = g_string_new(NULL);
+    for (size_t i = 0; i < size; i++)
+        g_string_append_printf(hex, "%02x", bytes[i]);
+    json_object_set_new(object, "data", json_string(hex->str));
+}
+
+char *job_hex(const uint8_t *bytes, size_t size)
+{
+    GString *const hex = g_string_new(NULL);
+    for (size_t i = 0; i < size; i++)
+        g_string_append_printf(hex, "%s%02X", i > 0 ? " " : "", bytes[i]);
+    return g_string_free(hex, FALSE);
+}
+
+char *job_printable(const uint8_t *bytes, size_t size)
+{
+    char *const text = g_malloc0(size + 1);
+    for (size_t i = 0; i < size; i++)
+        text[i] = safe_byte(bytes[i]);
+    return text;
+}
+
+static json_t *json_of_text(const char *text)
+{
+    g_autofree char *valid = g_utf8_make_valid(text, -1);
+    return json_string(valid);
+}
+
+bool job_echo(struct job *job, const struct step *step, struct error *error)
+{
+    (void)error;
+    const char *const text = step->bytes != NULL ? step->bytes->str : "";
+    job_say(job, "%s\n", text);
+    job_put(job, "text", json_of_text(text));
+    return true;
+}
+
+bool job_sleep(struct job *job, const struct step *step, struct error *error)
+{
+    job_put(job, "seconds", json_real((double)step->time_ns / NS_PER_S));
+    return job->options->dry_run || station_sleep(job->station, step->time_ns, error);
+}
+
+static void on_notice(void *context, const char *message)
+{
+    const struct station_hooks *const outer = &((struct job *)context)->outer;
+    if (outer->notice != NULL)
+        outer->notice(outer->context, message);
+}
+
+static bool on_idle(void *context)
+{
+    const struct station_hooks *const outer = &((struct job *)context)->outer;
+    return outer->idle == NULL || outer->idle(outer->context);
+}
+
+static void on_event(void *context, const struct event *event)
+{
+    const struct station_hooks *const outer = &((struct job *)context)->outer;
+    if (outer->event != NULL)
+        outer->event(outer->context, event);
+}
+
+static void on_write(void *context, uint16_t address, const uint8_t *bytes, uint16_t size)
+{
+    struct job *const job = context;
+    if (job->outer.wrote != NULL)
+        job->outer.wrote(job->outer.context, address, bytes, size);
+    if (!job->options->dry_run)
+        return;
+    const struct chip_area area = chip_area_at(job->chip, address);
+    g_autofree char *hex = job_hex(bytes, size);
+    job->held_back = true;
+    if (area.kind == AREA_REGISTERS && area.address == address && area.size == size)
+        job_say(job, "would write %s = 0x%0*" G_GINT64_MODIFIER "X (0x%03X: %s)\n", area.name, 2 * size,
+                chip_load(bytes, size), address, hex);
+    else
+        job_say(job, "would write %s (0x%03X: %s)\n", area.name, address, hex);
+    json_t *const write = json_pack("{si ss}", "address", address, "name", area.name);
+    job_put_data(write, bytes, size);
+    json_array_append_new(json_object_get(job->values, "writes"), write);
+}
+
+static bool hand_on(const struct job *job, struct error *error)
+{
+    const struct console_options *const options = job->options;
+    if (options->json) {
+        char *const line =
+            json_dumps(job->values, JSON_COMPACT | JSON_ENSURE_ASCII | JSON_REAL_PRECISION(15));
+        const bool sent = options->output(options->context, line, error);
+        free(line);
+        return sent;
+    }
+    g_auto(GStrv) lines = g_strsplit(job->text->str, "\n", -1);
+    for (size_t i = 0; lines[i] != NULL && lines[i + 1] != NULL; i++) {
+        g_autoptr(GString) line = g_string_new(NULL);
+        safe_append(line, lines[i]);
+        if (!options->output(options->context, line->str, error))
+            return false;
+    }
+    return true;
+}
+
+static bool run_step(struct job *job, const struct console_script *script, const struct step *step,
+                     struct error *error)
+{
+    job->values = json_pack("{ss si sb}", "command", step->verb->name, "line", (int)step->line, "ok", true);
+    g_string_truncate(job->text, 0);
+    if (job->options->dry_run)
+        job_put(job, "writes", json_array());
+    const bool done = step->verb->run(job, step, error);
+    job_put(job, "t", json_real((double)station_now_ns(job->station) / NS_PER_S));
+    struct error ignored; /* the command's own failure matters more */
+    if (!done) {
+        job_put(job, "ok", json_false());
+        job_put(job, "error", json_of_text(error->message));
+    }
+    if (!done && script->name != NULL) {
+        error_prefix(error, "%.100s: ", step->text);
+        script_blame(script, step->line, step->column, error);
+    }
+    const bool sent = hand_on(job, done ? error : &ignored);
+    json_decref(job->values);
+    job->values = NULL;
+    return done && sent;
+}
+
+static bool run_steps(struct job *job, const struct console_script *script, bool *quit, struct error *error)
+{
+    uint64_t rounds[LANGUAGE_MAX_DEPTH + 1] = {0}; /* that are left, by depth */
+    uint32_t depth = 0;
+    for (guint at = 0; at < script->steps->len && !*quit; at++) {
+        const struct step *const step = &g_array_index(script->steps, struct step, at);
+        const enum flow flow = step->verb->flow;
+        if (!on_idle(job)) {
+            const struct step *const place =
+                flow == FLOW_END ? &g_array_index(script->steps, struct step, step->partner) : step;
+            error_set(error, ERROR_CHECK, "interrupted");
+            return script_blame(script, place->line, place->column, error);
+        }
+        if (flow == FLOW_NEXT && !run_step(job, script, step, error))
+            return false;
+        if (flow == FLOW_REPEAT && step->count > 0)
+            rounds[++depth] = step->count;
+        else if (flow == FLOW_REPEAT || (flow == FLOW_END && --rounds[depth] > 0))
+            at = step->partner;
+        else if (flow == FLOW_END)
+            depth--;
+        *quit = flow == FLOW_QUIT;
+    }
+    return true;
+}
+
+static bool suits_chip(const struct console_script *script, enum chip_kind chip, struct error *error)
+{
+    for (guint at = 0; at < script->steps->len; at++) {
+        const struct step *const step = &g_array_index(script->steps, struct step, at);
+        if (step->reg == NULL || (step->reg->chips & CHIP_BIT(chip)) != 0)
+            continue;
+        error_set(error, ERROR_INPUT,
+                  "this chip is an %s, which has no %s; 'help registers' lists what it has", chip_name(chip),
+                  step->verb->reg != NULL ? step->verb->name : step->reg->name);
+        return script_blame(script, step->line, step->reg_column, error);
+    }
+    return true;
+}
+
+static bool run_script(const struct console_script *script, struct station *station,
+                       const struct console_options *options, bool *quit, struct error *error)
+{
+    struct job job = {.station = station, .chip = station_port(station)->chip, .options = options};
+    if (!suits_chip(script, job.chip, error))
+        return false;
+    job.text = g_string_new(NULL);
+    job.outer = station_set_hooks(
+        station,
+        &(struct station_hooks){
+            .notice = on_notice, .idle = on_idle, .wrote = on_write, .event = on_event, .context = &job});
+    const bool done = run_steps(&job, script, quit, error);
+    station_set_hooks(station, &job.outer);
+    g_string_free(job.text, TRUE);
+    return done;
+}
+
+bool console_run(const struct console_script *script, struct station *station,
+                 const struct console_options *options, struct error *error)
+{
+    bool quit = false;
+    return run_script(script, station, options, &quit, error);
+}
+
+bool console_run_line(GString *pending, const char *line, struct station *station,
+                      const struct console_options *options, bool *quit, struct error *error)
+{
+    const size_t kept = pending->len;
+    bool open = false;
+    *quit = false;
+    g_string_append_printf(pending, "%s\n", line);
+    struct console_script *const script = script_of_typed(pending->str, &open, error);
+    if (open)
+        return true;
+    /* A mistyped line in a block costs only that line. */
+    g_string_truncate(pending, script != NULL ? 0 : kept);
+    const bool done = script != NULL && run_script(script, station, options, quit, error);
+    console_script_free(script);
+    return done;
+}

@@ -1,0 +1,16 @@
+cunetmon_SOURCES += \
+	ui/cli/run.c \
+	ui/console/complete.c \
+	ui/console/console.c ui/console/console.h \
+	ui/console/help.c \
+	ui/console/job.h \
+	ui/console/language.c ui/console/language.h \
+	ui/console/lexer.c ui/console/lexer.h \
+	ui/console/memory.c \
+	ui/console/network.c \
+	ui/console/operands.c ui/console/operands.h \
+	ui/console/prompt.c ui/console/prompt.h \
+	ui/console/registers.c \
+	ui/console/script.c
+
+EXTRA_DIST += examples

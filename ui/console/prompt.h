@@ -1,0 +1,13 @@
+/* The console on a terminal, with readline's editing, history and completion. */
+#ifndef CONSOLE_PROMPT_H
+#define CONSOLE_PROMPT_H
+
+#include "ui/console/console.h"
+
+/*
+ * Runs until `quit`, Ctrl-D, SIGTERM or a hang-up. Ctrl-C only cancels a command. A command that fails is
+ * reported and the console goes on, unless the device or the output has failed.
+ */
+bool prompt_run(struct station *station, const struct console_options *options, struct error *error);
+
+#endif

@@ -1,0 +1,118 @@
+/* The commands on registers: read, write, regs, expect and wait. */
+#include "decoders/base/units.h"
+#include "ui/console/job.h"
+#include "ui/report/register_text.h"
+
+#define DEFAULT_LIMIT_NS (5 * NS_PER_S)
+#define LOOK_EVERY_NS (NS_PER_S / 1000)
+
+/* `value` is the whole register's. */
+static void put_value(struct job *job, const struct step *step, uint64_t value)
+{
+    if (step->field == NULL) {
+        json_object_update_new(job->values, register_json(step->reg, value));
+        return;
+    }
+    const uint64_t number = chip_field_get(step->field, value);
+    job_put(job, "register", json_string(step->reg->name));
+    job_put(job, "field", json_string(step->field->name));
+    job_put_number(job, "value", number);
+    if (step->field->values != NULL)
+        job_put(job, "meaning", json_string(chip_field_value_name(step->field, number)));
+}
+
+bool job_read(struct job *job, const struct step *step, struct error *error)
+{
+    uint64_t value = 0;
+    if (!station_read(job->station, step->reg, &value, error))
+        return false;
+    put_value(job, step, value);
+    if (step->field == NULL) {
+        register_text_table(job->text, step->reg, value);
+    } else {
+        register_text_field(job->text, step->reg, step->field, value);
+        job_say(job, "\n");
+    }
+    return true;
+}
+
+bool job_write(struct job *job, const struct step *step, struct error *error)
+{
+    put_value(job, step, step->value << (step->field != NULL ? step->field->shift : 0));
+    return station_write(job->station, step->reg, step->field, step->value, step->force, error);
+}
+
+bool job_regs(struct job *job, const struct step *step, struct error *error)
+{
+    (void)step;
+    json_t *const registers = json_array();
+    job_put(job, "registers", registers);
+    for (const struct chip_register *reg = NULL; (reg = chip_register_next(job->chip, reg)) != NULL;) {
+        uint64_t value = 0;
+        if (!station_read(job->station, reg, &value, error))
+            return false;
+        json_array_append_new(registers, register_json(reg, value));
+        job_say(job, "0x%03X  ", reg->address);
+        register_text_line(job->text, reg, value);
+        job_say(job, "\n");
+    }
+    return true;
+}
+
+static bool holds(const struct step *step, uint64_t value)
+{
+    if (step->bytes != NULL) {
+        char text[sizeof value + 1] = {0};
+        chip_store((uint8_t *)text, sizeof value, value);
+        const bool same = g_ascii_strcasecmp(text, step->bytes->str) == 0;
+        return same == (step->outcomes == OUTCOME_EQUAL);
+    }
+    const uint64_t number = step->field != NULL ? chip_field_get(step->field, value) : value;
+    const uint32_t order = number < step->value   ? OUTCOME_LESS
+                           : number > step->value ? OUTCOME_GREATER
+                                                  : OUTCOME_EQUAL;
+    return ((order | ((number & step->value) != 0 ? OUTCOME_SHARED_BIT : 0)) & step->outcomes) != 0;
+}
+
+/* Reads until the comparison holds, and a last time at the limit. */
+static bool compare_within(struct job *job, const struct step *step, int64_t limit_ns, struct error *error)
+{
+    if (job->held_back) {
+        job_say(job, "not checked in a dry run: %s\n", step->text);
+        job_put(job, "checked", json_false());
+        return true;
+    }
+    const int64_t start_ns = station_now_ns(job->station);
+    uint64_t value = 0;
+    for (int64_t left_ns = limit_ns;;) {
+        if (!station_read(job->station, step->reg, &value, error))
+            return false;
+        if (holds(step, value) || left_ns <= 0)
+            break;
+        if (!station_sleep(job->station, MIN(left_ns, LOOK_EVERY_NS), error))
+            return false;
+        left_ns = limit_ns - (station_now_ns(job->station) - start_ns);
+    }
+    put_value(job, step, value);
+    if (holds(step, value))
+        return true;
+    g_autoptr(GString) found = g_string_new(NULL);
+    if (step->field != NULL)
+        register_text_field(found, step->reg, step->field, value);
+    else
+        register_text_line(found, step->reg, value);
+    return limit_ns > 0 ? error_set(error, ERROR_CHECK, "timed out after %s, with %s",
+                                    units_duration((double)limit_ns).text, found->str)
+                        : error_set(error, ERROR_CHECK, "failed, as %s", found->str);
+}
+
+bool job_expect(struct job *job, const struct step *step, struct error *error)
+{
+    return compare_within(job, step, 0, error);
+}
+
+bool job_wait(struct job *job, const struct step *step, struct error *error)
+{
+    const bool limited = step->given > step->verb->required;
+    return compare_within(job, step, limited ? step->time_ns : DEFAULT_LIMIT_NS, error);
+}
