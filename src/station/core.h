@@ -137,6 +137,7 @@ const char *station_register_protection(const struct station *station, const str
 bool station_change_held(const struct station_change *change, uint64_t after);
 
 /* station_join.c */
+bool station_stop(struct station *station, struct error *error);
 bool station_return_setup(struct station *station, struct error *error);
 
 /* station_mail.c: moves mail to the inbox, and opens the buffers again. */

@@ -26,9 +26,10 @@ static bool put_back(struct station *station, struct error *error)
     const struct station_borrowed *borrowed = &station->borrowed;
     if (!station->started && !borrowed->gmm && !borrowed->alarm && !borrowed->setup)
         return true;
-    if (!station_refresh(station, error))
+    /* Stopping comes first, and needs no read to succeed. */
+    if (station->started && !station->stay && !station_stop(station, error))
         return false;
-    if (station->started && !station->stay && !station_leave(station, false, error))
+    if (!station_refresh(station, error))
         return false;
     if (!station_return_alarm(station, error))
         return false;

@@ -77,7 +77,11 @@ static bool start(struct station *station, uint32_t sa, uint32_t own, struct err
         return error_set(error, ERROR_CHECK,
                          "the chip did not keep its address in BCR, so it was not started");
     station_expect_scr(station, SCR_START);
-    return station_put(station, REG_SCR, SCR_START, error);
+    const uint64_t restarts = station->port->restarts;
+    if (!station_put(station, REG_SCR, SCR_START, error))
+        return false;
+    return station->port->restarts == restarts ||
+           error_set(error, ERROR_CHECK, "join failed: the chip was reset as it was started");
 }
 
 static bool reach_run(struct station *station, struct error *error)
@@ -98,7 +102,7 @@ static bool reach_run(struct station *station, struct error *error)
         cunet_phase_name(station_phase(station)));
 }
 
-static bool stop(struct station *station, struct error *error)
+bool station_stop(struct station *station, struct error *error)
 {
     station_expect_scr(station, 0);
     if (!station_put(station, REG_SCR, 0, error) || !station_refresh(station, error))
@@ -128,7 +132,7 @@ bool station_join(struct station *station, uint32_t sa, uint32_t own, bool force
         return true;
     }
     struct error second;
-    if (station->started && !stop(station, &second)) {
+    if (station->started && !station_stop(station, &second)) {
         error->kind = second.kind;
         error_append(error, "; the chip may still be transmitting: %s", second.message);
     }
@@ -145,7 +149,7 @@ bool station_leave(struct station *station, bool force, struct error *error)
         return error_set(
             error, ERROR_CHECK,
             "leave is refused: another program started this chip; add `force` to stop it anyway");
-    return stop(station, error);
+    return station_stop(station, error);
 }
 
 bool station_return_setup(struct station *station, struct error *error)

@@ -38,6 +38,10 @@ bool station_refresh(struct station *station, struct error *error)
                                         {PORT_READ, REG_SCR, sizeof scr, scr, false}};
     if (!station->port->operations->run(station->port, reads, sizeof reads / sizeof *reads, error))
         return false;
+    const bool reset = station->port->restarts != station->restarts;
+    /* What came before the reset no longer holds. */
+    if (reset && !station->port->operations->run(station->port, reads, sizeof reads / sizeof *reads, error))
+        return false;
     struct station_state now = {.real_scr = (uint16_t)chip_load(scr, 2)};
     station_pretend_read(station, REG_FSR, grid, sizeof grid);
     station_pretend_read(station, REG_SCR, scr, sizeof scr);
@@ -45,7 +49,6 @@ bool station_refresh(struct station *station, struct error *error)
     now.bcr = (uint16_t)chip_load(grid + (REG_BCR - REG_FSR), 2);
     now.fs = chip_get(grid[0], FSR_FS);
 
-    const bool reset = station->port->restarts != station->restarts;
     if (reset)
         note_reset(station);
     else if (station_running(station) && !(now.scr & SCR_START))
@@ -55,8 +58,7 @@ bool station_refresh(struct station *station, struct error *error)
     if (!(now.scr & SCR_GMM))
         station->borrowed.gmm = false;
     station->state = now;
-    /* After a reset the count may be from before it. */
-    return reset || station_count_care(station, (uint16_t)chip_load(cctr, 2), error);
+    return station_count_care(station, (uint16_t)chip_load(cctr, 2), error);
 }
 
 void station_expect_scr(struct station *station, uint16_t scr)
