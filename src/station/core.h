@@ -56,6 +56,12 @@ static inline bool station_running(const struct station *station)
     return (station->state.scr & SCR_START) != 0;
 }
 
+/* Since the latest station_refresh(). The port fails a write that finds the chip reset. */
+static inline bool station_was_reset(const struct station *station)
+{
+    return station->port->restarts != station->restarts;
+}
+
 /* A bit for each block that BCR gives this station. */
 static inline uint64_t station_area(uint16_t bcr)
 {

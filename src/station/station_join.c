@@ -77,11 +77,7 @@ static bool start(struct station *station, uint32_t sa, uint32_t own, struct err
         return error_set(error, ERROR_CHECK,
                          "the chip did not keep its address in BCR, so it was not started");
     station_expect_scr(station, SCR_START);
-    const uint64_t restarts = station->port->restarts;
-    if (!station_put(station, REG_SCR, SCR_START, error))
-        return false;
-    return station->port->restarts == restarts ||
-           error_set(error, ERROR_CHECK, "join failed: the chip was reset as it was started");
+    return station_put(station, REG_SCR, SCR_START, error);
 }
 
 static bool reach_run(struct station *station, struct error *error)
@@ -105,7 +101,9 @@ static bool reach_run(struct station *station, struct error *error)
 bool station_stop(struct station *station, struct error *error)
 {
     station_expect_scr(station, 0);
-    if (!station_put(station, REG_SCR, 0, error) || !station_refresh(station, error))
+    /* A reset fails the write, but stops the chip just as well. */
+    if ((!station_put(station, REG_SCR, 0, error) && !station_was_reset(station)) ||
+        !station_refresh(station, error))
         return false;
     station->filled &= ~station_area(station->state.bcr);
     return !station_running(station) ||

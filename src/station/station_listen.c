@@ -106,7 +106,7 @@ bool station_sample(struct station *station, struct station_flags *flags, uint8_
         if (!armed || flags->whole)
             break;
     }
-    flags->whole &= armed && station->port->restarts == station->restarts;
+    flags->whole &= armed && !station_was_reset(station);
     if (flags->whole && alarm_time(station) < CUNET_STATIONS) {
         /* The alarm comes as that frame begins, before its packet: MFR has to speak for it. */
         const uint64_t unseen = flags->members & bits_one(alarm_time(station));

@@ -50,15 +50,17 @@ static void describe(const struct station *station, const struct station_flags *
 
 bool station_poll(struct station *station, struct cunet_poll *poll, struct error *error)
 {
-    struct station_flags flags;
+    struct station_flags flags = {0};
     memset(poll, 0, sizeof *poll);
-    if (!station_monitor(station, error) || !station_sample(station, &flags, poll->gm, error))
-        return false;
-    if (station->port->restarts != station->restarts) {
+    const bool ok = station_monitor(station, error) && station_sample(station, &flags, poll->gm, error) &&
+                    (!station->takes_mail || station_collect_mail(station, error));
+    if (station_was_reset(station)) {
         /* Some of what was read is from after a reset. */
         flags = (struct station_flags){0};
         if (!station_refresh(station, error))
             return false;
+    } else if (!ok) {
+        return false;
     } else if (station_running(station) && !station->borrowed.alarm && !station->dry_run &&
                !station->told_interrupts) {
         station->told_interrupts = true;
@@ -67,7 +69,7 @@ bool station_poll(struct station *station, struct cunet_poll *poll, struct error
     }
     watch_silence(station, &flags);
     describe(station, &flags, poll);
-    return !station->takes_mail || station_collect_mail(station, error);
+    return true;
 }
 
 static bool check_blocks(uint32_t sa, uint32_t count, struct error *error)

@@ -34,7 +34,7 @@ bool station_peek(struct station *station, uint16_t address, uint8_t *bytes, uin
     read.bytes = bytes;
     return station_check_range(station, address, size, force, error) &&
            station_fetch(station, &read, 1, error) &&
-           (station->port->restarts == station->restarts || station_refresh(station, error));
+           (!station_was_reset(station) || station_refresh(station, error));
 }
 
 static bool check_chip(const struct station *station, const struct chip_register *reg, struct error *error)
@@ -82,7 +82,8 @@ static void take_note(struct station *station, const struct station_change *chan
 }
 
 /* An MKY43's bus takes no single bytes, so the rest of the register gets what leaves it as it is. */
-static bool send_change(struct station *station, const struct piece *piece, uint64_t current, struct error *error)
+static bool send_change(struct station *station, const struct piece *piece, uint64_t current,
+                        struct error *error)
 {
     const struct chip_register *reg = piece->change.reg;
     if (station->port->chip != CHIP_MKY43 || (piece->address % 2 == 0 && piece->size % 2 == 0))

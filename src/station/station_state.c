@@ -38,7 +38,7 @@ bool station_refresh(struct station *station, struct error *error)
                                         {PORT_READ, REG_SCR, sizeof scr, scr, false}};
     if (!station->port->operations->run(station->port, reads, sizeof reads / sizeof *reads, error))
         return false;
-    const bool reset = station->port->restarts != station->restarts;
+    const bool reset = station_was_reset(station);
     /* What came before the reset no longer holds. */
     if (reset && !station->port->operations->run(station->port, reads, sizeof reads / sizeof *reads, error))
         return false;
