@@ -59,6 +59,11 @@ libcunetmon_a_SOURCES += \
 	decoders/learn/steps.h \
 	decoders/learn/traffic.c decoders/learn/traffic.h
 
+libcunetmon_a_SOURCES += \
+	decoders/spi/tap.c decoders/spi/tap.h \
+	decoders/spi/tap_guess.c decoders/spi/tap_guess.h \
+	decoders/spi/tap_view.c decoders/spi/tap_view.h
+
 BUILT_SOURCES += layouts/reference.layout.inc
 CLEANFILES += layouts/reference.layout.inc
 EXTRA_DIST += layouts/reference.layout

@@ -23,6 +23,7 @@ unit_tests += tests/unit/test_raw
 unit_tests += tests/unit/test_registers
 unit_tests += tests/unit/test_sim
 unit_tests += tests/unit/test_sim_decode
+unit_tests += tests/unit/test_spi_feed
 unit_tests += tests/unit/test_spi_protocol
 unit_tests += tests/unit/test_text
 unit_tests += tests/unit/test_units

@@ -21,6 +21,7 @@ cunetmon_SOURCES += \
 	ui/report/record.c ui/report/record.h \
 	ui/report/register_text.c ui/report/register_text.h \
 	ui/report/safe.c ui/report/safe.h \
+	ui/report/spi_report.c ui/report/spi_report.h \
 	ui/report/stations.c ui/report/stations.h \
 	ui/report/summary.h \
 	ui/report/summary_json.c \

@@ -8,6 +8,7 @@
 struct line_burst;
 struct packet;
 struct cunet_mail;
+struct spi_transfer;
 
 /* The comments name the members of struct event that each kind fills. */
 enum event_kind {
@@ -27,6 +28,7 @@ enum event_kind {
     EVENT_GAP,    /* samples were lost */
     EVENT_STRAY,  /* burst: off the frame grid, or no packet */
     EVENT_BURST,  /* burst, bits, bit_count, violation: for --bus raw */
+    EVENT_SPI,    /* spi; sa is the block of GM where it starts, or -1 */
     EVENT_KINDS,
 };
 
@@ -44,6 +46,7 @@ struct event {
     const struct line_burst *burst;
     const struct packet *packet;
     const struct cunet_mail *mail;
+    const struct spi_transfer *spi;
     const uint64_t *bits;
     uint32_t bit_count;
     bool violation; /* the burst fails the RZ test, so its bits cannot be trusted */

@@ -4,6 +4,8 @@
 
 #include "decoders/cunet/network.h"
 
+#define CUNET_MAIL_UNKNOWN UINT32_MAX /* as `retries` or `cycles` */
+
 struct cunet_mail {
     uint8_t src, dst;
     enum cunet_mail_result result;

@@ -29,6 +29,7 @@ struct feed {
 };
 
 /* Each takes the capture over, even when it fails, and fills hub->state.source. */
+struct feed *spi_feed_open(struct feed_hub *hub, struct capture *capture, struct error *error);
 struct feed *line_feed_open(struct feed_hub *hub, struct capture *capture, struct error *error);
 
 #endif

@@ -3,6 +3,8 @@ libcunetmon_a_SOURCES += \
 	src/monitor/line_feed.c \
 	src/monitor/monitor.c src/monitor/monitor.h \
 	src/monitor/scout.c src/monitor/scout.h \
+	src/monitor/spi_feed.c \
+	src/monitor/spi_pins.c src/monitor/spi_pins.h \
 	src/monitor/strobe.c src/monitor/strobe.h \
 	src/monitor/tap.h \
 	src/monitor/wire.c src/monitor/wire.h

@@ -14,6 +14,8 @@ static struct feed *open_tap(struct feed_hub *hub, struct error *error)
     struct capture *const capture = capture_open(hub->options.source, &hub->capture, error);
     if (capture == NULL)
         return NULL;
+    if (hub->options.bus == BUS_SPI)
+        return spi_feed_open(hub, capture, error);
     return line_feed_open(hub, capture, error);
 }
 

@@ -5,11 +5,13 @@
 #include "decoders/base/event.h"
 #include "decoders/cunet/poll.h"
 #include "decoders/line/config.h"
+#include "decoders/spi/tap_view.h"
 #include "src/capture/capture.h"
 
 enum monitor_bus {
     BUS_CUNET,
-    BUS_RAW
+    BUS_RAW,
+    BUS_SPI
 };
 enum monitor_choice {
     CHOICE_AUTO,
@@ -24,8 +26,9 @@ struct monitor_options {
     bool stay;           /* the station is not to leave at the end */
     bool numbers_free;   /* the caller can do with guessed station numbers, so they need no notice */
     enum monitor_bus bus;
-    const char *channel; /* a name, or else a number */
-    const char *cyct;    /* likewise, for the #CYCT pin */
+    const char *channel;                /* a name, or else a number */
+    const char *cyct;                   /* likewise, for the #CYCT pin */
+    const char *spi_channels[SPI_PINS]; /* likewise; MISO may be "none" */
     uint64_t rate_hz;
     uint64_t baud;
     enum line_idle idle;
@@ -62,7 +65,7 @@ struct monitor_state {
     uint64_t gaps;
 
     const struct layout *layout;         /* NULL for none */
-    const struct cunet_network *network; /* NULL unless the bus is CUnet */
+    const struct cunet_network *network; /* NULL for --bus raw */
 
     const char *station_name; /* NULL without a station */
     const char *chip_name;
@@ -71,6 +74,9 @@ struct monitor_state {
     struct cunet_poll poll; /* the latest */
 
     uint64_t raw_bits, raw_violations; /* for --bus raw */
+
+    const struct spi_totals *spi;       /* NULL unless the bus is SPI */
+    const char *spi_channels[SPI_PINS]; /* NULL until found, and for an absent MISO */
 };
 
 /* Whether the analyser is too slow to measure the signal well. */

@@ -24,8 +24,8 @@ static bool fail_unknown_channel(const struct capture_info *source, const char *
     return false;
 }
 
-static bool find_channel(const struct capture_info *source, const char *wanted, uint32_t *number,
-                         struct error *error)
+bool scout_find_channel(const struct capture_info *source, const char *wanted, uint32_t *number,
+                        struct error *error)
 {
     int (*const comparisons[])(const char *, const char *) = {g_strcmp0, g_ascii_strcasecmp};
     for (size_t pass = 0; pass < G_N_ELEMENTS(comparisons); pass++)
@@ -53,8 +53,8 @@ bool scout_init(struct scout *scout, const struct scout_options *options, const 
     };
     uint32_t only = 0;
     uint32_t strobe = 0;
-    if ((options->channel != NULL && !find_channel(source, options->channel, &only, error)) ||
-        (options->strobe != NULL && !find_channel(source, options->strobe, &strobe, error)))
+    if ((options->channel != NULL && !scout_find_channel(source, options->channel, &only, error)) ||
+        (options->strobe != NULL && !scout_find_channel(source, options->strobe, &strobe, error)))
         return false;
     scout->strobe = options->strobe != NULL ? (int32_t)strobe : -1;
     for (uint32_t i = 0; i < source->channel_count; i++) {

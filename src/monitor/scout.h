@@ -58,4 +58,8 @@ char *scout_rivals(const struct scout *scout, const struct scout_channel *chosen
 /* Says what each channel holds, and returns false. A sample rate that is too low is bad input. */
 bool scout_explain(const struct scout *scout, struct error *error);
 
+/* The channel with this name, or else this number. */
+bool scout_find_channel(const struct capture_info *source, const char *wanted, uint32_t *number,
+                        struct error *error);
+
 #endif

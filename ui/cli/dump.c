@@ -111,6 +111,8 @@ static bool check_filters(const struct dump_settings *settings, struct error *er
         return error_set(error, ERROR_INPUT, "--bus raw knows no stations; leave out --sa");
     if (raw && settings->kinds != 0 && !(settings->kinds & (EVENT_BIT(EVENT_BURST) | EVENT_BIT(EVENT_GAP))))
         return error_set(error, ERROR_INPUT, "--bus raw has only the events burst and gap; change --event");
+    if (settings->source.bus != BUS_SPI && settings->kinds == EVENT_BIT(EVENT_SPI))
+        return error_set(error, ERROR_INPUT, "only --bus spi has spi events; add it, or change --event");
     if (!raw && settings->kinds == EVENT_BIT(EVENT_BURST))
         return error_set(error, ERROR_INPUT, "only --bus raw has burst events; add it, or change --event");
     return true;

@@ -54,13 +54,18 @@ const struct option_row source_options[] = {
     {"channel", "NAME|N", "the channel that carries the bus", option_text, AT(channel), 0},
     {"baud", "RATE", "pulses a second, such as 12M; a bit is two pulses", option_rate, AT(baud), 0},
     {"rate", "RATE", "the sample rate of raw samples, such as 48M", option_rate, AT(rate_hz), 0},
-    {"bus", "BUS", "cunet (the default), or raw for the bits of any Manchester signal", parse_bus, AT(bus),
+    {"bus", "BUS", "cunet (the default), spi for an MKY44-SPI's lines, or raw for bits", parse_bus, AT(bus),
      0},
     {"layout", "LAYOUT", "a packet layout file, reference (this project's own) or none", parse_layout,
      AT(layout), 0},
     {"members", "LIST", "the stations that should be there, such as 0,2,4-9", option_set, AT(members), 0},
     {"cyct", "NAME|N", "the channel on a chip's #CYCT pin, which tells which frame is SA 0", option_text,
      AT(cyct), 0},
+    {"cs", "NAME|N", "for --bus spi: the channel on #SPI-CS", option_text, AT(spi_channels[PIN_CS]), 0},
+    {"sck", "NAME|N", "for --bus spi: the channel on the clock", option_text, AT(spi_channels[PIN_SCK]), 0},
+    {"mosi", "NAME|N", "for --bus spi: the channel on MOSI", option_text, AT(spi_channels[PIN_MOSI]), 0},
+    {"miso", "NAME|N", "for --bus spi: the channel on MISO, or none", option_text, AT(spi_channels[PIN_MISO]),
+     0},
     {"polarity", "POLARITY", "normal, or inverted for swapped wires", parse_polarity, AT(polarity), 0},
     {"idle", "LEVEL", "the level at which the line rests: low or high", parse_idle, AT(idle), 0},
     {"fs", "N", "the final station, 1 to 63", option_fs, AT(fs), 0},
@@ -71,8 +76,23 @@ const struct option_row source_options[] = {
     {0},
 };
 
+static bool check_bus(const struct monitor_options *options, struct error *error)
+{
+    const bool spi = options->bus == BUS_SPI;
+    for (enum spi_pin pin = 0; pin < SPI_PINS && !spi; pin++)
+        if (options->spi_channels[pin] != NULL)
+            return error_set(error, ERROR_INPUT,
+                             "--cs, --sck, --mosi and --miso are for an SPI tap; add --bus spi");
+    if (spi && options->channel != NULL)
+        return error_set(error, ERROR_INPUT,
+                         "--bus spi has four channels; give --cs, --sck, --mosi and --miso, not --channel");
+    return true;
+}
+
 struct monitor *source_open(const struct monitor_options *options, struct error *error)
 {
+    if (!check_bus(options, error))
+        return NULL;
     struct monitor_options complete = *options;
     if (complete.notice == NULL)
         complete.notice = print_notice;

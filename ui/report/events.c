@@ -3,6 +3,7 @@
 #include "decoders/base/bits.h"
 #include "decoders/cunet/mail.h"
 #include "ui/report/names.h"
+#include "ui/report/spi_report.h"
 
 /* The decoders use a negative number for one that they do not know. */
 static void add_number(struct record *record, const char *name, int64_t number)
@@ -44,8 +45,8 @@ static void add_mail(struct record *record, const struct cunet_mail *mail)
     const uint32_t bytes = MIN(mail->blocks * CUNET_BLOCK_BYTES, CUNET_MAIL_BYTES);
     const bool whole = bytes > 0 && (~(uint64_t)mail->known_blocks & bits_mask(mail->blocks)) == 0;
     add_word(record, "result", cunet_mail_result_name(mail->result));
-    add_number(record, "retries", mail->retries);
-    add_number(record, "cycles", mail->cycles);
+    add_number(record, "retries", mail->retries != CUNET_MAIL_UNKNOWN ? (int64_t)mail->retries : -1);
+    add_number(record, "cycles", mail->cycles != CUNET_MAIL_UNKNOWN ? (int64_t)mail->cycles : -1);
     add_number(record, "bytes", bytes > 0 ? (int64_t)bytes : -1);
     record_add(record, "partial", RECORD_FLAG, mail->partial, NULL);
     record_add(record, "text", whole ? RECORD_TEXT : RECORD_UNKNOWN, bytes, mail->data);
@@ -67,7 +68,7 @@ void events_describe(const struct event *event, const struct layout *layout, str
     record->time_ns = event->time_ns;
     record->event = names_event[event->kind];
     record->count = 0;
-    if (has_station(event->kind))
+    if (has_station(event->kind) && event->kind != EVENT_SPI)
         add_number(record, has_destination(event->kind) ? "src" : "sa", event->sa);
     if (has_destination(event->kind))
         add_number(record, "dst", event->dst);
@@ -95,6 +96,9 @@ void events_describe(const struct event *event, const struct layout *layout, str
         break;
     case EVENT_STRAY:
         add_number(record, "pulses", event->burst->pulse_count);
+        break;
+    case EVENT_SPI:
+        spi_report_describe(event->spi, record);
         break;
     case EVENT_BURST:
         record_add(record, "bits", RECORD_BITS, event->bit_count, event->bits);

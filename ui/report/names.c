@@ -4,7 +4,7 @@
 
 #include <string.h>
 
-const char *const names_bus[] = {[BUS_CUNET] = "cunet", [BUS_RAW] = "raw", NULL};
+const char *const names_bus[] = {[BUS_CUNET] = "cunet", [BUS_RAW] = "raw", [BUS_SPI] = "spi", NULL};
 
 const char *const names_idle[] = {
     [LINE_IDLE_AUTO] = "auto", [LINE_IDLE_LOW] = "low", [LINE_IDLE_HIGH] = "high", NULL};
@@ -23,10 +23,23 @@ const char *const names_numbering[] = {[NUMBERING_GUESS] = "guess",
                                        NULL};
 
 const char *const names_event[] = {
-    [EVENT_PACKET] = "packet", [EVENT_ERROR] = "error", [EVENT_JOIN] = "join",   [EVENT_LEAVE] = "leave",
-    [EVENT_LCARE] = "lcare",   [EVENT_MCARE] = "mcare", [EVENT_MAIL] = "mail",   [EVENT_PING] = "ping",
-    [EVENT_RESIZE] = "resize", [EVENT_BREAK] = "break", [EVENT_CALL] = "call",   [EVENT_JAMMER] = "jammer",
-    [EVENT_GAP] = "gap",       [EVENT_STRAY] = "stray", [EVENT_BURST] = "burst", NULL,
+    [EVENT_PACKET] = "packet",
+    [EVENT_ERROR] = "error",
+    [EVENT_JOIN] = "join",
+    [EVENT_LEAVE] = "leave",
+    [EVENT_LCARE] = "lcare",
+    [EVENT_MCARE] = "mcare",
+    [EVENT_MAIL] = "mail",
+    [EVENT_PING] = "ping",
+    [EVENT_RESIZE] = "resize",
+    [EVENT_BREAK] = "break",
+    [EVENT_CALL] = "call",
+    [EVENT_JAMMER] = "jammer",
+    [EVENT_GAP] = "gap",
+    [EVENT_STRAY] = "stray",
+    [EVENT_BURST] = "burst",
+    [EVENT_SPI] = "spi",
+    NULL,
 };
 _Static_assert(sizeof names_event / sizeof *names_event == EVENT_KINDS + 1, "each event needs a name");
 

@@ -93,6 +93,10 @@ static char *put_value(char *at, const struct record_field *field, bool json)
         return put_word(at, json ? "null" : "?");
     case RECORD_NUMBER:
         return put_number(at, field->value, 1);
+    case RECORD_ADDRESS:
+        return json ? put_number(at, field->value, 1)
+                    : put_byte(put_byte(put_word(at, "0x"), (uint8_t)(field->value >> 8)),
+                               (uint8_t)field->value);
     case RECORD_FLAG:
         return put_word(at, field->value != 0 ? "true" : "false");
     case RECORD_SET:

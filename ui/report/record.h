@@ -9,11 +9,13 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-#define RECORD_MAX_FIELDS 12
+#define RECORD_MAX_FIELDS 16
+#define RECORD_NOTE_BYTES 768
 
 enum record_type {
     RECORD_UNKNOWN, /* null in JSON, ? in text */
     RECORD_NUMBER,  /* value */
+    RECORD_ADDRESS, /* value, below 0x10000; text shows it in hex */
     RECORD_FLAG,    /* value; text shows the name alone, when it is set */
     RECORD_WORD,    /* data: a constant of the program's, which needs no escaping */
     RECORD_SET,     /* value: a mask of stations; an array in JSON, 0,2,4-9 in text */
@@ -36,6 +38,7 @@ struct record {
     const char *event;
     uint32_t count;
     struct record_field fields[RECORD_MAX_FIELDS];
+    char notes[2][RECORD_NOTE_BYTES]; /* room for text that is made for this record */
 };
 
 static inline void record_add(struct record *record, const char *name, enum record_type type, uint64_t value,

@@ -5,6 +5,7 @@
 #include "decoders/base/units.h"
 #include "ui/report/names.h"
 #include "ui/report/raw_frames.h"
+#include "ui/report/spi_report.h"
 #include "ui/report/stations.h"
 
 #include <math.h>
@@ -192,6 +193,8 @@ json_t *summary_json(const struct summary *summary)
         put(object, "station", chip_json(state));
     if (state->network != NULL)
         put_network(object, summary);
+    if (state->spi != NULL)
+        put(object, "spi", spi_report_json(state));
     if (state->bus == BUS_RAW) {
         put(object, "bits", count(state->raw_bits));
         put(object, "violations", count(state->raw_violations));

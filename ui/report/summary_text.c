@@ -7,6 +7,7 @@
 #include "ui/report/names.h"
 #include "ui/report/raw_frames.h"
 #include "ui/report/safe.h"
+#include "ui/report/spi_report.h"
 #include "ui/report/stations.h"
 
 #include <inttypes.h>
@@ -225,6 +226,8 @@ GString *summary_text(const struct summary *summary)
     const struct monitor_state *const state = summary->state;
     GString *const out = g_string_new(NULL);
     add_signal(out, summary);
+    if (state->spi != NULL)
+        spi_report_append_text(out, state);
     if (state->line_found && state->bus == BUS_RAW) {
         add_line(out, "Bursts", "%" PRIu64 ", of which %" PRIu64 " break the line code", state->bursts,
                  state->raw_violations);
