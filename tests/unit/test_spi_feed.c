@@ -29,8 +29,8 @@ static void put(struct script *script, int64_t wait_ns, uint16_t channel, uint32
 static void put_start_up(struct script *script, uint32_t bits)
 {
     const uint64_t mosi = 0xE069FFFFFF, miso = 0xFFFFE0001C;
-    for (uint16_t channel = MISO; channel <= SCK; channel++)
-        put(script, 0, channel, channel != SCK);
+    for (uint32_t channel = MISO; channel <= SCK; channel++)
+        put(script, 0, (uint16_t)channel, channel != SCK);
     put(script, 40000, CS, 0);
     for (uint32_t bit = 0; bit < bits; bit++) {
         put(script, bit == 0 ? 6000 : 1000, SCK, 1);
