@@ -163,6 +163,29 @@ static bool check_action(const struct sim_scenario *scenario, const struct sim_a
     return action->kind != SIM_ACTION_RESIZE || check_layout_fs(scenario, action->argument, error);
 }
 
+static bool check_monitor(const struct sim_scenario *scenario, uint32_t chips, struct error *error)
+{
+    const struct sim_monitor *const monitor = &scenario->monitor;
+    const struct sim_chip_config config = {.sa = monitor->sa, .own = monitor->own};
+    if (monitor->baud != 0 && monitor->baud != 12000000 && monitor->baud != 6000000 &&
+        monitor->baud != 3000000)
+        return error_set(error, ERROR_INPUT, "baud: the chip can be set to 12M, 6M or 3M");
+    if (!monitor->running)
+        return monitor->own == 1 ||
+               error_set(error, ERROR_INPUT, "'own' is for a monitor that runs; add running = yes");
+    if (!sim_chip_fits(&config, CUNET_MAX_FS))
+        return error_set(error, ERROR_INPUT, "at SA %u the monitor can own at most %u blocks", config.sa,
+                         CUNET_STATIONS - config.sa);
+    for (uint64_t rest = scenario->present; rest != 0;) {
+        const struct sim_chip_config *const other = &scenario->stations[bits_pop(&rest)].chip;
+        if ((sim_chip_area(other) & sim_chip_area(&config)) != 0)
+            return error_set(error, ERROR_INPUT,
+                             "the monitor would run in the area of station %u; give a free 'sa'", other->sa);
+    }
+    return chips < SIM_MAX_CHIPS ||
+           error_set(error, ERROR_INPUT, "a cable takes %d running chips; remove a station", SIM_MAX_CHIPS);
+}
+
 bool sim_scenario_check(const struct sim_scenario *scenario, struct error *error)
 {
     if (!check_network(scenario, error))
@@ -181,5 +204,5 @@ bool sim_scenario_check(const struct sim_scenario *scenario, struct error *error
     for (uint32_t i = 0; i < scenario->action_count; i++)
         if (!check_action(scenario, &scenario->actions[i], error))
             return at(scenario, scenario->actions[i].line, error);
-    return true;
+    return check_monitor(scenario, chips, error) || at(scenario, scenario->monitor.line, error);
 }

@@ -205,6 +205,6 @@ void sim_chip_receive(struct sim_chip *chip, const uint64_t value[ROLE_COUNT], u
         chip->jams++;
     else if (value[ROLE_KIND] == KIND_BREAK)
         chip->breaks++;
-    else if (!chip->config.io && value[ROLE_ARG] == chip->config.sa)
+    else if (value[ROLE_ARG] == chip->config.sa)
         sim_mail_receive(&chip->inbox, value, slot);
 }

@@ -1,6 +1,7 @@
 #include "src/sim/keys.h"
 
 #include "decoders/base/units.h"
+#include "decoders/chip/chip.h"
 
 #include <glib.h>
 #include <math.h>
@@ -179,6 +180,21 @@ static const struct sim_key line_keys[] = {
     {0},
 };
 
+const char *const sim_monitor_chips[] = {[CHIP_MKY44_SPI] = "mky44-spi", [CHIP_MKY43] = "mky43", NULL};
+
+static const struct sim_key monitor_keys[] = {
+    {"chip", parse_word, SCENARIO(monitor.chip), .words = sim_monitor_chips},
+    {"sa", parse_number, SCENARIO(monitor.sa), .high = LAST_SA},
+    {"baud", parse_rate, SCENARIO(monitor.baud)},
+    {"running", parse_flag, SCENARIO(monitor.running)},
+    {"own", parse_number, SCENARIO(monitor.own), .low = 1, .high = LAST_SA},
+    {"inputs", parse_number, SCENARIO(monitor.inputs), .high = 0xFFFFF},
+    {"memory", parse_flag, SCENARIO(monitor.random_memory), WORDS("zeros", "random")},
+    {"spi-errors", parse_probability, SCENARIO(monitor.spi_errors)},
+    {"reset", parse_time, SCENARIO(monitor.reset), .low = 1},
+    {0},
+};
+
 static const struct sim_key station_keys[] = {
     {"type", parse_flag, STATION(chip.io), WORDS("mem", "io")},
     {"own", parse_number, STATION(chip.own), .low = 1, .high = CUNET_STATIONS},
@@ -248,6 +264,7 @@ static const struct sim_section sections[] = {
     {"scenario", SIM_TARGET_SCENARIO, 0, {scenario_keys}},
     {"network", SIM_TARGET_SCENARIO, 0, {network_keys}},
     {"line", SIM_TARGET_SCENARIO, 0, {line_keys}},
+    {"monitor", SIM_TARGET_SCENARIO, 0, {monitor_keys}},
     {"station", SIM_TARGET_STATION, 0, {station_keys}},
     {"mail", SIM_TARGET_ACTION, SIM_ACTION_MAIL, {action_keys, to_keys, mail_keys}},
     {"ping", SIM_TARGET_ACTION, SIM_ACTION_PING, {action_keys, to_keys}},

@@ -5,13 +5,14 @@ libcunetmon_a_SOURCES += \
 	src/sim/faults.c src/sim/faults.h \
 	src/sim/keys.c src/sim/keys.h \
 	src/sim/mail.c src/sim/mail.h \
-	src/sim/mky.h \
+	src/sim/mky.c src/sim/mky.h \
+	src/sim/mky_bus.c src/sim/mky_cycle.c src/sim/mky_mail.c src/sim/mky_state.h \
 	src/sim/network.c src/sim/network.h \
 	src/sim/plant.c src/sim/plant.h \
 	src/sim/random.h \
 	src/sim/scenario.c src/sim/scenario.h \
 	src/sim/sim.c src/sim/sim.h \
-	src/sim/spi.h \
+	src/sim/spi.c src/sim/spi.h \
 	src/sim/wave.c src/sim/wave.h
 
 BUILT_SOURCES += captures/demo.ini.inc

@@ -21,7 +21,7 @@ void sim_mail_post(struct sim_outbox *outbox, uint32_t destination, const uint8_
     outbox->cycles = 1; /* the last answer comes in a cycle of its own */
 }
 
-static void release(struct sim_outbox *outbox)
+void sim_mail_release(struct sim_outbox *outbox)
 {
     outbox->busy = false;
     outbox->slot = -1;
@@ -31,13 +31,13 @@ static void finish(struct sim_outbox *outbox, enum cunet_mail_result result)
 {
     outbox->result = result;
     outbox->results[result]++;
-    release(outbox);
+    sim_mail_release(outbox);
 }
 
 void sim_mail_abort(struct sim_chip *chip)
 {
     chip->outbox.aborted |= chip->outbox.busy;
-    release(&chip->outbox);
+    sim_mail_release(&chip->outbox);
     chip->inbox.accepted = false;
     memset(chip->inbox.replies, 0, sizeof chip->inbox.replies);
 }

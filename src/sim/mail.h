@@ -8,6 +8,8 @@
 uint64_t sim_block_of(const uint8_t *bytes, uint32_t count);
 
 void sim_mail_post(struct sim_outbox *outbox, uint32_t destination, const uint8_t *bytes, uint32_t count);
+/* Gives up the mail and its public frame, with no result. */
+void sim_mail_release(struct sim_outbox *outbox);
 void sim_mail_abort(struct sim_chip *chip);
 
 /* In the sender's public frame, before it sends: ends the mail if its repeats are used up. */

@@ -23,8 +23,8 @@ struct sim_mky_counts {
 
 /* `name` is what follows "sim:": nothing, a chip, SCENARIO or SCENARIO:chip=CHIP. NULL on failure. */
 struct sim_mky *sim_mky_open(const char *name, bool tapped, struct error *error);
-/* Takes over a checked scenario, even on failure. Its [monitor] section describes the chip. */
-struct sim_mky *sim_mky_new(struct sim_scenario *scenario, bool tapped, struct error *error);
+/* Takes over a checked scenario. Its [monitor] section describes the chip. */
+struct sim_mky *sim_mky_new(struct sim_scenario *scenario, bool tapped);
 void sim_mky_free(struct sim_mky *mky);
 
 /* The model that owns this simulation. */

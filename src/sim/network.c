@@ -82,7 +82,7 @@ static void run_station_frame(struct sim_network *network)
     }
 }
 
-static bool is_receiving_mail(const struct sim_network *network, uint32_t sa)
+bool sim_network_is_mailing(const struct sim_network *network, uint32_t sa)
 {
     for (uint32_t i = 0; i < network->chip_count; i++) {
         const struct sim_outbox *const outbox = &network->chips[i].outbox;
@@ -94,7 +94,8 @@ static bool is_receiving_mail(const struct sim_network *network, uint32_t sa)
 
 static bool waits_to_mail(const struct sim_network *network, const struct sim_chip *chip)
 {
-    return chip->outbox.busy && chip->outbox.slot < 0 && !is_receiving_mail(network, chip->outbox.mail.peer);
+    return chip->outbox.busy && chip->outbox.slot < 0 &&
+           !sim_network_is_mailing(network, chip->outbox.mail.peer);
 }
 
 static bool waits_to_break(const struct sim_network *network, const struct sim_chip *chip)
@@ -172,6 +173,8 @@ static void deliver(struct sim_network *network, uint32_t slot)
             network->air[kept++] = *packet;
             continue;
         }
+        if (network->medium.arrive != NULL)
+            network->medium.arrive(network->medium.context, packet);
         uint64_t readers = packet->reach & ~packet->spoilt & ~bits_one(packet->sender);
         for (readers &= bits_mask(network->chip_count); readers != 0;) {
             struct sim_chip *const chip = &network->chips[bits_pop(&readers)];

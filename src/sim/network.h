@@ -25,6 +25,8 @@ struct sim_network;
 struct sim_medium {
     void (*carry)(void *context, const struct sim_network *network, struct sim_packet *packet);
     void *context;
+    /* When its collisions are known, and before any chip takes it. May be NULL. */
+    void (*arrive)(void *context, const struct sim_packet *packet);
 };
 
 struct sim_network {
@@ -55,5 +57,7 @@ struct sim_chip *sim_network_add(struct sim_network *network, const struct sim_c
 /* Before the first step: makes these chips look as if they had long been running together. */
 void sim_network_warm_up(struct sim_network *network, uint64_t chips);
 void sim_network_step(struct sim_network *network);
+/* Whether a mail to this address holds a public frame. */
+bool sim_network_is_mailing(const struct sim_network *network, uint32_t sa);
 
 #endif

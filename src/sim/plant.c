@@ -129,7 +129,7 @@ void sim_plant_run(struct sim_plant *plant, struct sim_network *network)
             continue;
         restart_if_due(device, chip, network);
         move_values(plant, device, chip, network);
-        chip->inbox.ready = !device->station->refuses_mail;
+        chip->inbox.ready = !device->station->refuses_mail && !chip->config.io;
         run_actions(plant, device, chip, network);
     }
 }

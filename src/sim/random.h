@@ -14,6 +14,8 @@ enum sim_stream {
     SIM_STREAM_FAULTS = 1,
     SIM_STREAM_WAVE,
     SIM_STREAM_VALUES,
+    SIM_STREAM_MEMORY,
+    SIM_STREAM_SPI,
 };
 
 static inline uint64_t sim_random_next(struct sim_random *random)

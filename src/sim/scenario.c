@@ -111,6 +111,8 @@ static bool open_section(struct parser *parser, const char *title, uint32_t line
         return false;
     if (strcmp(title, "line") == 0 && !open_once(&scenario->signal_line, line, error))
         return false;
+    if (strcmp(title, "monitor") == 0 && !open_once(&scenario->monitor.line, line, error))
+        return false;
     open->target_count = 1;
     if (section->target == SIM_TARGET_FAULT)
         open->targets[0] = add_fault(scenario, open, error);
@@ -179,6 +181,7 @@ struct sim_scenario *sim_scenario_parse(const char *name, const char *text, stru
     struct sim_scenario *const scenario = g_new0(struct sim_scenario, 1);
     g_strlcpy(scenario->name, name, sizeof scenario->name);
     scenario->seed = 1;
+    scenario->monitor.own = 1;
     scenario->baud = 12000000;
     scenario->fs = CUNET_MAX_FS;
     for (uint32_t sa = 0; sa < CUNET_STATIONS; sa++)

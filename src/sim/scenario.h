@@ -94,6 +94,21 @@ struct sim_action {
     uint32_t random_bytes;
 };
 
+/* The chip that --station sim reaches. */
+struct sim_monitor {
+    uint32_t line;
+    uint32_t chip; /* enum chip_kind */
+    uint32_t sa, own;
+    uint64_t baud; /* 0 for the default */
+    bool running, random_memory;
+    uint32_t inputs;
+    double spi_errors;     /* for each bit */
+    struct sim_time reset; /* 0 for never */
+};
+
+/* Their names, by enum chip_kind, then NULL. */
+extern const char *const sim_monitor_chips[];
+
 struct sim_scenario {
     char name[SIM_PATH_SIZE];
     uint32_t format;
@@ -111,6 +126,8 @@ struct sim_scenario {
     uint64_t rate_hz; /* 0 for 4 samples a pulse */
     bool idle_high, inverted;
     struct sim_signal signal;
+
+    struct sim_monitor monitor;
 
     uint64_t present; /* which of `stations` there are */
     struct sim_station stations[CUNET_STATIONS];

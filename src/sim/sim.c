@@ -23,6 +23,26 @@ static void record_truth(struct sim_truth *truth, const uint64_t value[ROLE_COUN
     }
 }
 
+static void carry_for_guest(struct sim_guest *guest, struct sim_packet *packet, struct sim_tap_view *tap)
+{
+    const bool is_sender = bits_has(guest->chip, packet->sender);
+    guest->packets += is_sender;
+    if (!guest->off_rate)
+        return;
+    packet->spoilt |= is_sender ? UINT64_MAX : guest->chip;
+    if (is_sender)
+        tap->damage = SIM_FAULT_NOISE;
+}
+
+static void arrive(void *context, const struct sim_packet *packet)
+{
+    const struct sim_guest *const guest = &((const struct sim *)context)->guest;
+    const uint64_t readers = packet->reach & ~packet->spoilt & ~bits_one(packet->sender);
+    if (guest->context != NULL && !guest->off_rate &&
+        (guest->chip != 0 ? readers & guest->chip : readers) != 0)
+        guest->hear(guest->context, packet);
+}
+
 static void carry(void *context, const struct sim_network *network, struct sim_packet *packet)
 {
     struct sim *const sim = context;
@@ -35,7 +55,8 @@ static void carry(void *context, const struct sim_network *network, struct sim_p
                        (int64_t)((SIM_LATENCY_PULSES + packet->offset_pulses) * network->pulse_ps);
     packet->end_ps = packet->start_ps + (int64_t)((pulses + LINE_IDLE_PULSES) * own_pulse_ps);
 
-    const struct sim_tap_view tap = sim_faults_apply(&sim->faults, network, packet);
+    struct sim_tap_view tap = sim_faults_apply(&sim->faults, network, packet);
+    carry_for_guest(&sim->guest, packet, &tap);
     if (!tap.arrives)
         return;
     record_truth(&sim->truth, packet->value, tap.damage == SIM_FAULT_NONE);
@@ -55,7 +76,7 @@ struct sim *sim_new(struct sim_scenario *scenario, bool tapped)
     sim->tapped = tapped;
     sim->faults.scenario = scenario;
     sim->faults.random = sim_random_make(scenario->seed, SIM_STREAM_FAULTS);
-    sim_network_init(&sim->network, &(struct sim_medium){carry, sim},
+    sim_network_init(&sim->network, &(struct sim_medium){carry, sim, arrive},
                      pulse_ps(scenario, scenario->signal.ppm), scenario->fs, scenario->long_frame);
     sim->network.now_ps = (int64_t)(LEAD_PULSES * sim->network.pulse_ps);
     sim_plant_init(&sim->plant, scenario, &sim->network, &sim->faults);
@@ -70,11 +91,33 @@ void sim_free(struct sim *sim)
     g_free(sim);
 }
 
+struct sim_chip *sim_add_guest(struct sim *sim, const struct sim_guest *guest)
+{
+    struct sim_chip *const chip = sim_network_add(&sim->network, &(struct sim_chip_config){.own = 1});
+    sim->guest = *guest;
+    sim->guest.chip = chip != NULL ? bits_one(sim->network.chip_count - 1) : 0;
+    /* Damage that names no station is the cable's, and so the guest's too. */
+    for (uint32_t i = 0; i < sim->scenario->fault_count; i++)
+        if (sim->scenario->faults[i].kind <= SIM_FAULT_NOISE &&
+            sim->scenario->faults[i].stations == UINT64_MAX)
+            sim->faults.chips[i] |= sim->guest.chip;
+    return chip;
+}
+
 void sim_step(struct sim *sim)
 {
+    const struct sim_guest *const guest = &sim->guest;
+    if (guest->context != NULL)
+        guest->before_frame(guest->context);
     if (sim->network.frame == 0)
         sim_plant_run(&sim->plant, &sim->network);
     sim_network_step(&sim->network);
+    if (guest->context == NULL)
+        return;
+    guest->after_frame(guest->context);
+    /* The guest's CPU steps the simulation whether or not the tap is read. */
+    if (sim->wave.count > SIM_WAVE_BACKLOG)
+        sim_wave_drop(&sim->wave, sim->network.now_ps);
 }
 
 bool sim_done(const struct sim *sim)

@@ -17,6 +17,17 @@ struct sim_truth {
     uint64_t pings;
 };
 
+/* One more chip, which the plant does not drive: the monitor station. */
+struct sim_guest {
+    void *context; /* NULL where there is none */
+    void (*before_frame)(void *context);
+    void (*hear)(void *context, const struct sim_packet *packet); /* in any phase, even stopped */
+    void (*after_frame)(void *context);
+    uint64_t chip;    /* as a set; empty on a full cable, where it can only listen */
+    bool off_rate;    /* at another baud rate: it reads nobody, and nobody reads it */
+    uint64_t packets; /* that it sent */
+};
+
 struct sim {
     struct sim_scenario *scenario;
     struct sim_network network;
@@ -24,12 +35,16 @@ struct sim {
     struct sim_faults faults;
     struct sim_wave wave;
     struct sim_truth truth;
+    struct sim_guest guest;
     bool tapped; /* without a tap there is no wave to take */
 };
 
 /* Takes over a checked scenario, and frees it with itself. */
 struct sim *sim_new(struct sim_scenario *scenario, bool tapped);
 void sim_free(struct sim *sim);
+
+/* Before the first step. Returns its stopped chip, or NULL on a full cable. */
+struct sim_chip *sim_add_guest(struct sim *sim, const struct sim_guest *guest);
 
 /* One frame. */
 void sim_step(struct sim *sim);

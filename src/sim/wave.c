@@ -195,3 +195,12 @@ void sim_wave_release(struct sim_wave *wave)
     memmove(wave->changes, wave->changes + wave->taken, wave->count * sizeof *wave->changes);
     wave->taken = 0;
 }
+
+void sim_wave_drop(struct sim_wave *wave, int64_t end_ps)
+{
+    struct capture_block block;
+    sim_wave_take(wave, end_ps, &block);
+    wave->changes[--wave->taken].tick = block.end_tick - 1;
+    sim_wave_release(wave);
+    wave->dropped = true;
+}

@@ -6,6 +6,9 @@
 #include "src/sim/random.h"
 #include "src/sim/scenario.h"
 
+/* The most changes that wait for a shared tap: about 0.3 s of a busy 12 Mbps line. */
+#define SIM_WAVE_BACKLOG 2000000
+
 /* One packet as it arrives. */
 struct sim_burst {
     const uint64_t *value; /* by role */
@@ -22,6 +25,7 @@ struct sim_wave {
     struct sim_random random;
     size_t count, capacity;
     size_t taken;
+    bool dropped;                   /* changes were lost, and the first that is left only gives the level */
     struct capture_change *changes; /* in time order */
 };
 
@@ -36,5 +40,7 @@ void sim_wave_add(struct sim_wave *wave, const struct sim_burst *burst);
 void sim_wave_take(struct sim_wave *wave, int64_t end_ps, struct capture_block *block);
 /* Forgets what was handed over. */
 void sim_wave_release(struct sim_wave *wave);
+/* Forgets all before `end_ps`, handed over or not. There must be some. */
+void sim_wave_drop(struct sim_wave *wave, int64_t end_ps);
 
 #endif

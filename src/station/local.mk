@@ -18,7 +18,7 @@ libcunetmon_a_SOURCES += \
 	src/station/ftdi_usb.c src/station/ftdi_usb.h \
 	src/station/mpsse.c src/station/mpsse.h
 endif
-libcunetmon_a_SOURCES += src/station/sim_link.h
+libcunetmon_a_SOURCES += src/station/sim_link.c src/station/sim_link.h
 libcunetmon_a_SOURCES += src/station/core.h
 libcunetmon_a_SOURCES += src/station/station.c
 libcunetmon_a_SOURCES += src/station/station_access.c

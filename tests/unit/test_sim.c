@@ -211,10 +211,9 @@ static void mail_fails_as_nordy_or_after_three_repeats_as_noex(void **state G_GN
           "[mail]\nstation=1\nto=9\nbytes=8\n[mail]\nstation=2\nto=3\nbytes=8");
     run_through(12);
     assert_int_equal(chip(0)->outbox.results[MAIL_NORDY], 1);
-    for (uint32_t sa = 1; sa <= 2; sa++) {
-        assert_int_equal(chip(sa)->outbox.results[MAIL_NOEX], 1);
-        assert_int_equal(chip(sa)->outbox.retries, 3);
-    }
+    assert_int_equal(chip(1)->outbox.results[MAIL_NOEX], 1);
+    assert_int_equal(chip(1)->outbox.retries, 3);
+    assert_int_equal(chip(2)->outbox.results[MAIL_NORDY], 1); /* to an I/O station (5.3.8) */
 }
 
 static void a_repeat_is_not_a_second_mail(void **state G_GNUC_UNUSED)
