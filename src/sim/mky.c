@@ -104,7 +104,7 @@ struct sim_mky *sim_mky_new(struct sim_scenario *scenario, bool tapped)
 
 struct sim_mky *sim_mky_open(const char *name, bool tapped, struct error *error)
 {
-    g_autofree char *path = g_strdup(name);
+    g_autofree char *path = g_strdup(name != NULL ? name : "");
     char *const colon = strrchr(path, ':');
     const char *const last = colon != NULL ? colon + 1 : path;
     uint32_t chip = CHIP_KINDS;

@@ -21,7 +21,7 @@ struct sim_mky_counts {
     uint64_t resets;
 };
 
-/* `name` is what follows "sim:": nothing, a chip, SCENARIO or SCENARIO:chip=CHIP. NULL on failure. */
+/* `name` is what follows "sim:": NULL, a chip, SCENARIO or SCENARIO:chip=CHIP. NULL on failure. */
 struct sim_mky *sim_mky_open(const char *name, bool tapped, struct error *error);
 /* Takes over a checked scenario. Its [monitor] section describes the chip. */
 struct sim_mky *sim_mky_new(struct sim_scenario *scenario, bool tapped);

@@ -2,6 +2,7 @@
 
 #include "config.h"
 #include "src/station/adapters.h"
+#include "src/station/sim_link.h"
 
 #include <glib.h>
 #include <string.h>
@@ -28,6 +29,7 @@ static const struct port_kind {
     {"ftdi", "ftdi[:serial=S][:interface=A]", .open_link = ftdi_link_open},
     {"spidev", "spidev:PATH", .open_link = spidev_link_open},
     {"mmap", "mmap:PATH", .open_window = mmap_window_open},
+    {"sim", "sim[:SCENARIO]", .open_port = sim_port_open},
 };
 
 static struct port *open_kind(const struct port_kind *kind, const char *name,
