@@ -40,5 +40,6 @@ include ui/local.mk
 include ui/console/local.mk
 include ui/tui/local.mk
 include tests/local.mk
+include tests/usb/local.mk
 include tests/lint.mk
 include bench/local.mk

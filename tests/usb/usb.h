@@ -1,0 +1,33 @@
+/*
+ * A stand-in for libusb. A program that is linked with it lends these functions to the real libraries that it
+ * loads. The core knows buses and descriptors; each kind of device has a file of its own.
+ */
+#ifndef TESTS_USB_H
+#define TESTS_USB_H
+
+#include <libusb.h>
+#include <stdbool.h>
+
+/* Each returns a libusb status; `control` a length if it succeeds. */
+struct usb_operations {
+    int (*control)(libusb_device *device, uint8_t request, uint16_t value, uint16_t index, uint8_t *data,
+                   uint16_t size);
+    int (*bulk)(libusb_device *device, uint8_t endpoint, uint8_t *data, int size, int *moved);
+    void (*free)(libusb_device *device);
+};
+
+/* Each device's own structure begins with this. */
+struct libusb_device {
+    const struct usb_operations *operations;
+    uint16_t vendor, product, release;
+    uint8_t interfaces;
+    char strings[3][32]; /* maker, product, serial */
+    bool denied, busy, unplugged;
+    uint32_t handles, bulk_transfers;
+};
+
+void usb_attach(libusb_device *device);
+/* Frees every device. */
+void usb_detach_all(void);
+
+#endif
