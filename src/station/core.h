@@ -56,7 +56,7 @@ static inline bool station_running(const struct station *station)
     return (station->state.scr & SCR_START) != 0;
 }
 
-/* Since the latest station_refresh(). The port fails a write that finds the chip reset. */
+/* Since the latest station_refresh(). The port drops a write that finds the chip reset. */
 static inline bool station_was_reset(const struct station *station)
 {
     return station->port->restarts != station->restarts;

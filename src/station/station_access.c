@@ -69,8 +69,11 @@ bool station_send(struct station *station, enum port_action action, uint16_t add
     const bool starts = address <= high && high < address + size && (bytes[high - address] << 8 & SCR_START);
     if (station->hooks.wrote)
         station->hooks.wrote(station->hooks.context, address, bytes, size);
-    return write_bytes(station, action, address, bytes, size, starts || acts(station->port->chip, address),
-                       error);
+    if (!write_bytes(station, action, address, bytes, size, starts || acts(station->port->chip, address),
+                     error))
+        return false;
+    return !station_was_reset(station) ||
+           error_set(error, ERROR_CHECK, "the chip was reset, so the write to %03XH is lost", address);
 }
 
 bool station_put(struct station *station, uint16_t address, uint16_t value, struct error *error)

@@ -59,8 +59,7 @@ bool station_count_care(struct station *station, uint16_t cctr, struct error *er
     add(station, cctr);
     const uint16_t which = (chip_get(cctr, CCTR_LCC) >= CLEAR_FROM ? CCTR_CLEAR_LCC : 0) |
                            (chip_get(cctr, CCTR_MCC) >= CLEAR_FROM ? CCTR_CLEAR_MCC : 0);
-    return !which || station->dry_run || !station_running(station) || drain(station, which, error) ||
-           station_was_reset(station);
+    return !which || station->dry_run || !station_running(station) || drain(station, which, error);
 }
 
 bool station_care(struct station *station, bool clear, struct station_care *care, struct error *error)

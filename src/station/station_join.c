@@ -41,6 +41,9 @@ static bool check_area(struct station *station, uint32_t sa, uint32_t own, bool 
         append_stations(error, clash);
         return false;
     }
+    if (station->dry_run && !(station->state.real_scr & SCR_GMM))
+        station_notice(station,
+                       "a dry run cannot hear a station at or just below the SA in the chip's own BCR");
     if (sa + own - 1 > station->state.fs)
         return error_set(error, ERROR_CHECK, "join is refused: SA %u is beyond FS, which is %u", sa + own - 1,
                          station->state.fs);

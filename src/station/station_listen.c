@@ -73,9 +73,10 @@ bool station_return_alarm(struct station *station, struct error *error)
 /* The flags come before the blocks, so a block is never older than the flag that vouches for it. */
 static bool read_flags(struct station *station, struct station_flags *flags, uint8_t *gm, struct error *error)
 {
-    uint8_t pending[2];
+    uint8_t pending[4] = {0}; /* INT0SR, and an MKY43's INT1SR */
+    const uint16_t pending_size = station->port->chip == CHIP_MKY43 ? 4 : 2;
     uint8_t bytes[REG_DRFR - REG_RFR];
-    struct port_access reads[2 + CUNET_STATIONS] = {{PORT_READ, REG_INT0SR, 2, pending, false},
+    struct port_access reads[2 + CUNET_STATIONS] = {{PORT_READ, REG_INT0SR, pending_size, pending, false},
                                                     {PORT_READ, REG_RFR, sizeof bytes, bytes, false}};
     const size_t count = 2 + (gm ? station_block_reads(station, 0, station->state.fs + 1, gm, reads + 2) : 0);
     if (!station_fetch(station, reads, count, error))
@@ -88,6 +89,8 @@ static bool read_flags(struct station *station, struct station_flags *flags, uin
         .linked = runs ? chip_load(bytes + (REG_LFR - REG_RFR), 8) & cycle : 0,
         .members = runs ? chip_load(bytes + (REG_MFR - REG_RFR), 8) & cycle : 0,
     };
+    if (chip_load(pending + 2, 2) & FREEZERS) /* frozen by someone else, at any time in the past */
+        *flags = (struct station_flags){.members = flags->members};
     return true;
 }
 

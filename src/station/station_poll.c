@@ -50,17 +50,16 @@ static void describe(const struct station *station, const struct station_flags *
 
 bool station_poll(struct station *station, struct cunet_poll *poll, struct error *error)
 {
-    struct station_flags flags = {0};
+    struct station_flags flags;
     memset(poll, 0, sizeof *poll);
-    const bool ok = station_monitor(station, error) && station_sample(station, &flags, poll->gm, error) &&
-                    (!station->takes_mail || station_collect_mail(station, error));
+    if (!station_monitor(station, error) || !station_sample(station, &flags, poll->gm, error) ||
+        (station->takes_mail && !station_collect_mail(station, error)))
+        return false;
     if (station_was_reset(station)) {
         /* Some of what was read is from after a reset. */
         flags = (struct station_flags){0};
         if (!station_refresh(station, error))
             return false;
-    } else if (!ok) {
-        return false;
     } else if (station_running(station) && !station->borrowed.alarm && !station->dry_run &&
                !station->told_interrupts) {
         station->told_interrupts = true;

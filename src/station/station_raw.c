@@ -120,7 +120,13 @@ static bool write_register(struct station *station, const struct piece *piece, c
         return false;
     if (!*why)
         take_note(station, change);
-    if (!station_read(station, change->reg, &value, error) || !station_refresh(station, error))
+    if (!station_read(station, change->reg, &value, error))
+        return false;
+    if (address == REG_SCR && (value & SCR_GMM) && (change->value & SCR_START)) {
+        station_expect_scr(station, SCR_GMM);
+        *why = "it does not start while SCR.GMM is 1";
+    }
+    if (!station_refresh(station, error))
         return false;
     if (!*why && !station_change_held(change, value))
         *why = address == REG_MSLR ? "MSLR is write-protected while a mail is being sent"
