@@ -10,7 +10,8 @@ static const char general[] =
 static const char forcing[] =
     "force, as a command's first or last word, overrides a guard. It is needed for a resize that would\n"
     "cut stations off, for the long-frame option (only resetting every chip undoes it), for raw writes\n"
-    "that do the same, and for reserved addresses.\n";
+    "that transmit or do the same, for reserved addresses, for joining where nothing is heard, and for\n"
+    "stopping a chip that another program started. It never allows joining an area that is in use.\n";
 
 static void list_commands(GString *out)
 {

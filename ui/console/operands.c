@@ -50,7 +50,8 @@ static bool take_number(struct operands *operands, const char *what, uint64_t lo
 
 bool operands_suggest(const char *typed, bool commands, bool registers, struct error *error)
 {
-    struct suggestion suggestion = {.typed = typed};
+    g_autofree char *folded = g_ascii_strdown(typed, -1);
+    struct suggestion suggestion = {.typed = folded};
     g_autoptr(GStringChunk) names = g_string_chunk_new(256);
     for (const struct verb *verb = language_verbs; commands && verb->name != NULL; verb++)
         suggest_offer(&suggestion, verb->name);

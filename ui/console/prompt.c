@@ -124,8 +124,8 @@ static void drop_line(void)
     rl_callback_sigcleanup();
     rl_point = rl_end;
     rl_redisplay();
-    stop_editing();
     fputs("^C\n", rl_outstream);
+    stop_editing();
     fflush(rl_outstream);
 }
 
@@ -184,6 +184,8 @@ static bool converse(struct station *station, const struct console_options *opti
         free(editor.line);
         if (!done && (error->kind == ERROR_DEVICE || error->kind == ERROR_NONE))
             return false;
+        if (cancelled) /* the terminal has echoed ^C */
+            fputc('\n', stderr);
         if (!done)
             print_notice(NULL, error->message);
     }
