@@ -5,6 +5,7 @@ libcunetmon_a_SOURCES += \
 	src/monitor/scout.c src/monitor/scout.h \
 	src/monitor/spi_feed.c \
 	src/monitor/spi_pins.c src/monitor/spi_pins.h \
+	src/monitor/station_feed.c src/monitor/station_feed.h \
 	src/monitor/strobe.c src/monitor/strobe.h \
 	src/monitor/tap.h \
 	src/monitor/wire.c src/monitor/wire.h

@@ -95,7 +95,7 @@ enum monitor_status {
     MONITOR_MORE,    /* call again */
     MONITOR_REACHED, /* everything before until_ns is decoded */
     MONITOR_END,     /* the source or the duration is over */
-    MONITOR_FAILED,  /* with the error; the state still holds what was gathered */
+    MONITOR_FAILED,  /* with the error, at every further step too; the state still holds what was gathered */
 };
 
 struct monitor;
@@ -111,6 +111,11 @@ enum monitor_status monitor_step(struct monitor *monitor, int64_t until_ns, stru
  * Fails when no traffic was found, saying what was seen instead.
  */
 bool monitor_finish(struct monitor *monitor, struct error *error);
+
+/* For commands; NULL if there is none. */
+struct station *monitor_station(struct monitor *monitor);
+/* What to call while a command waits, as in station_hooks; NULL for nothing. It may call monitor_step(). */
+void monitor_set_idle(struct monitor *monitor, bool (*idle)(void *context), void *context);
 
 /* The pointer holds until the monitor is closed; each step changes what it points to. */
 const struct monitor_state *monitor_state(const struct monitor *monitor);

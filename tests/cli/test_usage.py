@@ -70,7 +70,7 @@ def test_a_file_may_have_any_name(cunetmon, tmp_path, name):
     (["stast", CLEAN], "did you mean 'stats'?"),
     (["--json", "dmup", CLEAN], "did you mean 'dump'?"),
     (["xyzzy"], "neither a command nor a file"),
-    (["stats"], "stats needs SOURCE"),
+    (["stats"], "needs SOURCE or --station"),
     (["stats", CLEAN, "second.sr"], "'second.sr' is one operand too many"),
     (["stats", CLEAN, "--jsno"], "did you mean --json?"),
     (["stats", CLEAN, "-json"], "did you mean --json?"),

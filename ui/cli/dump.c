@@ -12,7 +12,7 @@
 #define READ_ON_NS NS_PER_S
 
 struct dump_settings {
-    struct monitor_options source;
+    struct source_settings source;
     uint64_t stations; /* 0 for all */
     uint32_t kinds;    /* 0 for all */
     int64_t from_ns;
@@ -81,8 +81,9 @@ static void on_event(void *context, const struct event *event)
 static bool stream(struct dump *dump, struct monitor *monitor, struct error *error)
 {
     const int64_t until_ns = dump->settings->to_ns != 0 ? dump->settings->to_ns + READ_ON_NS : INT64_MAX;
-    enum monitor_status status = MONITOR_MORE;
     dump->state = monitor_state(monitor);
+    enum monitor_status status =
+        source_command(monitor, &dump->settings->source, error) ? MONITOR_MORE : MONITOR_FAILED;
     while (status == MONITOR_MORE && !dump->past_end && !dump->unwritable && !interrupt_requested()) {
         status = monitor_step(monitor, until_ns, error);
         flush(dump);
@@ -104,14 +105,14 @@ static bool stream(struct dump *dump, struct monitor *monitor, struct error *err
 
 static bool check_filters(const struct dump_settings *settings, struct error *error)
 {
-    const bool raw = settings->source.bus == BUS_RAW;
+    const bool raw = settings->source.monitor.bus == BUS_RAW;
     if (settings->to_ns != 0 && settings->to_ns < settings->from_ns)
         return error_set(error, ERROR_INPUT, "--to is before --from, so no event can match; swap them");
     if (raw && settings->stations != 0)
         return error_set(error, ERROR_INPUT, "--bus raw knows no stations; leave out --sa");
     if (raw && settings->kinds != 0 && !(settings->kinds & (EVENT_BIT(EVENT_BURST) | EVENT_BIT(EVENT_GAP))))
         return error_set(error, ERROR_INPUT, "--bus raw has only the events burst and gap; change --event");
-    if (settings->source.bus != BUS_SPI && settings->kinds == EVENT_BIT(EVENT_SPI))
+    if (settings->source.monitor.bus != BUS_SPI && settings->kinds == EVENT_BIT(EVENT_SPI))
         return error_set(error, ERROR_INPUT, "only --bus spi has spi events; add it, or change --event");
     if (!raw && settings->kinds == EVENT_BIT(EVENT_BURST))
         return error_set(error, ERROR_INPUT, "only --bus raw has burst events; add it, or change --event");
@@ -124,8 +125,8 @@ static bool run(void *context, const char *const *operands, struct error *error)
     if (!check_filters(settings, error))
         return false;
     struct dump dump = {.settings = settings};
-    settings->source.source = operands[0];
-    settings->source.events =
+    settings->source.monitor.source = operands[0];
+    settings->source.monitor.events =
         (struct event_sink){settings->kinds != 0 ? settings->kinds : EVENT_ALL, on_event, &dump};
     struct monitor *const monitor = source_open(&settings->source, error);
     if (monitor == NULL)
@@ -139,11 +140,10 @@ static bool run(void *context, const char *const *operands, struct error *error)
 
 const struct command command_dump = {
     .name = "dump",
-    .operands = "SOURCE",
+    .operands = "[SOURCE]",
     .summary = "print a line for each event",
     .details = SOURCE_HELP " Times count from the start of the source.",
     .example = "dump sim:demo --event mail,error --to 500ms",
-    .min_operands = 1,
     .max_operands = 1,
     .settings_size = sizeof(struct dump_settings),
     .groups = {{options, 0}, {source_options, AT(source)}},

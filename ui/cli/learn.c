@@ -21,7 +21,7 @@ static const struct learn_bus cunet = {.sa_bits = 6,
                                        .has_status = true};
 
 struct learn_settings {
-    struct monitor_options source;
+    struct source_settings source;
     struct learn_query query;
     const char *output;
 };
@@ -33,6 +33,10 @@ struct gathering {
     uint32_t capture;
     uint32_t max_packets, max_groups; /* leaving a share for the sources to come */
     bool full;
+    /* A majority vote on each block of the station's GM. */
+    uint64_t polls;
+    uint64_t data[CUNET_STATIONS];
+    uint32_t lead[CUNET_STATIONS];
 };
 
 static bool parse_known(const char *text, void *member, struct error *error)
@@ -92,39 +96,71 @@ static void on_event(void *context, const struct event *event)
         network->cycles >= ENOUGH_CYCLES;
 }
 
-static bool gather(struct monitor_options source, struct gathering *gathering, struct error *error)
+static void vote_on_data(struct gathering *gathering)
 {
-    source.layout = "none";
-    source.numbers_free = true;
-    source.events = (struct event_sink){EVENT_BIT(EVENT_PACKET) | EVENT_BIT(EVENT_GAP), on_event, gathering};
+    const struct cunet_poll *const poll = &gathering->state->poll;
+    for (uint64_t rest = gathering->polls < gathering->state->polls ? poll->blocks : 0; rest != 0;) {
+        const uint32_t sa = bits_pop(&rest);
+        uint64_t data = 0;
+        for (uint32_t i = 0; i < CUNET_BLOCK_BYTES; i++)
+            data |= (uint64_t)poll->gm[sa * CUNET_BLOCK_BYTES + i] << 8 * i;
+        if (gathering->lead[sa] == 0)
+            gathering->data[sa] = data;
+        gathering->lead[sa] = data == gathering->data[sa] ? gathering->lead[sa] + 1 : gathering->lead[sa] - 1;
+    }
+    gathering->polls = gathering->state->polls;
+}
+
+/* Blocks that hold still serve as --known does, unless they are so plain that they would fit anywhere. */
+static void take_station_data(const struct gathering *gathering, struct learn_query *query)
+{
+    for (uint32_t sa = 0; sa < CUNET_STATIONS; sa++) {
+        const uint32_t ones = bits_count(gathering->data[sa]);
+        if (!bits_has(query->known, sa) && gathering->lead[sa] * 2 > gathering->polls && ones >= 4 &&
+            ones <= 60) {
+            query->known |= bits_one(sa);
+            query->data[sa] = gathering->data[sa];
+        }
+    }
+}
+
+static bool gather(struct source_settings source, struct gathering *gathering, struct error *error)
+{
+    source.monitor.layout = "none";
+    source.monitor.numbers_free = true;
+    source.monitor.events =
+        (struct event_sink){EVENT_BIT(EVENT_PACKET) | EVENT_BIT(EVENT_GAP), on_event, gathering};
     struct monitor *const monitor = source_open(&source, error);
     if (monitor == NULL)
         return false;
     gathering->state = monitor_state(monitor);
-    enum monitor_status status = MONITOR_MORE;
-    while (status == MONITOR_MORE && !gathering->full && !interrupt_requested())
+    enum monitor_status status = source_command(monitor, &source, error) ? MONITOR_MORE : MONITOR_FAILED;
+    while (status == MONITOR_MORE && !gathering->full && !interrupt_requested()) {
         status = monitor_step(monitor, INT64_MAX, error);
+        vote_on_data(gathering);
+    }
     const bool done = source_finish(monitor, status, error);
     monitor_close(monitor);
     learn_traffic_break(gathering->traffic);
     return done;
 }
 
-static bool gather_all(const struct learn_settings *settings, const char *const *sources,
+static bool gather_all(struct learn_settings *settings, const char *const *sources,
                        struct learn_traffic *traffic, struct error *error)
 {
     const uint32_t count = g_strv_length((char **)sources);
     for (uint32_t i = 0; i < count && !interrupt_requested(); i++) {
-        struct monitor_options source = settings->source;
+        struct source_settings source = settings->source;
         struct gathering gathering = {
             .traffic = traffic,
             .capture = i,
             .max_packets = traffic->packet_count + (LEARN_MAX_PACKETS - traffic->packet_count) / (count - i),
             .max_groups = LEARN_MAX_GROUPS - (count - i - 1),
         };
-        source.source = sources[i];
+        source.monitor.source = sources[i];
         if (!gather(source, &gathering, error))
             return false;
+        take_station_data(&gathering, &settings->query);
     }
     return true;
 }
@@ -160,10 +196,9 @@ static void notice_unused(const struct learn_result *result, const char *const *
     }
 }
 
-static bool check_known(const struct learn_query *query, const struct learn_fields *fields,
-                        struct error *error)
+static bool check_known(uint64_t known, const struct learn_fields *fields, struct error *error)
 {
-    uint64_t missing = query->known & ~fields->known_found;
+    uint64_t missing = known & ~fields->known_found;
     if (missing == 0)
         return true;
     error_set(error, ERROR_CHECK,
@@ -179,9 +214,9 @@ static bool check_settings(const struct learn_settings *settings, const char *co
     if (settings->output == NULL)
         return error_set(error, ERROR_INPUT,
                          "learn needs a file to write: add -o FILE, or -o - for standard output");
-    if (settings->source.bus != BUS_CUNET)
+    if (settings->source.monitor.bus != BUS_CUNET)
         return error_set(error, ERROR_INPUT, "learn works on CUnet traffic; leave out --bus");
-    if (settings->source.layout != NULL && strcmp(settings->source.layout, "none") != 0)
+    if (settings->source.monitor.layout != NULL && strcmp(settings->source.monitor.layout, "none") != 0)
         return error_set(error, ERROR_INPUT,
                          "learn starts from no layout; leave out --layout, and name the new one with -o");
     for (; *sources != NULL; sources++)
@@ -196,6 +231,7 @@ static bool run(void *context, const char *const *operands, struct error *error)
     struct learn_settings *const settings = context;
     if (!check_settings(settings, operands, error))
         return false;
+    const uint64_t typed = settings->query.known;
     settings->query.bus = cunet;
     g_autofree struct learn_traffic *traffic = g_new0(struct learn_traffic, 1);
     struct learn_result result;
@@ -204,7 +240,7 @@ static bool run(void *context, const char *const *operands, struct error *error)
         return false;
     notice_unused(&result, operands);
     return write_layout(&result, operands, settings->output, error) &&
-           check_known(&settings->query, &result.fields, error);
+           check_known(typed, &result.fields, error);
 }
 
 const struct command command_learn = {

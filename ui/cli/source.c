@@ -3,6 +3,7 @@
 #include "decoders/base/units.h"
 #include "ui/cli/interrupt.h"
 #include "ui/cli/print.h"
+#include "ui/console/console.h"
 #include "ui/report/names.h"
 #include "ui/report/summary.h"
 
@@ -49,7 +50,18 @@ static bool parse_layout(const char *text, void *member, struct error *error)
     return option_text(units_parse_word(text, words, &index, error) ? words[index] : text, member, error);
 }
 
-#define AT(member) offsetof(struct monitor_options, member)
+static bool parse_command(const char *text, void *member, struct error *error)
+{
+    const char **const commands = member;
+    const guint count = g_strv_length((char **)commands);
+    if (count == SOURCE_MAX_COMMANDS)
+        return error_set(error, ERROR_INPUT, "at most %d can be given; join some with ;",
+                         SOURCE_MAX_COMMANDS);
+    commands[count] = text;
+    return true;
+}
+
+#define AT(member) offsetof(struct source_settings, monitor.member)
 const struct option_row source_options[] = {
     {"channel", "NAME|N", "the channel that carries the bus", option_text, AT(channel), 0},
     {"baud", "RATE", "pulses a second, such as 12M; a bit is two pulses", option_rate, AT(baud), 0},
@@ -73,6 +85,11 @@ const struct option_row source_options[] = {
      AT(long_frame), 0},
     {"duration", "TIME", "stop after this much of the source, such as 10m", option_duration, AT(duration_ns),
      0},
+    {"station", "STATION", "a chip to read: ftdi[:...], spidev:PATH, mmap:PATH or sim[:SCENARIO]",
+     option_text, AT(station), 0},
+    {"command", "COMMAND", "a command for the station first, such as 'join 60'; may be repeated",
+     parse_command, offsetof(struct source_settings, commands), 'c'},
+    {"stay", NULL, "leave the station joined at the end", option_flag, AT(stay), 0},
     {0},
 };
 
@@ -89,14 +106,63 @@ static bool check_bus(const struct monitor_options *options, struct error *error
     return true;
 }
 
-struct monitor *source_open(const struct monitor_options *options, struct error *error)
+static bool show_line(void *context, const char *line, struct error *error G_GNUC_UNUSED)
 {
-    if (!check_bus(options, error))
+    const struct monitor_options *const options = context;
+    (options->notice != NULL ? options->notice : print_notice)(options->notice_context, line);
+    return true;
+}
+
+/* A failure shows again in the next step, once the commands are over. */
+static bool keep_up(void *monitor)
+{
+    const int64_t now_ns = station_now_ns(monitor_station(monitor));
+    struct error error;
+    while (monitor_step(monitor, now_ns, &error) == MONITOR_MORE && !interrupt_requested())
+        continue;
+    return !interrupt_requested();
+}
+
+bool source_command(struct monitor *monitor, const struct source_settings *settings, struct error *error)
+{
+    if (settings->commands[0] == NULL)
+        return true;
+    struct monitor_options options = settings->monitor;
+    struct console_script *const script = console_script_of(settings->commands, error);
+    if (script == NULL)
+        return false;
+    monitor_set_idle(monitor, keep_up, monitor);
+    const bool done = console_run(script, monitor_station(monitor),
+                                  &(struct console_options){.output = show_line, .context = &options}, error);
+    monitor_set_idle(monitor, NULL, NULL);
+    console_script_free(script);
+    return done;
+}
+
+static bool check_settings(const struct source_settings *settings, struct error *error)
+{
+    const struct monitor_options *const options = &settings->monitor;
+    if (options->source == NULL && options->station == NULL)
+        return error_set(error, ERROR_INPUT,
+                         "this needs SOURCE or --station, as in: cunetmon stats capture.sr");
+    if (options->station == NULL && (settings->commands[0] != NULL || options->stay))
+        return error_set(error, ERROR_INPUT, "-c and --stay are for a station; add --station");
+    if (settings->commands[0] == NULL)
+        return true;
+    struct console_script *const script = console_script_of(settings->commands, error);
+    if (script != NULL)
+        console_script_free(script);
+    return script != NULL;
+}
+
+struct monitor *source_open(const struct source_settings *settings, struct error *error)
+{
+    if (!check_bus(&settings->monitor, error) || !check_settings(settings, error))
         return NULL;
-    struct monitor_options complete = *options;
-    if (complete.notice == NULL)
-        complete.notice = print_notice;
-    struct monitor *const monitor = monitor_open(&complete, error);
+    struct monitor_options options = settings->monitor;
+    if (options.notice == NULL)
+        options.notice = print_notice;
+    struct monitor *const monitor = monitor_open(&options, error);
     /* Not sooner: opening a pipe can block, and there are no results to lose yet. */
     interrupt_catch();
     return monitor;
@@ -114,15 +180,16 @@ static bool print_summary(const struct summary *summary, bool json, struct error
     return json ? print_json(summary_json(summary), error) : print_text(summary_text(summary), error);
 }
 
-static bool summarise(struct monitor *monitor, uint64_t expected, bool json, struct error *error)
+static bool summarise(struct monitor *monitor, const struct source_settings *settings, bool json,
+                      struct error *error)
 {
-    enum monitor_status status = MONITOR_MORE;
+    enum monitor_status status = source_command(monitor, settings, error) ? MONITOR_MORE : MONITOR_FAILED;
     while (status == MONITOR_MORE && !interrupt_requested())
         status = monitor_step(monitor, INT64_MAX, error);
     const bool finished = source_finish(monitor, status, error);
     const struct summary summary = {
         .state = monitor_state(monitor),
-        .expected = expected,
+        .expected = settings->monitor.members,
         .ending = status == MONITOR_MORE                                   ? SUMMARY_INTERRUPTED
                   : status == MONITOR_FAILED && error->kind != ERROR_CHECK ? SUMMARY_FAILED
                                                                            : SUMMARY_COMPLETE,
@@ -142,12 +209,12 @@ static bool summarise(struct monitor *monitor, uint64_t expected, bool json, str
     return false;
 }
 
-bool source_summarise(const struct monitor_options *options, bool json, struct error *error)
+bool source_summarise(const struct source_settings *settings, bool json, struct error *error)
 {
-    struct monitor *const monitor = source_open(options, error);
+    struct monitor *const monitor = source_open(settings, error);
     if (monitor == NULL)
         return false;
-    const bool done = summarise(monitor, options->members, json, error);
+    const bool done = summarise(monitor, settings, json, error);
     monitor_close(monitor);
     return done;
 }

@@ -6,14 +6,25 @@
 #include "ui/cli/option.h"
 
 #define SOURCE_HELP                                                                                          \
-    "SOURCE is a capture file, - for standard input, or sim:SCENARIO. What the options leave open is found " \
+    "SOURCE is a capture file, - for standard input, or sim:SCENARIO. --station may stand instead of it or " \
+    "beside it. What the options leave open is found "                                                       \
     "from the signal."
 
-/* Fills a struct monitor_options. */
+#define SOURCE_MAX_COMMANDS 64
+
+struct source_settings {
+    struct monitor_options monitor;
+    const char *commands[SOURCE_MAX_COMMANDS + 1]; /* for the station, before the run; ends with NULL */
+};
+
+/* Fills a struct source_settings. */
 extern const struct option_row source_options[];
 
 /* Notices go to standard error unless the options say otherwise. From here on, signals are caught. */
-struct monitor *source_open(const struct monitor_options *options, struct error *error);
+struct monitor *source_open(const struct source_settings *settings, struct error *error);
+
+/* Runs the commands given with -c, while the monitor goes on. Their output comes as notices. */
+bool source_command(struct monitor *monitor, const struct source_settings *settings, struct error *error);
 
 /*
  * Finishes a run whose last step gave `status`. If that step failed, its error stays and this fails too.
@@ -21,6 +32,6 @@ struct monitor *source_open(const struct monitor_options *options, struct error 
 bool source_finish(struct monitor *monitor, enum monitor_status status, struct error *error);
 
 /* Decodes flat out, to the end or an interrupt, and prints the summary. */
-bool source_summarise(const struct monitor_options *options, bool json, struct error *error);
+bool source_summarise(const struct source_settings *settings, bool json, struct error *error);
 
 #endif

@@ -3,7 +3,7 @@
 #include "ui/cli/source.h"
 
 struct stats_settings {
-    struct monitor_options source;
+    struct source_settings source;
     bool json;
 };
 
@@ -15,17 +15,16 @@ static const struct option_row options[] = {
 static bool run(void *context, const char *const *operands, struct error *error)
 {
     struct stats_settings *const settings = context;
-    settings->source.source = operands[0];
+    settings->source.monitor.source = operands[0];
     return source_summarise(&settings->source, settings->json, error);
 }
 
 const struct command command_stats = {
     .name = "stats",
-    .operands = "SOURCE",
+    .operands = "[SOURCE]",
     .summary = "summarise the stations, errors and mail",
     .details = "The summary comes at the end of the source, after --duration, or on Ctrl-C. " SOURCE_HELP,
     .example = "stats sim:demo --duration 2s",
-    .min_operands = 1,
     .max_operands = 1,
     .settings_size = sizeof(struct stats_settings),
     .groups = {{options, 0}, {source_options, offsetof(struct stats_settings, source)}},

@@ -10,14 +10,17 @@
 #define DEMO_SOURCE "sim:demo"
 #define DEMO_SUMMARY_NS (3 * NS_PER_S)
 
-static bool show(struct monitor_options *options, struct error *error)
+static bool show(struct source_settings *settings, struct error *error)
 {
+    struct monitor_options *const options = &settings->monitor;
     struct log *const log = log_new();
     options->events = log_sink(log);
     options->notice = log_notice;
     options->notice_context = log;
-    struct monitor *const monitor = source_open(options, error);
-    const bool done = monitor != NULL && tui_run(monitor, options->members, log, interrupt_requested, error);
+    struct monitor *const monitor = source_open(settings, error);
+    log->state = monitor != NULL ? monitor_state(monitor) : NULL;
+    const bool done = monitor != NULL && source_command(monitor, settings, error) &&
+                      tui_run(monitor, options->members, log, interrupt_requested, error);
     /* The screen is gone, and what it had to say should outlast it. */
     for (guint i = 0; i < log->notices->len; i++)
         print_notice(NULL, g_ptr_array_index(log->notices, i));
@@ -27,32 +30,33 @@ static bool show(struct monitor_options *options, struct error *error)
     return done;
 }
 
-static bool run_watch(void *settings, const char *const *operands, struct error *error)
+static bool run_watch(void *context, const char *const *operands, struct error *error)
 {
-    struct monitor_options *const options = settings;
-    options->source = operands[0];
-    return terminal_available() ? show(options, error) : source_summarise(options, false, error);
+    struct source_settings *const settings = context;
+    settings->monitor.source = operands[0];
+    return terminal_available() ? show(settings, error) : source_summarise(settings, false, error);
 }
 
 static bool run_demo(void *settings, const char *const *operands, struct error *error)
 {
     (void)operands;
-    struct monitor_options *const options = settings;
+    struct monitor_options *const options = &((struct source_settings *)settings)->monitor;
+    if (options->station == NULL && options->bus == BUS_CUNET)
+        options->station = "sim";
     if (options->duration_ns == 0 && !terminal_available())
         options->duration_ns = DEMO_SUMMARY_NS;
-    return run_watch(options, (const char *const[]){DEMO_SOURCE, NULL}, error);
+    return run_watch(settings, (const char *const[]){DEMO_SOURCE, NULL}, error);
 }
 
 const struct command command_watch = {
     .name = "watch",
-    .operands = "SOURCE",
+    .operands = "[SOURCE]",
     .summary = "show the network on the terminal",
     .details = SOURCE_HELP " A file is replayed at capture speed. The arrow keys scroll and q quits. "
                            "With no terminal it prints the summary, as stats does.",
     .example = "watch sim:demo --duration 5s",
-    .min_operands = 1,
     .max_operands = 1,
-    .settings_size = sizeof(struct monitor_options),
+    .settings_size = sizeof(struct source_settings),
     .groups = {{source_options, 0}},
     .run = run_watch,
 };
@@ -63,7 +67,7 @@ const struct command command_demo = {
     .details =
         "It runs until you press q. With no terminal it prints the summary of a few simulated seconds.",
     .example = "demo",
-    .settings_size = sizeof(struct monitor_options),
+    .settings_size = sizeof(struct source_settings),
     .groups = {{source_options, 0}},
     .run = run_demo,
 };

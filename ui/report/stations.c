@@ -83,7 +83,8 @@ void stations_row(const struct monitor_state *state, uint32_t sa, bool fit,
         row[column] = count_cell(counts[column], column, true);
     row[TYPE] = word_cell(cunet_station_type_name(station->type), false);
     row[DATA] = stations_data(state->network, sa);
-    row[MEMBER] = word_cell(member ? "yes" : "no", !member);
+    row[MEMBER] =
+        stations_know_members(state) ? word_cell(member ? "yes" : "no", !member) : word_cell(NULL, false);
     if (!stations_can_know(state, ROLE_CRC))
         row[CRC] = word_cell(NULL, false);
     const struct cunet_network *const network = state->network;

@@ -28,6 +28,12 @@ struct stations_cell stations_data(const struct cunet_network *network, uint32_t
 /* Whether the layout in use has a field, so that what rests on it can be known. */
 bool stations_can_know(const struct monitor_state *state, enum layout_role role);
 
+/* A tap on the SPI lines knows only what the CPU happens to read. */
+static inline bool stations_know_members(const struct monitor_state *state)
+{
+    return state->bus != BUS_SPI || state->network->heard != 0;
+}
+
 /* Whether the mail counts mean anything. A station alone knows only its own mail. */
 bool stations_know_mail(const struct monitor_state *state);
 

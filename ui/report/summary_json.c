@@ -58,7 +58,7 @@ static json_t *station_json(const struct monitor_state *state, uint32_t sa)
     const int32_t owner = cunet_network_owner(network, sa);
     json_t *const object = json_object();
     put(object, "sa", count(sa));
-    put(object, "member", json_boolean(bits_has(network->members, sa)));
+    put(object, "member", stations_know_members(state) ? json_boolean(bits_has(network->members, sa)) : NULL);
     put(object, "type", string(cunet_station_type_name(station->type)));
     put(object, "owner", owner >= 0 ? json_integer(owner) : NULL);
     put_verdicts(object, station->packets, state);
@@ -131,7 +131,10 @@ static void put_network(json_t *object, const struct summary *summary)
     for (uint64_t rest = network->seen; rest != 0;)
         json_array_append_new(stations, station_json(state, bits_pop(&rest)));
     put(object, "stations", stations);
-    put(object, "missing", summary->expected != 0 ? addresses(summary->expected & ~network->members) : NULL);
+    put(object, "missing",
+        summary->expected != 0 && stations_know_members(state)
+            ? addresses(summary->expected & ~network->members)
+            : NULL);
     put(object, "unexpected", summary->expected != 0 ? addresses(network->heard & ~summary->expected) : NULL);
     put(object, "links", links_json(network));
     put(object, "raw_frames", raw_frames_json(network));

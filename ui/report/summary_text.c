@@ -125,13 +125,16 @@ static void add_totals(GString *out, const struct summary *summary)
 {
     const struct monitor_state *const state = summary->state;
     const struct cunet_network *const network = state->network;
-    add_line(out, "Members", "%s", units_set(network->members).text);
-    if (summary->expected != 0) {
+    add_line(out, "Members", "%s",
+             stations_know_members(state) ? units_set(network->members).text : "unknown");
+    if (summary->expected != 0 && stations_know_members(state)) {
         add_line(out, "Missing", "%s", units_set(summary->expected & ~network->members).text);
         add_line(out, "Unexpected", "%s", units_set(network->heard & ~summary->expected).text);
     }
     if (!state->tapped && network->care_known == 0)
-        add_line(out, "Care", "unknown: a chip counts LCARE and MCARE only while it has joined");
+        add_line(out, "Care", "unknown: %s",
+                 state->bus == BUS_SPI ? "the CPU did not read them"
+                                       : "a chip counts LCARE and MCARE only while it has joined");
     else if (!state->tapped)
         add_line(out, "Care", "LCARE %" PRIu64 ", MCARE %" PRIu64 " (this chip's own%s)",
                  cunet_network_lcare(network), cunet_network_mcare(network),

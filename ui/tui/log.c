@@ -1,6 +1,7 @@
 #include "ui/tui/log.h"
 
 #include "ui/report/events.h"
+#include "ui/report/stations.h"
 
 #define MAX_NOTICES 64
 #define SHARED_KINDS                                                                                         \
@@ -34,8 +35,7 @@ static uint64_t peers_of(const struct event *event)
 
 static struct log_entry *find_shared(struct log *log, const struct event *event)
 {
-    const double window_ns =
-        SHARED_CYCLES * cunet_cycle_ns(log->state->line.baud, event->fs, log->state->network->long_frame);
+    const double window_ns = SHARED_CYCLES * stations_cycle_ns(log->state);
     for (uint32_t age = 0; age < MIN(log->count, LOG_ENTRIES); age++) {
         struct log_entry *const entry = &log->entries[(log->count - 1 - age) % LOG_ENTRIES];
         if ((double)(event->time_ns - entry->time_ns) > window_ns)

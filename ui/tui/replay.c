@@ -7,7 +7,8 @@
 
 void replay_start(struct replay *replay, struct monitor *monitor)
 {
-    *replay = (struct replay){.monitor = monitor, .start_us = g_get_monotonic_time()};
+    *replay = (struct replay){
+        .monitor = monitor, .start_us = g_get_monotonic_time() - monitor_state(monitor)->now_ns / NS_PER_US};
 }
 
 bool replay_advance(struct replay *replay)

@@ -87,7 +87,6 @@ static void loop(struct tui *tui, bool (*interrupted)(void))
 bool tui_run(struct monitor *monitor, uint64_t expected, struct log *log, bool (*interrupted)(void),
              struct error *error)
 {
-    log->state = monitor_state(monitor);
     struct tui tui = {.view = {.state = log->state, .log = log, .expected = expected}};
     if (!terminal_open(&tui.terminal, error))
         return false;

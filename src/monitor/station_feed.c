@@ -1,0 +1,151 @@
+#include "src/monitor/station_feed.h"
+
+#include "decoders/base/units.h"
+#include "src/capture/formats.h"
+#include "src/sim/sim.h"
+
+#include <glib.h>
+
+#define POLL_NS (NS_PER_S / 20)
+#define REST_NS (NS_PER_S / 200) /* between polls on a link too slow for that rate */
+
+static void pass_notice(void *context, const char *message)
+{
+    capture_notice(&((struct station_feed *)context)->hub->capture, "%s", message);
+}
+
+static bool pass_idle(void *context)
+{
+    const struct station_feed *const feed = context;
+    feed->hub->state.joined = station_joined(feed->station);
+    return feed->idle == NULL || feed->idle(feed->idle_context);
+}
+
+/* A tap that can read the packet reports it itself. */
+static void pass_event(void *context, const struct event *event)
+{
+    struct feed_hub *const hub = ((struct station_feed *)context)->hub;
+    const struct layout *const layout = hub->state.layout;
+    if (event->kind == EVENT_MAIL ? cunet_mail_readable(layout)
+                                  : layout != NULL && layout_has(layout, ROLE_OP))
+        return;
+    if (event->kind == EVENT_MAIL) {
+        hub->network->mail[event->mail->result]++;
+        hub->network->mail_retries += event->mail->retries;
+    }
+    hub->network->pings += event->kind == EVENT_PING;
+    event_emit(&hub->options.events, event);
+}
+
+struct station_feed *station_feed_open(struct feed_hub *hub, const char *name, bool tapped,
+                                       struct error *error)
+{
+    struct station_feed *const feed = g_new0(struct station_feed, 1);
+    feed->hub = hub;
+    feed->station = station_open(
+        &(struct station_options){
+            .name = name,
+            .tapped = tapped,
+            .stay = hub->options.stay,
+            .hooks = {.notice = pass_notice, .idle = pass_idle, .event = pass_event, .context = feed},
+        },
+        error);
+    if (feed->station == NULL) {
+        g_free(feed);
+        return NULL;
+    }
+    const struct port *const port = station_port(feed->station);
+    feed->info = (struct capture_info){.name = port->name,
+                                       .format = "station",
+                                       .tick_hz = NS_PER_S,
+                                       .live = port->sim == NULL,
+                                       .endless = true};
+    hub->network = &feed->network;
+    hub->state.network = hub->network;
+    hub->state.source = &feed->info;
+    hub->state.progress = -1;
+    hub->state.station_name = port->name;
+    hub->state.chip_name = chip_name(port->chip);
+    return feed;
+}
+
+void station_feed_close(struct station_feed *feed)
+{
+    struct error error;
+    if (!station_close(feed->station, &error) && !feed->failed)
+        pass_notice(feed, error.message);
+    g_free(feed);
+}
+
+static bool poll(struct station_feed *feed, struct error *error)
+{
+    struct feed_hub *const hub = feed->hub;
+    struct monitor_state *const state = &hub->state;
+    struct cunet_poll latest;
+    const int64_t start_ns = station_now_ns(feed->station);
+    feed->failed = !station_poll(feed->station, &latest, error);
+    if (feed->failed)
+        return false;
+    feed->due_ns = MAX(start_ns + POLL_NS, station_now_ns(feed->station) + REST_NS);
+    state->poll = latest;
+    state->polls++;
+    state->joined = station_joined(feed->station);
+    if (state->tapped) {
+        const struct layout *const layout = state->layout;
+        cunet_poll_supplement(hub->network, &latest, layout == NULL || !layout_has(layout, ROLE_DATA),
+                              layout == NULL || !layout_has(layout, ROLE_TYPE));
+    } else {
+        cunet_poll_apply(hub->network, &feed->history, &latest, &hub->options.events);
+    }
+    return true;
+}
+
+/* A real chip keeps its own time. A simulated one keeps up with the tap, whose pace the caller sets. */
+static enum monitor_status step_beside(struct station_feed *feed, struct feed *tap, int64_t until_ns,
+                                       struct error *error)
+{
+    struct port *const port = station_port(feed->station);
+    const int64_t now_ns = feed->hub->state.now_ns;
+    if (port->sim != NULL && now_ns > port->operations->now_ns(port))
+        port->operations->wait(port, now_ns - port->operations->now_ns(port));
+    if ((port->sim != NULL ? now_ns : port->operations->now_ns(port)) >= feed->due_ns && !poll(feed, error))
+        return MONITOR_FAILED;
+    const int64_t stop_ns = port->sim != NULL ? MIN(until_ns, feed->due_ns) : until_ns;
+    const enum monitor_status status = tap->operations->step(tap, stop_ns, error);
+    return status == MONITOR_REACHED && stop_ns < until_ns ? MONITOR_MORE : status;
+}
+
+static enum monitor_status step_alone(struct station_feed *feed, int64_t until_ns, struct error *error)
+{
+    struct port *const port = station_port(feed->station);
+    const int64_t end_ns = feed->hub->options.duration_ns != 0 ? feed->hub->options.duration_ns : INT64_MAX;
+    const int64_t before_ns = port->operations->now_ns(port);
+    const int64_t stop_ns = MIN(MIN(until_ns, end_ns), MIN(feed->due_ns, before_ns + FEED_STEP_US * 1000));
+    if (stop_ns > before_ns)
+        port->operations->wait(port, stop_ns - before_ns);
+    const bool over = stop_ns >= end_ns || (port->sim != NULL && sim_done(port->sim));
+    const bool polled = !(over || stop_ns >= feed->due_ns) || poll(feed, error);
+    feed->hub->state.now_ns = port->operations->now_ns(port);
+    return !polled               ? MONITOR_FAILED
+           : over                ? MONITOR_END
+           : stop_ns >= until_ns ? MONITOR_REACHED
+                                 : MONITOR_MORE;
+}
+
+enum monitor_status station_feed_step(struct station_feed *feed, struct feed *tap, int64_t until_ns,
+                                      struct error *error)
+{
+    return tap != NULL ? step_beside(feed, tap, until_ns, error) : step_alone(feed, until_ns, error);
+}
+
+bool station_feed_finish(struct station_feed *feed, struct error *error)
+{
+    if (feed->hub->state.polls == 0 && !feed->failed && !poll(feed, error))
+        return false;
+    return feed->network.heard != 0 ||
+           error_set(
+               error, ERROR_CHECK,
+               "%s: no traffic was found: the chip hears no station. Check the cable, that the network is "
+               "running, and that the chip's baud rate is the network's.",
+               feed->info.name);
+}

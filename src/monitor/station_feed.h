@@ -1,0 +1,31 @@
+/* Polls a station into the monitor's state, alone or beside a tap. */
+#ifndef MONITOR_STATION_FEED_H
+#define MONITOR_STATION_FEED_H
+
+#include "src/monitor/feed.h"
+#include "src/station/station.h"
+
+struct station_feed {
+    struct feed_hub *hub;
+    struct station *station;
+    int64_t due_ns; /* the next poll, by the station's clock */
+    bool failed;
+    bool (*idle)(void *context);
+    void *idle_context;
+    struct capture_info info; /* these three serve where there is no tap */
+    struct cunet_network network;
+    struct cunet_poll_history history;
+};
+
+/* `name` is the station's. With `tapped`, a simulated one makes a waveform too. */
+struct station_feed *station_feed_open(struct feed_hub *hub, const char *name, bool tapped,
+                                       struct error *error);
+void station_feed_close(struct station_feed *feed);
+
+/* As monitor_step(). `tap` may be NULL. */
+enum monitor_status station_feed_step(struct station_feed *feed, struct feed *tap, int64_t until_ns,
+                                      struct error *error);
+/* As monitor_finish(), where there is no tap. */
+bool station_feed_finish(struct station_feed *feed, struct error *error);
+
+#endif
