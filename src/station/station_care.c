@@ -28,13 +28,17 @@ static void add(struct station *station, uint16_t cctr)
 static bool wait_for_own_frame(struct station *station, struct error *error)
 {
     uint16_t scr = 0;
+    const int64_t start_ns = station_now_ns(station);
     if (!station_get(station, REG_SCR, &scr, error))
         return false;
     const uint32_t frames = cunet_cycle_frames(station->state.fs);
     const uint32_t sa = chip_get(station->state.bcr, BCR_SA);
     const uint32_t ahead = (sa + frames - chip_get(scr, SCR_ST) % frames) % frames;
+    /* The next read will take as long as this one did. */
+    const int64_t due_ns = station_frames_ns(station, ahead + 1) - (station_now_ns(station) - start_ns);
+    const int64_t cycle_ns = station_cycles_ns(station, 1);
     if (scr & SCR_RUN)
-        station->port->operations->wait(station->port, station_frames_ns(station, ahead));
+        station->port->operations->wait(station->port, (due_ns % cycle_ns + cycle_ns) % cycle_ns);
     return true;
 }
 

@@ -167,7 +167,8 @@ static void mail_goes_both_ways(void **state)
 
 static void care_totals_pass_255(void **state)
 {
-    rig_open(state, PLANT "[noise]\nstation = 6\nprobability = 50%\nfrom = 200ms\nuntil = 8s\n");
+    rig_open(state, "[network]\nfs = 9\n[station 0-6]\n"
+                    "[noise]\nstation = 6\nprobability = 50%\nfrom = 200ms\nuntil = 8s\n");
     rig_join(9);
     rig_sleep(8100 * MS);
     struct station_care care;
