@@ -18,7 +18,7 @@ static bool pass_idle(void *context)
 {
     const struct station_feed *const feed = context;
     feed->hub->state.joined = station_joined(feed->station);
-    return feed->idle == NULL || feed->idle(feed->idle_context);
+    return feed->idle == NULL || feed->sleeping || feed->idle(feed->idle_context);
 }
 
 /* A tap that can read the packet reports it itself. */
@@ -100,15 +100,24 @@ static bool poll(struct station_feed *feed, struct error *error)
     return true;
 }
 
+static bool sleep_until(struct station_feed *feed, int64_t time_ns, struct error *error)
+{
+    const int64_t now_ns = station_now_ns(feed->station);
+    feed->sleeping = true;
+    feed->failed = time_ns > now_ns && !station_sleep(feed->station, time_ns - now_ns, error);
+    feed->sleeping = false;
+    return !feed->failed;
+}
+
 /* A real chip keeps its own time. A simulated one keeps up with the tap, whose pace the caller sets. */
 static enum monitor_status step_beside(struct station_feed *feed, struct feed *tap, int64_t until_ns,
                                        struct error *error)
 {
-    struct port *const port = station_port(feed->station);
+    const struct port *const port = station_port(feed->station);
     const int64_t now_ns = feed->hub->state.now_ns;
-    if (port->sim != NULL && now_ns > port->operations->now_ns(port))
-        port->operations->wait(port, now_ns - port->operations->now_ns(port));
-    if ((port->sim != NULL ? now_ns : port->operations->now_ns(port)) >= feed->due_ns && !poll(feed, error))
+    if (port->sim != NULL && !sleep_until(feed, now_ns, error))
+        return MONITOR_FAILED;
+    if ((port->sim != NULL ? now_ns : station_now_ns(feed->station)) >= feed->due_ns && !poll(feed, error))
         return MONITOR_FAILED;
     const int64_t stop_ns = port->sim != NULL ? MIN(until_ns, feed->due_ns) : until_ns;
     const enum monitor_status status = tap->operations->step(tap, stop_ns, error);
@@ -117,15 +126,15 @@ static enum monitor_status step_beside(struct station_feed *feed, struct feed *t
 
 static enum monitor_status step_alone(struct station_feed *feed, int64_t until_ns, struct error *error)
 {
-    struct port *const port = station_port(feed->station);
+    const struct port *const port = station_port(feed->station);
     const int64_t end_ns = feed->hub->options.duration_ns != 0 ? feed->hub->options.duration_ns : INT64_MAX;
-    const int64_t before_ns = port->operations->now_ns(port);
+    const int64_t before_ns = station_now_ns(feed->station);
     const int64_t stop_ns = MIN(MIN(until_ns, end_ns), MIN(feed->due_ns, before_ns + FEED_STEP_US * 1000));
-    if (stop_ns > before_ns)
-        port->operations->wait(port, stop_ns - before_ns);
+    if (!sleep_until(feed, stop_ns, error))
+        return MONITOR_FAILED;
     const bool over = stop_ns >= end_ns || (port->sim != NULL && sim_done(port->sim));
     const bool polled = !(over || stop_ns >= feed->due_ns) || poll(feed, error);
-    feed->hub->state.now_ns = port->operations->now_ns(port);
+    feed->hub->state.now_ns = station_now_ns(feed->station);
     return !polled               ? MONITOR_FAILED
            : over                ? MONITOR_END
            : stop_ns >= until_ns ? MONITOR_REACHED

@@ -10,6 +10,7 @@ struct station_feed {
     struct station *station;
     int64_t due_ns; /* the next poll, by the station's clock */
     bool failed;
+    bool sleeping; /* between polls, which is no command's wait */
     bool (*idle)(void *context);
     void *idle_context;
     struct capture_info info; /* these three serve where there is no tap */
