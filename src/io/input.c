@@ -86,6 +86,11 @@ bool input_read(struct input *input, uint8_t *bytes, size_t capacity, int wait_m
     return true;
 }
 
+double input_progress(const struct input *input)
+{
+    return input->size > 0 ? MIN(1, (double)input->position / (double)input->size) : -1;
+}
+
 static bool fail_to_copy(const struct input *input, const char *cause, struct error *error)
 {
     return error_set(error, ERROR_INPUT, "%s: cannot be read to the end into a temporary file: %s. %s",

@@ -32,22 +32,36 @@ static size_t count_ascii(const struct unicode_form *form, const uint8_t *bytes,
     return count;
 }
 
-/* Without a mark: the wide form in which the most bytes, and at least a fifth, are ASCII characters. */
-static const char *find_unicode_form(const uint8_t *bytes, size_t size)
+static bool has_mark(const struct unicode_form *form, const uint8_t *bytes, size_t size)
 {
-    const char *best = NULL;
+    return size >= form->mark_size && memcmp(bytes, form->mark, form->mark_size) == 0;
+}
+
+/* Without a mark: the wide form in which the most bytes, and at least a fifth, are ASCII characters. */
+static const struct unicode_form *find_unicode_form(const uint8_t *bytes, size_t size)
+{
+    const struct unicode_form *best = NULL;
     size_t best_bytes = size / 5;
     for (size_t i = 0; i < G_N_ELEMENTS(unicode_forms); i++) {
         const struct unicode_form *form = &unicode_forms[i];
-        if (size >= form->mark_size && memcmp(bytes, form->mark, form->mark_size) == 0)
-            return form->name;
+        if (has_mark(form, bytes, size))
+            return form;
         const size_t ascii_bytes = form->unit_size * count_ascii(form, bytes, size);
         if (form->unit_size > 1 && ascii_bytes > best_bytes) {
-            best = form->name;
+            best = form;
             best_bytes = ascii_bytes;
         }
     }
     return best;
+}
+
+struct text_form text_find_form(const uint8_t *bytes, size_t size)
+{
+    const struct unicode_form *form = find_unicode_form(bytes, size);
+    if (form == NULL)
+        return (struct text_form){.unit_size = 1};
+    return (struct text_form){form->unit_size, form->low_byte,
+                              has_mark(form, bytes, size) ? form->mark_size : 0};
 }
 
 /*
@@ -132,13 +146,13 @@ char *text_decode(const char *name, const uint8_t *bytes, size_t size, struct er
                   TEXT_MAX_BYTES >> 20, "Check that it is the file that you meant.");
         return NULL;
     }
-    const char *form = find_unicode_form(bytes, size);
-    g_autofree char *text = form != NULL ? convert(bytes, size, form) : convert_unmarked(bytes, size);
+    const struct unicode_form *form = find_unicode_form(bytes, size);
+    g_autofree char *text = form != NULL ? convert(bytes, size, form->name) : convert_unmarked(bytes, size);
     if (text != NULL && !is_binary(text))
         return normalise(text);
     if (text == NULL && form != NULL)
         error_set(error, ERROR_INPUT, "%s: looks like %s text, but is damaged or cut short. " MEND, name,
-                  form);
+                  form->name);
     else
         error_set(error, ERROR_INPUT, "%s: is binary, not text. Check that it is the file that you meant.",
                   name);

@@ -17,4 +17,13 @@ char *text_read_file(const char *path, struct error *error);
 /* The same for bytes in memory. `name` is for messages. */
 char *text_decode(const char *name, const uint8_t *bytes, size_t size, struct error *error);
 
+struct text_form {
+    size_t unit_size; /* 2 for UTF-16, 4 for UTF-32, and otherwise 1 */
+    size_t low_byte;  /* where in a unit its least significant byte is */
+    size_t mark_size; /* of the BOM; 0 without one */
+};
+
+/* Tells the form of a text from its first bytes. */
+struct text_form text_find_form(const uint8_t *bytes, size_t size);
+
 #endif
