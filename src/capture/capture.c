@@ -24,6 +24,8 @@ static bool peek(struct input *input, const struct capture_options *options, str
     if (isatty(input->fd))
         return error_set(error, ERROR_INPUT, "%s: is a terminal. Pipe samples into it, or name a file.",
                          input->name);
+    input->notice = options->notice;
+    input->context = options->context;
     if (!input_peek(input, options->rate_hz != 0 ? PEEK_MS : INPUT_FOREVER, error))
         return false;
     return input->head_size != 0 || !input->ended || capture_fail_empty(input->name, error);

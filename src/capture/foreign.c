@@ -14,7 +14,7 @@ static const struct signature {
     size_t size;
     const char *what, *mend;
 } signatures[] = {
-    {MAGIC("\x1f\x8b\x08"), "compressed with gzip", UNPACK},
+    {MAGIC("\x1f\x8b\x08"), "compressed with gzip twice, or damaged", UNPACK},
     {MAGIC("\3757zXZ\0"), "compressed with xz", UNPACK},
     {MAGIC("BZh"), "compressed with bzip2", UNPACK},
     {MAGIC("\x28\xb5\x2f\xfd"), "compressed with zstd", UNPACK},

@@ -27,8 +27,7 @@ static bool raw_read(struct capture *capture, struct capture_block *block, struc
     raw->sample_count += (int64_t)count;
     if (raw->sample_count == 0 && input->ended)
         return capture_fail_empty(input->name, error);
-    if (input->size > 0)
-        capture->progress = MIN((double)input->position / (double)input->size, 1);
+    capture->progress = input_progress(input);
 
     *block = (struct capture_block){CAPTURE_SAMPLES, raw->sample_count, count, samples, NULL};
     if (count == 0)
@@ -73,7 +72,7 @@ struct capture *capture_raw_open(struct input *input, const struct capture_optio
     struct raw *raw = g_new0(struct raw, 1);
     raw->input = input;
     raw->capture.operations = &operations;
-    raw->capture.progress = input->size > 0 ? 0 : -1;
+    raw->capture.progress = input_progress(input);
     raw->capture.info = (struct capture_info){
         .name = input->name,
         .format = "raw samples",

@@ -1,5 +1,7 @@
 #include "src/io/input.h"
 
+#include "src/io/gzip.h"
+
 #include <errno.h>
 #include <fcntl.h>
 #include <glib.h>
@@ -10,6 +12,7 @@
 #include <unistd.h>
 
 #define PIPE_BYTES (1 << 20)
+#define COPY_AGAIN "Copy it again from where it was saved."
 
 static bool fail(const struct input *input, int cause, struct error *error)
 {
@@ -28,7 +31,7 @@ static bool examine(struct input *input, struct error *error)
         return fail(input, errno, error);
     if (S_ISDIR(status.st_mode))
         return fail(input, EISDIR, error);
-    input->size = S_ISREG(status.st_mode) ? status.st_size : -1;
+    input->size = input->stored_size = S_ISREG(status.st_mode) ? status.st_size : -1;
 #ifdef F_SETPIPE_SZ
     /* The usual 64 KiB is about a millisecond of samples. Where more is refused, that still works. */
     if (S_ISFIFO(status.st_mode))
@@ -49,28 +52,85 @@ struct input *input_open(const char *path, struct error *error)
     return NULL;
 }
 
-static bool receive(struct input *input, uint8_t *bytes, size_t capacity, int wait_ms, size_t *count,
-                    struct error *error)
+static bool receive_stored(struct input *input, uint8_t *bytes, size_t capacity, int wait_ms, size_t *count,
+                           struct error *error)
 {
     *count = 0;
     struct pollfd waiter = {.fd = input->fd, .events = POLLIN};
-    if (input->ended || (input->size < 0 && poll(&waiter, 1, wait_ms) <= 0))
+    if (input->stored_ended || (input->stored_size < 0 && poll(&waiter, 1, wait_ms) <= 0))
         return true;
     const ssize_t got = read(input->fd, bytes, capacity);
     if (got < 0)
         return errno == EINTR || errno == EAGAIN || fail(input, errno, error);
     *count = (size_t)got;
-    input->ended = got == 0;
+    input->stored_position += got;
+    input->stored_ended = got == 0;
     return true;
 }
 
-bool input_peek(struct input *input, int wait_ms, struct error *error)
+static bool tell_of_cut(const struct input *input, struct error *error)
+{
+    if (input->notice == NULL || input->head_size == 0)
+        return error_set(error, ERROR_INPUT, "%s: is truncated: its gzip data stops short. " COPY_AGAIN,
+                         input->name);
+    g_autofree char *message = g_strdup_printf(
+        "%s: is truncated: its gzip data stops short. It is read up to the cut.", input->name);
+    input->notice(input->context, message);
+    return true;
+}
+
+static bool receive_gzip(struct input *input, uint8_t *bytes, size_t capacity, int wait_ms, size_t *count,
+                         struct error *error)
+{
+    for (size_t fed = 1; fed != 0;) {
+        const char *cause = gzip_unpack(input->gzip, bytes, capacity, count);
+        if (cause != NULL)
+            return error_set(error, ERROR_INPUT,
+                             "%s: is damaged: its gzip data does not unpack (%s). " COPY_AGAIN, input->name,
+                             cause);
+        if (*count != 0)
+            return true;
+        if (!receive_stored(input, gzip_room(input->gzip), GZIP_FEED_BYTES, wait_ms, &fed, error))
+            return false;
+        gzip_feed(input->gzip, fed);
+    }
+    return !input->stored_ended || gzip_is_whole(input->gzip) || tell_of_cut(input, error);
+}
+
+static bool receive(struct input *input, uint8_t *bytes, size_t capacity, int wait_ms, size_t *count,
+                    struct error *error)
+{
+    *count = 0;
+    if (input->ended)
+        return true;
+    const bool ok =
+        (input->gzip != NULL ? receive_gzip : receive_stored)(input, bytes, capacity, wait_ms, count, error);
+    input->ended = *count == 0 && input->stored_ended;
+    return ok;
+}
+
+static bool fill_head(struct input *input, int wait_ms, struct error *error)
 {
     for (size_t count = 1; count != 0 && input->head_size < INPUT_HEAD_BYTES; input->head_size += count)
         if (!receive(input, input->head + input->head_size, INPUT_HEAD_BYTES - input->head_size, wait_ms,
                      &count, error))
             return false;
     return true;
+}
+
+bool input_peek(struct input *input, int wait_ms, struct error *error)
+{
+    if (!fill_head(input, wait_ms, error))
+        return false;
+    if (input->gzip != NULL || !gzip_recognise(input->head, input->head_size))
+        return true;
+    input->gzip = gzip_open();
+    memcpy(gzip_room(input->gzip), input->head, input->head_size);
+    gzip_feed(input->gzip, input->head_size);
+    input->head_size = 0;
+    input->size = -1;
+    input->ended = false;
+    return fill_head(input, wait_ms, error);
 }
 
 bool input_read(struct input *input, uint8_t *bytes, size_t capacity, int wait_ms, size_t *count,
@@ -88,7 +148,8 @@ bool input_read(struct input *input, uint8_t *bytes, size_t capacity, int wait_m
 
 double input_progress(const struct input *input)
 {
-    return input->size > 0 ? MIN(1, (double)input->position / (double)input->size) : -1;
+    const int64_t position = input->gzip != NULL ? input->stored_position : input->position;
+    return input->stored_size > 0 ? MIN(1, (double)position / (double)input->stored_size) : -1;
 }
 
 static bool fail_to_copy(const struct input *input, const char *cause, struct error *error)
@@ -132,6 +193,7 @@ void input_close(struct input *input)
         return;
     if (input->fd >= 0)
         close(input->fd);
+    gzip_close(input->gzip);
     g_free(input->name);
     g_free(input);
 }

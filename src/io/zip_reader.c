@@ -8,6 +8,8 @@
 #include <zip.h>
 
 #define STREAM_BYTES (256U << 10)
+#define MAX_EXPANSION 2000 /* deflate reaches 1,032 on a flat line */
+#define ALWAYS_ALLOWED_BYTES (64U << 20)
 #define MEND "Copy it again from where it was saved, or capture again."
 
 struct zip_reader {
@@ -47,6 +49,19 @@ static zip_t *open_archive(const struct input *input, struct error *error)
     return NULL;
 }
 
+/* Members that share their bytes, or another method, can pass any bound that deflate would set. */
+static bool check_expansion(const struct zip_reader *zip, int64_t archive_size, struct error *error)
+{
+    double total = 0;
+    for (uint64_t index = 0; index < zip_reader_count(zip); index++)
+        total += (double)zip_reader_member(zip, index).size;
+    return total <= MAX((double)archive_size * MAX_EXPANSION, ALWAYS_ALLOWED_BYTES) ||
+           error_set(error, ERROR_INPUT,
+                     "%s: would unpack to %.0f times its size, and the limit is %d, which no analyser's file "
+                     "reaches. If it is a capture, unpack it and pack it again as an ordinary zip.",
+                     zip->name, total / (double)archive_size, MAX_EXPANSION);
+}
+
 struct zip_reader *zip_reader_open(struct input *input, struct error *error)
 {
     zip_t *archive = input_make_seekable(input, error) ? open_archive(input, error) : NULL;
@@ -58,6 +73,8 @@ struct zip_reader *zip_reader_open(struct input *input, struct error *error)
     zip->inflater = libdeflate_alloc_decompressor();
     zip->packed = g_byte_array_new();
     zip->finished = true;
+    if (!check_expansion(zip, input->size, error))
+        g_clear_pointer(&zip, zip_reader_close);
     return zip;
 }
 

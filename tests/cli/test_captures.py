@@ -138,7 +138,7 @@ def test_a_rate_that_overrides_the_files_is_noticed(cunetmon):
 
 @pytest.mark.parametrize("data, cause", [
     *((TEXT.encode(encoding), "is text") for encoding in ("utf-8", "utf-8-sig", "utf-16", "utf-32-be")),
-    (gzip.compress(SAMPLES), "gzip"),
+    (gzip.compress(gzip.compress(SAMPLES)), "gzip twice"),
     (b"<SALEAE>" + bytes(100), "Saleae"),
 ], ids=["utf-8", "bom", "utf-16", "utf-32", "gzip", "saleae"])
 def test_another_format_is_not_taken_for_raw_samples(cunetmon, data, cause):
