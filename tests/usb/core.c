@@ -9,6 +9,7 @@ enum {
 
 struct libusb_device_handle {
     libusb_device *device;
+    uint8_t address;
 };
 
 struct libusb_context {
@@ -22,6 +23,19 @@ void usb_attach(libusb_device *device)
 {
     g_assert(device_count < DEVICES_MAX);
     devices[device_count++] = device;
+    device->port = (uint8_t)device_count;
+    device->address = device->port + 1;
+}
+
+void usb_unplug(libusb_device *device, int64_t away_ms)
+{
+    device->unplugged = true;
+    device->replug_us = away_ms > 0 ? g_get_monotonic_time() + away_ms * 1000 : 0;
+}
+
+bool usb_is_gone(const libusb_device_handle *handle)
+{
+    return handle->device->unplugged || handle->address != handle->device->address;
 }
 
 void usb_detach_all(void)
@@ -47,8 +61,49 @@ void libusb_exit(libusb_context *ctx)
 
 ssize_t libusb_get_device_list(G_GNUC_UNUSED libusb_context *ctx, libusb_device ***list)
 {
-    *list = g_memdup2(devices, sizeof devices);
-    return (ssize_t)device_count;
+    ssize_t count = 0;
+    *list = g_new0(libusb_device *, DEVICES_MAX + 1);
+    for (size_t i = 0; i < device_count; i++) {
+        libusb_device *device = devices[i];
+        if (device->replug_us != 0 && g_get_monotonic_time() >= device->replug_us) {
+            device->replug_us = 0;
+            device->unplugged = false;
+            device->address += DEVICES_MAX;
+        }
+        if (!device->unplugged)
+            (*list)[count++] = device;
+    }
+    return count;
+}
+
+libusb_device *libusb_ref_device(libusb_device *dev)
+{
+    return dev;
+}
+
+void libusb_unref_device(G_GNUC_UNUSED libusb_device *dev)
+{
+}
+
+uint8_t libusb_get_bus_number(G_GNUC_UNUSED libusb_device *dev)
+{
+    return 1;
+}
+
+uint8_t libusb_get_device_address(libusb_device *dev)
+{
+    return dev->address;
+}
+
+int libusb_get_port_numbers(libusb_device *dev, uint8_t *port_numbers, G_GNUC_UNUSED int port_numbers_len)
+{
+    port_numbers[0] = dev->port;
+    return 1;
+}
+
+libusb_device *libusb_get_device(libusb_device_handle *dev_handle)
+{
+    return dev_handle->device;
 }
 
 void libusb_free_device_list(libusb_device **list, G_GNUC_UNUSED int unref_devices)
@@ -93,7 +148,7 @@ int libusb_open(libusb_device *dev, libusb_device_handle **dev_handle)
     if (dev->unplugged || dev->denied)
         return dev->unplugged ? LIBUSB_ERROR_NO_DEVICE : LIBUSB_ERROR_ACCESS;
     *dev_handle = g_new(libusb_device_handle, 1);
-    (*dev_handle)->device = dev;
+    **dev_handle = (libusb_device_handle){dev, dev->address};
     dev->handles++;
     return 0;
 }
@@ -106,7 +161,7 @@ void libusb_close(libusb_device_handle *dev_handle)
 
 static int presence(const libusb_device_handle *handle)
 {
-    return handle->device->unplugged ? LIBUSB_ERROR_NO_DEVICE : 0;
+    return usb_is_gone(handle) ? LIBUSB_ERROR_NO_DEVICE : 0;
 }
 
 int libusb_get_string_descriptor_ascii(libusb_device_handle *dev_handle, uint8_t desc_index,
@@ -121,6 +176,16 @@ int libusb_get_configuration(libusb_device_handle *dev, int *config)
 {
     *config = 1;
     return presence(dev);
+}
+
+int libusb_set_configuration(libusb_device_handle *dev_handle, G_GNUC_UNUSED int configuration)
+{
+    return presence(dev_handle);
+}
+
+int libusb_kernel_driver_active(libusb_device_handle *dev_handle, G_GNUC_UNUSED int interface_number)
+{
+    return presence(dev_handle);
 }
 
 int libusb_detach_kernel_driver(libusb_device_handle *dev_handle, G_GNUC_UNUSED int interface_number)
@@ -146,7 +211,7 @@ int libusb_control_transfer(libusb_device_handle *dev_handle, G_GNUC_UNUSED uint
 {
     libusb_device *device = dev_handle->device;
     g_assert(timeout != 0); /* which would mean for ever */
-    if (device->unplugged)
+    if (usb_is_gone(dev_handle))
         return LIBUSB_ERROR_NO_DEVICE;
     return device->operations->control(device, bRequest, wValue, wIndex, data, wLength);
 }
@@ -157,7 +222,7 @@ int libusb_bulk_transfer(libusb_device_handle *dev_handle, unsigned char endpoin
     libusb_device *device = dev_handle->device;
     g_assert(timeout != 0);
     *actual_length = 0;
-    if (device->unplugged)
+    if (usb_is_gone(dev_handle))
         return LIBUSB_ERROR_NO_DEVICE;
     device->bulk_transfers++;
     return device->operations->bulk(device, endpoint, data, length, actual_length);

@@ -1,16 +1,18 @@
 /*
  * Attaches stand-in devices before main() runs, from $STAND_IN: devices apart by ";", each a model and then
  * faults, as in "ft232h flip_miso=300 seed=2; ft2232h denied=1". Their serials are FT0, FT1 and so on.
- * At exit, a line of JSON for each goes to the file $STAND_IN_REPORT.
+ * The analysers fx2lafw, dslogic and ftdi-la take the settings in analyser.h, as in "fx2lafw file=bus.bin".
+ * At exit, a line of JSON for each goes to the file $STAND_IN_REPORT, the adapters first.
  */
 #include "decoders/base/units.h"
 #include "decoders/chip/registers.h"
+#include "tests/usb/analyser.h"
 #include "tests/usb/mpsse_device.h"
 
 #include <inttypes.h>
 #include <stdio.h>
 
-static GPtrArray *attached;
+static GPtrArray *attached, *analysers;
 
 static void set_fault(struct mpsse_device *device, const char *setting)
 {
@@ -45,9 +47,13 @@ static void set_fault(struct mpsse_device *device, const char *setting)
 
 __attribute__((constructor)) static void attach_devices(void)
 {
-    static const char *const models[] = {"ft232h", "ft2232h", "ft4232h", NULL};
+    static const char *const models[] = {"ft232h",  "ft2232h", "ft4232h", "ftdi-la",
+                                         "fx2lafw", "dslogic", NULL};
+    static struct analyser *(*const attach_analyser[])(void) = {bit_bang_attach, fx2lafw_attach,
+                                                                dslogic_attach};
     g_auto(GStrv) devices = g_strsplit(g_getenv("STAND_IN") != NULL ? g_getenv("STAND_IN") : "", ";", -1);
     attached = g_ptr_array_new();
+    analysers = g_ptr_array_new();
     for (size_t i = 0; devices[i] != NULL; i++) {
         g_auto(GStrv) words = g_strsplit(g_strstrip(devices[i]), " ", -1);
         g_autofree char *serial = g_strdup_printf("FT%zu", i);
@@ -55,6 +61,14 @@ __attribute__((constructor)) static void attach_devices(void)
         uint32_t model = 0;
         if (!units_parse_word(words[0], models, &model, &error))
             g_error("STAND_IN: %s", error.message);
+        if (model > MPSSE_FT4232H) {
+            struct analyser *analyser = attach_analyser[model - MPSSE_FT4232H - 1]();
+            g_strlcpy(analyser->usb.strings[2], serial, sizeof analyser->usb.strings[2]);
+            for (char **word = words + 1; *word != NULL; word++)
+                analyser_set(analyser, *word);
+            g_ptr_array_add(analysers, analyser);
+            continue;
+        }
         struct mpsse_device *device = mpsse_device_attach((enum mpsse_model)model, serial);
         for (char **word = words + 1; *word != NULL; word++)
             set_fault(device, *word);
@@ -82,8 +96,11 @@ __attribute__((destructor)) static void detach_devices(void)
     if (file != NULL) {
         for (guint i = 0; i < attached->len; i++)
             report(file, attached->pdata[i]);
+        for (guint i = 0; i < analysers->len; i++)
+            analyser_report(analysers->pdata[i], file);
         fclose(file);
     }
     g_ptr_array_unref(attached);
+    g_ptr_array_unref(analysers);
     usb_detach_all();
 }

@@ -20,6 +20,11 @@ tests_usb_test_ftdi_SOURCES = $(usb_stand_in) tests/usb/test_ftdi.c
 
 # The program itself, on the devices that $STAND_IN describes.
 check_PROGRAMS += tests/usb/cunetmon
-tests_usb_cunetmon_SOURCES = $(usb_stand_in) tests/usb/environment.c $(cunetmon_SOURCES)
+tests_usb_cunetmon_SOURCES = $(usb_stand_in) $(cunetmon_SOURCES) \
+	tests/usb/analyser.c tests/usb/analyser.h \
+	tests/usb/bit_bang_device.c \
+	tests/usb/environment.c \
+	tests/usb/fx2_device.c \
+	tests/usb/transfers.c
 tests_usb_cunetmon_LDADD = $(cunetmon_LDADD)
 endif

@@ -185,7 +185,7 @@ static void free_device(libusb_device *device)
 
 struct mpsse_device *mpsse_device_attach(enum mpsse_model model, const char *serial)
 {
-    static const struct usb_operations operations = {control, bulk, free_device};
+    static const struct usb_operations operations = {.control = control, .bulk = bulk, .free = free_device};
     static const struct {
         uint16_t product, release, buffer_size;
         uint8_t interfaces;
