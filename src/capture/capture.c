@@ -17,6 +17,8 @@ static const struct format {
     struct capture *(*open)(struct input *input, const struct capture_options *options, struct error *error);
 } formats[] = {
     {capture_session_recognise, capture_session_open},
+    {capture_saleae_recognise, capture_saleae_open},
+    {capture_vcd_recognise, capture_vcd_open},
 };
 
 static bool peek(struct input *input, const struct capture_options *options, struct error *error)

@@ -10,7 +10,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#define CAPTURE_MAX_CHANNELS 1024
+#define CAPTURE_MAX_CHANNELS 8192
 
 struct layout;
 
@@ -20,6 +20,12 @@ struct capture_options {
     /* Something that the user should know, which does not stop the capture. May be NULL. */
     void (*notice)(void *context, const char *message);
     void *context;
+};
+
+/* Another name for a channel, such as its path in a simulation. */
+struct capture_alias {
+    const char *name;
+    uint32_t channel;
 };
 
 struct capture_info {
@@ -32,6 +38,8 @@ struct capture_info {
     const char *const *channel_names; /* NULL for a bit that is no channel */
     bool live;                        /* it runs on its own clock, and cannot wait for a slow reader */
     bool endless;                     /* only the reader ends it */
+    const struct capture_alias *aliases;
+    uint32_t alias_count;
 };
 
 /* A channel's first change, at the start or after a gap, gives its level and is no edge. */

@@ -5,7 +5,6 @@
 #include <string.h>
 
 #define UNPACK "Unpack it first"
-#define EXPORT "Export the capture as a sigrok session (.sr) or as raw samples"
 #define CHOOSE "Give a sigrok session (.sr) or raw samples"
 #define MAGIC(bytes) bytes, sizeof(bytes) - 1
 
@@ -20,7 +19,6 @@ static const struct signature {
     {MAGIC("\x28\xb5\x2f\xfd"), "compressed with zstd", UNPACK},
     {MAGIC("7z\xbc\xaf\x27\x1c"), "a 7-Zip archive", UNPACK},
     {MAGIC("Rar!\x1a\x07"), "a RAR archive", UNPACK},
-    {MAGIC("<SALEAE>"), "a Saleae binary export", EXPORT},
     {MAGIC("\x0a\x0d\x0d\x0a"), "a pcapng file", CHOOSE},
     {MAGIC("\xd4\xc3\xb2\xa1"), "a pcap file", CHOOSE},
     {MAGIC("\x89PNG"), "a PNG picture", CHOOSE},

@@ -13,8 +13,20 @@
 bool capture_session_recognise(const struct input *input);
 struct capture *capture_session_open(struct input *input, const struct capture_options *options,
                                      struct error *error);
+bool capture_saleae_recognise(const struct input *input);
+struct capture *capture_saleae_open(struct input *input, const struct capture_options *options,
+                                    struct error *error);
+bool capture_vcd_recognise(const struct input *input);
+struct capture *capture_vcd_open(struct input *input, const struct capture_options *options,
+                                 struct error *error);
 struct capture *capture_raw_open(struct input *input, const struct capture_options *options,
                                  struct error *error);
+
+/* Only a zip's directory tells a .dsl from a .sr, so capture_session_open() hands it on, open. */
+struct zip_reader;
+bool capture_dsl_recognise(const struct zip_reader *zip);
+struct capture *capture_dsl_open(struct input *input, struct zip_reader *zip,
+                                 const struct capture_options *options, struct error *error);
 
 /* Raw samples have no signature, so other kinds of file are ruled out: false if the head shows one. */
 bool capture_rule_out_foreign(const struct input *input, struct error *error);

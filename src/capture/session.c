@@ -11,7 +11,7 @@
 #include <string.h>
 
 #define DEVICE "device 1"
-#define MAX_UNIT_SIZE (CAPTURE_MAX_CHANNELS / 8)
+#define MAX_UNIT_SIZE 128
 /* Writers cut chunks at 4 or 10 MiB. Larger ones stream, more slowly. */
 #define BUFFER_BYTES (12U << 20)
 #define SAVE_AGAIN "Save it again from PulseView or sigrok-cli."
@@ -30,7 +30,7 @@ struct session {
     int64_t sample_count;
     uint8_t *buffer;
     size_t start, end; /* the bytes of `buffer` that are yet to be given */
-    char *channel_names[CAPTURE_MAX_CHANNELS];
+    char *channel_names[8 * MAX_UNIT_SIZE];
 };
 
 /* Gets at least one sample into the buffer, unless none is left. A sample may straddle two chunks. */
@@ -73,7 +73,7 @@ static bool session_read(struct capture *capture, struct capture_block *block, s
 static void session_close(struct capture *capture)
 {
     struct session *session = (struct session *)capture;
-    for (size_t i = 0; i < CAPTURE_MAX_CHANNELS; i++)
+    for (size_t i = 0; i < G_N_ELEMENTS(session->channel_names); i++)
         g_free(session->channel_names[i]);
     g_free(session->buffer);
     g_array_unref(session->chunks);
@@ -87,6 +87,13 @@ static char *read_member(struct session *session, const char *name, struct error
     uint64_t index = 0;
     if (zip_reader_find(session->zip, name, &index))
         return zip_reader_text(session->zip, index, error);
+    if (zip_reader_find(session->zip, "meta.json", &index)) {
+        error_set(error, ERROR_INPUT,
+                  "%s: is a Saleae session (.sal), whose format is not published. In Logic 2, use Export Raw "
+                  "Data, as binary or CSV.",
+                  session->input->name);
+        return NULL;
+    }
     error_set(error, ERROR_INPUT,
               "%s: is a zip archive but not a sigrok session: it has no member named %s. Unpack it if the "
               "capture is inside, or export the capture as .sr.",
@@ -260,6 +267,9 @@ struct capture *capture_session_open(struct input *input, const struct capture_o
                                      struct error *error)
 {
     static const struct capture_operations operations = {session_read, session_close};
+    struct zip_reader *zip = zip_reader_open(input, error);
+    if (zip != NULL && capture_dsl_recognise(zip))
+        return capture_dsl_open(input, zip, options, error);
     struct session *session = g_new0(struct session, 1);
     session->capture.operations = &operations;
     session->capture.info = (struct capture_info){
@@ -271,7 +281,7 @@ struct capture *capture_session_open(struct input *input, const struct capture_o
     session->input = input;
     session->chunks = g_array_new(FALSE, FALSE, sizeof(struct chunk));
     session->buffer = g_malloc(BUFFER_BYTES);
-    session->zip = zip_reader_open(input, error);
+    session->zip = zip;
     if (session->zip != NULL && read_description(session, options, error))
         return &session->capture;
     session_close(&session->capture);

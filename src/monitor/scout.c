@@ -24,6 +24,30 @@ static bool fail_unknown_channel(const struct capture_info *source, const char *
     return false;
 }
 
+static bool fail_ambiguous_channel(const struct capture_info *source, const char *wanted, struct error *error)
+{
+    error_set(error, ERROR_INPUT, "%s: has several channels called \"%s\". Give one of these:", source->name,
+              wanted);
+    for (uint32_t i = 0, listed = 0; i < source->alias_count && listed < LISTED_CHANNELS; i++)
+        if (g_ascii_strcasecmp(source->aliases[i].name, wanted) == 0)
+            error_append(error, "%s %s", listed++ > 0 ? "," : "",
+                         source->channel_names[source->aliases[i].channel]);
+    return false;
+}
+
+/* Returns 0, 1, or more if the name stands for several channels. */
+static uint32_t find_alias(const struct capture_info *source, const char *wanted, uint32_t *number)
+{
+    uint32_t matches = 0;
+    for (uint32_t i = 0; i < source->alias_count; i++) {
+        if (g_ascii_strcasecmp(source->aliases[i].name, wanted) != 0)
+            continue;
+        matches += matches == 0 || *number != source->aliases[i].channel;
+        *number = source->aliases[i].channel;
+    }
+    return matches;
+}
+
 bool scout_find_channel(const struct capture_info *source, const char *wanted, uint32_t *number,
                         struct error *error)
 {
@@ -33,6 +57,9 @@ bool scout_find_channel(const struct capture_info *source, const char *wanted, u
             if (source->channel_names[*number] != NULL &&
                 comparisons[pass](source->channel_names[*number], wanted) == 0)
                 return true;
+    const uint32_t matches = find_alias(source, wanted, number);
+    if (matches != 0)
+        return matches == 1 || fail_ambiguous_channel(source, wanted, error);
     uint64_t value = 0;
     if (source->channel_count == 0 ||
         !units_parse_integer(wanted, 0, source->channel_count - 1, &value, error) ||

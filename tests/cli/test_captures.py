@@ -139,8 +139,7 @@ def test_a_rate_that_overrides_the_files_is_noticed(cunetmon):
 @pytest.mark.parametrize("data, cause", [
     *((TEXT.encode(encoding), "is text") for encoding in ("utf-8", "utf-8-sig", "utf-16", "utf-32-be")),
     (gzip.compress(gzip.compress(SAMPLES)), "gzip twice"),
-    (b"<SALEAE>" + bytes(100), "Saleae"),
-], ids=["utf-8", "bom", "utf-16", "utf-32", "gzip", "saleae"])
+], ids=["utf-8", "bom", "utf-16", "utf-32", "gzip"])
 def test_another_format_is_not_taken_for_raw_samples(cunetmon, data, cause):
     assert cause in cunetmon.refusal("stats", "-", "--rate", "48M", stdin=data)
 
