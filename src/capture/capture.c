@@ -76,6 +76,8 @@ struct capture *capture_open(const char *source, const struct capture_options *o
     for (size_t i = 0; i < G_N_ELEMENTS(sources); i++)
         if (g_str_has_prefix(source, sources[i].prefix))
             return sources[i].open(source + strlen(sources[i].prefix), options, error);
+    if (capture_saleae_folder_recognise(source))
+        return capture_saleae_folder_open(source, options, error);
     return open_file(source, options, error);
 }
 

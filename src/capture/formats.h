@@ -16,6 +16,11 @@ struct capture *capture_session_open(struct input *input, const struct capture_o
 bool capture_saleae_recognise(const struct input *input);
 struct capture *capture_saleae_open(struct input *input, const struct capture_options *options,
                                     struct error *error);
+/* Whether two that have just been opened begin, and first end, at the same times. */
+bool capture_saleae_same_span(const struct capture *one, const struct capture *other);
+bool capture_saleae_folder_recognise(const char *path);
+struct capture *capture_saleae_folder_open(const char *path, const struct capture_options *options,
+                                           struct error *error);
 bool capture_vcd_recognise(const struct input *input);
 struct capture *capture_vcd_open(struct input *input, const struct capture_options *options,
                                  struct error *error);

@@ -13,6 +13,7 @@
 #define TICK_HZ UINT64_C(1000000000000)
 #define MAX_SECONDS 4e6 /* 46 days, in half the range of a tick count */
 #define ROUNDING_TICKS 1000
+#define SAME_END_S 1e-3
 #define BLOCK_CHANGES 4096
 #define FILE_HEADER_BYTES 16
 #define EXPORT_AGAIN "Export it again from Logic 2."
@@ -217,6 +218,13 @@ static char *name_channel(const char *path)
     return g_strdup_printf("Channel %" G_GUINT64_FORMAT, g_str_has_prefix(base, stem)
                                                              ? g_ascii_strtoull(base + strlen(stem), NULL, 10)
                                                              : 0);
+}
+
+bool capture_saleae_same_span(const struct capture *one, const struct capture *other)
+{
+    const struct saleae *a = (const struct saleae *)one, *b = (const struct saleae *)other;
+    return fabs(a->origin_s - b->origin_s) * (double)TICK_HZ < ROUNDING_TICKS &&
+           fabs(a->end_s - b->end_s) < SAME_END_S;
 }
 
 bool capture_saleae_recognise(const struct input *input)

@@ -45,10 +45,10 @@ def simulation():
     return vcd(head + "$dumpvars 0b bx # $end\n", value=lambda level: f"{draw.choice(others)} {level}r!x\n")
 
 
-def saleae(version, spans=((0, len(LEVELS)),), start_s=-0.001):
+def saleae(version, spans=((0, len(LEVELS)),), start_s=-0.001, changes=CHANGES):
     data = b"<SALEAE>" + struct.pack("<ii", version, 0) + struct.pack("<Q", len(spans)) * version
     for begin, end in spans:
-        times = [start_s + at / RATE for at, _ in CHANGES if begin < at < end]
+        times = [start_s + at / RATE for at, _ in changes if begin < at < end]
         data += struct.pack("<I", LEVELS[begin]) + struct.pack("<d", RATE) * version
         data += struct.pack(f"<ddQ{len(times)}d", start_s + begin / RATE, start_s + end / RATE, len(times), *times)
     return data
@@ -187,6 +187,17 @@ def test_channels_are_named(cunetmon, tmp_path):
     assert "channel pin 11," in cunetmon("stats", "-", stdin=dsl((2, 11), 11)).stdout
     (tmp_path / "digital_5.bin").write_bytes(saleae(0))
     assert "channel Channel 5," in cunetmon("stats", tmp_path / "digital_5.bin").stdout
+
+
+def test_a_saleae_folder_is_one_capture(cunetmon, tmp_path):
+    spans = [(0, MIDDLE), (MIDDLE + 14400, len(LEVELS))]
+    (tmp_path / "digital_0.bin").write_bytes(saleae(1, spans, changes=CHANGES[::700]))
+    (tmp_path / "digital_3.bin.gz").write_bytes(gzip.compress(saleae(1, spans)))
+    stats = cunetmon.stats(tmp_path)
+    assert decoded(stats) == decoded(cunetmon.stats(tmp_path / "digital_3.bin.gz")) and stats["gaps"] == 1
+    assert "channel Channel 3," in cunetmon("stats", tmp_path).stdout
+    (tmp_path / "digital_4.bin").write_bytes(saleae(0, start_s=5))
+    assert "not of one capture" in cunetmon.refusal("stats", tmp_path)
 
 
 def test_a_memory_that_is_too_wide_is_left_out(cunetmon):
