@@ -5,7 +5,7 @@
 #include <string.h>
 
 #define UNPACK "Unpack it first"
-#define CHOOSE "Give a sigrok session (.sr) or raw samples"
+#define CHOOSE "Give a .sr, .dsl, VCD, CSV or Saleae binary file, or raw samples"
 #define MAGIC(bytes) bytes, sizeof(bytes) - 1
 
 static const struct signature {
@@ -72,8 +72,7 @@ bool capture_rule_out_foreign(const struct input *input, struct error *error)
             return refuse(input, signature->what, signature->mend, error);
     }
     if (looks_like_text(input->head, input->head_size))
-        return refuse(input, "text", CHOOSE "; sigrok-cli converts VCD and CSV, and sim:FILE runs a scenario",
-                      error);
+        return refuse(input, "text", CHOOSE "; sim:FILE runs a scenario", error);
     const char *dot = strrchr(input->name, '.');
     if (dot != NULL && g_ascii_strcasecmp(dot, ".sr") == 0)
         return refuse(input, "damaged or misnamed (a .sr file is a zip archive)",
