@@ -9,11 +9,18 @@
 #define FS_PER_S UINT64_C(1000000000000000)
 #define MAX_TICK (INT64_MAX / 2)
 #define SAFE_DIGITS 18
+#define KNOWN_CODE_BITS 15
+#define GOLDEN_RATIO UINT64_C(0x9e3779b97f4a7c15)
 
 enum expecting {
     EXPECT_ANY,
     EXPECT_CODE,
     EXPECT_END
+};
+
+struct known_code {
+    uint64_t key;
+    const struct vcd_signal *signal;
 };
 
 struct vcd {
@@ -33,6 +40,7 @@ struct vcd {
     int64_t gap_tick;
     bool gap_began, gap_ended;
     struct vcd_levels levels;
+    struct known_code known[1 << KNOWN_CODE_BITS];
 };
 
 /* With VHDL's weak and uninitialised values. Each is stored one higher, so that 0 is no value. */
@@ -114,17 +122,29 @@ static bool take_time(struct vcd *vcd, const char **at, struct error *error)
     return true;
 }
 
-static const struct vcd_signal *find_signal(const struct vcd *vcd, const char *code, const char *end)
+static const struct vcd_signal *look_up(const struct vcd *vcd, const char *code, size_t size)
 {
-    const size_t size = (size_t)(end - code);
-    if (size == 1)
-        return vcd->header.by_letter[(uint8_t)*code];
-    if (size > VCD_MAX_CODE)
+    if (size > VCD_MAX_CODE || memchr(code, '\0', size) != NULL)
         return NULL;
     char key[VCD_MAX_CODE + 1];
     memcpy(key, code, size);
     key[size] = '\0';
     return g_hash_table_lookup(vcd->header.signals, key);
+}
+
+/* A short code is read as one number, with its length on top. Hashing each as a string halves the speed. */
+static inline const struct vcd_signal *find_signal(struct vcd *vcd, const char *code, const char *end)
+{
+    const size_t size = (size_t)(end - code);
+    uint64_t key = 0;
+    if (size >= sizeof key)
+        return look_up(vcd, code, size);
+    memcpy(&key, code, sizeof key);
+    key = (GUINT64_FROM_LE(key) & ((UINT64_C(1) << 8 * size) - 1)) | (uint64_t)size << 56;
+    struct known_code *known = &vcd->known[key * GOLDEN_RATIO >> (64 - KNOWN_CODE_BITS)];
+    if (known->key != key)
+        *known = (struct known_code){key, look_up(vcd, code, size)};
+    return known->signal;
 }
 
 /* Missing digits on the left repeat the first, but for a 1, which is led by zeros. */

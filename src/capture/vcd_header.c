@@ -162,8 +162,6 @@ static struct vcd_signal *declare(struct vcd_header *header, const char *type, u
     signal->width = width;
     signal->is_logic = width != 0 && !g_strv_contains(others, lower);
     g_hash_table_insert(header->signals, g_string_chunk_insert(header->strings, code), signal);
-    if (code[1] == '\0')
-        header->by_letter[(uint8_t)code[0]] = signal;
     return signal;
 }
 

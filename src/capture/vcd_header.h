@@ -30,9 +30,8 @@ struct vcd_header {
     uint64_t rate_hz; /* from sigrok's comment, or 0 */
     GStringChunk *strings;
     GArray *variables;
-    GHashTable *signals;                  /* by code */
-    struct vcd_signal *by_letter[1 << 8]; /* the same, for codes of one byte */
-    GPtrArray *names;                     /* by channel */
+    GHashTable *signals; /* by code */
+    GPtrArray *names;    /* by channel */
     GArray *aliases;
 };
 

@@ -31,7 +31,7 @@ struct vcd_levels {
     int32_t held;                     /* the first bit whose `x` made no gap, or -1 */
     uint32_t channel_count, touched_count, change_count;
     struct vcd_bit bits[CAPTURE_MAX_CHANNELS];
-    uint16_t touched[CAPTURE_MAX_CHANNELS];
+    uint16_t touched[CAPTURE_MAX_CHANNELS + 1];
     struct capture_change changes[VCD_BLOCK_CHANGES + CAPTURE_MAX_CHANNELS];
 };
 
@@ -45,11 +45,11 @@ void vcd_levels_settle(struct vcd_levels *levels, int64_t tick);
 static inline void vcd_levels_set(struct vcd_levels *levels, uint32_t channel, uint8_t value)
 {
     struct vcd_bit *bit = &levels->bits[channel];
-    if (bit->value == value)
-        return;
-    if (!bit->touched)
-        levels->touched[levels->touched_count++] = (uint16_t)channel;
-    bit->touched = true;
+    /* With no branch, since the bits of a bus change at random. */
+    const bool fresh = (bit->value != value) & !bit->touched;
+    levels->touched[levels->touched_count] = (uint16_t)channel;
+    levels->touched_count += fresh;
+    bit->touched |= fresh;
     bit->value = value;
 }
 
