@@ -17,8 +17,8 @@ static gint compare_widths(gconstpointer left, gconstpointer right)
 static bool choose_signals(struct vcd_header *header, const char *file, const struct capture_options *options,
                            struct error *error)
 {
-    g_autoptr(GArray) sorted = g_array_copy(header->variables);
-    g_array_sort(sorted, compare_widths);
+    GArray *sorted = header->variables;
+    g_array_sort(sorted, compare_widths); /* it is stable */
     uint32_t room = CAPTURE_MAX_CHANNELS;
     for (guint i = 0; i < sorted->len; i++) {
         const struct vcd_variable *variable = &g_array_index(sorted, struct vcd_variable, i);
