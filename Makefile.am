@@ -33,6 +33,7 @@ include decoders/chip/local.mk
 include decoders/spi/local.mk
 include src/io/local.mk
 include src/capture/local.mk
+include src/recording/local.mk
 include src/sim/local.mk
 include src/station/local.mk
 include src/monitor/local.mk

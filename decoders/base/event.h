@@ -29,6 +29,7 @@ enum event_kind {
     EVENT_STRAY,  /* burst: off the frame grid, or no packet */
     EVENT_BURST,  /* burst, bits, bit_count, violation: for --bus raw */
     EVENT_SPI,    /* spi; sa is the block of GM where it starts, or -1 */
+    EVENT_COMMAND, /* command, ok: a station has run it */
     EVENT_KINDS,
 };
 
@@ -50,6 +51,8 @@ struct event {
     const uint64_t *bits;
     uint32_t bit_count;
     bool violation; /* the burst fails the RZ test, so its bits cannot be trusted */
+    const char *command;
+    bool ok;
 };
 
 struct event_sink {

@@ -312,13 +312,13 @@ void cunet_decoder_mark(struct cunet_decoder *decoder, int64_t time_ns)
     decoder->marks.time_ns[decoder->marks.count++ % CUNET_MARKS] = time_ns;
 }
 
-void cunet_decoder_gap(struct cunet_decoder *decoder, int64_t time_ns)
+void cunet_decoder_interrupt(struct cunet_decoder *decoder, int64_t time_ns)
 {
     cunet_decoder_advance(decoder, time_ns);
     settle(decoder, true);
     cunet_placer_end_cycle(&decoder->placer, 0);
     decoder->placer.locked = false;
-    cunet_frames_gap(&decoder->placer.frames, time_ns);
+    cunet_frames_end_mail(&decoder->placer.frames, time_ns);
 }
 
 void cunet_decoder_finish(struct cunet_decoder *decoder)

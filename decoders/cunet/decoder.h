@@ -40,8 +40,8 @@ void cunet_decoder_burst(struct cunet_decoder *decoder, const struct line_burst 
 void cunet_decoder_mark(struct cunet_decoder *decoder, int64_t time_ns);
 /* No further burst starts before this time. */
 void cunet_decoder_advance(struct cunet_decoder *decoder, int64_t time_ns);
-/* The source says that samples were lost here. */
-void cunet_decoder_gap(struct cunet_decoder *decoder, int64_t time_ns);
+/* What comes next does not follow on from this, as where samples were lost. */
+void cunet_decoder_interrupt(struct cunet_decoder *decoder, int64_t time_ns);
 /* The source has ended, at the time last advanced to. */
 void cunet_decoder_finish(struct cunet_decoder *decoder);
 

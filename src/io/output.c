@@ -35,10 +35,9 @@ static const char *mend_for(int cause)
     }
 }
 
-static bool fail(const struct output *output, struct error *error)
+bool output_fail(const char *name, struct error *error)
 {
-    return error_set(error, ERROR_INPUT, "%s: cannot be written: %s. %s", output->name, strerror(errno),
-                     mend_for(errno));
+    return error_set(error, ERROR_INPUT, "%s: cannot be written: %s. %s", name, strerror(errno), mend_for(errno));
 }
 
 static int open_temporary(struct output *output, const char *path)
@@ -85,7 +84,7 @@ struct output *output_open(const char *path, struct error *error)
     output->fd = standard ? dup(STDOUT_FILENO) : open_path(output, path);
     if (output->fd >= 0)
         return output;
-    fail(output, error);
+    output_fail(output->name, error);
     release(output);
     return NULL;
 }
@@ -97,7 +96,7 @@ bool output_write(struct output *output, const void *bytes, size_t size, struct 
         if (count >= 0)
             done += (size_t)count;
         else if (errno != EINTR)
-            return fail(output, error);
+            return output_fail(output->name, error);
     }
     return true;
 }
@@ -110,7 +109,7 @@ bool output_finish(struct output *output, struct error *error)
         release(output);
         return true;
     }
-    fail(output, error);
+    output_fail(output->name, error);
     output_abandon(output);
     return false;
 }

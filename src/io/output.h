@@ -18,6 +18,9 @@ bool output_write(struct output *output, const void *bytes, size_t size, struct 
 bool output_finish(struct output *output, struct error *error);
 void output_abandon(struct output *output);
 
+/* Says why a file cannot be written, from errno, and returns false. */
+bool output_fail(const char *name, struct error *error);
+
 /* Whether writing to `path` would replace the file `other`, under any of its names. */
 bool output_is_file(const char *path, const char *other);
 

@@ -2,17 +2,9 @@
 #ifndef MONITOR_FEED_H
 #define MONITOR_FEED_H
 
-#include "src/monitor/monitor.h"
+#include "src/monitor/hub.h"
 
 #define FEED_STEP_US 10000 /* a step returns after about this much wall time */
-
-/* What the feeds of one monitor share. */
-struct feed_hub {
-    struct monitor_options options;
-    struct capture_options capture; /* for opening a capture, and for capture_notice() */
-    struct monitor_state state;
-    struct cunet_network *network; /* state.network, for a station beside a tap to add to */
-};
 
 struct feed;
 

@@ -1,7 +1,11 @@
 libcunetmon_a_SOURCES += \
+	src/monitor/bus_cunet.c \
+	src/monitor/bus_raw.c \
 	src/monitor/feed.h \
+	src/monitor/hub.c src/monitor/hub.h \
 	src/monitor/line_feed.c \
 	src/monitor/monitor.c src/monitor/monitor.h \
+	src/monitor/playback.c \
 	src/monitor/scout.c src/monitor/scout.h \
 	src/monitor/spi_feed.c \
 	src/monitor/spi_pins.c src/monitor/spi_pins.h \

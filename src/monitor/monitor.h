@@ -7,6 +7,7 @@
 #include "decoders/line/config.h"
 #include "decoders/spi/tap_view.h"
 #include "src/capture/capture.h"
+#include "src/recording/ring.h"
 
 enum monitor_bus {
     BUS_CUNET,
@@ -38,6 +39,8 @@ struct monitor_options {
     const char *layout;  /* a path, "reference" or "none" */
     uint64_t members;    /* the stations that should be there */
     int64_t duration_ns; /* stop after this much of the source's time */
+    struct ring_options record; /* with no path, nothing is recorded */
+    bool keep_errors; /* and only the cycles around them */
 
     struct event_sink events;
     /* Something that the user should know, which does not stop the run. May be NULL. */
@@ -50,6 +53,8 @@ struct monitor_state {
     const struct capture_info *source;
     double progress; /* 0 to 1, or negative where the length is unknown */
     int64_t now_ns;  /* how much of the source has been decoded */
+    int64_t start_unix_ns; /* the wall-clock time at which the source began, or 0 if it is not known */
+    uint64_t expected; /* the stations that should be there, or 0 */
 
     bool tapped;     /* a tap on the line sees the packets; otherwise there is only one chip's view */
     bool line_found; /* until then, the next four mean nothing */
@@ -63,6 +68,8 @@ struct monitor_state {
     uint64_t glitches; /* spikes filtered out of bursts */
     uint64_t chatter;  /* spikes on the idle line */
     uint64_t gaps;
+    bool errors_only; /* the source is a recording that keeps only the cycles around errors, */
+    uint64_t skips; /* and has left out this many stretches */
 
     const struct layout *layout;         /* NULL for none */
     const struct cunet_network *network; /* NULL for --bus raw */

@@ -21,20 +21,21 @@ static bool pass_idle(void *context)
     return feed->idle == NULL || feed->sleeping || feed->idle(feed->idle_context);
 }
 
-/* A tap that can read the packet reports it itself. */
+/* Beside a tap, the tap's clock rules. */
+static void hand_over(struct station_feed *feed, struct item item, int64_t station_ns)
+{
+    item.time_ns = feed->hub->state.tapped ? 0 : station_ns;
+    hub_take(feed->hub, &item);
+}
+
 static void pass_event(void *context, const struct event *event)
 {
-    struct feed_hub *const hub = ((struct station_feed *)context)->hub;
-    const struct layout *const layout = hub->state.layout;
-    if (event->kind == EVENT_MAIL ? cunet_mail_readable(layout)
-                                  : layout != NULL && layout_has(layout, ROLE_OP))
-        return;
-    if (event->kind == EVENT_MAIL) {
-        hub->network->mail[event->mail->result]++;
-        hub->network->mail_retries += event->mail->retries;
-    }
-    hub->network->pings += event->kind == EVENT_PING;
-    event_emit(&hub->options.events, event);
+    if (event->kind == EVENT_MAIL)
+        hand_over(context, (struct item){.kind = ITEM_MAIL, .mail = event->mail}, event->time_ns);
+    else if (event->kind == EVENT_PING)
+        hand_over(context, (struct item){.kind = ITEM_PING, .ping = {event->sa, event->dst}}, event->time_ns);
+    else if (event->kind == EVENT_COMMAND)
+        hand_over(context, (struct item){.kind = ITEM_COMMAND, .flag = event->ok, .command = event->command}, event->time_ns);
 }
 
 struct station_feed *station_feed_open(struct feed_hub *hub, const char *name, bool tapped,
@@ -60,8 +61,6 @@ struct station_feed *station_feed_open(struct feed_hub *hub, const char *name, b
                                        .tick_hz = NS_PER_S,
                                        .live = port->sim == NULL,
                                        .endless = true};
-    hub->network = &feed->network;
-    hub->state.network = hub->network;
     hub->state.source = &feed->info;
     hub->state.progress = -1;
     hub->state.station_name = port->name;
@@ -79,24 +78,13 @@ void station_feed_close(struct station_feed *feed)
 
 static bool poll(struct station_feed *feed, struct error *error)
 {
-    struct feed_hub *const hub = feed->hub;
-    struct monitor_state *const state = &hub->state;
     struct cunet_poll latest;
     const int64_t start_ns = station_now_ns(feed->station);
     feed->failed = !station_poll(feed->station, &latest, error);
     if (feed->failed)
         return false;
     feed->due_ns = MAX(start_ns + POLL_NS, station_now_ns(feed->station) + REST_NS);
-    state->poll = latest;
-    state->polls++;
-    state->joined = station_joined(feed->station);
-    if (state->tapped) {
-        const struct layout *const layout = state->layout;
-        cunet_poll_supplement(hub->network, &latest, layout == NULL || !layout_has(layout, ROLE_DATA),
-                              layout == NULL || !layout_has(layout, ROLE_TYPE));
-    } else {
-        cunet_poll_apply(hub->network, &feed->history, &latest, &hub->options.events);
-    }
+    hand_over(feed, (struct item){.kind = ITEM_POLL, .flag = station_joined(feed->station), .poll = &latest}, latest.time_ns);
     return true;
 }
 
@@ -134,7 +122,7 @@ static enum monitor_status step_alone(struct station_feed *feed, int64_t until_n
         return MONITOR_FAILED;
     const bool over = stop_ns >= end_ns || (port->sim != NULL && sim_done(port->sim));
     const bool polled = !(over || stop_ns >= feed->due_ns) || poll(feed, error);
-    feed->hub->state.now_ns = station_now_ns(feed->station);
+    hub_advance(feed->hub, station_now_ns(feed->station));
     return !polled               ? MONITOR_FAILED
            : over                ? MONITOR_END
            : stop_ns >= until_ns ? MONITOR_REACHED
@@ -151,7 +139,7 @@ bool station_feed_finish(struct station_feed *feed, struct error *error)
 {
     if (feed->hub->state.polls == 0 && !feed->failed && !poll(feed, error))
         return false;
-    return feed->network.heard != 0 ||
+    return feed->hub->network->heard != 0 ||
            error_set(
                error, ERROR_CHECK,
                "%s: no traffic was found: the chip hears no station. Check the cable, that the network is "

@@ -13,9 +13,7 @@ struct station_feed {
     bool sleeping; /* between polls, which is no command's wait */
     bool (*idle)(void *context);
     void *idle_context;
-    struct capture_info info; /* these three serve where there is no tap */
-    struct cunet_network network;
-    struct cunet_poll_history history;
+    struct capture_info info; /* serves where there is no tap */
 };
 
 /* `name` is the station's. With `tapped`, a simulated one makes a waveform too. */

@@ -18,6 +18,9 @@ struct wire {
     struct strobe strobe;
     enum line_path path;
     int64_t limit_tick;
+    bool found, announced;
+    struct item_line line;
+    uint64_t chatter; /* that has been passed on */
 
     struct capture_block block; /* the part of it that is still to be decoded */
     int64_t now_tick;
@@ -27,7 +30,7 @@ struct wire {
     /* What the latest step gave: bursts, then one item more. */
     struct line_burst *bursts;
     uint32_t burst_count, burst_capacity, bursts_given;
-    struct tap_item closing;
+    struct item closing;
     bool closing_given;
 
     struct line_slice slice;
@@ -46,18 +49,18 @@ static void keep_burst(void *context, const struct line_burst *burst)
 
 static void adopt(struct wire *wire, const struct scout_channel *channel)
 {
-    struct tap *const tap = &wire->tap;
-    tap->line_found = true;
-    tap->channel = channel->number;
-    tap->channel_name = tap->source->channel_names[channel->number];
-    tap->line = channel->best.config;
+    const struct tap *const tap = &wire->tap;
+    wire->found = true;
+    wire->line.channel = channel->number;
+    wire->line.config = channel->best.config;
+    g_strlcpy(wire->line.channel_name, tap->source->channel_names[channel->number], ITEM_TEXT_BYTES);
     g_autofree char *rivals = scout_rivals(&wire->scout, channel);
     if (rivals != NULL)
         capture_notice(&wire->options,
                        "%s: reading channel %s. There is traffic on %s too; --channel chooses.",
-                       tap->source->name, tap->channel_name, rivals);
+                       tap->source->name, wire->line.channel_name, rivals);
 
-    line_decoder_init(&wire->decoder, &tap->line, wire->path, keep_burst, wire);
+    line_decoder_init(&wire->decoder, &wire->line.config, wire->path, keep_burst, wire);
     line_decoder_start(&wire->decoder, channel->start_tick, channel->start_level);
     line_decoder_edges(&wire->decoder, (const int64_t *)(const void *)channel->edges->data,
                        channel->edges->len);
@@ -66,7 +69,7 @@ static void adopt(struct wire *wire, const struct scout_channel *channel)
     if (wire->scout.options.packets)
         strobe_find(&wire->strobe, &wire->scout, channel);
     if (wire->strobe.present)
-        tap->strobe_name = tap->source->channel_names[wire->strobe.channel];
+        g_strlcpy(wire->line.strobe_name, tap->source->channel_names[wire->strobe.channel], ITEM_TEXT_BYTES);
     scout_clear(&wire->scout);
 }
 
@@ -92,11 +95,11 @@ static void take_samples(struct wire *wire)
 {
     struct capture_block *const block = &wire->block;
     const uint32_t unit_size = wire->tap.source->unit_size;
-    const uint64_t most = wire->tap.line_found ? LINE_SLICE_SAMPLES : SCOUT_SLICE_SAMPLES;
+    const uint64_t most = wire->found ? LINE_SLICE_SAMPLES : SCOUT_SLICE_SAMPLES;
     const uint32_t count =
         (uint32_t)MIN(MIN(most, block->count), (uint64_t)(wire->limit_tick - wire->now_tick));
-    if (wire->tap.line_found) {
-        line_slice_pack(&wire->slice, wire->path, block->samples, count, unit_size, wire->tap.channel);
+    if (wire->found) {
+        line_slice_pack(&wire->slice, wire->path, block->samples, count, unit_size, wire->line.channel);
         wire->slice.first_tick = wire->now_tick;
         if (!wire->started)
             line_decoder_start(&wire->decoder, wire->now_tick, bits_test(wire->slice.levels, 0));
@@ -119,7 +122,7 @@ static void decode_changes(struct wire *wire, const struct capture_change *chang
     int64_t ticks[CHANGES_A_STEP];
     size_t edges = 0;
     for (const struct capture_change *change = changes; change < changes + count; change++) {
-        if (change->channel != wire->tap.channel)
+        if (change->channel != wire->line.channel)
             continue;
         if (!wire->started)
             line_decoder_start(&wire->decoder, change->tick, change->level);
@@ -141,7 +144,7 @@ static void take_changes(struct wire *wire)
         count--;
     wire->now_tick =
         MIN(count < block->count ? block->changes[count].tick : block->end_tick, wire->limit_tick);
-    if (wire->tap.line_found)
+    if (wire->found)
         decode_changes(wire, block->changes, count);
     else
         scout_changes(&wire->scout, block->changes, count);
@@ -151,16 +154,16 @@ static void take_changes(struct wire *wire)
 }
 
 /* At the end, or where samples were lost. */
-static bool break_off(struct wire *wire, enum tap_item_kind kind, struct error *error)
+static bool break_off(struct wire *wire, enum item_kind kind, struct error *error)
 {
     wire->closing =
-        (struct tap_item){kind, line_ticks_to_ns(wire->now_tick, wire->tap.source->tick_hz), NULL};
-    wire->ended = kind == TAP_END;
-    if (!wire->tap.line_found && !look_for_line(wire, true, error))
+        (struct item){.kind = kind, .time_ns = line_ticks_to_ns(wire->now_tick, wire->tap.source->tick_hz)};
+    wire->ended = kind == ITEM_END;
+    if (!wire->found && !look_for_line(wire, true, error))
         return false;
-    if (wire->tap.line_found)
+    if (wire->found)
         line_decoder_stop(&wire->decoder);
-    else if (kind == TAP_GAP)
+    else if (kind == ITEM_GAP)
         scout_restart(&wire->scout);
     wire->started = false;
     return true;
@@ -170,7 +173,7 @@ static bool step(struct wire *wire, struct error *error)
 {
     struct capture_block *const block = &wire->block;
     if (wire->stopping || wire->now_tick >= wire->limit_tick)
-        return break_off(wire, TAP_END, error);
+        return break_off(wire, ITEM_END, error);
     if (block->count == 0) {
         if (!capture_read(wire->capture, block, error)) {
             block->count = 0;
@@ -191,22 +194,22 @@ static bool step(struct wire *wire, struct error *error)
         break;
     case CAPTURE_GAP:
         block->count = 0;
-        if (!break_off(wire, TAP_GAP, error))
+        if (!break_off(wire, ITEM_GAP, error))
             return false;
         wire->now_tick = MIN(block->end_tick, wire->limit_tick);
         return true;
     case CAPTURE_END:
-        return break_off(wire, TAP_END, error);
+        return break_off(wire, ITEM_END, error);
     }
-    if (!wire->tap.line_found && !look_for_line(wire, false, error))
+    if (!wire->found && !look_for_line(wire, false, error))
         return false;
     /* Bursts may yet come from the edges that the scout holds, so time stands still while it looks. */
     const int64_t settled_ns = wire->started ? line_decoder_settled_ns(&wire->decoder) : 0;
-    wire->closing = (struct tap_item){TAP_TIME, MAX(settled_ns, wire->closing.time_ns), NULL};
+    wire->closing = (struct item){.kind = ITEM_TIME, .time_ns = MAX(settled_ns, wire->closing.time_ns)};
     return true;
 }
 
-static bool next(struct tap *tap, struct tap_item *item, struct error *error)
+static bool next(struct tap *tap, struct item *item, struct error *error)
 {
     struct wire *const wire = (struct wire *)tap;
     if (wire->closing_given && !wire->ended) {
@@ -214,18 +217,27 @@ static bool next(struct tap *tap, struct tap_item *item, struct error *error)
         wire->bursts_given = 0;
         if (!step(wire, error))
             return false;
-        tap->chatter = wire->decoder.chatter;
+        wire->closing_given = false;
+        if (wire->closing.kind != ITEM_GAP) {
+            wire->closing.chatter = (uint32_t)(wire->decoder.chatter - wire->chatter);
+            wire->chatter = wire->decoder.chatter;
+        }
+    }
+    if (wire->found && !wire->announced) {
+        wire->announced = true;
+        *item = (struct item){.kind = ITEM_LINE, .line = &wire->line};
+        return true;
     }
     const struct line_burst *const burst =
         wire->bursts_given < wire->burst_count ? &wire->bursts[wire->bursts_given] : NULL;
-    *item = burst != NULL ? (struct tap_item){TAP_BURST, burst->start_ns, burst} : wire->closing;
+    *item = burst != NULL ? (struct item){.kind = ITEM_BURST, .time_ns = burst->start_ns, .burst = burst} : wire->closing;
     const int64_t mark_tick = strobe_peek(&wire->strobe);
     if (mark_tick != INT64_MAX && line_ticks_to_ns(mark_tick, tap->source->tick_hz) < item->time_ns) {
-        *item = (struct tap_item){TAP_MARK, line_ticks_to_ns(mark_tick, tap->source->tick_hz), NULL};
+        *item = (struct item){.kind = ITEM_MARK, .time_ns = line_ticks_to_ns(mark_tick, tap->source->tick_hz)};
         strobe_take(&wire->strobe);
     }
-    wire->bursts_given += item->kind == TAP_BURST;
-    wire->closing_given = item->kind != TAP_BURST && item->kind != TAP_MARK;
+    wire->bursts_given += item->kind == ITEM_BURST;
+    wire->closing_given = item->kind != ITEM_BURST && item->kind != ITEM_MARK;
     return true;
 }
 

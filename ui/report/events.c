@@ -5,6 +5,8 @@
 #include "ui/report/names.h"
 #include "ui/report/spi_report.h"
 
+#include <string.h>
+
 /* The decoders use a negative number for one that they do not know. */
 static void add_number(struct record *record, const char *name, int64_t number)
 {
@@ -60,7 +62,7 @@ static bool has_destination(enum event_kind kind)
 
 static bool has_station(enum event_kind kind)
 {
-    return kind != EVENT_GAP && kind != EVENT_STRAY && kind != EVENT_BURST;
+    return kind != EVENT_GAP && kind != EVENT_STRAY && kind != EVENT_BURST && kind != EVENT_COMMAND;
 }
 
 void events_describe(const struct event *event, const struct layout *layout, struct record *record)
@@ -99,6 +101,10 @@ void events_describe(const struct event *event, const struct layout *layout, str
         break;
     case EVENT_SPI:
         spi_report_describe(event->spi, record);
+        break;
+    case EVENT_COMMAND:
+        record_add(record, "text", RECORD_TEXT, strlen(event->command), event->command);
+        record_add(record, "ok", RECORD_FLAG, event->ok, NULL);
         break;
     case EVENT_BURST:
         record_add(record, "bits", RECORD_BITS, event->bit_count, event->bits);

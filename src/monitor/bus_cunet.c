@@ -1,0 +1,112 @@
+/* A tap's items through the CUnet decoder. */
+#include "src/monitor/hub.h"
+
+#include "decoders/base/units.h"
+#include "src/capture/formats.h"
+
+#include <glib.h>
+
+static void start(struct feed_hub *hub)
+{
+    static const enum cunet_frame_choice frame_choices[] = {
+        [CHOICE_AUTO] = CUNET_FRAME_AUTO, [CHOICE_NO] = CUNET_FRAME_NORMAL, [CHOICE_YES] = CUNET_FRAME_LONG};
+    const struct monitor_options *const options = &hub->options;
+    cunet_decoder_init(&hub->cunet, &(struct cunet_decoder_options){
+                                         .baud = hub->state.line.baud,
+                                         .layout = hub->has_layout ? &hub->layout : NULL,
+                                         .layout_optional = options->layout == NULL,
+                                         .polarity = options->polarity,
+                                         .fs = options->fs,
+                                         .frame_choice = frame_choices[options->long_frame],
+                                         .expected = options->members,
+                                         .sink = hub->sink,
+                                     });
+    hub->network->gaps = hub->state.gaps;
+}
+
+static void burst(struct feed_hub *hub, const struct item *item)
+{
+    /* Whom a station beside the tap hears tells which frame is which. */
+    if (hub->options.members == 0)
+        hub->cunet.options.expected = hub->state.poll.received;
+    cunet_decoder_burst(&hub->cunet, item->burst);
+}
+
+static void mark(struct feed_hub *hub, int64_t time_ns)
+{
+    cunet_decoder_mark(&hub->cunet, time_ns);
+}
+
+static void advance(struct feed_hub *hub, int64_t time_ns)
+{
+    cunet_decoder_advance(&hub->cunet, time_ns);
+}
+
+static void interrupt(struct feed_hub *hub, int64_t time_ns)
+{
+    cunet_decoder_interrupt(&hub->cunet, time_ns);
+}
+
+static void finish(struct feed_hub *hub)
+{
+    cunet_decoder_finish(&hub->cunet);
+}
+
+static void tell_of_grid(struct feed_hub *hub)
+{
+    const struct monitor_state *const state = &hub->state;
+    hub->told_of_grid = true;
+    if (state->layout == NULL && hub->options.layout == NULL)
+        capture_notice(
+            &hub->capture,
+            "%s: the packets do not fit the reference layout, as a real chip's will not, so only their "
+            "timing is used. 'cunetmon learn' can work out their layout.",
+            state->source->name);
+    if (state->network->numbering == NUMBERING_MEMBERS && hub->options.members == 0)
+        hub->network->numbering = NUMBERING_STATION;
+    const enum cunet_numbering numbering = state->network->numbering;
+    if (numbering == NUMBERING_GUESS && !hub->options.numbers_free)
+        capture_notice(&hub->capture,
+                       "%s: the station numbers are a guess, because timing cannot tell which frame is SA 0. "
+                       "Give --members, or capture a #CYCT pin too.",
+                       state->source->name);
+    if (hub->options.cyct != NULL && numbering != NUMBERING_CYCT && numbering != NUMBERING_PACKETS)
+        capture_notice(&hub->capture,
+                       "%s: channel %s has no pulse at the top of each cycle, so --cyct is not used.",
+                       state->source->name, hub->options.cyct);
+}
+
+static void refresh(struct feed_hub *hub)
+{
+    struct monitor_state *const state = &hub->state;
+    state->layout = hub->cunet.reader.layout;
+    state->polarity = hub->cunet.reader.polarity;
+    state->gaps = state->network->gaps;
+    if (state->network->fs != 0 && !hub->told_of_grid)
+        tell_of_grid(hub);
+}
+
+static bool check(const struct feed_hub *hub, struct error *error)
+{
+    const struct monitor_options *const options = &hub->options;
+    const struct monitor_state *const state = &hub->state;
+    if (state->network->packets[PACKET_GOOD] > 0)
+        return true;
+    error_set(error, ERROR_CHECK,
+              "%s: channel %s carries %" G_GUINT64_FORMAT " bursts of Manchester code at %s, but ",
+              state->source->name, state->channel_name, state->bursts,
+              units_rate((double)state->line.baud, "bps").text);
+    if (options->layout != NULL && hub->has_layout && state->layout == NULL)
+        return error_append(
+            error, "none passes the layout %s. Leave out --layout%s to work from timing alone.",
+            options->layout, options->polarity != LINE_POLARITY_AUTO ? " and --polarity" : "");
+    if (options->fs != 0 || options->long_frame != CHOICE_AUTO)
+        return error_append(error,
+                            "they fit no frame grid with the --fs or --long-frame given. Leave those out.");
+    return error_append(error,
+                        "they fit no CUnet frame grid. Capture at least three cycles (%s), or use --bus raw "
+                        "to see their bits.",
+                        units_duration((double)cunet_acquire_window_ns(state->line.baud)).text);
+}
+
+const struct bus_operations bus_cunet = {start, burst, mark, advance, interrupt, finish, refresh, check};

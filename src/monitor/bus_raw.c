@@ -1,0 +1,20 @@
+/* A tap's items as the bits of any Manchester signal. */
+#include "src/monitor/hub.h"
+
+static void start(struct feed_hub *hub)
+{
+    hub->raw.inverted = hub->options.polarity == LINE_POLARITY_INVERTED;
+}
+
+static void burst(struct feed_hub *hub, const struct item *item)
+{
+    line_raw_burst(&hub->raw, item->burst, &hub->sink);
+}
+
+static void refresh(struct feed_hub *hub)
+{
+    hub->state.raw_bits = hub->raw.bits;
+    hub->state.raw_violations = hub->raw.violations;
+}
+
+const struct bus_operations bus_raw = {.start = start, .burst = burst, .refresh = refresh};

@@ -1,0 +1,225 @@
+#include "src/monitor/hub.h"
+
+#include "decoders/base/units.h"
+#include "src/capture/formats.h"
+#include "src/io/layout_file.h"
+
+#include <glib.h>
+#include <string.h>
+
+#define KEPT_CYCLES 6 /* a link takes three to make a member */
+#define KEPT_POLLS_NS (NS_PER_S / 10)
+#define KEPT_EVENTS                                                                                          \
+    (EVENT_BIT(EVENT_ERROR) | EVENT_BIT(EVENT_LCARE) | EVENT_BIT(EVENT_MCARE) | EVENT_BIT(EVENT_JOIN) |      \
+     EVENT_BIT(EVENT_LEAVE) | EVENT_BIT(EVENT_RESIZE) | EVENT_BIT(EVENT_BREAK) | EVENT_BIT(EVENT_JAMMER) |   \
+     EVENT_BIT(EVENT_GAP))
+
+static void keep_around(struct feed_hub *hub, int64_t time_ns)
+{
+    const struct monitor_state *const state = &hub->state;
+    const struct cunet_network *const network = state->network;
+    const int64_t span_ns =
+        state->line_found && network != NULL && network->fs != 0
+            ? (int64_t)(KEPT_CYCLES * cunet_cycle_ns(state->line.baud, network->fs, network->long_frame))
+            : KEPT_POLLS_NS;
+    recorder_keep(hub->recorder, time_ns - span_ns, time_ns + span_ns);
+}
+
+static void pass_event(void *context, const struct event *event)
+{
+    struct feed_hub *const hub = context;
+    hub_refresh(hub);
+    if (hub->recorder != NULL && (KEPT_EVENTS & EVENT_BIT(event->kind)) != 0)
+        keep_around(hub, event->time_ns);
+    event_emit(&hub->options.events, event);
+}
+
+void hub_init(struct feed_hub *hub, const struct monitor_options *options)
+{
+    hub->options = *options;
+    hub->capture = (struct capture_options){.rate_hz = options->rate_hz,
+                                            .takes_recordings = options->bus != BUS_SPI,
+                                            .notice = options->notice,
+                                            .context = options->notice_context};
+    hub->sink = (struct event_sink){options->events.wanted | (options->keep_errors ? KEPT_EVENTS : 0), pass_event, hub};
+    hub->state.bus = options->bus;
+}
+
+bool hub_start(struct feed_hub *hub, struct error *error)
+{
+    const struct monitor_options *const options = &hub->options;
+    hub->bus = options->bus == BUS_RAW ? &bus_raw : &bus_cunet;
+    hub->network = options->bus == BUS_CUNET ? &hub->cunet.placer.frames.network : NULL;
+    hub->state.bus = options->bus;
+    hub->state.network = hub->network;
+    hub->state.polarity = options->polarity;
+    hub->state.expected = options->members;
+    hub->has_layout = options->layout == NULL || strcmp(options->layout, "none") != 0;
+    return !hub->has_layout ||
+           layout_file_load(&hub->layout, options->layout != NULL ? options->layout : "reference", error);
+}
+
+bool hub_record(struct feed_hub *hub, struct error *error)
+{
+    const struct monitor_state *const state = &hub->state;
+    struct item_header header = {
+        .version = RECORDING_VERSION,
+        .bus = state->bus == BUS_RAW ? ITEM_BUS_RAW : ITEM_BUS_CUNET,
+        .tapped = state->tapped,
+        .live = state->source->live,
+        .errors_only = hub->options.keep_errors,
+        .polarity = hub->options.polarity,
+        .members = state->expected,
+        .origin_ns = state->start_unix_ns != 0 ? state->start_unix_ns : g_get_real_time() * 1000,
+    };
+    g_strlcpy(header.source, state->source->name, sizeof header.source);
+    g_strlcpy(header.station, state->station_name != NULL ? state->station_name : "", sizeof header.station);
+    g_strlcpy(header.chip, state->chip_name != NULL ? state->chip_name : "", sizeof header.chip);
+    hub->recorder = recorder_open(&hub->options.record, &header, error);
+    return hub->recorder != NULL;
+}
+
+void hub_refresh(struct feed_hub *hub)
+{
+    if (hub->state.line_found)
+        hub->bus->refresh(hub);
+}
+
+void hub_advance(struct feed_hub *hub, int64_t time_ns)
+{
+    hub->state.now_ns = MAX(hub->state.now_ns, time_ns);
+    if (hub->state.line_found && hub->bus->advance != NULL)
+        hub->bus->advance(hub, hub->state.now_ns);
+}
+
+static void take_line(struct feed_hub *hub, const struct item *item)
+{
+    struct monitor_state *const state = &hub->state;
+    const struct item_line *const line = &hub->lines[item->lane];
+    hub->lines[item->lane] = *item->line;
+    if (item->lane != 0)
+        return;
+    state->line_found = true;
+    state->channel = line->channel;
+    state->channel_name = line->channel_name;
+    state->line = line->config;
+    state->strobe_name = line->strobe_name[0] != '\0' ? line->strobe_name : NULL;
+    if (monitor_is_coarse(state))
+        capture_notice(&hub->capture,
+                       "%s: has only %.3g samples a pulse. Packets decode, but signal measurements are coarse; %s "
+                       "would give 4.",
+                       state->source->name, line_samples_per_pulse(&state->line),
+                       units_rate(4.0 * (double)state->line.baud, "S/s").text);
+    hub->bus->start(hub);
+}
+
+static void take_break(struct feed_hub *hub, const struct item *item)
+{
+    const bool decoding = hub->state.line_found && hub->bus->interrupt != NULL;
+    if (decoding)
+        hub->bus->interrupt(hub, item->time_ns);
+    hub->state.skips += item->kind == ITEM_SKIP;
+    if (item->kind == ITEM_SKIP)
+        return;
+    if (hub->network != NULL)
+        hub->network->gaps++;
+    else
+        hub->state.gaps++;
+    hub->state.gaps = hub->network != NULL ? hub->network->gaps : hub->state.gaps;
+    event_emit(&hub->sink, &(struct event){.kind = EVENT_GAP, .time_ns = item->time_ns, .sa = -1, .frame = -1});
+}
+
+static void take_poll(struct feed_hub *hub, const struct item *item)
+{
+    struct monitor_state *const state = &hub->state;
+    state->poll = *item->poll;
+    state->poll.time_ns = item->time_ns;
+    state->polls++;
+    state->joined = item->flag;
+    hub_refresh(hub);
+    if (!state->tapped)
+        cunet_poll_apply(hub->network, &hub->polls, &state->poll, &hub->sink);
+    else
+        cunet_poll_supplement(hub->network, &state->poll, state->layout == NULL || !layout_has(state->layout, ROLE_DATA),
+                              state->layout == NULL || !layout_has(state->layout, ROLE_TYPE));
+}
+
+/* A tap that can read the packet reports it itself. */
+static void take_message(struct feed_hub *hub, const struct item *item)
+{
+    hub_refresh(hub);
+    const struct layout *const layout = hub->state.layout;
+    struct event event = {.kind = EVENT_PING, .time_ns = item->time_ns, .frame = -1, .fs = hub->network->fs};
+    if (item->kind == ITEM_MAIL && !cunet_mail_readable(layout)) {
+        hub->network->mail[item->mail->result]++;
+        hub->network->mail_retries += item->mail->retries != CUNET_MAIL_UNKNOWN ? item->mail->retries : 0;
+        event.kind = EVENT_MAIL;
+        event.sa = item->mail->src < CUNET_STATIONS ? item->mail->src : -1;
+        event.dst = item->mail->dst < CUNET_STATIONS ? item->mail->dst : -1;
+        event.mail = item->mail;
+    } else if (item->kind == ITEM_PING && (layout == NULL || !layout_has(layout, ROLE_OP))) {
+        hub->network->pings++;
+        event.sa = item->ping.src;
+        event.dst = item->ping.dst;
+    } else {
+        return;
+    }
+    event_emit(&hub->sink, &event);
+}
+
+static void decode(struct feed_hub *hub, const struct item *item)
+{
+    struct monitor_state *const state = &hub->state;
+    switch (item->kind) {
+    case ITEM_LINE:
+        take_line(hub, item);
+        break;
+    case ITEM_GAP:
+    case ITEM_SKIP:
+        take_break(hub, item);
+        break;
+    case ITEM_MARK:
+        if (state->line_found && hub->bus->mark != NULL)
+            hub->bus->mark(hub, item->time_ns);
+        break;
+    case ITEM_TIME:
+    case ITEM_END:
+        state->chatter += item->chatter;
+        if (item->kind == ITEM_END && state->line_found && hub->bus->finish != NULL)
+            hub->bus->finish(hub);
+        break;
+    case ITEM_POLL:
+        if (hub->network != NULL)
+            take_poll(hub, item);
+        break;
+    case ITEM_MAIL:
+    case ITEM_PING:
+        if (hub->network != NULL)
+            take_message(hub, item);
+        break;
+    case ITEM_COMMAND:
+        event_emit(&hub->sink, &(struct event){.kind = EVENT_COMMAND, .time_ns = item->time_ns, .sa = -1, .frame = -1,
+                                               .command = item->command, .ok = item->flag});
+        break;
+    default:
+        break;
+    }
+}
+
+void hub_take(struct feed_hub *hub, const struct item *item)
+{
+    struct monitor_state *const state = &hub->state;
+    struct item timely = *item;
+    timely.time_ns = MAX(item->time_ns, state->now_ns);
+    if (hub->recorder != NULL)
+        recorder_put(hub->recorder, &timely);
+    if (item->kind != ITEM_BURST) {
+        hub_advance(hub, timely.time_ns);
+        decode(hub, &timely);
+    } else if (state->line_found) {
+        state->bursts++;
+        state->glitches += item->burst->glitches;
+        state->now_ns = timely.time_ns;
+        hub->bus->burst(hub, item);
+    }
+}

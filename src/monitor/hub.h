@@ -1,0 +1,57 @@
+/* Where the items of every feed meet: each is recorded, then decoded into the state that the views read. */
+#ifndef MONITOR_HUB_H
+#define MONITOR_HUB_H
+
+#include "decoders/cunet/decoder.h"
+#include "decoders/line/raw.h"
+#include "src/monitor/monitor.h"
+#include "src/recording/recorder.h"
+
+struct feed_hub;
+
+/* What a bus makes of a tap's items, once its line is found. NULL stands for nothing to do. */
+struct bus_operations {
+    void (*start)(struct feed_hub *hub);
+    void (*burst)(struct feed_hub *hub, const struct item *item);
+    void (*mark)(struct feed_hub *hub, int64_t time_ns);
+    void (*advance)(struct feed_hub *hub, int64_t time_ns);
+    /* What comes next does not follow on from this. */
+    void (*interrupt)(struct feed_hub *hub, int64_t time_ns);
+    void (*finish)(struct feed_hub *hub);
+    /* Brings the state up to date with the decoder. */
+    void (*refresh)(struct feed_hub *hub);
+    /* Fails if the bursts were not this bus's packets, and says why. */
+    bool (*check)(const struct feed_hub *hub, struct error *error);
+};
+
+extern const struct bus_operations bus_cunet, bus_raw;
+
+struct feed_hub {
+    struct monitor_options options;
+    struct capture_options capture; /* for opening a capture, and for capture_notice() */
+    struct event_sink sink;         /* for the decoders; it leads to options.events */
+    struct layout layout;
+    bool has_layout;
+    const struct bus_operations *bus;
+    struct recorder *recorder;     /* or NULL */
+    struct cunet_network *network; /* state.network, for a station to add to */
+    bool told_of_grid;
+
+    struct monitor_state state;
+    struct item_line lines[ITEM_LANES];
+    struct cunet_poll_history polls;
+    struct line_raw raw;
+    struct cunet_decoder cunet;
+};
+
+void hub_init(struct feed_hub *hub, const struct monitor_options *options);
+/* Readies the hub for items, by the options as they now stand. */
+bool hub_start(struct feed_hub *hub, struct error *error);
+bool hub_record(struct feed_hub *hub, struct error *error);
+
+void hub_take(struct feed_hub *hub, const struct item *item);
+/* No further item comes before this time. */
+void hub_advance(struct feed_hub *hub, int64_t time_ns);
+void hub_refresh(struct feed_hub *hub);
+
+#endif

@@ -1,0 +1,288 @@
+/* One function for each record names its fields in order, and serves for both writing and reading. */
+#include "src/recording/codec.h"
+
+#include "decoders/base/bits.h"
+
+#include <glib.h>
+#include <libdeflate.h>
+#include <string.h>
+
+#define TIME_AT 12 /* in a packet block */
+#define LENGTH_AT 20
+#define RECORD_AT 28
+#define CRC_BYTES 4
+#define MAGIC "cunetmon"
+
+struct cursor {
+    uint8_t *out; /* NULL while reading */
+    const uint8_t *in;
+    size_t at, end;
+    bool bad;
+};
+
+uint32_t recording_u32(const uint8_t *bytes)
+{
+    uint32_t value = 0;
+    memcpy(&value, bytes, sizeof value);
+    return GUINT32_FROM_LE(value);
+}
+
+static inline void pass_bytes(struct cursor *cursor, void *bytes, size_t size)
+{
+    if (cursor->out != NULL)
+        memcpy(cursor->out + cursor->at, bytes, size);
+    else if (size <= cursor->end - cursor->at)
+        memcpy(bytes, cursor->in + cursor->at, size);
+    else
+        cursor->bad = true;
+    cursor->at += cursor->bad ? 0 : size;
+}
+
+/* Writes `value`, or reads one. What is above `most` is a fault, and gives 0. */
+static inline uint64_t pass(struct cursor *cursor, uint64_t value, size_t size, uint64_t most)
+{
+    uint64_t stored = cursor->out != NULL ? GUINT64_TO_LE(value) : 0;
+    pass_bytes(cursor, &stored, size);
+    cursor->bad |= GUINT64_FROM_LE(stored) > most && cursor->out == NULL;
+    return cursor->bad ? 0 : GUINT64_FROM_LE(stored);
+}
+
+#define FIELD(member, size, most) ((member) = (__typeof__(member))pass(cursor, (uint64_t)(member), size, most))
+
+static void pass_real(struct cursor *cursor, double *value)
+{
+    uint64_t bits = 0;
+    memcpy(&bits, value, sizeof bits);
+    FIELD(bits, 8, UINT64_MAX);
+    memcpy(value, &bits, sizeof bits);
+    cursor->bad |= !(*value > 1e-3 && *value < 1e18);
+}
+
+static void pass_text(struct cursor *cursor, char text[ITEM_TEXT_BYTES])
+{
+    const size_t size = pass(cursor, strnlen(text, ITEM_TEXT_BYTES - 1), 2, ITEM_TEXT_BYTES - 1);
+    pass_bytes(cursor, text, size);
+    text[size] = '\0';
+}
+
+static void pass_flags(struct cursor *cursor, bool *first, bool *second, bool *third)
+{
+    const uint64_t flags = pass(cursor, (*first ? 1U : 0) | (*second ? 2U : 0) | (*third ? 4U : 0), 1, UINT8_MAX);
+    *first = bits_has(flags, 0);
+    *second = bits_has(flags, 1);
+    *third = bits_has(flags, 2);
+}
+
+static void pass_header(struct cursor *cursor, struct item_header *header)
+{
+    char magic[] = MAGIC;
+    pass_bytes(cursor, magic, strlen(MAGIC));
+    cursor->bad |= strcmp(magic, MAGIC) != 0;
+    if (FIELD(header->version, 2, UINT16_MAX) != RECORDING_VERSION)
+        return;
+    FIELD(header->bus, 1, ITEM_BUSES - 1);
+    pass_flags(cursor, &header->tapped, &header->live, &header->errors_only);
+    FIELD(header->polarity, 1, LINE_POLARITY_INVERTED);
+    FIELD(header->members, 8, UINT64_MAX);
+    FIELD(header->origin_ns, 8, INT64_MAX);
+    FIELD(header->number, 4, UINT32_MAX);
+    pass_text(cursor, header->source);
+    pass_text(cursor, header->station);
+    pass_text(cursor, header->chip);
+}
+
+static void pass_line(struct cursor *cursor, struct item_line *line)
+{
+    struct line_config *const config = &line->config;
+    FIELD(config->baud, 8, UINT32_MAX);
+    FIELD(config->tick_hz, 8, INT64_MAX);
+    pass_real(cursor, &config->resolution_ticks);
+    pass_real(cursor, &config->pulse_ticks);
+    pass_real(cursor, &config->bin_ticks);
+    FIELD(config->bin_count, 1, LINE_WIDTH_BINS);
+    FIELD(config->idle, 1, LINE_IDLE_HIGH);
+    FIELD(line->channel, 4, UINT16_MAX);
+    pass_text(cursor, line->channel_name);
+    pass_text(cursor, line->strobe_name);
+    cursor->bad |= config->baud == 0 || config->tick_hz == 0 || config->bin_count == 0;
+    config->bin_ns = cursor->bad ? 0 : config->bin_ticks * 1e9 / (double)config->tick_hz;
+}
+
+static void pass_widths(struct cursor *cursor, struct line_burst *burst)
+{
+    uint8_t rows[LINE_WIDTH_BINS];
+    uint32_t count = 0;
+    for (uint8_t row = 0; cursor->out != NULL && row < burst->bin_count; row++)
+        if ((burst->widths[row][0] | burst->widths[row][1]) != 0)
+            rows[count++] = row;
+    if (cursor->out == NULL)
+        memset(burst->widths, 0, sizeof burst->widths);
+    FIELD(count, 1, LINE_WIDTH_BINS);
+    for (uint32_t i = 0; i < count; i++) {
+        const uint64_t row = pass(cursor, cursor->out != NULL ? rows[i] : 0, 1, LINE_WIDTH_BINS - 1);
+        FIELD(burst->widths[row][0], 2, UINT16_MAX);
+        FIELD(burst->widths[row][1], 2, UINT16_MAX);
+    }
+}
+
+static void pass_burst(struct cursor *cursor, struct line_burst *burst)
+{
+    FIELD(burst->flags, 1, UINT8_MAX);
+    FIELD(burst->pulse_count, 2, LINE_MAX_PULSES);
+    FIELD(burst->bad_pulse, 2, UINT16_MAX);
+    FIELD(burst->glitches, 2, UINT16_MAX);
+    FIELD(burst->length_ps, 8, INT64_MAX / 4);
+    cursor->bad |= burst->pulse_count == 0 ||
+                   (burst->bad_pulse > burst->pulse_count && burst->bad_pulse != LINE_NO_PULSE);
+    const uint32_t whole = burst->pulse_count / 64U;
+    const uint32_t rest = burst->pulse_count % 64U;
+    if (cursor->out == NULL)
+        memset(burst->pulses, 0, sizeof burst->pulses);
+    for (uint32_t i = 0; i < whole; i++)
+        FIELD(burst->pulses[i], 8, UINT64_MAX);
+    FIELD(burst->pulses[whole], (rest + 7) / 8, bits_mask(rest));
+    pass_widths(cursor, burst);
+}
+
+static void pass_poll(struct cursor *cursor, struct cunet_poll *poll, bool *joined)
+{
+    FIELD(poll->phase, 1, PHASE_BREAK);
+    FIELD(poll->parts, 1, UINT8_MAX);
+    pass_flags(cursor, &poll->long_frame, &poll->care_saturated, joined);
+    FIELD(poll->sa, 1, CUNET_MAX_FS);
+    FIELD(poll->own, 1, CUNET_STATIONS);
+    FIELD(poll->fs, 1, CUNET_MAX_FS);
+    uint64_t *const words[] = {&poll->baud,  &poll->received, &poll->linked, &poll->members,
+                               &poll->lcare, &poll->mcare,    &poll->blocks};
+    for (size_t i = 0; i < G_N_ELEMENTS(words); i++)
+        FIELD(*words[i], 8, UINT64_MAX);
+    for (uint64_t rest = poll->blocks; rest != 0;)
+        pass_bytes(cursor, poll->gm + (size_t)bits_pop(&rest) * CUNET_BLOCK_BYTES, CUNET_BLOCK_BYTES);
+    for (uint32_t sa = 0; sa < CUNET_STATIONS; sa++)
+        FIELD(poll->types[sa], 1, STATION_OWNED);
+}
+
+static void pass_mail(struct cursor *cursor, struct cunet_mail *mail)
+{
+    FIELD(mail->src, 1, UINT8_MAX);
+    FIELD(mail->dst, 1, UINT8_MAX);
+    FIELD(mail->result, 1, MAIL_RESULTS - 1);
+    FIELD(mail->partial, 1, 1);
+    FIELD(mail->retries, 4, UINT32_MAX);
+    FIELD(mail->cycles, 4, UINT32_MAX);
+    FIELD(mail->known_blocks, 4, UINT32_MAX);
+    FIELD(mail->blocks, 1, CUNET_MAIL_BYTES / CUNET_BLOCK_BYTES);
+    pass_bytes(cursor, mail->data, MIN((size_t)mail->blocks * CUNET_BLOCK_BYTES, CUNET_MAIL_BYTES));
+}
+
+static void pass_address(struct cursor *cursor, int32_t *sa)
+{
+    const uint64_t stored = pass(cursor, (uint8_t)*sa, 1, UINT8_MAX);
+    *sa = stored < CUNET_STATIONS ? (int32_t)stored : -1;
+}
+
+/* The passes write back what they pass, so an item that is being written is copied to the store first. */
+static void pass_fields(struct cursor *cursor, struct item *item, struct item_store *store)
+{
+    const bool writing = cursor->out != NULL;
+    switch (item->kind) {
+    case ITEM_HEADER:
+        store->header = writing ? *item->header : (struct item_header){0};
+        pass_header(cursor, &store->header);
+        item->header = &store->header;
+        break;
+    case ITEM_LINE:
+        store->line = writing ? *item->line : (struct item_line){0};
+        pass_line(cursor, &store->line);
+        item->line = &store->line;
+        break;
+    case ITEM_BURST:
+        if (writing)
+            line_burst_copy(&store->burst, item->burst);
+        pass_burst(cursor, &store->burst);
+        item->burst = &store->burst;
+        break;
+    case ITEM_TIME:
+    case ITEM_END:
+        FIELD(item->chatter, 4, UINT32_MAX);
+        break;
+    case ITEM_POLL:
+        store->poll = writing ? *item->poll : (struct cunet_poll){0};
+        pass_poll(cursor, &store->poll, &item->flag);
+        item->poll = &store->poll;
+        break;
+    case ITEM_COMMAND:
+        g_strlcpy(store->command, writing ? item->command : "", sizeof store->command);
+        FIELD(item->flag, 1, 1);
+        pass_text(cursor, store->command);
+        item->command = store->command;
+        break;
+    case ITEM_MAIL:
+        store->mail = writing ? *item->mail : (struct cunet_mail){0};
+        pass_mail(cursor, &store->mail);
+        item->mail = &store->mail;
+        break;
+    case ITEM_PING:
+        pass_address(cursor, &item->ping.src);
+        pass_address(cursor, &item->ping.dst);
+        break;
+    default:
+        break;
+    }
+}
+
+static void put_words(uint8_t *bytes, const uint32_t *words, size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        memcpy(bytes + 4 * i, &(uint32_t){GUINT32_TO_LE(words[i])}, 4);
+}
+
+size_t recording_encode_preamble(uint8_t *bytes)
+{
+    /* clang-format off */
+    static const uint32_t words[] = {
+        /* Version 1.0, of unknown length. */
+        PCAPNG_SECTION, 28, PCAPNG_BYTE_ORDER, 1, UINT32_MAX, UINT32_MAX, 28,
+        /* No limit on a packet's length. Option 9, of 1 byte, counts time in 10^-9 s. */
+        PCAPNG_INTERFACE, 32, RECORDING_LINK_TYPE, 0, 9 | 1U << 16, 9, 0, 32,
+    };
+    /* clang-format on */
+    put_words(bytes, words, G_N_ELEMENTS(words));
+    return sizeof words;
+}
+
+size_t recording_encode(const struct item *item, int64_t origin_ns, uint8_t *block)
+{
+    struct item_store store;
+    struct item copy = *item;
+    struct cursor cursor = {.out = block, .at = RECORD_AT};
+    pass(&cursor, item->kind, 1, UINT8_MAX);
+    pass(&cursor, item->lane, 1, UINT8_MAX);
+    pass_fields(&cursor, &copy, &store);
+
+    const uint64_t time_ns = (uint64_t)origin_ns + (uint64_t)item->time_ns;
+    const uint32_t length = (uint32_t)(cursor.at + CRC_BYTES - RECORD_AT);
+    const uint32_t size = RECORD_AT + (length + 3) / 4 * 4 + 4;
+    put_words(block, (uint32_t[]){PCAPNG_PACKET, size, 0, (uint32_t)(time_ns >> 32), (uint32_t)time_ns, length, length}, 7);
+    put_words(block + cursor.at, (uint32_t[]){libdeflate_crc32(0, block + TIME_AT, cursor.at - TIME_AT), 0}, 2);
+    put_words(block + size - 4, &size, 1);
+    return size;
+}
+
+bool recording_decode(const uint8_t *block, size_t size, struct item *item, struct item_store *store)
+{
+    const size_t length = size >= RECORD_AT + 4 ? recording_u32(block + LENGTH_AT) : 0;
+    if (length < 2 + CRC_BYTES || length > size - RECORD_AT - 4)
+        return false;
+    struct cursor cursor = {.in = block, .at = RECORD_AT + 2, .end = RECORD_AT + length - CRC_BYTES};
+    const uint64_t time_ns = (uint64_t)recording_u32(block + TIME_AT) << 32 | recording_u32(block + TIME_AT + 4);
+    const uint8_t type = block[RECORD_AT];
+    if (libdeflate_crc32(0, block + TIME_AT, cursor.end - TIME_AT) != recording_u32(block + cursor.end) ||
+        time_ns > INT64_MAX / 2 || block[RECORD_AT + 1] >= ITEM_LANES)
+        return false;
+    *item = (struct item){.kind = type > 0 && type < ITEM_KINDS ? (enum item_kind)type : ITEM_KINDS,
+                          .time_ns = (int64_t)time_ns,
+                          .lane = block[RECORD_AT + 1]};
+    pass_fields(&cursor, item, store);
+    return !cursor.bad;
+}

@@ -1,0 +1,23 @@
+/* Decides which items a recording keeps, and when they are written. */
+#ifndef RECORDING_RECORDER_H
+#define RECORDING_RECORDER_H
+
+#include "src/recording/ring.h"
+
+struct recorder;
+
+/* The header says whether only the items around errors are kept. */
+struct recorder *recorder_open(const struct ring_options *options, const struct item_header *header,
+                               struct error *error);
+
+void recorder_put(struct recorder *recorder, const struct item *item);
+/* Where only errors are kept: something has happened that makes this stretch worth keeping. */
+void recorder_keep(struct recorder *recorder, int64_t from_ns, int64_t to_ns);
+
+/* Call it often. It writes what has waited for a quarter of a second, or everything if the source is `idle`. */
+bool recorder_tend(struct recorder *recorder, int64_t now_ns, bool idle, struct error *error);
+
+/* Frees the recorder. A recording with no burst and no poll is removed. */
+bool recorder_close(struct recorder *recorder, int64_t now_ns, struct error *error);
+
+#endif

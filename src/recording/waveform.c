@@ -1,0 +1,179 @@
+#include "src/recording/waveform.h"
+
+#include "decoders/base/bits.h"
+#include "decoders/base/units.h"
+
+#include <glib.h>
+#include <math.h>
+
+#define STROBE ITEM_LANES /* the channel after the lanes */
+#define CHANNELS (ITEM_LANES + 1)
+#define BLOCK_CHANGES 8192
+#define NARROW_PULSES 0.3 /* how wide a pulse is drawn that was too narrow for a receiver */
+#define LOOK_AHEAD 1000   /* items that may come before the line is known */
+
+struct waveform {
+    struct capture capture;
+    struct recording_reader *reader;
+    const char *names[CHANNELS];
+    struct item_line lines[ITEM_LANES];
+    GQueue ahead; /* of struct item: those up to the first burst, which were read to name the channels */
+    bool started[CHANNELS], levels[CHANNELS];
+    int64_t last_tick[CHANNELS];
+    GArray *changes; /* lanes overlap, so some wait for the next block */
+    guint given;
+    struct item stop; /* a gap or the end, which follows the changes */
+};
+
+static void add(struct waveform *self, uint16_t channel, int64_t tick, bool level)
+{
+    if (self->started[channel] && self->levels[channel] == level)
+        return;
+    tick = MAX(tick, self->last_tick[channel] + self->started[channel]);
+    self->started[channel] = true;
+    self->levels[channel] = level;
+    self->last_tick[channel] = tick;
+    g_array_append_vals(self->changes, &(struct capture_change){tick, channel, level}, 1);
+}
+
+static void add_burst(struct waveform *self, uint16_t lane, const struct line_burst *burst)
+{
+    const double pulse_ns = (double)burst->length_ps / 1000 / burst->pulse_count;
+    const enum line_idle idle = self->lines[lane].config.idle;
+    bool level = !bits_test(burst->pulses, 0);
+    if (!self->started[lane] || self->levels[lane] != level)
+        add(self, lane, self->started[lane] ? burst->start_ns - llround(pulse_ns * 2 * LINE_IDLE_PULSES) : 0, level);
+    for (uint32_t i = 0; i <= burst->pulse_count; i++) {
+        level = i < burst->pulse_count ? bits_test(burst->pulses, i) : !level;
+        const double at = i > 0 && i - 1 == burst->bad_pulse ? i - 1 + NARROW_PULSES : i;
+        if (i < burst->pulse_count || (burst->flags & LINE_CONTINUES) == 0 || idle == LINE_IDLE_AUTO)
+            add(self, lane, burst->start_ns + llround(at * pulse_ns), level);
+    }
+}
+
+static gint compare_changes(gconstpointer a, gconstpointer b)
+{
+    const int64_t difference = ((const struct capture_change *)a)->tick - ((const struct capture_change *)b)->tick;
+    return (difference > 0) - (difference < 0);
+}
+
+static bool next_item(struct waveform *self, struct item *item, struct error *error)
+{
+    g_autofree struct item *early = g_queue_pop_head(&self->ahead);
+    if (early != NULL)
+        *item = *early;
+    return early != NULL || recording_next(self->reader, item, error);
+}
+
+/* Returns the time before which no further change will come, or -1 on failure. */
+static int64_t gather(struct waveform *self, struct error *error)
+{
+    struct item item = {.kind = ITEM_BURST};
+    for (const guint most = self->changes->len + BLOCK_CHANGES; self->changes->len < most && item.kind != ITEM_TIME;) {
+        if (!next_item(self, &item, error))
+            return -1;
+        if (item.kind == ITEM_BURST) {
+            add_burst(self, item.lane, item.burst);
+        } else if (item.kind == ITEM_MARK && self->names[STROBE] != NULL) {
+            add(self, STROBE, 0, true);
+            add(self, STROBE, item.time_ns, false);
+            add(self, STROBE, item.time_ns + 2 * NS_PER_S / (int64_t)self->lines[0].config.baud, true);
+        } else if (item.kind == ITEM_GAP || item.kind == ITEM_SKIP || item.kind == ITEM_END) {
+            self->stop = item;
+            break;
+        }
+    }
+    return item.time_ns;
+}
+
+static bool give_stop(struct waveform *self, struct capture_block *block)
+{
+    *block = (struct capture_block){self->stop.kind == ITEM_END ? CAPTURE_END : CAPTURE_GAP, self->stop.time_ns};
+    for (uint32_t channel = 0; channel < CHANNELS; channel++) {
+        self->started[channel] = false;
+        self->last_tick[channel] = self->stop.time_ns;
+    }
+    self->stop.kind = self->stop.kind == ITEM_END ? ITEM_END : 0;
+    return true;
+}
+
+static bool read_block(struct capture *capture, struct capture_block *block, struct error *error)
+{
+    struct waveform *const self = (struct waveform *)capture;
+    GArray *const changes = self->changes;
+    g_array_remove_range(changes, 0, self->given);
+    self->given = 0;
+    if (self->stop.kind != 0)
+        return give_stop(self, block);
+    int64_t end_tick = gather(self, error);
+    if (end_tick < 0)
+        return false;
+    g_array_sort(changes, compare_changes);
+    const struct capture_change *const first = (const struct capture_change *)(const void *)changes->data;
+    if (self->stop.kind != 0 && changes->len > 0)
+        self->stop.time_ns = end_tick = MAX(end_tick, first[changes->len - 1].tick + 1);
+    while (self->given < changes->len && first[self->given].tick < end_tick)
+        self->given++;
+    for (uint32_t channel = 0; channel < CHANNELS; channel++)
+        self->last_tick[channel] = MAX(self->last_tick[channel], end_tick - self->started[channel]);
+    capture->progress = input_progress(recording_input(self->reader));
+    *block = (struct capture_block){CAPTURE_CHANGES, end_tick, self->given, .changes = first};
+    return true;
+}
+
+static void close_waveform(struct capture *capture)
+{
+    struct waveform *const self = (struct waveform *)capture;
+    recording_close(self->reader);
+    g_queue_clear_full(&self->ahead, g_free);
+    g_array_free(self->changes, TRUE);
+    g_free(self);
+}
+
+static const struct capture_operations operations = {read_block, close_waveform};
+
+static bool name_channels(struct waveform *self, struct error *error)
+{
+    struct item item = {.kind = ITEM_TIME};
+    while (item.kind != ITEM_BURST && item.kind != ITEM_END) {
+        if (!recording_next(self->reader, &item, error))
+            return false;
+        if (item.kind == ITEM_LINE) {
+            struct item_line *const line = &self->lines[item.lane];
+            *line = *item.line;
+            self->names[item.lane] = line->channel_name;
+            self->capture.info.resolution_ticks = MAX(1, line->config.resolution_ticks * 1e9 / (double)line->config.tick_hz);
+        } else if (item.kind == ITEM_BURST || item.kind == ITEM_END || self->ahead.length < LOOK_AHEAD) {
+            g_queue_push_tail(&self->ahead, g_memdup2(&item, sizeof item));
+        }
+    }
+    self->names[STROBE] = self->lines[0].strobe_name[0] != '\0' ? self->lines[0].strobe_name : NULL;
+    return self->names[0] != NULL ||
+           error_set(error, ERROR_INPUT, "%s: is a recording with no burst in it, so it has no waveform. 'cunetmon stats' reads it.",
+                     self->capture.info.name);
+}
+
+struct capture *recording_capture_open(struct input *input, const struct capture_options *options,
+                                       struct error *error)
+{
+    struct recording_reader *const reader = recording_open(input, options, error);
+    if (reader == NULL)
+        return NULL;
+    struct waveform *const self = g_new0(struct waveform, 1);
+    self->reader = reader;
+    self->changes = g_array_new(FALSE, FALSE, sizeof(struct capture_change));
+    self->capture = (struct capture){
+        .operations = &operations,
+        .info = {.name = input->name, .format = "recording", .tick_hz = NS_PER_S, .channel_count = CHANNELS, .channel_names = self->names},
+        .progress = input_progress(input),
+    };
+    if (options->takes_recordings || name_channels(self, error))
+        return &self->capture;
+    close_waveform(&self->capture);
+    return NULL;
+}
+
+struct recording_reader *recording_of(struct capture *capture)
+{
+    return capture->operations == &operations ? ((struct waveform *)capture)->reader : NULL;
+}
