@@ -14,6 +14,7 @@ libcunetmon_a_SOURCES += \
 	decoders/line/packed.c decoders/line/packed.h \
 	decoders/line/probe.c decoders/line/probe.h \
 	decoders/line/raw.c decoders/line/raw.h \
+	decoders/line/resolution.c decoders/line/resolution.h \
 	decoders/line/resolve.c decoders/line/resolve.h \
 	decoders/line/samples.c decoders/line/samples.h \
 	decoders/line/widths.c decoders/line/widths.h

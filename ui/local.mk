@@ -8,6 +8,7 @@ cunetmon_SOURCES += \
 	ui/cli/main.c \
 	ui/cli/option.c ui/cli/option.h \
 	ui/cli/print.c ui/cli/print.h \
+	ui/cli/record.c \
 	ui/cli/sim.c \
 	ui/cli/source.c ui/cli/source.h \
 	ui/cli/stats.c \

@@ -100,6 +100,24 @@ bool units_parse_rate(const char *text, uint64_t *hz, struct error *error)
     return true;
 }
 
+bool units_parse_size(const char *text, uint64_t *bytes, struct error *error)
+{
+    static const char prefixes[] = "kmgt";
+    double value = 0;
+    uint32_t unit = 0;
+    const char *const rest = scan_real(text, &value);
+    const char *const prefix =
+        rest != NULL && *rest != '\0' ? strchr(prefixes, tolower((unsigned char)*rest)) : NULL;
+    const bool known =
+        rest != NULL && units_parse_word(rest + (prefix != NULL),
+                                         (const char *const[]){"", "b", "i", "ib", NULL}, &unit, error);
+    value *= prefix != NULL ? pow(unit >= 2 ? 1024 : 1000, (double)(prefix - prefixes + 1)) : 1;
+    if (!known || value < 1 || value > 1e18)
+        return error_set(error, ERROR_INPUT, "'%.60s' is not a size; write it as 500M, 2G or 64KiB", text);
+    *bytes = (uint64_t)value;
+    return true;
+}
+
 static const char *scan_time_unit(const char *text, double *ns)
 {
     static const struct {

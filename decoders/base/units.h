@@ -14,6 +14,8 @@ bool units_parse_integer(const char *text, uint64_t low, uint64_t high, uint64_t
 bool units_parse_real(const char *text, double *value, struct error *error);
 /* 48M, 2.4 MHz, 12Mbps, 100 kS/s or 48e6, as a whole number above 0. */
 bool units_parse_rate(const char *text, uint64_t *hz, struct error *error);
+/* 500M, 2 GB, 64KiB or 100000. K, M, G and T are powers of 1000, and of 1024 with an i. */
+bool units_parse_size(const char *text, uint64_t *bytes, struct error *error);
 /* 10m, 1.5 ms, 2h, 7d or 1h30m. A bare number is seconds. */
 bool units_parse_duration(const char *text, int64_t *ns, struct error *error);
 /* yes, no, true, false, on, off, 1 or 0. */

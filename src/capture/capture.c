@@ -2,6 +2,7 @@
 
 #include "decoders/base/units.h"
 #include "src/capture/formats.h"
+#include "src/recording/waveform.h"
 #include "src/sim/capture.h"
 
 #include <glib.h>
@@ -17,6 +18,7 @@ static const struct format {
     struct capture *(*open)(struct input *input, const struct capture_options *options, struct error *error);
 } formats[] = {
     {capture_session_recognise, capture_session_open},
+    {recording_recognise, recording_capture_open},
     {capture_saleae_recognise, capture_saleae_open},
     {capture_vcd_recognise, capture_vcd_open},
 };

@@ -19,7 +19,6 @@ static const struct signature {
     {MAGIC("\x28\xb5\x2f\xfd"), "compressed with zstd", UNPACK},
     {MAGIC("7z\xbc\xaf\x27\x1c"), "a 7-Zip archive", UNPACK},
     {MAGIC("Rar!\x1a\x07"), "a RAR archive", UNPACK},
-    {MAGIC("\x0a\x0d\x0d\x0a"), "a pcapng file", CHOOSE},
     {MAGIC("\xd4\xc3\xb2\xa1"), "a pcap file", CHOOSE},
     {MAGIC("\x89PNG"), "a PNG picture", CHOOSE},
     {MAGIC("\xff\xd8\xff\xe0"), "a JPEG picture", CHOOSE},

@@ -37,7 +37,8 @@ static const char *mend_for(int cause)
 
 bool output_fail(const char *name, struct error *error)
 {
-    return error_set(error, ERROR_INPUT, "%s: cannot be written: %s. %s", name, strerror(errno), mend_for(errno));
+    return error_set(error, ERROR_INPUT, "%s: cannot be written: %s. %s", name, strerror(errno),
+                     mend_for(errno));
 }
 
 static int open_temporary(struct output *output, const char *path)

@@ -12,15 +12,15 @@ static void start(struct feed_hub *hub)
         [CHOICE_AUTO] = CUNET_FRAME_AUTO, [CHOICE_NO] = CUNET_FRAME_NORMAL, [CHOICE_YES] = CUNET_FRAME_LONG};
     const struct monitor_options *const options = &hub->options;
     cunet_decoder_init(&hub->cunet, &(struct cunet_decoder_options){
-                                         .baud = hub->state.line.baud,
-                                         .layout = hub->has_layout ? &hub->layout : NULL,
-                                         .layout_optional = options->layout == NULL,
-                                         .polarity = options->polarity,
-                                         .fs = options->fs,
-                                         .frame_choice = frame_choices[options->long_frame],
-                                         .expected = options->members,
-                                         .sink = hub->sink,
-                                     });
+                                        .baud = hub->state.line.baud,
+                                        .layout = hub->has_layout ? &hub->layout : NULL,
+                                        .layout_optional = options->layout == NULL,
+                                        .polarity = options->polarity,
+                                        .fs = options->fs,
+                                        .frame_choice = frame_choices[options->long_frame],
+                                        .expected = options->members,
+                                        .sink = hub->sink,
+                                    });
     hub->network->gaps = hub->state.gaps;
 }
 

@@ -41,7 +41,8 @@ void hub_init(struct feed_hub *hub, const struct monitor_options *options)
                                             .takes_recordings = options->bus != BUS_SPI,
                                             .notice = options->notice,
                                             .context = options->notice_context};
-    hub->sink = (struct event_sink){options->events.wanted | (options->keep_errors ? KEPT_EVENTS : 0), pass_event, hub};
+    hub->sink = (struct event_sink){options->events.wanted | (options->keep_errors ? KEPT_EVENTS : 0),
+                                    pass_event, hub};
     hub->state.bus = options->bus;
 }
 
@@ -53,7 +54,6 @@ bool hub_start(struct feed_hub *hub, struct error *error)
     hub->state.bus = options->bus;
     hub->state.network = hub->network;
     hub->state.polarity = options->polarity;
-    hub->state.expected = options->members;
     hub->has_layout = options->layout == NULL || strcmp(options->layout, "none") != 0;
     return !hub->has_layout ||
            layout_file_load(&hub->layout, options->layout != NULL ? options->layout : "reference", error);
@@ -105,28 +105,25 @@ static void take_line(struct feed_hub *hub, const struct item *item)
     state->line = line->config;
     state->strobe_name = line->strobe_name[0] != '\0' ? line->strobe_name : NULL;
     if (monitor_is_coarse(state))
-        capture_notice(&hub->capture,
-                       "%s: has only %.3g samples a pulse. Packets decode, but signal measurements are coarse; %s "
-                       "would give 4.",
-                       state->source->name, line_samples_per_pulse(&state->line),
-                       units_rate(4.0 * (double)state->line.baud, "S/s").text);
+        capture_notice(
+            &hub->capture,
+            "%s: has only %.3g samples a pulse. Packets decode, but signal measurements are coarse; %s "
+            "would give 4.",
+            state->source->name, line_samples_per_pulse(&state->line),
+            units_rate(4.0 * (double)state->line.baud, "S/s").text);
     hub->bus->start(hub);
 }
 
 static void take_break(struct feed_hub *hub, const struct item *item)
 {
-    const bool decoding = hub->state.line_found && hub->bus->interrupt != NULL;
-    if (decoding)
+    if (hub->state.line_found && hub->bus->interrupt != NULL)
         hub->bus->interrupt(hub, item->time_ns);
     hub->state.skips += item->kind == ITEM_SKIP;
     if (item->kind == ITEM_SKIP)
         return;
-    if (hub->network != NULL)
-        hub->network->gaps++;
-    else
-        hub->state.gaps++;
-    hub->state.gaps = hub->network != NULL ? hub->network->gaps : hub->state.gaps;
-    event_emit(&hub->sink, &(struct event){.kind = EVENT_GAP, .time_ns = item->time_ns, .sa = -1, .frame = -1});
+    hub->state.gaps = hub->network != NULL ? ++hub->network->gaps : hub->state.gaps + 1;
+    event_emit(&hub->sink,
+               &(struct event){.kind = EVENT_GAP, .time_ns = item->time_ns, .sa = -1, .frame = -1});
 }
 
 static void take_poll(struct feed_hub *hub, const struct item *item)
@@ -140,7 +137,8 @@ static void take_poll(struct feed_hub *hub, const struct item *item)
     if (!state->tapped)
         cunet_poll_apply(hub->network, &hub->polls, &state->poll, &hub->sink);
     else
-        cunet_poll_supplement(hub->network, &state->poll, state->layout == NULL || !layout_has(state->layout, ROLE_DATA),
+        cunet_poll_supplement(hub->network, &state->poll,
+                              state->layout == NULL || !layout_has(state->layout, ROLE_DATA),
                               state->layout == NULL || !layout_has(state->layout, ROLE_TYPE));
 }
 
@@ -198,8 +196,12 @@ static void decode(struct feed_hub *hub, const struct item *item)
             take_message(hub, item);
         break;
     case ITEM_COMMAND:
-        event_emit(&hub->sink, &(struct event){.kind = EVENT_COMMAND, .time_ns = item->time_ns, .sa = -1, .frame = -1,
-                                               .command = item->command, .ok = item->flag});
+        event_emit(&hub->sink, &(struct event){.kind = EVENT_COMMAND,
+                                               .time_ns = item->time_ns,
+                                               .sa = -1,
+                                               .frame = -1,
+                                               .command = item->command,
+                                               .ok = item->flag});
         break;
     default:
         break;

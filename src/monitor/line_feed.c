@@ -72,14 +72,17 @@ static bool adopt_header(struct feed_hub *hub, const struct item_header *header,
     struct monitor_options *const options = &hub->options;
     struct monitor_state *const state = &hub->state;
     if (options->station != NULL)
-        return error_set(error, ERROR_INPUT, "%s: is a recording, so a station cannot stand beside it. Leave out --station.",
+        return error_set(error, ERROR_INPUT,
+                         "%s: is a recording, so a station cannot stand beside it. Leave out --station.",
                          state->source->name);
     if (options->channel != NULL || options->cyct != NULL || options->baud != 0 || options->rate_hz != 0 ||
         options->idle != LINE_IDLE_AUTO)
-        capture_notice(&hub->capture, "%s: is a recording, so --channel, --cyct, --baud, --rate and --idle have no effect.",
+        capture_notice(&hub->capture,
+                       "%s: is a recording, so --channel, --cyct, --baud, --rate and --idle have no effect.",
                        state->source->name);
     if (header->errors_only)
-        capture_notice(&hub->capture, "%s: holds only the cycles around errors, so its error rates are not the site's.",
+        capture_notice(&hub->capture,
+                       "%s: holds only the cycles around errors, so its error rates are not the site's.",
                        state->source->name);
     if (options->bus == BUS_CUNET && header->bus == ITEM_BUS_RAW)
         options->bus = BUS_RAW;
@@ -96,7 +99,8 @@ static bool adopt_header(struct feed_hub *hub, const struct item_header *header,
 static struct tap *open_wire(const struct feed_hub *hub, struct capture *capture, struct error *error)
 {
     const struct monitor_options *const options = &hub->options;
-    return wire_open(capture,
+    return wire_open(
+        capture,
         &(struct wire_options){
             .capture = hub->capture,
             .line = {options->channel, options->cyct, options->bus != BUS_RAW, options->baud, options->idle},
@@ -115,7 +119,8 @@ struct feed *line_feed_open(struct feed_hub *hub, struct capture *capture, struc
     hub->state.source = &capture->info;
     hub->state.progress = capture->progress;
     hub->state.tapped = true;
-    self->tap = recording != NULL ? playback_open(capture, hub->options.duration_ns) : open_wire(hub, capture, error);
+    self->tap =
+        recording != NULL ? playback_open(capture, hub->options.duration_ns) : open_wire(hub, capture, error);
     if (self->tap != NULL && (recording == NULL || adopt_header(hub, recording_header(recording), error)))
         return &self->feed;
     close_feed(&self->feed);

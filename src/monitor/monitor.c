@@ -1,5 +1,6 @@
 #include "src/monitor/monitor.h"
 
+#include "src/io/output.h"
 #include "src/monitor/station_feed.h"
 #include "src/sim/capture.h"
 
@@ -52,24 +53,52 @@ static bool open_feeds(struct monitor *monitor, struct error *error)
     return options->source == NULL || monitor->tap != NULL;
 }
 
+static bool check_record(const struct monitor_options *options, struct error *error)
+{
+    const struct ring_options *const record = &options->record;
+    if (record->path == NULL)
+        return (!record->force && record->max_bytes == 0 && record->files == 0 && !options->keep_errors) ||
+               error_set(error, ERROR_INPUT,
+                         "--force, --max-size, --files and --keep are for a recording; add --record FILE");
+    if (options->bus == BUS_SPI)
+        return error_set(
+            error, ERROR_INPUT,
+            "--bus spi cannot be recorded. Keep the capture, or the lines of 'cunetmon dump --json'.");
+    if (record->files != 0 && record->max_bytes == 0)
+        return error_set(error, ERROR_INPUT, "--files is for a ring; add --max-size");
+    if (options->source != NULL &&
+        output_is_file(record->path, strcmp(options->source, "-") == 0 ? "/dev/stdin" : options->source))
+        return error_set(error, ERROR_INPUT, "%s: is the source too. Record to another file.", record->path);
+    return ring_check(record, error);
+}
+
+static bool start(struct feed_hub *hub, struct error *error)
+{
+    hub->state.expected = hub->options.members;
+    if (hub->state.source->live)
+        hub->state.start_unix_ns = g_get_real_time() * 1000;
+    return hub->options.bus == BUS_SPI ||
+           (hub_start(hub, error) && (hub->options.record.path == NULL || hub_record(hub, error)));
+}
+
 struct monitor *monitor_open(const struct monitor_options *options, struct error *error)
 {
     struct monitor *const monitor = g_new0(struct monitor, 1);
-    monitor->hub = (struct feed_hub){
-        .options = *options,
-        .capture = {.rate_hz = options->rate_hz,
-                    .notice = options->notice,
-                    .context = options->notice_context},
-        .state = {.bus = options->bus},
-    };
-    if (open_feeds(monitor, error))
+    hub_init(&monitor->hub, options);
+    if (check_record(options, error) && open_feeds(monitor, error) && start(&monitor->hub, error))
         return monitor;
     monitor_close(monitor);
     return NULL;
 }
 
+static bool close_recorder(struct feed_hub *hub, struct error *error)
+{
+    return hub->recorder == NULL || recorder_close(g_steal_pointer(&hub->recorder), hub->state.now_ns, error);
+}
+
 void monitor_close(struct monitor *monitor)
 {
+    close_recorder(&monitor->hub, &monitor->failure);
     if (monitor->tap != NULL)
         monitor->tap->operations->close(monitor->tap);
     if (monitor->station != NULL)
@@ -84,6 +113,10 @@ enum monitor_status monitor_step(struct monitor *monitor, int64_t until_ns, stru
         monitor->status = monitor->station != NULL
                               ? station_feed_step(monitor->station, monitor->tap, until_ns, failure)
                               : monitor->tap->operations->step(monitor->tap, until_ns, failure);
+    if (monitor->status != MONITOR_FAILED && monitor->hub.recorder != NULL &&
+        !recorder_tend(monitor->hub.recorder, monitor->hub.state.now_ns, monitor->status != MONITOR_MORE,
+                       failure))
+        monitor->status = MONITOR_FAILED;
     if (monitor->status == MONITOR_FAILED)
         *error = *failure;
     return monitor->status;
@@ -91,9 +124,13 @@ enum monitor_status monitor_step(struct monitor *monitor, int64_t until_ns, stru
 
 bool monitor_finish(struct monitor *monitor, struct error *error)
 {
-    if (monitor->tap != NULL)
-        return monitor->tap->operations->finish(monitor->tap, error);
-    return station_feed_finish(monitor->station, error);
+    struct error unwritten;
+    const bool found = monitor->tap != NULL ? monitor->tap->operations->finish(monitor->tap, error)
+                                            : station_feed_finish(monitor->station, error);
+    if (close_recorder(&monitor->hub, &unwritten))
+        return found;
+    *error = unwritten;
+    return false;
 }
 
 struct station *monitor_station(struct monitor *monitor)

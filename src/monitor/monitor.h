@@ -36,11 +36,11 @@ struct monitor_options {
     enum line_polarity polarity;
     uint32_t fs;
     enum monitor_choice long_frame;
-    const char *layout;  /* a path, "reference" or "none" */
-    uint64_t members;    /* the stations that should be there */
-    int64_t duration_ns; /* stop after this much of the source's time */
+    const char *layout;         /* a path, "reference" or "none" */
+    uint64_t members;           /* the stations that should be there */
+    int64_t duration_ns;        /* stop after this much of the source's time */
     struct ring_options record; /* with no path, nothing is recorded */
-    bool keep_errors; /* and only the cycles around them */
+    bool keep_errors;           /* and only the cycles around them */
 
     struct event_sink events;
     /* Something that the user should know, which does not stop the run. May be NULL. */
@@ -51,10 +51,10 @@ struct monitor_options {
 struct monitor_state {
     enum monitor_bus bus;
     const struct capture_info *source;
-    double progress; /* 0 to 1, or negative where the length is unknown */
-    int64_t now_ns;  /* how much of the source has been decoded */
+    double progress;       /* 0 to 1, or negative where the length is unknown */
+    int64_t now_ns;        /* how much of the source has been decoded */
     int64_t start_unix_ns; /* the wall-clock time at which the source began, or 0 if it is not known */
-    uint64_t expected; /* the stations that should be there, or 0 */
+    uint64_t expected;     /* the stations that should be there, or 0 */
 
     bool tapped;     /* a tap on the line sees the packets; otherwise there is only one chip's view */
     bool line_found; /* until then, the next four mean nothing */
@@ -69,7 +69,7 @@ struct monitor_state {
     uint64_t chatter;  /* spikes on the idle line */
     uint64_t gaps;
     bool errors_only; /* the source is a recording that keeps only the cycles around errors, */
-    uint64_t skips; /* and has left out this many stretches */
+    uint64_t skips;   /* and has left out this many stretches */
 
     const struct layout *layout;         /* NULL for none */
     const struct cunet_network *network; /* NULL for --bus raw */
@@ -90,6 +90,16 @@ struct monitor_state {
 static inline bool monitor_is_coarse(const struct monitor_state *state)
 {
     return state->line_found && line_samples_per_pulse(&state->line) < 3.96;
+}
+
+/* The analyser's sample rate, as stated or as its edges show; 0 where it is not known. */
+static inline double monitor_sample_hz(const struct monitor_state *state)
+{
+    if (state->line_found)
+        return (double)state->line.tick_hz / state->line.resolution_ticks;
+    return state->source->resolution_ticks > 0
+               ? (double)state->source->tick_hz / state->source->resolution_ticks
+               : 0;
 }
 
 /* The nominal rate, or 0 where it is not known. */

@@ -41,7 +41,8 @@ static void stop(struct tap *tap)
 
 static bool explain(const struct tap *tap, struct error *error)
 {
-    return error_set(error, ERROR_CHECK, "%s: no traffic was found: none was recorded in this part.", tap->source->name);
+    return error_set(error, ERROR_CHECK, "%s: no traffic was found: none was recorded in this part.",
+                     tap->source->name);
 }
 
 static void close_playback(struct tap *tap)

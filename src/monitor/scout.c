@@ -2,12 +2,14 @@
 
 #include "decoders/base/bits.h"
 #include "decoders/base/units.h"
+#include "decoders/line/resolution.h"
 #include "decoders/line/samples.h"
 
 #define PROBE_EDGES 28000    /* a whole cycle of a full bus */
 #define ALL_EDGES 1000000    /* shared out where there are many channels */
 #define SLOW_PROBE_EDGES 300 /* a slow signal is probed with fewer, five times a second */
 #define LISTED_CHANNELS 16
+#define EXACT_STEPS 64 /* in a pulse */
 
 static const char *name_of(const struct scout *scout, const struct scout_channel *channel)
 {
@@ -171,26 +173,46 @@ static bool is_due(const struct scout *scout, const struct scout_channel *channe
            (fresh > 0 && scout->source->live && waited >= 2 * scout->source->tick_hz);
 }
 
+/* Edges that all lie on whole pulses show no sampling, so their times are taken as exact. */
+static struct line_probe_result probe_unsampled(struct line_probe_input *input)
+{
+    input->resolution_ticks = line_resolution(input->edges, input->count, input->tick_hz);
+    const struct line_probe_result sampled = line_probe(input);
+    if (sampled.verdict == LINE_PROBE_FOUND || input->resolution_ticks == 1)
+        return sampled;
+    struct line_probe_input fine = *input;
+    fine.resolution_ticks = MAX(1, input->resolution_ticks / EXACT_STEPS);
+    const struct line_probe_result exact = line_probe(&fine);
+    if (exact.verdict != LINE_PROBE_FOUND || exact.config.pulse_ticks > 1.02 * input->resolution_ticks)
+        return sampled;
+    *input = fine;
+    return exact;
+}
+
 static void probe(const struct scout *scout, struct scout_channel *channel, int64_t now_tick)
 {
     channel->probed = channel->edges->len;
     channel->probed_tick = now_tick;
     if (!channel->eligible)
         return;
-    const struct line_probe_result result = line_probe(&(struct line_probe_input){
+    struct line_probe_input input = {
         .edges = (const int64_t *)(const void *)channel->edges->data,
         .count = channel->edges->len,
         .start_tick = channel->start_tick,
         .end_tick = now_tick,
         .start_level = channel->start_level,
         .tick_hz = scout->source->tick_hz,
-        .resolution_ticks = scout->source->resolution_ticks > 0 ? scout->source->resolution_ticks : 1,
+        .resolution_ticks = scout->source->resolution_ticks,
         .packets = scout->options.packets,
         .baud = scout->options.baud,
         .idle = scout->options.idle,
-    });
-    if (result.verdict >= channel->best.verdict)
+    };
+    const struct line_probe_result result =
+        input.resolution_ticks > 0 ? line_probe(&input) : probe_unsampled(&input);
+    if (result.verdict >= channel->best.verdict) {
         channel->best = result;
+        channel->resolution_ticks = input.resolution_ticks;
+    }
 }
 
 const struct scout_channel *scout_decide(struct scout *scout, int64_t now_tick, bool last)
@@ -236,7 +258,7 @@ static bool explain_rate(const struct scout *scout, const struct scout_channel *
     const struct line_config *const line = &channel->best.config;
     const uint64_t baud = channel->best.verdict == LINE_PROBE_TOO_SLOW ? line->baud : scout->options.baud;
     error_set(error, ERROR_INPUT, "%s: the sample rate of %s is too low for ", source->name,
-              units_rate((double)source->tick_hz / MAX(source->resolution_ticks, 1), "S/s").text);
+              units_rate((double)source->tick_hz / channel->resolution_ticks, "S/s").text);
     if (baud == 0)
         return error_append(
             error,

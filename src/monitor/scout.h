@@ -27,6 +27,7 @@ struct scout_channel {
     int64_t probed_tick;
     uint64_t total_edges;
     struct line_probe_result best; /* the most promising so far */
+    double resolution_ticks;       /* that it had */
 };
 
 struct scout {

@@ -35,7 +35,8 @@ static void pass_event(void *context, const struct event *event)
     else if (event->kind == EVENT_PING)
         hand_over(context, (struct item){.kind = ITEM_PING, .ping = {event->sa, event->dst}}, event->time_ns);
     else if (event->kind == EVENT_COMMAND)
-        hand_over(context, (struct item){.kind = ITEM_COMMAND, .flag = event->ok, .command = event->command}, event->time_ns);
+        hand_over(context, (struct item){.kind = ITEM_COMMAND, .flag = event->ok, .command = event->command},
+                  event->time_ns);
 }
 
 struct station_feed *station_feed_open(struct feed_hub *hub, const char *name, bool tapped,
@@ -84,7 +85,8 @@ static bool poll(struct station_feed *feed, struct error *error)
     if (feed->failed)
         return false;
     feed->due_ns = MAX(start_ns + POLL_NS, station_now_ns(feed->station) + REST_NS);
-    hand_over(feed, (struct item){.kind = ITEM_POLL, .flag = station_joined(feed->station), .poll = &latest}, latest.time_ns);
+    hand_over(feed, (struct item){.kind = ITEM_POLL, .flag = station_joined(feed->station), .poll = &latest},
+              latest.time_ns);
     return true;
 }
 

@@ -230,10 +230,12 @@ static bool next(struct tap *tap, struct item *item, struct error *error)
     }
     const struct line_burst *const burst =
         wire->bursts_given < wire->burst_count ? &wire->bursts[wire->bursts_given] : NULL;
-    *item = burst != NULL ? (struct item){.kind = ITEM_BURST, .time_ns = burst->start_ns, .burst = burst} : wire->closing;
+    *item = burst != NULL ? (struct item){.kind = ITEM_BURST, .time_ns = burst->start_ns, .burst = burst}
+                          : wire->closing;
     const int64_t mark_tick = strobe_peek(&wire->strobe);
     if (mark_tick != INT64_MAX && line_ticks_to_ns(mark_tick, tap->source->tick_hz) < item->time_ns) {
-        *item = (struct item){.kind = ITEM_MARK, .time_ns = line_ticks_to_ns(mark_tick, tap->source->tick_hz)};
+        *item =
+            (struct item){.kind = ITEM_MARK, .time_ns = line_ticks_to_ns(mark_tick, tap->source->tick_hz)};
         strobe_take(&wire->strobe);
     }
     wire->bursts_given += item->kind == ITEM_BURST;

@@ -14,7 +14,8 @@
 #define MAGIC "cunetmon"
 
 struct cursor {
-    uint8_t *out; /* NULL while reading */
+    bool writing;
+    uint8_t *out;
     const uint8_t *in;
     size_t at, end;
     bool bad;
@@ -29,7 +30,7 @@ uint32_t recording_u32(const uint8_t *bytes)
 
 static inline void pass_bytes(struct cursor *cursor, void *bytes, size_t size)
 {
-    if (cursor->out != NULL)
+    if (cursor->writing)
         memcpy(cursor->out + cursor->at, bytes, size);
     else if (size <= cursor->end - cursor->at)
         memcpy(bytes, cursor->in + cursor->at, size);
@@ -41,13 +42,14 @@ static inline void pass_bytes(struct cursor *cursor, void *bytes, size_t size)
 /* Writes `value`, or reads one. What is above `most` is a fault, and gives 0. */
 static inline uint64_t pass(struct cursor *cursor, uint64_t value, size_t size, uint64_t most)
 {
-    uint64_t stored = cursor->out != NULL ? GUINT64_TO_LE(value) : 0;
+    uint64_t stored = cursor->writing ? GUINT64_TO_LE(value) : 0;
     pass_bytes(cursor, &stored, size);
-    cursor->bad |= GUINT64_FROM_LE(stored) > most && cursor->out == NULL;
+    cursor->bad |= GUINT64_FROM_LE(stored) > most && !cursor->writing;
     return cursor->bad ? 0 : GUINT64_FROM_LE(stored);
 }
 
-#define FIELD(member, size, most) ((member) = (__typeof__(member))pass(cursor, (uint64_t)(member), size, most))
+#define FIELD(member, size, most)                                                                            \
+    ((member) = (__typeof__(member))pass(cursor, (uint64_t)(member), size, most))
 
 static void pass_real(struct cursor *cursor, double *value)
 {
@@ -67,7 +69,8 @@ static void pass_text(struct cursor *cursor, char text[ITEM_TEXT_BYTES])
 
 static void pass_flags(struct cursor *cursor, bool *first, bool *second, bool *third)
 {
-    const uint64_t flags = pass(cursor, (*first ? 1U : 0) | (*second ? 2U : 0) | (*third ? 4U : 0), 1, UINT8_MAX);
+    const uint64_t flags =
+        pass(cursor, (*first ? 1U : 0) | (*second ? 2U : 0) | (*third ? 4U : 0), 1, UINT8_MAX);
     *first = bits_has(flags, 0);
     *second = bits_has(flags, 1);
     *third = bits_has(flags, 2);
@@ -112,14 +115,14 @@ static void pass_widths(struct cursor *cursor, struct line_burst *burst)
 {
     uint8_t rows[LINE_WIDTH_BINS];
     uint32_t count = 0;
-    for (uint8_t row = 0; cursor->out != NULL && row < burst->bin_count; row++)
+    for (uint8_t row = 0; cursor->writing && row < burst->bin_count; row++)
         if ((burst->widths[row][0] | burst->widths[row][1]) != 0)
             rows[count++] = row;
-    if (cursor->out == NULL)
+    if (!cursor->writing)
         memset(burst->widths, 0, sizeof burst->widths);
     FIELD(count, 1, LINE_WIDTH_BINS);
     for (uint32_t i = 0; i < count; i++) {
-        const uint64_t row = pass(cursor, cursor->out != NULL ? rows[i] : 0, 1, LINE_WIDTH_BINS - 1);
+        const uint64_t row = pass(cursor, cursor->writing ? rows[i] : 0, 1, LINE_WIDTH_BINS - 1);
         FIELD(burst->widths[row][0], 2, UINT16_MAX);
         FIELD(burst->widths[row][1], 2, UINT16_MAX);
     }
@@ -136,7 +139,7 @@ static void pass_burst(struct cursor *cursor, struct line_burst *burst)
                    (burst->bad_pulse > burst->pulse_count && burst->bad_pulse != LINE_NO_PULSE);
     const uint32_t whole = burst->pulse_count / 64U;
     const uint32_t rest = burst->pulse_count % 64U;
-    if (cursor->out == NULL)
+    if (!cursor->writing)
         memset(burst->pulses, 0, sizeof burst->pulses);
     for (uint32_t i = 0; i < whole; i++)
         FIELD(burst->pulses[i], 8, UINT64_MAX);
@@ -184,7 +187,7 @@ static void pass_address(struct cursor *cursor, int32_t *sa)
 /* The passes write back what they pass, so an item that is being written is copied to the store first. */
 static void pass_fields(struct cursor *cursor, struct item *item, struct item_store *store)
 {
-    const bool writing = cursor->out != NULL;
+    const bool writing = cursor->writing;
     switch (item->kind) {
     case ITEM_HEADER:
         store->header = writing ? *item->header : (struct item_header){0};
@@ -255,7 +258,7 @@ size_t recording_encode(const struct item *item, int64_t origin_ns, uint8_t *blo
 {
     struct item_store store;
     struct item copy = *item;
-    struct cursor cursor = {.out = block, .at = RECORD_AT};
+    struct cursor cursor = {.writing = true, .out = block, .in = block, .at = RECORD_AT};
     pass(&cursor, item->kind, 1, UINT8_MAX);
     pass(&cursor, item->lane, 1, UINT8_MAX);
     pass_fields(&cursor, &copy, &store);
@@ -263,8 +266,12 @@ size_t recording_encode(const struct item *item, int64_t origin_ns, uint8_t *blo
     const uint64_t time_ns = (uint64_t)origin_ns + (uint64_t)item->time_ns;
     const uint32_t length = (uint32_t)(cursor.at + CRC_BYTES - RECORD_AT);
     const uint32_t size = RECORD_AT + (length + 3) / 4 * 4 + 4;
-    put_words(block, (uint32_t[]){PCAPNG_PACKET, size, 0, (uint32_t)(time_ns >> 32), (uint32_t)time_ns, length, length}, 7);
-    put_words(block + cursor.at, (uint32_t[]){libdeflate_crc32(0, block + TIME_AT, cursor.at - TIME_AT), 0}, 2);
+    put_words(
+        block,
+        (uint32_t[]){PCAPNG_PACKET, size, 0, (uint32_t)(time_ns >> 32), (uint32_t)time_ns, length, length},
+        7);
+    put_words(block + cursor.at, (uint32_t[]){libdeflate_crc32(0, block + TIME_AT, cursor.at - TIME_AT), 0},
+              2);
     put_words(block + size - 4, &size, 1);
     return size;
 }
@@ -275,7 +282,8 @@ bool recording_decode(const uint8_t *block, size_t size, struct item *item, stru
     if (length < 2 + CRC_BYTES || length > size - RECORD_AT - 4)
         return false;
     struct cursor cursor = {.in = block, .at = RECORD_AT + 2, .end = RECORD_AT + length - CRC_BYTES};
-    const uint64_t time_ns = (uint64_t)recording_u32(block + TIME_AT) << 32 | recording_u32(block + TIME_AT + 4);
+    const uint64_t time_ns =
+        (uint64_t)recording_u32(block + TIME_AT) << 32 | recording_u32(block + TIME_AT + 4);
     const uint8_t type = block[RECORD_AT];
     if (libdeflate_crc32(0, block + TIME_AT, cursor.end - TIME_AT) != recording_u32(block + cursor.end) ||
         time_ns > INT64_MAX / 2 || block[RECORD_AT + 1] >= ITEM_LANES)

@@ -21,7 +21,7 @@ struct recording_reader {
     struct input *input;
     struct capture_options options;
     struct item_header header;
-    int64_t run_ns; /* which run the latest file is of, */
+    int64_t run_ns;  /* which run the latest file is of, */
     uint32_t number; /* and which of its ring */
     struct line_config lines[ITEM_LANES];
     int64_t now_ns;
@@ -80,7 +80,8 @@ static enum outcome judge_bad_block(struct recording_reader *reader, size_t size
     if (reader->header.version == 0)
         fail_foreign(reader, error);
     else
-        error_set(error, ERROR_INPUT, "%s: is damaged at byte %" PRId64 ", %s into the recording. Copy it again if you can.",
+        error_set(error, ERROR_INPUT,
+                  "%s: is damaged at byte %" PRId64 ", %s into the recording. Copy it again if you can.",
                   reader->input->name, reader->position, units_duration((double)reader->now_ns).text);
     return OUTCOME_FAILED;
 }
@@ -117,7 +118,8 @@ static bool check_version(const struct recording_reader *reader, const struct it
 {
     return header->version == RECORDING_VERSION ||
            error_set(error, ERROR_INPUT,
-                     "%s: is a recording of format version %u, and this cunetmon reads up to version %d. Use a newer one.",
+                     "%s: is a recording of format version %u, and this cunetmon reads up to version %d. Use "
+                     "a newer one.",
                      reader->input->name, header->version, RECORDING_VERSION);
 }
 
@@ -168,7 +170,8 @@ const struct input *recording_input(const struct recording_reader *reader)
 
 static bool fail_joined(const struct recording_reader *reader, const char *cause, struct error *error)
 {
-    return error_set(error, ERROR_INPUT, "%s: %s at byte %" PRId64 ". Join only the files of one ring, oldest first.",
+    return error_set(error, ERROR_INPUT,
+                     "%s: %s at byte %" PRId64 ". Join only the files of one ring, oldest first.",
                      reader->input->name, cause, reader->position);
 }
 
@@ -193,7 +196,8 @@ static bool take_line(struct recording_reader *reader, struct item *item, struct
     const struct line_config *const config = &item->line->config;
     if (known->baud == 0)
         *known = *config;
-    else if (known->baud == config->baud && known->bin_ns == config->bin_ns && known->bin_count == config->bin_count)
+    else if (known->baud == config->baud && known->bin_ns == config->bin_ns &&
+             known->bin_count == config->bin_count)
         *item = (struct item){.kind = ITEM_TIME, .time_ns = item->time_ns};
     else
         return fail_joined(reader, "the baud rate or the sample rate changes", error);
@@ -210,8 +214,10 @@ static bool take(struct recording_reader *reader, struct item *item, struct erro
         (item->kind == ITEM_LINE && !take_line(reader, item, error)))
         return false;
     if (item->kind == ITEM_BURST && reader->lines[item->lane].baud == 0)
-        return error_set(error, ERROR_INPUT, "%s: has lost the line record that comes before its bursts. Use the whole recording.",
-                         reader->input->name);
+        return error_set(
+            error, ERROR_INPUT,
+            "%s: has lost the line record that comes before its bursts. Use the whole recording.",
+            reader->input->name);
     item->kind = item->kind == ITEM_END ? ITEM_TIME : item->kind;
     reader->now_ns = item->time_ns;
     reader->store.burst.start_ns = item->time_ns;
@@ -225,7 +231,8 @@ bool recording_next(struct recording_reader *reader, struct item *item, struct e
     if (outcome == OUTCOME_BLOCK)
         return take(reader, item, error);
     if (outcome == OUTCOME_OVER && !reader->over && (!reader->closed || reader->at < reader->end))
-        capture_notice(&reader->options, "%s: is cut short, or still being written. It is read up to the cut, at %s.",
+        capture_notice(&reader->options,
+                       "%s: is cut short, or still being written. It is read up to the cut, at %s.",
                        reader->input->name, units_duration((double)reader->now_ns).text);
     reader->over = outcome == OUTCOME_OVER;
     *item = (struct item){.kind = reader->over ? ITEM_END : ITEM_TIME, .time_ns = reader->now_ns};

@@ -19,7 +19,8 @@ void recording_close(struct recording_reader *reader);
 const struct item_header *recording_header(const struct recording_reader *reader);
 const struct input *recording_input(const struct recording_reader *reader);
 
-/* Never gives ITEM_HEADER. Gives ITEM_TIME while a pipe is silent, and ITEM_END at the end and from then on. */
+/* Never gives ITEM_HEADER. Gives ITEM_TIME while a pipe is silent, and ITEM_END at the end and from then on.
+ */
 bool recording_next(struct recording_reader *reader, struct item *item, struct error *error);
 
 #endif

@@ -55,7 +55,8 @@ struct recorder *recorder_open(const struct ring_options *options, const struct 
 void recorder_keep(struct recorder *recorder, int64_t from_ns, int64_t to_ns)
 {
     GArray *const stretches = recorder->stretches;
-    struct stretch *const last = stretches->len > 0 ? &g_array_index(stretches, struct stretch, stretches->len - 1) : NULL;
+    struct stretch *const last =
+        stretches->len > 0 ? &g_array_index(stretches, struct stretch, stretches->len - 1) : NULL;
     if (last != NULL && from_ns <= last->to_ns)
         last->to_ns = MAX(last->to_ns, to_ns);
     else if (recorder->errors_only)
@@ -73,13 +74,16 @@ static bool is_wanted(struct recorder *recorder, int64_t time_ns)
 static void write_time(struct recorder *recorder, int64_t time_ns)
 {
     recorder->written_ns = MAX(recorder->written_ns, time_ns);
-    ring_put(recorder->ring, &(struct item){.kind = ITEM_TIME, .time_ns = recorder->written_ns, .chatter = recorder->chatter});
+    ring_put(
+        recorder->ring,
+        &(struct item){.kind = ITEM_TIME, .time_ns = recorder->written_ns, .chatter = recorder->chatter});
     recorder->chatter = 0;
 }
 
 static void sift(struct recorder *recorder, const struct held *held, const uint8_t *block)
 {
-    const bool routine = held->kind == ITEM_BURST || held->kind == ITEM_MARK || held->kind == ITEM_POLL || held->kind == ITEM_TIME;
+    const bool routine = held->kind == ITEM_BURST || held->kind == ITEM_MARK || held->kind == ITEM_POLL ||
+                         held->kind == ITEM_TIME;
     const bool wanted = is_wanted(recorder, held->time_ns);
     if (routine && !wanted && !recorder->skipping && held->kind != ITEM_TIME)
         ring_put(recorder->ring, &(struct item){.kind = ITEM_SKIP, .time_ns = held->time_ns});

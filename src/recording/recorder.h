@@ -14,7 +14,8 @@ void recorder_put(struct recorder *recorder, const struct item *item);
 /* Where only errors are kept: something has happened that makes this stretch worth keeping. */
 void recorder_keep(struct recorder *recorder, int64_t from_ns, int64_t to_ns);
 
-/* Call it often. It writes what has waited for a quarter of a second, or everything if the source is `idle`. */
+/* Call it often. It writes what has waited for a quarter of a second, or everything if the source is `idle`.
+ */
 bool recorder_tend(struct recorder *recorder, int64_t now_ns, bool idle, struct error *error);
 
 /* Frees the recorder. A recording with no burst and no poll is removed. */

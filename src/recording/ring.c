@@ -60,7 +60,8 @@ static GPtrArray *existing_files(const struct ring_options *options)
     g_autoptr(GDir) listing = g_dir_open(folder, 0, NULL);
     for (const char *name = NULL; listing != NULL && (name = g_dir_read_name(listing)) != NULL;) {
         const size_t tail = strlen(suffix_of(options->path)) + NUMBER_DIGITS;
-        const uint64_t number = strlen(name) > tail ? g_ascii_strtoull(name + strlen(name) - tail, NULL, 10) : 0;
+        const uint64_t number =
+            strlen(name) > tail ? g_ascii_strtoull(name + strlen(name) - tail, NULL, 10) : 0;
         g_autofree char *path = name_of(options, (uint32_t)number);
         g_autofree char *base = g_path_get_basename(path);
         if (number != 0 && strcmp(base, name) == 0)
@@ -74,11 +75,13 @@ bool ring_check(const struct ring_options *options, struct error *error)
     if (options->max_bytes != 0 && strcmp(options->path, "-") == 0)
         return error_set(error, ERROR_INPUT, "a ring needs the name of a file, not standard output");
     if (options->max_bytes != 0 && options->max_bytes / file_count(options) < MIN_FILE_BYTES)
-        return error_set(error, ERROR_INPUT, "--max-size is too small for a ring of %u files: each needs %u KiB or more",
+        return error_set(error, ERROR_INPUT,
+                         "--max-size is too small for a ring of %u files: each needs %u KiB or more",
                          file_count(options), MIN_FILE_BYTES >> 10);
     g_autoptr(GPtrArray) paths = existing_files(options);
     return paths->len == 0 || options->force ||
-           error_set(error, ERROR_INPUT, "%s: exists already. Choose another name, or give --force to replace it.",
+           error_set(error, ERROR_INPUT,
+                     "%s: exists already. Choose another name, or give --force to replace it.",
                      (const char *)g_ptr_array_index(paths, 0));
 }
 
@@ -116,7 +119,8 @@ static void begin_file(struct ring *ring)
     }
     g_free(ring->name);
     ring->name = standard ? g_strdup("standard output") : name_of(&ring->options, ring->header.number);
-    ring->fd = standard ? dup(STDOUT_FILENO) : open(ring->name, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
+    ring->fd =
+        standard ? dup(STDOUT_FILENO) : open(ring->name, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
     if (ring->fd < 0)
         fail(ring);
     ring->size = recording_encode_preamble(ring->buffer);
@@ -124,7 +128,9 @@ static void begin_file(struct ring *ring)
     append(ring, &(struct item){.kind = ITEM_HEADER, .time_ns = ring->now_ns, .header = &ring->header});
     for (uint8_t lane = 0; lane < ITEM_LANES; lane++)
         if (ring->lines[lane].config.baud != 0)
-            append(ring, &(struct item){.kind = ITEM_LINE, .time_ns = ring->now_ns, .lane = lane, .line = &ring->lines[lane]});
+            append(ring,
+                   &(struct item){
+                       .kind = ITEM_LINE, .time_ns = ring->now_ns, .lane = lane, .line = &ring->lines[lane]});
     write_buffer(ring);
 }
 
@@ -137,7 +143,8 @@ static void end_file(struct ring *ring)
     ring->fd = -1;
 }
 
-struct ring *ring_open(const struct ring_options *options, const struct item_header *header, struct error *error)
+struct ring *ring_open(const struct ring_options *options, const struct item_header *header,
+                       struct error *error)
 {
     if (!ring_check(options, error))
         return NULL;

@@ -19,7 +19,8 @@ struct ring;
 /* Fails as ring_open() would over a file that exists or a cap that is too small, but touches nothing. */
 bool ring_check(const struct ring_options *options, struct error *error);
 
-struct ring *ring_open(const struct ring_options *options, const struct item_header *header, struct error *error);
+struct ring *ring_open(const struct ring_options *options, const struct item_header *header,
+                       struct error *error);
 
 /* A failure to write is kept for ring_flush() to report. Every later file repeats the line items. */
 void ring_put(struct ring *ring, const struct item *item);

@@ -42,7 +42,8 @@ static void add_burst(struct waveform *self, uint16_t lane, const struct line_bu
     const enum line_idle idle = self->lines[lane].config.idle;
     bool level = !bits_test(burst->pulses, 0);
     if (!self->started[lane] || self->levels[lane] != level)
-        add(self, lane, self->started[lane] ? burst->start_ns - llround(pulse_ns * 2 * LINE_IDLE_PULSES) : 0, level);
+        add(self, lane, self->started[lane] ? burst->start_ns - llround(pulse_ns * 2 * LINE_IDLE_PULSES) : 0,
+            level);
     for (uint32_t i = 0; i <= burst->pulse_count; i++) {
         level = i < burst->pulse_count ? bits_test(burst->pulses, i) : !level;
         const double at = i > 0 && i - 1 == burst->bad_pulse ? i - 1 + NARROW_PULSES : i;
@@ -53,7 +54,8 @@ static void add_burst(struct waveform *self, uint16_t lane, const struct line_bu
 
 static gint compare_changes(gconstpointer a, gconstpointer b)
 {
-    const int64_t difference = ((const struct capture_change *)a)->tick - ((const struct capture_change *)b)->tick;
+    const int64_t difference =
+        ((const struct capture_change *)a)->tick - ((const struct capture_change *)b)->tick;
     return (difference > 0) - (difference < 0);
 }
 
@@ -69,7 +71,8 @@ static bool next_item(struct waveform *self, struct item *item, struct error *er
 static int64_t gather(struct waveform *self, struct error *error)
 {
     struct item item = {.kind = ITEM_BURST};
-    for (const guint most = self->changes->len + BLOCK_CHANGES; self->changes->len < most && item.kind != ITEM_TIME;) {
+    for (const guint most = self->changes->len + BLOCK_CHANGES;
+         self->changes->len < most && item.kind != ITEM_TIME;) {
         if (!next_item(self, &item, error))
             return -1;
         if (item.kind == ITEM_BURST) {
@@ -88,7 +91,8 @@ static int64_t gather(struct waveform *self, struct error *error)
 
 static bool give_stop(struct waveform *self, struct capture_block *block)
 {
-    *block = (struct capture_block){self->stop.kind == ITEM_END ? CAPTURE_END : CAPTURE_GAP, self->stop.time_ns};
+    *block = (struct capture_block){.kind = self->stop.kind == ITEM_END ? CAPTURE_END : CAPTURE_GAP,
+                                    .end_tick = self->stop.time_ns};
     for (uint32_t channel = 0; channel < CHANNELS; channel++) {
         self->started[channel] = false;
         self->last_tick[channel] = self->stop.time_ns;
@@ -142,15 +146,18 @@ static bool name_channels(struct waveform *self, struct error *error)
             struct item_line *const line = &self->lines[item.lane];
             *line = *item.line;
             self->names[item.lane] = line->channel_name;
-            self->capture.info.resolution_ticks = MAX(1, line->config.resolution_ticks * 1e9 / (double)line->config.tick_hz);
+            self->capture.info.resolution_ticks =
+                MAX(1, line->config.resolution_ticks * 1e9 / (double)line->config.tick_hz);
         } else if (item.kind == ITEM_BURST || item.kind == ITEM_END || self->ahead.length < LOOK_AHEAD) {
             g_queue_push_tail(&self->ahead, g_memdup2(&item, sizeof item));
         }
     }
     self->names[STROBE] = self->lines[0].strobe_name[0] != '\0' ? self->lines[0].strobe_name : NULL;
     return self->names[0] != NULL ||
-           error_set(error, ERROR_INPUT, "%s: is a recording with no burst in it, so it has no waveform. 'cunetmon stats' reads it.",
-                     self->capture.info.name);
+           error_set(
+               error, ERROR_INPUT,
+               "%s: is a recording with no burst in it, so it has no waveform. 'cunetmon stats' reads it.",
+               self->capture.info.name);
 }
 
 struct capture *recording_capture_open(struct input *input, const struct capture_options *options,
@@ -164,7 +171,11 @@ struct capture *recording_capture_open(struct input *input, const struct capture
     self->changes = g_array_new(FALSE, FALSE, sizeof(struct capture_change));
     self->capture = (struct capture){
         .operations = &operations,
-        .info = {.name = input->name, .format = "recording", .tick_hz = NS_PER_S, .channel_count = CHANNELS, .channel_names = self->names},
+        .info = {.name = input->name,
+                 .format = "recording",
+                 .tick_hz = NS_PER_S,
+                 .channel_count = CHANNELS,
+                 .channel_names = self->names},
         .progress = input_progress(input),
     };
     if (options->takes_recordings || name_channels(self, error))

@@ -81,7 +81,8 @@ bool station_poll(struct station *station, struct cunet_poll *poll, struct error
 bool station_join(struct station *station, uint32_t sa, uint32_t own, bool force, struct error *error);
 bool station_leave(struct station *station, bool force,
                    struct error *error); /* `force`: another program started it */
-/* `answered` is false where no station replied, and in a dry run; otherwise `type` is the manual's type code. */
+/* `answered` is false where no station replied, and in a dry run; otherwise `type` is the manual's type code.
+ */
 bool station_query(struct station *station, uint32_t sa, bool *answered, uint32_t *type, struct error *error);
 bool station_ping(struct station *station, uint32_t sa, struct error *error);
 bool station_resize(struct station *station, uint32_t fs, bool force, struct error *error);

@@ -29,6 +29,7 @@ struct command {
     X(demo) \
     X(stats) \
     X(dump) \
+    X(record) \
     X(learn) \
     X(run) \
     X(sim) \

@@ -38,7 +38,8 @@ const struct option_row record_option[] = {
 
 const struct option_row recording_options[] = {
     {"force", NULL, "replace a recording that exists", option_flag, AT(record.force), 0},
-    {"max-size", "SIZE", "record to a ring of files within this size, such as 2G", parse_size, AT(record.max_bytes), 0},
+    {"max-size", "SIZE", "record to a ring of files within this size, such as 2G", parse_size,
+     AT(record.max_bytes), 0},
     {"files", "N", "the files in the ring: 10 unless given", parse_files, AT(record.files), 0},
     {"keep", "WHAT", "record all, or only the cycles around errors", parse_keep, AT(keep_errors), 0},
     {0},
@@ -49,7 +50,8 @@ static bool run(void *context, const char *const *operands, struct error *error)
     struct source_settings *const settings = context;
     settings->monitor.source = operands[0];
     if (settings->monitor.record.path == NULL)
-        return error_set(error, ERROR_INPUT, "record needs -o FILE, as in: cunetmon record capture.sr -o site.pcapng");
+        return error_set(error, ERROR_INPUT,
+                         "record needs -o FILE, as in: cunetmon record capture.sr -o site.pcapng");
     return source_summarise(settings, false, error);
 }
 
@@ -57,7 +59,8 @@ const struct command command_record = {
     .name = "record",
     .operands = "[SOURCE] -o FILE",
     .summary = "write a recording, which replays as the source would",
-    .details = "It ends with a summary, at the end of the source, after --duration, or on Ctrl-C. " SOURCE_HELP,
+    .details =
+        "It ends with a summary, at the end of the source, after --duration, or on Ctrl-C. " SOURCE_HELP,
     .example = "record sim:demo --duration 2s -o site.pcapng",
     .max_operands = 1,
     .settings_size = sizeof(struct source_settings),

@@ -7,6 +7,8 @@
 #include "ui/report/names.h"
 #include "ui/report/summary.h"
 
+#include <unistd.h>
+
 static bool parse_bus(const char *text, void *member, struct error *error)
 {
     uint32_t index = 0;
@@ -147,6 +149,9 @@ static bool check_settings(const struct source_settings *settings, struct error 
                          "this needs SOURCE or --station, as in: cunetmon stats capture.sr");
     if (options->station == NULL && (settings->commands[0] != NULL || options->stay))
         return error_set(error, ERROR_INPUT, "-c and --stay are for a station; add --station");
+    if (g_strcmp0(options->record.path, "-") == 0 && isatty(STDOUT_FILENO))
+        return error_set(error, ERROR_INPUT,
+                         "a recording is not written to a terminal; name a file, or pipe it");
     if (settings->commands[0] == NULL)
         return true;
     struct console_script *const script = console_script_of(settings->commands, error);
@@ -175,8 +180,12 @@ bool source_finish(struct monitor *monitor, enum monitor_status status, struct e
     return monitor_finish(monitor, failed ? &later : error) && !failed;
 }
 
-static bool print_summary(const struct summary *summary, bool json, struct error *error)
+/* Standard output may be taken by the recording. */
+static bool print_summary(const struct summary *summary, const struct source_settings *settings, bool json,
+                          struct error *error)
 {
+    if (g_strcmp0(settings->monitor.record.path, "-") == 0)
+        return true;
     return json ? print_json(summary_json(summary), error) : print_text(summary_text(summary), error);
 }
 
@@ -189,17 +198,16 @@ static bool summarise(struct monitor *monitor, const struct source_settings *set
     const bool finished = source_finish(monitor, status, error);
     const struct summary summary = {
         .state = monitor_state(monitor),
-        .expected = settings->monitor.members,
         .ending = status == MONITOR_MORE                                   ? SUMMARY_INTERRUPTED
                   : status == MONITOR_FAILED && error->kind != ERROR_CHECK ? SUMMARY_FAILED
                                                                            : SUMMARY_COMPLETE,
     };
     if (finished)
-        return print_summary(&summary, json, error);
+        return print_summary(&summary, settings, json, error);
 
     if (error->kind != ERROR_INPUT) {
         struct error unwritten;
-        if (!print_summary(&summary, json, &unwritten) && unwritten.kind != ERROR_NONE)
+        if (!print_summary(&summary, settings, json, &unwritten) && unwritten.kind != ERROR_NONE)
             error_append(error, "\n%s", unwritten.message);
     } else if (summary.state->bursts > 0) {
         error_append(error, " No summary is written, because only the first %s could be read. %s",

@@ -19,6 +19,8 @@ struct source_settings {
 
 /* Fills a struct source_settings. */
 extern const struct option_row source_options[];
+/* Likewise: --record, and how to record. */
+extern const struct option_row record_option[], recording_options[];
 
 /* Notices go to standard error unless the options say otherwise. From here on, signals are caught. */
 struct monitor *source_open(const struct source_settings *settings, struct error *error);

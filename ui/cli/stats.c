@@ -3,7 +3,7 @@
 #include "ui/cli/source.h"
 
 struct stats_settings {
-    struct source_settings source;
+    struct source_settings source; /* first, where its options expect it */
     bool json;
 };
 
@@ -27,6 +27,6 @@ const struct command command_stats = {
     .example = "stats sim:demo --duration 2s",
     .max_operands = 1,
     .settings_size = sizeof(struct stats_settings),
-    .groups = {{options, 0}, {source_options, offsetof(struct stats_settings, source)}},
+    .groups = {{options, 0}, {source_options, 0}, {record_option, 0}, {recording_options, 0}},
     .run = run,
 };

@@ -20,7 +20,7 @@ static bool show(struct source_settings *settings, struct error *error)
     struct monitor *const monitor = source_open(settings, error);
     log->state = monitor != NULL ? monitor_state(monitor) : NULL;
     const bool done = monitor != NULL && source_command(monitor, settings, error) &&
-                      tui_run(monitor, options->members, log, interrupt_requested, error);
+                      tui_run(monitor, log->state->expected, log, interrupt_requested, error);
     /* The screen is gone, and what it had to say should outlast it. */
     for (guint i = 0; i < log->notices->len; i++)
         print_notice(NULL, g_ptr_array_index(log->notices, i));
@@ -57,7 +57,7 @@ const struct command command_watch = {
     .example = "watch sim:demo --duration 5s",
     .max_operands = 1,
     .settings_size = sizeof(struct source_settings),
-    .groups = {{source_options, 0}},
+    .groups = {{source_options, 0}, {record_option, 0}, {recording_options, 0}},
     .run = run_watch,
 };
 
@@ -68,6 +68,6 @@ const struct command command_demo = {
         "It runs until you press q. With no terminal it prints the summary of a few simulated seconds.",
     .example = "demo",
     .settings_size = sizeof(struct source_settings),
-    .groups = {{source_options, 0}},
+    .groups = {{source_options, 0}, {record_option, 0}, {recording_options, 0}},
     .run = run_demo,
 };

@@ -137,7 +137,12 @@ static bool run_step(struct job *job, const struct console_script *script, const
     if (job->options->dry_run)
         job_put(job, "writes", json_array());
     const bool done = step->verb->run(job, step, error);
-    station_emit(job->station, (struct event){.kind = EVENT_COMMAND, .sa = -1, .command = step->text, .ok = done});
+    on_event(job, &(struct event){.kind = EVENT_COMMAND,
+                                  .time_ns = station_now_ns(job->station),
+                                  .sa = -1,
+                                  .frame = -1,
+                                  .command = step->text,
+                                  .ok = done});
     job_put(job, "t", json_real((double)station_now_ns(job->station) / NS_PER_S));
     struct error ignored; /* the command's own failure matters more */
     if (!done) {

@@ -2,7 +2,9 @@
 
 #include "src/monitor/monitor.h"
 
+#include <glib.h>
 #include <string.h>
+#include <time.h>
 
 const char *const names_bus[] = {[BUS_CUNET] = "cunet", [BUS_RAW] = "raw", [BUS_SPI] = "spi", NULL};
 
@@ -23,27 +25,26 @@ const char *const names_numbering[] = {[NUMBERING_GUESS] = "guess",
                                        NULL};
 
 const char *const names_event[] = {
-    [EVENT_PACKET] = "packet",
-    [EVENT_ERROR] = "error",
-    [EVENT_JOIN] = "join",
-    [EVENT_LEAVE] = "leave",
-    [EVENT_LCARE] = "lcare",
-    [EVENT_MCARE] = "mcare",
-    [EVENT_MAIL] = "mail",
-    [EVENT_PING] = "ping",
-    [EVENT_RESIZE] = "resize",
-    [EVENT_BREAK] = "break",
-    [EVENT_CALL] = "call",
-    [EVENT_JAMMER] = "jammer",
-    [EVENT_GAP] = "gap",
-    [EVENT_STRAY] = "stray",
-    [EVENT_BURST] = "burst",
-    [EVENT_SPI] = "spi",
-    NULL,
+    [EVENT_PACKET] = "packet", [EVENT_ERROR] = "error",     [EVENT_JOIN] = "join",
+    [EVENT_LEAVE] = "leave",   [EVENT_LCARE] = "lcare",     [EVENT_MCARE] = "mcare",
+    [EVENT_MAIL] = "mail",     [EVENT_PING] = "ping",       [EVENT_RESIZE] = "resize",
+    [EVENT_BREAK] = "break",   [EVENT_CALL] = "call",       [EVENT_JAMMER] = "jammer",
+    [EVENT_GAP] = "gap",       [EVENT_STRAY] = "stray",     [EVENT_BURST] = "burst",
+    [EVENT_SPI] = "spi",       [EVENT_COMMAND] = "command", NULL,
 };
 _Static_assert(sizeof names_event / sizeof *names_event == EVENT_KINDS + 1, "each event needs a name");
 
 bool names_is_reference(const struct layout *layout)
 {
     return layout != NULL && strcmp(layout->name, "reference") == 0;
+}
+
+struct units_text names_wall_time(int64_t unix_ns)
+{
+    struct units_text result;
+    struct tm parts = {0};
+    gmtime_r(&(time_t){(time_t)(unix_ns / NS_PER_S)}, &parts);
+    const size_t size = strftime(result.text, sizeof result.text, "%Y-%m-%dT%H:%M:%S", &parts);
+    g_snprintf(result.text + size, sizeof result.text - size, ".%06dZ", (int32_t)(unix_ns % NS_PER_S / 1000));
+    return result;
 }

@@ -2,6 +2,7 @@
 #ifndef REPORT_NAMES_H
 #define REPORT_NAMES_H
 
+#include "decoders/base/units.h"
 #include "decoders/layout/layout.h"
 
 #define NAMES_REFERENCE_NOTE "this project's own, not the vendor's"
@@ -13,6 +14,9 @@ extern const char *const names_numbering[];
 extern const char *const names_event[]; /* by enum event_kind */
 
 /* Whoever names this layout to a person adds NAMES_REFERENCE_NOTE. `layout` may be NULL. */
+/* As 2026-01-31T23:59:59.123456Z. */
+struct units_text names_wall_time(int64_t unix_ns);
+
 bool names_is_reference(const struct layout *layout);
 
 #endif

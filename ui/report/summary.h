@@ -15,7 +15,6 @@ enum summary_ending {
 
 struct summary {
     const struct monitor_state *state;
-    uint64_t expected; /* --members, or 0 */
     enum summary_ending ending;
 };
 

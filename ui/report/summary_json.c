@@ -132,10 +132,9 @@ static void put_network(json_t *object, const struct summary *summary)
         json_array_append_new(stations, station_json(state, bits_pop(&rest)));
     put(object, "stations", stations);
     put(object, "missing",
-        summary->expected != 0 && stations_know_members(state)
-            ? addresses(summary->expected & ~network->members)
-            : NULL);
-    put(object, "unexpected", summary->expected != 0 ? addresses(network->heard & ~summary->expected) : NULL);
+        state->expected != 0 && stations_know_members(state) ? addresses(state->expected & ~network->members)
+                                                             : NULL);
+    put(object, "unexpected", state->expected != 0 ? addresses(network->heard & ~state->expected) : NULL);
     put(object, "links", links_json(network));
     put(object, "raw_frames", raw_frames_json(network));
     put_control(object, state);
@@ -144,11 +143,8 @@ static void put_network(json_t *object, const struct summary *summary)
 static void put_line(json_t *object, const struct monitor_state *state)
 {
     const bool found = state->line_found;
-    const struct capture_info *const source = state->source;
     put(object, "sample_rate",
-        source->resolution_ticks > 0
-            ? json_integer(llround((double)source->tick_hz / source->resolution_ticks))
-            : NULL);
+        monitor_sample_hz(state) > 0 ? json_integer(llround(monitor_sample_hz(state))) : NULL);
     put(object, "channel", found ? string(state->channel_name) : NULL);
     put(object, "baud", monitor_baud(state) != 0 ? count(monitor_baud(state)) : NULL);
     put(object, "idle",
@@ -190,6 +186,9 @@ json_t *summary_json(const struct summary *summary)
     put(object, "bus", string(names_bus[state->bus]));
     put(object, "source", string(state->source->name));
     put(object, "duration", json_real((double)state->now_ns / NS_PER_S));
+    put(object, "started",
+        state->start_unix_ns != 0 ? string(names_wall_time(state->start_unix_ns).text) : NULL);
+    put(object, "errors_only", json_boolean(state->errors_only));
     put(object, "ending", string(endings[summary->ending]));
     put_line(object, state);
     if (state->station_name != NULL)

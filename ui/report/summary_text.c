@@ -36,10 +36,15 @@ static void add_signal(GString *out, const struct summary *summary)
                                           [SUMMARY_FAILED] = ", until the source failed"};
     const struct monitor_state *const state = summary->state;
     const struct capture_info *const source = state->source;
-    const bool sampled = source->resolution_ticks > 0;
+    const bool sampled = monitor_sample_hz(state) > 0;
     add_line(out, "Source", "%s (%s%s%s), %s%s", source->name, source->format, sampled ? ", " : "",
-             sampled ? units_rate((double)source->tick_hz / source->resolution_ticks, "S/s").text : "",
+             sampled ? units_rate(monitor_sample_hz(state), "S/s").text : "",
              units_duration((double)state->now_ns).text, endings[summary->ending]);
+    if (state->start_unix_ns != 0)
+        add_line(out, "Started", "%s", names_wall_time(state->start_unix_ns).text);
+    if (state->errors_only)
+        add_line(out, "Kept", "only the cycles around errors; %" PRIu64 " quiet stretches are left out",
+                 state->skips);
     if (!state->line_found) {
         if (state->tapped)
             add_line(out, "Line", "none found");
@@ -127,9 +132,9 @@ static void add_totals(GString *out, const struct summary *summary)
     const struct cunet_network *const network = state->network;
     add_line(out, "Members", "%s",
              stations_know_members(state) ? units_set(network->members).text : "unknown");
-    if (summary->expected != 0 && stations_know_members(state)) {
-        add_line(out, "Missing", "%s", units_set(summary->expected & ~network->members).text);
-        add_line(out, "Unexpected", "%s", units_set(network->heard & ~summary->expected).text);
+    if (state->expected != 0 && stations_know_members(state)) {
+        add_line(out, "Missing", "%s", units_set(state->expected & ~network->members).text);
+        add_line(out, "Unexpected", "%s", units_set(network->heard & ~state->expected).text);
     }
     if (!state->tapped && network->care_known == 0)
         add_line(out, "Care", "unknown: %s",
