@@ -24,6 +24,16 @@ AS_IF([test "$with_libftdi" = yes], [
     AC_DEFINE([HAVE_LIBFTDI], [1], [Define to 1 to build the ftdi station.])])
 AM_CONDITIONAL([HAVE_LIBFTDI], [test "$with_libftdi" = yes])
 
+AC_ARG_WITH([libsigrok], [AS_HELP_STRING([--without-libsigrok], [leave out live analysers])], [], [with_libsigrok=check])
+AS_IF([test "$with_libsigrok" != no], [
+    PKG_CHECK_MODULES([SIGROK], [libsigrok >= 0.5.2 libusb-1.0], [with_libsigrok=yes], [
+        AS_IF([test "$with_libsigrok" = yes], [AC_MSG_ERROR([libsigrok 0.5.2 or later is missing])])
+        AC_MSG_WARN([libsigrok 0.5.2 or later is missing, so sigrok: sources will not work])])])
+AS_IF([test "$with_libsigrok" = yes], [
+    DEPS_CFLAGS="$DEPS_CFLAGS $SIGROK_CFLAGS" DEPS_LIBS="$DEPS_LIBS $SIGROK_LIBS"
+    AC_DEFINE([HAVE_LIBSIGROK], [1], [Define to 1 to build live analysers.])])
+AM_CONDITIONAL([HAVE_LIBSIGROK], [test "$with_libsigrok" = yes])
+
 PKG_CHECK_MODULES([CMOCKA], [cmocka], [], [AC_MSG_WARN([cmocka is missing, so make check will not build])])
 
 dnl The system's Python comes first, because that is the one that its pytest package serves.

@@ -16,6 +16,7 @@ libjansson-dev
 libncurses-dev
 libusb-1.0-0-dev
 libreadline-dev
+libsigrok-dev
 libzip-dev
 make
 pkg-config

@@ -1,5 +1,11 @@
-EXTRA_DIST += bench/bench.py
+EXTRA_DIST += bench/bench.py bench/live.py
 
 .PHONY: bench
 bench: all
 	$(PYTHON) -B $(top_srcdir)/bench/bench.py ./cunetmon$(EXEEXT) $(BENCH_FLAGS)
+if HAVE_LIBSIGROK
+if HAVE_LIBFTDI
+	$(MAKE) $(AM_MAKEFLAGS) tests/usb/cunetmon$(EXEEXT)
+	$(PYTHON) -B $(top_srcdir)/bench/live.py tests/usb/cunetmon$(EXEEXT)
+endif
+endif

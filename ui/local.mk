@@ -1,6 +1,7 @@
 cunetmon_SOURCES += \
 	ui/cli/arguments.c ui/cli/arguments.h \
 	ui/cli/command.c ui/cli/command.h \
+	ui/cli/devices.c \
 	ui/cli/dump.c \
 	ui/cli/help.c ui/cli/help.h \
 	ui/cli/interrupt.c ui/cli/interrupt.h \

@@ -2,6 +2,7 @@
 
 #include "decoders/base/units.h"
 #include "src/capture/formats.h"
+#include "src/capture/live.h"
 #include "src/recording/waveform.h"
 #include "src/sim/capture.h"
 
@@ -70,6 +71,7 @@ static const struct source {
     struct capture *(*open)(const char *rest, const struct capture_options *options, struct error *error);
 } sources[] = {
     {"raw:", open_as_raw},
+    {LIVE_PREFIX, live_open},
     {"sim:", sim_capture_open},
 };
 

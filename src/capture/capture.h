@@ -21,6 +21,13 @@ struct capture_options {
     /* Something that the user should know, which does not stop the capture. May be NULL. */
     void (*notice)(void *context, const char *message);
     void *context;
+
+    /* For a live analyser. 0 or NULL is not known. */
+    uint64_t baud;
+    const char *named_channels[6]; /* names or numbers that must be switched on */
+    uint32_t least_channels;
+    int64_t duration_ns; /* the reader stops there */
+    bool reconnect;
 };
 
 /* Another name for a channel, such as its path in a simulation. */
@@ -81,7 +88,7 @@ struct capture {
     double progress; /* 0 to 1, or negative where the length is unknown */
 };
 
-/* `source` is a path, "-" or "sim:SCENARIO". Files are recognised by their content. */
+/* `source` is a path, "-", "sigrok:DRIVER" or "sim:SCENARIO". Files are recognised by their content. */
 struct capture *capture_open(const char *source, const struct capture_options *options, struct error *error);
 
 static inline bool capture_read(struct capture *capture, struct capture_block *block, struct error *error)

@@ -9,3 +9,17 @@ libcunetmon_a_SOURCES += \
 	src/capture/vcd_header.c src/capture/vcd_header.h \
 	src/capture/vcd_levels.c src/capture/vcd_levels.h \
 	src/capture/writer.c src/capture/writer.h
+
+libcunetmon_a_SOURCES += \
+	src/capture/live.h \
+	src/capture/live_plan.c src/capture/live_plan.h \
+	src/capture/live_queue.c src/capture/live_queue.h \
+	src/capture/live_usb.c src/capture/live_usb.h
+if HAVE_LIBSIGROK
+libcunetmon_a_SOURCES += \
+	src/capture/live.c \
+	src/capture/live_device.c src/capture/live_device.h \
+	src/capture/live_setup.c
+else
+libcunetmon_a_SOURCES += src/capture/live_absent.c
+endif

@@ -37,10 +37,19 @@ static void pass_event(void *context, const struct event *event)
 void hub_init(struct feed_hub *hub, const struct monitor_options *options)
 {
     hub->options = *options;
-    hub->capture = (struct capture_options){.rate_hz = options->rate_hz,
-                                            .takes_recordings = options->bus != BUS_SPI,
-                                            .notice = options->notice,
-                                            .context = options->notice_context};
+    const char *const *const pins = options->spi_channels;
+    hub->capture = (struct capture_options){
+        .rate_hz = options->rate_hz,
+        .takes_recordings = options->bus != BUS_SPI,
+        .notice = options->notice,
+        .context = options->notice_context,
+        .baud = options->baud,
+        .named_channels = {options->channel, options->cyct, pins[PIN_CS], pins[PIN_SCK], pins[PIN_MOSI],
+                           pins[PIN_MISO]},
+        .least_channels = options->bus == BUS_SPI ? SPI_PINS : 1,
+        .duration_ns = options->duration_ns,
+        .reconnect = options->reconnect,
+    };
     hub->sink = (struct event_sink){options->events.wanted | (options->keep_errors ? KEPT_EVENTS : 0),
                                     pass_event, hub};
     hub->state.bus = options->bus;

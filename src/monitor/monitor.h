@@ -39,6 +39,7 @@ struct monitor_options {
     const char *layout;         /* a path, "reference" or "none" */
     uint64_t members;           /* the stations that should be there */
     int64_t duration_ns;        /* stop after this much of the source's time */
+    bool reconnect;             /* wait for an analyser that has failed */
     struct ring_options record; /* with no path, nothing is recorded */
     bool keep_errors;           /* and only the cycles around them */
 

@@ -34,6 +34,7 @@ struct command {
     X(run) \
     X(sim) \
     X(timing) \
+    X(devices) \
     /* end */
 /* clang-format on */
 

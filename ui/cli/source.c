@@ -1,6 +1,7 @@
 #include "ui/cli/source.h"
 
 #include "decoders/base/units.h"
+#include "src/capture/live.h"
 #include "ui/cli/interrupt.h"
 #include "ui/cli/print.h"
 #include "ui/console/console.h"
@@ -67,7 +68,8 @@ static bool parse_command(const char *text, void *member, struct error *error)
 const struct option_row source_options[] = {
     {"channel", "NAME|N", "the channel that carries the bus", option_text, AT(channel), 0},
     {"baud", "RATE", "pulses a second, such as 12M; a bit is two pulses", option_rate, AT(baud), 0},
-    {"rate", "RATE", "the sample rate of raw samples, such as 48M", option_rate, AT(rate_hz), 0},
+    {"rate", "RATE", "the sample rate of raw samples or an analyser, such as 48M", option_rate, AT(rate_hz),
+     0},
     {"bus", "BUS", "cunet (the default), spi for an MKY44-SPI's lines, or raw for bits", parse_bus, AT(bus),
      0},
     {"layout", "LAYOUT", "a packet layout file, reference (this project's own) or none", parse_layout,
@@ -87,6 +89,8 @@ const struct option_row source_options[] = {
      AT(long_frame), 0},
     {"duration", "TIME", "stop after this much of the source, such as 10m", option_duration, AT(duration_ns),
      0},
+    {"reconnect", NULL, "if the analyser stalls or is unplugged, wait for it and go on", option_flag,
+     AT(reconnect), 0},
     {"station", "STATION", "a chip to read: ftdi[:...], spidev:PATH, mmap:PATH or sim[:SCENARIO]",
      option_text, AT(station), 0},
     {"command", "COMMAND", "a command for the station first, such as 'join 60'; may be repeated",
@@ -147,6 +151,8 @@ static bool check_settings(const struct source_settings *settings, struct error 
     if (options->source == NULL && options->station == NULL)
         return error_set(error, ERROR_INPUT,
                          "this needs SOURCE or --station, as in: cunetmon stats capture.sr");
+    if (options->reconnect && (options->source == NULL || !g_str_has_prefix(options->source, LIVE_PREFIX)))
+        return error_set(error, ERROR_INPUT, "--reconnect is for a live analyser, such as sigrok:fx2lafw");
     if (options->station == NULL && (settings->commands[0] != NULL || options->stay))
         return error_set(error, ERROR_INPUT, "-c and --stay are for a station; add --station");
     if (g_strcmp0(options->record.path, "-") == 0 && isatty(STDOUT_FILENO))

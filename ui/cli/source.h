@@ -6,9 +6,8 @@
 #include "ui/cli/option.h"
 
 #define SOURCE_HELP                                                                                          \
-    "SOURCE is a capture file, - for standard input, or sim:SCENARIO. --station may stand instead of it or " \
-    "beside it. What the options leave open is found "                                                       \
-    "from the signal."
+    "SOURCE is a capture file, - for standard input, sigrok:DRIVER or sim:SCENARIO. --station may stand "    \
+    "instead of it or beside it. What the options leave open is found from the signal."
 
 #define SOURCE_MAX_COMMANDS 64
 
