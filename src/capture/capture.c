@@ -18,10 +18,9 @@ static const struct format {
     bool (*recognise)(const struct input *input);
     struct capture *(*open)(struct input *input, const struct capture_options *options, struct error *error);
 } formats[] = {
-    {capture_session_recognise, capture_session_open},
-    {recording_recognise, recording_capture_open},
-    {capture_saleae_recognise, capture_saleae_open},
-    {capture_vcd_recognise, capture_vcd_open},
+    {capture_session_recognise, capture_session_open}, {recording_recognise, recording_capture_open},
+    {capture_saleae_recognise, capture_saleae_open},   {capture_vcd_recognise, capture_vcd_open},
+    {capture_csv_recognise, capture_csv_open},
 };
 
 static bool peek(struct input *input, const struct capture_options *options, struct error *error)

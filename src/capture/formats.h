@@ -24,6 +24,9 @@ struct capture *capture_saleae_folder_open(const char *path, const struct captur
 bool capture_vcd_recognise(const struct input *input);
 struct capture *capture_vcd_open(struct input *input, const struct capture_options *options,
                                  struct error *error);
+bool capture_csv_recognise(const struct input *input);
+struct capture *capture_csv_open(struct input *input, const struct capture_options *options,
+                                 struct error *error);
 struct capture *capture_raw_open(struct input *input, const struct capture_options *options,
                                  struct error *error);
 

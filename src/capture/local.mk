@@ -1,5 +1,8 @@
 libcunetmon_a_SOURCES += \
 	src/capture/capture.c src/capture/capture.h \
+	src/capture/csv.c src/capture/csv_cell.c src/capture/csv_cell.h src/capture/csv_header.c \
+	src/capture/csv_rows.c src/capture/csv_rows.h src/capture/csv_table.c src/capture/csv_table.h \
+	src/capture/csv_volts.c src/capture/threshold.c src/capture/threshold.h \
 	src/capture/dsl.c \
 	src/capture/foreign.c src/capture/formats.h \
 	src/capture/raw.c \

@@ -12,7 +12,7 @@ from conftest import CAPTURES, VECTORS
 
 CLEAN = VECTORS / "clean.sr"
 SAMPLES = zipfile.ZipFile(CLEAN).read("logic-1-1")
-TEXT = "Time [s],Channel 0\r\n0.000000,1\r\n0.000125,0\r\n0.000250,1\r\n"
+TEXT = "Notes on line 3\r\nThe press stopped twice, at 9 and at 11.\r\n"
 needs_sigrok = pytest.mark.skipif(not shutil.which("sigrok-cli"), reason="sigrok-cli is not installed")
 
 
