@@ -86,6 +86,7 @@ void analyser_start(struct analyser *self)
     self->starts += !self->running;
     self->running = true;
     self->origin_us = g_get_monotonic_time() - paced_us(self, self->position);
+    usb_set_timer();
 }
 
 int64_t analyser_ready_us(const struct analyser *self, size_t count)

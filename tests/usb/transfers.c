@@ -43,7 +43,7 @@ static struct pending *next(int64_t *due_us)
     return first;
 }
 
-static void set_timer(void)
+void usb_set_timer(void)
 {
     int64_t due_us;
     struct itimerspec setting = {0};
@@ -71,7 +71,7 @@ int libusb_submit_transfer(struct libusb_transfer *transfer)
         return LIBUSB_ERROR_NO_DEVICE;
     struct pending pending = {.submitted_us = g_get_monotonic_time(), .transfer = transfer};
     g_queue_push_tail(&queue, g_memdup2(&pending, sizeof pending));
-    set_timer();
+    usb_set_timer();
     return 0;
 }
 
@@ -81,7 +81,7 @@ int libusb_cancel_transfer(struct libusb_transfer *transfer)
         struct pending *pending = link->data;
         if (pending->transfer == transfer) {
             pending->cancelled = true;
-            set_timer();
+            usb_set_timer();
             return 0;
         }
     }
@@ -113,7 +113,7 @@ int libusb_handle_events_timeout(G_GNUC_UNUSED libusb_context *ctx, G_GNUC_UNUSE
     struct pending *pending = next(&due_us);
     if (pending != NULL && due_us <= now_us)
         finish(pending, now_us);
-    set_timer();
+    usb_set_timer();
     return 0;
 }
 
@@ -131,7 +131,7 @@ int libusb_get_next_timeout(G_GNUC_UNUSED libusb_context *ctx, G_GNUC_UNUSED str
 const struct libusb_pollfd **libusb_get_pollfds(G_GNUC_UNUSED libusb_context *ctx)
 {
     const struct libusb_pollfd **list = g_new0(const struct libusb_pollfd *, 2);
-    set_timer();
+    usb_set_timer();
     list[0] = &timer;
     return list;
 }

@@ -38,5 +38,7 @@ void usb_unplug(libusb_device *device, int64_t away_ms);
 bool usb_is_gone(const libusb_device_handle *handle);
 /* Frees every device. */
 void usb_detach_all(void);
+/* For a device whose transfers have just become due, as when it starts. */
+void usb_set_timer(void);
 
 #endif
