@@ -11,6 +11,7 @@ libcunetmon_a_SOURCES += \
 	decoders/line/decoder.c decoders/line/decoder.h \
 	decoders/line/filter.c decoders/line/filter.h \
 	decoders/line/habit.c decoders/line/habit.h \
+	decoders/line/kinds.c decoders/line/kinds.h \
 	decoders/line/packed.c decoders/line/packed.h \
 	decoders/line/probe.c decoders/line/probe.h \
 	decoders/line/raw.c decoders/line/raw.h \

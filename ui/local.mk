@@ -3,13 +3,16 @@ cunetmon_SOURCES += \
 	ui/cli/command.c ui/cli/command.h \
 	ui/cli/devices.c \
 	ui/cli/dump.c \
+	ui/cli/export.c \
 	ui/cli/help.c ui/cli/help.h \
+	ui/cli/info.c \
 	ui/cli/interrupt.c ui/cli/interrupt.h \
 	ui/cli/learn.c \
 	ui/cli/main.c \
 	ui/cli/option.c ui/cli/option.h \
 	ui/cli/print.c ui/cli/print.h \
 	ui/cli/record.c \
+	ui/cli/progress.c ui/cli/progress.h \
 	ui/cli/sim.c \
 	ui/cli/source.c ui/cli/source.h \
 	ui/cli/stats.c \
@@ -25,6 +28,7 @@ cunetmon_SOURCES += \
 	ui/report/safe.c ui/report/safe.h \
 	ui/report/spi_report.c ui/report/spi_report.h \
 	ui/report/stations.c ui/report/stations.h \
+	ui/report/inventory_report.c ui/report/inventory_report.h \
 	ui/report/summary.h \
 	ui/report/summary_json.c \
 	ui/report/summary_text.c

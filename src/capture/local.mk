@@ -11,6 +11,9 @@ libcunetmon_a_SOURCES += \
 	src/capture/vcd.c src/capture/vcd_channels.c \
 	src/capture/vcd_header.c src/capture/vcd_header.h \
 	src/capture/vcd_levels.c src/capture/vcd_levels.h \
+	src/capture/export.c src/capture/export.h \
+	src/capture/stretch.c src/capture/stretch.h \
+	src/capture/vcd_writer.c src/capture/vcd_writer.h \
 	src/capture/writer.c src/capture/writer.h
 
 libcunetmon_a_SOURCES += \

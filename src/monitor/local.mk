@@ -11,5 +11,6 @@ libcunetmon_a_SOURCES += \
 	src/monitor/spi_pins.c src/monitor/spi_pins.h \
 	src/monitor/station_feed.c src/monitor/station_feed.h \
 	src/monitor/strobe.c src/monitor/strobe.h \
+	src/monitor/inventory.c src/monitor/inventory.h \
 	src/monitor/tap.h \
 	src/monitor/wire.c src/monitor/wire.h

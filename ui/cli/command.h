@@ -30,6 +30,8 @@ struct command {
     X(stats) \
     X(dump) \
     X(record) \
+    X(info) \
+    X(export) \
     X(learn) \
     X(run) \
     X(sim) \

@@ -85,7 +85,7 @@ static bool stream(struct dump *dump, struct monitor *monitor, struct error *err
     enum monitor_status status =
         source_command(monitor, &dump->settings->source, error) ? MONITOR_MORE : MONITOR_FAILED;
     while (status == MONITOR_MORE && !dump->past_end && !dump->unwritable && !interrupt_requested()) {
-        status = monitor_step(monitor, until_ns, error);
+        status = source_step(monitor, &dump->settings->source, until_ns, error);
         flush(dump);
     }
     const bool finished = source_finish(monitor, status, error);

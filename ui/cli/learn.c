@@ -136,7 +136,7 @@ static bool gather(struct source_settings source, struct gathering *gathering, s
     gathering->state = monitor_state(monitor);
     enum monitor_status status = source_command(monitor, &source, error) ? MONITOR_MORE : MONITOR_FAILED;
     while (status == MONITOR_MORE && !gathering->full && !interrupt_requested()) {
-        status = monitor_step(monitor, INT64_MAX, error);
+        status = source_step(monitor, &source, INT64_MAX, error);
         vote_on_data(gathering);
     }
     const bool done = source_finish(monitor, status, error);

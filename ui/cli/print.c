@@ -1,5 +1,6 @@
 #include "ui/cli/print.h"
 
+#include "ui/cli/progress.h"
 #include "ui/report/safe.h"
 
 #include <errno.h>
@@ -24,6 +25,8 @@ static int write_all(int descriptor, const GString *text)
 
 bool print_flush(GString *text, struct error *error)
 {
+    if (text->len > 0)
+        progress_before_results();
     const int cause = write_all(STDOUT_FILENO, text);
     g_string_truncate(text, 0);
     return cause == 0 || error_set(error, cause == EPIPE ? ERROR_NONE : ERROR_INPUT,
@@ -63,6 +66,7 @@ void print_notice(void *context, const char *message)
         g_string_append(text, i > 0 ? "\n  " : "");
         safe_append(text, lines[i]);
     }
+    progress_clear();
     write_all(STDERR_FILENO, g_string_append_c(text, '\n'));
     g_strfreev(lines);
     g_string_free(text, TRUE);

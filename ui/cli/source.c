@@ -4,6 +4,7 @@
 #include "src/capture/live.h"
 #include "ui/cli/interrupt.h"
 #include "ui/cli/print.h"
+#include "ui/cli/progress.h"
 #include "ui/console/console.h"
 #include "ui/report/names.h"
 #include "ui/report/summary.h"
@@ -179,10 +180,19 @@ struct monitor *source_open(const struct source_settings *settings, struct error
     return monitor;
 }
 
+enum monitor_status source_step(struct monitor *monitor, const struct source_settings *settings,
+                                int64_t until_ns, struct error *error)
+{
+    const struct monitor_state *const state = monitor_state(monitor);
+    progress_update(state->progress, state->now_ns, settings->monitor.duration_ns);
+    return monitor_step(monitor, until_ns, error);
+}
+
 bool source_finish(struct monitor *monitor, enum monitor_status status, struct error *error)
 {
     struct error later;
     const bool failed = status == MONITOR_FAILED;
+    progress_clear();
     return monitor_finish(monitor, failed ? &later : error) && !failed;
 }
 
@@ -200,7 +210,7 @@ static bool summarise(struct monitor *monitor, const struct source_settings *set
 {
     enum monitor_status status = source_command(monitor, settings, error) ? MONITOR_MORE : MONITOR_FAILED;
     while (status == MONITOR_MORE && !interrupt_requested())
-        status = monitor_step(monitor, INT64_MAX, error);
+        status = source_step(monitor, settings, INT64_MAX, error);
     const bool finished = source_finish(monitor, status, error);
     const struct summary summary = {
         .state = monitor_state(monitor),

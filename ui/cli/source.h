@@ -27,6 +27,10 @@ struct monitor *source_open(const struct source_settings *settings, struct error
 /* Runs the commands given with -c, while the monitor goes on. Their output comes as notices. */
 bool source_command(struct monitor *monitor, const struct source_settings *settings, struct error *error);
 
+/* monitor_step(), with a progress bar on a terminal. source_finish() wipes it. */
+enum monitor_status source_step(struct monitor *monitor, const struct source_settings *settings,
+                                int64_t until_ns, struct error *error);
+
 /*
  * Finishes a run whose last step gave `status`. If that step failed, its error stays and this fails too.
  */

@@ -1,0 +1,13 @@
+/* A stretch of another capture, as a capture of its own whose ticks count from the stretch's start. */
+#ifndef CAPTURE_STRETCH_H
+#define CAPTURE_STRETCH_H
+
+#include "src/capture/capture.h"
+
+/*
+ * `to_ns` is 0 for the source's end. The source is closed with the stretch. Reading gives CAPTURE_WAIT while
+ * it passes over what comes before, and fails if the source ends there.
+ */
+struct capture *capture_stretch(struct capture *source, int64_t from_ns, int64_t to_ns);
+
+#endif

@@ -1,0 +1,203 @@
+#include "src/monitor/inventory.h"
+
+#include "decoders/base/units.h"
+#include "decoders/line/kinds.h"
+#include "decoders/spi/tap_guess.h"
+
+#define WINDOW_EDGES 28000  /* a whole cycle of a full bus */
+#define ALL_EDGES 1000000   /* shared out where there are many channels */
+#define MAX_SPI_CHANNELS 64 /* with edges; the search tries every pair */
+
+/* A channel's edges are judged a window at a time. The first full one is kept, to compare the channels. */
+struct inventory_window {
+    GArray *kept;
+    bool kept_level;
+    uint64_t judged_edges; /* the channel's total at the latest judgement */
+    bool levels[2];        /* which it has had */
+};
+
+void inventory_init(struct inventory *inventory, const struct capture_info *source)
+{
+    struct error none; /* only a channel that is asked for can be missing */
+    *inventory = (struct inventory){.source = source};
+    (void)scout_init(&inventory->scout, &(struct scout_options){0}, source, &none);
+    inventory->count = inventory->scout.count;
+    inventory->channels = g_new0(struct inventory_channel, inventory->count);
+    inventory->windows = g_new0(struct inventory_window, inventory->count);
+    for (uint32_t i = 0; i < inventory->count; i++)
+        inventory->windows[i].kept = g_array_new(FALSE, FALSE, sizeof(int64_t));
+}
+
+void inventory_clear(struct inventory *inventory)
+{
+    for (uint32_t i = 0; i < inventory->count; i++)
+        g_array_free(inventory->windows[i].kept, TRUE);
+    g_free(inventory->windows);
+    g_free(inventory->channels);
+    scout_clear(&inventory->scout);
+}
+
+static struct inventory_channel manchester(const struct line_probe_result *probe, bool packets)
+{
+    return (struct inventory_channel){.kind = INVENTORY_MANCHESTER,
+                                      .rate_hz = (double)probe->config.baud,
+                                      .idle = probe->config.idle,
+                                      .packets = packets,
+                                      .too_slow = probe->verdict == LINE_PROBE_TOO_SLOW};
+}
+
+static struct inventory_channel classify(struct line_probe_input input)
+{
+    const double tick_hz = (double)input.tick_hz;
+    double width = 0;
+    bool level = false;
+    double period = line_strobe_period(&input, &width, &level);
+    if (period > 0)
+        return (struct inventory_channel){.kind = INVENTORY_STROBE,
+                                          .level = level,
+                                          .rate_hz = tick_hz / period,
+                                          .width_ns = width * NS_PER_S / tick_hz};
+    period = line_clock_period(&input);
+    if (period > 0)
+        return (struct inventory_channel){.kind = INVENTORY_CLOCK, .rate_hz = tick_hz / period};
+
+    input.packets = true;
+    const struct line_probe_result bus = line_probe(&input);
+    if (bus.verdict >= LINE_PROBE_TOO_SLOW)
+        return manchester(&bus, true);
+    if (bus.verdict == LINE_PROBE_CLOCK)
+        return (struct inventory_channel){.kind = INVENTORY_CLOCK,
+                                          .rate_hz = tick_hz / (2 * bus.typical_ticks)};
+    input.packets = false;
+    const struct line_probe_result any = line_probe(&input);
+    if (any.verdict == LINE_PROBE_FOUND)
+        return manchester(&any, false);
+    const double baud = line_uart_baud(&input);
+    if (baud > 0)
+        return (struct inventory_channel){.kind = INVENTORY_UART, .rate_hz = baud};
+    return (struct inventory_channel){.kind = INVENTORY_OTHER,
+                                      .width_ns = bus.typical_ticks * NS_PER_S / tick_hz,
+                                      .too_slow = bus.verdict == LINE_PROBE_BLURRED};
+}
+
+static uint32_t window_edges(const struct inventory *inventory)
+{
+    return MIN(WINDOW_EDGES, MAX(ALL_EDGES / inventory->count, 2000));
+}
+
+static void judge(struct inventory *inventory, uint32_t index)
+{
+    const struct scout_channel *const seen = &inventory->scout.channels[index];
+    const struct inventory_channel verdict = classify((struct line_probe_input){
+        .edges = (const int64_t *)(const void *)seen->edges->data,
+        .count = seen->edges->len,
+        .start_tick = seen->start_tick,
+        .end_tick = inventory->end_tick,
+        .start_level = seen->start_level,
+        .tick_hz = inventory->source->tick_hz,
+        .resolution_ticks = MAX(inventory->source->resolution_ticks, 1),
+    });
+    struct inventory_channel *const channel = &inventory->channels[index];
+    if (channel->kind <= INVENTORY_OTHER || verdict.kind == INVENTORY_MANCHESTER)
+        *channel = verdict;
+    inventory->windows[index].judged_edges = seen->total_edges;
+}
+
+/* Traffic may begin late, so a channel is judged again whenever its edges have grown by a quarter. */
+static void end_window(struct inventory *inventory, uint32_t index)
+{
+    struct scout_channel *const seen = &inventory->scout.channels[index];
+    struct inventory_window *const window = &inventory->windows[index];
+    const uint32_t count = seen->edges->len;
+    window->levels[seen->start_level] |= seen->started;
+    if (count > 0 && !inventory->channels[index].packets && 4 * seen->total_edges >= 5 * window->judged_edges)
+        judge(inventory, index);
+    if (count > window->kept->len && window->kept->len < window_edges(inventory)) {
+        g_array_append_vals(g_array_set_size(window->kept, 0), seen->edges->data, count);
+        window->kept_level = seen->start_level;
+    }
+    seen->start_level ^= count % 2 != 0;
+    seen->start_tick = inventory->end_tick;
+    g_array_set_size(seen->edges, 0);
+}
+
+static void end_windows(struct inventory *inventory, bool only_full)
+{
+    for (uint32_t i = 0; i < inventory->count; i++)
+        if (!only_full || inventory->scout.channels[i].edges->len >= window_edges(inventory))
+            end_window(inventory, i);
+}
+
+void inventory_block(struct inventory *inventory, const struct capture_block *block)
+{
+    if (block->kind == CAPTURE_WAIT || block->kind == CAPTURE_END)
+        return;
+    if (block->kind == CAPTURE_GAP) {
+        end_windows(inventory, false);
+        scout_restart(&inventory->scout);
+        inventory->gaps++;
+    }
+    for (size_t done = 0, step; block->kind != CAPTURE_GAP && done < block->count; done += step) {
+        step = MIN(block->count - done, SCOUT_SLICE_SAMPLES);
+        if (block->kind == CAPTURE_SAMPLES) {
+            inventory->end_tick = block->end_tick - (int64_t)(block->count - done - step);
+            scout_samples(&inventory->scout, block->samples + done * inventory->source->unit_size,
+                          (uint32_t)step, inventory->end_tick - (int64_t)step);
+        } else {
+            inventory->end_tick = block->changes[done + step - 1].tick;
+            scout_changes(&inventory->scout, block->changes + done, step);
+        }
+        end_windows(inventory, true);
+    }
+    inventory->end_tick = block->end_tick;
+}
+
+static void find_spi(struct inventory *inventory)
+{
+    struct spi_trace traces[MAX_SPI_CHANNELS];
+    const char *names[MAX_SPI_CHANNELS];
+    struct inventory_channel *channels[MAX_SPI_CHANNELS];
+    uint32_t count = 0;
+    for (uint32_t i = 0; i < inventory->count && count < MAX_SPI_CHANNELS; i++) {
+        const struct inventory_window *const window = &inventory->windows[i];
+        if (window->kept->len == 0 || inventory->channels[i].packets)
+            continue;
+        traces[count] = (struct spi_trace){(const int64_t *)(const void *)window->kept->data,
+                                           window->kept->len, window->kept_level};
+        names[count] = inventory->source->channel_names[inventory->channels[i].number];
+        channels[count++] = &inventory->channels[i];
+    }
+    int32_t pins[SPI_PINS] = {SPI_UNDECIDED, SPI_UNDECIDED, SPI_UNDECIDED, SPI_UNDECIDED};
+    spi_guess_by_name(names, count, pins);
+    const bool named = pins[PIN_MOSI] >= 0;
+    const enum spi_guess guess = spi_guess_by_signal(traces, count, pins);
+    for (enum spi_pin pin = 0; pin < SPI_PINS && guess != GUESS_NONE; pin++) {
+        if (pins[pin] < 0)
+            continue;
+        struct inventory_channel *const channel = channels[pins[pin]];
+        *channel = (struct inventory_channel){
+            .number = channel->number,
+            .edges = channel->edges,
+            .kind = INVENTORY_SPI,
+            .rate_hz = pin == PIN_SCK && channel->kind == INVENTORY_CLOCK ? channel->rate_hz : 0,
+            .pin = pin,
+            .pin_is_guess = (pin == PIN_MOSI || pin == PIN_MISO) && !named && guess != GUESS_CERTAIN,
+        };
+    }
+}
+
+void inventory_finish(struct inventory *inventory)
+{
+    end_windows(inventory, false);
+    for (uint32_t i = 0; i < inventory->count; i++) {
+        struct inventory_channel *const channel = &inventory->channels[i];
+        const bool *const levels = inventory->windows[i].levels;
+        channel->number = inventory->scout.channels[i].number;
+        channel->edges = inventory->scout.channels[i].total_edges;
+        if (channel->edges == 0 && (levels[0] || levels[1])) {
+            channel->kind = levels[0] != levels[1] ? INVENTORY_CONSTANT : INVENTORY_OTHER;
+            channel->level = levels[1];
+        }
+    }
+    find_spi(inventory);
+}
