@@ -40,6 +40,7 @@ include src/monitor/local.mk
 include ui/local.mk
 include ui/console/local.mk
 include ui/tui/local.mk
+include wireshark/local.mk
 include tests/local.mk
 include tests/usb/local.mk
 include tests/lint.mk

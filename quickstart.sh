@@ -28,6 +28,7 @@ python3-pytest
 sigrok-cli
 time
 tmux
+tshark
 '
 
 usage() {

@@ -3,8 +3,8 @@
 find_code = $(shell cd $(top_srcdir) && find decoders src ui tests bench -name '$(1)' | sort)
 tidy_targets = $(addsuffix .tidy,$(call find_code,*.c))
 
-.PHONY: format lint lint-clang-format lint-clang-tidy lint-flake8 lint-mypy lint-shellcheck
-lint: lint-clang-format lint-clang-tidy lint-flake8 lint-mypy lint-shellcheck
+.PHONY: format lint lint-clang-format lint-clang-tidy lint-flake8 lint-luacheck lint-mypy lint-shellcheck
+lint: lint-clang-format lint-clang-tidy lint-flake8 lint-luacheck lint-mypy lint-shellcheck
 
 format:
 	cd $(top_srcdir) && clang-format -i $(call find_code,*.[ch])
@@ -21,10 +21,13 @@ lint-clang-tidy: $(tidy_targets)
 lint-flake8:
 	cd $(top_srcdir) && flake8 $(call find_code,*.py)
 
+lint-luacheck:
+	cd $(top_srcdir) && luacheck --quiet --no-color wireshark
+
 lint-mypy:
 	cd $(top_srcdir) && mypy --cache-dir=/dev/null $(filter-out tests/%,$(call find_code,*.py))
 
 lint-shellcheck:
 	cd $(top_srcdir) && shellcheck *.sh .ci/run $(call find_code,*.sh)
 
-EXTRA_DIST += .ci/run .clang-format .clang-tidy
+EXTRA_DIST += .ci/run .clang-format .clang-tidy .luacheckrc

@@ -18,7 +18,7 @@ struct spread {
 /* Of the times from every `step`th edge to the one `span` later. There must be one such pair. */
 static struct spread spread_of(const struct line_probe_input *input, size_t first, size_t step, size_t span)
 {
-    g_autofree int64_t *const ticks = g_new0(int64_t, input->count);
+    g_autofree int64_t *ticks = g_new0(int64_t, input->count);
     size_t count = 0;
     for (size_t i = first; i + span < input->count; i += step)
         ticks[count++] = input->edges[i + span] - input->edges[i];

@@ -21,6 +21,8 @@ struct export_job {
     struct capture_writer *session;
     GArray *held_blocks, *held_changes; /* until a writer is open */
     int64_t end_tick;
+    uint64_t gaps;                            /* that a session cannot show */
+    int64_t gap_ticks[2];                     /* the first one's start and end */
     int64_t last_ticks[CAPTURE_MAX_CHANNELS]; /* of each channel's latest edge, or 0 */
     uint64_t short_pulses;                    /* under a sample wide */
 };
@@ -78,8 +80,7 @@ static double choose_rate(const struct export_job *job)
 
 static struct units_text time_of(const struct export_job *job, int64_t tick)
 {
-    return units_duration((double)job->options->from_ns +
-                          (double)tick * NS_PER_S / (double)job->info.tick_hz);
+    return units_duration((double)tick * NS_PER_S / (double)job->info.tick_hz);
 }
 
 static bool write_block(struct export_job *job, const struct capture_block *block, struct error *error)
@@ -92,12 +93,12 @@ static bool write_block(struct export_job *job, const struct capture_block *bloc
     }
     if (job->as_vcd)
         return vcd_writer_write(job->vcd, block, error);
-    if (block->kind == CAPTURE_GAP)
-        return error_set(error, ERROR_INPUT,
-                         "%s: has no samples from %s to %s, and a .sr file would show that as a silent bus. "
-                         "Export it as .vcd, or leave the gap out with --from and --to.",
-                         job->info.name, time_of(job, job->end_tick).text,
-                         time_of(job, block->end_tick).text);
+    if (block->kind == CAPTURE_GAP && job->gaps++ == 0) {
+        job->gap_ticks[0] = job->end_tick;
+        job->gap_ticks[1] = block->end_tick;
+    }
+    const struct capture_block still = {.kind = CAPTURE_CHANGES, .end_tick = block->end_tick};
+    block = block->kind == CAPTURE_GAP ? &still : block;
     if (block->kind == CAPTURE_CHANGES && (double)block->end_tick / job->info.resolution_ticks > MAX_SAMPLES)
         return error_set(error, ERROR_INPUT,
                          "%s: would be over %.0f billion samples as a .sr file. Export it as .vcd, or a part "
@@ -193,6 +194,13 @@ bool export_capture(struct capture *capture, const struct export_options *option
                        "lost. A higher --output-rate keeps them.",
                        options->path, job.short_pulses,
                        units_rate((double)job.info.tick_hz / job.info.resolution_ticks, "S/s").text);
+    if (done && job.gaps > 0)
+        capture_notice(notices,
+                       "%s: shows %" G_GUINT64_FORMAT
+                       " gap%s in the source as a silent bus, the first from %s to "
+                       "%s in the new file. A .vcd file marks gaps as unknown.",
+                       options->path, job.gaps, job.gaps == 1 ? "" : "s",
+                       time_of(&job, job.gap_ticks[0]).text, time_of(&job, job.gap_ticks[1]).text);
     vcd_writer_abandon(job.vcd);
     capture_writer_abandon(job.session);
     g_array_free(job.held_blocks, TRUE);

@@ -7,7 +7,6 @@
 struct export_options {
     const char *path; /* ends in .sr or .vcd */
     uint64_t rate_hz; /* at which to sample a capture of changes, or 0 to choose */
-    int64_t from_ns;  /* where the capture began in its source, for messages */
     /* Called for each block. When it returns false, the file ends there. */
     bool (*go_on)(const struct capture *capture);
 };

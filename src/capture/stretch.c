@@ -1,6 +1,7 @@
 #include "src/capture/stretch.h"
 
 #include "decoders/base/units.h"
+#include "src/capture/formats.h"
 
 #include <glib.h>
 #include <string.h>
@@ -10,6 +11,7 @@
 struct stretch {
     struct capture base;
     struct capture *source;
+    const struct capture_options *notices;
     int64_t from_tick, to_tick;
     int64_t end_tick;                     /* the source's, so far */
     uint8_t levels[CAPTURE_MAX_CHANNELS]; /* before the stretch; unknown once they are handed on */
@@ -50,6 +52,20 @@ static void cut_changes(struct stretch *self, struct capture_block *block, bool 
     block->count = self->changes->len;
 }
 
+static bool begin_after_gap(struct stretch *self, struct error *error)
+{
+    const struct capture_info *const info = &self->base.info;
+    const double end_s = (double)self->end_tick / (double)info->tick_hz;
+    if (self->end_tick >= self->to_tick)
+        return error_set(error, ERROR_INPUT,
+                         "%s: has a gap over all of that stretch, until %.6f s. Give a later one.",
+                         info->name, end_s);
+    capture_notice(self->notices, "%s: has a gap until %.9f s, so times count from there.", info->name,
+                   end_s);
+    self->from_tick = self->end_tick;
+    return true;
+}
+
 static bool read_stretch(struct capture *capture, struct capture_block *block, struct error *error)
 {
     struct stretch *const self = (struct stretch *)capture;
@@ -66,6 +82,9 @@ static bool read_stretch(struct capture *capture, struct capture_block *block, s
             units_duration((double)self->end_tick * NS_PER_S / (double)capture->info.tick_hz).text);
     if (block->kind != CAPTURE_END && block->kind != CAPTURE_WAIT)
         self->end_tick = block->end_tick;
+    if (block->kind == CAPTURE_GAP && starting && self->end_tick > self->from_tick && self->notices != NULL &&
+        !begin_after_gap(self, error))
+        return false;
 
     if (block->kind == CAPTURE_SAMPLES)
         cut_samples(self, block);
@@ -91,7 +110,8 @@ static void close_stretch(struct capture *capture)
     g_free(self);
 }
 
-struct capture *capture_stretch(struct capture *source, int64_t from_ns, int64_t to_ns)
+struct capture *capture_stretch(struct capture *source, int64_t from_ns, int64_t to_ns,
+                                const struct capture_options *notices)
 {
     static const struct capture_operations operations = {.read = read_stretch, .close = close_stretch};
     struct stretch *const self = g_new0(struct stretch, 1);
@@ -99,6 +119,7 @@ struct capture *capture_stretch(struct capture *source, int64_t from_ns, int64_t
         (struct capture){.operations = &operations, .info = source->info, .progress = source->progress};
     self->base.info.endless = source->info.endless && to_ns == 0;
     self->source = source;
+    self->notices = notices;
     self->from_tick = MIN(to_ticks(from_ns, source->info.tick_hz), INT64_MAX - 1);
     self->to_tick = to_ns != 0 ? MAX(to_ticks(to_ns, source->info.tick_hz), self->from_tick + 1) : INT64_MAX;
     self->changes = g_array_new(FALSE, FALSE, sizeof(struct capture_change));

@@ -10,6 +10,7 @@
 #define CHANNELS (ITEM_LANES + 1)
 #define BLOCK_CHANGES 8192
 #define NARROW_PULSES 0.3 /* how wide a pulse is drawn that was too narrow for a receiver */
+#define WIDE_PULSES 0.7   /* how much is added to a longer run of a bad width */
 #define LOOK_AHEAD 1000   /* items that may come before the line is known */
 
 struct waveform {
@@ -22,7 +23,8 @@ struct waveform {
     int64_t last_tick[CHANNELS];
     GArray *changes; /* lanes overlap, so some wait for the next block */
     guint given;
-    struct item stop; /* a gap or the end, which follows the changes */
+    int64_t end_tick;
+    enum item_kind stop; /* a gap, a skip or the end, which follows the changes; else 0 */
 };
 
 static void add(struct waveform *self, uint16_t channel, int64_t tick, bool level)
@@ -36,20 +38,46 @@ static void add(struct waveform *self, uint16_t channel, int64_t tick, bool leve
     g_array_append_vals(self->changes, &(struct capture_change){tick, channel, level}, 1);
 }
 
+/* Where the edge before pulse `i` is drawn, in pulses. The run of a bad width keeps one that no receiver
+ * accepts. */
+static double edge_place(const struct line_burst *burst, uint32_t i, uint32_t run_start)
+{
+    if (i == 0 || burst->bad_pulse < run_start || burst->bad_pulse >= i)
+        return i;
+    return i - run_start == 1 ? run_start + NARROW_PULSES : i + WIDE_PULSES;
+}
+
 static void add_burst(struct waveform *self, uint16_t lane, const struct line_burst *burst)
 {
     const double pulse_ns = (double)burst->length_ps / 1000 / burst->pulse_count;
-    const enum line_idle idle = self->lines[lane].config.idle;
     bool level = !bits_test(burst->pulses, 0);
-    if (!self->started[lane] || self->levels[lane] != level)
-        add(self, lane, self->started[lane] ? burst->start_ns - llround(pulse_ns * 2 * LINE_IDLE_PULSES) : 0,
-            level);
-    for (uint32_t i = 0; i <= burst->pulse_count; i++) {
-        level = i < burst->pulse_count ? bits_test(burst->pulses, i) : !level;
-        const double at = i > 0 && i - 1 == burst->bad_pulse ? i - 1 + NARROW_PULSES : i;
-        if (i < burst->pulse_count || (burst->flags & LINE_CONTINUES) == 0 || idle == LINE_IDLE_AUTO)
-            add(self, lane, burst->start_ns + llround(at * pulse_ns), level);
+    if (!self->started[lane])
+        add(self, lane, 0, level);
+    else if ((burst->flags & LINE_CONTINUED) == 0)
+        add(self, lane, burst->start_ns - llround(pulse_ns * 2 * LINE_IDLE_PULSES), level);
+    const uint32_t last = burst->pulse_count - ((burst->flags & LINE_CONTINUES) != 0 ? 1U : 0);
+    for (uint32_t i = 0, run_start = 0; i <= last; i++) {
+        if (i < burst->pulse_count && bits_test(burst->pulses, i) == level)
+            continue;
+        level = !level;
+        add(self, lane, burst->start_ns + llround(edge_place(burst, i, run_start) * pulse_ns), level);
+        run_start = i;
     }
+}
+
+/* At the start and after a gap, each channel rests. */
+static void add_rests(struct waveform *self)
+{
+    for (uint16_t lane = 0; lane < ITEM_LANES; lane++)
+        if (!self->started[lane] && self->lines[lane].config.idle != LINE_IDLE_AUTO)
+            add(self, lane, 0, self->lines[lane].config.idle == LINE_IDLE_HIGH);
+    if (!self->started[STROBE] && self->names[STROBE] != NULL)
+        add(self, STROBE, 0, true);
+}
+
+static int64_t pulses_ns(const struct waveform *self, uint32_t pulses)
+{
+    return pulses * NS_PER_S / (int64_t)self->lines[0].config.baud;
 }
 
 static gint compare_changes(gconstpointer a, gconstpointer b)
@@ -71,6 +99,7 @@ static bool next_item(struct waveform *self, struct item *item, struct error *er
 static int64_t gather(struct waveform *self, struct error *error)
 {
     struct item item = {.kind = ITEM_BURST};
+    add_rests(self);
     for (const guint most = self->changes->len + BLOCK_CHANGES;
          self->changes->len < most && item.kind != ITEM_TIME;) {
         if (!next_item(self, &item, error))
@@ -78,26 +107,36 @@ static int64_t gather(struct waveform *self, struct error *error)
         if (item.kind == ITEM_BURST) {
             add_burst(self, item.lane, item.burst);
         } else if (item.kind == ITEM_MARK && self->names[STROBE] != NULL) {
-            add(self, STROBE, 0, true);
             add(self, STROBE, item.time_ns, false);
-            add(self, STROBE, item.time_ns + 2 * NS_PER_S / (int64_t)self->lines[0].config.baud, true);
+            add(self, STROBE, item.time_ns + pulses_ns(self, 2), true);
         } else if (item.kind == ITEM_GAP || item.kind == ITEM_SKIP || item.kind == ITEM_END) {
-            self->stop = item;
+            self->stop = item.kind;
             break;
         }
     }
-    return item.time_ns;
+    return MAX(item.time_ns, self->end_tick);
 }
 
-static bool give_stop(struct waveform *self, struct capture_block *block)
+/* A record tells where a gap begins. It ends shortly before the next sign of the line. */
+static bool give_gap(struct waveform *self, struct capture_block *block, struct error *error)
 {
-    *block = (struct capture_block){.kind = self->stop.kind == ITEM_END ? CAPTURE_END : CAPTURE_GAP,
-                                    .end_tick = self->stop.time_ns};
+    struct item item;
+    if (!next_item(self, &item, error))
+        return false;
+    const bool sampled = item.kind == ITEM_TIME && self->stop == ITEM_GAP && item.time_ns > self->end_tick;
+    if (!sampled && item.kind != ITEM_BURST && item.kind != ITEM_MARK && item.kind != ITEM_END) {
+        *block = (struct capture_block){.kind = CAPTURE_WAIT};
+        return true;
+    }
+    g_queue_push_head(&self->ahead, g_memdup2(&item, sizeof item));
+    const int64_t lead_ns = item.kind == ITEM_END ? 0 : pulses_ns(self, 2 * LINE_IDLE_PULSES);
+    self->end_tick = MAX(self->end_tick, item.time_ns - lead_ns);
+    *block = (struct capture_block){.kind = CAPTURE_GAP, .end_tick = self->end_tick};
     for (uint32_t channel = 0; channel < CHANNELS; channel++) {
         self->started[channel] = false;
-        self->last_tick[channel] = self->stop.time_ns;
+        self->last_tick[channel] = self->end_tick;
     }
-    self->stop.kind = self->stop.kind == ITEM_END ? ITEM_END : 0;
+    self->stop = item.kind == ITEM_END ? ITEM_END : 0;
     return true;
 }
 
@@ -107,15 +146,17 @@ static bool read_block(struct capture *capture, struct capture_block *block, str
     GArray *const changes = self->changes;
     g_array_remove_range(changes, 0, self->given);
     self->given = 0;
-    if (self->stop.kind != 0)
-        return give_stop(self, block);
+    *block = (struct capture_block){.kind = CAPTURE_END, .end_tick = self->end_tick};
+    if (self->stop != 0)
+        return self->stop == ITEM_END || give_gap(self, block, error);
     int64_t end_tick = gather(self, error);
     if (end_tick < 0)
         return false;
     g_array_sort(changes, compare_changes);
     const struct capture_change *const first = (const struct capture_change *)(const void *)changes->data;
-    if (self->stop.kind != 0 && changes->len > 0)
-        self->stop.time_ns = end_tick = MAX(end_tick, first[changes->len - 1].tick + 1);
+    if (self->stop != 0 && changes->len > 0)
+        end_tick = MAX(end_tick, first[changes->len - 1].tick + 1);
+    self->end_tick = end_tick;
     while (self->given < changes->len && first[self->given].tick < end_tick)
         self->given++;
     for (uint32_t channel = 0; channel < CHANNELS; channel++)
@@ -152,6 +193,8 @@ static bool name_channels(struct waveform *self, struct error *error)
             g_queue_push_tail(&self->ahead, g_memdup2(&item, sizeof item));
         }
     }
+    if (recording_header(self->reader)->bus == ITEM_BUS_HLS && self->names[1] == NULL)
+        self->names[1] = "lane 1"; /* its line record may come after the other lane's first burst */
     self->names[STROBE] = self->lines[0].strobe_name[0] != '\0' ? self->lines[0].strobe_name : NULL;
     return self->names[0] != NULL ||
            error_set(

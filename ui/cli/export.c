@@ -11,6 +11,7 @@
 
 struct export_settings {
     struct export_options file;
+    int64_t from_ns;
     int64_t to_ns; /* 0 for the end */
     uint64_t rate_hz;
     bool force;
@@ -20,7 +21,7 @@ struct export_settings {
 static const struct option_row options[] = {
     {"output", "FILE", "a sigrok session (.sr) or a value change dump (.vcd)", option_text, AT(file.path),
      'o'},
-    {"from", "TIME", "where the stretch begins, such as 1.5ms", option_time, AT(file.from_ns), 0},
+    {"from", "TIME", "where the stretch begins, such as 1.5ms", option_time, AT(from_ns), 0},
     {"to", "TIME", "where it ends", option_duration, AT(to_ns), 0},
     {"force", NULL, "replace the file if it exists", option_flag, AT(force), 0},
     {"rate", "RATE", "the sample rate of raw samples, such as 48M", option_rate, AT(rate_hz), 0},
@@ -39,7 +40,7 @@ static bool check_settings(const struct export_settings *settings, const char *s
     if (!export_knows(path))
         return error_set(error, ERROR_INPUT, "%s: the name tells the format, so end it in .sr or .vcd.",
                          path);
-    if (settings->to_ns != 0 && settings->to_ns <= settings->file.from_ns)
+    if (settings->to_ns != 0 && settings->to_ns <= settings->from_ns)
         return error_set(error, ERROR_INPUT,
                          "--to is not after --from, so the stretch is empty; make it later");
     if (output_is_file(path, source) || (colon != NULL && output_is_file(path, colon + 1)) ||
@@ -69,7 +70,7 @@ static bool run(void *context, const char *const *operands, struct error *error)
     struct capture *const source = capture_open(operands[0], &reading, error);
     if (source == NULL)
         return false;
-    struct capture *const stretch = capture_stretch(source, settings->file.from_ns, settings->to_ns);
+    struct capture *const stretch = capture_stretch(source, settings->from_ns, settings->to_ns, &reading);
     interrupt_catch();
     settings->file.go_on = go_on;
     const bool done =

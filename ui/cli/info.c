@@ -58,7 +58,7 @@ static bool run(void *context, const char *const *operands, struct error *error)
     if (capture->info.endless && settings->duration_ns == 0)
         settings->duration_ns = NS_PER_S;
     if (settings->duration_ns != 0)
-        capture = capture_stretch(capture, 0, settings->duration_ns);
+        capture = capture_stretch(capture, 0, settings->duration_ns, NULL);
     interrupt_catch();
     const bool done = report(capture, settings, error);
     capture_close(capture);

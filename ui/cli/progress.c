@@ -84,7 +84,7 @@ void progress_clear(void)
 {
     if (bar.columns == 0)
         return;
-    g_autofree char *const blank = g_strdup_printf("\r%*s\r", bar.columns, "");
+    g_autofree char *blank = g_strdup_printf("\r%*s\r", bar.columns, "");
     bar.columns = 0;
     put(blank);
 }

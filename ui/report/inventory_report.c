@@ -128,7 +128,7 @@ GString *inventory_text(const struct inventory *inventory, bool whole)
 
 static json_t *text_json(const char *text)
 {
-    g_autofree char *const valid = g_utf8_make_valid(text, -1);
+    g_autofree char *valid = g_utf8_make_valid(text, -1);
     return json_string(valid);
 }
 

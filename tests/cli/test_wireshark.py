@@ -1,0 +1,126 @@
+"""The dissector, in tshark: it must read a recording as cunetmon does."""
+import collections
+import os
+import random
+import shutil
+import subprocess
+
+import pytest
+from conftest import SOURCE
+
+FAULTY = """
+length = 20ms
+[network]
+fs = 5
+layout = {layout}
+[line]
+{line}
+[station 0-5]
+values = random
+[mail]
+station = 1
+to = 2
+text = hello
+at = 2ms
+[flip]
+probability = 3%
+[noise]
+probability = 3%
+[truncate]
+probability = 3%
+"""
+pytestmark = pytest.mark.skipif(not shutil.which("tshark"), reason="tshark is not installed")
+
+
+def tshark(recording, *fields, where="cunetmon", options=(), complaint=""):
+    """The fields of each record that passes the filter. The recording's folder stands for the user's data folder."""
+    home = str(recording.parent)
+    done = subprocess.run(
+        ["tshark", "-X", f"lua_script:{SOURCE / 'wireshark' / 'cunetmon.lua'}", "-r", recording, "-Y", where,
+         *options, "-T", "fields", *(f"-e{name if '.' in name else 'cunetmon.' + name}" for name in fields)],
+        env={**os.environ, "HOME": home, "XDG_DATA_HOME": home, "XDG_DATA_DIRS": home},
+        capture_output=True, text=True, timeout=120, check=True)
+    assert complaint in done.stderr if complaint else "cunetmon" not in done.stderr, done.stderr
+    return [tuple(line.split("\t")) for line in done.stdout.splitlines()]
+
+
+def record(cunetmon, folder, layout="reference", line=""):
+    (folder / "net.ini").write_text(FAULTY.format(layout=layout, line=line))
+    cunetmon("record", f"sim:{folder / 'net.ini'}", "-o", folder / "net.pcapng", "--layout", layout)
+    return folder / "net.pcapng"
+
+
+def assert_same_reading(cunetmon, recording, *options):
+    rows = tshark(recording, "verdict", "kind", "sa", "data", "status", "damaged", options=["-2"])
+    assert not any(row[5] for row in rows)
+    verdicts = collections.Counter(row[0] for row in rows if row[0] not in ("", "cut"))
+    assert verdicts == cunetmon.stats(recording, *options)["packets"]
+    assert min(verdicts.values()) > 0 and len(verdicts) == 4
+    events = cunetmon.events(recording, "--event", "packet", *options)
+    assert ([(int(sa), data, int(status, 16)) for verdict, kind, sa, data, status, _ in rows
+             if (verdict, kind) == ("good", "data")]
+            == [(event["sa"], event["data"].lower(), int(event["status"], 16)) for event in events
+                if event["kind"] == "data"])
+
+
+def random_layout(seed):
+    chance = random.Random(seed)
+    fields = [("kind", 3), ("sa", 8), ("unknown-pad", 3), ("data", 64), ("status", "FS + 1"), ("crc", 16)]
+    chance.shuffle(fields)
+    lines = [f"{name} = {width} " + " ".join(
+        option for option in ["lsb-first", "inverted"] + ["last-byte-first"] * (width in (16, 64))
+        if chance.random() < 0.5) for name, width in fields]
+    return "\n".join([
+        "[layout]", f'name = "plant # {seed}"', "start = 1110 0010 1001 1001 0110  ; breaks the code", "[FIELDS]", *lines,
+        "[crc]", "polynomial = 1021H", f"initial = {chance.randrange(65536)}", f"final-xor = {chance.randrange(65536):#x}",
+        f"input = {['wire-order', 'reversed', 'bytes-mirrored'][seed % 3]}",
+        "[kind]", "data = 5", "call = 1", "mail-req = 2", "mail-block = 3", "mail-eot = 4", ""])
+
+
+@pytest.mark.parametrize("line", ["", "idle = high\npolarity = inverted"])
+def test_reference_layout(cunetmon, tmp_path, line):
+    assert_same_reading(cunetmon, record(cunetmon, tmp_path, line=line))
+
+
+@pytest.mark.parametrize("seed, encoding", enumerate(["utf-8", "utf-8-sig", "utf-16"]))
+def test_installed_layout(cunetmon, tmp_path, seed, encoding):
+    layout = tmp_path / "cunetmon" / "layouts" / "plant.layout"
+    layout.parent.mkdir(parents=True)
+    layout.write_bytes(random_layout(seed).replace("\n", "\r\n").encode(encoding))
+    assert_same_reading(cunetmon, record(cunetmon, tmp_path, layout), "--layout", layout)
+
+
+def test_layout_by_preference(cunetmon, tmp_path):
+    layout = tmp_path / "elsewhere.txt"
+    layout.write_text(random_layout(7))
+    recording = record(cunetmon, tmp_path, layout)
+    bursts = tshark(recording, "verdict", "_ws.col.Info", where="cunetmon.record == burst")
+    assert bursts and all(not verdict and "no layout explains" in info for verdict, info in bursts)
+    preference = ["-o", f"cunetmon.layout:{layout}"]
+    assert set(tshark(recording, "layout", where="cunetmon.sa == 2", options=preference)) == {("plant # 7",)}
+
+    layout.write_text(random_layout(7).replace("1021H", "much"))
+    assert not tshark(recording, "sa", where="cunetmon.verdict", options=preference, complaint="'much' is no number")
+
+
+def test_station_records(cunetmon, tmp_path):
+    recording = tmp_path / "station.pcapng"
+    cunetmon("record", "sim:demo", "--station", "sim", "-c", "join 60", "--duration", "120ms", "-o", recording)
+    rows = tshark(recording, "record", "source", "baud", "sample_rate", "command", "sa", "damaged",
+                  where="cunetmon.record != burst")
+    assert not any(row[6] for row in rows)
+    assert "demo" in rows[0][1]
+    assert [(row[2], float(row[3])) for row in rows if row[0] == "2"] == [("12000000", 48e6)]
+    assert "join 60" in [row[4] for row in rows]
+    assert "60" in [row[5] for row in rows if row[0] == "9"]
+
+
+def test_damaged_record(cunetmon, tmp_path):
+    recording = record(cunetmon, tmp_path)
+    content = bytearray(recording.read_bytes())
+    at = 0
+    while content[at] != 6 or content[at + 28] != 3:
+        at += int.from_bytes(content[at + 4:at + 8], "little")
+    content[at + 31:at + 33] = b"\xff\xff"  # its count of pulses
+    recording.write_bytes(content)
+    assert tshark(recording, "_ws.col.Info", where="cunetmon.damaged") == [("[unreadable record]",)]

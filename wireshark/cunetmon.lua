@@ -1,0 +1,345 @@
+-- A Wireshark dissector for cunetmon's recordings. docs/wireshark.md has its use, and docs/recordings.md the format.
+local folder = debug.getinfo(1, "S").source:match("^@?(.*[/\\])") or "./"
+local layouts = dofile(folder .. "cunetmon_layout.lua")
+
+local VERSION = 1
+local CRC_BYTES = 4
+local NO_PULSE = 65535
+local STATIONS = 64
+local RECORDS = {"header", "line", "burst", "gap", "mark", "time", "end", "skip", "poll", "command", "mail", "ping"}
+local BUSES = {[0] = "CUnet", "HLS", "raw"}
+local PHASES = {[0] = "unknown", "stopped", "monitor", "start", "call", "run", "break"}
+local RESULTS = {[0] = "ok", "NORDY", "NOEX"}
+local STATION_TYPES = {"MEM", "I/O", "owned"}
+
+local proto = Proto("cunetmon", "cunetmon recording")
+proto.prefs.layout = Pref.string("Layout file", "", "The one layout to read packets with; empty for the installed ones")
+
+local fields, registered = {}, {}
+for _, row in ipairs({
+    {"record", "uint8", "Record", base.DEC, RECORDS}, {"lane", "uint8", "Lane"},
+    {"version", "uint16", "Format version"}, {"bus", "uint8", "Bus", base.DEC, BUSES},
+    {"flags", "uint8", "Flags", base.HEX},
+    {"polarity", "uint8", "Polarity", base.DEC, {[0] = "unknown", "normal", "inverted"}},
+    {"members", "uint64", "Expected members", base.HEX}, {"start", "uint64", "Start, in ns since 1970"},
+    {"ring", "uint32", "Number in its ring"}, {"source", "string", "Source"}, {"station", "string", "Station"},
+    {"chip", "string", "Chip"}, {"baud", "uint64", "Baud rate"}, {"sample_rate", "double", "Sample rate"},
+    {"idle", "uint8", "Idle level", base.DEC, {[0] = "either", "low", "high"}}, {"channel", "uint32", "Channel"},
+    {"channel_name", "string", "Channel name"}, {"cyct", "string", "#CYCT channel"},
+    {"pulse_count", "uint16", "Pulse count"}, {"bad_pulse", "uint16", "First pulse of a bad width"},
+    {"spikes", "uint32", "Spikes"}, {"length_ps", "uint64", "Length in ps"}, {"pulses", "string", "Pulses"},
+    {"layout", "string", "Layout"}, {"verdict", "string", "Verdict"}, {"bits", "string", "Bits"},
+    {"fs", "uint8", "Final station"}, {"kind", "string", "Kind"}, {"sa", "uint16", "Station address"},
+    {"type", "string", "Station type"}, {"op", "string", "Operation"}, {"arg", "uint16", "Argument"},
+    {"seq", "uint16", "Sequence"}, {"reply0", "string", "Reply to public frame 0"},
+    {"reply1", "string", "Reply to public frame 1"}, {"data", "bytes", "Data"},
+    {"status", "uint64", "Receive status", base.HEX}, {"hears", "uint8", "Hears"},
+    {"crc", "uint16", "CRC", base.HEX}, {"unknown", "string", "Unknown field"},
+    {"phase", "uint8", "Phase", base.DEC, PHASES}, {"own", "uint8", "Owned blocks"},
+    {"rfr", "uint64", "RFR", base.HEX}, {"lfr", "uint64", "LFR", base.HEX}, {"mfr", "uint64", "MFR", base.HEX},
+    {"lcare", "uint64", "LCARE"}, {"mcare", "uint64", "MCARE"},
+    {"succeeded", "bool", "Succeeded"}, {"command", "string", "Command"},
+    {"src", "uint8", "Source station"}, {"dst", "uint8", "Destination station"},
+    {"result", "uint8", "Result", base.DEC, RESULTS}, {"partial", "bool", "Start missed"},
+    {"retries", "uint32", "Retries"}, {"cycles", "uint32", "Cycles"}, {"blocks", "uint32", "Blocks read", base.HEX},
+}) do
+    fields[row[1]] = ProtoField[row[2]]("cunetmon." .. row[1], table.unpack(row, 3))
+    registered[#registered + 1] = fields[row[1]]
+end
+proto.fields = registered
+
+local bad_packet = ProtoExpert.new("cunetmon.error", "Bad packet", expert.group.CHECKSUM, expert.severity.ERROR)
+local lost = ProtoExpert.new("cunetmon.gap", "Samples were lost", expert.group.SEQUENCE, expert.severity.WARN)
+local damaged = ProtoExpert.new("cunetmon.damaged", "Unreadable record", expert.group.MALFORMED, expert.severity.ERROR)
+proto.experts = {bad_packet, lost, damaged}
+
+local function layout_paths()
+    if proto.prefs.layout ~= "" then
+        return {proto.prefs.layout}
+    end
+    local folders, paths = {folder, folder .. "../layouts"}, {}
+    local home = os.getenv("XDG_DATA_HOME") or (os.getenv("HOME") or "") .. "/.local/share"
+    for data in (home .. ":" .. (os.getenv("XDG_DATA_DIRS") or "/usr/local/share:/usr/share")):gmatch("[^:]+") do
+        folders[#folders + 1] = data .. "/cunetmon/layouts"
+    end
+    for _, place in ipairs(folders) do
+        if Dir.exists(place) then
+            for name in Dir.open(place, ".layout") do
+                paths[#paths + 1] = place .. "/" .. name
+            end
+        end
+    end
+    table.sort(paths)
+    return paths
+end
+
+-- A reading is a layout and a polarity. `chosen` keeps each frame's, since Wireshark comes back in any order.
+local readings, chosen, latest, first, is_cunet, is_readable
+
+function proto.init()
+    readings, chosen, latest, first, is_cunet, is_readable = nil, {}, nil, nil, true, true
+end
+
+local function load_readings()
+    readings = {}
+    for _, path in ipairs(layout_paths()) do
+        local layout, cause = layouts.read(path)
+        if not layout then
+            report_failure("cunetmon: " .. cause)
+        end
+        for _, inverted in ipairs(layout and {false, true} or {}) do
+            -- Those with a CRC are tried first, as they seldom fit by chance.
+            table.insert(readings, layout.crc and 1 or #readings + 1, {layout = layout, inverted = inverted})
+        end
+    end
+end
+
+local function decode(reading, pulses, bad_width)
+    return layouts.decode(reading.layout, reading.inverted and layouts.invert(pulses) or pulses, bad_width)
+end
+
+-- The reading that last gave a good packet stays, until another passes its CRC.
+local function choose(pulses, bad_width)
+    local packet = latest and decode(latest, pulses, bad_width)
+    if packet and packet.verdict == "good" then
+        return latest, packet
+    end
+    if not readings then
+        load_readings()
+    end
+    for _, reading in ipairs(readings) do
+        local trial = (not latest or reading.layout.crc) and decode(reading, pulses, bad_width)
+        if trial and trial.verdict == "good" then
+            latest, first = reading, first or reading
+            return reading, trial
+        end
+    end
+    return latest, packet
+end
+
+-- Walks through a record's fields, and adds them to the tree.
+local Cursor = {}
+Cursor.__index = Cursor
+
+function Cursor:take(size)
+    self.at = self.at + size
+    assert(self.at <= self.tvb:len() - CRC_BYTES, "it is too short for its fields")
+    return self.tvb(self.at - size, size)
+end
+
+-- Returns the value, if it has up to 4 bytes. It is not shown if it is `unknown`, or if that is true.
+function Cursor:number(name, size, unknown)
+    local range = self:take(size)
+    local value = size <= 4 and range:le_uint() or range:le_uint64()
+    if unknown == true or value == unknown then
+        return nil
+    end
+    self.tree:add(fields[name], range, value)
+    return value
+end
+
+function Cursor:text(name)
+    local range = self:take(self:take(2):le_uint())
+    local text = range:string(ENC_UTF_8):gsub("[\1-\31\127]", "?")
+    if text ~= "" then
+        self.tree:add(fields[name], range, text)
+    end
+    return text
+end
+
+local BITS_OF_BYTE = {}
+for byte = 0, 255 do
+    local digits = {}
+    for place = 0, 7 do
+        digits[place + 1] = bit.band(bit.rshift(byte, place), 1) == 1 and "1" or "0"
+    end
+    BITS_OF_BYTE[string.char(byte)] = table.concat(digits)
+end
+
+local function bits_of(range)
+    return (range:raw():gsub(".", BITS_OF_BYTE))
+end
+
+local function add_status(tree, range, stations)
+    local mask = UInt64(0)
+    for _, sa in ipairs(stations) do
+        mask = mask:bor(UInt64(1):lshift(sa))
+    end
+    local list = tree:add(fields.status, range, mask)
+    for _, sa in ipairs(stations) do
+        list:add(fields.hears, range, sa)
+    end
+end
+
+-- Returns words for the Info column.
+local function add_fields(tree, pulses_range, layout, packet)
+    local words = {}
+    for place, span in ipairs(packet.spans) do
+        local field = layout.fields[place]
+        local value = packet.values[field.name]
+        local from = math.floor(span.first / 8)
+        local range = pulses_range(from, math.min(math.ceil((span.first + span.count) / 8), pulses_range:len()) - from)
+        if not field.known then
+            tree:add(fields.unknown, range, value):append_text(" (" .. field.name .. ")")
+        elseif field.name == "status" then
+            add_status(tree, range, value)
+        elseif field.name == "data" then
+            tree:add(fields.data, ByteArray.new(value):tvb("Data")())
+            words[#words + 1] = "data=" .. value
+        elseif field.name == "crc" then
+            local item = tree:add(fields.crc, range, value)
+            item:append_text(value ~= packet.computed_crc and (", should be 0x%04x"):format(packet.computed_crc) or "")
+        else
+            value = field.meanings and (field.meanings[value] or tostring(value)) or value
+            tree:add(fields[field.name], range, value)
+            words[#words + 1] = value ~= 0 and value ~= "none" and field.name ~= "sa" and field.name .. "=" .. value or nil
+        end
+    end
+    return table.concat(words, " ")
+end
+
+local show = {}
+
+function show.header(cursor)
+    cursor:take(#"cunetmon")
+    is_readable = cursor:number("version", 2) == VERSION
+    if not is_readable then
+        cursor.tree:add_proto_expert_info(damaged, "This version of the format needs a newer dissector")
+        return "of another version"
+    end
+    is_cunet = BUSES[cursor:number("bus", 1)] == "CUnet"
+    cursor:number("flags", 1)
+    cursor:number("polarity", 1)
+    cursor:number("members", 8)
+    cursor:number("start", 8)
+    cursor:number("ring", 4, 0)
+    return table.concat({cursor:text("source"), cursor:text("station"), cursor:text("chip")}, " ")
+end
+
+function show.line(cursor)
+    local baud = cursor:number("baud", 8)
+    local rate = cursor:take(16)
+    cursor.tree:add(fields.sample_rate, rate, rate(0, 8):le_uint64():tonumber() / rate(8, 8):le_float())
+    cursor:take(17) -- the scale of the widths
+    cursor:number("idle", 1)
+    cursor:number("channel", 4)
+    local name = cursor:text("channel_name")
+    cursor:text("cyct")
+    return name .. " at " .. tostring(baud) .. " bps"
+end
+
+function show.burst(cursor, pinfo)
+    local cut = cursor:number("flags", 1) ~= 0
+    local count = cursor:number("pulse_count", 2)
+    local bad_width = cursor:number("bad_pulse", 2, NO_PULSE) ~= nil
+    cursor:number("spikes", 2)
+    cursor:number("length_ps", 8)
+    local range = cursor:take(math.ceil(count / 8))
+    local pulses = bits_of(range):sub(1, count)
+    cursor.tree:add(fields.pulses, range, pulses)
+
+    local reading, packet
+    if chosen[pinfo.number] == nil and is_cunet then
+        reading, packet = choose(pulses, bad_width)
+        chosen[pinfo.number] = reading or false
+    else
+        reading = chosen[pinfo.number] or is_cunet and first
+        packet = reading and decode(reading, pulses, bad_width)
+    end
+    if not packet then
+        return ("of %d pulses%s"):format(count, is_cunet and ", which no layout explains" or "")
+    end
+
+    local verdict = cut and packet.verdict ~= "good" and "cut" or packet.verdict
+    local tree = cursor.tree:add(fields.layout, range, reading.layout.name)
+    local item = tree:add(fields.verdict, range, verdict)
+    for _, name in ipairs({"bits", "fs"}) do
+        if packet[name] then
+            tree:add(fields[name], range, packet[name])
+        end
+    end
+    local words = add_fields(tree, range, reading.layout, packet)
+    if verdict == "good" then
+        pinfo.cols.src = packet.values.sa and "SA " .. packet.values.sa or ""
+        return words
+    elseif verdict == "cut" then
+        return "cut by the capture"
+    end
+    item:add_proto_expert_info(bad_packet, "Fails the " .. verdict .. " test")
+    return "[" .. verdict .. " error] " .. words
+end
+
+function show.gap(cursor)
+    cursor.tree:add_proto_expert_info(lost)
+    return "in the samples"
+end
+
+function show.time(cursor)
+    cursor:number("spikes", 4)
+end
+show["end"] = show.time
+
+function show.poll(cursor)
+    local phase = cursor:number("phase", 1)
+    local parts = bits_of(cursor:take(1))
+    local function lacks(part)
+        return parts:sub(part, part) == "0"
+    end
+    cursor:number("flags", 1)
+    for _, row in ipairs({{"sa", 1, 1}, {"own", 1, 1}, {"fs", 1, 2}, {"baud", 8, 1}, {"rfr", 8, 3}, {"lfr", 8, 4},
+                          {"mfr", 8, 5}, {"lcare", 8, 6}, {"mcare", 8, 6}}) do
+        cursor:number(row[1], row[2], lacks(row[3]))
+    end
+    local blocks = {}
+    for place in bits_of(cursor:take(8)):gmatch("()1") do
+        blocks[place - 1] = cursor.tree:add(fields.data, cursor:take(8)):prepend_text(("SA %d: "):format(place - 1))
+    end
+    for sa = 0, STATIONS - 1 do
+        local range = cursor:take(1)
+        if blocks[sa] and STATION_TYPES[range:uint()] then
+            blocks[sa]:add(fields.type, range, STATION_TYPES[range:uint()])
+        end
+    end
+    return "phase=" .. (PHASES[phase] or phase)
+end
+
+function show.command(cursor)
+    local succeeded = cursor:take(1)
+    cursor.tree:add(fields.succeeded, succeeded)
+    return cursor:text("command") .. (succeeded:uint() == 0 and " (failed)" or "")
+end
+
+function show.ping(cursor, pinfo)
+    pinfo.cols.src = "SA " .. (cursor:number("src", 1, 255) or "?")
+    pinfo.cols.dst = "SA " .. (cursor:number("dst", 1, 255) or "?")
+end
+
+function show.mail(cursor, pinfo)
+    show.ping(cursor, pinfo)
+    local result = cursor:number("result", 1)
+    cursor.tree:add(fields.partial, cursor:take(1))
+    cursor:number("retries", 4, 0xffffffff)
+    cursor:number("cycles", 4, 0xffffffff)
+    cursor:number("blocks", 4)
+    cursor.tree:add(fields.data, cursor:take(8 * cursor:take(1):uint()))
+    return RESULTS[result]
+end
+
+function proto.dissector(tvb, pinfo, root)
+    pinfo.cols.protocol = "cunetmon"
+    local tree = root:add(proto, tvb())
+    local read, words = pcall(function()
+        local cursor = setmetatable({tvb = tvb, tree = tree, at = 0}, Cursor)
+        local name = RECORDS[cursor:number("record", 1)] or "unknown record"
+        cursor:number("lane", 1)
+        local shown = (is_readable or name == "header") and show[name]
+        return name .. " " .. (shown and shown(cursor, pinfo) or "")
+    end)
+    if not read then
+        tree:add_proto_expert_info(damaged, "Unreadable record: " .. words)
+    end
+    pinfo.cols.info = read and words or "[unreadable record]"
+    return tvb:len()
+end
+
+DissectorTable.get("wtap_encap"):add((wtap_encaps or wtap).USER0, proto)

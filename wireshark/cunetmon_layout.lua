@@ -1,0 +1,244 @@
+-- Reads layout files (docs/layouts.md), and judges a burst by one as cunetmon does. cunetmon.lua loads it.
+-- Pulses and bits are strings of 0 and 1, which serve in every version of Lua that Wireshark comes with.
+local layouts = {}
+
+local FORMAT = 1
+local MAX_FS = 63
+local MAX_FILE_BYTES = 1048576
+local IDLE_PULSES = 8
+local FLIPPED = {["0"] = "1", ["1"] = "0"}
+local BIT_OF_PAIR = {["01"] = "1", ["10"] = "0"}
+
+-- Each known field's greatest width, and the section that gives its codes.
+local ROLES = {
+    kind = {16, "kind"}, sa = {16}, type = {16, "type"}, op = {16, "op"}, arg = {16}, seq = {16},
+    reply0 = {16, "reply"}, reply1 = {16, "reply"}, data = {64}, status = {64}, crc = {16},
+}
+local OPTIONS = {["msb-first"] = true, ["lsb-first"] = true, ["last-byte-first"] = true, inverted = true}
+
+function layouts.invert(bits)
+    return (bits:gsub(".", FLIPPED))
+end
+
+local function mirror_bytes(bits)
+    return (bits:gsub("..?.?.?.?.?.?.?", string.reverse))
+end
+
+local CRC_INPUTS = {["wire-order"] = tostring, reversed = string.reverse, ["bytes-mirrored"] = mirror_bytes}
+
+local function need(value, ...)
+    return value or error(string.format(...), 0)
+end
+
+local function number(text)
+    local lower = text:lower()
+    local hex = lower:match("^0x(%x+)$") or lower:match("^(%x+)h$")
+    return need(hex and tonumber(hex, 16) or tonumber(lower:match("^%d+$") or ""), "'%s' is no number", text)
+end
+
+-- All that matters in a layout is ASCII, so UTF-16 and UTF-32 need only lose their zeros.
+local function plain_text(bytes)
+    local text = bytes:gsub("\0", "")
+    return (text:gsub("^\239\187\191", ""):gsub("^\255\254", ""):gsub("^\254\255", ""))
+end
+
+-- The values by section and key, and the keys of [fields] in order.
+local function read_sections(text)
+    local sections, order, section = {layout = {}, fields = {}, crc = {}}, {}, nil
+    for line in text:gmatch("[^\r\n]+") do
+        local bare = (" " .. line):gsub("%s[#;].*", "")
+        local title = bare:match("^%s*%[%s*(.-)%s*%]")
+        if title then
+            section = sections[title:lower()] or {}
+            sections[title:lower()] = section
+        elseif bare:find("%S") then
+            local key, value = bare:match("^%s*(.-)%s*=%s*(.-)%s*$")
+            need(key and section, "expected 'key = value' under a [section], not '%.60s'", line)
+            key = key:lower()
+            need(not section[key], "'%s' is given twice", key)
+            section[key] = select(2, line:match("^[^=]*=%s*([\"'])(.-)%1")) or value
+            order[#order + 1] = section == sections.fields and key or nil
+        end
+    end
+    return sections, order
+end
+
+local function parse_field(name, sections)
+    local role = need(ROLES[name] or name:find("^unknown") and {math.huge}, "'%s' is no field's name", name)
+    local width, options = sections.fields[name]:lower():gsub("%s*%+%s*", "+"):match("^([^%s,]*)(.*)")
+    local field = {name = name, known = ROLES[name] ~= nil, width = name ~= "status" and number(width) or nil}
+    need(not field.width or field.width >= 1 and field.width <= role[1], "%s cannot have %s bits", name, width)
+    need(name ~= "data" or field.width == 64, "data has 64 bits")
+    for option in options:gmatch("[^%s,]+") do
+        field[option] = need(OPTIONS[option], "%s: '%s' is no option", name, option)
+    end
+    if role[2] then
+        field.meanings = {}
+        for meaning, code in pairs(need(sections[role[2]], "%s needs a [%s] section", name, role[2])) do
+            field.meanings[number(code)] = meaning
+        end
+    end
+    return field
+end
+
+local function parse_crc(keys, layout)
+    local function place(key, default)
+        return not keys[key] and default or need(layout.places[keys[key]:lower()], "[fields] has no '%s'", keys[key])
+    end
+    return {
+        width = layout.fields[layout.places.crc].width,
+        polynomial = number(need(keys.polynomial, "the crc field needs a polynomial in [crc]")),
+        initial = number(keys.initial or "0"),
+        final_xor = number(keys["final-xor"] or "0"),
+        from = place("from", 1),
+        to = place("to", #layout.fields),
+        order = need(CRC_INPUTS[(keys.input or "wire-order"):lower()], "[crc] has an unknown input"),
+    }
+end
+
+local function parse(text, path)
+    local sections, order = read_sections(text)
+    local keys = sections.layout
+    need(number(keys.format or "1") == FORMAT, "this dissector reads format %d only", FORMAT)
+    local layout = {
+        name = keys.name or path:match("[^/\\]*$"),
+        start = need(keys.start, "there is no 'start' in [layout]"):gsub("[%s_]", ""),
+        start_idle = ({low = "0", high = "1"})[(keys["start-idle"] or ""):lower()],
+        only_fs = keys.fs and number(keys.fs),
+        fields = {}, places = {}, fixed_bits = 0,
+    }
+    need(layout.start:find("^[01]+$") and layout.start:find("0") and layout.start:find("1"), "start is 0s and 1s")
+    for place, name in ipairs(order) do
+        layout.fields[place], layout.places[name] = parse_field(name, sections), place
+        layout.fixed_bits = layout.fixed_bits + (layout.fields[place].width or 0)
+    end
+    layout.crc = layout.places.crc and parse_crc(sections.crc, layout)
+    return layout
+end
+
+-- The layout, or nil and why.
+function layouts.read(path)
+    local file, cause = io.open(path, "rb")
+    if not file then
+        return nil, cause
+    end
+    local bytes = file:read(MAX_FILE_BYTES) or ""
+    file:close()
+    local parsed, result = pcall(parse, plain_text(bytes), path)
+    return parsed and result or nil, not parsed and path .. ": " .. result or nil
+end
+
+-- The RZ test from pulse `from` on, where the first long pulse tells how pulses pair. Returns the pulse to
+-- blame, and the parity of the pulses that begin bits. Pulses count from 0.
+local function violation(pulses, from)
+    local parity
+    for at = from + 1, #pulses - 1 do
+        if pulses:byte(at) == pulses:byte(at + 1) then
+            parity = parity or at % 2
+            if at % 2 ~= parity then
+                return at, parity
+            end
+        end
+    end
+    return nil, parity
+end
+
+-- The start pattern as this burst should show it: without pulses that merge with the idle line, or with more.
+local function visible_start(layout, pulses)
+    local start = layout.start:sub((layout.start:find(pulses:sub(1, 1))))
+    if layout.start_idle and pulses:sub(1, #start) ~= start then
+        local run = "^" .. layout.start_idle .. "*"
+        local longer = pulses:sub(1, IDLE_PULSES):match(run) .. layout.start:gsub(run, "")
+        if #longer > #layout.start and pulses:sub(1, #longer) == longer then
+            return longer
+        end
+    end
+    return start
+end
+
+local function compute_crc(crc, texts, own_place)
+    local covered = {}
+    for place = crc.from, crc.to do
+        covered[#covered + 1] = place ~= own_place and texts[place] or ""
+    end
+    local bits, top, value = crc.order(table.concat(covered)), bit.lshift(1, crc.width - 1), crc.initial
+    for at = 1, #bits do
+        local feedback = (value >= top) ~= (bits:byte(at) == 49)
+        value = value % top * 2
+        value = feedback and bit.bxor(value, crc.polynomial) or value
+    end
+    return bit.bxor(value, crc.final_xor)
+end
+
+-- A number; hex bytes for the data; the list of stations for the status; bits for an unknown field.
+local function value_of(field, bits)
+    if not field.known then
+        return bits
+    end
+    bits = field.inverted and layouts.invert(bits) or bits
+    bits = field["last-byte-first"] and mirror_bytes(bits:reverse()) or bits
+    if field.name == "data" then
+        return ((field["lsb-first"] and mirror_bytes(bits) or bits):gsub("....", function(digit)
+            return ("%x"):format(tonumber(digit, 2))
+        end))
+    end
+    bits = field["lsb-first"] and bits:reverse() or bits
+    if field.name ~= "status" then
+        return tonumber(bits, 2)
+    end
+    local stations = {}
+    for place in bits:reverse():gmatch("()1") do
+        stations[#stations + 1] = place - 1
+    end
+    return stations
+end
+
+local function read_fields(layout, packet, first_pulse)
+    local texts, at = {}, 0
+    for place, field in ipairs(layout.fields) do
+        local width = field.width or packet.fs + 1
+        texts[place] = packet.bits:sub(at + 1, at + width)
+        packet.values[field.name] = value_of(field, texts[place])
+        packet.spans[place] = {first = first_pulse + 2 * at, count = 2 * width}
+        at = at + width
+    end
+    packet.computed_crc = layout.crc and compute_crc(layout.crc, texts, layout.places.crc)
+    if packet.computed_crc ~= packet.values.crc then
+        return "crc"
+    end
+    return (packet.values.sa or 0) <= MAX_FS and "good" or "format"
+end
+
+local function judge(layout, pulses, bad_width, packet)
+    local start = visible_start(layout, pulses)
+    if bad_width then
+        return "rz"
+    elseif pulses:sub(1, #start) ~= start then
+        local unclean, parity = violation(layout.start, 0)
+        local clean = not unclean and (not parity or parity == #layout.start % 2)
+        return violation(pulses, clean and 0 or #start) and "rz" or "format"
+    end
+    -- The last bit's second pulse may merge with the idle line.
+    local body = pulses:sub(#start + 1)
+    body = #body % 2 == 1 and body .. FLIPPED[body:sub(-1)] or body
+    local bits = body:gsub("..", BIT_OF_PAIR)
+    if 2 * #bits ~= #body then
+        return "rz"
+    end
+    packet.bits = bits
+    local fs = layout.places.status and #bits - layout.fixed_bits - 1
+    if fs and (fs < 1 or fs > MAX_FS or fs ~= (layout.only_fs or fs)) or not fs and #bits ~= layout.fixed_bits then
+        return "format"
+    end
+    packet.fs = fs or layout.only_fs
+    return read_fields(layout, packet, #start)
+end
+
+-- Gives `verdict`, and as far as the burst allows: `bits`, `fs`, `values` by name, and `spans` in wire order.
+function layouts.decode(layout, pulses, bad_width)
+    local packet = {values = {}, spans = {}}
+    packet.verdict = judge(layout, pulses, bad_width, packet)
+    return packet
+end
+
+return layouts
