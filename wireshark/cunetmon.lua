@@ -75,9 +75,12 @@ end
 
 -- A reading is a layout and a polarity. `chosen` keeps each frame's, since Wireshark comes back in any order.
 local readings, chosen, latest, first, is_cunet, is_readable
+-- The FS of the network, of the latest resize and of the latest packet; and the frames that have none of them.
+local network_fs, resize_fs, previous_fs, misfits
 
 function proto.init()
     readings, chosen, latest, first, is_cunet, is_readable = nil, {}, nil, nil, true, true
+    network_fs, resize_fs, previous_fs, misfits = nil, nil, nil, {}
 end
 
 local function load_readings()
@@ -115,6 +118,19 @@ local function choose(pulses, bad_width)
         end
     end
     return latest, packet
+end
+
+-- A packet that has lost its last bit can pass the CRC as one of a lower FS. So a new FS counts only after a
+-- resize has named it, or when a second packet has it.
+local function fits_network(packet, layout)
+    local fs = packet.fs
+    local fits = not fs or not network_fs or fs == network_fs or fs == resize_fs or fs == previous_fs
+    if packet.verdict == "good" then
+        local op = layout.fields[layout.places.op]
+        resize_fs = op and op.meanings[packet.values.op] == "resize" and packet.values.arg or resize_fs
+        network_fs, previous_fs = fits and fs or network_fs, fs
+    end
+    return fits
 end
 
 -- Walks through a record's fields, and adds them to the tree.
@@ -242,6 +258,7 @@ function show.burst(cursor, pinfo)
     if chosen[pinfo.number] == nil and is_cunet then
         reading, packet = choose(pulses, bad_width)
         chosen[pinfo.number] = reading or false
+        misfits[pinfo.number] = packet and not fits_network(packet, reading.layout) or nil
     else
         reading = chosen[pinfo.number] or is_cunet and first
         packet = reading and decode(reading, pulses, bad_width)
@@ -250,6 +267,9 @@ function show.burst(cursor, pinfo)
         return ("of %d pulses%s"):format(count, is_cunet and ", which no layout explains" or "")
     end
 
+    if misfits[pinfo.number] then
+        packet = {verdict = "format", bits = packet.bits, spans = {}}
+    end
     local verdict = cut and packet.verdict ~= "good" and "cut" or packet.verdict
     local tree = cursor.tree:add(fields.layout, range, reading.layout.name)
     local item = tree:add(fields.verdict, range, verdict)
@@ -271,6 +291,7 @@ end
 
 function show.gap(cursor)
     cursor.tree:add_proto_expert_info(lost)
+    network_fs = nil
     return "in the samples"
 end
 

@@ -25,13 +25,15 @@ probability = 2%
 
 def sigrok_samples(path):
     form = ["-I", "vcd"] if path.suffix == ".vcd" else []
-    done = subprocess.run(["sigrok-cli", *form, "-i", path, "-O", "binary"], capture_output=True, timeout=60, check=True)
+    done = subprocess.run(["sigrok-cli", *form, "-i", path, "-O", "binary"],
+                          capture_output=True, timeout=60, check=True)
     assert not done.stderr
     return done.stdout.split(b"\n", 1)[1] if done.stdout.startswith(b"META") else done.stdout
 
 
 def traffic(cunetmon, *source):
-    return [(event["event"], event["sa"], event.get("data")) for event in cunetmon.events(*source, "--event", "packet,error")]
+    return [(event["event"], event["sa"], event.get("data"))
+            for event in cunetmon.events(*source, "--event", "packet,error")]
 
 
 def simulation(folder, text):
@@ -66,19 +68,22 @@ def test_a_recordings_waveform_decodes_as_the_recording(cunetmon, tmp_path, endi
 
 
 def test_left_out_cycles_are_gaps(cunetmon, tmp_path):
-    source = simulation(tmp_path, "length = 40ms\n[network]\nfs = 3\n[station 0-3]\n[flip]\nfrom = 20ms\nuntil = 20.1ms\n")
+    source = simulation(tmp_path, "length = 40ms\n[network]\nfs = 3\n[station 0-3]\n"
+                                  "[flip]\nfrom = 20ms\nuntil = 20.1ms\n")
     recording = tmp_path / "errors.pcapng"
     cunetmon("record", source, "--keep", "errors", "-o", recording)
     cunetmon("export", recording, "-o", tmp_path / "all.vcd")
     assert (tmp_path / "all.vcd").read_text().count("\nxa\n") == 2
     assert "2 gaps in the source as a silent bus" in cunetmon("export", recording, "-o", tmp_path / "all.sr").stderr
     assert "gap until 0.01" in cunetmon("export", recording, "--from", "10ms", "-o", tmp_path / "late.sr").stderr
-    assert cunetmon.stats(tmp_path / "late.sr")["packets"] != cunetmon.stats(recording)["packets"]
-    assert "gap over all" in cunetmon.refusal("export", recording, "--from", "10ms", "--to", "11ms", "-o", tmp_path / "no.sr")
+    assert "error" in [event for event, _, _ in traffic(cunetmon, tmp_path / "late.sr")]
+    assert "gap over all" in cunetmon.refusal("export", recording, "--from", "10ms", "--to", "11ms",
+                                              "-o", tmp_path / "no.sr")
 
 
 def test_a_rings_later_file_keeps_the_times_that_dump_gives(cunetmon, tmp_path):
-    cunetmon("record", "sim:demo", "--duration", "400ms", "--max-size", "1M", "--files", "4", "-o", tmp_path / "r.pcapng")
+    cunetmon("record", "sim:demo", "--duration", "400ms", "--max-size", "1M", "--files", "4",
+             "-o", tmp_path / "r.pcapng")
     part = sorted(tmp_path.glob("r-*.pcapng"))[-2]
     cunetmon("export", part, "-o", tmp_path / "part.sr")
     events = cunetmon.events(tmp_path / "part.sr", "--event", "packet")

@@ -15,7 +15,8 @@ def info(cunetmon, *arguments):
 def test_each_kind_of_signal(cunetmon, tmp_path):
     chance = random.Random(1)
     count = 200_000
-    characters = "".join("1" * chance.randint(1, 5) + "0" + format(chance.randrange(256), "08b") + "1" for _ in range(200))
+    characters = "".join("1" * chance.randint(1, 5) + "0" + format(chance.randrange(256), "08b") + "1"
+                         for _ in range(200))
     noise = "".join(str(i % 2) * chance.randint(3, 900) for i in range(600))
     channels = [lambda i: 0, lambda i: 1, lambda i: i // 10 % 2, lambda i: i % 1000 >= 20,
                 lambda i: int(characters[i * 9600 // 10**6]), lambda i: int(noise[i])]
@@ -33,9 +34,10 @@ def test_each_kind_of_signal(cunetmon, tmp_path):
 def test_one_bus_in_each_form(cunetmon, tmp_path):
     cunetmon("export", CAPTURES / "healthy.sr", "-o", tmp_path / "bus.vcd")
     cunetmon("record", CAPTURES / "healthy.sr", "-o", tmp_path / "bus.pcapng")
-    results = [info(cunetmon, path) for path in (CAPTURES / "healthy.sr", tmp_path / "bus.vcd", tmp_path / "bus.pcapng")]
-    buses = [[(channel["name"], channel["baud"], channel["edges"]) for channel in result["channels"] if channel.get("packets")]
-             for result in results]
+    results = [info(cunetmon, path)
+               for path in (CAPTURES / "healthy.sr", tmp_path / "bus.vcd", tmp_path / "bus.pcapng")]
+    buses = [[(channel["name"], channel["baud"], channel["edges"])
+              for channel in result["channels"] if channel.get("packets")] for result in results]
     assert buses[0][0][1] == 12_000_000 and buses[0] == buses[1] == buses[2]
     assert [result["duration"] for result in results] == pytest.approx([results[0]["duration"]] * 3, abs=1e-8)
     assert "Manchester packets at 12 Mbps" in cunetmon("info", tmp_path / "bus.pcapng").stdout
@@ -53,7 +55,7 @@ def test_names_cannot_drive_the_terminal(cunetmon, tmp_path):
 
 
 def test_every_public_capture_opens(cunetmon, public_captures):
-    paths = [path for path in public_captures.iterdir() if path.suffix not in (".md", ".csv")]
+    paths = [path for path in public_captures.iterdir() if path.suffix != ".md"]
     assert paths
     for path in paths:
         assert any(channel["edges"] for channel in info(cunetmon, path)["channels"]), path

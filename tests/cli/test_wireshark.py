@@ -60,7 +60,7 @@ def assert_same_reading(cunetmon, recording, *options):
     assert ([(int(sa), data, int(status, 16)) for verdict, kind, sa, data, status, _ in rows
              if (verdict, kind) == ("good", "data")]
             == [(event["sa"], event["data"].lower(), int(event["status"], 16)) for event in events
-                if event["kind"] == "data"])
+                if event.get("kind") == "data"])
 
 
 def random_layout(seed):
@@ -71,8 +71,10 @@ def random_layout(seed):
         option for option in ["lsb-first", "inverted"] + ["last-byte-first"] * (width in (16, 64))
         if chance.random() < 0.5) for name, width in fields]
     return "\n".join([
-        "[layout]", f'name = "plant # {seed}"', "start = 1110 0010 1001 1001 0110  ; breaks the code", "[FIELDS]", *lines,
-        "[crc]", "polynomial = 1021H", f"initial = {chance.randrange(65536)}", f"final-xor = {chance.randrange(65536):#x}",
+        "[layout]", f'name = "plant # {seed}"', "start = 1110 0010 1001 1001 0110  ; breaks the code",
+        "[FIELDS]", *lines,
+        "[crc]", "polynomial = 1021H", f"initial = {chance.randrange(65536)}",
+        f"final-xor = {chance.randrange(65536):#x}",
         f"input = {['wire-order', 'reversed', 'bytes-mirrored'][seed % 3]}",
         "[kind]", "data = 5", "call = 1", "mail-req = 2", "mail-block = 3", "mail-eot = 4", ""])
 
@@ -103,9 +105,16 @@ def test_layout_by_preference(cunetmon, tmp_path):
     assert not tshark(recording, "sa", where="cunetmon.verdict", options=preference, complaint="'much' is no number")
 
 
+def test_a_resize_is_no_error(cunetmon, tmp_path):
+    recording = tmp_path / "resize.pcapng"
+    cunetmon("record", SOURCE / "captures" / "resize.sr", "-o", recording)
+    rows = tshark(recording, "verdict", "fs", where='cunetmon.verdict != "cut"')
+    assert {verdict for verdict, _ in rows} == {"good"} and len({fs for _, fs in rows}) == 2
+
+
 def test_station_records(cunetmon, tmp_path):
     recording = tmp_path / "station.pcapng"
-    cunetmon("record", "sim:demo", "--station", "sim", "-c", "join 60", "--duration", "120ms", "-o", recording)
+    cunetmon("record", "sim:demo", "--station", "sim", "-c", "join 60", "--duration", "300ms", "-o", recording)
     rows = tshark(recording, "record", "source", "baud", "sample_rate", "command", "sa", "damaged",
                   where="cunetmon.record != burst")
     assert not any(row[6] for row in rows)
