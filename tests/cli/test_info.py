@@ -68,7 +68,7 @@ def test_real_spi(cunetmon, public_captures):
 
 @pytest.mark.parametrize("command", ["info", "stats"])
 def test_progress_bar_is_drawn_and_wiped(cunetmon, command):
-    terminal = Terminal(f"cunetmon-progress-{os.getpid()}")
+    terminal = Terminal(f"cunetmon-progress-{command}-{os.getpid()}")
     terminal.start(cunetmon.path, command, "sim:demo", "--duration", "1h", rows=120)
     try:
         terminal.wait_for(r"^\[[#.]+\] +\d+%")
