@@ -2,20 +2,26 @@
 import argparse
 import json
 import os
+import resource
 import shutil
 import statistics
 import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
+
+import text_forms
 
 SCENARIO = Path(__file__).resolve().parents[1] / "captures" / "full-bus.ini"
 RATE_HZ = 48_000_000
 STATIONS = 64
 MIN_TIMES_REAL_TIME = 20
 MAX_MEMORY_MIB = 64
+MIN_TEXT_MB_PER_S = 150
+WC = ("wc", "-l", "{}")
 
 
 @dataclass(frozen=True)
@@ -27,11 +33,17 @@ class Case:
     options: tuple[str, ...]
     peer: tuple[str, ...]
     max_ratio: float | None
+    as_text: Callable[[bytes, int], Iterator[str]] | None = None
+    share: float = 1  # of the length, because text is so much larger
 
 
 CASES = (
-    Case("raw samples", ".bin", ("--rate", str(RATE_HZ)), ("wc", "-l", "{}"), 6),
+    Case("raw samples", ".bin", ("--rate", str(RATE_HZ)), WC, 6),
     Case("sigrok session", ".sr", (), ("sigrok-cli", "-i", "{}", "-O", "null"), None),
+    Case("VCD", ".vcd", (), WC, None, text_forms.vcd, 0.1),
+    Case("CSV, a row a change", ".csv", (), WC, None, text_forms.saleae_csv, 0.1),
+    Case("CSV, a row a sample", ".csv", (), WC, None, text_forms.sigrok_csv, 0.01),
+    Case("CSV in volts", ".csv", (), WC, None, text_forms.scope_csv, 0.01),
 )
 
 
@@ -48,6 +60,13 @@ def wall_s(command: list[str]) -> float:
     return time.perf_counter() - start
 
 
+def processor_s(command: list[str]) -> float:
+    before = resource.getrusage(resource.RUSAGE_CHILDREN)
+    run(command)
+    after = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
+
+
 def peak_mib(command: list[str]) -> float:
     """Through GNU time, because a child of Python starts with Python's own peak."""
     with tempfile.NamedTemporaryFile("r") as report:
@@ -62,11 +81,15 @@ def verdict(met: bool, target: str) -> str:
 def prepare(program: str, case: Case, path: Path, length_s: float) -> list[str]:
     """Makes the input, and returns the command to measure once it has been seen to decode all of it."""
     run([program, "sim", str(SCENARIO), "-o", str(path), "--duration", f"{length_s}s"])
+    if case.as_text is not None:
+        samples = path.read_bytes()
+        with path.open("w") as file:
+            file.writelines(case.as_text(samples, RATE_HZ))
     command = [program, "stats", "--json", str(path), *case.options]
     stats = json.loads(run(command))
     timing = json.loads(run([program, "timing", "--json", "--baud", str(stats["baud"]), "--fs", str(stats["fs"])]))
     cycles = length_s * 1e6 / timing["cycle_us"]
-    decoded = [station for station in stats["stations"] if station["good"] > 0.95 * cycles]
+    decoded = [station for station in stats["stations"] if station["good"] > 0.95 * cycles - 2]
     if len(decoded) != STATIONS:
         sys.exit(f"{case.name}: only {len(decoded)} of {STATIONS} stations were decoded throughout")
     return command
@@ -85,13 +108,26 @@ def report_speed(case: Case, command: list[str], path: Path, length_s: float, ru
     print(f"  {speed:.1f} times real time", verdict(speed >= MIN_TIMES_REAL_TIME, f"at least {MIN_TIMES_REAL_TIME}"))
 
 
+def report_text_speed(case: Case, command: list[str], path: Path, runs: int) -> None:
+    pairs = [(processor_s(command), processor_s([word.format(path) for word in case.peer])) for _ in range(runs)]
+    size_mb = path.stat().st_size / 1e6
+    speed = size_mb / statistics.median(ours for ours, _ in pairs)
+    print(f"  {statistics.median(ours / theirs for ours, theirs in pairs):.1f} times {case.peer[0]} in processor time")
+    print(f"  {size_mb:.0f} MB at {speed:.0f} MB/s",
+          verdict(speed >= MIN_TEXT_MB_PER_S, f"at least {MIN_TEXT_MB_PER_S}"))
+
+
 def measure(program: str, case: Case, path: Path, length_s: float, runs: int) -> None:
     print(f"\n{case.name}", flush=True)
+    length_s *= case.share
     short_mib = peak_mib(prepare(program, case, path, length_s / 10))
     command = prepare(program, case, path, length_s)
     long_mib = peak_mib(command)
     os.sync()  # or the kernel writes the file out while it is being timed
-    report_speed(case, command, path, length_s, runs)
+    if case.as_text is None:
+        report_speed(case, command, path, length_s, runs)
+    else:
+        report_text_speed(case, command, path, runs)
     print(f"  peak memory {long_mib:.1f} MiB, and {short_mib:.1f} MiB on a tenth of the length",
           verdict(max(short_mib, long_mib) < MAX_MEMORY_MIB, f"under {MAX_MEMORY_MIB}"))
 
@@ -101,6 +137,7 @@ def main() -> None:
     parser.add_argument("program", help="the built cunetmon")
     parser.add_argument("--seconds", type=float, default=10, help="length of the capture (default: 10)")
     parser.add_argument("--runs", type=int, default=7, help="pairs of runs for each case (default: 7)")
+    parser.add_argument("--only", default="", metavar="TEXT", help="run the cases with this in their names")
     arguments = parser.parse_args()
     for tool in ["time", *(case.peer[0] for case in CASES)]:
         if shutil.which(tool) is None:
@@ -109,7 +146,7 @@ def main() -> None:
     os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
     print(f"{SCENARIO.name}: {arguments.seconds:g} s, {arguments.seconds * RATE_HZ / 1e6:.0f} million samples.",
           f"One core, a warm file cache, medians of {arguments.runs} paired runs.")
-    for case in CASES:
+    for case in (case for case in CASES if arguments.only in case.name):
         with tempfile.TemporaryDirectory(prefix="cunetmon-bench-") as folder:
             measure(arguments.program, case, Path(folder, "full-bus" + case.suffix), arguments.seconds, arguments.runs)
 

@@ -1,4 +1,4 @@
-EXTRA_DIST += bench/bench.py bench/live.py
+EXTRA_DIST += bench/bench.py bench/live.py bench/text_forms.py
 
 .PHONY: bench
 bench: all

@@ -10,8 +10,8 @@ struct csv {
     struct capture capture;
     struct csv_rows rows;
     struct vcd_levels levels;
-    int64_t tick, gap_tick;
-    bool gap_began, gap_ended, ended, told_of_x;
+    int64_t tick;
+    bool ended, told_of_x;
     uint8_t row[CSV_MAX_COLUMNS], before[CSV_MAX_COLUMNS];
     double changed_at[CSV_MAX_COLUMNS];
     /* The channels' cells in the latest row, with the line end. Its size is 0 once that chunk has gone. */
@@ -60,17 +60,6 @@ static bool apply_levels(struct csv *csv, struct error *error)
     return true;
 }
 
-static void settle(struct csv *csv)
-{
-    const bool was_in_gap = csv->levels.in_gap;
-    vcd_levels_settle(&csv->levels, csv->tick);
-    if (csv->levels.in_gap == was_in_gap)
-        return;
-    csv->gap_began = !was_in_gap;
-    csv->gap_ended = was_in_gap;
-    csv->gap_tick = csv->tick;
-}
-
 /* With no times, a steady stretch is text that equals itself one row earlier. */
 static void skip_repeats(struct csv *csv)
 {
@@ -95,7 +84,7 @@ static bool take_row(struct csv *csv, struct error *error)
         return false;
     const int64_t tick = (int64_t)(rows->time + 0.5);
     if (tick != csv->tick && csv->levels.touched_count != 0)
-        settle(csv);
+        vcd_levels_settle(&csv->levels, csv->tick);
     csv->tick = tick;
     if (rows->table.sampled && csv->cells_size != 0 && (size_t)(rows->rest.end - cells) >= csv->cells_size &&
         memcmp(cells, csv->cells, csv->cells_size) == 0)
@@ -117,7 +106,7 @@ static bool advance(struct csv *csv, bool *waiting, struct error *error)
     if (!csv_rows_fill(rows, CAPTURE_WAIT_MS, error))
         return false;
     if (rows->rest.ended) {
-        settle(csv);
+        vcd_levels_settle(&csv->levels, csv->tick);
         if (!rows->table.timed)
             csv->tick = rows->count;
         else if (rows->table.sampled)
@@ -126,8 +115,7 @@ static bool advance(struct csv *csv, bool *waiting, struct error *error)
         return true;
     }
     *waiting = rows->rest.begin == rows->rest.end;
-    while (rows->rest.begin != rows->rest.end && csv->levels.change_count < VCD_BLOCK_CHANGES &&
-           !csv->gap_began && !csv->gap_ended)
+    while (rows->rest.begin != rows->rest.end && !vcd_levels_full(&csv->levels))
         if (!take_row(csv, error) && !csv_rows_excuse(rows))
             return false;
     return true;
@@ -147,18 +135,10 @@ static bool csv_read(struct capture *capture, struct capture_block *block, struc
         csv->told_of_x = true;
     }
     capture->progress = input_progress(csv->rows.input);
-    *block =
-        (struct capture_block){CAPTURE_CHANGES, levels->in_gap || csv->gap_ended ? csv->gap_tick : csv->tick,
-                               0, NULL, levels->changes};
-    if (csv->gap_ended) {
-        block->kind = CAPTURE_GAP;
-    } else if (idle && (was_ended || waiting)) {
-        block->kind = was_ended ? CAPTURE_END : CAPTURE_WAIT;
-    } else {
-        block->count = levels->change_count;
-        levels->change_count = 0;
-    }
-    csv->gap_began = csv->gap_ended = false;
+    *block = vcd_levels_take_block(levels, csv->tick,
+                                   was_ended ? CAPTURE_END
+                                   : waiting ? CAPTURE_WAIT
+                                             : CAPTURE_CHANGES);
     return true;
 }
 

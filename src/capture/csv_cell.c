@@ -8,6 +8,7 @@
 #include <string.h>
 
 #define MAX_DIGITS 18
+#define EXACT_DIGITS 15 /* in a double */
 #define MAX_EXPONENT 99
 #define MAX_NAME_BYTES 200
 #define UNIX_EPOCH_DAY 719163
@@ -120,7 +121,7 @@ static const char *parse_date(const char *at, char separator, struct csv_number 
     return csv_ends_cell(*at, separator) ? at : NULL;
 }
 
-const char *csv_parse_number(const char *at, char separator, struct csv_number *number)
+static const char *parse_number(const char *at, char separator, struct csv_number *number)
 {
     const char *const cell = at;
     const char *const first = at = is_digit(*at) ? at : csv_skip_padding(at, separator);
@@ -134,8 +135,10 @@ const char *csv_parse_number(const char *at, char separator, struct csv_number *
         at = take_digits(at + 1, &fraction, &places, &dropped);
     if (digits + places == 0 || excess > 1)
         return NULL;
-    if (excess != 0)
-        fraction = whole_end[-1] - '0', places = 1, exponent = 1;
+    if (excess != 0) { /* Unix time in nanoseconds */
+        fraction = whole_end[-1] - '0';
+        places = exponent = 1;
+    }
     if (*at == 'e' || *at == 'E')
         at = take_exponent(at, &exponent);
     number->integer = at == whole_end;
@@ -146,12 +149,14 @@ const char *csv_parse_number(const char *at, char separator, struct csv_number *
         at = csv_skip_padding(take_unit(at, &exponent, &number->unit), separator);
     if (!csv_ends_cell(*at, separator))
         return parse_date(first, separator, number);
-    number->whole = sign * (double)whole * power_of_ten(exponent);
-    number->fraction = sign * (double)fraction * power_of_ten(exponent - places);
+    const int64_t low = digits > EXACT_DIGITS ? whole % 1000000 : 0;
+    const double scale = sign * power_of_ten(exponent);
+    number->whole = (double)(whole - low) * scale;
+    number->fraction = ((double)low + (double)fraction * power_of_ten(-places)) * scale;
     return at;
 }
 
-const char *csv_parse_level(const char *at, char separator, uint8_t *level)
+static const char *parse_level(const char *at, char separator, uint8_t *level)
 {
     at = csv_skip_padding(at, separator);
     if (*at == '0' || *at == 'L')
@@ -164,6 +169,37 @@ const char *csv_parse_level(const char *at, char separator, uint8_t *level)
         return NULL;
     at = csv_skip_padding(at + 1, separator);
     return csv_ends_cell(*at, separator) ? at : NULL;
+}
+
+/* A line with the cell's full-width digits and no-break spaces as ASCII, or NULL if it is ASCII already. */
+static char *fold(const char *at, char separator)
+{
+    const char *end = csv_cell_end(at, separator);
+    for (const char *letter = at; letter != end; letter++)
+        if ((uint8_t)*letter >= 0x80) {
+            g_autofree char *text = csv_cell_text(at, separator);
+            g_autofree char *plain = g_utf8_normalize(text, -1, G_NORMALIZE_NFKC);
+            return g_strconcat(plain, "\n", NULL);
+        }
+    return NULL;
+}
+
+const char *csv_parse_number(const char *at, char separator, struct csv_number *number)
+{
+    const char *end = parse_number(at, separator, number);
+    if (end != NULL)
+        return end;
+    g_autofree char *plain = fold(at, separator);
+    return plain != NULL && parse_number(plain, '\n', number) != NULL ? csv_cell_end(at, separator) : NULL;
+}
+
+const char *csv_parse_level(const char *at, char separator, uint8_t *level)
+{
+    const char *end = parse_level(at, separator, level);
+    if (end != NULL)
+        return end;
+    g_autofree char *plain = fold(at, separator);
+    return plain != NULL && parse_level(plain, '\n', level) != NULL ? csv_cell_end(at, separator) : NULL;
 }
 
 const char *csv_cell_end(const char *at, char separator)

@@ -191,6 +191,20 @@ static bool is_units(const GPtrArray *cells)
     return cells->len >= 2 && matches("^[(\\[]?(m?v|volts?|value|voltage)[)\\]]?$", cells->pdata[1]);
 }
 
+/* A first row with one bad cell would pass for the header. It has numbers, and the real header is above it.
+ */
+static bool is_spoilt_row(const char *line, const char *above, const struct csv_shape *shape)
+{
+    g_autoptr(GPtrArray) cells = split(line, shape), names = split(above, shape);
+    if (cells->len == 0 || names->len < MAX(shape->columns, 2) || !csv_heading_is_time(names->pdata[0]) ||
+        csv_heading_is_time(cells->pdata[0]) || strchr(names->pdata[1], ':') != NULL)
+        return false;
+    uint32_t numbers = 0;
+    for (guint i = 0; i < cells->len; i++)
+        numbers += matches("^[-+]?[0-9]", cells->pdata[i]);
+    return numbers != 0 && numbers + 1 >= shape->columns;
+}
+
 /* sigrok heads every column "logic", and names the channels in a comment. */
 static void take_listed_names(struct csv_header *header, const char *text, uint32_t columns)
 {
@@ -228,6 +242,7 @@ void csv_header_read(struct csv_header *header, const char *text, const char *en
         g_ptr_array_unref(header->names);
         header->names = split(last, shape);
     }
+    header->spoilt = before != NULL && is_spoilt_row(last, before, shape);
     if (before != NULL && is_units(header->names)) {
         g_autoptr(GPtrArray) above = split(before, shape);
         if (above->len >= shape->columns) {

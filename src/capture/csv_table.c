@@ -119,6 +119,8 @@ static bool sort_columns(struct survey *survey, struct error *error)
     struct csv_table *table = survey->table;
     const struct csv_shape *shape = &table->shape;
     const struct column *first = &survey->columns[0];
+    if (survey->header.spoilt)
+        return fail(survey, "has a cell that is no time, level or voltage. Mend or delete the line.", error);
     note_columns(survey);
     if (shape->separator == ',' && survey->header.named > 1 && survey->header.named < shape->columns &&
         !first->fractions && !first->own_unit)

@@ -27,6 +27,7 @@ struct csv_header {
     uint32_t named;           /* how many columns have a heading */
     double rate_hz;           /* or 0 */
     bool from_sigrok;
+    bool spoilt; /* `line` is a row that cannot be read */
 };
 
 struct csv_table {

@@ -37,8 +37,6 @@ struct vcd {
     bool timed, ended, told_of_x;
     int64_t origin; /* the first time, in the file's units */
     int64_t tick;   /* of the values being read */
-    int64_t gap_tick;
-    bool gap_began, gap_ended;
     struct vcd_levels levels;
     struct known_code known[1 << KNOWN_CODE_BITS];
 };
@@ -66,17 +64,6 @@ static bool fail(const struct vcd *vcd, const char *word, const char *cause, str
 {
     g_autofree char *text = text_stream_name(word, MIN((size_t)(word_end(word) - word), 40));
     return text_stream_fail(vcd->stream, word, error, "\"%s\" %s. " VCD_SAVE_AGAIN, text, cause);
-}
-
-static void settle(struct vcd *vcd)
-{
-    const bool was_in_gap = vcd->levels.in_gap;
-    vcd_levels_settle(&vcd->levels, vcd->tick);
-    if (vcd->levels.in_gap == was_in_gap)
-        return;
-    vcd->gap_began = !was_in_gap;
-    vcd->gap_ended = was_in_gap;
-    vcd->gap_tick = vcd->tick;
 }
 
 /* Returns where the digits end, or NULL if there are none or too many. */
@@ -116,7 +103,7 @@ static bool take_time(struct vcd *vcd, const char **at, struct error *error)
     if (tick < vcd->tick)
         return fail(vcd, word, "is earlier than the time before it", error);
     if (tick > vcd->tick)
-        settle(vcd);
+        vcd_levels_settle(&vcd->levels, vcd->tick);
     vcd->tick = tick;
     *at = end;
     return true;
@@ -251,7 +238,7 @@ static bool take_words(struct vcd *vcd, struct error *error)
 {
     const char *at = vcd->rest.begin;
     const char *const end = vcd->rest.end;
-    while (at != end && vcd->levels.change_count < VCD_BLOCK_CHANGES && !vcd->gap_began && !vcd->gap_ended) {
+    while (at != end && !vcd_levels_full(&vcd->levels)) {
         if (!vcd_is_space(*at) && !take_word(vcd, &at, error)) {
             if (!vcd->rest.unterminated)
                 return false;
@@ -271,7 +258,7 @@ static bool finish(struct vcd *vcd, struct error *error)
         tell_of_cut(vcd);
     if (!vcd->timed && vcd->levels.touched_count == 0)
         return capture_fail_empty(vcd->input->name, error);
-    settle(vcd);
+    vcd_levels_settle(&vcd->levels, vcd->tick);
     vcd->ended = true;
     return true;
 }
@@ -304,18 +291,10 @@ static bool vcd_read(struct capture *capture, struct capture_block *block, struc
         vcd->told_of_x = true;
     }
     capture->progress = input_progress(vcd->input);
-    *block =
-        (struct capture_block){CAPTURE_CHANGES, levels->in_gap || vcd->gap_ended ? vcd->gap_tick : vcd->tick,
-                               0, NULL, levels->changes};
-    if (vcd->gap_ended) {
-        block->kind = CAPTURE_GAP;
-    } else if (idle && (was_ended || waiting)) {
-        block->kind = was_ended ? CAPTURE_END : CAPTURE_WAIT;
-    } else {
-        block->count = levels->change_count;
-        levels->change_count = 0;
-    }
-    vcd->gap_began = vcd->gap_ended = false;
+    *block = vcd_levels_take_block(levels, vcd->tick,
+                                   was_ended ? CAPTURE_END
+                                   : waiting ? CAPTURE_WAIT
+                                             : CAPTURE_CHANGES);
     return true;
 }
 

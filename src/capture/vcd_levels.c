@@ -65,5 +65,23 @@ void vcd_levels_settle(struct vcd_levels *levels, int64_t tick)
         restate(levels, tick);
     else if (levels->held < 0)
         levels->held = lost;
-    levels->in_gap = blind;
+    if (blind == levels->in_gap)
+        return;
+    levels->in_gap = levels->gap_began = blind;
+    levels->gap_ended = !blind;
+    levels->gap_tick = tick;
+}
+
+struct capture_block vcd_levels_take_block(struct vcd_levels *levels, int64_t tick,
+                                           enum capture_block_kind quiet)
+{
+    struct capture_block block = {CAPTURE_GAP, levels->in_gap || levels->gap_ended ? levels->gap_tick : tick,
+                                  0, NULL, levels->changes};
+    if (!levels->gap_ended) {
+        block.kind = levels->change_count != 0 ? CAPTURE_CHANGES : quiet;
+        block.count = levels->change_count;
+        levels->change_count = 0;
+    }
+    levels->gap_began = levels->gap_ended = false;
+    return block;
 }

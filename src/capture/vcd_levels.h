@@ -27,6 +27,8 @@ struct vcd_bit {
 
 struct vcd_levels {
     bool dump_off, in_gap;
+    bool gap_began, gap_ended; /* since the last block, at `gap_tick` */
+    int64_t gap_tick;
     uint32_t moved_count, lost_count; /* bits that have had an edge, and those of them that are `x` */
     int32_t held;                     /* the first bit whose `x` made no gap, or -1 */
     uint32_t channel_count, touched_count, change_count;
@@ -41,6 +43,17 @@ void vcd_levels_init(struct vcd_levels *levels, uint32_t channel_count);
  * under VCD_BLOCK_CHANGES before, and none in a gap.
  */
 void vcd_levels_settle(struct vcd_levels *levels, int64_t tick);
+
+/* Hands over the changes up to `tick`, or the gap that has ended. With neither, the block is of kind `quiet`.
+ */
+struct capture_block vcd_levels_take_block(struct vcd_levels *levels, int64_t tick,
+                                           enum capture_block_kind quiet);
+
+/* Whether a block must be taken before more is settled. */
+static inline bool vcd_levels_full(const struct vcd_levels *levels)
+{
+    return levels->change_count >= VCD_BLOCK_CHANGES || levels->gap_began || levels->gap_ended;
+}
 
 static inline void vcd_levels_set(struct vcd_levels *levels, uint32_t channel, uint8_t value)
 {

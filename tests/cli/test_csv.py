@@ -41,12 +41,16 @@ FORMS = {
     "tabs": lambda: edges().replace(",", "\t"),
     "no header": lambda: edges(""),
     "german": lambda: edges("Zeit [µs];Kanal 0\n", lambda s, level: f"{s * 1e6:.3f};{level}\n").replace(".", ","),
-    "quoted": lambda: edges('"Temps (ms)","Voie, 0"\n', lambda s, level: f'"{s * 1e3:.6f}","{level}"\n'.replace(".", ",")),
+    "quoted": lambda: edges('"Temps (ms)","Voie, 0"\n',
+                            lambda s, level: f'"{s * 1e3:.6f}","{level}"\n'.replace(".", ",")),
     "whole nanoseconds": lambda: edges("time_ns,rxd\n", lambda s, level: f"{s * 1e9:.0f},{level}\n"),
     "unix time": lambda: edges(row=lambda s, level: f"1700000000{s:.9f},{level}\n".replace("00.", ".")),
+    "unix nanoseconds": lambda: edges("t [ns],rxd\n", lambda s, level: f"{17 * 10**17 + round(s * 1e9)},{level}\n"),
+    "full-width": lambda: edges().replace("1", "１").replace(",", "\u00a0,"),
     "exponents": lambda: edges(row=lambda s, level: f"{s:.8E},{level}\n"),
     "row numbers": lambda: edges(",Time [s],rxd\n", lambda s, level: f"{s * RATE:.0f},{s:.9f},{level}\n"),
-    "title and empty rows": lambda: edges("Line 3, 2024\n2024\n,,\nTime [s],rxd,\n\n").replace("50,1\n", "50,1,\n,,\n\n"),
+    "title and empty rows": lambda: edges("Line 3, 2024\n2024\n,,\nTime [s],rxd,\n\n")
+    .replace("50,1\n", "50,1,\n,,\n\n"),
     **{encoding: lambda encoding=encoding: edges("表示,\n時間［マイクロ秒］,受信\n", lambda s, level: f"{s * 1e6:.3f},{level}\n")
        .replace("\n", "\r\n").encode(encoding) for encoding in ("utf-8-sig", "utf-16", "cp932")},
 }
@@ -54,7 +58,8 @@ FORMS = {
 EXACT_FORMS = {
     "dsview": lambda: edges(DSVIEW, lambda s, level: f"{s:.15g},{level},0\n"),
     "every sample": lambda: edges(rows=enumerate(LEVELS)),
-    "sample numbers": lambda: edges("# Sample rate: 48 MHz\nSample, rxd\n", lambda s, level: f"{s * RATE:.0f}, {level}\n"),
+    "sample numbers": lambda: edges("# Sample rate: 48 MHz\nSample, rxd\n",
+                                    lambda s, level: f"{s * RATE:.0f}, {level}\n"),
     "one column": lambda: "; Samplerate: 48 MHz\nlogic\n" + "".join(f"{level}\n" for level in LEVELS),
     "keysight": lambda: scope("x-axis,1,2\nsecond,Volt,Volt\n", lambda at, s, v: f"{s:+.6E},{v:+.5E},+31.5E-03\n"),
     "rigol": lambda: scope("X,CH1,Start,Increment,\nSequence,Volt,-1.000000e-03,2.083333e-08\n",
@@ -65,7 +70,8 @@ EXACT_FORMS = {
                                "Record Length,125000\nLabel,\nTIME,CH1\n",
                                lambda at, s, v: f"{s:.5e},{v:.3g}\n", 2.3, 2.7, 0.02),
     "tektronix with settings beside": lambda: scope("", beside),
-    "siglent": lambda: scope("Record Length;Analog:140000\nSample Interval;CH1:2,083333E-08\nSource;CH1\nSecond;Value\n",
+    "siglent": lambda: scope("Record Length;Analog:140000\nSample Interval;CH1:2,083333E-08\nSource;CH1\n"
+                             "Second;Value\n",
                              lambda at, s, v: f"{s:.10f};{v:.2f}\n".replace(".", ",")),
     "one spike": lambda: scope("Time (s),CH1\n", lambda at, s, v: f"{s:.9f},{-40 if at == 9 else v:.2f}\n"),
 }
@@ -80,6 +86,7 @@ BAD_FILES = {
     "no rate": ("a,b\n" + "0,1\n1,1\n" * 9, ":1: .*--rate"),
     "time runs back": (HEAD + "0.05,0\n", ':4: "0.05" is earlier'),
     "no time": (HEAD + "\n#VALUE!,0\n0.3,1\n", ":5: .*no time"),
+    "bad first row": ("Time [s],rxd\nNaN,0\n0.1,1\n", ":2: .*no time"),
     "no level": (HEAD + "0.2,2\n0.3,1\n", ':4: "2" is no level'),
     "no voltage": ("t,v\n0,0.1\n0.1,3.3\n0.2,high\n", ':4: "high" is no voltage'),
     "short row": (HEAD + "0.2\n0.3,1\n", ":4: has fewer cells"),
