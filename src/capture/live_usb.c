@@ -12,40 +12,40 @@
 #include <libsigrok/libsigrok.h>
 #endif
 
-#define FX2(file) "fx2lafw", "fx2lafw-" file ".fw", "fx2lafw", NULL, 0
+#define FX2(file) "fx2lafw", "fx2lafw-" file ".fw", "fx2lafw", NULL
 #define DSLOGIC(boot, fpga)                                                                                  \
     "dreamsourcelab-dslogic", "dreamsourcelab-" boot ".fw", "USB-based Instrument",                          \
-        "dreamsourcelab-" fpga ".fw", 0
+        "dreamsourcelab-" fpga ".fw"
 
 static const struct model {
     uint16_t vendor, product;
-    const char *name, *driver;
-    const char *boot_file;    /* uploaded after each plugging in, */
-    const char *booted_name;  /* unless this is its product string already */
-    const char *fpga_file;    /* uploaded at each opening */
     uint16_t station_release; /* the release number of a chip with an SPI engine */
+    const char *name, *driver;
+    const char *boot_file;   /* uploaded after each plugging in, */
+    const char *booted_name; /* unless this is its product string already */
+    const char *fpga_file;   /* uploaded at each opening */
 } models[] = {
-    {0x0925, 0x3881, "Saleae Logic or a clone", FX2("saleae-logic")},
-    {0x04B4, 0x8613, "Cypress FX2 board", FX2("cypress-fx2")},
-    {0x1D50, 0x608C, "FX2 analyser, 8 channels", FX2("sigrok-fx2-8ch")},
-    {0x1D50, 0x608D, "FX2 analyser, 16 channels", FX2("sigrok-fx2-16ch")},
-    {0x08A9, 0x0014, "USBee AX", FX2("cwav-usbeeax")},
-    {0x08A9, 0x0015, "USBee DX", FX2("cwav-usbeedx")},
-    {0x08A9, 0x0009, "USBee SX", FX2("cwav-usbeesx")},
-    {0x08A9, 0x0005, "USBee ZX", FX2("cwav-usbeezx")},
-    {0x16D0, 0x0498, "Braintechnology USB-LPS", FX2("braintechnology-usb-lps")},
-    {0x2A0E, 0x0001, "DSLogic", DSLOGIC("dslogic-fx2", "dslogic-fpga-3v3")},
-    {0x2A0E, 0x0003, "DSLogic Pro", DSLOGIC("dslogic-pro-fx2", "dslogic-pro-fpga")},
-    {0x2A0E, 0x0020, "DSLogic Plus", DSLOGIC("dslogic-plus-fx2", "dslogic-plus-fpga")},
-    {0x2A0E, 0x0021, "DSLogic Basic", DSLOGIC("dslogic-basic-fx2", "dslogic-basic-fpga")},
-    {0x21A9, 0x1001, "Saleae Logic16", "saleae-logic16", "saleae-logic16-fx2.fw", "Logic S/16",
-     "saleae-logic16-fpga-18.bitstream", 0},
-    {0x21A9, 0x1006, "Saleae Logic Pro 16", "saleae-logic-pro", "saleae-logicpro16-fx3.fw", "Logic Pro",
-     "saleae-logicpro16-fpga.bitstream", 0},
-    {0x0403, 0x6001, "FT232R", "ftdi-la", NULL, NULL, NULL, 0},
-    {0x0403, 0x6014, "FT232H", "ftdi-la", NULL, NULL, NULL, 0x0900},
-    {0x0403, 0x6010, "FT2232H", "ftdi-la", NULL, NULL, NULL, 0x0700},
-    {0x0403, 0x6011, "FT4232H", NULL, NULL, NULL, NULL, 0x0800},
+    {0x0925, 0x3881, 0, "Saleae Logic or a clone", FX2("saleae-logic")},
+    {0x04B4, 0x8613, 0, "Cypress FX2 board", FX2("cypress-fx2")},
+    {0x1D50, 0x608C, 0, "FX2 analyser, 8 channels", FX2("sigrok-fx2-8ch")},
+    {0x1D50, 0x608D, 0, "FX2 analyser, 16 channels", FX2("sigrok-fx2-16ch")},
+    {0x08A9, 0x0014, 0, "USBee AX", FX2("cwav-usbeeax")},
+    {0x08A9, 0x0015, 0, "USBee DX", FX2("cwav-usbeedx")},
+    {0x08A9, 0x0009, 0, "USBee SX", FX2("cwav-usbeesx")},
+    {0x08A9, 0x0005, 0, "USBee ZX", FX2("cwav-usbeezx")},
+    {0x16D0, 0x0498, 0, "Braintechnology USB-LPS", FX2("braintechnology-usb-lps")},
+    {0x2A0E, 0x0001, 0, "DSLogic", DSLOGIC("dslogic-fx2", "dslogic-fpga-3v3")},
+    {0x2A0E, 0x0003, 0, "DSLogic Pro", DSLOGIC("dslogic-pro-fx2", "dslogic-pro-fpga")},
+    {0x2A0E, 0x0020, 0, "DSLogic Plus", DSLOGIC("dslogic-plus-fx2", "dslogic-plus-fpga")},
+    {0x2A0E, 0x0021, 0, "DSLogic Basic", DSLOGIC("dslogic-basic-fx2", "dslogic-basic-fpga")},
+    {0x21A9, 0x1001, 0, "Saleae Logic16", "saleae-logic16", "saleae-logic16-fx2.fw", "Logic S/16",
+     "saleae-logic16-fpga-18.bitstream"},
+    {0x21A9, 0x1006, 0, "Saleae Logic Pro 16", "saleae-logic-pro", "saleae-logicpro16-fx3.fw", "Logic Pro",
+     "saleae-logicpro16-fpga.bitstream"},
+    {0x0403, 0x6001, 0, "FT232R", "ftdi-la", NULL, NULL, NULL},
+    {0x0403, 0x6014, 0x0900, "FT232H", "ftdi-la", NULL, NULL, NULL},
+    {0x0403, 0x6010, 0x0700, "FT2232H", "ftdi-la", NULL, NULL, NULL},
+    {0x0403, 0x6011, 0x0800, "FT4232H", NULL, NULL, NULL, NULL},
 };
 
 #ifdef HAVE_LIBSIGROK

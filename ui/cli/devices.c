@@ -1,8 +1,17 @@
 /* `cunetmon devices`: the attached analysers and adapters, each with the text that names it. */
+#include "config.h"
+
+#include "src/capture/live.h"
 #include "src/capture/live_usb.h"
 #include "ui/cli/command.h"
 #include "ui/cli/print.h"
 #include "ui/report/safe.h"
+
+#ifdef HAVE_LIBSIGROK
+#define OTHER_ANALYSERS "An analyser of another kind may still work as sigrok:DRIVER."
+#else
+#define OTHER_ANALYSERS "Also, " LIVE_NOT_BUILT
+#endif
 
 struct devices_settings {
     bool json;
@@ -46,8 +55,8 @@ static GString *as_text(const GPtrArray *devices)
 {
     GString *const out = g_string_new(NULL);
     if (devices->len == 0)
-        g_string_append(out, "No USB analyser or FTDI adapter was found. Check the cable.\n"
-                             "An analyser of another kind may still work as sigrok:DRIVER.\n");
+        g_string_append(out,
+                        "No USB analyser or FTDI adapter was found. Check the cable.\n" OTHER_ANALYSERS "\n");
     for (guint i = 0; i < devices->len; i++) {
         const struct live_usb_device *const device = devices->pdata[i];
         g_string_append_printf(out, "%s%s (%04x:%04x at USB %u.%u", i > 0 ? "\n" : "", device->model,
