@@ -146,6 +146,15 @@ bool input_read(struct input *input, uint8_t *bytes, size_t capacity, int wait_m
     return true;
 }
 
+bool input_seek(struct input *input, int64_t position)
+{
+    input->position = position;
+    input->stored_position = MAX(position, (int64_t)input->head_size);
+    input->ended = false;
+    input->stored_ended = false;
+    return lseek(input->fd, input->stored_position, SEEK_SET) >= 0;
+}
+
 double input_progress(const struct input *input)
 {
     const int64_t position = input->gzip != NULL ? input->stored_position : input->position;

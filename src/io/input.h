@@ -35,6 +35,8 @@ bool input_peek(struct input *input, int wait_ms, struct error *error);
 /* A count of 0 is the end if `ended` is set; otherwise nothing came in `wait_ms`, or a signal did. */
 bool input_read(struct input *input, uint8_t *bytes, size_t capacity, int wait_ms, size_t *count,
                 struct error *error);
+/* For a plain file, whose `size` is known. */
+bool input_seek(struct input *input, int64_t position);
 /* How much of the file has been read, from 0 to 1; negative for a pipe. */
 double input_progress(const struct input *input);
 /* Makes `fd` seekable, by copying a pipe or gzip to a temporary file. Call it before any input_read(). */

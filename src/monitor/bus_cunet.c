@@ -109,4 +109,10 @@ static bool check(const struct feed_hub *hub, struct error *error)
                         units_duration((double)cunet_acquire_window_ns(state->line.baud)).text);
 }
 
-const struct bus_operations bus_cunet = {start, burst, mark, advance, interrupt, finish, refresh, check};
+static void rebind(struct feed_hub *hub)
+{
+    hub->cunet.options.sink = hub->sink;
+    hub->cunet.placer.frames.sink = hub->sink;
+}
+
+const struct bus_operations bus_cunet = {start, burst, mark, advance, interrupt, finish, refresh, check, rebind};

@@ -9,12 +9,12 @@ static void start(struct feed_hub *hub)
 static void burst(struct feed_hub *hub, const struct item *item)
 {
     line_raw_burst(&hub->raw, item->burst, &hub->sink);
+    hub->state.raw_violations = hub->raw.violations;
 }
 
 static void refresh(struct feed_hub *hub)
 {
     hub->state.raw_bits = hub->raw.bits;
-    hub->state.raw_violations = hub->raw.violations;
 }
 
 const struct bus_operations bus_raw = {.start = start, .burst = burst, .refresh = refresh};

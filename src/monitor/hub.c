@@ -1,5 +1,6 @@
 #include "src/monitor/hub.h"
 
+#include "decoders/base/bits.h"
 #include "decoders/base/units.h"
 #include "src/capture/formats.h"
 #include "src/io/layout_file.h"
@@ -16,13 +17,23 @@
 
 static void keep_around(struct feed_hub *hub, int64_t time_ns)
 {
-    const struct monitor_state *const state = &hub->state;
-    const struct cunet_network *const network = state->network;
-    const int64_t span_ns =
-        state->line_found && network != NULL && network->fs != 0
-            ? (int64_t)(KEPT_CYCLES * cunet_cycle_ns(state->line.baud, network->fs, network->long_frame))
-            : KEPT_POLLS_NS;
+    const double cycle_ns = hub->state.line_found ? monitor_cycle_ns(&hub->state) : 0;
+    const int64_t span_ns = cycle_ns > 0 ? (int64_t)(KEPT_CYCLES * cycle_ns) : KEPT_POLLS_NS;
     recorder_keep(hub->recorder, time_ns - span_ns, time_ns + span_ns);
+}
+
+static void remember(struct feed_hub *hub, const struct event *event)
+{
+    const struct cunet_network *const network = hub->network;
+    history_add(&hub->history, event, (int64_t)monitor_cycle_ns(&hub->state));
+    if (network == NULL || event->sa < 0)
+        return;
+    const uint32_t sa = (uint32_t)event->sa;
+    if (event->kind == EVENT_SPI)
+        history_read(&hub->history, event->time_ns, network->gm, network->data_known);
+    else if (event->kind == EVENT_PACKET && event->frame == event->sa && hub->state.layout != NULL &&
+             layout_has(hub->state.layout, ROLE_DATA))
+        history_read(&hub->history, event->time_ns, network->gm, network->data_known & bits_one(sa));
 }
 
 static void pass_event(void *context, const struct event *event)
@@ -31,6 +42,8 @@ static void pass_event(void *context, const struct event *event)
     hub_refresh(hub);
     if (hub->recorder != NULL && (KEPT_EVENTS & EVENT_BIT(event->kind)) != 0)
         keep_around(hub, event->time_ns);
+    if (hub->options.history)
+        remember(hub, event);
     event_emit(&hub->options.events, event);
 }
 
@@ -50,9 +63,28 @@ void hub_init(struct feed_hub *hub, const struct monitor_options *options)
         .duration_ns = options->duration_ns,
         .reconnect = options->reconnect,
     };
-    hub->sink = (struct event_sink){options->events.wanted | (options->keep_errors ? KEPT_EVENTS : 0),
+    hub->sink = (struct event_sink){options->events.wanted | (options->keep_errors ? KEPT_EVENTS : 0) | (options->history ? EVENT_ALL : 0),
                                     pass_event, hub};
     hub->state.bus = options->bus;
+    hub->state.trend = &hub->trend;
+    hub->state.history = options->history ? &hub->history : NULL;
+    if (options->history)
+        history_init(&hub->history);
+}
+
+void hub_rebind(struct feed_hub *copy)
+{
+    copy->options.events.wanted = 0;
+    copy->capture.notice = NULL;
+    copy->recorder = NULL;
+    copy->observe = NULL;
+    copy->sink.context = copy;
+    copy->network = copy->network != NULL ? &copy->cunet.placer.frames.network : NULL;
+    copy->state.network = copy->network;
+    copy->state.trend = &copy->trend;
+    copy->state.history = &copy->history;
+    if (copy->bus != NULL && copy->bus->rebind != NULL)
+        copy->bus->rebind(copy);
 }
 
 bool hub_start(struct feed_hub *hub, struct error *error)
@@ -143,12 +175,13 @@ static void take_poll(struct feed_hub *hub, const struct item *item)
     state->polls++;
     state->joined = item->flag;
     hub_refresh(hub);
+    const bool data = state->layout == NULL || !layout_has(state->layout, ROLE_DATA);
     if (!state->tapped)
         cunet_poll_apply(hub->network, &hub->polls, &state->poll, &hub->sink);
     else
-        cunet_poll_supplement(hub->network, &state->poll,
-                              state->layout == NULL || !layout_has(state->layout, ROLE_DATA),
-                              state->layout == NULL || !layout_has(state->layout, ROLE_TYPE));
+        cunet_poll_supplement(hub->network, &state->poll, data, state->layout == NULL || !layout_has(state->layout, ROLE_TYPE));
+    if (data && hub->options.history)
+        history_read(&hub->history, item->time_ns, hub->network->gm, state->poll.blocks & hub->network->data_known);
 }
 
 /* A tap that can read the packet reports it itself. */
@@ -224,6 +257,12 @@ void hub_take(struct feed_hub *hub, const struct item *item)
     timely.time_ns = MAX(item->time_ns, state->now_ns);
     if (hub->recorder != NULL)
         recorder_put(hub->recorder, &timely);
+    /* Other items come as the caller's pace has it, and the trend must not depend on that. */
+    if (timely.time_ns >= hub->trend.due_ns && (item->kind == ITEM_BURST || item->kind == ITEM_POLL)) {
+        hub_advance(hub, timely.time_ns);
+        const struct trend_counts totals = monitor_totals(state);
+        trend_note(&hub->trend, timely.time_ns, &totals);
+    }
     if (item->kind != ITEM_BURST) {
         hub_advance(hub, timely.time_ns);
         decode(hub, &timely);
@@ -233,4 +272,6 @@ void hub_take(struct feed_hub *hub, const struct item *item)
         state->now_ns = timely.time_ns;
         hub->bus->burst(hub, item);
     }
+    if (hub->observe != NULL)
+        hub->observe(hub->observer, &timely);
 }

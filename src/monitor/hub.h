@@ -4,10 +4,12 @@
 
 #include "decoders/cunet/decoder.h"
 #include "decoders/line/raw.h"
+#include "src/monitor/history.h"
 #include "src/monitor/monitor.h"
 #include "src/recording/recorder.h"
 
 struct feed_hub;
+struct recording_reader;
 
 /* What a bus makes of a tap's items, once its line is found. NULL stands for nothing to do. */
 struct bus_operations {
@@ -22,6 +24,8 @@ struct bus_operations {
     void (*refresh)(struct feed_hub *hub);
     /* Fails if the bursts were not this bus's packets, and says why. */
     bool (*check)(const struct feed_hub *hub, struct error *error);
+    /* The hub is a copy: points its decoder at hub->sink. */
+    void (*rebind)(struct feed_hub *hub);
 };
 
 extern const struct bus_operations bus_cunet, bus_raw;
@@ -35,6 +39,10 @@ struct feed_hub {
     const struct bus_operations *bus;
     struct recorder *recorder;     /* or NULL */
     struct cunet_network *network; /* state.network, for a station to add to */
+    const struct recording_reader *recording; /* where the source is one */
+    /* Told of each item once it is taken. May be NULL. */
+    void (*observe)(void *observer, const struct item *item);
+    void *observer;
     bool told_of_grid;
 
     struct monitor_state state;
@@ -42,12 +50,18 @@ struct feed_hub {
     struct cunet_poll_history polls;
     struct line_raw raw;
     struct cunet_decoder cunet;
+    struct trend trend;
+    struct history history;
 };
 
 void hub_init(struct feed_hub *hub, const struct monitor_options *options);
 /* Readies the hub for items, by the options as they now stand. */
 bool hub_start(struct feed_hub *hub, struct error *error);
 bool hub_record(struct feed_hub *hub, struct error *error);
+
+/* Makes a byte-for-byte copy of a hub stand alone, recording and reporting nothing. The original must outlive it. */
+void hub_rebind(struct feed_hub *copy);
+struct feed_hub *monitor_hub(struct monitor *monitor);
 
 void hub_take(struct feed_hub *hub, const struct item *item);
 /* No further item comes before this time. */

@@ -119,6 +119,7 @@ struct feed *line_feed_open(struct feed_hub *hub, struct capture *capture, struc
     hub->state.source = &capture->info;
     hub->state.progress = capture->progress;
     hub->state.tapped = true;
+    hub->recording = recording;
     self->tap =
         recording != NULL ? playback_open(capture, hub->options.duration_ns) : open_wire(hub, capture, error);
     if (self->tap != NULL && (recording == NULL || adopt_header(hub, recording_header(recording), error)))

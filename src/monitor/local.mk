@@ -2,15 +2,19 @@ libcunetmon_a_SOURCES += \
 	src/monitor/bus_cunet.c \
 	src/monitor/bus_raw.c \
 	src/monitor/feed.h \
+	src/monitor/history.c src/monitor/history.h \
 	src/monitor/hub.c src/monitor/hub.h \
+	src/monitor/journal.c src/monitor/journal.h \
 	src/monitor/line_feed.c \
 	src/monitor/monitor.c src/monitor/monitor.h \
 	src/monitor/playback.c \
 	src/monitor/scout.c src/monitor/scout.h \
 	src/monitor/spi_feed.c \
 	src/monitor/spi_pins.c src/monitor/spi_pins.h \
+	src/monitor/state.c \
 	src/monitor/station_feed.c src/monitor/station_feed.h \
 	src/monitor/strobe.c src/monitor/strobe.h \
 	src/monitor/inventory.c src/monitor/inventory.h \
 	src/monitor/tap.h \
+	src/monitor/timeline.c src/monitor/timeline.h \
 	src/monitor/wire.c src/monitor/wire.h

@@ -148,3 +148,8 @@ const struct monitor_state *monitor_state(const struct monitor *monitor)
 {
     return &monitor->hub.state;
 }
+
+struct feed_hub *monitor_hub(struct monitor *monitor)
+{
+    return &monitor->hub;
+}

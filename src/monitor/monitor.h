@@ -3,6 +3,7 @@
 #define MONITOR_MONITOR_H
 
 #include "decoders/base/event.h"
+#include "decoders/base/trend.h"
 #include "decoders/cunet/poll.h"
 #include "decoders/line/config.h"
 #include "decoders/spi/tap_view.h"
@@ -42,6 +43,7 @@ struct monitor_options {
     bool reconnect;             /* wait for an analyser that has failed */
     struct ring_options record; /* with no path, nothing is recorded */
     bool keep_errors;           /* and only the cycles around them */
+    bool history; /* keep the recent past, for screens */
 
     struct event_sink events;
     /* Something that the user should know, which does not stop the run. May be NULL. */
@@ -81,6 +83,9 @@ struct monitor_state {
     uint64_t polls;
     struct cunet_poll poll; /* the latest */
 
+    const struct trend *trend;
+    const struct history *history; /* NULL unless the options ask for it */
+
     uint64_t raw_bits, raw_violations; /* for --bus raw */
 
     const struct spi_totals *spi;       /* NULL unless the bus is SPI */
@@ -108,6 +113,11 @@ static inline uint64_t monitor_baud(const struct monitor_state *state)
 {
     return state->tapped && state->line_found ? state->line.baud : state->poll.baud;
 }
+
+/* By the equation; 0 where it is unknown. */
+double monitor_cycle_ns(const struct monitor_state *state);
+/* What `trend` counts, so far. */
+struct trend_counts monitor_totals(const struct monitor_state *state);
 
 enum monitor_status {
     MONITOR_MORE,    /* call again */

@@ -23,7 +23,7 @@ static int64_t ns_of(const struct spi_feed *self, int64_t tick)
 static void take_transfer(void *context, const struct spi_transfer *transfer)
 {
     struct spi_feed *const self = context;
-    spi_view_take(&self->view, transfer, ns_of(self, transfer->tick), &self->hub->options.events);
+    spi_view_take(&self->view, transfer, ns_of(self, transfer->tick), &self->hub->sink);
     if (transfer->swapped && self->view.totals.swapped == 1)
         capture_notice(
             &self->hub->capture,
@@ -42,7 +42,7 @@ static void take_moment(struct spi_feed *self, const struct spi_moment *moment)
     spi_tap_break(&self->tap);
     self->view.network.gaps = ++self->hub->state.gaps;
     event_emit(
-        &self->hub->options.events,
+        &self->hub->sink,
         &(struct event){.kind = EVENT_GAP, .time_ns = ns_of(self, moment->tick), .sa = -1, .frame = -1});
 }
 

@@ -21,14 +21,10 @@ struct recording_reader {
     struct input *input;
     struct capture_options options;
     struct item_header header;
-    int64_t run_ns;  /* which run the latest file is of, */
-    uint32_t number; /* and which of its ring */
-    struct line_config lines[ITEM_LANES];
-    int64_t now_ns;
+    struct recording_place place;
     bool closed; /* the latest record ends a file */
     bool over;
     struct item_store store;
-    int64_t position; /* of the next block in the input */
     size_t at, end;
     uint8_t buffer[BUFFER_BYTES];
 };
@@ -82,7 +78,7 @@ static enum outcome judge_bad_block(struct recording_reader *reader, size_t size
     else
         error_set(error, ERROR_INPUT,
                   "%s: is damaged at byte %" PRId64 ", %s into the recording. Copy it again if you can.",
-                  reader->input->name, reader->position, units_duration((double)reader->now_ns).text);
+                  reader->input->name, reader->place.position, units_duration((double)reader->place.now_ns).text);
     return OUTCOME_FAILED;
 }
 
@@ -107,7 +103,7 @@ static enum outcome read_record(struct recording_reader *reader, struct item *it
             recording_decode(block, size, packet ? item : &hidden, &reader->store) != packet)
             return judge_bad_block(reader, size, error);
         reader->at += size;
-        reader->position += size;
+        reader->place.position += size;
         if (packet && item->kind != ITEM_KINDS)
             return OUTCOME_BLOCK;
     }
@@ -134,8 +130,8 @@ static bool read_header(struct recording_reader *reader, struct error *error)
     if (outcome == OUTCOME_OVER || item.kind != ITEM_HEADER)
         return fail_foreign(reader, error);
     reader->header = *item.header;
-    reader->run_ns = item.header->origin_ns;
-    reader->number = item.header->number;
+    reader->place.run_ns = item.header->origin_ns;
+    reader->place.number = item.header->number;
     reader->header.origin_ns = item.time_ns;
     return check_version(reader, item.header, error);
 }
@@ -172,7 +168,7 @@ static bool fail_joined(const struct recording_reader *reader, const char *cause
 {
     return error_set(error, ERROR_INPUT,
                      "%s: %s at byte %" PRId64 ". Join only the files of one ring, oldest first.",
-                     reader->input->name, cause, reader->position);
+                     reader->input->name, cause, reader->place.position);
 }
 
 /* The next file of the ring follows on. After any other there is a gap. */
@@ -183,16 +179,16 @@ static bool take_header(struct recording_reader *reader, struct item *item, stru
         return false;
     if (header->bus != reader->header.bus || header->tapped != reader->header.tapped)
         return fail_joined(reader, "a recording of another kind begins", error);
-    const bool follows = header->origin_ns == reader->run_ns && header->number == reader->number + 1;
-    reader->run_ns = header->origin_ns;
-    reader->number = header->number;
-    *item = (struct item){.kind = follows ? ITEM_TIME : ITEM_GAP, .time_ns = reader->now_ns};
+    const bool follows = header->origin_ns == reader->place.run_ns && header->number == reader->place.number + 1;
+    reader->place.run_ns = header->origin_ns;
+    reader->place.number = header->number;
+    *item = (struct item){.kind = follows ? ITEM_TIME : ITEM_GAP, .time_ns = reader->place.now_ns};
     return true;
 }
 
 static bool take_line(struct recording_reader *reader, struct item *item, struct error *error)
 {
-    struct line_config *const known = &reader->lines[item->lane];
+    struct line_config *const known = &reader->place.lines[item->lane];
     const struct line_config *const config = &item->line->config;
     if (known->baud == 0)
         *known = *config;
@@ -207,21 +203,21 @@ static bool take_line(struct recording_reader *reader, struct item *item, struct
 static bool take(struct recording_reader *reader, struct item *item, struct error *error)
 {
     item->time_ns -= reader->header.origin_ns;
-    if (item->time_ns < reader->now_ns)
+    if (item->time_ns < reader->place.now_ns)
         return fail_joined(reader, "time goes back", error);
     reader->closed = item->kind == ITEM_END;
     if ((item->kind == ITEM_HEADER && !take_header(reader, item, error)) ||
         (item->kind == ITEM_LINE && !take_line(reader, item, error)))
         return false;
-    if (item->kind == ITEM_BURST && reader->lines[item->lane].baud == 0)
+    if (item->kind == ITEM_BURST && reader->place.lines[item->lane].baud == 0)
         return error_set(
             error, ERROR_INPUT,
             "%s: has lost the line record that comes before its bursts. Use the whole recording.",
             reader->input->name);
     item->kind = item->kind == ITEM_END ? ITEM_TIME : item->kind;
-    reader->now_ns = item->time_ns;
+    reader->place.now_ns = item->time_ns;
     reader->store.burst.start_ns = item->time_ns;
-    reader->store.burst.bin_count = (uint8_t)reader->lines[item->lane].bin_count;
+    reader->store.burst.bin_count = (uint8_t)reader->place.lines[item->lane].bin_count;
     return true;
 }
 
@@ -233,8 +229,30 @@ bool recording_next(struct recording_reader *reader, struct item *item, struct e
     if (outcome == OUTCOME_OVER && !reader->over && (!reader->closed || reader->at < reader->end))
         capture_notice(&reader->options,
                        "%s: is cut short, or still being written. It is read up to the cut, at %s.",
-                       reader->input->name, units_duration((double)reader->now_ns).text);
+                       reader->input->name, units_duration((double)reader->place.now_ns).text);
     reader->over = outcome == OUTCOME_OVER;
-    *item = (struct item){.kind = reader->over ? ITEM_END : ITEM_TIME, .time_ns = reader->now_ns};
+    *item = (struct item){.kind = reader->over ? ITEM_END : ITEM_TIME, .time_ns = reader->place.now_ns};
     return outcome != OUTCOME_FAILED;
+}
+
+struct recording_reader *recording_reopen(const struct recording_reader *reader)
+{
+    struct error error;
+    g_autofree char *path = g_strdup_printf("/proc/self/fd/%d", reader->input->fd);
+    struct input *const input = reader->input->size >= 0 ? input_open(path, &error) : NULL;
+    return input != NULL ? recording_open(input, &(struct capture_options){0}, &error) : NULL;
+}
+
+struct recording_place recording_place(const struct recording_reader *reader)
+{
+    return reader->place;
+}
+
+bool recording_seek(struct recording_reader *reader, const struct recording_place *place)
+{
+    reader->place = *place;
+    reader->at = 0;
+    reader->end = 0;
+    reader->over = false;
+    return input_seek(reader->input, place->position);
 }

@@ -8,6 +8,15 @@
 
 struct recording_reader;
 
+/* Where a reader stands, and what it knows there. */
+struct recording_place {
+    int64_t position; /* of the next block in the input */
+    int64_t run_ns;  /* which run the latest file is of, */
+    uint32_t number; /* and which of its ring */
+    struct line_config lines[ITEM_LANES];
+    int64_t now_ns;
+};
+
 bool recording_recognise(const struct input *input);
 
 /* Takes the input over, even when it fails. */
@@ -22,5 +31,10 @@ const struct input *recording_input(const struct recording_reader *reader);
 /* Never gives ITEM_HEADER. Gives ITEM_TIME while a pipe is silent, and ITEM_END at the end and from then on.
  */
 bool recording_next(struct recording_reader *reader, struct item *item, struct error *error);
+
+/* A second reader, which gives no notices and can seek. NULL unless the input is a plain file. */
+struct recording_reader *recording_reopen(const struct recording_reader *reader);
+struct recording_place recording_place(const struct recording_reader *reader);
+bool recording_seek(struct recording_reader *reader, const struct recording_place *place);
 
 #endif

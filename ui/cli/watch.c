@@ -10,23 +10,38 @@
 #define DEMO_SOURCE "sim:demo"
 #define DEMO_SUMMARY_NS (3 * NS_PER_S)
 
+static bool show_open(struct monitor *monitor, const struct source_settings *settings, struct view *view, struct error *error)
+{
+    struct replay replay;
+    struct error unfinished;
+    const struct error *failure = NULL;
+    replay_init(&replay, monitor, view);
+    bool done = source_command(monitor, settings, error) && tui_run(&replay, interrupt_requested, error);
+    /* Quitting before any traffic is no failure, but a recording that cannot be closed is. */
+    if (!timeline_ended(replay.timeline, &failure) && settings->monitor.record.path != NULL &&
+        !monitor_finish(monitor, &unfinished) && done && unfinished.kind != ERROR_CHECK) {
+        *error = unfinished;
+        done = false;
+    }
+    replay_clear(&replay);
+    monitor_close(monitor);
+    return done;
+}
+
 static bool show(struct source_settings *settings, struct error *error)
 {
     struct monitor_options *const options = &settings->monitor;
-    struct log *const log = log_new();
-    options->events = log_sink(log);
-    options->notice = log_notice;
-    options->notice_context = log;
+    struct view view;
+    view_init(&view);
+    options->history = true;
+    options->notice = view_notice;
+    options->notice_context = &view;
     struct monitor *const monitor = source_open(settings, error);
-    log->state = monitor != NULL ? monitor_state(monitor) : NULL;
-    const bool done = monitor != NULL && source_command(monitor, settings, error) &&
-                      tui_run(monitor, log->state->expected, log, interrupt_requested, error);
+    const bool done = monitor != NULL && show_open(monitor, settings, &view, error);
     /* The screen is gone, and what it had to say should outlast it. */
-    for (guint i = 0; i < log->notices->len; i++)
-        print_notice(NULL, g_ptr_array_index(log->notices, i));
-    if (monitor != NULL)
-        monitor_close(monitor);
-    log_free(log);
+    for (guint i = 0; i < view.notices->len; i++)
+        print_notice(NULL, g_ptr_array_index(view.notices, i));
+    view_clear(&view);
     return done;
 }
 
@@ -52,7 +67,7 @@ const struct command command_watch = {
     .name = "watch",
     .operands = "[SOURCE]",
     .summary = "show the network on the terminal",
-    .details = SOURCE_HELP " A file is replayed at capture speed. The arrow keys scroll and q quits. "
+    .details = SOURCE_HELP " A file is replayed at capture speed. ? lists the keys and q quits. "
                            "With no terminal it prints the summary, as stats does.",
     .example = "watch sim:demo --duration 5s",
     .max_operands = 1,

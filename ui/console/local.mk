@@ -2,6 +2,7 @@ cunetmon_SOURCES += \
 	ui/cli/run.c \
 	ui/console/complete.c \
 	ui/console/console.c ui/console/console.h \
+	ui/console/editor.c ui/console/editor.h \
 	ui/console/help.c \
 	ui/console/job.h \
 	ui/console/language.c ui/console/language.h \

@@ -117,10 +117,3 @@ const char *stations_care_source(const struct monitor_state *state)
         return NULL;
     return !state->tapped ? "chip" : stations_can_know(state, ROLE_STATUS) ? "stations" : "tap";
 }
-
-double stations_cycle_ns(const struct monitor_state *state)
-{
-    const struct cunet_network *const network = state->network;
-    const uint64_t baud = monitor_baud(state);
-    return network->fs != 0 && baud != 0 ? cunet_cycle_ns(baud, network->fs, network->long_frame) : 0;
-}

@@ -40,7 +40,4 @@ bool stations_know_mail(const struct monitor_state *state);
 /* Whose view LCARE and MCARE are: "stations", "tap" or "chip". NULL where they are unknown. */
 const char *stations_care_source(const struct monitor_state *state);
 
-/* By the equation; 0 where it is unknown. */
-double stations_cycle_ns(const struct monitor_state *state);
-
 #endif

@@ -113,7 +113,7 @@ static void put_network(json_t *object, const struct summary *summary)
     const bool care = network->care_known != 0;
     put(object, "fs", grid ? count(network->fs) : NULL);
     put(object, "long_frame", grid ? json_boolean(network->long_frame) : NULL);
-    put(object, "cycle_us", stations_cycle_ns(state) > 0 ? json_real(stations_cycle_ns(state) / 1e3) : NULL);
+    put(object, "cycle_us", monitor_cycle_ns(state) > 0 ? json_real(monitor_cycle_ns(state) / 1e3) : NULL);
     put(object, "cycles", state->tapped ? count(network->cycles) : NULL);
     put(object, "layout", state->layout != NULL ? string(state->layout->name) : NULL);
     put(object, "packets", put_verdicts(json_object(), network->packets, state));

@@ -82,8 +82,8 @@ static void add_chip_grid(GString *out, const struct monitor_state *state)
     const struct cunet_network *const network = state->network;
     if (network->fs != 0)
         add_line(out, "CUnet", "FS %u%s", network->fs, network->long_frame ? ", long frame" : "");
-    if (stations_cycle_ns(state) > 0)
-        add_line(out, "Cycle", "%s at %s", units_duration(stations_cycle_ns(state)).text,
+    if (monitor_cycle_ns(state) > 0)
+        add_line(out, "Cycle", "%s at %s", units_duration(monitor_cycle_ns(state)).text,
                  units_rate((double)monitor_baud(state), "bps").text);
 }
 

@@ -1,116 +1,124 @@
-/* The lines above every screen: the source, the line, the totals, and the latest notice. */
-#include "ui/tui/view.h"
+#include "ui/tui/header.h"
 
 #include "decoders/base/bits.h"
 #include "decoders/base/units.h"
-#include "decoders/cunet/mail.h"
 #include "ui/report/names.h"
 #include "ui/report/stations.h"
 
-#include <curses.h>
 #include <inttypes.h>
 #include <string.h>
 
-static void draw_title(int row, const struct view *view)
+#define LAMP_NS (NS_PER_S * 3 / 10) /* long enough to show in three frames */
+#define ROOMY_ROWS 12
+
+static void draw_title(struct draw_area area, const struct replay *replay)
 {
-    const struct monitor_state *const state = view->state;
-    char progress[16] = "";
-    if (!view->ended && state->progress >= 0)
-        g_snprintf(progress, sizeof progress, " %.0f%%", 100 * state->progress);
-    const char *const motion = view->failure != NULL ? "FAILED"
-                               : view->ended         ? "ended"
-                               : state->source->live ? "live"
-                                                     : "playing";
-    char status[96];
-    const int length = g_snprintf(status, sizeof status, "  %s  gaps %" PRIu64 "  %s %.3f s%s ",
-                                  state->joined ? "JOINED" : "passive", state->gaps, motion,
-                                  (double)state->now_ns / NS_PER_S, progress);
-    draw_fill(row, 0, STYLE_BAR, " ");
-    const int column = draw_text(row, 0, STYLE_BAR, " cunetmon  ");
+    const struct monitor_state *const state = replay->view->state;
+    /* Whether we transmit is a fact of the present, whatever time is shown; a recording tells its own. */
+    const bool joined = (monitor_station(replay->monitor) != NULL ? monitor_state(replay->monitor) : state)->joined;
+    const char *const role = !joined ? " passive " : monitor_station(replay->monitor) != NULL ? " JOINED " : " was joined ";
+    g_autofree char *gaps = g_strdup_printf(" gaps %" PRIu64 " ", state->gaps);
+    g_autoptr(GString) motion = g_string_new(" ");
+    replay_describe(replay, motion);
+    const int length = (int)(strlen(role) + strlen(gaps) + motion->len) + 1;
+
+    draw_fill(area, 0, 0, STYLE_BAR, " ");
+    struct draw_area left = draw_take_left(&area, area.width - length);
+    draw_take_left(&left, draw_text(left, 0, 0, STYLE_BAR, " cunetmon  "));
     /* The end of a long path tells more than its start. */
     const char *name = state->source->name;
-    while ((int)strlen(name) > COLS - length - column && *name != '\0' && strchr(name + 1, '/') != NULL)
+    while (draw_width(name) > left.width && *name != '\0' && strchr(name + 1, '/') != NULL)
         name = strchr(name + 1, '/') + 1;
-    draw_text(row, column, STYLE_BAR, "%s", name);
-    draw_text(row, MAX(COLS - length, 0), STYLE_BAR, "%s", status);
+    draw_line(left, 0, 0, STYLE_BAR, name);
+    int column = draw_text(area, 0, 0, joined ? STYLE_WARNING_LIT : STYLE_BAR, "%s", role);
+    column = draw_text(area, 0, column, state->gaps > 0 ? STYLE_BAD_LIT : STYLE_BAR, "%s", gaps);
+    draw_text(area, 0, column, STYLE_BAR, "%s", motion->str);
 }
 
-static void draw_line(int row, const struct monitor_state *state)
+static void draw_signal(struct draw_area area, const struct monitor_state *state)
 {
     const struct cunet_network *const network = state->network;
     if (!state->line_found && state->tapped) {
-        draw_text(row, 0, STYLE_WARNING, "Looking for a signal");
+        draw_text(area, 0, 0, STYLE_WARNING, "Looking for a signal");
         return;
     }
-    int column =
-        draw_text(row, 0, STYLE_PLAIN, "%s  ",
-                  monitor_baud(state) != 0 ? units_rate((double)monitor_baud(state), "bps").text : "baud ?");
+    int column = draw_text(area, 0, 0, STYLE_PLAIN, "%s  ",
+                           monitor_baud(state) != 0 ? units_rate((double)monitor_baud(state), "bps").text : "baud ?");
     if (network == NULL) {
-        draw_text(row, column, STYLE_PLAIN, "bus %s  channel %s", names_bus[state->bus], state->channel_name);
+        draw_text(area, 0, column, STYLE_PLAIN, "bus %s  channel %s", names_bus[state->bus], state->channel_name);
         return;
     }
-    if (stations_cycle_ns(state) == 0)
-        column = draw_text(row, column, STYLE_PLAIN, "FS ?  cycle ?  ");
+    if (monitor_cycle_ns(state) == 0)
+        column = draw_text(area, 0, column, STYLE_PLAIN, "FS ?  cycle ?  ");
     else
-        column = draw_text(row, column, STYLE_PLAIN, "FS %u%s  cycle %s  ", network->fs,
-                           network->long_frame ? " long" : "", units_duration(stations_cycle_ns(state)).text);
-    column = draw_text(row, column, STYLE_PLAIN, "layout %s%s",
-                       state->layout != NULL ? state->layout->name : "none",
+        column = draw_text(area, 0, column, STYLE_PLAIN, "FS %u%s  cycle %s  ", network->fs,
+                           network->long_frame ? " long" : "", units_duration(monitor_cycle_ns(state)).text);
+    column = draw_text(area, 0, column, STYLE_PLAIN, "layout %s%s", state->layout != NULL ? state->layout->name : "none",
                        names_is_reference(state->layout) ? " (this project's own)" : "");
-    if (network->fs != 0 && network->numbering == NUMBERING_GUESS)
-        draw_text(row, column, STYLE_WARNING, "  SA numbers guessed");
+    if (network->fs != 0 && network->numbering == NUMBERING_GUESS && state->tapped)
+        draw_text(area, 0, column, STYLE_WARNING, "  SA numbers guessed");
 }
 
-static int draw_count(int row, int column, const char *label, uint64_t count, enum draw_style style)
+static int draw_count(struct draw_area area, int column, const char *label, uint64_t count, enum draw_style style)
 {
-    return draw_text(row, column, count > 0 ? style : STYLE_PLAIN, "%s %" PRIu64 "  ", label, count);
+    return draw_text(area, 0, column, count > 0 ? style : STYLE_PLAIN, "%s %" PRIu64 "  ", label, count);
 }
 
-static void draw_totals(int row, const struct monitor_state *state)
+static int draw_lamp(struct draw_area area, int column, const char *name, bool lit, enum draw_style style)
+{
+    return 1 + draw_text(area, 0, column, lit ? style : STYLE_FAINT, "%s %s", lit ? draw_glyph("●", "*") : draw_glyph("○", "-"), name);
+}
+
+static int draw_care(struct draw_area area, int column, const struct monitor_state *state, enum event_kind kind)
+{
+    const bool lcare = kind == EVENT_LCARE;
+    const uint64_t count = (lcare ? cunet_network_lcare : cunet_network_mcare)(state->network);
+    column = draw_lamp(area, column, lcare ? "LCARE" : "MCARE", state->now_ns - state->history->latest_ns[kind] < LAMP_NS,
+                       lcare ? STYLE_WARNING_LIT : STYLE_BAD_LIT);
+    if (state->network->care_known == 0)
+        return draw_text(area, 0, column, STYLE_PLAIN, "?  ");
+    return draw_text(area, 0, column, count == 0 ? STYLE_PLAIN : lcare ? STYLE_WARNING : STYLE_BAD, "%" PRIu64 "  ", count);
+}
+
+static void draw_totals(struct draw_area area, const struct monitor_state *state)
 {
     const struct cunet_network *const network = state->network;
+    const struct trend_counts totals = monitor_totals(state);
     if (network == NULL) {
-        int column = draw_count(row, 0, "bursts", state->bursts, STYLE_PLAIN);
-        column = draw_count(row, column, "bits", state->raw_bits, STYLE_PLAIN);
-        draw_count(row, column, "violations", state->raw_violations, STYLE_WARNING);
+        int column = draw_count(area, 0, "bursts", state->bursts, STYLE_PLAIN);
+        column = draw_count(area, column, "bits", state->raw_bits, STYLE_PLAIN);
+        draw_count(area, column, "violations", state->raw_violations, STYLE_WARNING);
         return;
     }
-    const uint64_t *const packets = network->packets;
-    int column = draw_count(row, 0, "members", bits_count(network->members), STYLE_GOOD);
-    if (network->care_known == 0) {
-        draw_text(row, column, STYLE_PLAIN, "LCARE ?  MCARE ?");
-        return;
+    int column = 1 + draw_lamp(area, 0, "MON", network->members != 0, STYLE_GOOD_LIT);
+    column = draw_care(area, column, state, EVENT_LCARE);
+    column = draw_care(area, column, state, EVENT_MCARE);
+    if (stations_know_members(state))
+        column = draw_count(area, column, "members", bits_count(network->members), STYLE_PLAIN);
+    if (state->spi != NULL) {
+        column = draw_count(area, column, "transfers", state->spi->transfers, STYLE_PLAIN);
+        uint64_t faults = 0;
+        for (enum spi_verdict verdict = VERDICT_REQUEST_CRC; verdict < SPI_VERDICTS; verdict++)
+            faults += state->spi->verdicts[verdict];
+        draw_count(area, column, "bad", faults, STYLE_WARNING);
     }
-    column = draw_count(row, column, "LCARE", cunet_network_lcare(network), STYLE_WARNING);
-    column = draw_count(row, column, "MCARE", cunet_network_mcare(network), STYLE_BAD);
     if (!state->tapped)
         return;
-    column = draw_count(row, column, "good", packets[PACKET_GOOD], STYLE_PLAIN);
-    column = draw_count(row, column, "bad", packets[PACKET_RZ] + packets[PACKET_FORMAT] + packets[PACKET_CRC],
-                        STYLE_WARNING);
-    if (cunet_mail_readable(state->layout)) {
-        column = draw_count(row, column, "mail ok", network->mail[MAIL_OK], STYLE_PLAIN);
-        draw_count(row, column, "failed", network->mail[MAIL_NORDY] + network->mail[MAIL_NOEX],
-                   STYLE_WARNING);
+    column = draw_count(area, column, "bad", totals.of[TREND_BAD], STYLE_WARNING);
+    draw_count(area, column, "good", totals.of[TREND_GOOD], STYLE_PLAIN);
+}
+
+void header_draw(const struct replay *replay, struct draw_area *area)
+{
+    const struct error *failure = NULL;
+    const bool roomy = area->height >= ROOMY_ROWS;
+    draw_title(draw_take_top(area, 1), replay);
+    draw_signal(draw_take_top(area, 1), replay->view->state);
+    draw_totals(draw_take_top(area, 1), replay->view->state);
+    if (timeline_ended(replay->timeline, &failure) && failure != NULL) {
+        g_autofree char *text = g_strconcat("! ", failure->message, NULL);
+        struct draw_area rest = *area;
+        const struct draw_area room = draw_take_top(&rest, roomy ? 3 : 1);
+        draw_take_top(area, MIN(draw_paragraph(room, 0, STYLE_BAD, text), room.height));
     }
-}
-
-/* Its first line; the whole of it is printed on the way out. */
-static void draw_message(int row, enum draw_style style, const char *message)
-{
-    draw_text(row, 0, style, "! %.*s", (int)strcspn(message, "\n"), message);
-}
-
-int header_draw(const struct view *view)
-{
-    const GPtrArray *const notices = view->log->notices;
-    int row = 0;
-    draw_title(row++, view);
-    draw_line(row++, view->state);
-    draw_totals(row++, view->state);
-    if (view->failure != NULL)
-        draw_message(row++, STYLE_BAD, view->failure->message);
-    else if (notices->len > 0)
-        draw_message(row++, STYLE_WARNING, g_ptr_array_index(notices, notices->len - 1));
-    return row;
 }

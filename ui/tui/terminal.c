@@ -66,6 +66,8 @@ bool terminal_open(struct terminal *terminal, struct error *error)
     keypad(stdscr, TRUE);
     nodelay(stdscr, TRUE);
     set_escdelay(25);
+    mousemask(BUTTON1_PRESSED | BUTTON4_PRESSED | BUTTON5_PRESSED, NULL);
+    mouseinterval(0);
     return true;
 }
 
@@ -81,4 +83,12 @@ bool terminal_wait(const struct terminal *terminal, int32_t limit_ms)
 {
     struct pollfd keys = {.fd = fileno(terminal->keys), .events = POLLIN};
     return poll(&keys, 1, limit_ms) <= 0 || (keys.revents & (POLLHUP | POLLERR | POLLNVAL)) == 0;
+}
+
+int terminal_key(void)
+{
+    const int key = getch();
+    if (key == KEY_ENTER || key == '\r')
+        return '\n';
+    return key == '\b' || key == 0x7f ? KEY_BACKSPACE : key;
 }

@@ -21,4 +21,7 @@ void terminal_close(struct terminal *terminal);
 /* Sleeps until a key, a signal or the time limit. Returns false when the terminal has hung up. */
 bool terminal_wait(const struct terminal *terminal, int32_t limit_ms);
 
+/* As getch(), but with one code each for Enter and Backspace. */
+int terminal_key(void);
+
 #endif

@@ -2,13 +2,12 @@
 #ifndef TUI_TUI_H
 #define TUI_TUI_H
 
-#include "ui/tui/log.h"
+#include "ui/tui/replay.h"
 
 /*
- * Runs until the user quits or `interrupted` says so. The monitor's events must go to `log`. Fails if the
- * source did: at once where there is nothing to look at, otherwise when the user quits.
+ * Runs until the user quits or `interrupted` says so. Fails if the source did: at once where there is nothing
+ * to look at, otherwise when the user quits.
  */
-bool tui_run(struct monitor *monitor, uint64_t expected, struct log *log, bool (*interrupted)(void),
-             struct error *error);
+bool tui_run(struct replay *replay, bool (*interrupted)(void), struct error *error);
 
 #endif

@@ -1,35 +1,76 @@
-/* What the screens draw from, and the screens themselves. Each is one file, with a row in the table in tui.c.
- */
+/* What the screens draw from, and what they may ask of the loop. Each screen is a file, with a row in screens.c. */
 #ifndef TUI_VIEW_H
 #define TUI_VIEW_H
 
+#include "src/monitor/history.h"
+#include "src/monitor/monitor.h"
 #include "ui/tui/draw.h"
-#include "ui/tui/log.h"
 
-/* A list's place in its window. Drawing keeps `first` in range. */
-struct view_scroll {
-    int first, page;
+#include <curses.h>
+#include <glib.h>
+
+/* Besides the keys of curses. The wheel comes as KEY_UP and KEY_DOWN, and a click as KEY_MOUSE. */
+#define KEY_RETURN '\n'
+#define KEY_ESCAPE 27
+#define KEY_CONTROL(letter) ((letter) & 0x1f)
+
+#define VIEW_TEXT_BYTES 128
+
+struct view;
+
+/* A line of text that is being asked for. */
+struct view_question {
+    const char *prompt; /* NULL for none */
+    char text[VIEW_TEXT_BYTES];
+    void (*answer)(struct view *view, void *context, const char *text); /* at Enter; Esc drops it */
+    void *context;
 };
 
 struct view {
-    const struct monitor_state *state;
-    const struct log *log;
-    uint64_t expected;           /* --members, or 0 */
-    bool ended;                  /* the source has no more to give */
-    const struct error *failure; /* why, if it did not simply end */
-    struct view_scroll stations;
+    const struct monitor_state *state; /* at the time shown; another pointer at each call */
+    /* For reading registers. NULL without one, while a command runs, and when the view is paused or in the past. */
+    struct station *station;
+    int click_row, click_column; /* on the terminal, for KEY_MOUSE */
+    int64_t seek_ns;             /* a screen sets it to pause at that time; otherwise -1 */
+
+    struct view_question question;
+    char *message; /* for a few seconds, or until the next key */
+    int64_t message_us;
+    GPtrArray *notices; /* the latest, as strings */
 };
 
+struct view_key {
+    const char *keys, *does;
+};
+
+/* `own` is the screen's own state, of `own_size` bytes, which starts as all 0. */
 struct view_screen {
+    char key;
     const char *name;
-    const char *keys; /* its own, for the key bar */
-    void (*draw)(struct view *view, struct draw_area area);
-    void (*press)(struct view *view, int key);
+    const struct view_key *help; /* for the help page; ends with {0} */
+    size_t own_size;
+    /* Returns the keys that matter now, for the key bar: 48 columns at most. */
+    const char *(*draw)(struct view *view, void *own, struct draw_area area);
+    /* It has the first go at every key, and returns whether it has taken it. */
+    bool (*press)(struct view *view, void *own, int key);
 };
 
-extern const struct view_screen overview_screen;
+/* Ends with NULL. */
+extern const struct view_screen *const view_screens[];
+extern const struct view_screen help_screen;
 
-/* The lines above every screen. Returns how many it drew. */
-int header_draw(const struct view *view);
+void view_init(struct view *view);
+void view_clear(struct view *view);
+
+void view_say(struct view *view, const char *format, ...) __attribute__((format(printf, 2, 3)));
+/* As monitor_options.notice: says it, and keeps it. */
+void view_notice(void *view, const char *message);
+
+void view_ask(struct view *view, const char *prompt, void (*answer)(struct view *, void *, const char *), void *context);
+/* A key for the open question. */
+void view_type(struct view *view, int key);
+
+/* Whether the click was in the area, and if so where in it. */
+bool view_clicked(const struct view *view, struct draw_area area, int *row, int *column);
 
 #endif

@@ -1,0 +1,14 @@
+/* What every console shares of readline: its settings, the history file and completion. */
+#ifndef CONSOLE_EDITOR_H
+#define CONSOLE_EDITOR_H
+
+#include "src/station/station.h"
+
+/* A console without a history file still works, so failures there pass in silence. */
+void editor_start(const struct station *station);
+void editor_remember(const char *line);
+
+/* `continued` says that a block is open. */
+const char *editor_prompt(const struct station *station, bool continued);
+
+#endif

@@ -1,0 +1,60 @@
+/* The page behind `?`: the notices so far, and every key. */
+#include "ui/tui/list.h"
+#include "ui/tui/replay.h"
+
+#define KEYS_COLUMNS 14
+
+static const struct view_key general_keys[] = {
+    {"1-8 Tab", "choose a screen, or click its name"},
+    {"Up Down k j", "move; also PgUp, PgDn, Home, End, the wheel and a click"},
+    {"Enter Esc", "open the selected row; go back"},
+    {":", "the station's console; Esc closes it"},
+    {"Ctrl-L", "redraw"},
+    {"q", "quit"},
+    {0},
+};
+
+static int draw_keys(struct draw_area area, int row, const char *title, const struct view_key *keys)
+{
+    draw_text(area, row++, 0, STYLE_TITLE, "%s", title);
+    const struct draw_area names = draw_take_left(&area, KEYS_COLUMNS + 1);
+    for (; keys->keys != NULL; keys++) {
+        draw_text(names, row, 1, STYLE_ACCENT, "%s", keys->keys);
+        row = draw_paragraph(area, row, STYLE_PLAIN, keys->does);
+    }
+    return row;
+}
+
+/* Returns the row after the page. */
+static int draw_page(const struct view *view, struct draw_area area, int row)
+{
+    row = draw_keys(area, row, "Everywhere", general_keys);
+    row = draw_keys(area, row, "Replay", replay_keys);
+    for (const struct view_screen *const *screen = view_screens; *screen != NULL; screen++) {
+        g_autofree char *title = g_strdup_printf("%c %s", (*screen)->key, (*screen)->name);
+        row = draw_keys(area, row, title, (*screen)->help);
+    }
+    if (view->notices->len > 0)
+        draw_text(area, row++, 0, STYLE_TITLE, "Notices so far");
+    for (guint i = 0; i < view->notices->len; i++)
+        row = draw_paragraph(area, row, STYLE_PLAIN, g_ptr_array_index(view->notices, i));
+    return row;
+}
+
+static const char *draw(struct view *view, void *own, struct draw_area area)
+{
+    struct list *const list = own;
+    struct draw_area heading = draw_take_top(&area, 1);
+    list->cursorless = true;
+    list_place(list, draw_page(view, (struct draw_area){.width = area.width}, 0), area);
+    draw_heading(&heading, "Help", list_note(list).text);
+    draw_page(view, area, -list->first);
+    return "Up/Down PgUp/PgDn scroll  Esc back";
+}
+
+static bool press(struct view *view, void *own, int key)
+{
+    return list_press(own, view, key) != LIST_IGNORED;
+}
+
+const struct view_screen help_screen = {'?', "Help", NULL, sizeof(struct list), draw, press};
