@@ -1,10 +1,13 @@
 """What the tests of the program share: a way to run it, and the folders that they read."""
 import json
 import os
+import shutil
 import subprocess
+import uuid
 from pathlib import Path
 
 import pytest
+from terminal import Terminal
 
 SOURCE = Path(__file__).resolve().parents[2]
 VECTORS = SOURCE / "tests" / "vectors"
@@ -60,3 +63,14 @@ def public_captures():
 @pytest.fixture(scope="session")
 def manuals():
     return folder_from("CUNETMON_MANUALS")
+
+
+@pytest.fixture(name="terminal")
+def terminal_fixture():
+    if shutil.which("tmux") is None:
+        pytest.skip("tmux is not installed")
+    terminal = Terminal(f"cunetmon-test-{uuid.uuid4().hex[:12]}")
+    yield terminal
+    socket = terminal.tmux("display-message", "-p", "#{socket_path}").strip()
+    terminal.tmux("kill-server")
+    os.unlink(socket)

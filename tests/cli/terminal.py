@@ -19,7 +19,7 @@ class Terminal:
                               timeout=30, check=True).stdout
 
     def start(self, *words, before="", columns=80, rows=24):
-        script = (f"ulimit -c 0; trap : INT QUIT; modes=$(stty -g); {before} {shlex.join(map(str, words))}; "
+        script = (f"ulimit -c 0; export TERM=xterm-256color; trap : INT QUIT; modes=$(stty -g); {before} {shlex.join(map(str, words))}; "
                   'status=$?; [ "$modes" = "$(stty -g)" ] && echo restored; echo "exit $status"; exec sleep 120')
         self.tmux("new-session", "-d", "-x", columns, "-y", rows, "sh", "-c", script)
 
@@ -36,6 +36,11 @@ class Terminal:
 
     def press(self, *keys):
         self.tmux("send-keys", *keys)
+
+    def click(self, row, column, button=0):
+        """Rows and columns count from 0. Buttons 64 and 65 are the wheel, up and down."""
+        self.press("-l", f"\x1b[<{button};{column + 1};{row + 1}M\x1b[<{button};{column + 1};{row + 1}m"
+                   if button < 64 else f"\x1b[<{button};{column + 1};{row + 1}M")
 
     def resize(self, columns, rows):
         self.tmux("resize-window", "-x", columns, "-y", rows)

@@ -45,7 +45,8 @@ def demo(cunetmon, tmp_path_factory):
     return path, cunetmon.stats("sim:demo", "--duration", "300ms", "--record", path)
 
 
-@pytest.mark.parametrize("capture", sorted(set(VECTORS.glob("*.sr")) - set(VECTORS.glob("spi-*"))), ids=lambda path: path.stem)
+@pytest.mark.parametrize("capture", sorted(set(VECTORS.glob("*.sr")) - set(VECTORS.glob("spi-*"))),
+                         ids=lambda path: path.stem)
 def test_replay_equals_the_source(cunetmon, tmp_path, capture):
     path = tmp_path / "a.pcapng"
     cunetmon("record", capture, "-o", path)

@@ -1,28 +1,13 @@
 """The screen, driven by keys in tmux."""
-import os
 import re
 import shlex
 import shutil
-import uuid
 
-import pytest
 from conftest import PROGRAM, VECTORS
-from terminal import Terminal
 
 MAIL = VECTORS / "mail-and-control.sr"
 ENDED = r"ended.*q quit"
 COLOUR = r"\x1b\[[\d;]*3[1-7]m"
-
-
-@pytest.fixture(name="terminal")
-def terminal_fixture():
-    if shutil.which("tmux") is None:
-        pytest.skip("tmux is not installed")
-    terminal = Terminal(f"cunetmon-test-{uuid.uuid4().hex[:12]}")
-    yield terminal
-    socket = terminal.tmux("display-message", "-p", "#{socket_path}").strip()
-    terminal.tmux("kill-server")
-    os.unlink(socket)
 
 
 def test_a_capture_stays_open_at_its_end_with_the_summarys_figures(cunetmon, terminal):
