@@ -1,8 +1,9 @@
-EXTRA_DIST += bench/bench.py bench/live.py bench/text_forms.py
+EXTRA_DIST += bench/bench.py bench/live.py bench/screen.py bench/text_forms.py
 
 .PHONY: bench
 bench: all
 	$(PYTHON) -B $(top_srcdir)/bench/bench.py ./cunetmon$(EXEEXT) $(BENCH_FLAGS)
+	$(PYTHON) -B $(top_srcdir)/bench/screen.py ./cunetmon$(EXEEXT)
 if HAVE_LIBSIGROK
 if HAVE_LIBFTDI
 	$(MAKE) $(AM_MAKEFLAGS) tests/usb/cunetmon$(EXEEXT)

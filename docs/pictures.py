@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Runs the real program in tmux, and draws what the terminal shows as a picture.
 
-With no arguments it remakes the pictures in docs/pictures.
+With no arguments it remakes the pictures in docs/pictures. It needs python3-pil and fonts-dejavu-core.
 """
 import argparse
 import os
@@ -42,7 +42,8 @@ class Pen:
 def shade(index: int) -> Colour:
     if index < 16:
         return BASIC[index % 8]
-    return tuple((55 + 40 * level) * (level > 0) for level in ((index - 16) // 36, (index - 16) // 6 % 6, (index - 16) % 6))
+    levels = ((index - 16) // 36, (index - 16) // 6 % 6, (index - 16) % 6)
+    return tuple((55 + 40 * level) * (level > 0) for level in levels)
 
 
 def restyle(pen: Pen, sequence: str) -> Pen:

@@ -1,6 +1,6 @@
 # `make lint` runs every linter on all code, tests included. `make format` lays out the C.
 
-find_code = $(shell cd $(top_srcdir) && find decoders src ui tests bench -name '$(1)' | sort)
+find_code = $(shell cd $(top_srcdir) && find decoders src ui tests bench docs -name '$(1)' | sort)
 tidy_targets = $(addsuffix .tidy,$(call find_code,*.c))
 
 .PHONY: format lint lint-clang-format lint-clang-tidy lint-flake8 lint-luacheck lint-mypy lint-shellcheck

@@ -30,4 +30,5 @@ unit_tests += tests/unit/test_spi_protocol
 unit_tests += tests/unit/test_station
 unit_tests += tests/unit/test_station_guards
 unit_tests += tests/unit/test_text
+unit_tests += tests/unit/test_timeline
 unit_tests += tests/unit/test_units

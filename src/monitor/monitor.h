@@ -43,7 +43,7 @@ struct monitor_options {
     bool reconnect;             /* wait for an analyser that has failed */
     struct ring_options record; /* with no path, nothing is recorded */
     bool keep_errors;           /* and only the cycles around them */
-    bool history; /* keep the recent past, for screens */
+    bool history;               /* keep the recent past, for screens */
 
     struct event_sink events;
     /* Something that the user should know, which does not stop the run. May be NULL. */
@@ -101,7 +101,9 @@ static inline bool monitor_is_coarse(const struct monitor_state *state)
 /* The analyser's sample rate, as stated or as its edges show; 0 where it is not known. */
 static inline double monitor_sample_hz(const struct monitor_state *state)
 {
-    if (state->line_found)
+    /* Edges that show no sampling are read at 64 steps a pulse, or finer. */
+    if (state->line_found &&
+        (state->source->resolution_ticks > 0 || line_samples_per_pulse(&state->line) < 63))
         return (double)state->line.tick_hz / state->line.resolution_ticks;
     return state->source->resolution_ticks > 0
                ? (double)state->source->tick_hz / state->source->resolution_ticks

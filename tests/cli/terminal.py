@@ -19,7 +19,8 @@ class Terminal:
                               timeout=30, check=True).stdout
 
     def start(self, *words, before="", columns=80, rows=24):
-        script = (f"ulimit -c 0; export TERM=xterm-256color; trap : INT QUIT; modes=$(stty -g); {before} {shlex.join(map(str, words))}; "
+        script = (f"ulimit -c 0; export TERM=xterm-256color; trap : INT QUIT; modes=$(stty -g); "
+                  f"{before} {shlex.join(map(str, words))}; "
                   'status=$?; [ "$modes" = "$(stty -g)" ] && echo restored; echo "exit $status"; exec sleep 120')
         self.tmux("new-session", "-d", "-x", columns, "-y", rows, "sh", "-c", script)
 
