@@ -13,6 +13,7 @@ libcunetmon_a_SOURCES += \
 	decoders/line/filter.c decoders/line/filter.h \
 	decoders/line/habit.c decoders/line/habit.h \
 	decoders/line/kinds.c decoders/line/kinds.h \
+	decoders/line/measure.c decoders/line/measure.h \
 	decoders/line/packed.c decoders/line/packed.h \
 	decoders/line/probe.c decoders/line/probe.h \
 	decoders/line/raw.c decoders/line/raw.h \

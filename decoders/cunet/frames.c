@@ -139,6 +139,7 @@ static void station_frame(struct cunet_frames *frames, uint32_t sa, int64_t time
         take_data(frames, sa, time_ns, packet);
     if (packet != NULL) {
         network->stations[sa].packets[packet->verdict]++;
+        line_measure_add(&network->signals[sa], burst, good);
         report_packet(frames, (int32_t)sa, (int32_t)sa, burst, packet);
     }
     if (good && packet->value[ROLE_OP] != OP_NONE)
@@ -198,6 +199,7 @@ static void public_frame(struct cunet_frames *frames, uint32_t lane, int64_t tim
     if (packet == NULL)
         return;
     network->public_packets[lane]++;
+    line_measure_add(&network->signals[CUNET_STATIONS], burst, packet->verdict == PACKET_GOOD);
     report_packet(frames, (int32_t)(network->fs + 1 + lane), sender_of(frames, packet), burst, packet);
     if (packet->verdict == PACKET_GOOD && !cunet_mail_readable(frames->layout))
         keep_raw(&network->raw[CUNET_STATIONS + lane], packet);
@@ -218,6 +220,7 @@ void cunet_frames_stray(struct cunet_frames *frames, const struct line_burst *bu
                         const struct packet *packet, bool running)
 {
     struct cunet_network *const network = &frames->network;
+    line_measure_add(&network->signals[CUNET_STATIONS], burst, packet->verdict == PACKET_GOOD);
     if (packet->verdict != PACKET_GOOD || packet->value[ROLE_KIND] != KIND_CALL) {
         network->off_grid++;
         emit(frames,

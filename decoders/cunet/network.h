@@ -7,6 +7,7 @@
 
 #include "decoders/cunet/timing.h"
 #include "decoders/layout/packet.h"
+#include "decoders/line/measure.h"
 
 #include <stddef.h>
 
@@ -42,6 +43,7 @@ struct cunet_station {
     uint64_t linked;   /* LFR */
     uint64_t members;  /* MFR */
     int64_t heard_ns;  /* its latest good packet */
+    double delay_ns; /* in its frame, after the earliest station; known once a tap has a good packet of it */
 };
 
 /* The latest good packet of a frame that no layout explains. */
@@ -77,6 +79,9 @@ struct cunet_network {
     uint64_t mail[MAIL_RESULTS];
     uint64_t mail_retries, pings, resizes, calls, breaks;
     uint64_t jammers, breakers; /* stations that sent call packets among running ones, and break packets */
+
+    /* By SA, for the good and bad packets in its frame. The last has every other burst. */
+    struct line_measure signals[CUNET_STATIONS + 1];
 };
 
 /* The largest of any station's. */

@@ -91,8 +91,10 @@ void cunet_placer_put_at(struct cunet_placer *placer, const struct line_burst *b
     }
     if (placer->holding)
         cunet_frames_stray(&placer->frames, &placer->held.burst, &placer->held.packet, true);
-    if (here.frame <= grid->fs)
+    if (here.frame <= grid->fs) {
         cunet_grid_follow(grid, &here, burst->start_ns);
+        placer->frames.network.stations[here.frame].delay_ns = grid->delay_ns[here.frame];
+    }
     cunet_frames_close(&placer->frames, grid->next, burst->start_ns, burst, packet);
     cunet_grid_skip(grid, 1);
     placer->holding = false;

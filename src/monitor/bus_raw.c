@@ -9,6 +9,7 @@ static void start(struct feed_hub *hub)
 static void burst(struct feed_hub *hub, const struct item *item)
 {
     line_raw_burst(&hub->raw, item->burst, &hub->sink);
+    line_measure_add(&hub->state.raw_signal, item->burst, hub->raw.violations == hub->state.raw_violations);
     hub->state.raw_violations = hub->raw.violations;
 }
 

@@ -87,6 +87,7 @@ struct monitor_state {
     const struct history *history; /* NULL unless the options ask for it */
 
     uint64_t raw_bits, raw_violations; /* for --bus raw */
+    struct line_measure raw_signal;
 
     const struct spi_totals *spi;       /* NULL unless the bus is SPI */
     const char *spi_channels[SPI_PINS]; /* NULL until found, and for an absent MISO */
@@ -118,6 +119,8 @@ static inline uint64_t monitor_baud(const struct monitor_state *state)
 
 /* By the equation; 0 where it is unknown. */
 double monitor_cycle_ns(const struct monitor_state *state);
+/* The pulses of every burst on the line. */
+void monitor_signal(const struct monitor_state *state, struct line_measure *signal);
 /* What `trend` counts, so far. */
 struct trend_counts monitor_totals(const struct monitor_state *state);
 

@@ -25,3 +25,10 @@ struct trend_counts monitor_totals(const struct monitor_state *state)
         [TREND_GAPS] = network->gaps,
     }};
 }
+
+void monitor_signal(const struct monitor_state *state, struct line_measure *signal)
+{
+    *signal = state->raw_signal;
+    for (uint32_t i = 0; state->network != NULL && i <= CUNET_STATIONS; i++)
+        line_measure_merge(signal, &state->network->signals[i]);
+}
