@@ -68,6 +68,10 @@ libcunetmon_a_SOURCES += \
 	decoders/spi/tap_guess.c decoders/spi/tap_guess.h \
 	decoders/spi/tap_view.c decoders/spi/tap_view.h
 
+libcunetmon_a_SOURCES += \
+	decoders/map/map.c decoders/map/map.h \
+	decoders/map/parse.c
+
 BUILT_SOURCES += layouts/reference.layout.inc
 CLEANFILES += layouts/reference.layout.inc
 EXTRA_DIST += layouts/reference.layout

@@ -1,5 +1,6 @@
 #include "src/monitor/monitor.h"
 
+#include "src/io/map_file.h"
 #include "src/io/output.h"
 #include "src/monitor/station_feed.h"
 #include "src/sim/capture.h"
@@ -11,6 +12,7 @@ struct monitor {
     struct feed_hub hub;
     struct feed *tap; /* either may be NULL */
     struct station_feed *station;
+    struct map *map;
     enum monitor_status status;
     struct error failure;
 };
@@ -72,6 +74,24 @@ static bool check_record(const struct monitor_options *options, struct error *er
     return ring_check(record, error);
 }
 
+static bool is_demo(const struct monitor_options *options)
+{
+    static const char *const names[] = {"sim", "sim:", "sim:demo", NULL};
+    if (options->source != NULL)
+        return g_strv_contains(names + 1, options->source);
+    return options->station != NULL && g_strv_contains(names, options->station);
+}
+
+static bool load_map(struct monitor *monitor, struct error *error)
+{
+    const struct monitor_options *const options = &monitor->hub.options;
+    if (options->map == NULL && !is_demo(options))
+        return true;
+    monitor->map = options->map != NULL ? map_file_load(options->map, error) : map_file_demo(error);
+    monitor->hub.state.map = monitor->map;
+    return monitor->map != NULL;
+}
+
 static bool start(struct feed_hub *hub, struct error *error)
 {
     hub->state.expected = hub->options.members;
@@ -85,7 +105,8 @@ struct monitor *monitor_open(const struct monitor_options *options, struct error
 {
     struct monitor *const monitor = g_new0(struct monitor, 1);
     hub_init(&monitor->hub, options);
-    if (check_record(options, error) && open_feeds(monitor, error) && start(&monitor->hub, error))
+    if (check_record(options, error) && load_map(monitor, error) && open_feeds(monitor, error) &&
+        start(&monitor->hub, error))
         return monitor;
     monitor_close(monitor);
     return NULL;
@@ -103,6 +124,7 @@ void monitor_close(struct monitor *monitor)
         monitor->tap->operations->close(monitor->tap);
     if (monitor->station != NULL)
         station_feed_close(monitor->station);
+    g_free(monitor->map);
     g_free(monitor);
 }
 

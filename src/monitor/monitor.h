@@ -6,6 +6,7 @@
 #include "decoders/base/trend.h"
 #include "decoders/cunet/poll.h"
 #include "decoders/line/config.h"
+#include "decoders/map/map.h"
 #include "decoders/spi/tap_view.h"
 #include "src/capture/capture.h"
 #include "src/recording/ring.h"
@@ -38,6 +39,7 @@ struct monitor_options {
     uint32_t fs;
     enum monitor_choice long_frame;
     const char *layout;         /* a path, "reference" or "none" */
+    const char *map;            /* a path; the demo plant has one built in */
     uint64_t members;           /* the stations that should be there */
     int64_t duration_ns;        /* stop after this much of the source's time */
     bool reconnect;             /* wait for an analyser that has failed */
@@ -75,6 +77,7 @@ struct monitor_state {
     uint64_t skips;   /* and has left out this many stretches */
 
     const struct layout *layout;         /* NULL for none */
+    const struct map *map;               /* NULL for none; see map_station_name() */
     const struct cunet_network *network; /* NULL for --bus raw */
 
     const char *station_name; /* NULL without a station */

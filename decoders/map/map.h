@@ -1,0 +1,58 @@
+/* A user's map: names for stations, and for values in Global Memory. docs/maps.md describes the file. */
+#ifndef MAP_MAP_H
+#define MAP_MAP_H
+
+#include "decoders/base/error.h"
+#include "decoders/cunet/timing.h"
+
+#include <stdint.h>
+
+#define MAP_MAX_VALUES 4096
+#define MAP_TEXT_BYTES 96
+
+enum map_kind {
+    MAP_UNSIGNED,
+    MAP_SIGNED,
+    MAP_FLOAT,
+    MAP_BCD
+};
+
+/* Where the bytes of 0xAABBCCDD lie, from the lowest address. */
+enum map_order {
+    MAP_LITTLE,         /* DD CC BB AA */
+    MAP_BIG,            /* AA BB CC DD */
+    MAP_LITTLE_SWAPPED, /* CC DD AA BB */
+    MAP_BIG_SWAPPED,    /* BB AA DD CC */
+};
+
+struct map_value {
+    char name[2 * MAP_TEXT_BYTES];
+    char unit[MAP_TEXT_BYTES];
+    uint32_t line; /* of its section */
+    uint32_t address, size;
+    enum map_kind kind;
+    enum map_order order;
+    uint32_t low_bit, bit_count;
+    double scale, offset;
+};
+
+struct map {
+    char stations[CUNET_STATIONS][MAP_TEXT_BYTES];
+    uint32_t count;
+    struct map_value values[MAP_MAX_VALUES];
+};
+
+/* `map` starts as all 0. `name` is for messages. */
+bool map_parse(struct map *map, const char *name, const char *text, struct error *error);
+
+/* NULL where it has none, or `map` is NULL. The name is the user's text, so make it safe for its output. */
+const char *map_station_name(const struct map *map, uint32_t sa);
+
+/* The blocks that a value lies in. */
+uint64_t map_blocks(const struct map_value *value);
+/* Its bits, moved down to bit 0. A signed value is extended to 64. */
+uint64_t map_raw(const struct map_value *value, const uint8_t *gm);
+/* Scaled. NaN for BCD with a digit above 9. */
+double map_number(const struct map_value *value, uint64_t raw);
+
+#endif

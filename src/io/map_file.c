@@ -1,0 +1,26 @@
+#include "src/io/map_file.h"
+
+#include "src/io/text.h"
+
+#include <glib.h>
+
+static const unsigned char demo_text[] = {
+#include "captures/demo.map.inc"
+    0};
+
+static struct map *parse(const char *name, const char *text, struct error *error)
+{
+    g_autofree struct map *map = g_new0(struct map, 1);
+    return map_parse(map, name, text, error) ? g_steal_pointer(&map) : NULL;
+}
+
+struct map *map_file_load(const char *path, struct error *error)
+{
+    g_autofree char *text = text_read_file(path, error);
+    return text != NULL ? parse(path, text, error) : NULL;
+}
+
+struct map *map_file_demo(struct error *error)
+{
+    return parse("demo", (const char *)demo_text, error);
+}

@@ -1,0 +1,11 @@
+/* Loads a map: a user's file, or the one that is built in for the demo plant. */
+#ifndef IO_MAP_FILE_H
+#define IO_MAP_FILE_H
+
+#include "decoders/map/map.h"
+
+/* Both return NULL on failure. Free the result with g_free(). */
+struct map *map_file_load(const char *path, struct error *error);
+struct map *map_file_demo(struct error *error);
+
+#endif
