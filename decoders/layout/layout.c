@@ -37,6 +37,11 @@ const char *layout_role_name(enum layout_role role)
     return role == ROLE_UNKNOWN ? "unknown" : roles[role].name;
 }
 
+const char *layout_code_name(enum layout_role role, uint32_t meaning)
+{
+    return roles[role].meanings[meaning];
+}
+
 /* A value that can be checked only once the whole file is read, and the line to blame. */
 struct deferred {
     uint32_t line;

@@ -107,6 +107,8 @@ void layout_reference(struct layout *layout);
 /* What a file calls a role, and each order of a CRC's input; the list ends with NULL. */
 const char *layout_role_name(enum layout_role role);
 extern const char *const layout_crc_inputs[];
+/* Likewise for a coded field's meaning, which is below LAYOUT_MAX_CODES. */
+const char *layout_code_name(enum layout_role role, uint32_t meaning);
 
 static inline bool layout_has(const struct layout *layout, enum layout_role role)
 {

@@ -19,6 +19,12 @@ static struct short_text hex_of(const struct chip_register *reg, uint64_t value)
     return hex;
 }
 
+void register_text_hex(GString *out, const struct chip_register *reg, uint64_t value)
+{
+    g_string_append(out, reg->size == 8 && reg->form != FORM_STATIONS ? "" : "0x");
+    g_string_append(out, hex_of(reg, value).text);
+}
+
 static struct short_text text_of(uint64_t value)
 {
     struct short_text text = {{0}};
@@ -62,11 +68,11 @@ void register_text_meaning(GString *out, const struct chip_register *reg, uint64
 
 static void append_value(GString *out, const struct chip_register *reg, uint64_t value)
 {
+    g_string_append_printf(out, "%s = ", reg->name);
     if (reg->form == FORM_TEXT)
-        g_string_append_printf(out, "%s = \"%s\"", reg->name, text_of(value).text);
+        g_string_append_printf(out, "\"%s\"", text_of(value).text);
     else
-        g_string_append_printf(out, "%s = %s%s", reg->name,
-                               reg->form == FORM_BYTES && reg->size > 1 ? "" : "0x", hex_of(reg, value).text);
+        register_text_hex(out, reg, value);
     if (reg->form == FORM_STATIONS)
         g_string_append_printf(out, "  %s", units_set(value).text);
 }

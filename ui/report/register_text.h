@@ -7,6 +7,9 @@
 #include <glib.h>
 #include <jansson.h>
 
+/* `0x0311`; bytes in address order have no prefix. */
+void register_text_hex(GString *out, const struct chip_register *reg, uint64_t value);
+
 /* `BCR.BPS = 3 (12 Mbps)`, with no line end. `value` is the whole register's. */
 void register_text_field(GString *out, const struct chip_register *reg, const struct chip_field *field,
                          uint64_t value);

@@ -1,12 +1,19 @@
 cunetmon_SOURCES += \
+	ui/tui/dissect.c ui/tui/dissect.h \
 	ui/tui/draw.c ui/tui/draw.h \
+	ui/tui/entries.c ui/tui/entries.h \
+	ui/tui/events.c \
 	ui/tui/header.c ui/tui/header.h \
 	ui/tui/help.c \
 	ui/tui/list.c ui/tui/list.h \
+	ui/tui/mail.c \
 	ui/tui/overview.c \
 	ui/tui/pane.c ui/tui/pane.h \
+	ui/tui/readings.c ui/tui/readings.h \
+	ui/tui/registers.c \
 	ui/tui/replay.c ui/tui/replay.h \
 	ui/tui/screens.c \
 	ui/tui/terminal.c ui/tui/terminal.h \
 	ui/tui/tui.c ui/tui/tui.h \
-	ui/tui/view.c ui/tui/view.h
+	ui/tui/view.c ui/tui/view.h \
+	ui/tui/waveform.c ui/tui/waveform.h

@@ -1,8 +1,10 @@
 #include "ui/tui/view.h"
 
 extern const struct view_screen overview_screen;
+extern const struct view_screen mail_screen;
+extern const struct view_screen events_screen;
+extern const struct view_screen registers_screen;
 
 const struct view_screen *const view_screens[] = {
-    &overview_screen,
-    NULL,
+    &overview_screen, &mail_screen, &events_screen, &registers_screen, NULL,
 };

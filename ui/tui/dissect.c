@@ -1,0 +1,105 @@
+#include "ui/tui/dissect.h"
+
+#include "decoders/base/bits.h"
+
+#include <inttypes.h>
+
+static struct dissect_part *add_part(struct dissection *out, const char *name, int begin, int end)
+{
+    struct dissect_part *const part = &out->parts[out->count];
+    *part = (struct dissect_part){.begin = begin, .end = end, .name = name};
+    out->count += begin < end;
+    return part;
+}
+
+static void spell(struct dissect_part *part, const struct layout_field *field, uint32_t width, uint64_t value)
+{
+    char *const text = part->value.text;
+    if (field->role == ROLE_DATA)
+        g_snprintf(part->number, sizeof part->number, "%016" PRIx64, GUINT64_SWAP_LE_BE(value));
+    else if (field->role == ROLE_CRC || field->role == ROLE_STATUS || field->role == ROLE_UNKNOWN)
+        g_snprintf(part->number, sizeof part->number, "0x%0*" PRIX64, (int)(width + 3) / 4, value);
+    else
+        g_snprintf(part->number, sizeof part->number, "%" PRIu64, value);
+    g_strlcpy(text, field->role == ROLE_STATUS ? units_set(value).text : part->number,
+              sizeof part->value.text);
+    for (uint32_t meaning = 0; meaning < field->code_count; meaning++)
+        if (field->codes[meaning] == (int32_t)value)
+            g_strlcpy(text, layout_code_name(field->role, meaning), sizeof part->value.text);
+}
+
+/* Returns the pulse after the last field. */
+static int add_fields(struct dissection *out, const struct layout *layout, const struct packet *packet,
+                      uint32_t fs)
+{
+    const int last = out->first_pulse + 2 * packet->bit_count;
+    for (uint32_t i = 0; i < layout->field_count; i++) {
+        const struct layout_field *const field = &layout->fields[i];
+        const uint32_t offset = layout_field_offset(field, fs);
+        const uint32_t width = layout_field_width(field, fs);
+        const int begin = out->first_pulse + 2 * (int)offset;
+        const int end = begin + 2 * (int)width;
+        struct dissect_part *const part = add_part(out, field->name, begin, MIN(end, last));
+        if (end > last)
+            part->value = (struct units_text){"cut"};
+        else if (width <= 64)
+            spell(part, field, width, packet_field(field, packet->bits, offset, width));
+    }
+    return out->first_pulse + 2 * (int)layout_bits(layout, fs);
+}
+
+static const char *verdict_of(const struct event *event, const struct layout *layout)
+{
+    if (event->kind == EVENT_STRAY)
+        return "It is off the frame grid, or is no packet.";
+    if (event->packet == NULL)
+        return event->violation ? "It fails the RZ test, so its bits cannot be trusted."
+                                : "It passes the RZ test.";
+    if (event->packet->verdict == PACKET_RZ)
+        return "It fails the RZ test, so its bits cannot be trusted.";
+    if (event->packet->verdict == PACKET_FORMAT)
+        return event->packet->bad_pulse != LINE_NO_PULSE ? "Its start pattern is wrong."
+                                                         : "Its length or address does not fit the network.";
+    if (event->packet->verdict == PACKET_CRC)
+        return "Its CRC is wrong, which does not tell which bit is.";
+    return layout != NULL
+               ? "It is good."
+               : "Its shape is good. With no layout the fields are unknown; 'cunetmon learn' finds one.";
+}
+
+void dissect(struct dissection *out, const struct monitor_state *state, const struct history_entry *entry)
+{
+    const struct event event = history_event(entry);
+    const struct line_burst *const burst = event.burst;
+    const struct layout *const layout = event.kind != EVENT_BURST ? state->layout : NULL;
+    struct packet packet = {.bad_pulse = MIN(burst->bad_pulse, line_burst_violation(burst, 0))};
+    out->burst = burst;
+    out->inverted = state->polarity == LINE_POLARITY_INVERTED;
+    out->verdict = verdict_of(&event, layout);
+    out->faulty = event.kind == EVENT_ERROR || event.kind == EVENT_STRAY || event.violation;
+    out->count = 0;
+    if (event.packet != NULL)
+        packet = *event.packet;
+    else if (layout != NULL && burst->pulse_count > 0)
+        packet_decode(layout, burst, out->inverted, &packet);
+    out->bad_pulse = packet.bad_pulse;
+    if (packet.bit_count == 0) {
+        /* With no start pattern, only the long pulses tell how they pair. A bit may begin in the idle line.
+         */
+        const bool odd = event.bits != NULL
+                             ? bits_test(event.bits, 0) == (bits_test(burst->pulses, 0) != out->inverted)
+                             : line_burst_pairing(burst, line_burst_unclean_head(burst)) == 1;
+        out->first_pulse = odd ? -1 : 0;
+        return;
+    }
+    out->first_pulse = packet.first_pulse;
+    add_part(out, "start", 0, out->first_pulse);
+    const int end = out->first_pulse + 2 * packet.bit_count;
+    if (layout == NULL)
+        add_part(out, "bits", out->first_pulse, end);
+    else
+        add_part(out, "extra",
+                 add_fields(out, layout, &packet,
+                            packet.fs != 0 && packet.verdict != PACKET_FORMAT ? packet.fs : event.fs),
+                 end);
+}
