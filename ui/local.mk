@@ -19,6 +19,9 @@ cunetmon_SOURCES += \
 	ui/cli/suggest.c ui/cli/suggest.h \
 	ui/cli/timing.c \
 	ui/cli/watch.c \
+	ui/report/csv.c ui/report/csv.h \
+	ui/report/value_rows.c ui/report/value_rows.h \
+	ui/report/value_text.c ui/report/value_text.h \
 	ui/report/events.c ui/report/events.h \
 	ui/report/layout_text.c ui/report/layout_text.h \
 	ui/report/names.c ui/report/names.h \

@@ -22,18 +22,28 @@ static void keep_around(struct feed_hub *hub, int64_t time_ns)
     recorder_keep(hub->recorder, time_ns - span_ns, time_ns + span_ns);
 }
 
+static void note_read(struct feed_hub *hub, int64_t time_ns, uint64_t blocks)
+{
+    blocks &= hub->network->data_known;
+    if (hub->options.history)
+        history_read(&hub->history, time_ns, hub->network->gm, blocks);
+    if (hub->options.memory_read != NULL && blocks != 0)
+        hub->options.memory_read(hub->options.events.context, time_ns, blocks);
+}
+
 static void remember(struct feed_hub *hub, const struct event *event)
 {
     const struct cunet_network *const network = hub->network;
-    history_add(&hub->history, event, (int64_t)monitor_cycle_ns(&hub->state));
+    if (hub->options.history)
+        history_add(&hub->history, event, (int64_t)monitor_cycle_ns(&hub->state));
     if (network == NULL || event->sa < 0)
         return;
     const uint32_t sa = (uint32_t)event->sa;
     if (event->kind == EVENT_SPI)
-        history_read(&hub->history, event->time_ns, network->gm, network->data_known);
+        note_read(hub, event->time_ns, UINT64_MAX);
     else if (event->kind == EVENT_PACKET && event->frame == event->sa && hub->state.layout != NULL &&
              layout_has(hub->state.layout, ROLE_DATA))
-        history_read(&hub->history, event->time_ns, network->gm, network->data_known & bits_one(sa));
+        note_read(hub, event->time_ns, bits_one(sa));
 }
 
 static void pass_event(void *context, const struct event *event)
@@ -42,7 +52,7 @@ static void pass_event(void *context, const struct event *event)
     hub_refresh(hub);
     if (hub->recorder != NULL && (KEPT_EVENTS & EVENT_BIT(event->kind)) != 0)
         keep_around(hub, event->time_ns);
-    if (hub->options.history)
+    if (hub->options.history || hub->options.memory_read != NULL)
         remember(hub, event);
     event_emit(&hub->options.events, event);
 }
@@ -63,7 +73,8 @@ void hub_init(struct feed_hub *hub, const struct monitor_options *options)
         .duration_ns = options->duration_ns,
         .reconnect = options->reconnect,
     };
-    hub->sink = (struct event_sink){options->events.wanted | (options->keep_errors ? KEPT_EVENTS : 0) | (options->history ? EVENT_ALL : 0),
+    hub->sink = (struct event_sink){options->events.wanted | (options->keep_errors ? KEPT_EVENTS : 0) |
+                                        (options->history || options->memory_read != NULL ? EVENT_ALL : 0),
                                     pass_event, hub};
     hub->state.bus = options->bus;
     hub->state.trend = &hub->trend;
@@ -75,6 +86,7 @@ void hub_init(struct feed_hub *hub, const struct monitor_options *options)
 void hub_rebind(struct feed_hub *copy)
 {
     copy->options.events.wanted = 0;
+    copy->options.memory_read = NULL;
     copy->capture.notice = NULL;
     copy->recorder = NULL;
     copy->observe = NULL;
@@ -179,9 +191,10 @@ static void take_poll(struct feed_hub *hub, const struct item *item)
     if (!state->tapped)
         cunet_poll_apply(hub->network, &hub->polls, &state->poll, &hub->sink);
     else
-        cunet_poll_supplement(hub->network, &state->poll, data, state->layout == NULL || !layout_has(state->layout, ROLE_TYPE));
-    if (data && hub->options.history)
-        history_read(&hub->history, item->time_ns, hub->network->gm, state->poll.blocks & hub->network->data_known);
+        cunet_poll_supplement(hub->network, &state->poll, data,
+                              state->layout == NULL || !layout_has(state->layout, ROLE_TYPE));
+    if (data)
+        note_read(hub, item->time_ns, state->poll.blocks);
 }
 
 /* A tap that can read the packet reports it itself. */

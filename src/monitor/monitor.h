@@ -48,6 +48,8 @@ struct monitor_options {
     bool history;               /* keep the recent past, for screens */
 
     struct event_sink events;
+    /* These blocks of memory were just read. It gets the context of `events`, and may be NULL. */
+    void (*memory_read)(void *context, int64_t time_ns, uint64_t blocks);
     /* Something that the user should know, which does not stop the run. May be NULL. */
     void (*notice)(void *context, const char *message);
     void *notice_context;
@@ -124,6 +126,8 @@ static inline uint64_t monitor_baud(const struct monitor_state *state)
 double monitor_cycle_ns(const struct monitor_state *state);
 /* The pulses of every burst on the line. */
 void monitor_signal(const struct monitor_state *state, struct line_measure *signal);
+/* The blocks whose station had fallen silent by `time_ns`, given when each block was last read. */
+uint64_t monitor_stale_blocks(const struct monitor_state *state, const int64_t *read_ns, int64_t time_ns);
 /* What `trend` counts, so far. */
 struct trend_counts monitor_totals(const struct monitor_state *state);
 

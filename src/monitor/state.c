@@ -1,6 +1,10 @@
 /* Values that follow from the state, whatever the bus. */
 #include "src/monitor/monitor.h"
 
+#include "decoders/base/bits.h"
+
+#define STALE_CYCLES 3.5 /* three packets missed in a row end a membership */
+
 double monitor_cycle_ns(const struct monitor_state *state)
 {
     const struct cunet_network *const network = state->network;
@@ -31,4 +35,25 @@ void monitor_signal(const struct monitor_state *state, struct line_measure *sign
     *signal = state->raw_signal;
     for (uint32_t i = 0; state->network != NULL && i <= CUNET_STATIONS; i++)
         line_measure_merge(signal, &state->network->signals[i]);
+}
+
+uint64_t monitor_stale_blocks(const struct monitor_state *state, const int64_t *read_ns, int64_t time_ns)
+{
+    const struct cunet_network *const network = state->network;
+    const struct cunet_poll *const poll = &state->poll;
+    if (state->layout == NULL || !layout_has(state->layout, ROLE_DATA)) {
+        /* A chip keeps a silent station's last data, so reading it proves nothing. */
+        const uint64_t own = (poll->parts & POLL_SETUP) != 0 && poll->phase >= PHASE_START
+                                 ? bits_mask(poll->own) << poll->sa
+                                 : 0;
+        const uint64_t alive = network->members | poll->received | poll->members | own;
+        return (poll->parts & (POLL_RECEIVED | POLL_MEMBERS)) != 0 || state->bus != BUS_SPI
+                   ? network->data_known & ~alive
+                   : 0;
+    }
+    const int64_t oldest_ns = time_ns - (int64_t)(STALE_CYCLES * monitor_cycle_ns(state));
+    uint64_t stale = 0;
+    for (uint32_t block = 0; block < CUNET_STATIONS; block++)
+        stale |= read_ns[block] < oldest_ns ? bits_one(block) : 0;
+    return stale & network->data_known;
 }

@@ -6,6 +6,7 @@
 #include "ui/cli/source.h"
 #include "ui/report/events.h"
 #include "ui/report/names.h"
+#include "ui/report/value_rows.h"
 
 #define FLUSH_BYTES 65536
 /* An event is reported only when its burst has ended, so --to reads on this far for the last ones. */
@@ -17,13 +18,15 @@ struct dump_settings {
     uint32_t kinds;    /* 0 for all */
     int64_t from_ns;
     int64_t to_ns; /* 0 for the end */
-    bool json;
+    int64_t interval_ns;
+    bool json, csv;
 };
 
 struct dump {
     const struct dump_settings *settings;
     const struct monitor_state *state;
     GString *out;
+    struct value_rows rows; /* for --csv */
     bool past_end;
     bool unwritable;
     struct error write_error;
@@ -45,6 +48,9 @@ static bool parse_kinds(const char *text, void *member, struct error *error)
 #define AT(member) offsetof(struct dump_settings, member)
 static const struct option_row options[] = {
     {"json", NULL, "write one JSON object a line", option_flag, AT(json), 0},
+    {"csv", NULL, "write the values that --map names as CSV, a row at each change", option_flag, AT(csv), 0},
+    {"interval", "TIME", "with --csv: a row this often instead, such as 100ms", option_duration,
+     AT(interval_ns), 0},
     {"sa", "LIST", "only events from or to these stations, such as 0,4-9", option_set, AT(stations), 0},
     {"event", "LIST", "only these events, such as error,lcare,mail", parse_kinds, AT(kinds), 0},
     {"from", "TIME", "only events from this time on, such as 1.5ms", option_time, AT(from_ns), 0},
@@ -78,10 +84,49 @@ static void on_event(void *context, const struct event *event)
         flush(dump);
 }
 
+static void on_memory(void *context, int64_t time_ns, uint64_t blocks)
+{
+    struct dump *const dump = context;
+    dump->past_end |= time_ns > dump->rows.to_ns;
+    value_rows_read(&dump->rows, time_ns, blocks);
+    if (dump->out->len >= FLUSH_BYTES)
+        flush(dump);
+}
+
+static bool start_rows(struct dump *dump, struct error *error)
+{
+    const struct dump_settings *const settings = dump->settings;
+    dump->rows = (struct value_rows){.state = dump->state,
+                                     .out = dump->out,
+                                     .blocks = settings->stations != 0 ? settings->stations : UINT64_MAX,
+                                     .from_ns = settings->from_ns,
+                                     .to_ns = settings->to_ns != 0 ? settings->to_ns : INT64_MAX,
+                                     .interval_ns = settings->interval_ns};
+    if (dump->state->map == NULL)
+        return error_set(error, ERROR_INPUT, "--csv writes the values that a map names; add --map FILE");
+    return value_rows_columns(&dump->rows) > 0 ||
+           error_set(error, ERROR_INPUT, "the map has no [value]%s, so --csv has nothing to write",
+                     settings->stations != 0 ? " in the blocks of --sa" : "");
+}
+
+static bool explain_no_rows(const struct monitor_state *state, struct error *error)
+{
+    if (state->network == NULL || state->network->data_known == 0)
+        return error_set(error, ERROR_CHECK,
+                         "no memory could be read, so there are no values. That takes a --layout with a data "
+                         "field, or a --station.");
+    return error_set(
+        error, ERROR_CHECK,
+        "no row is due in the %s that were read. Check the map's addresses, --from, --to and --interval.",
+        units_duration((double)state->now_ns).text);
+}
+
 static bool stream(struct dump *dump, struct monitor *monitor, struct error *error)
 {
     const int64_t until_ns = dump->settings->to_ns != 0 ? dump->settings->to_ns + READ_ON_NS : INT64_MAX;
     dump->state = monitor_state(monitor);
+    if (dump->settings->csv && !start_rows(dump, error))
+        return false;
     enum monitor_status status =
         source_command(monitor, &dump->settings->source, error) ? MONITOR_MORE : MONITOR_FAILED;
     while (status == MONITOR_MORE && !dump->past_end && !dump->unwritable && !interrupt_requested()) {
@@ -89,6 +134,8 @@ static bool stream(struct dump *dump, struct monitor *monitor, struct error *err
         flush(dump);
     }
     const bool finished = source_finish(monitor, status, error);
+    if (dump->settings->csv && dump->state->network != NULL)
+        value_rows_finish(&dump->rows);
     flush(dump);
     if (dump->unwritable) {
         *error = dump->write_error;
@@ -97,6 +144,8 @@ static bool stream(struct dump *dump, struct monitor *monitor, struct error *err
     if (!finished && error->kind != ERROR_CHECK && dump->state->bursts > 0)
         error_append(error, "\nThe events cover only the first %s.",
                      units_duration((double)dump->state->now_ns).text);
+    if (finished && dump->settings->csv && dump->rows.written == 0)
+        return explain_no_rows(dump->state, error);
     /* On standard error, so that each line of the results is an event. */
     if (finished && !dump->settings->json && names_is_reference(dump->state->layout))
         print_notice(NULL, "decoded with the reference layout (" NAMES_REFERENCE_NOTE ")");
@@ -108,6 +157,12 @@ static bool check_filters(const struct dump_settings *settings, struct error *er
     const bool raw = settings->source.monitor.bus == BUS_RAW;
     if (settings->to_ns != 0 && settings->to_ns < settings->from_ns)
         return error_set(error, ERROR_INPUT, "--to is before --from, so no event can match; swap them");
+    if (settings->csv && (settings->json || settings->kinds != 0))
+        return error_set(error, ERROR_INPUT, "--csv writes values, not events; leave out --json and --event");
+    if (!settings->csv && settings->interval_ns != 0)
+        return error_set(error, ERROR_INPUT, "--interval is for rows of values; add --csv");
+    if (raw && settings->csv)
+        return error_set(error, ERROR_INPUT, "--bus raw knows no memory; leave out --csv");
     if (raw && settings->stations != 0)
         return error_set(error, ERROR_INPUT, "--bus raw knows no stations; leave out --sa");
     if (raw && settings->kinds != 0 && !(settings->kinds & (EVENT_BIT(EVENT_BURST) | EVENT_BIT(EVENT_GAP))))
@@ -128,6 +183,10 @@ static bool run(void *context, const char *const *operands, struct error *error)
     settings->source.monitor.source = operands[0];
     settings->source.monitor.events =
         (struct event_sink){settings->kinds != 0 ? settings->kinds : EVENT_ALL, on_event, &dump};
+    if (settings->csv) {
+        settings->source.monitor.events.wanted = 0;
+        settings->source.monitor.memory_read = on_memory;
+    }
     struct monitor *const monitor = source_open(&settings->source, error);
     if (monitor == NULL)
         return false;
@@ -141,7 +200,7 @@ static bool run(void *context, const char *const *operands, struct error *error)
 const struct command command_dump = {
     .name = "dump",
     .operands = "[SOURCE]",
-    .summary = "print a line for each event",
+    .summary = "print a line for each event, or a map's values as CSV",
     .details = SOURCE_HELP " Times count from the start of the source.",
     .example = "dump sim:demo --event mail,error --to 500ms",
     .max_operands = 1,

@@ -7,6 +7,7 @@ cunetmon_SOURCES += \
 	ui/tui/help.c \
 	ui/tui/list.c ui/tui/list.h \
 	ui/tui/mail.c \
+	ui/tui/memory.c ui/tui/memory_raw.c ui/tui/memory_raw.h \
 	ui/tui/overview.c \
 	ui/tui/pane.c ui/tui/pane.h \
 	ui/tui/readings.c ui/tui/readings.h \
@@ -15,5 +16,6 @@ cunetmon_SOURCES += \
 	ui/tui/screens.c \
 	ui/tui/terminal.c ui/tui/terminal.h \
 	ui/tui/tui.c ui/tui/tui.h \
+	ui/tui/values.c \
 	ui/tui/view.c ui/tui/view.h \
 	ui/tui/waveform.c ui/tui/waveform.h

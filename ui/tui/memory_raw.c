@@ -1,0 +1,81 @@
+#include "ui/tui/memory_raw.h"
+
+#include "decoders/base/bits.h"
+#include "ui/report/raw_frames.h"
+
+#include <string.h>
+
+#define LABEL_COLUMNS 9
+#define GROUP_DIGITS 8
+
+bool memory_raw_exists(const struct cunet_network *network)
+{
+    for (uint32_t sa = 0; sa < CUNET_STATIONS; sa++)
+        if (network->raw[sa].bit_count != 0)
+            return true;
+    return false;
+}
+
+/* One row of a packet: its bits from `first` up to `end`. */
+static void draw_digits(const struct memory_raw *own, const struct cunet_raw *raw, const uint64_t *muted,
+                        uint32_t first, uint32_t end, struct draw_area row)
+{
+    const uint32_t step = own->hex ? 4 : 1;
+    for (uint32_t at = first; at < end; at += step) {
+        const uint32_t count = MIN(step, end - at);
+        const uint64_t changing = bits_get(raw->changing, at, count);
+        const enum draw_style style = (changing & ~bits_get(muted, at, count)) != 0 ? STYLE_ACCENT_LIT
+                                      : changing != 0                               ? STYLE_FAINT
+                                                                                    : STYLE_PLAIN;
+        const int digit = (int)((at - first) / step);
+        draw_text(row, 0, LABEL_COLUMNS + digit + digit / GROUP_DIGITS, style, "%x",
+                  (unsigned)bits_mirror(bits_get(raw->bits, at, count), step));
+    }
+}
+
+void memory_raw_draw(const struct cunet_network *network, struct memory_raw *own, struct draw_area area)
+{
+    struct draw_area head = draw_take_top(&area, 1);
+    const struct draw_area foot = draw_take_bottom(&area, 1);
+    const uint32_t groups = (uint32_t)MAX((area.width + 1 - LABEL_COLUMNS) / (GROUP_DIGITS + 1), 1);
+    const uint32_t row_bits = groups * GROUP_DIGITS * (own->hex ? 4 : 1);
+    int rows = 0;
+    for (uint32_t slot = 0; slot < CUNET_MAX_FRAMES; slot++)
+        rows += (int)((network->raw[slot].bit_count + row_bits - 1) / row_bits);
+    own->list.cursorless = true;
+    list_place(&own->list, rows, area);
+    draw_heading(&head, own->hex ? "Packet bits in hex, the first bit highest" : "Packet bits, as sent",
+                 list_note(&own->list).text);
+    int index = 0;
+    for (uint32_t slot = 0; slot < CUNET_MAX_FRAMES; slot++) {
+        const struct cunet_raw *const raw = &network->raw[slot];
+        for (uint32_t first = 0; first < raw->bit_count; first += row_bits, index++) {
+            if (index < own->list.first || index >= own->list.end)
+                continue;
+            const struct draw_area row = draw_take_top(&area, 1);
+            if (first == 0)
+                draw_text(row, 0, 0, STYLE_TITLE, "%s", raw_frames_label(slot).text);
+            else
+                draw_text(row, 0, 0, STYLE_FAINT, "%*s+%u", 3, "", first);
+            draw_digits(own, raw, own->muted[slot], first, MIN(first + row_bits, raw->bit_count), row);
+        }
+    }
+    draw_line(foot, 0, 0, STYLE_FAINT,
+              "Lit bits have changed. 'cunetmon learn' can find a layout that shows memory.");
+}
+
+bool memory_raw_press(struct view *view, struct memory_raw *own, int key)
+{
+    if (key == 'f' || key == 'F') {
+        own->hex = !own->hex;
+    } else if (key == 'u') {
+        for (uint32_t slot = 0; slot < CUNET_MAX_FRAMES; slot++)
+            memcpy(own->muted[slot], view->state->network->raw[slot].changing, sizeof own->muted[slot]);
+        view_say(view, "Muted the bits that have changed so far. U brings them back.");
+    } else if (key == 'U') {
+        memset(own->muted, 0, sizeof own->muted);
+    } else {
+        return list_press(&own->list, view, key) != LIST_IGNORED;
+    }
+    return true;
+}
