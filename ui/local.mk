@@ -25,6 +25,7 @@ cunetmon_SOURCES += \
 	ui/report/events.c ui/report/events.h \
 	ui/report/layout_text.c ui/report/layout_text.h \
 	ui/report/names.c ui/report/names.h \
+	ui/report/quality.c ui/report/quality.h \
 	ui/report/raw_frames.c ui/report/raw_frames.h \
 	ui/report/record.c ui/report/record.h \
 	ui/report/register_text.c ui/report/register_text.h \

@@ -7,7 +7,6 @@
 #define LOW_BITS 20
 #define LEAST_RUNS 64
 #define TAIL_SHARE 0.001 /* so that one burst of noise does not set the margin for good */
-#define WIDEST 2.501     /* in TBPS: nearer to 2 than to 3 */
 #define KINDS 2          /* short and long */
 #define HARMONICS 12
 #define HALVINGS 12
@@ -48,7 +47,7 @@ bool line_measure_outside(const struct line_config *config, uint32_t row)
 {
     const double width = line_measure_width(config, row);
     const double step = line_measure_width(config, 1);
-    return width < WIDEST && (width + step <= LINE_SHORT_MIN || width - step >= LINE_LONG_MAX);
+    return width < LINE_WIDEST_PULSE && (width + step <= LINE_SHORT_MIN || width - step >= LINE_LONG_MAX);
 }
 
 /* The short or the long pulses of one level. Widths are in rows. */
@@ -84,7 +83,7 @@ static struct group group_of(const struct line_measure *measure, uint32_t level,
 static double sort_out(const struct line_measure *measure, double pulse, double duty,
                        struct group groups[2 * KINDS])
 {
-    const uint32_t end = (uint32_t)(WIDEST * pulse) + 1;
+    const uint32_t end = (uint32_t)(LINE_WIDEST_PULSE * pulse) + 1;
     double sum = 0;
     double count = 0;
     for (uint32_t i = 0; i < 2 * KINDS; i++) {
@@ -158,7 +157,7 @@ struct line_quality line_measure_quality(const struct line_measure *measure, con
     const double pulse = config->pulse_ticks / config->bin_ticks;
     /* The code is as long high as low, which gives a first idea of the duty distortion. */
     double excess = 0;
-    for (uint32_t row = 0; row < config->bin_count && row <= WIDEST * pulse; row++) {
+    for (uint32_t row = 0; row < config->bin_count && row <= LINE_WIDEST_PULSE * pulse; row++) {
         const uint64_t *const counts = measure->widths[row];
         quality.runs += counts[0] + counts[1];
         quality.outside += line_measure_outside(config, row) ? counts[0] + counts[1] : 0;

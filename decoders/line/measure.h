@@ -10,6 +10,7 @@
 
 /* In TBPS. A perfect signal has LINE_LONG_MAX - 2, and one with less than half of that is marginal. */
 #define LINE_LEAST_MARGIN 0.2
+#define LINE_WIDEST_PULSE 2.501 /* a wider run is nearer to 3 TBPS than to 2 */
 
 /* Starts as all 0, and holds no pointer. */
 struct line_measure {

@@ -30,7 +30,7 @@ def test_the_demo_moves_scrolls_and_survives_resizing(terminal):
     terminal.wait_for(rf"^ 4 mem +(?!{first[1]})\w{{16}}")
     terminal.press("End")
     terminal.wait_for(r"-(\d+) of \1$")
-    terminal.press("Home", "Down", "Down", "Up")
+    terminal.press("Home", *["Down"] * 8, "Up")
     terminal.wait_for(r" 2-\d+ of")
     for size in ((1, 1), (200, 3), (7, 60), (30, 8)):
         terminal.resize(*size)
@@ -43,7 +43,7 @@ def test_the_demo_moves_scrolls_and_survives_resizing(terminal):
 
 
 def test_like_events_share_a_line(terminal):
-    terminal.start(PROGRAM, VECTORS / "one-lost-packet.sr")
+    terminal.start(PROGRAM, VECTORS / "one-lost-packet.sr", rows=40)
     assert re.search(r"join +sa=0-3$", terminal.wait_for(ENDED), re.MULTILINE)
 
 

@@ -4,6 +4,7 @@
 #include "decoders/cunet/mail.h"
 
 #include <inttypes.h>
+#include <limits.h>
 #include <stdio.h>
 
 enum {
@@ -23,10 +24,11 @@ enum {
 };
 
 const struct stations_column stations_columns[STATIONS_COLUMNS] = {
-    [SA] = {"SA", 2},       [TYPE] = {"Type", -5}, [DATA] = {"Data", -16}, [MEMBER] = {"Member", -6},
-    [RFR] = {"RFR", 3},     [LFR] = {"LFR", 3},    [MFR] = {"MFR", 3},     [GOOD] = {"Good", 6},
-    [RZ] = {"RZ", 4},       [FORMAT] = {"Fmt", 4}, [CRC] = {"CRC", 4},     [LCARE] = {"LCARE", 5},
-    [MCARE] = {"MCARE", 5},
+    [SA] = {"SA", 2, false},          [TYPE] = {"Type", -5, false}, [DATA] = {"Data", -16, false},
+    [MEMBER] = {"Member", -6, false}, [RFR] = {"RFR", 3, false},    [LFR] = {"LFR", 3, false},
+    [MFR] = {"MFR", 3, false},        [GOOD] = {"Good", 6, false},  [RZ] = {"RZ", 4, true},
+    [FORMAT] = {"Fmt", 4, true},      [CRC] = {"CRC", 4, true},     [LCARE] = {"LCARE", 5, true},
+    [MCARE] = {"MCARE", 5, true},
 };
 
 static struct stations_cell word_cell(const char *word, bool alarming)
@@ -36,20 +38,27 @@ static struct stations_cell word_cell(const char *word, bool alarming)
     return cell;
 }
 
-static struct stations_cell count_cell(uint64_t count, uint32_t column, bool fit)
+struct stations_cell stations_count(uint64_t count, int width)
 {
-    struct stations_cell cell = {.alarming = column >= RZ && count > 0};
+    struct stations_cell cell = {.value = (double)count};
     int length = snprintf(cell.text, sizeof cell.text, "%" PRIu64, count);
-    for (const char *prefix = "kMGTPE"; fit && length > stations_columns[column].width; prefix++) {
+    for (const char *prefix = "kMGTPE"; *prefix != '\0' && length > width; prefix++) {
         count /= 1000;
         length = snprintf(cell.text, sizeof cell.text, "%" PRIu64 "%c", count, *prefix);
     }
     return cell;
 }
 
+static struct stations_cell count_cell(uint64_t count, uint32_t column, bool fit)
+{
+    struct stations_cell cell = stations_count(count, fit ? stations_columns[column].width : INT_MAX);
+    cell.alarming = column >= RZ && count > 0;
+    return cell;
+}
+
 struct stations_cell stations_data(const struct cunet_network *network, uint32_t sa)
 {
-    struct stations_cell cell = {"?", false};
+    struct stations_cell cell = {.text = "?"};
     for (size_t i = 0; i < CUNET_BLOCK_BYTES && bits_has(network->data_known, sa); i++)
         snprintf(cell.text + 2 * i, 3, "%02x", network->gm[(size_t)sa * CUNET_BLOCK_BYTES + i]);
     return cell;

@@ -8,12 +8,14 @@
 
 struct stations_column {
     const char *title;
-    int width; /* on an 80-column screen; negative where it is aligned left, as for printf */
+    int width;        /* on an 80-column screen; negative where it is aligned left, as for printf */
+    bool high_is_bad; /* so a sort by it starts with the highest */
 };
 
 struct stations_cell {
     char text[24]; /* "?" where the source cannot know */
     bool alarming; /* a count of faults that is not 0, or a station that is no member */
+    double value;  /* to sort by, before the text */
 };
 
 extern const struct stations_column stations_columns[STATIONS_COLUMNS];
@@ -21,6 +23,9 @@ extern const struct stations_column stations_columns[STATIONS_COLUMNS];
 /* With `fit`, a count that is too wide for its column is shortened to 12k or 3M. */
 void stations_row(const struct monitor_state *state, uint32_t sa, bool fit,
                   struct stations_cell row[STATIONS_COLUMNS]);
+
+/* A count in at most `width` columns, of which 4 are enough for any: 12k or 3M. */
+struct stations_cell stations_count(uint64_t count, int width);
 
 /* A station's block of GM in hex, or "?". */
 struct stations_cell stations_data(const struct cunet_network *network, uint32_t sa);
@@ -32,6 +37,12 @@ bool stations_can_know(const struct monitor_state *state, enum layout_role role)
 static inline bool stations_know_members(const struct monitor_state *state)
 {
     return state->bus != BUS_SPI || state->network->heard != 0;
+}
+
+/* Whether network.lost means anything: only the stations' own packets tell whom they missed. */
+static inline bool stations_know_losses(const struct monitor_state *state)
+{
+    return state->tapped && stations_can_know(state, ROLE_STATUS);
 }
 
 /* Whether the mail counts mean anything. A station alone knows only its own mail. */

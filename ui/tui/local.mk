@@ -5,15 +5,19 @@ cunetmon_SOURCES += \
 	ui/tui/events.c \
 	ui/tui/header.c ui/tui/header.h \
 	ui/tui/help.c \
+	ui/tui/links.c \
 	ui/tui/list.c ui/tui/list.h \
 	ui/tui/mail.c \
 	ui/tui/memory.c ui/tui/memory_raw.c ui/tui/memory_raw.h \
 	ui/tui/overview.c \
 	ui/tui/pane.c ui/tui/pane.h \
+	ui/tui/panels.c ui/tui/panels.h \
 	ui/tui/readings.c ui/tui/readings.h \
 	ui/tui/registers.c \
 	ui/tui/replay.c ui/tui/replay.h \
 	ui/tui/screens.c \
+	ui/tui/signal.c \
+	ui/tui/table.c ui/tui/table.h \
 	ui/tui/terminal.c ui/tui/terminal.h \
 	ui/tui/tui.c ui/tui/tui.h \
 	ui/tui/values.c \

@@ -1,16 +1,20 @@
-/* The overview: the map of all 64 addresses, the station table, and the latest events. */
-#include "ui/tui/list.h"
+/* The overview: the map of all 64 addresses, the station table, errors over time and the latest events. */
+#include "ui/tui/panels.h"
+#include "ui/tui/table.h"
 
 #include "decoders/base/bits.h"
-#include "ui/report/stations.h"
-
-#include <curses.h>
-#include <stdlib.h>
-#include <string.h>
 
 #define MAP_CELL_COLUMNS 5
-#define TABLE_HEAD_ROWS 2
 #define LEAST_TABLE_ROWS (TABLE_HEAD_ROWS + 2)
+#define TABLE_COLUMNS 80
+#define LEAST_SIDE_COLUMNS 50
+#define LEAST_EVENT_ROWS 2
+
+struct overview {
+    struct table table;
+    bool open; /* the details of the station at the cursor */
+    struct draw_area map;
+};
 
 struct map_mark {
     const char *glyph;
@@ -40,59 +44,114 @@ static int map_row_length(int width)
     return length;
 }
 
-static void draw_map(const struct view *view, struct draw_area area)
+static void draw_map(const struct view *view, struct overview *overview, struct draw_area area)
 {
     const int length = map_row_length(area.width);
-    draw_heading(&area, "Map", stations_can_know(view->state, ROLE_TYPE) ? "M mem  I io  + owned block  x no member  ! missing" : "# member  x no member  ! missing");
+    draw_heading(&area, "Map",
+                 stations_can_know(view->state, ROLE_TYPE)
+                     ? "M mem  I io  + owned block  x no member  ! missing"
+                     : "# member  x no member  ! missing");
+    overview->map = area;
     for (int sa = 0; sa < CUNET_STATIONS; sa++) {
         const struct map_mark mark = map_mark(view, (uint32_t)sa);
-        draw_text(area, sa / length, sa % length * MAP_CELL_COLUMNS, mark.style, "%2d%s", sa, mark.glyph);
+        const bool selected = overview->table.chosen && overview->table.key == sa;
+        draw_text(area, sa / length, sa % length * MAP_CELL_COLUMNS, selected ? STYLE_BAR : mark.style,
+                  "%2d%s", sa, mark.glyph);
     }
 }
 
-/* `cells` is NULL for the titles. */
-static void draw_row(struct draw_area area, int row, const struct stations_cell *cells)
+static int trend_height(const struct monitor_state *state, int rows_each)
 {
-    int column = 0;
-    for (uint32_t i = 0; i < STATIONS_COLUMNS; i++) {
-        const enum draw_style style = cells == NULL ? STYLE_TITLE : cells[i].alarming ? STYLE_WARNING : STYLE_PLAIN;
-        /* Half a number would be read as a whole one. */
-        if (column + abs(stations_columns[i].width) > area.width)
-            return;
-        column = 1 + draw_text(area, row, column, style, "%*s", stations_columns[i].width, cells == NULL ? stations_columns[i].title : cells[i].text);
-    }
+    return panels_trend_count(state) > 0 ? 1 + panels_trend_count(state) * rows_each : 0;
 }
 
-static void draw_table(const struct view *view, struct list *list, struct draw_area area)
+/* Takes what the table, of `wanted` rows, can spare: beside it if there is room, or else below. */
+static void draw_panels(const struct monitor_state *state, struct draw_area *area, int wanted)
 {
-    struct draw_area head = draw_take_top(&area, TABLE_HEAD_ROWS);
-    uint64_t rest = view->state->network->seen;
-    list->cursorless = true;
-    list_place(list, (int)bits_count(rest), area);
-    draw_heading(&head, "Stations", list_note(list).text);
-    draw_row(head, 0, NULL);
-    for (int index = 0; index < list->end; index++) {
-        struct stations_cell cells[STATIONS_COLUMNS];
-        stations_row(view->state, bits_pop(&rest), true, cells);
-        draw_row(area, index - list->first, cells);
+    if (area->width >= TABLE_COLUMNS + LEAST_SIDE_COLUMNS) {
+        struct draw_area side = *area;
+        *area = draw_take_left(&side, TABLE_COLUMNS);
+        draw_take_left(&side, 2);
+        panels_trend(state, draw_take_top(&side, trend_height(state, CLAMP(side.height / 10, 1, 4))));
+        panels_events(state, side, PANELS_ANY_STATION);
+        return;
     }
+    const int trend_rows = trend_height(state, CLAMP(area->height / 15, 1, 3));
+    if (area->height < trend_rows + LEAST_TABLE_ROWS)
+        return;
+    const int event_rows = MAX(area->height - trend_rows - wanted, area->height >= 20 ? area->height / 5 : 0);
+    if (event_rows >= LEAST_EVENT_ROWS)
+        panels_events(state, draw_take_bottom(area, event_rows), PANELS_ANY_STATION);
+    panels_trend(state, draw_take_bottom(area, trend_rows));
 }
 
 static const char *draw(struct view *view, void *own, struct draw_area area)
 {
-    if (view->state->network == NULL)
+    const struct monitor_state *const state = view->state;
+    struct overview *const overview = own;
+    overview->map = (struct draw_area){0};
+    if (state->network == NULL) {
+        panels_trend(state, draw_take_top(&area, trend_height(state, CLAMP(area.height / 8, 1, 4))));
+        panels_events(state, area, PANELS_ANY_STATION);
         return "";
+    }
+    struct table_row rows[TABLE_MAX_ROWS];
+    int count = 0;
+    for (uint64_t rest = state->network->seen; rest != 0; count++) {
+        rows[count].key = (int32_t)bits_pop(&rest);
+        stations_row(state, (uint32_t)rows[count].key, true, rows[count].cells);
+    }
+    table_sort(&overview->table, rows, count);
+    if (overview->open) {
+        panels_station(state, area, (uint32_t)overview->table.key);
+        return "Up/Down station  Esc back";
+    }
+
+    /* From the top down, each part takes its rows from `area`, and the table has the rest. */
     const int map_height = 1 + CUNET_STATIONS / map_row_length(area.width);
     if (area.height >= map_height + LEAST_TABLE_ROWS)
-        draw_map(view, draw_take_top(&area, map_height));
-    draw_table(view, own, area);
-    return "Up/Down scroll";
+        draw_map(view, overview, draw_take_top(&area, map_height));
+    draw_panels(state, &area, TABLE_HEAD_ROWS + count);
+    table_draw(&overview->table, area, "Stations", stations_columns, STATIONS_COLUMNS, rows);
+    return "Enter details  Left/Right sort  r reverse";
+}
+
+static bool click_map(struct overview *overview, const struct view *view)
+{
+    int row = 0;
+    int column = 0;
+    if (!view_clicked(view, overview->map, &row, &column))
+        return false;
+    const int length = map_row_length(overview->map.width);
+    const int sa = row * length + MIN(column / MAP_CELL_COLUMNS, length - 1);
+    if (bits_has(view->state->network->seen, (uint32_t)sa)) {
+        overview->open = overview->table.chosen && overview->table.key == sa;
+        overview->table.chosen = true;
+        overview->table.key = sa;
+    }
+    return true;
 }
 
 static bool press(struct view *view, void *own, int key)
 {
-    return list_press(own, view, key) != LIST_IGNORED;
+    struct overview *const overview = own;
+    if (overview->open && (key == KEY_ESCAPE || key == KEY_RETURN)) {
+        overview->open = false;
+        return true;
+    }
+    if (overview->open &&
+        (key == KEY_MOUSE || key == KEY_LEFT || key == KEY_RIGHT || key == 's' || key == 'r'))
+        return false;
+    if (key == KEY_MOUSE && click_map(overview, view))
+        return true;
+    const enum list_action action = table_press(&overview->table, view, key);
+    overview->open |= action == LIST_OPENED;
+    return action != LIST_IGNORED;
 }
 
-static const struct view_key help[] = {{"Up Down", "scroll the stations"}, {0}};
-const struct view_screen overview_screen = {'1', "Overview", help, sizeof(struct list), draw, press};
+static const struct view_key help[] = {{"Up Down", "choose a station, or click it in the table or the map"},
+                                       {"Enter", "open its details; Esc closes them"},
+                                       {"Left Right", "sort by another column, or click its title"},
+                                       {"r", "reverse the order"},
+                                       {0}};
+const struct view_screen overview_screen = {'1', "Overview", help, sizeof(struct overview), draw, press};
