@@ -5,7 +5,8 @@
 #include <glib.h>
 #include <string.h>
 
-#define SHARED_KINDS (EVENT_BIT(EVENT_JOIN) | EVENT_BIT(EVENT_LEAVE) | EVENT_BIT(EVENT_LCARE) | EVENT_BIT(EVENT_MCARE))
+#define SHARED_KINDS                                                                                         \
+    (EVENT_BIT(EVENT_JOIN) | EVENT_BIT(EVENT_LEAVE) | EVENT_BIT(EVENT_LCARE) | EVENT_BIT(EVENT_MCARE))
 #define PACKET_KINDS (EVENT_BIT(EVENT_PACKET) | EVENT_BIT(EVENT_BURST) | EVENT_BIT(EVENT_SPI))
 #define SHARED_CYCLES 2
 #define LAST_STEP_NS 250000000
@@ -37,7 +38,8 @@ static uint32_t index_of(const struct history *history, enum history_list list, 
 
 const struct history_entry *history_entry(const struct history *history, enum history_list list, uint32_t age)
 {
-    return age < MIN(history->made[list], rings[list].size) ? &history->entries[index_of(history, list, age)] : NULL;
+    return age < MIN(history->made[list], rings[list].size) ? &history->entries[index_of(history, list, age)]
+                                                            : NULL;
 }
 
 static bool share(struct history *history, const struct event *event, uint64_t station, int64_t cycle_ns)
@@ -75,20 +77,22 @@ static void keep_payload(struct history_entry *entry, const struct event *event)
         memcpy(entry->bits, event->bits, (event->bit_count + 63) / 64 * sizeof *event->bits);
 }
 
-void history_add(struct history *history, const struct event *event, int64_t cycle_ns)
+void history_add(struct history *history, const struct event *event, int64_t now_ns, int64_t cycle_ns)
 {
     const uint32_t kind = EVENT_BIT(event->kind);
     const uint64_t station = event->sa >= 0 && event->sa < CUNET_STATIONS ? bits_one((uint32_t)event->sa) : 0;
     history->latest_ns[event->kind] = event->time_ns;
     if ((kind & SHARED_KINDS) != 0 && share(history, event, station, cycle_ns))
         return;
-    const enum history_list list = (kind & PACKET_KINDS) != 0   ? HISTORY_PACKETS
+    const enum history_list list = (kind & PACKET_KINDS) != 0  ? HISTORY_PACKETS
                                    : event->kind == EVENT_MAIL ? HISTORY_MAIL
                                                                : HISTORY_EVENTS;
     history->counts[event->kind]++;
     history->made[list]++;
     struct history_entry *const entry = &history->entries[index_of(history, list, 0)];
-    entry->number = history->made[HISTORY_EVENTS] + history->made[HISTORY_PACKETS] + history->made[HISTORY_MAIL];
+    entry->number =
+        history->made[HISTORY_EVENTS] + history->made[HISTORY_PACKETS] + history->made[HISTORY_MAIL];
+    entry->made_ns = now_ns;
     entry->stations = station;
     entry->event = *event;
     keep_payload(entry, event);
@@ -108,8 +112,9 @@ struct event history_event(const struct history_entry *entry)
 
 const struct history_sample *history_sample(const struct history *history, uint32_t age)
 {
-    return age < MIN(history->sampled, HISTORY_SAMPLES) ? &history->samples[(history->sampled - 1 - age) % HISTORY_SAMPLES]
-                                                        : NULL;
+    return age < MIN(history->sampled, HISTORY_SAMPLES)
+               ? &history->samples[(history->sampled - 1 - age) % HISTORY_SAMPLES]
+               : NULL;
 }
 
 static void sample(struct history *history)
@@ -133,7 +138,8 @@ static void read_block(struct history *history, uint32_t block, const uint8_t *b
     uint64_t after = 0;
     memcpy(&before, &memory->gm[(size_t)block * CUNET_BLOCK_BYTES], sizeof before);
     memcpy(&after, bytes, sizeof after);
-    for (uint64_t changed = bits_has(memory->known, block) ? GUINT64_FROM_LE(before ^ after) : 0; changed != 0;) {
+    for (uint64_t changed = bits_has(memory->known, block) ? GUINT64_FROM_LE(before ^ after) : 0;
+         changed != 0;) {
         const uint32_t bit = block * 64 + bits_pop(&changed);
         history->changed_ns[bit] = memory->time_ns;
         history->changes[bit] += history->changes[bit] < UINT32_MAX;

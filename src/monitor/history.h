@@ -27,6 +27,7 @@ enum history_list {
 /* One lost packet gives every station an LCARE, so like events within two cycles share an entry. */
 struct history_entry {
     uint64_t number;    /* from 1, in the order of all three lists */
+    int64_t made_ns;    /* a frame is judged after its end, so this is later than the event */
     uint64_t stations;  /* the `sa` of each event that shares it */
     struct event event; /* the first of them. Its pointers are not for use; see history_event(). */
     union {
@@ -66,12 +67,13 @@ struct history {
 };
 
 void history_init(struct history *history);
-void history_add(struct history *history, const struct event *event, int64_t cycle_ns);
+void history_add(struct history *history, const struct event *event, int64_t now_ns, int64_t cycle_ns);
 /* These blocks of `gm` were just read. */
 void history_read(struct history *history, int64_t time_ns, const uint8_t *gm, uint64_t blocks);
 
 /* Age 0 is the newest. Both give NULL past the oldest that is kept. */
-const struct history_entry *history_entry(const struct history *history, enum history_list list, uint32_t age);
+const struct history_entry *history_entry(const struct history *history, enum history_list list,
+                                          uint32_t age);
 const struct history_sample *history_sample(const struct history *history, uint32_t age);
 
 /* The entry's event, pointing into the entry. That may be a copy. */

@@ -35,7 +35,7 @@ static void remember(struct feed_hub *hub, const struct event *event)
 {
     const struct cunet_network *const network = hub->network;
     if (hub->options.history)
-        history_add(&hub->history, event, (int64_t)monitor_cycle_ns(&hub->state));
+        history_add(&hub->history, event, hub->state.now_ns, (int64_t)monitor_cycle_ns(&hub->state));
     if (network == NULL || event->sa < 0)
         return;
     const uint32_t sa = (uint32_t)event->sa;

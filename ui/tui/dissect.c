@@ -62,9 +62,8 @@ static const char *verdict_of(const struct event *event, const struct layout *la
                                                          : "Its length or address does not fit the network.";
     if (event->packet->verdict == PACKET_CRC)
         return "Its CRC is wrong, which does not tell which bit is.";
-    return layout != NULL
-               ? "It is good."
-               : "Its shape is good. With no layout the fields are unknown; 'cunetmon learn' finds one.";
+    return layout != NULL ? "It is good."
+                          : "Its shape is good. Fields need a layout, which 'cunetmon learn' finds.";
 }
 
 void dissect(struct dissection *out, const struct monitor_state *state, const struct history_entry *entry)
@@ -86,18 +85,17 @@ void dissect(struct dissection *out, const struct monitor_state *state, const st
     if (packet.bit_count == 0) {
         /* With no start pattern, only the long pulses tell how they pair. A bit may begin in the idle line.
          */
-        const bool odd = event.bits != NULL
+        const int32_t pairing = line_burst_pairing(burst, line_burst_unclean_head(burst));
+        const bool odd = pairing < 0 && event.bits != NULL
                              ? bits_test(event.bits, 0) == (bits_test(burst->pulses, 0) != out->inverted)
-                             : line_burst_pairing(burst, line_burst_unclean_head(burst)) == 1;
+                             : pairing == 1;
         out->first_pulse = odd ? -1 : 0;
         return;
     }
     out->first_pulse = packet.first_pulse;
     add_part(out, "start", 0, out->first_pulse);
     const int end = out->first_pulse + 2 * packet.bit_count;
-    if (layout == NULL)
-        add_part(out, "bits", out->first_pulse, end);
-    else
+    if (layout != NULL)
         add_part(out, "extra",
                  add_fields(out, layout, &packet,
                             packet.fs != 0 && packet.verdict != PACKET_FORMAT ? packet.fs : event.fs),

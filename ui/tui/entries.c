@@ -29,8 +29,7 @@ void entries_gather(struct entries *entries, const struct monitor_state *state, 
             return;
         ages[from]++;
         if ((kinds & EVENT_BIT(newest->event.kind)) != 0 &&
-            (stations == 0 ||
-             (stations & (newest->stations | newest->event.peers | events_stations(&newest->event))) != 0))
+            (stations == 0 || (stations & (newest->stations | events_stations(&newest->event))) != 0))
             entries->rows[entries->count++] = newest;
     }
 }
@@ -51,7 +50,7 @@ const struct history_entry *entries_place(struct entries_cursor *cursor, const s
 
 void entries_seek(struct view *view, const struct history_entry *entry)
 {
-    view->seek_ns = entry->event.time_ns + 1;
+    view->seek_ns = entry->made_ns + 1;
 }
 
 enum list_action entries_press(struct entries_cursor *cursor, const struct entries *entries,

@@ -9,7 +9,7 @@
 #define TEXT_COLUMN (5 + 3 * ROW_BYTES + 2)
 #define DUMP_COLUMNS (TEXT_COLUMN + ROW_BYTES)
 #define TABLE_COLUMNS 72 /* at least, beside the bytes */
-#define ROW_FORMAT "%c%14s %4s %4s %5s %6s %7s  "
+#define ROW_FORMAT "%c%12s %4s %4s %5s %6s %7s  "
 
 struct mail {
     struct entries_cursor cursor;
@@ -30,9 +30,19 @@ static struct cell number_cell(uint32_t number, bool at_least)
     return cell;
 }
 
+static struct cell address_cell(uint8_t sa)
+{
+    return number_cell(sa < CUNET_STATIONS ? sa : CUNET_MAIL_UNKNOWN, false);
+}
+
 static uint32_t size_of(const struct cunet_mail *mail)
 {
     return MIN(mail->blocks * CUNET_BLOCK_BYTES, CUNET_MAIL_BYTES);
+}
+
+static int rows_of(const struct cunet_mail *mail)
+{
+    return mail->known_blocks != 0 ? (int)(size_of(mail) + ROW_BYTES - 1) / ROW_BYTES : 0;
 }
 
 static bool is_known(const struct cunet_mail *mail, uint32_t at)
@@ -52,10 +62,8 @@ static void draw_row(struct draw_area area, int row, const struct history_entry 
     g_snprintf(time.text, sizeof time.text, "%.6f", (double)entry->event.time_ns / NS_PER_S);
     draw_fill(area, row, 0, style, " ");
     int column = draw_text(
-        area, row, 0, style, ROW_FORMAT, selected ? '>' : ' ', time.text,
-        number_cell(entry->event.sa >= 0 ? (uint32_t)entry->event.sa : CUNET_MAIL_UNKNOWN, false).text,
-        number_cell(entry->event.dst >= 0 ? (uint32_t)entry->event.dst : CUNET_MAIL_UNKNOWN, false).text,
-        number_cell(size > 0 ? size : CUNET_MAIL_UNKNOWN, false).text,
+        area, row, 0, style, ROW_FORMAT, selected ? '>' : ' ', time.text, address_cell(mail->src).text,
+        address_cell(mail->dst).text, number_cell(size > 0 ? size : CUNET_MAIL_UNKNOWN, false).text,
         number_cell(mail->cycles, mail->partial).text, number_cell(mail->retries, mail->partial).text);
     column = draw_text(area, row, column,
                        selected                  ? style
@@ -86,10 +94,10 @@ static void draw_content(struct list *page, const struct cunet_mail *mail, struc
                                                       [MAIL_NORDY] = "the destination had no buffer ready",
                                                       [MAIL_NOEX] = "the destination did not answer"};
     struct draw_area heading = draw_take_top(&area, 1);
-    g_autofree char *title =
-        g_strdup_printf("SA %u to SA %u: %s", mail->src, mail->dst, results[mail->result]);
+    g_autofree char *title = g_strdup_printf("SA %s to SA %s: %s", address_cell(mail->src).text,
+                                             address_cell(mail->dst).text, results[mail->result]);
     page->cursorless = true;
-    list_place(page, mail->known_blocks != 0 ? (int)(size_of(mail) + ROW_BYTES - 1) / ROW_BYTES : 0, area);
+    list_place(page, rows_of(mail), area);
     g_autofree char *note = g_strdup_printf("rows %s", list_note(page).text);
     draw_heading(&heading, title, page->end - page->first < page->count ? note : "");
     for (int row = page->first; row < page->end; row++)
@@ -130,6 +138,15 @@ static void draw_table(struct mail *self, const struct monitor_state *state, con
         draw_row(area, index - list->first, entries->rows[index], index == list->selected);
 }
 
+/* Of all mail in the list, so that the table keeps its height as the cursor moves. */
+static int most_rows(const struct entries *entries)
+{
+    int rows = 1;
+    for (int i = 0; i < entries->count; i++)
+        rows = MAX(rows, rows_of(&entries->rows[i]->mail));
+    return rows;
+}
+
 static const char *draw(struct view *view, void *own, struct draw_area area)
 {
     struct mail *const self = own;
@@ -147,7 +164,7 @@ static const char *draw(struct view *view, void *own, struct draw_area area)
     const struct draw_area table =
         area.width >= TABLE_COLUMNS + DUMP_COLUMNS + 2
             ? draw_take_left(&area, area.width - DUMP_COLUMNS - 2)
-            : draw_take_top(&area, area.height - MIN(area.height / 2, 1 + CUNET_MAIL_BYTES / ROW_BYTES));
+            : draw_take_top(&area, area.height - MIN(area.height / 2, 1 + most_rows(&entries)));
     draw_take_left(&area, area.top == table.top ? 2 : 0);
     draw_table(self, view->state, &entries, table);
     draw_content(&(struct list){0}, &entries.rows[self->cursor.list.selected]->mail, area);

@@ -10,6 +10,7 @@
 #define MEANING_COLUMN 34
 #define LIST_COLUMNS 72   /* beside the fields */
 #define FIELDS_COLUMNS 64 /* at least, beside the list */
+#define LEAST_FIELD_ROWS 8
 #define FIELD_HELP_COLUMN 19
 
 struct registers {
@@ -72,7 +73,7 @@ static const char *caveat(const struct chip_register *reg)
     if (reg->address == REG_CCTR)
         return "cunetmon clears the counters as it adds them to its totals.";
     if (reg->address == REG_INT0CR || reg->address == REG_IT0CR || reg->address == REG_INT0SR)
-        return "Once joined, cunetmon uses the ALM interrupt to read whole cycles, unless INT0CR is in use.";
+        return "cunetmon uses the ALM interrupt to read whole cycles, unless INT0CR was in use.";
     return NULL;
 }
 
@@ -123,10 +124,11 @@ static void draw_title(const struct registers *self, const struct view *view, st
     draw_heading(&area, title->str, self->open ? "" : list_note(&self->list).text);
 }
 
-static void draw_list(struct registers *self, const struct cunet_poll *poll, struct draw_area area)
+static void draw_list(struct registers *self, const struct cunet_poll *poll, struct draw_area area,
+                      bool alone)
 {
     struct list *const list = &self->list;
-    const struct draw_area foot = draw_take_bottom(&area, area.height > 4);
+    const struct draw_area foot = draw_take_bottom(&area, alone && area.height > 4);
     list_place(list, self->readings.count, area);
     for (int index = list->first; index < list->end; index++)
         draw_row(area, index - list->first, &self->readings.of[index], index == list->selected);
@@ -157,12 +159,12 @@ static const char *draw(struct view *view, void *own, struct draw_area area)
     const struct draw_area heading = draw_take_top(&area, 1);
     self->list.selected = MIN(self->list.selected, self->readings.count - 1);
     if (!self->open && area.width >= LIST_COLUMNS + FIELDS_COLUMNS) {
-        draw_list(self, &view->state->poll, draw_take_left(&area, LIST_COLUMNS));
+        draw_list(self, &view->state->poll, draw_take_left(&area, LIST_COLUMNS), false);
         draw_take_left(&area, 2);
     } else if (!self->open) {
         const int rows = self->readings.count + 3;
-        draw_list(self, &view->state->poll,
-                  draw_take_top(&area, area.height >= rows + 8 ? rows : area.height));
+        const bool alone = area.height < rows + LEAST_FIELD_ROWS;
+        draw_list(self, &view->state->poll, draw_take_top(&area, alone ? area.height : rows), alone);
     }
     draw_page(self, area);
     draw_title(self, view, heading);

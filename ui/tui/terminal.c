@@ -64,6 +64,9 @@ bool terminal_open(struct terminal *terminal, struct error *error)
     noecho();
     curs_set(0);
     keypad(stdscr, TRUE);
+    /* PuTTY and tmux send these whatever TERM says, and their digits would choose a screen. */
+    define_key("\033[1~", KEY_HOME);
+    define_key("\033[4~", KEY_END);
     nodelay(stdscr, TRUE);
     set_escdelay(25);
     mousemask(BUTTON1_PRESSED | BUTTON4_PRESSED | BUTTON5_PRESSED, NULL);

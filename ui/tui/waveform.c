@@ -27,7 +27,7 @@ struct bands {
 static struct bands bands_of(const struct dissection *parts, int width, int zoom)
 {
     const int pulses = MAX((width - GUTTER_COLUMNS) / zoom / 2 * 2, 2);
-    return (struct bands){zoom, pulses, parts->count > 0 ? BAND_ROWS : ROW_NAMES + 1,
+    return (struct bands){zoom, pulses, parts->count > 1 ? BAND_ROWS : ROW_NAMES + 1,
                           parts->burst->pulse_count / pulses + 1};
 }
 
