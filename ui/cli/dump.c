@@ -89,8 +89,14 @@ static void on_memory(void *context, int64_t time_ns, uint64_t blocks)
     struct dump *const dump = context;
     dump->past_end |= time_ns > dump->rows.to_ns;
     value_rows_read(&dump->rows, time_ns, blocks);
+}
+
+static bool on_row(void *context)
+{
+    struct dump *const dump = context;
     if (dump->out->len >= FLUSH_BYTES)
         flush(dump);
+    return !dump->unwritable && !interrupt_requested();
 }
 
 static bool start_rows(struct dump *dump, struct error *error)
@@ -98,6 +104,8 @@ static bool start_rows(struct dump *dump, struct error *error)
     const struct dump_settings *const settings = dump->settings;
     dump->rows = (struct value_rows){.state = dump->state,
                                      .out = dump->out,
+                                     .wrote = on_row,
+                                     .context = dump,
                                      .blocks = settings->stations != 0 ? settings->stations : UINT64_MAX,
                                      .from_ns = settings->from_ns,
                                      .to_ns = settings->to_ns != 0 ? settings->to_ns : INT64_MAX,

@@ -39,7 +39,7 @@ static void write_head(struct value_rows *rows)
     g_string_append_c(rows->out, '\n');
 }
 
-static void write_row(struct value_rows *rows, int64_t time_ns)
+static bool write_row(struct value_rows *rows, int64_t time_ns)
 {
     const struct map *const map = rows->state->map;
     if (rows->written++ == 0)
@@ -55,6 +55,7 @@ static void write_row(struct value_rows *rows, int64_t time_ns)
             g_string_append(rows->out, value_text(value, map_raw(value, rows->gm)).text);
     }
     g_string_append_c(rows->out, '\n');
+    return rows->wrote(rows->context);
 }
 
 /* Rows start with the first data, so that a source with none gives no rows. */
@@ -65,8 +66,10 @@ static void write_due(struct value_rows *rows, int64_t until_ns)
         if (time_ns > MIN(until_ns, rows->to_ns))
             return;
         rows->fresh &= ~monitor_stale_blocks(rows->state, rows->read_ns, time_ns);
-        if (rows->written > 0 || rows->fresh != 0)
-            write_row(rows, time_ns);
+        if (rows->written == 0 && rows->fresh == 0)
+            rows->intervals = (uint64_t)((until_ns - rows->from_ns) / rows->interval_ns);
+        else if (!write_row(rows, time_ns))
+            rows->to_ns = time_ns;
     }
 }
 

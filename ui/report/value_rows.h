@@ -10,6 +10,9 @@
 struct value_rows {
     const struct monitor_state *state; /* with a map */
     GString *out;
+    /* After each row, to empty `out`. Returns false if no more rows are wanted. */
+    bool (*wrote)(void *context);
+    void *context;
     uint64_t blocks; /* only the values that lie in these */
     int64_t from_ns, to_ns;
     int64_t interval_ns; /* 0 for a row at each change */

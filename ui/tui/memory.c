@@ -12,7 +12,7 @@
 #define NAME_COLUMNS 14
 #define MOST_COLUMNS 4
 #define DETAIL_ROWS 2
-#define LIT_NS (3 * NS_PER_S / 10)
+#define LIT_NS (NS_PER_S / 8)  /* a little longer than between two drawings */
 #define BUSY_NS (5 * NS_PER_S) /* a bit that changed again this lately is one that keeps changing */
 
 enum form {
@@ -81,8 +81,8 @@ static enum draw_style style_of(const struct scene *scene, int first_bit, int bi
         return STYLE_FAINT;
     if (age_ns < scene->lit_ns)
         return STYLE_ACCENT_LIT;
-    return age_ns < 3 * scene->lit_ns    ? STYLE_STRONG
-           : age_ns < 10 * scene->lit_ns ? STYLE_ACCENT
+    return age_ns < 4 * scene->lit_ns    ? STYLE_STRONG
+           : age_ns < 24 * scene->lit_ns ? STYLE_ACCENT
                                          : STYLE_PLAIN;
 }
 

@@ -12,7 +12,8 @@
 #define MOST_UNIT_COLUMNS 8
 #define STALE_COLUMNS 2
 #define LEAST_PLOT_ROWS 4
-#define LOWEST_SHARE 0.01 /* so that the minimum differs from no data */
+#define ONE_ROW_SHARE 0.75 /* so that the plots of neighbouring rows do not touch */
+#define LOWEST_SHARE 0.01  /* so that the minimum differs from no data */
 
 struct values {
     struct list list;
@@ -72,6 +73,7 @@ static int64_t span_ns(const struct series *series)
 static void draw_plot(const struct series *series, enum draw_style style, struct draw_area area)
 {
     const double range = series->high / 2 - series->low / 2;
+    const double top = area.height > 1 ? 1 : ONE_ROW_SHARE;
     double shown = NAN;
     for (int column = 0, next = 0; column < area.width; column++) {
         const int64_t end_ns = series->time_ns[0] + span_ns(series) * (column + 1) / area.width;
@@ -82,7 +84,7 @@ static void draw_plot(const struct series *series, enum draw_style style, struct
                 shown = series->number[next];
         if (!isnan(shown))
             draw_bar(area, column, style,
-                     MAX(range > 0 ? (shown / 2 - series->low / 2) / range : 0, LOWEST_SHARE));
+                     MAX(range > 0 ? top * (shown / 2 - series->low / 2) / range : 0, LOWEST_SHARE));
     }
 }
 
