@@ -14,9 +14,9 @@ static struct map *parse(const char *name, const char *text, struct error *error
     return map_parse(map, name, text, error) ? g_steal_pointer(&map) : NULL;
 }
 
-struct map *map_file_load(const char *path, struct error *error)
+struct map *map_file_load(const char *path, const char **guess, struct error *error)
 {
-    g_autofree char *text = text_read_file(path, error);
+    g_autofree char *text = text_read_file_guessing(path, guess, error);
     return text != NULL ? parse(path, text, error) : NULL;
 }
 

@@ -4,8 +4,8 @@
 
 #include "decoders/map/map.h"
 
-/* Both return NULL on failure. Free the result with g_free(). */
-struct map *map_file_load(const char *path, struct error *error);
+/* Both return NULL on failure. Free the result with g_free(). `guess` is as in text.h. */
+struct map *map_file_load(const char *path, const char **guess, struct error *error);
 struct map *map_file_demo(struct error *error);
 
 #endif

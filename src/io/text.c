@@ -96,11 +96,13 @@ static char *convert(const uint8_t *bytes, size_t size, const char *encoding)
     return text;
 }
 
-static char *convert_unmarked(const uint8_t *bytes, size_t size)
+static char *convert_unmarked(const uint8_t *bytes, size_t size, const char **guess)
 {
     char *text = convert(bytes, size, "UTF-8");
-    if (text == NULL && looks_japanese(bytes, size))
-        text = convert(bytes, size, "CP932");
+    if (text != NULL)
+        return text;
+    text = looks_japanese(bytes, size) ? convert(bytes, size, "CP932") : NULL;
+    *guess = text != NULL ? "Shift-JIS" : "Windows-1252";
     if (text == NULL)
         text = convert(bytes, size, "CP1252");
     return text != NULL ? text : convert(bytes, size, "ISO-8859-1");
@@ -139,7 +141,8 @@ static char *normalise(const char *text)
     return g_string_free(plain, FALSE);
 }
 
-char *text_decode(const char *name, const uint8_t *bytes, size_t size, struct error *error)
+static char *decode(const char *name, const uint8_t *bytes, size_t size, const char **guess,
+                    struct error *error)
 {
     if (size > TEXT_MAX_BYTES) {
         error_set(error, ERROR_INPUT, "%s: is over %u MiB, too large for a text file of this kind. %s", name,
@@ -147,7 +150,8 @@ char *text_decode(const char *name, const uint8_t *bytes, size_t size, struct er
         return NULL;
     }
     const struct unicode_form *form = find_unicode_form(bytes, size);
-    g_autofree char *text = form != NULL ? convert(bytes, size, form->name) : convert_unmarked(bytes, size);
+    g_autofree char *text =
+        form != NULL ? convert(bytes, size, form->name) : convert_unmarked(bytes, size, guess);
     if (text != NULL && !is_binary(text))
         return normalise(text);
     if (text == NULL && form != NULL)
@@ -159,8 +163,21 @@ char *text_decode(const char *name, const uint8_t *bytes, size_t size, struct er
     return NULL;
 }
 
+char *text_decode(const char *name, const uint8_t *bytes, size_t size, struct error *error)
+{
+    const char *guess = NULL;
+    return decode(name, bytes, size, &guess, error);
+}
+
 char *text_read_file(const char *path, struct error *error)
 {
+    const char *guess = NULL;
+    return text_read_file_guessing(path, &guess, error);
+}
+
+char *text_read_file_guessing(const char *path, const char **guess, struct error *error)
+{
+    *guess = NULL;
     struct input *input = input_open(path, error);
     if (input == NULL)
         return NULL;
@@ -173,7 +190,7 @@ char *text_read_file(const char *path, struct error *error)
         if (ok && count == 0 && !input->ended)
             ok = error_set(error, ERROR_INPUT, "%s: reading was interrupted.", input->name);
     }
-    char *text = ok ? text_decode(input->name, bytes, size, error) : NULL;
+    char *text = ok ? decode(input->name, bytes, size, guess, error) : NULL;
     g_free(bytes);
     input_close(input);
     return text;

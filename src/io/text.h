@@ -14,6 +14,9 @@
  * Full-width letters, digits, signs and spaces, which a Japanese keyboard gives unasked, become ASCII.
  */
 char *text_read_file(const char *path, struct error *error);
+/* The same. For a file that is not Unicode, `guess` names the code page that was taken; otherwise it is NULL.
+ */
+char *text_read_file_guessing(const char *path, const char **guess, struct error *error);
 /* The same for bytes in memory. `name` is for messages. */
 char *text_decode(const char *name, const uint8_t *bytes, size_t size, struct error *error);
 

@@ -1,5 +1,6 @@
 #include "src/monitor/monitor.h"
 
+#include "src/capture/formats.h"
 #include "src/io/map_file.h"
 #include "src/io/output.h"
 #include "src/monitor/station_feed.h"
@@ -87,7 +88,13 @@ static bool load_map(struct monitor *monitor, struct error *error)
     const struct monitor_options *const options = &monitor->hub.options;
     if (options->map == NULL && !is_demo(options))
         return true;
-    monitor->map = options->map != NULL ? map_file_load(options->map, error) : map_file_demo(error);
+    const char *guess = NULL;
+    monitor->map = options->map != NULL ? map_file_load(options->map, &guess, error) : map_file_demo(error);
+    if (monitor->map != NULL && guess != NULL)
+        capture_notice(
+            &monitor->hub.capture,
+            "%s: is not UTF-8, so it was read as %s. If names or units look wrong, save it as UTF-8.",
+            options->map, guess);
     monitor->hub.state.map = monitor->map;
     return monitor->map != NULL;
 }

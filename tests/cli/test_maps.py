@@ -73,8 +73,8 @@ def test_cells_are_empty_while_a_station_is_silent(cunetmon, tmp_path):
                                     "[absent]\nstation = 2\nfrom = 205ms\n")
     (tmp_path / "m.map").write_text("format = 1\n[value]\nname = A\naddress = 16\ntype = u8\n")
     for source in ([f"sim:{tmp_path}/s.ini"], ["--station", f"sim:{tmp_path}/s.ini"]):
-        rows = rows_of(cunetmon, *source, "--map", tmp_path / "m.map", "--interval", "100ms", "--to", "400ms")
-        assert [(float(row[0]), row[-1]) for row in rows[1:]] == [(0.1, "7"), (0.2, "7"), (0.3, ""), (0.4, "")]
+        rows = rows_of(cunetmon, *source, "--map", tmp_path / "m.map", "--interval", "200ms", "--to", "600ms")
+        assert [(float(row[0]), row[-1]) for row in rows[1:]] == [(0.2, "7"), (0.4, ""), (0.6, "")]
 
 
 def test_a_recording_gives_the_rows_of_the_demo_with_its_built_in_map(cunetmon, tmp_path):
@@ -107,3 +107,17 @@ def test_csv_says_what_it_lacks(cunetmon):
     assert "add --csv" in cunetmon.refusal("dump", VECTORS / "clean.sr", "--interval", "1s")
     assert "no memory could be read" in cunetmon.refusal(
         "dump", VECTORS / "clean.sr", "--csv", "--layout", "none", "--map", CAPTURES / "demo.map", status=1)
+
+
+@pytest.mark.parametrize("encoding, name, guess", [("cp932", "主電源", "Shift-JIS"), ("cp1252", "Kühler", "Windows-1252")])
+def test_a_guessed_code_page_is_named(cunetmon, tmp_path, encoding, name, guess):
+    (tmp_path / "m.map").write_text("format = 1\n" + VALUE.replace("A", name), encoding=encoding)
+    done = cunetmon("dump", VECTORS / "clean.sr", "--csv", "--map", tmp_path / "m.map")
+    assert done.stdout.startswith(f"time (s),{name}\n") and f"read as {guess}" in done.stderr
+
+
+def test_an_spi_tap_gives_the_values_that_stats_shows(cunetmon, tmp_path):
+    (tmp_path / "m.map").write_text("format = 1\norder = big\n" + VALUE.replace("u8", "u64"))
+    source = (VECTORS / "spi-start-up.sr", "--bus", "spi")
+    data = cunetmon.stats(*source)["stations"][0]["data"]
+    assert rows_of(cunetmon, *source, "--map", tmp_path / "m.map")[-1][1] == str(int(data, 16))

@@ -27,7 +27,8 @@ def test_every_block_shows_in_each_format_and_a_silent_one_is_marked(cunetmon, t
     for size in ((1, 1), (200, 6), (7, 60), (80, 24)):
         terminal.resize(*size)
         terminal.press("Right", "NPage", "f")
-    terminal.press("NPage", "NPage", "NPage", "NPage")
+    terminal.wait_for("Memory in f64.*q quit")
+    terminal.press(*["Right"] * 4)
     terminal.wait_for("Block 63 ")
 
 

@@ -218,13 +218,14 @@ static void draw_details(const struct scene *scene, struct draw_area area)
     g_autoptr(GString) title = g_string_new(NULL);
     describe(scene, block, title);
     draw_heading(&area, title->str, "");
+    const bool roomy = area.height >= FORMATS - 1;
     struct draw_area row = draw_take_top(&area, 1);
     int column = 0;
     for (int i = 0; i < FORMATS && bits_has(scene->known, (uint32_t)block); i++) {
-        const int start = (int)strlen(formats[i].name) + 1;
+        const int start = (int)strlen(roomy ? "ASCII" : formats[i].name) + 1;
         if (i == scene->own->format)
             continue;
-        if (column > 0 && column + start + data_width(&formats[i], true) > row.width) {
+        if (column > 0 && (roomy || column + start + data_width(&formats[i], true) > row.width)) {
             row = draw_take_top(&area, 1);
             column = 0;
         }
