@@ -59,12 +59,19 @@ static bool share(struct history *history, const struct event *event, uint64_t s
     return false;
 }
 
+static void keep_transfer(struct history_entry *entry, const struct spi_transfer *transfer)
+{
+    const uint8_t *const data = transfer->verdict != VERDICT_OTHER ? transfer->heard.request.data : NULL;
+    entry->spi = *transfer;
+    entry->spi_data_at = data != NULL ? data - (const uint8_t *)transfer : -1;
+}
+
 static void keep_payload(struct history_entry *entry, const struct event *event)
 {
     if (event->kind == EVENT_MAIL)
         entry->mail = *event->mail;
     else if (event->kind == EVENT_SPI)
-        entry->spi = *event->spi;
+        keep_transfer(entry, event->spi);
     else if (event->kind == EVENT_COMMAND)
         g_strlcpy(entry->command, event->command, sizeof entry->command);
     if (event->burst == NULL)
@@ -98,14 +105,19 @@ void history_add(struct history *history, const struct event *event, int64_t now
     keep_payload(entry, event);
 }
 
-struct event history_event(const struct history_entry *entry)
+struct event history_event(const struct history_entry *entry, struct spi_transfer *room)
 {
     struct event event = entry->event;
     event.burst = event.burst != NULL ? &entry->burst : NULL;
     event.packet = event.packet != NULL ? &entry->packet : NULL;
     event.bits = event.bits != NULL ? entry->bits : NULL;
     event.mail = event.mail != NULL ? &entry->mail : NULL;
-    event.spi = event.spi != NULL ? &entry->spi : NULL;
+    if (event.spi != NULL) {
+        *room = entry->spi;
+        room->heard.request.data =
+            entry->spi_data_at >= 0 ? (const uint8_t *)room + entry->spi_data_at : NULL;
+        event.spi = room;
+    }
     event.command = event.command != NULL ? entry->command : NULL;
     return event;
 }

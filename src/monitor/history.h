@@ -37,7 +37,10 @@ struct history_entry {
             uint64_t bits[LINE_PULSE_WORDS];
         };
         struct cunet_mail mail;
-        struct spi_transfer spi;
+        struct {
+            struct spi_transfer spi;
+            ptrdiff_t spi_data_at; /* where in `spi` its request's data is, or -1 */
+        };
         char command[HISTORY_COMMAND_BYTES];
     };
 };
@@ -76,7 +79,7 @@ const struct history_entry *history_entry(const struct history *history, enum hi
                                           uint32_t age);
 const struct history_sample *history_sample(const struct history *history, uint32_t age);
 
-/* The entry's event, pointing into the entry. That may be a copy. */
-struct event history_event(const struct history_entry *entry);
+/* The entry's event, pointing into the entry. That may be a copy. An SPI transfer is put in `room`. */
+struct event history_event(const struct history_entry *entry, struct spi_transfer *room);
 
 #endif

@@ -39,11 +39,18 @@ def test_filters_give_the_lines_of_dump_newest_first(cunetmon, terminal, keys, o
     terminal.wait_for("'bogus'")
 
 
+def test_spi_transfers_keep_their_own_data(cunetmon, terminal):
+    source = (VECTORS / "spi-start-up.sr", "--bus", "spi")
+    shown = rows(start(terminal, *source, columns=250))
+    assert shown == cunetmon("dump", *source).stdout.splitlines()[::-1]
+
+
 def test_search_wraps_and_t_pauses_with_the_event_showing(cunetmon, terminal):
     older, newer = (f"{event['t']:.9f}" for event in cunetmon.events(MAIL, "--event", "error"))
     start(terminal, MAIL)
-    for keys, time in ((["/", "ERROR sa", "Enter"], newer), (["n"], older), (["n"], newer), (["N"], older), (["N"], newer)):
-        terminal.press(*keys)
+    terminal.press("/", "ERROR sa")
+    for key, time in (("Enter", newer), ("n", older), ("n", newer), ("N", older), ("N", newer)):
+        terminal.press(key)
         terminal.wait_for(f"^>{time} error")
     terminal.press("t")
     screen = terminal.wait_for(f"PAUSED {newer[:5]}.*^>{newer} error.*q quit")

@@ -68,7 +68,8 @@ static const char *verdict_of(const struct event *event, const struct layout *la
 
 void dissect(struct dissection *out, const struct monitor_state *state, const struct history_entry *entry)
 {
-    const struct event event = history_event(entry);
+    struct spi_transfer room;
+    const struct event event = history_event(entry, &room);
     const struct line_burst *const burst = event.burst;
     const struct layout *const layout = event.kind != EVENT_BURST ? state->layout : NULL;
     struct packet packet = {.bad_pulse = MIN(burst->bad_pulse, line_burst_violation(burst, 0))};

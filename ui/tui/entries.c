@@ -50,7 +50,10 @@ const struct history_entry *entries_place(struct entries_cursor *cursor, const s
 
 void entries_seek(struct view *view, const struct history_entry *entry)
 {
-    view->seek_ns = entry->made_ns + 1;
+    if (view->state->bus == BUS_SPI)
+        view_say(view, "The replay of an SPI tap cannot go back.");
+    else
+        view->seek_ns = entry->made_ns + 1;
 }
 
 enum list_action entries_press(struct entries_cursor *cursor, const struct entries *entries,
@@ -85,7 +88,8 @@ struct list_note entries_note(const struct entries_cursor *cursor)
 
 void entries_text(GString *out, const struct monitor_state *state, const struct history_entry *entry)
 {
-    const struct event event = history_event(entry);
+    struct spi_transfer room;
+    const struct event event = history_event(entry, &room);
     struct record record;
     events_describe(&event, state->layout, &record);
     if (bits_count(entry->stations) > 1)
@@ -112,8 +116,9 @@ static enum draw_style style_of(const struct history_entry *entry)
         return entry->mail.result == MAIL_OK ? STYLE_ACCENT : STYLE_WARNING;
     case EVENT_BURST:
         return entry->event.violation ? STYLE_BAD : STYLE_PLAIN;
-    case EVENT_PACKET:
     case EVENT_SPI:
+        return entry->spi.verdict >= VERDICT_REQUEST_CRC ? STYLE_BAD : STYLE_PLAIN;
+    case EVENT_PACKET:
         return STYLE_PLAIN;
     default:
         return STYLE_ACCENT;
