@@ -7,7 +7,8 @@ import struct
 import pytest
 from conftest import CAPTURES, VECTORS
 
-TYPES = {"u8": "B", "u16": "H", "u32": "I", "u64": "Q", "i8": "b", "i16": "h", "i32": "i", "i64": "q", "f32": "f", "f64": "d"}
+TYPES = {"u8": "B", "u16": "H", "u32": "I", "u64": "Q", "i8": "b", "i16": "h", "i32": "i", "i64": "q",
+         "f32": "f", "f64": "d"}
 VALUE = "[value]\nname = A\naddress = 0\ntype = u8\n"
 
 
@@ -17,7 +18,8 @@ def rows_of(cunetmon, *arguments):
 
 def read(cunetmon, tmp_path, data, values, encoding="utf-8"):
     """The titles and last values, where station 2 holds `data`."""
-    (tmp_path / "s.ini").write_text(f"format = 1\n[network]\nfs = 3\n[station 0]\n[station 2]\nown = 2\ndata = {data.hex()}\n")
+    (tmp_path / "s.ini").write_text(
+        f"format = 1\n[network]\nfs = 3\n[station 0]\n[station 2]\nown = 2\ndata = {data.hex()}\n")
     (tmp_path / "m.map").write_text("format = 1\n" + values, encoding=encoding)
     rows = rows_of(cunetmon, f"sim:{tmp_path}/s.ini", "--map", tmp_path / "m.map", "--duration", "2ms")
     return rows[0][1:], rows[-1][1:]

@@ -11,7 +11,8 @@ def test_a_value_and_its_range_agree_with_the_export(cunetmon, terminal):
     terminal.start(PROGRAM, "sim:demo", "--duration", "1.1s")
     terminal.wait_for("ended")
     terminal.press("8", "/", "oven", "Enter")
-    terminal.wait_for(rf"^Oven power +{cells[-1]} +kW +{min(cells, key=float)} +{max(cells, key=float)} .*block 34 byte 2.*█")
+    terminal.wait_for(rf"^Oven power +{cells[-1]} +kW +{min(cells, key=float)} +{max(cells, key=float)} "
+                      ".*block 34 byte 2.*█")
     terminal.press("Down", "Enter")
     terminal.wait_for("block 34 byte 0.*Esc list")
     for size in ((1, 1), (200, 6), (7, 60), (80, 24)):
