@@ -31,6 +31,7 @@ dist-hook:
 include decoders/local.mk
 include decoders/chip/local.mk
 include decoders/spi/local.mk
+include decoders/survey/local.mk
 include src/io/local.mk
 include src/capture/local.mk
 include src/recording/local.mk

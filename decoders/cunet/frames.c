@@ -2,6 +2,7 @@
 
 #include "decoders/base/bits.h"
 #include "decoders/base/units.h"
+#include "decoders/cunet/witness.h"
 
 /* A break packet or a jammer's call after a pause this long starts a new run, and so is an event again. */
 #define BREAK_PAUSE_CYCLES 8
@@ -142,6 +143,7 @@ static void station_frame(struct cunet_frames *frames, uint32_t sa, int64_t time
         line_measure_add(&network->signals[sa], burst, good);
         report_packet(frames, (int32_t)sa, (int32_t)sa, burst, packet);
     }
+    cunet_witness_frame(frames, sa, time_ns, burst, packet);
     if (good && packet->value[ROLE_OP] != OP_NONE)
         take_operation(frames, sa, time_ns, packet);
     for (uint32_t i = 0; i < CUNET_PUBLIC_FRAMES; i++)
@@ -199,6 +201,8 @@ static void public_frame(struct cunet_frames *frames, uint32_t lane, int64_t tim
     if (packet == NULL)
         return;
     network->public_packets[lane]++;
+    if (packet->verdict != PACKET_GOOD)
+        cunet_witness_burst(frames, burst, false);
     line_measure_add(&network->signals[CUNET_STATIONS], burst, packet->verdict == PACKET_GOOD);
     report_packet(frames, (int32_t)(network->fs + 1 + lane), sender_of(frames, packet), burst, packet);
     if (packet->verdict == PACKET_GOOD && !cunet_mail_readable(frames->layout))
@@ -221,6 +225,8 @@ void cunet_frames_stray(struct cunet_frames *frames, const struct line_burst *bu
 {
     struct cunet_network *const network = &frames->network;
     line_measure_add(&network->signals[CUNET_STATIONS], burst, packet->verdict == PACKET_GOOD);
+    if (running)
+        cunet_witness_burst(frames, burst, true);
     if (packet->verdict != PACKET_GOOD || packet->value[ROLE_KIND] != KIND_CALL) {
         network->off_grid++;
         emit(frames,
@@ -253,6 +259,8 @@ void cunet_frames_set_fs(struct cunet_frames *frames, int64_t time_ns, uint32_t 
         emit_resize(frames, time_ns, announced ? frames->resize_sa : -1, fs);
     frames->resize_packets = 0;
     cunet_links_forget(&frames->links, network, ~bits_mask(fs + 1));
+    evidence_gap(&network->evidence);
+    evidence_excuse(&network->evidence, ~bits_mask(fs + 1));
     update_members(frames, time_ns);
 }
 
@@ -275,5 +283,6 @@ void cunet_frames_silence(struct cunet_frames *frames, int64_t time_ns)
 {
     cunet_frames_end_mail(frames, time_ns);
     cunet_links_forget(&frames->links, &frames->network, UINT64_MAX);
+    evidence_presence(&frames->network.evidence, 0, time_ns);
     update_members(frames, time_ns);
 }

@@ -13,6 +13,8 @@ struct cunet_frames {
     struct cunet_links links;
     struct cunet_mail_lane lanes[CUNET_PUBLIC_FRAMES];
     int64_t event_ns;
+    double cycle_ns, longest_cycle_ns; /* by the equation */
+    uint32_t usual_pulses; /* in the latest good packet */
     uint64_t spoilt; /* frames whose latest packet was bad */
 
     /* The resize that is being announced. */

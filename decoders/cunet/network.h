@@ -8,6 +8,7 @@
 #include "decoders/cunet/timing.h"
 #include "decoders/layout/packet.h"
 #include "decoders/line/measure.h"
+#include "decoders/survey/evidence.h"
 
 #include <stddef.h>
 
@@ -82,6 +83,7 @@ struct cunet_network {
 
     /* By SA, for the good and bad packets in its frame. The last has every other burst. */
     struct line_measure signals[CUNET_STATIONS + 1];
+    struct evidence evidence;
 };
 
 /* The largest of any station's. */

@@ -61,6 +61,8 @@ void cunet_placer_lock(struct cunet_placer *placer, const struct cunet_grid *gri
     placer->good_ns = cunet_grid_open_ns(grid);
     placer->empty_frames = 0;
     placer->frames.network.long_frame = grid->long_frame;
+    placer->frames.cycle_ns = grid->frame_ns * grid->frames;
+    placer->frames.longest_cycle_ns = grid->pulse_ns * cunet_frame_pulses(CUNET_MAX_FS, grid->long_frame) * CUNET_MAX_FRAMES;
     cunet_frames_set_fs(&placer->frames, placer->good_ns, grid->fs);
 }
 

@@ -98,6 +98,7 @@ void cunet_poll_apply(struct cunet_network *network, struct cunet_poll_history *
     const uint64_t members = members_of(network, history, poll);
     uint64_t changed = members ^ network->members;
     network->members = members;
+    evidence_presence(&network->evidence, members, poll->time_ns);
     network->heard |= received | members;
     network->seen |= network->heard | poll->blocks;
     while (changed != 0) {

@@ -1,0 +1,106 @@
+#include "decoders/survey/inquiry.h"
+
+#include "decoders/base/bits.h"
+
+#define LEAST_PACED_CALLS 6
+
+const char *finding_kind_name(enum finding_kind kind)
+{
+    static const char *const names[FINDING_KINDS] = {"jammer", "duplicate", "segment", "transmitter", "receiver", "periodic", "line",
+        "intermittent", "missing", "unexpected", "break", "margin", "tap"};
+    return names[kind];
+}
+
+struct finding *inquiry_add(struct inquiry *inquiry, enum finding_kind kind, int32_t sa, uint64_t stations)
+{
+    struct diagnosis *const diagnosis = inquiry->diagnosis;
+    uint32_t place = diagnosis->count < DIAGNOSIS_MAX_FINDINGS ? diagnosis->count++ : DIAGNOSIS_MAX_FINDINGS - 1;
+    for (; place > 0 && diagnosis->findings[place - 1].kind > kind; place--)
+        diagnosis->findings[place] = diagnosis->findings[place - 1];
+    diagnosis->findings[place] = (struct finding){.kind = kind, .sa = sa, .stations = stations, .time_ns = -1};
+    return &diagnosis->findings[place];
+}
+
+uint64_t inquiry_chip(const struct inquiry *inquiry, uint32_t sa)
+{
+    while (sa > 0 && bits_has(inquiry->facts->owned, sa))
+        sa--;
+    uint64_t chip = bits_one(sa);
+    while ((chip << 1 & ~chip & inquiry->facts->owned) != 0)
+        chip |= chip << 1;
+    return chip;
+}
+
+uint64_t inquiry_take_chip(const struct inquiry *inquiry, uint64_t *set)
+{
+    uint64_t chip = inquiry_chip(inquiry, bits_lowest(*set));
+    while ((chip << 1 & ~chip & *set & inquiry->facts->maybe_owned) != 0)
+        chip |= chip << 1;
+    *set &= ~chip;
+    return chip;
+}
+
+/* On a busy line every call collides, and only their pace gives the caller away. */
+static void inquire_into_callers(struct inquiry *inquiry)
+{
+    const struct diagnosis_facts *const facts = inquiry->facts;
+    const struct evidence *const evidence = facts->evidence;
+    const bool paced = evidence->paced >= LEAST_PACED_CALLS && 10 * evidence->paced >= 3 * evidence->intrusions &&
+                       10 * evidence->hasty <= evidence->intrusions;
+    const uint64_t count = evidence->intrusions > facts->calls ? evidence->intrusions : facts->calls;
+    inquiry->jammed = paced || facts->jammers != 0;
+    if (paced && facts->jammers == 0)
+        inquiry_add(inquiry, FINDING_JAMMER, -1, 0)->count = count;
+    for (uint64_t rest = facts->jammers; rest != 0;) {
+        const uint32_t sa = bits_pop(&rest);
+        inquiry_add(inquiry, FINDING_JAMMER, (int32_t)sa, bits_one(sa))->count = count;
+    }
+    for (uint64_t rest = facts->breakers; rest != 0;) {
+        const uint32_t sa = bits_pop(&rest);
+        inquiry_add(inquiry, FINDING_BREAK, (int32_t)sa, bits_one(sa))->count = facts->breaks;
+    }
+    inquiry->blamed |= facts->jammers | facts->breakers;
+}
+
+static struct line_quality quality_of(const struct inquiry *inquiry, uint64_t stations)
+{
+    struct line_measure sum = {0};
+    while (stations != 0)
+        line_measure_merge(&sum, &inquiry->facts->signals[bits_pop(&stations)]);
+    return line_measure_quality(&sum, inquiry->facts->line);
+}
+
+/* Spikes and collisions make odd widths too, so the mean widths and their spread must also be poor. */
+static bool is_marginal(const struct inquiry *inquiry, uint32_t sa)
+{
+    const struct line_quality quality = quality_of(inquiry, bits_one(sa));
+    return quality.grade >= LINE_MARGINAL;
+}
+
+static void report_margins(struct inquiry *inquiry)
+{
+    uint64_t rest = inquiry->marginal & ~inquiry->blamed;
+    if (bits_count(rest) > 1 && 2 * bits_count(rest) > bits_count(inquiry->sending) && inquiry_chip(inquiry, bits_lowest(rest)) != rest) {
+        inquiry_add(inquiry, FINDING_MARGIN, -1, rest)->quality = quality_of(inquiry, rest);
+        return;
+    }
+    while (rest != 0) {
+        const uint64_t chip = inquiry_take_chip(inquiry, &rest);
+        inquiry_add(inquiry, FINDING_MARGIN, (int32_t)bits_lowest(chip), chip)->quality = quality_of(inquiry, chip);
+    }
+}
+
+void diagnosis_run(const struct diagnosis_facts *facts, struct diagnosis *diagnosis)
+{
+    struct inquiry inquiry = {.facts = facts, .stations = facts->evidence->stations, .diagnosis = diagnosis};
+    diagnosis->count = 0;
+    for (uint32_t sa = 0; sa < EVIDENCE_STATIONS; sa++) {
+        inquiry.sending |= inquiry.stations[sa].turns > 0 ? bits_one(sa) : 0;
+        if (facts->signals != NULL && inquiry.stations[sa].turns > 0 && is_marginal(&inquiry, sa))
+            inquiry.marginal |= bits_one(sa);
+    }
+    inquire_into_callers(&inquiry);
+    inquire_into_losses(&inquiry);
+    report_margins(&inquiry);
+    inquire_into_presence(&inquiry);
+}

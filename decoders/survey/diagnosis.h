@@ -1,0 +1,67 @@
+/* From evidence to causes. docs/survey.md gives the tests and their thresholds. */
+#ifndef SURVEY_DIAGNOSIS_H
+#define SURVEY_DIAGNOSIS_H
+
+#include "decoders/line/measure.h"
+#include "decoders/survey/evidence.h"
+
+#define DIAGNOSIS_MAX_FINDINGS 160
+
+/* In the order of a report: what can cause the others comes first. */
+enum finding_kind {
+    FINDING_JAMMER,
+    FINDING_DUPLICATE,
+    FINDING_SEGMENT,
+    FINDING_TRANSMITTER,
+    FINDING_RECEIVER,
+    FINDING_PERIODIC,
+    FINDING_LINE,
+    FINDING_INTERMITTENT,
+    FINDING_MISSING,
+    FINDING_UNEXPECTED,
+    FINDING_BREAK,
+    FINDING_MARGIN,
+    FINDING_TAP,
+    FINDING_KINDS
+};
+
+/* What does not apply is 0. */
+struct finding {
+    enum finding_kind kind;
+    int32_t sa;        /* the station at fault, or -1 */
+    uint64_t stations; /* every address concerned; one side of a segment */
+    uint64_t others;   /* the other side */
+    bool unheard;      /* `others` fell silent at the tap, rather than going on apart */
+    uint64_t count;    /* packets lost, outages, calls or break packets */
+    uint64_t chances;  /* for a packet to be lost */
+    double others_rate;
+    double log_chance; /* natural logarithm: of such evidence with no such cause */
+    struct rhythm_period period;
+    int64_t time_ns; /* of the latest outage; -1 for none */
+    struct line_quality quality;
+};
+
+struct diagnosis {
+    uint32_t count;
+    struct finding findings[DIAGNOSIS_MAX_FINDINGS];
+};
+
+/* What the bus knows besides. Masks have SA 0 in bit 0. */
+struct diagnosis_facts {
+    const struct evidence *evidence;
+    uint64_t expected;    /* or 0 */
+    uint64_t owned;       /* addresses that are further blocks of the station before, */
+    uint64_t maybe_owned; /* and those that could be */
+    uint64_t jammers, calls, breakers, breaks;
+    double cycle_ns;
+    uint32_t frames;                    /* in a cycle */
+    const struct line_measure *signals; /* by SA; NULL without a tap */
+    const struct line_config *line;
+};
+
+/* Takes up to about 10 ms where there are many losses. */
+void diagnosis_run(const struct diagnosis_facts *facts, struct diagnosis *diagnosis);
+
+const char *finding_kind_name(enum finding_kind kind);
+
+#endif

@@ -1,0 +1,183 @@
+#include "decoders/survey/evidence.h"
+
+#include "decoders/base/bits.h"
+
+#define GRACE_REPORTS 2
+#define SAME_INTRUSION_CYCLES 0.9
+
+static void begin_outage(struct evidence *evidence, uint32_t sa, int64_t time_ns)
+{
+    struct evidence_station *const station = &evidence->stations[sa];
+    evidence->present &= ~bits_one(sa);
+    station->silent = 0;
+    if (!bits_has(evidence->ever, sa))
+        return;
+    station->first_outage_ns = station->outages++ == 0 ? time_ns : station->first_outage_ns;
+    station->outage_ns = time_ns;
+}
+
+static void appear(struct evidence *evidence, uint32_t sa)
+{
+    struct evidence_station *const station = &evidence->stations[sa];
+    evidence->present |= bits_one(sa);
+    station->returns = station->outages;
+    station->grace = GRACE_REPORTS;
+}
+
+static void count_turn(struct evidence_station *station, bool lost)
+{
+    station->turns++;
+    station->errors += lost;
+    station->run = lost ? station->run + 1 : 0;
+    station->longest_run = station->run > station->longest_run ? station->run : station->longest_run;
+}
+
+/* It has been heard again, so those silent turns were lost packets. */
+static void settle_silence(struct evidence *evidence, uint32_t sa)
+{
+    struct evidence_station *const station = &evidence->stations[sa];
+    for (uint32_t i = 0; i < station->silent; i++) {
+        count_turn(station, true);
+        station->common++;
+        rhythm_add(&evidence->rhythm, station->silent_ns[i], sa, false);
+    }
+    station->silent = 0;
+}
+
+static void count_partial(struct evidence *evidence, uint32_t sa, uint64_t receivers)
+{
+    evidence->stations[sa].partial++;
+    while (receivers != 0) {
+        const uint32_t receiver = bits_pop(&receivers);
+        struct evidence_station *const deaf = &evidence->stations[receiver];
+        evidence->missed[sa][receiver]++;
+        deaf->deaf_reports += deaf->deaf_mark != deaf->reports;
+        deaf->deaf_mark = deaf->reports;
+    }
+}
+
+static void judge_loss(struct evidence *evidence, uint32_t sa, uint64_t witnesses)
+{
+    struct evidence_station *const station = &evidence->stations[sa];
+    const uint64_t missed_by = station->missed_by & witnesses;
+    const bool at_tap = station->outcome != TURN_GOOD;
+    const bool common = at_tap && 2 * bits_count(missed_by) > bits_count(witnesses);
+    station->collided += station->outcome == TURN_COLLIDED;
+    if (common)
+        station->common++;
+    else if (at_tap && witnesses == 0)
+        station->unchecked++;
+    else if (at_tap || missed_by != 0)
+        count_partial(evidence, sa, missed_by);
+    if (!at_tap)
+        return;
+    evidence->missed[sa][EVIDENCE_TAP] += !common && witnesses != 0;
+    rhythm_add(&evidence->rhythm, station->turn_ns, sa, !common && witnesses != 0);
+}
+
+static void judge(struct evidence *evidence, uint32_t sa)
+{
+    struct evidence_station *const station = &evidence->stations[sa];
+    const uint64_t witnesses = evidence->reporting & ~station->chip;
+    if (station->outcome == TURN_EMPTY && !bits_has(evidence->vouched, sa)) {
+        station->silent_ns[station->silent++] = station->turn_ns;
+        if (station->silent == EVIDENCE_OUTAGE_TURNS)
+            begin_outage(evidence, sa, station->silent_ns[0]);
+        return;
+    }
+    if (station->silent != 0)
+        settle_silence(evidence, sa);
+    count_turn(station, station->outcome != TURN_GOOD);
+    if (station->outcome != TURN_GOOD || station->missed_by != 0)
+        judge_loss(evidence, sa, witnesses);
+}
+
+static void take_status(struct evidence *evidence, uint32_t sa, uint64_t status)
+{
+    struct evidence_station *const station = &evidence->stations[sa];
+    evidence->vouched |= status & ~station->chip;
+    if (station->grace > 0) {
+        station->grace--;
+        return;
+    }
+    station->reports++;
+    evidence->reporting |= bits_one(sa);
+    for (uint64_t missed = evidence->open & ~status; missed != 0;)
+        evidence->stations[bits_pop(&missed)].missed_by |= bits_one(sa);
+}
+
+void evidence_turn(struct evidence *evidence, uint32_t sa, int64_t time_ns, enum evidence_outcome outcome,
+                   const uint64_t *status, uint64_t chip)
+{
+    struct evidence_station *const station = &evidence->stations[sa];
+    const uint64_t bit = bits_one(sa);
+    const bool vouched = (evidence->vouched & bit) != 0;
+    if ((evidence->open & bit) != 0)
+        judge(evidence, sa);
+    /* Noise falls in empty frames too, so it takes two bad bursts in a row to show a station. */
+    const bool shown = outcome == TURN_GOOD || (vouched && evidence->reporting != 0) ||
+                       (outcome >= TURN_BAD && station->outcome >= TURN_BAD);
+    if (shown && (evidence->present & bit) == 0)
+        appear(evidence, sa);
+    evidence->ever |= outcome == TURN_GOOD ? bit : 0;
+    evidence->open = (evidence->open & ~bit) | (evidence->present & bit);
+    evidence->reporting &= ~bit;
+    evidence->vouched &= ~bit;
+    station->outcome = outcome;
+    station->turn_ns = time_ns;
+    station->missed_by = 0;
+    station->chip = chip;
+    if (status != NULL)
+        take_status(evidence, sa, *status);
+}
+
+void evidence_intrusion(struct evidence *evidence, int64_t time_ns, double cycle_ns, double longest_cycle_ns)
+{
+    const double since_ns = (double)(time_ns - evidence->intrusion_ns);
+    if (evidence->intrusions > 0 && since_ns < SAME_INTRUSION_CYCLES * cycle_ns)
+        return;
+    evidence->hasty += since_ns < 1.8 * cycle_ns;
+    evidence->paced += (since_ns >= 1.8 * cycle_ns && since_ns < 3.2 * cycle_ns) ||
+                       (since_ns >= 1.8 * longest_cycle_ns && since_ns < 3.2 * longest_cycle_ns);
+    evidence->intrusions++;
+    evidence->intrusion_ns = time_ns;
+}
+
+void evidence_gap(struct evidence *evidence)
+{
+    /* Not every receiver has had its say on these turns, so only what the tap saw counts. */
+    while (evidence->open != 0) {
+        struct evidence_station *const station = &evidence->stations[bits_pop(&evidence->open)];
+        if (station->outcome != TURN_EMPTY)
+            count_turn(station, station->outcome != TURN_GOOD);
+        station->unchecked += station->outcome >= TURN_BAD;
+        station->silent = 0;
+        station->run = 0;
+    }
+    evidence->reporting = 0;
+    evidence->vouched = 0;
+}
+
+void evidence_excuse(struct evidence *evidence, uint64_t stations)
+{
+    evidence->present &= ~stations;
+    evidence->ever &= ~stations;
+    evidence->open &= ~stations;
+    evidence->reporting &= ~stations;
+    evidence->vouched &= ~stations;
+    while (stations != 0)
+        evidence->stations[bits_pop(&stations)].silent = 0;
+}
+
+void evidence_presence(struct evidence *evidence, uint64_t present, int64_t time_ns)
+{
+    evidence->ever |= present;
+    evidence->open &= present;
+    for (uint64_t changed = present ^ evidence->present; changed != 0;) {
+        const uint32_t sa = bits_pop(&changed);
+        if (bits_has(present, sa))
+            appear(evidence, sa);
+        else
+            begin_outage(evidence, sa, time_ns);
+    }
+}

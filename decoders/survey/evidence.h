@@ -1,0 +1,79 @@
+/*
+ * What became of each packet: whether the tap got it, and which stations say that they did. It is gathered for
+ * any bus on which stations take turns, and holds no pointer. diagnosis.h draws the conclusions.
+ */
+#ifndef SURVEY_EVIDENCE_H
+#define SURVEY_EVIDENCE_H
+
+#include "decoders/survey/rhythm.h"
+
+#define EVIDENCE_STATIONS 64
+#define EVIDENCE_TAP EVIDENCE_STATIONS /* as a receiver */
+#define EVIDENCE_OUTAGE_TURNS 3        /* of silence: the station has gone, and those turns are no losses */
+
+enum evidence_outcome {
+    TURN_GOOD,
+    TURN_EMPTY,
+    TURN_BAD,
+    TURN_COLLIDED, /* bad, in the way that two packets at once are */
+};
+
+struct evidence_station {
+    /* As a sender. */
+    uint64_t turns;  /* in which it sent, as far as can be told */
+    uint64_t errors; /* of those, the ones that the tap did not get */
+    uint64_t run, longest_run;
+    uint64_t common;    /* lost to the tap and to most receivers, */
+    uint64_t unchecked; /* or to the tap, while no receiver could be read */
+    uint64_t partial;   /* lost to only some; `missed` says to whom */
+    uint64_t collided;
+
+    /* As a receiver. */
+    uint64_t reports;
+    uint64_t deaf_reports; /* that had a part in a partial loss */
+    uint64_t deaf_mark;    /* `reports` at the latest of those */
+
+    uint64_t outages, returns;
+    int64_t first_outage_ns, outage_ns;
+
+    /* Its latest turn, which is judged at the next, when every receiver has had its say. */
+    enum evidence_outcome outcome;
+    int64_t turn_ns;
+    uint64_t missed_by;
+    uint64_t chip; /* the addresses that share its receiver */
+    uint32_t silent;
+    int64_t silent_ns[EVIDENCE_OUTAGE_TURNS];
+    uint32_t grace; /* reports that are passed over after it appears */
+};
+
+struct evidence {
+    uint64_t present;   /* stations that are sending */
+    uint64_t ever;      /* and that have been read by someone */
+    uint64_t open;      /* whose latest turn is not judged yet */
+    uint64_t reporting; /* whose latest packet gave a receive status */
+    uint64_t vouched;   /* that a status has listed since their turn */
+    struct evidence_station stations[EVIDENCE_STATIONS];
+    uint64_t missed[EVIDENCE_STATIONS][EVIDENCE_STATIONS + 1]; /* by sender, then receiver */
+
+    /* Long bursts that keep to no turn, and how many came at a caller's pace or faster after the last. */
+    uint64_t intrusions, paced, hasty;
+    int64_t intrusion_ns;
+
+    struct rhythm rhythm;
+};
+
+/* `status` is whom the packet says that its sender hears, or NULL. `chip` has the sender's own addresses. */
+void evidence_turn(struct evidence *evidence, uint32_t sa, int64_t time_ns, enum evidence_outcome outcome,
+                   const uint64_t *status, uint64_t chip);
+
+/* A caller sends every 2 to 3 cycles: of this network, or of the longest, which is all that it knows. */
+void evidence_intrusion(struct evidence *evidence, int64_t time_ns, double cycle_ns, double longest_cycle_ns);
+
+/* Samples were lost, or the run has ended. */
+void evidence_gap(struct evidence *evidence);
+/* These have stopped for a known reason, such as a resize. */
+void evidence_excuse(struct evidence *evidence, uint64_t stations);
+/* For a source that sees no packets, and for a bus that has fallen silent: just these are there now. */
+void evidence_presence(struct evidence *evidence, uint64_t present, int64_t time_ns);
+
+#endif

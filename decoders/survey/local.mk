@@ -1,0 +1,9 @@
+libcunetmon_a_SOURCES += \
+	decoders/survey/diagnosis.c decoders/survey/diagnosis.h \
+	decoders/survey/evidence.c decoders/survey/evidence.h \
+	decoders/survey/inquiry.h \
+	decoders/survey/losses.c \
+	decoders/survey/outliers.c decoders/survey/outliers.h \
+	decoders/survey/presence.c \
+	decoders/survey/rhythm.c decoders/survey/rhythm.h \
+	decoders/survey/statistics.c decoders/survey/statistics.h
