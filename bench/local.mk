@@ -1,4 +1,4 @@
-EXTRA_DIST += bench/bench.py bench/live.py bench/screen.py bench/text_forms.py
+EXTRA_DIST += bench/bench.py bench/diagnosis.py bench/live.py bench/screen.py bench/text_forms.py
 
 .PHONY: bench
 bench: all

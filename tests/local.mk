@@ -30,6 +30,7 @@ unit_tests += tests/unit/test_spi_feed
 unit_tests += tests/unit/test_spi_protocol
 unit_tests += tests/unit/test_station
 unit_tests += tests/unit/test_station_guards
+unit_tests += tests/unit/test_statistics
 unit_tests += tests/unit/test_text
 unit_tests += tests/unit/test_timeline
 unit_tests += tests/unit/test_units

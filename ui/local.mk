@@ -23,6 +23,9 @@ cunetmon_SOURCES += \
 	ui/report/value_rows.c ui/report/value_rows.h \
 	ui/report/value_text.c ui/report/value_text.h \
 	ui/report/events.c ui/report/events.h \
+	ui/report/findings.c ui/report/findings.h \
+	ui/report/findings_output.c \
+	ui/report/json.c ui/report/json.h \
 	ui/report/layout_text.c ui/report/layout_text.h \
 	ui/report/names.c ui/report/names.h \
 	ui/report/quality.c ui/report/quality.h \

@@ -18,8 +18,8 @@ void trend_note(struct trend *trend, int64_t now_ns, const struct trend_counts *
     }
 }
 
-uint32_t trend_bins(const struct trend *trend, int64_t now_ns, const struct trend_counts *totals, uint32_t most,
-                    struct trend_counts *bins, int64_t *bin_ns)
+uint32_t trend_bins(const struct trend *trend, int64_t now_ns, const struct trend_counts *totals,
+                    uint32_t most, struct trend_counts *bins, int64_t *bin_ns)
 {
     const int64_t step_ns = FIRST_STEP_NS << trend->doublings;
     const int64_t last_ns = now_ns > 0 ? now_ns - 1 : 0;
@@ -32,9 +32,11 @@ uint32_t trend_bins(const struct trend *trend, int64_t now_ns, const struct tren
     struct trend_counts before = {0};
     for (uint32_t i = 0; i < count; i++) {
         const int64_t point = (i + 1) * steps - 1;
-        const struct trend_counts after = i + 1 < count && point < trend->count ? trend->points[point] : *totals;
+        const struct trend_counts after =
+            i + 1 < count && point < trend->count ? trend->points[point] : *totals;
         for (uint32_t series = 0; series < TREND_SERIES; series++)
-            bins[i].of[series] = after.of[series] > before.of[series] ? after.of[series] - before.of[series] : 0;
+            bins[i].of[series] =
+                after.of[series] > before.of[series] ? after.of[series] - before.of[series] : 0;
         before = after;
     }
     return count;

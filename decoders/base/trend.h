@@ -33,7 +33,7 @@ void trend_note(struct trend *trend, int64_t now_ns, const struct trend_counts *
  * Shares the totals among equal bins from time 0 to now, and returns how many: `most` at most. The last one
  * is not full yet.
  */
-uint32_t trend_bins(const struct trend *trend, int64_t now_ns, const struct trend_counts *totals, uint32_t most,
-                    struct trend_counts *bins, int64_t *bin_ns);
+uint32_t trend_bins(const struct trend *trend, int64_t now_ns, const struct trend_counts *totals,
+                    uint32_t most, struct trend_counts *bins, int64_t *bin_ns);
 
 #endif

@@ -12,7 +12,7 @@
 #define NUDGE_PULSES 16  /* stations realign by this much when another sets the pace */
 #define NUDGE_DRIFT 0.002
 
-enum evidence {
+enum showing {
     EVIDENCE_AWAITED,
     EVIDENCE_HOLDS,
     EVIDENCE_LOST
@@ -135,7 +135,7 @@ static bool pattern_holds(const struct cunet_decoder *decoder, uint32_t first_fi
 }
 
 /* Leaves decoder.doubted at the first packet that fits. */
-static enum evidence weigh(struct cunet_decoder *decoder, bool last)
+static enum showing weigh(struct cunet_decoder *decoder, bool last)
 {
     const struct packet_queue *const queue = &decoder->queue;
     const int64_t span_ns = cunet_grid_cycles_ns(&decoder->placer.grid, EVIDENCE_CYCLES);
@@ -262,7 +262,7 @@ static bool settle_head(struct cunet_decoder *decoder, bool last)
             pop(decoder);
             return true;
         }
-        const enum evidence evidence = weigh(decoder, last);
+        const enum showing evidence = weigh(decoder, last);
         if (evidence == EVIDENCE_HOLDS)
             put_first(decoder, decoder->doubted + 1, true);
         if (evidence != EVIDENCE_LOST)
@@ -318,13 +318,13 @@ void cunet_decoder_interrupt(struct cunet_decoder *decoder, int64_t time_ns)
     settle(decoder, true);
     cunet_placer_end_cycle(&decoder->placer, 0);
     decoder->placer.locked = false;
-    cunet_frames_end_mail(&decoder->placer.frames, time_ns);
+    cunet_frames_break_off(&decoder->placer.frames, time_ns);
 }
 
 void cunet_decoder_finish(struct cunet_decoder *decoder)
 {
     settle(decoder, true);
     cunet_placer_end_cycle(&decoder->placer, decoder->now_ns);
-    cunet_frames_end_mail(&decoder->placer.frames, decoder->now_ns);
+    cunet_frames_break_off(&decoder->placer.frames, decoder->now_ns);
     cunet_decoder_advance(decoder, decoder->now_ns);
 }

@@ -264,24 +264,25 @@ void cunet_frames_set_fs(struct cunet_frames *frames, int64_t time_ns, uint32_t 
     update_members(frames, time_ns);
 }
 
-void cunet_frames_end_mail(struct cunet_frames *frames, int64_t time_ns)
+void cunet_frames_break_off(struct cunet_frames *frames, int64_t time_ns)
 {
     struct cunet_mail mail;
     for (uint32_t i = 0; i < CUNET_PUBLIC_FRAMES; i++)
         if (cunet_mail_stop(&frames->lanes[i], &mail))
             report_mail(frames, time_ns, &mail);
+    evidence_gap(&frames->network.evidence);
 }
 
 void cunet_frames_gap(struct cunet_frames *frames, int64_t time_ns)
 {
-    cunet_frames_end_mail(frames, time_ns);
+    cunet_frames_break_off(frames, time_ns);
     frames->network.gaps++;
     emit_for(frames, EVENT_GAP, time_ns, -1, 0);
 }
 
 void cunet_frames_silence(struct cunet_frames *frames, int64_t time_ns)
 {
-    cunet_frames_end_mail(frames, time_ns);
+    cunet_frames_break_off(frames, time_ns);
     cunet_links_forget(&frames->links, &frames->network, UINT64_MAX);
     evidence_presence(&frames->network.evidence, 0, time_ns);
     update_members(frames, time_ns);

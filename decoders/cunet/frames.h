@@ -6,6 +6,12 @@
 #include "decoders/cunet/links.h"
 #include "decoders/cunet/mail.h"
 
+/* What is left of a bad packet, over all its pieces. */
+struct cunet_wreck {
+    int64_t start_ns, end_ns;
+    uint32_t sound_pulses;
+};
+
 struct cunet_frames {
     struct event_sink sink;
     const struct layout *layout; /* NULL for none */
@@ -13,9 +19,10 @@ struct cunet_frames {
     struct cunet_links links;
     struct cunet_mail_lane lanes[CUNET_PUBLIC_FRAMES];
     int64_t event_ns;
-    double cycle_ns, longest_cycle_ns; /* by the equation */
-    uint32_t usual_pulses; /* in the latest good packet */
-    uint64_t spoilt; /* frames whose latest packet was bad */
+    struct cunet_wreck wreck;
+    double pulse_ns, cycle_ns, longest_cycle_ns; /* by the equation */
+    uint32_t usual_pulses;                       /* in the latest good packet */
+    uint64_t spoilt;                             /* frames whose latest packet was bad */
 
     /* The resize that is being announced. */
     uint32_t resize_fs, resize_packets;
@@ -41,7 +48,8 @@ bool cunet_frames_resizing(const struct cunet_frames *frames);
 void cunet_frames_gap(struct cunet_frames *frames, int64_t time_ns);
 /* The bus has stopped, so no station has members. */
 void cunet_frames_silence(struct cunet_frames *frames, int64_t time_ns);
-/* Reports the mail whose result is known already, and drops the rest. */
-void cunet_frames_end_mail(struct cunet_frames *frames, int64_t time_ns);
+/* Nothing follows on from the last frame. Reports the mail whose result is known already, and drops the rest.
+ */
+void cunet_frames_break_off(struct cunet_frames *frames, int64_t time_ns);
 
 #endif

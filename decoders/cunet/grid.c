@@ -82,12 +82,19 @@ bool cunet_grid_exact(const struct cunet_grid *grid, const struct cunet_place *p
            miss_ns <= cunet_grid_spread_ns(grid);
 }
 
-void cunet_grid_follow(struct cunet_grid *grid, const struct cunet_place *place, int64_t time_ns)
+void cunet_grid_follow(struct cunet_grid *grid, const struct cunet_place *place, int64_t time_ns,
+                       bool addressed)
 {
     const uint32_t sa = place->frame;
     const int64_t lag_ns = time_ns - grid->start_ns[sa];
     grid->start_ns[sa] = time_ns;
     if (!cunet_grid_exact(grid, place, time_ns)) {
+        /* A call packet can fall near a frame by chance, but not twice at the same place in the cycle. */
+        const double cycles = (double)lag_ns / (grid->frame_ns * grid->frames);
+        if (!addressed && fabs(cycles - round(cycles)) * grid->frame_ns * grid->frames >
+                              EXACT_PULSES * grid->pulse_ns +
+                                  EXACT_DRIFT * fmin((double)lag_ns, 4 * (double)lag_ns / cycles))
+            return;
         /* A new station, or one that has moved. It must not drag the others' grid along. */
         grid->delay_ns[sa] = place->late_ns;
         grid->known |= bits_one(sa);

@@ -59,7 +59,8 @@ bool cunet_grid_near(const struct cunet_grid *grid, const struct cunet_place *pl
 /* Whether it starts just where its station's packets do. False if that is not known. */
 bool cunet_grid_exact(const struct cunet_grid *grid, const struct cunet_place *place, int64_t time_ns);
 
-/* Steers the grid by a good packet in a station's frame. */
-void cunet_grid_follow(struct cunet_grid *grid, const struct cunet_place *place, int64_t time_ns);
+/* Steers the grid by a good packet in a station's frame. `addressed` says that the packet names it. */
+void cunet_grid_follow(struct cunet_grid *grid, const struct cunet_place *place, int64_t time_ns,
+                       bool addressed);
 
 #endif

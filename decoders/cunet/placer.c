@@ -2,6 +2,7 @@
 
 #include "decoders/base/bits.h"
 #include "decoders/base/units.h"
+#include "decoders/cunet/witness.h"
 
 #define SILENT_CYCLES 8
 #define FLYWHEEL_NS NS_PER_S /* how long the grid is trusted through noise, with no good packet */
@@ -61,8 +62,10 @@ void cunet_placer_lock(struct cunet_placer *placer, const struct cunet_grid *gri
     placer->good_ns = cunet_grid_open_ns(grid);
     placer->empty_frames = 0;
     placer->frames.network.long_frame = grid->long_frame;
+    placer->frames.pulse_ns = grid->pulse_ns;
     placer->frames.cycle_ns = grid->frame_ns * grid->frames;
-    placer->frames.longest_cycle_ns = grid->pulse_ns * cunet_frame_pulses(CUNET_MAX_FS, grid->long_frame) * CUNET_MAX_FRAMES;
+    placer->frames.longest_cycle_ns =
+        grid->pulse_ns * cunet_frame_pulses(CUNET_MAX_FS, grid->long_frame) * CUNET_MAX_FRAMES;
     cunet_frames_set_fs(&placer->frames, placer->good_ns, grid->fs);
 }
 
@@ -94,7 +97,8 @@ void cunet_placer_put_at(struct cunet_placer *placer, const struct line_burst *b
     if (placer->holding)
         cunet_frames_stray(&placer->frames, &placer->held.burst, &placer->held.packet, true);
     if (here.frame <= grid->fs) {
-        cunet_grid_follow(grid, &here, burst->start_ns);
+        cunet_grid_follow(grid, &here, burst->start_ns,
+                          placer->frames.layout != NULL && layout_has(placer->frames.layout, ROLE_SA));
         placer->frames.network.stations[here.frame].delay_ns = grid->delay_ns[here.frame];
     }
     cunet_frames_close(&placer->frames, grid->next, burst->start_ns, burst, packet);
@@ -112,6 +116,8 @@ static bool hold(struct cunet_placer *placer, const struct line_burst *burst, co
     const uint32_t signs = (uint32_t)(start.ahead == 0 && cunet_grid_near(grid, &start)) +
                            (burst->pulse_count >= CUNET_FRAGMENT_PULSES) +
                            (grid->next <= grid->fs && bits_has(placer->frames.network.heard, grid->next));
+    if (signs >= 2 || placer->holding)
+        cunet_witness_piece(&placer->frames, burst, !placer->holding);
     if (signs < 2 || (placer->holding && burst->pulse_count <= placer->held.burst.pulse_count))
         return placer->holding;
     placer->holding = true;

@@ -2,29 +2,43 @@
 
 #include "decoders/base/bits.h"
 
-#define STRETCH_PULSES 32
-#define SPOILT_STRETCHES 3
-#define END_PULSES 2 /* that can merge with the idle line */
+#define NOISE_PULSES 24 /* the most that is taken for noise */
+#define WINDOW_PULSES 56
+#define END_PULSES 2U /* that can merge with the idle line */
 #define CALL_OVERHANG_PULSES 16
 
-/* Noise spoils a packet in one place. A second packet on top makes it longer, or breaks the code all along. */
-static bool has_collided(const struct cunet_frames *frames, const struct line_burst *burst)
+void cunet_witness_piece(struct cunet_frames *frames, const struct line_burst *burst, bool first)
 {
-    if (frames->usual_pulses == 0 || burst->pulse_count + END_PULSES < frames->usual_pulses)
-        return false;
-    uint32_t spoilt = 0;
-    for (uint32_t at = 0; at + STRETCH_PULSES <= burst->pulse_count; at += STRETCH_PULSES) {
-        const uint64_t pulses = bits_get(burst->pulses, at, STRETCH_PULSES);
+    struct cunet_wreck *const wreck = &frames->wreck;
+    if (first)
+        *wreck = (struct cunet_wreck){.start_ns = burst->start_ns};
+    wreck->end_ns = burst->start_ns + burst->length_ps / 1000;
+    wreck->sound_pulses += burst->pulse_count;
+    for (uint32_t at = 0; at + 2 < burst->pulse_count; at += WINDOW_PULSES) {
+        const uint32_t left = burst->pulse_count - 2U - at;
+        const uint64_t pulses = bits_get(burst->pulses, at, WINDOW_PULSES + 2);
         const uint64_t same = ~(pulses ^ pulses >> 1);
-        spoilt += (same & same >> 1 & bits_mask(STRETCH_PULSES - 2)) != 0;
+        wreck->sound_pulses -=
+            bits_count(same & same >> 1 & bits_mask(left < WINDOW_PULSES ? left : WINDOW_PULSES));
     }
-    return spoilt >= SPOILT_STRETCHES || burst->pulse_count > frames->usual_pulses + END_PULSES;
+}
+
+/* Noise spoils a packet in one place. A second packet on top makes it longer, or breaks the code all along.
+ */
+static bool has_collided(const struct cunet_frames *frames)
+{
+    const struct cunet_wreck *const wreck = &frames->wreck;
+    const double pulses = (double)(wreck->end_ns - wreck->start_ns) / frames->pulse_ns;
+    return frames->usual_pulses != 0 && pulses > frames->usual_pulses * 0.75 &&
+           (pulses > frames->usual_pulses + END_PULSES || pulses - wreck->sound_pulses > NOISE_PULSES);
 }
 
 void cunet_witness_burst(struct cunet_frames *frames, const struct line_burst *burst, bool stray)
 {
-    if (frames->usual_pulses != 0 && burst->pulse_count >= (stray ? CUNET_MIN_PACKET_PULSES : frames->usual_pulses + CALL_OVERHANG_PULSES))
-        evidence_intrusion(&frames->network.evidence, burst->start_ns, frames->cycle_ns, frames->longest_cycle_ns);
+    if (frames->usual_pulses != 0 &&
+        burst->pulse_count >= (stray ? CUNET_MIN_PACKET_PULSES : frames->usual_pulses + CALL_OVERHANG_PULSES))
+        evidence_intrusion(&frames->network.evidence, burst->start_ns, frames->cycle_ns,
+                           frames->longest_cycle_ns);
 }
 
 /* The blocks before it in its owned area, and those after it. */
@@ -33,23 +47,33 @@ static uint64_t chip_of(const struct cunet_network *network, uint32_t sa)
     uint64_t chip = bits_one(sa);
     for (uint32_t block = sa; block > 0 && network->stations[block].type == STATION_OWNED; block--)
         chip |= bits_one(block - 1);
-    for (uint32_t block = sa + 1; block < CUNET_STATIONS && network->stations[block].type == STATION_OWNED; block++)
+    for (uint32_t block = sa + 1; block < CUNET_STATIONS && network->stations[block].type == STATION_OWNED;
+         block++)
         chip |= bits_one(block);
     return chip;
 }
 
-void cunet_witness_frame(struct cunet_frames *frames, uint32_t sa, int64_t time_ns, const struct line_burst *burst,
-                         const struct packet *packet)
+void cunet_witness_frame(struct cunet_frames *frames, uint32_t sa, int64_t time_ns,
+                         const struct line_burst *burst, const struct packet *packet)
 {
     enum evidence_outcome outcome = TURN_EMPTY;
     const uint64_t *status = NULL;
-    if (packet != NULL && packet->verdict == PACKET_GOOD) {
+    const struct evidence *const evidence = &frames->network.evidence;
+    const bool sudden = !bits_has(evidence->present, sa) && evidence->stations[sa].outcome == TURN_EMPTY;
+    if (packet != NULL && sudden &&
+        (packet->verdict != PACKET_GOOD || frames->layout == NULL || !layout_has(frames->layout, ROLE_SA))) {
+        /* It may be a call that fell in a free frame. If it is a station, its next packet shows that. */
+        outcome = TURN_BAD;
+        cunet_witness_burst(frames, burst, true);
+    } else if (packet != NULL && packet->verdict == PACKET_GOOD) {
         outcome = TURN_GOOD;
-        status = frames->layout != NULL && layout_has(frames->layout, ROLE_STATUS) ? &packet->value[ROLE_STATUS] : NULL;
+        status = frames->layout != NULL && layout_has(frames->layout, ROLE_STATUS)
+                     ? &packet->value[ROLE_STATUS]
+                     : NULL;
         frames->usual_pulses = burst->pulse_count;
     } else if (packet != NULL) {
-        outcome = has_collided(frames, burst) ? TURN_COLLIDED : TURN_BAD;
-        cunet_witness_burst(frames, burst, !bits_has(frames->network.heard, sa) && !bits_has(frames->network.seen, sa));
+        outcome = has_collided(frames) ? TURN_COLLIDED : TURN_BAD;
+        cunet_witness_burst(frames, burst, false);
     }
     evidence_turn(&frames->network.evidence, sa, time_ns, outcome, status, chip_of(&frames->network, sa));
 }

@@ -2,22 +2,31 @@
 
 #include "decoders/base/bits.h"
 
+#include <math.h>
+
 #define LEAST_PACED_CALLS 6
+#define LEAST_COLLISION_RUN 6
+#define JITTER_REACH 3  /* of a width, in an edge's RMS */
+#define POOR_DUTY 0.27  /* TBPS */
+#define POOR_SPREAD 0.2 /* TBPS */
 
 const char *finding_kind_name(enum finding_kind kind)
 {
-    static const char *const names[FINDING_KINDS] = {"jammer", "duplicate", "segment", "transmitter", "receiver", "periodic", "line",
-        "intermittent", "missing", "unexpected", "break", "margin", "tap"};
+    static const char *const names[FINDING_KINDS] = {
+        "jammer",       "duplicate", "segment",    "transmitter", "receiver", "periodic", "line",
+        "intermittent", "missing",   "unexpected", "break",       "margin",   "tap"};
     return names[kind];
 }
 
 struct finding *inquiry_add(struct inquiry *inquiry, enum finding_kind kind, int32_t sa, uint64_t stations)
 {
     struct diagnosis *const diagnosis = inquiry->diagnosis;
-    uint32_t place = diagnosis->count < DIAGNOSIS_MAX_FINDINGS ? diagnosis->count++ : DIAGNOSIS_MAX_FINDINGS - 1;
+    uint32_t place =
+        diagnosis->count < DIAGNOSIS_MAX_FINDINGS ? diagnosis->count++ : DIAGNOSIS_MAX_FINDINGS - 1;
     for (; place > 0 && diagnosis->findings[place - 1].kind > kind; place--)
         diagnosis->findings[place] = diagnosis->findings[place - 1];
-    diagnosis->findings[place] = (struct finding){.kind = kind, .sa = sa, .stations = stations, .time_ns = -1};
+    diagnosis->findings[place] =
+        (struct finding){.kind = kind, .sa = sa, .stations = stations, .time_ns = -1};
     return &diagnosis->findings[place];
 }
 
@@ -40,18 +49,28 @@ uint64_t inquiry_take_chip(const struct inquiry *inquiry, uint64_t *set)
     return chip;
 }
 
+bool inquiry_is_duplicate(const struct inquiry *inquiry, uint32_t sa)
+{
+    const struct evidence_station *const station = &inquiry->stations[sa];
+    return station->longest_run >= LEAST_COLLISION_RUN && 10 * station->collided >= 6 * station->errors;
+}
+
 /* On a busy line every call collides, and only their pace gives the caller away. */
-static void inquire_into_callers(struct inquiry *inquiry)
+static bool is_paced(const struct evidence *evidence)
+{
+    return evidence->paced >= LEAST_PACED_CALLS && 10 * evidence->paced >= 3 * evidence->intrusions &&
+           10 * evidence->hasty <= evidence->intrusions;
+}
+
+/* A deaf station that restarts calls for ever, but its receiver is the cause. */
+static void report_callers(struct inquiry *inquiry)
 {
     const struct diagnosis_facts *const facts = inquiry->facts;
-    const struct evidence *const evidence = facts->evidence;
-    const bool paced = evidence->paced >= LEAST_PACED_CALLS && 10 * evidence->paced >= 3 * evidence->intrusions &&
-                       10 * evidence->hasty <= evidence->intrusions;
-    const uint64_t count = evidence->intrusions > facts->calls ? evidence->intrusions : facts->calls;
-    inquiry->jammed = paced || facts->jammers != 0;
-    if (paced && facts->jammers == 0)
+    const uint64_t count =
+        facts->evidence->intrusions > facts->calls ? facts->evidence->intrusions : facts->calls;
+    if (inquiry->jammed && facts->jammers == 0)
         inquiry_add(inquiry, FINDING_JAMMER, -1, 0)->count = count;
-    for (uint64_t rest = facts->jammers; rest != 0;) {
+    for (uint64_t rest = facts->jammers & ~inquiry->deaf; rest != 0;) {
         const uint32_t sa = bits_pop(&rest);
         inquiry_add(inquiry, FINDING_JAMMER, (int32_t)sa, bits_one(sa))->count = count;
     }
@@ -74,33 +93,43 @@ static struct line_quality quality_of(const struct inquiry *inquiry, uint64_t st
 static bool is_marginal(const struct inquiry *inquiry, uint32_t sa)
 {
     const struct line_quality quality = quality_of(inquiry, bits_one(sa));
-    return quality.grade >= LINE_MARGINAL;
+    const double pulse_ns = 1e9 / (double)inquiry->facts->line->baud;
+    const double spread_ns = fabs(quality.duty_ns) + (inquiry->jammed ? 0 : JITTER_REACH * quality.jitter_ns);
+    const bool lopsided = quality.grade != LINE_UNMEASURED &&
+                          fabs(quality.duty_ns) > fmax(POOR_DUTY * pulse_ns, 1.1 * quality.resolution_ns);
+    return (lopsided || (quality.grade >= LINE_MARGINAL && spread_ns > POOR_SPREAD * pulse_ns)) &&
+           !inquiry_is_duplicate(inquiry, sa);
 }
 
 static void report_margins(struct inquiry *inquiry)
 {
     uint64_t rest = inquiry->marginal & ~inquiry->blamed;
-    if (bits_count(rest) > 1 && 2 * bits_count(rest) > bits_count(inquiry->sending) && inquiry_chip(inquiry, bits_lowest(rest)) != rest) {
+    if (bits_count(rest) > 1 && 2 * bits_count(rest) > bits_count(inquiry->sending) &&
+        inquiry_chip(inquiry, bits_lowest(rest)) != rest) {
         inquiry_add(inquiry, FINDING_MARGIN, -1, rest)->quality = quality_of(inquiry, rest);
         return;
     }
     while (rest != 0) {
         const uint64_t chip = inquiry_take_chip(inquiry, &rest);
-        inquiry_add(inquiry, FINDING_MARGIN, (int32_t)bits_lowest(chip), chip)->quality = quality_of(inquiry, chip);
+        inquiry_add(inquiry, FINDING_MARGIN, (int32_t)bits_lowest(chip), chip)->quality =
+            quality_of(inquiry, chip);
     }
 }
 
 void diagnosis_run(const struct diagnosis_facts *facts, struct diagnosis *diagnosis)
 {
-    struct inquiry inquiry = {.facts = facts, .stations = facts->evidence->stations, .diagnosis = diagnosis};
+    struct inquiry inquiry = {.facts = facts,
+                              .stations = facts->evidence->stations,
+                              .diagnosis = diagnosis,
+                              .jammed = facts->jammers != 0 || is_paced(facts->evidence)};
     diagnosis->count = 0;
     for (uint32_t sa = 0; sa < EVIDENCE_STATIONS; sa++) {
         inquiry.sending |= inquiry.stations[sa].turns > 0 ? bits_one(sa) : 0;
         if (facts->signals != NULL && inquiry.stations[sa].turns > 0 && is_marginal(&inquiry, sa))
             inquiry.marginal |= bits_one(sa);
     }
-    inquire_into_callers(&inquiry);
     inquire_into_losses(&inquiry);
+    report_callers(&inquiry);
     report_margins(&inquiry);
     inquire_into_presence(&inquiry);
 }

@@ -37,7 +37,8 @@ struct finding {
     double others_rate;
     double log_chance; /* natural logarithm: of such evidence with no such cause */
     struct rhythm_period period;
-    int64_t time_ns; /* of the latest outage; -1 for none */
+    uint64_t outages; /* of a station that is blamed for something else */
+    int64_t time_ns;  /* of the latest outage; -1 for none */
     struct line_quality quality;
 };
 

@@ -1,6 +1,6 @@
 /*
- * What became of each packet: whether the tap got it, and which stations say that they did. It is gathered for
- * any bus on which stations take turns, and holds no pointer. diagnosis.h draws the conclusions.
+ * What became of each packet: whether the tap got it, and which stations say that they did. It is gathered
+ * for any bus on which stations take turns, and holds no pointer. diagnosis.h draws the conclusions.
  */
 #ifndef SURVEY_EVIDENCE_H
 #define SURVEY_EVIDENCE_H

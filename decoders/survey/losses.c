@@ -1,7 +1,7 @@
 /*
  * Who is to blame for lost packets. Those that everyone lost are counted by sender. The rest make a table of
- * senders by receivers, in which a bad transmitter is a row, a bad receiver or tap a column, and a segment two
- * blocks. What no station explains is the line's.
+ * senders by receivers, in which a bad transmitter is a row, a bad receiver or tap a column, and a segment
+ * two blocks. What no station explains is the line's.
  */
 #include "decoders/survey/inquiry.h"
 
@@ -13,7 +13,6 @@
 
 #define LEAST_SHARED_EVENTS 8 /* for the line or the tap */
 #define LEAST_SHARED_RATE 1e-8
-#define LEAST_COLLISION_RUN 6
 #define LOSSES_A_CALL 6 /* two frames, and calls that were not seen as such */
 #define LEAST_UNREAD_RUN 16
 #define SEGMENT_CONTRAST 10
@@ -81,7 +80,8 @@ static double chances_of(const struct table *table, uint32_t sender, uint32_t re
     const struct evidence_station *const stations = table->inquiry->stations;
     if (receiver == EVIDENCE_TAP)
         return (double)table->turns[sender];
-    return (double)table->turns[sender] * fmin(1, (double)stations[receiver].reports / fmax((double)stations[sender].turns, 1));
+    return (double)table->turns[sender] *
+           fmin(1, (double)stations[receiver].reports / fmax((double)stations[sender].turns, 1));
 }
 
 static uint64_t blocks_of(const struct table *table, uint64_t heads)
@@ -124,7 +124,8 @@ static void find_segment(struct table *table)
     uint32_t worst = 0;
     for (uint32_t a = 0; a < EVIDENCE_STATIONS; a++) {
         for (uint32_t b = 0; b < a && bits_has(all, a); b++) {
-            const uint64_t both = table->missed[a][b] < table->missed[b][a] ? table->missed[a][b] : table->missed[b][a];
+            const uint64_t both =
+                table->missed[a][b] < table->missed[b][a] ? table->missed[a][b] : table->missed[b][a];
             worst = bits_has(all, b) && both > most ? a : worst;
             most = bits_has(all, b) && both > most ? both : most;
         }
@@ -139,17 +140,21 @@ static void find_segment(struct table *table)
     const struct outlier there = sum_cells(table, far, far);
     const double inside = (double)(here.losses + there.losses) / (here.chances + there.chances);
     const double across = out.chances + back.chances;
-    if (strangers(table, bits_lowest(far), most / 4 + 1) != near || (double)(out.losses + back.losses) < SEGMENT_CONTRAST * inside * across)
+    if (strangers(table, bits_lowest(far), most / 4 + 1) != near ||
+        (double)(out.losses + back.losses) < SEGMENT_CONTRAST * inside * across)
         return;
     const bool near_first = bits_lowest(near) < bits_lowest(far);
-    struct finding *const finding = inquiry_add(table->inquiry, FINDING_SEGMENT, -1, blocks_of(table, near_first ? near : far));
+    struct finding *const finding =
+        inquiry_add(table->inquiry, FINDING_SEGMENT, -1, blocks_of(table, near_first ? near : far));
     finding->others = blocks_of(table, near_first ? far : near);
     finding->count = out.losses + back.losses;
     finding->chances = (uint64_t)across;
     finding->others_rate = inside;
-    finding->log_chance = statistics_log_tail(finding->count, finding->count + here.losses + there.losses, across / (across + here.chances + there.chances));
+    finding->log_chance = statistics_log_tail(finding->count, finding->count + here.losses + there.losses,
+                                              across / (across + here.chances + there.chances));
     /* A side of one chip has no link left, and stops. */
-    table->inquiry->blamed |= (bits_count(near) == 1 ? blocks_of(table, near) : 0) | (bits_count(far) == 1 ? blocks_of(table, far) : 0);
+    table->inquiry->blamed |= (bits_count(near) == 1 ? blocks_of(table, near) : 0) |
+                              (bits_count(far) == 1 ? blocks_of(table, far) : 0);
     for (uint32_t a = 0; a < EVIDENCE_STATIONS; a++)
         for (uint32_t b = 0; b < EVIDENCE_STATIONS; b++)
             table->missed[a][b] = bits_has(near, a) == bits_has(near, b) ? table->missed[a][b] : 0;
@@ -188,7 +193,8 @@ static void sum_up(const struct table *table, struct outlier *rows, struct outli
         for (uint32_t receiver = 0; receiver <= EVIDENCE_TAP; receiver++) {
             if (!has_cell(table, sender, receiver))
                 continue;
-            const struct outlier cell = {.losses = table->missed[sender][receiver], .chances = chances_of(table, sender, receiver)};
+            const struct outlier cell = {.losses = table->missed[sender][receiver],
+                                         .chances = chances_of(table, sender, receiver)};
             worst = cell.losses > worst.losses ? cell : worst;
             rows[sender].losses += cell.losses;
             rows[sender].chances += cell.chances;
@@ -200,7 +206,8 @@ static void sum_up(const struct table *table, struct outlier *rows, struct outli
         rows[sender].events = table->partial[sender];
         columns[sender].events = table->inquiry->stations[sender].deaf_reports;
     }
-    columns[EVIDENCE_TAP].events = columns[EVIDENCE_TAP].losses >= LEAST_SHARED_EVENTS ? columns[EVIDENCE_TAP].losses : 0;
+    columns[EVIDENCE_TAP].events =
+        columns[EVIDENCE_TAP].losses >= LEAST_SHARED_EVENTS ? columns[EVIDENCE_TAP].losses : 0;
 }
 
 static void describe(struct finding *finding, const struct outlier *verdict)
@@ -214,7 +221,8 @@ static void describe(struct finding *finding, const struct outlier *verdict)
 static struct rhythm_period period_of(const struct table *table, uint64_t heads, bool tap_only)
 {
     const struct diagnosis_facts *const facts = table->inquiry->facts;
-    return rhythm_find(&facts->evidence->rhythm, &(struct rhythm_query){blocks_of(table, heads), tap_only, facts->cycle_ns, facts->frames});
+    return rhythm_find(&facts->evidence->rhythm, &(struct rhythm_query){blocks_of(table, heads), tap_only,
+                                                                        facts->cycle_ns, facts->frames});
 }
 
 static void blame_receivers(struct table *table, const struct outlier *columns)
@@ -230,11 +238,15 @@ static void blame_receivers(struct table *table, const struct outlier *columns)
         table->tap &= !tap;
         table->receivers &= ~chip;
         table->inquiry->blamed |= chip;
-        if (tap && (table->inquiry->jammed || (double)columns[sa].losses < LEAST_SHARED_RATE * columns[sa].chances))
+        table->inquiry->deaf |= chip;
+        if (tap &&
+            (table->inquiry->jammed || (double)columns[sa].losses < LEAST_SHARED_RATE * columns[sa].chances))
             continue;
-        struct finding *const finding = inquiry_add(table->inquiry, tap ? FINDING_TAP : FINDING_RECEIVER, tap ? -1 : (int32_t)sa, chip);
+        struct finding *const finding =
+            inquiry_add(table->inquiry, tap ? FINDING_TAP : FINDING_RECEIVER, tap ? -1 : (int32_t)sa, chip);
         describe(finding, &columns[sa]);
         finding->others = blocks_of(table, senders);
+        finding->outages = tap ? 0 : table->inquiry->stations[sa].outages;
         if (tap)
             finding->period = period_of(table, table->senders, true);
     }
@@ -258,12 +270,6 @@ static void peel(struct table *table)
     }
 }
 
-static bool is_duplicate(const struct table *table, uint32_t sa)
-{
-    const struct evidence_station *const station = &table->inquiry->stations[sa];
-    return station->longest_run >= LEAST_COLLISION_RUN && 10 * station->collided >= 6 * station->errors;
-}
-
 static void report_transmitters(struct table *table)
 {
     struct inquiry *const inquiry = table->inquiry;
@@ -273,11 +279,13 @@ static void report_transmitters(struct table *table)
         uint64_t collided = 0;
         for (uint64_t blocks = chip; blocks != 0;) {
             const uint32_t block = bits_pop(&blocks);
-            collided |= is_duplicate(table, block) ? bits_one(block) : 0;
+            collided |= inquiry_is_duplicate(inquiry, block) ? bits_one(block) : 0;
         }
-        struct finding *const finding = collided != 0 ? inquiry_add(inquiry, FINDING_DUPLICATE, (int32_t)bits_lowest(collided), collided)
-                                                      : inquiry_add(inquiry, FINDING_TRANSMITTER, (int32_t)sa, chip);
+        struct finding *const finding =
+            collided != 0 ? inquiry_add(inquiry, FINDING_DUPLICATE, (int32_t)bits_lowest(collided), collided)
+                          : inquiry_add(inquiry, FINDING_TRANSMITTER, (int32_t)sa, chip);
         describe(finding, &table->verdicts[sa]);
+        finding->outages = inquiry->stations[sa].outages;
         if (collided == 0 && bits_count(table->transmitters) <= 2)
             finding->period = period_of(table, bits_one(sa), false);
         inquiry->blamed |= chip;
@@ -303,7 +311,9 @@ static struct outlier leftovers(const struct table *table, uint64_t *senders)
     struct outlier found = common.losses >= partial.events ? common : partial;
     found.events = common.losses + partial.events;
     /* Most of it on one of many senders is a transmitter that is not proven yet. */
-    if (bits_count(*senders) < 2 || (10 * most > 7 * found.events && statistics_log_tail(most, found.events, 1.0 / bits_count(table->senders)) < log(0.05)))
+    if (bits_count(*senders) < 2 ||
+        (10 * most > 7 * found.events &&
+         statistics_log_tail(most, found.events, 1.0 / bits_count(table->senders)) < log(0.05)))
         found.events = 0;
     return found;
 }
@@ -312,7 +322,8 @@ static void report_line(struct table *table)
 {
     /* A period near a whole number of cycles hits the same few frames again and again. */
     const uint64_t everyone = table->senders | table->transmitters;
-    const struct rhythm_period shared = bits_count(table->transmitters) > 1 ? period_of(table, everyone, false) : (struct rhythm_period){0};
+    const struct rhythm_period shared =
+        bits_count(table->transmitters) > 1 ? period_of(table, everyone, false) : (struct rhythm_period){0};
     if (shared.period_ns > 0 && 10 * shared.hits >= 7 * shared.intervals) {
         table->senders = everyone;
         table->transmitters = 0;
@@ -322,31 +333,36 @@ static void report_line(struct table *table)
     if (rest.events < LEAST_SHARED_EVENTS || (double)rest.losses < LEAST_SHARED_RATE * rest.chances)
         return;
     const struct rhythm_period period = period_of(table, table->senders, false);
-    struct finding *const finding = inquiry_add(table->inquiry, period.period_ns > 0 ? FINDING_PERIODIC : FINDING_LINE, -1, blocks_of(table, senders));
+    struct finding *const finding =
+        inquiry_add(table->inquiry, period.period_ns > 0 ? FINDING_PERIODIC : FINDING_LINE, -1,
+                    blocks_of(table, senders));
     describe(finding, &rest);
     finding->period = period;
     finding->log_chance = period.log_chance;
 }
 
-static void discount_calls(struct table *table)
+/* Returns whether a jammer's calls explain the losses that everyone saw. */
+static bool discount_calls(struct table *table)
 {
     const struct diagnosis_facts *const facts = table->inquiry->facts;
     uint64_t losses = 0;
     for (uint32_t sa = 0; sa < EVIDENCE_STATIONS; sa++)
         losses += table->common[sa];
-    for (uint32_t sa = 0; sa < EVIDENCE_STATIONS && losses <= LOSSES_A_CALL * (facts->evidence->intrusions + facts->calls); sa++)
+    const bool explained = losses <= LOSSES_A_CALL * (facts->evidence->intrusions + facts->calls);
+    for (uint32_t sa = 0; sa < EVIDENCE_STATIONS && explained; sa++)
         table->common[sa] = 0;
+    return explained;
 }
 
 void inquire_into_losses(struct inquiry *inquiry)
 {
     struct table table;
     fill(&table, inquiry);
-    if (inquiry->jammed)
-        discount_calls(&table);
+    const bool jammed = inquiry->jammed && discount_calls(&table);
     find_segment(&table);
     find_common_senders(&table);
     peel(&table);
-    report_line(&table);
+    if (!jammed)
+        report_line(&table);
     report_transmitters(&table);
 }

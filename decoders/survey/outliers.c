@@ -19,10 +19,12 @@ static double rate_of(const struct outlier *peer)
 /* `allowance` is how many times the others' rate still counts as no worse. */
 static double test(const struct outlier *peer, const struct outlier *rest, double allowance, uint32_t count)
 {
-    if (peer->events < OUTLIERS_LEAST_EVENTS || rest->chances <= 0 || rate_of(peer) < LEAST_RATIO * rate_of(rest))
+    if (peer->events < OUTLIERS_LEAST_EVENTS || rest->chances <= 0 ||
+        rate_of(peer) < LEAST_RATIO * rate_of(rest))
         return 0;
     const double share = allowance * peer->chances / (allowance * peer->chances + rest->chances);
-    const double log_chance = statistics_log_tail(peer->losses, peer->losses + rest->losses, share) + log(count);
+    const double log_chance =
+        statistics_log_tail(peer->losses, peer->losses + rest->losses, share) + log(count);
     return log_chance < log(SIGNIFICANCE) ? log_chance : 0;
 }
 

@@ -6,7 +6,7 @@
 #include <stdlib.h>
 
 #define TOGETHER_CYCLES 2.5
-#define LONELY_CYCLES 40 /* a chip with no link stops after 32 */
+#define LONELY_CYCLES 40      /* a chip with no link stops after 32 */
 #define LEAST_UNTYPED_GROUP 5 /* fewer addresses in a row are more likely one station's area */
 
 static bool within(const struct inquiry *inquiry, int64_t a_ns, int64_t b_ns, double cycles)
@@ -40,8 +40,11 @@ static void report_outage(struct inquiry *inquiry, uint32_t sa, uint64_t group)
     const struct evidence_station *const station = &inquiry->stations[sa];
     const uint64_t stayed = inquiry->facts->evidence->ever & ~group;
     const bool several = is_several_chips(inquiry, group);
-    const enum finding_kind kind = several && stayed != 0 ? FINDING_SEGMENT : station->returns > 0 ? FINDING_INTERMITTENT : FINDING_MISSING;
-    struct finding *const finding = inquiry_add(inquiry, kind, several ? -1 : (int32_t)bits_lowest(group), kind == FINDING_SEGMENT ? stayed : group);
+    const enum finding_kind kind = several && stayed != 0 ? FINDING_SEGMENT
+                                   : station->returns > 0 ? FINDING_INTERMITTENT
+                                                          : FINDING_MISSING;
+    struct finding *const finding = inquiry_add(inquiry, kind, several ? -1 : (int32_t)bits_lowest(group),
+                                                kind == FINDING_SEGMENT ? stayed : group);
     finding->others = kind == FINDING_SEGMENT ? group : 0;
     finding->unheard = kind == FINDING_SEGMENT;
     finding->count = station->outages;
@@ -58,7 +61,8 @@ static uint64_t left_alone(const struct inquiry *inquiry, uint64_t gone)
     }
     const uint64_t group = companions(inquiry, last, gone, TOGETHER_CYCLES);
     const uint64_t before = companions(inquiry, last, gone, LONELY_CYCLES) & ~group;
-    const bool alone = (inquiry->facts->evidence->ever & ~gone & ~inquiry->blamed) == 0 && !is_several_chips(inquiry, group);
+    const bool alone =
+        (inquiry->facts->evidence->ever & ~gone & ~inquiry->blamed) == 0 && !is_several_chips(inquiry, group);
     return alone && (before != 0 || inquiry->blamed != 0) ? group : 0;
 }
 
@@ -83,7 +87,8 @@ void inquire_into_presence(struct inquiry *inquiry)
     uint64_t rest = gone & ~inquiry->blamed & ~(gone != 0 ? left_alone(inquiry, gone) : 0);
     while (rest != 0) {
         const uint32_t sa = bits_lowest(rest);
-        const uint64_t group = companions(inquiry, sa, rest, TOGETHER_CYCLES) | (inquiry_chip(inquiry, sa) & rest);
+        const uint64_t group =
+            companions(inquiry, sa, rest, TOGETHER_CYCLES) | (inquiry_chip(inquiry, sa) & rest);
         report_outage(inquiry, sa, group);
         rest &= ~group;
     }

@@ -1,6 +1,7 @@
 /*
- * For each trial period, the first loss of each burst is kept, and an interval between two of those is a hit if
- * it is nearly a whole number of periods. Only intervals are compared, so mains that drifts is still found.
+ * For each trial period, the first loss of each burst is kept, and an interval between two of those is a hit
+ * if it is nearly a whole number of periods. Only intervals are compared, so mains that drifts is still
+ * found.
  */
 #include "decoders/survey/rhythm.h"
 
@@ -13,6 +14,7 @@
 #define TRIALS 700                    /* 0.2% apart */
 #define BURST_SHARE 0.45              /* of a period */
 #define MOST_PERIODS 30               /* in an interval; beyond that the trials are too far apart */
+#define LEAST_GRAINS 3                /* in a period; below that, a loss in every cycle would fit */
 #define LEAST_HITS 6
 #define SIGNIFICANCE 1e-3
 
@@ -41,7 +43,8 @@ void rhythm_add(struct rhythm *rhythm, int64_t time_ns, uint32_t sa, bool tap_on
     }
 }
 
-static void gather(const struct rhythm *rhythm, uint32_t scale, const struct rhythm_query *query, struct series *series)
+static void gather(const struct rhythm *rhythm, uint32_t scale, const struct rhythm_query *query,
+                   struct series *series)
 {
     const uint64_t count = rhythm->counts[scale];
     uint32_t by_sender[64] = {0};
@@ -88,7 +91,8 @@ static struct rhythm_period try_period(const struct series *series, double perio
             continue;
         /* Chernoff's bound on the binomial tail. */
         const double share = (double)hits[k] / intervals;
-        const double log_chance = hits[k] * log(chance / share) + (share < 1 ? (intervals - hits[k]) * log((1 - chance) / (1 - share)) : 0);
+        const double log_chance = hits[k] * log(chance / share) +
+                                  (share < 1 ? (intervals - hits[k]) * log((1 - chance) / (1 - share)) : 0);
         if (log_chance < best.log_chance)
             best = (struct rhythm_period){spans_ns[k] / turns[k], hits[k], intervals, log_chance};
     }
@@ -103,8 +107,10 @@ struct rhythm_period rhythm_find(const struct rhythm *rhythm, const struct rhyth
     for (uint32_t scale = 0; scale < RHYTHM_SCALES; scale++) {
         gather(rhythm, scale, query, &series);
         for (uint32_t trial = 0; trial < TRIALS && series.count > LEAST_HITS; trial++) {
-            const double period_ns = (double)(FIRST_PAUSE_NS << 2 * scale) * LEAST_PAUSES * pow(4, (double)trial / TRIALS);
-            if (period_ns <= series.grain_ns || period_ns * LEAST_HITS > 1.1 * (series.times_ns[series.count - 1] - series.times_ns[0]))
+            const double period_ns =
+                (double)(FIRST_PAUSE_NS << 2 * scale) * LEAST_PAUSES * pow(4, (double)trial / TRIALS);
+            if (period_ns <= LEAST_GRAINS * series.grain_ns ||
+                period_ns * LEAST_HITS > 1.1 * (series.times_ns[series.count - 1] - series.times_ns[0]))
                 continue;
             const struct rhythm_period found = try_period(&series, period_ns);
             trials++;

@@ -3,12 +3,14 @@
 #define SURVEY_RHYTHM_H
 
 #include <stdbool.h>
+#include <stddef.h>
 #include <stdint.h>
 
 #define RHYTHM_SCALES 12
 #define RHYTHM_MARKS 512
 
-/* The latest losses at each scale of time: a scale passes over those that follow one of its own too closely. */
+/* The latest losses at each scale of time: a scale passes over those that follow one of its own too closely.
+ */
 struct rhythm {
     uint64_t counts[RHYTHM_SCALES];
     uint64_t marks[RHYTHM_SCALES][RHYTHM_MARKS]; /* 16 ns units, then 6 bits of SA and 1 of `tap_only` */

@@ -4,6 +4,8 @@
 
 #define MAX_TERMS 100000
 #define TINY 1e-300
+#define MANY_TRIALS 1e9
+#define TINY_CHANCE 1e-8
 #define EACH_SIDE 0.025
 
 /* lgamma() sets a global. */
@@ -50,8 +52,14 @@ double statistics_log_tail(uint64_t hits, uint64_t trials, double chance)
         return 0;
     if (hits > trials || chance <= 0)
         return -INFINITY;
+    /* 1 - chance would lose a tiny chance's digits. Such a tail depends only on the expected number. */
+    const double scale =
+        (double)trials > MANY_TRIALS && chance < TINY_CHANCE && (double)hits < MANY_TRIALS / 1e4
+            ? (double)trials / MANY_TRIALS
+            : 1;
     const double a = (double)hits;
-    const double b = (double)(trials - hits) + 1;
+    const double b = (double)trials / scale - a + 1;
+    chance *= scale;
     const double front = log_inverse_beta(a, b) + a * log(chance) + b * log1p(-chance);
     if (chance < (a + 1) / (a + b + 2))
         return front + log(beta_fraction(a, b, chance) / a);
@@ -74,5 +82,6 @@ struct statistics_bounds statistics_rate_bounds(uint64_t hits, uint64_t trials)
 {
     if (hits == 0)
         return (struct statistics_bounds){0, trials > 0 ? -expm1(log(EACH_SIDE) / (double)trials) : 1};
-    return (struct statistics_bounds){solve(hits, trials, EACH_SIDE), hits < trials ? solve(hits + 1, trials, 1 - EACH_SIDE) : 1};
+    return (struct statistics_bounds){solve(hits, trials, EACH_SIDE),
+                                      hits < trials ? solve(hits + 1, trials, 1 - EACH_SIDE) : 1};
 }

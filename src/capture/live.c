@@ -108,7 +108,8 @@ static bool follow(struct live *live, struct sr_session *session, GMainContext *
         if (quiet_turns == least_turns && quiet_us > (running ? STALL_US : DRIVER_STALL_US))
             return fail_stalled(quiet_us, error);
         if (!running)
-            return error_set(error, ERROR_DEVICE, "the analyser stopped: it was unplugged, or USB fell behind.");
+            return error_set(error, ERROR_DEVICE,
+                             "the analyser stopped: it was unplugged, or USB fell behind.");
         g_main_context_iteration(loop, TRUE);
         quiet_turns = live->heard_us > since_us ? 0 : MIN(quiet_turns + 1, least_turns);
         since_us = MAX(since_us, live->heard_us);

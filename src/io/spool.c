@@ -24,13 +24,15 @@ static int open_on_disk(int64_t *room)
 {
     const char *const folders[] = {getenv("TMPDIR"), "/var/tmp", "/tmp"};
     for (size_t i = 0; i < G_N_ELEMENTS(folders); i++) {
-        g_autofree char *path = folders[i] != NULL ? g_build_filename(folders[i], "cunetmon-XXXXXX", NULL) : NULL;
+        g_autofree char *path =
+            folders[i] != NULL ? g_build_filename(folders[i], "cunetmon-XXXXXX", NULL) : NULL;
         const int fd = path != NULL ? mkostemp(path, O_CLOEXEC) : -1;
         if (fd < 0)
             continue;
         unlink(path);
         struct statvfs disk;
-        *room = fstatvfs(fd, &disk) == 0 ? MIN(DISK_ROOM, (int64_t)(disk.f_bavail * disk.f_frsize / 4)) : MEMORY_ROOM;
+        *room = fstatvfs(fd, &disk) == 0 ? MIN(DISK_ROOM, (int64_t)(disk.f_bavail * disk.f_frsize / 4))
+                                         : MEMORY_ROOM;
         return fd;
     }
     return -1;

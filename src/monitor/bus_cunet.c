@@ -115,4 +115,5 @@ static void rebind(struct feed_hub *hub)
     hub->cunet.placer.frames.sink = hub->sink;
 }
 
-const struct bus_operations bus_cunet = {start, burst, mark, advance, interrupt, finish, refresh, check, rebind};
+const struct bus_operations bus_cunet = {start,  burst,   mark,  advance, interrupt,
+                                         finish, refresh, check, rebind};

@@ -37,8 +37,8 @@ struct feed_hub {
     struct layout layout;
     bool has_layout;
     const struct bus_operations *bus;
-    struct recorder *recorder;     /* or NULL */
-    struct cunet_network *network; /* state.network, for a station to add to */
+    struct recorder *recorder;                /* or NULL */
+    struct cunet_network *network;            /* state.network, for a station to add to */
     const struct recording_reader *recording; /* where the source is one */
     /* Told of each item once it is taken. May be NULL. */
     void (*observe)(void *observer, const struct item *item);
@@ -59,7 +59,8 @@ void hub_init(struct feed_hub *hub, const struct monitor_options *options);
 bool hub_start(struct feed_hub *hub, struct error *error);
 bool hub_record(struct feed_hub *hub, struct error *error);
 
-/* Makes a byte-for-byte copy of a hub stand alone, recording and reporting nothing. The original must outlive it. */
+/* Makes a byte-for-byte copy of a hub stand alone, recording and reporting nothing. The original must outlive
+ * it. */
 void hub_rebind(struct feed_hub *copy);
 struct feed_hub *monitor_hub(struct monitor *monitor);
 

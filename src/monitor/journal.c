@@ -74,15 +74,16 @@ static void give_up(struct journal *journal)
 {
     g_array_set_size(journal->points, 0);
     journal->hub->observe = NULL;
-    capture_notice(&journal->hub->capture,
-                   "there is no room for a temporary file, so the replay cannot go back. Set TMPDIR to a folder with room.");
+    capture_notice(&journal->hub->capture, "there is no room for a temporary file, so the replay cannot go "
+                                           "back. Set TMPDIR to a folder with room.");
 }
 
 static void observe(void *context, const struct item *item)
 {
     struct journal *const journal = context;
     uint8_t block[RECORDING_MAX_BLOCK];
-    bool kept = journal->reader != NULL || spool_append(journal->spool, block, recording_encode(item, 0, block));
+    bool kept =
+        journal->reader != NULL || spool_append(journal->spool, block, recording_encode(item, 0, block));
     /* Only these two are sure to have come from the recording's reader just now. */
     if (++journal->items >= ITEMS_A_POINT && (item->kind == ITEM_BURST || item->kind == ITEM_POLL))
         kept = kept && add_point(journal, item->time_ns + 1);
@@ -135,8 +136,9 @@ bool journal_restore(struct journal *journal, uint32_t index, struct feed_hub *c
     const struct point *const point = point_at(journal, index);
     const uint8_t *const block = spool_read(journal->spool, point->offset, point->size);
     if (block == NULL || (journal->reader != NULL && !recording_seek(journal->reader, &point->place)) ||
-        libdeflate_deflate_decompress(journal->unpacker, block + BLOCK_HEAD_BYTES, point->size - BLOCK_HEAD_BYTES,
-                                      copy, sizeof *copy, NULL) != LIBDEFLATE_SUCCESS)
+        libdeflate_deflate_decompress(journal->unpacker, block + BLOCK_HEAD_BYTES,
+                                      point->size - BLOCK_HEAD_BYTES, copy, sizeof *copy,
+                                      NULL) != LIBDEFLATE_SUCCESS)
         return false;
     hub_rebind(copy);
     journal->offset = point->offset;
@@ -146,7 +148,8 @@ bool journal_restore(struct journal *journal, uint32_t index, struct feed_hub *c
 
 bool journal_can_read(const struct journal *journal)
 {
-    return journal->points->len > 0 && (journal->reader != NULL || journal->offset >= point_at(journal, 0)->offset);
+    return journal->points->len > 0 &&
+           (journal->reader != NULL || journal->offset >= point_at(journal, 0)->offset);
 }
 
 static bool read_spool(struct journal *journal)

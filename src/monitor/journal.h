@@ -1,7 +1,7 @@
 /*
- * What a hub has taken, kept so that any moment of it can be played again: a snapshot every so many items, and
- * the items. A plain recording holds its own items; those of any other source go to a temporary file, whose
- * oldest part is dropped at a size limit.
+ * What a hub has taken, kept so that any moment of it can be played again: a snapshot every so many items,
+ * and the items. A plain recording holds its own items; those of any other source go to a temporary file,
+ * whose oldest part is dropped at a size limit.
  */
 #ifndef MONITOR_JOURNAL_H
 #define MONITOR_JOURNAL_H

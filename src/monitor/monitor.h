@@ -8,6 +8,7 @@
 #include "decoders/line/config.h"
 #include "decoders/map/map.h"
 #include "decoders/spi/tap_view.h"
+#include "decoders/survey/diagnosis.h"
 #include "src/capture/capture.h"
 #include "src/recording/ring.h"
 
@@ -130,6 +131,11 @@ void monitor_signal(const struct monitor_state *state, struct line_measure *sign
 uint64_t monitor_stale_blocks(const struct monitor_state *state, const int64_t *read_ns, int64_t time_ns);
 /* What `trend` counts, so far. */
 struct trend_counts monitor_totals(const struct monitor_state *state);
+
+/* NULL where the bus has no stations. */
+const struct evidence *monitor_evidence(const struct monitor_state *state);
+/* The causes that the evidence so far supports. */
+void monitor_diagnose(const struct monitor_state *state, struct diagnosis *diagnosis);
 
 enum monitor_status {
     MONITOR_MORE,    /* call again */

@@ -2,6 +2,14 @@
 #include "src/monitor/monitor.h"
 
 #include "decoders/base/bits.h"
+#include "decoders/base/units.h"
+
+#include <math.h>
+
+#define SAME_DELAY_PULSES 0.4
+#define POLL_NS 5e7 /* a station alone sees no finer */
+
+#include "decoders/base/bits.h"
 
 #define STALE_CYCLES 3.5 /* three packets missed in a row end a membership */
 
@@ -56,4 +64,46 @@ uint64_t monitor_stale_blocks(const struct monitor_state *state, const int64_t *
     for (uint32_t block = 0; block < CUNET_STATIONS; block++)
         stale |= read_ns[block] < oldest_ns ? bits_one(block) : 0;
     return stale & network->data_known;
+}
+
+const struct evidence *monitor_evidence(const struct monitor_state *state)
+{
+    return state->network != NULL ? &state->network->evidence : NULL;
+}
+
+/* One station's blocks come with one delay. */
+static bool could_be_owned(const struct monitor_state *state, uint32_t sa)
+{
+    const struct cunet_station *const stations = state->network->stations;
+    return sa > 0 && stations[sa].type == STATION_UNKNOWN &&
+           (!state->line_found || fabs(stations[sa].delay_ns - stations[sa - 1].delay_ns) <
+                                      SAME_DELAY_PULSES * NS_PER_S / (double)state->line.baud);
+}
+
+void monitor_diagnose(const struct monitor_state *state, struct diagnosis *diagnosis)
+{
+    const struct cunet_network *const network = state->network;
+    diagnosis->count = 0;
+    if (network == NULL || network->heard == 0)
+        return;
+    struct diagnosis_facts facts = {
+        .evidence = &network->evidence,
+        .expected = state->expected,
+        .jammers = network->jammers,
+        .calls = network->calls,
+        .breakers = network->breakers,
+        .breaks = network->breaks,
+        .cycle_ns = state->tapped ? monitor_cycle_ns(state) : POLL_NS / 2,
+        .frames = cunet_cycle_frames(network->fs),
+        .signals = state->line_found ? network->signals : NULL,
+        .line = &state->line,
+    };
+    for (uint32_t sa = 0; sa < CUNET_STATIONS; sa++) {
+        facts.owned |= network->stations[sa].type == STATION_OWNED ? bits_one(sa) : 0;
+        facts.maybe_owned |= could_be_owned(state, sa) ? bits_one(sa) : 0;
+    }
+    /* Our own station is expected, whatever the list says. */
+    if (facts.expected != 0 && state->poll.phase >= PHASE_START && (state->poll.parts & POLL_SETUP) != 0)
+        facts.expected |= (bits_mask(state->poll.own) << state->poll.sa) & network->heard;
+    diagnosis_run(&facts, diagnosis);
 }

@@ -118,7 +118,8 @@ static void play_to(struct timeline *timeline, int64_t time_ns)
         continue;
     hub_advance(&timeline->copy, time_ns);
     hub_refresh(&timeline->copy);
-    timeline->copy.state.progress = head->progress * (head->progress > 0 ? (double)time_ns / (double)head->now_ns : 1);
+    timeline->copy.state.progress =
+        head->progress * (head->progress > 0 ? (double)time_ns / (double)head->now_ns : 1);
 }
 
 enum timeline_result timeline_go(struct timeline *timeline, int64_t time_ns, bool read_on)
@@ -158,7 +159,8 @@ uint64_t timeline_count(const struct timeline *timeline, uint32_t kinds)
     return count_in(timeline_state(timeline), kinds);
 }
 
-enum timeline_result timeline_go_to_count(struct timeline *timeline, uint32_t kinds, uint64_t count, bool read_on)
+enum timeline_result timeline_go_to_count(struct timeline *timeline, uint32_t kinds, uint64_t count,
+                                          bool read_on)
 {
     const struct monitor_state *const head = &timeline->head->state;
     const struct monitor_state *const copy = &timeline->copy.state;
@@ -190,7 +192,8 @@ enum timeline_result timeline_go_to_count(struct timeline *timeline, uint32_t ki
 enum timeline_result timeline_go_back(struct timeline *timeline, uint32_t kinds)
 {
     const int64_t from_ns = timeline_state(timeline)->now_ns;
-    enum timeline_result result = timeline_go_to_count(timeline, kinds, timeline_count(timeline, kinds), false);
+    enum timeline_result result =
+        timeline_go_to_count(timeline, kinds, timeline_count(timeline, kinds), false);
     if (result == TIMELINE_THERE && timeline_state(timeline)->now_ns >= from_ns)
         result = timeline_go_to_count(timeline, kinds, timeline->before, false);
     if (result == TIMELINE_NOWHERE && timeline_state(timeline)->now_ns != from_ns)

@@ -7,7 +7,8 @@
 
 #include "src/monitor/monitor.h"
 
-#define TIMELINE_STEPS EVENT_BIT(EVENT_KINDS) /* among kinds of event: each burst, or a lone station's polls */
+#define TIMELINE_STEPS                                                                                       \
+    EVENT_BIT(EVENT_KINDS) /* among kinds of event: each burst, or a lone station's polls */
 
 enum timeline_result {
     TIMELINE_THERE,
@@ -41,7 +42,8 @@ enum timeline_result timeline_go(struct timeline *timeline, int64_t time_ns, boo
 /* How many events of these kinds have come by the time shown. */
 uint64_t timeline_count(const struct timeline *timeline, uint32_t kinds);
 /* Goes to where that count first reaches `count`. If it never does, the state stays. */
-enum timeline_result timeline_go_to_count(struct timeline *timeline, uint32_t kinds, uint64_t count, bool read_on);
+enum timeline_result timeline_go_to_count(struct timeline *timeline, uint32_t kinds, uint64_t count,
+                                          bool read_on);
 /* Goes to the latest such event before the time shown. */
 enum timeline_result timeline_go_back(struct timeline *timeline, uint32_t kinds);
 

@@ -113,7 +113,7 @@ static void pass_line(struct cursor *cursor, struct item_line *line)
 
 static void pass_widths(struct cursor *cursor, struct line_burst *burst)
 {
-    uint8_t rows[LINE_WIDTH_BINS];
+    uint8_t rows[LINE_WIDTH_BINS] = {0};
     uint32_t count = 0;
     for (uint8_t row = 0; cursor->writing && row < burst->bin_count; row++)
         if ((burst->widths[row][0] | burst->widths[row][1]) != 0)
@@ -122,7 +122,7 @@ static void pass_widths(struct cursor *cursor, struct line_burst *burst)
         memset(burst->widths, 0, sizeof burst->widths);
     FIELD(count, 1, LINE_WIDTH_BINS);
     for (uint32_t i = 0; i < count; i++) {
-        const uint64_t row = pass(cursor, cursor->writing ? rows[i] : 0, 1, LINE_WIDTH_BINS - 1);
+        const uint64_t row = pass(cursor, rows[i], 1, LINE_WIDTH_BINS - 1);
         FIELD(burst->widths[row][0], 2, UINT16_MAX);
         FIELD(burst->widths[row][1], 2, UINT16_MAX);
     }

@@ -78,7 +78,8 @@ static enum outcome judge_bad_block(struct recording_reader *reader, size_t size
     else
         error_set(error, ERROR_INPUT,
                   "%s: is damaged at byte %" PRId64 ", %s into the recording. Copy it again if you can.",
-                  reader->input->name, reader->place.position, units_duration((double)reader->place.now_ns).text);
+                  reader->input->name, reader->place.position,
+                  units_duration((double)reader->place.now_ns).text);
     return OUTCOME_FAILED;
 }
 
@@ -179,7 +180,8 @@ static bool take_header(struct recording_reader *reader, struct item *item, stru
         return false;
     if (header->bus != reader->header.bus || header->tapped != reader->header.tapped)
         return fail_joined(reader, "a recording of another kind begins", error);
-    const bool follows = header->origin_ns == reader->place.run_ns && header->number == reader->place.number + 1;
+    const bool follows =
+        header->origin_ns == reader->place.run_ns && header->number == reader->place.number + 1;
     reader->place.run_ns = header->origin_ns;
     reader->place.number = header->number;
     *item = (struct item){.kind = follows ? ITEM_TIME : ITEM_GAP, .time_ns = reader->place.now_ns};

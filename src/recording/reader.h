@@ -11,8 +11,8 @@ struct recording_reader;
 /* Where a reader stands, and what it knows there. */
 struct recording_place {
     int64_t position; /* of the next block in the input */
-    int64_t run_ns;  /* which run the latest file is of, */
-    uint32_t number; /* and which of its ring */
+    int64_t run_ns;   /* which run the latest file is of, */
+    uint32_t number;  /* and which of its ring */
     struct line_config lines[ITEM_LANES];
     int64_t now_ns;
 };

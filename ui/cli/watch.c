@@ -10,7 +10,8 @@
 #define DEMO_SOURCE "sim:demo"
 #define DEMO_SUMMARY_NS (3 * NS_PER_S)
 
-static bool show_open(struct monitor *monitor, const struct source_settings *settings, struct view *view, struct error *error)
+static bool show_open(struct monitor *monitor, const struct source_settings *settings, struct view *view,
+                      struct error *error)
 {
     struct replay replay;
     struct error unfinished;

@@ -104,8 +104,7 @@ static bool edit_line(struct station *station, const char *prompt, struct error 
     return serviced;
 }
 
-static bool converse(struct station *station, const struct console_options *options, 
-                     struct error *error)
+static bool converse(struct station *station, const struct console_options *options, struct error *error)
 {
     g_autoptr(GString) pending = g_string_new(NULL);
     for (bool quit = false; !quit && !interrupt_requested();) {

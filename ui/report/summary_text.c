@@ -4,6 +4,7 @@
 #include "decoders/base/bits.h"
 #include "decoders/base/units.h"
 #include "decoders/cunet/mail.h"
+#include "ui/report/findings.h"
 #include "ui/report/names.h"
 #include "ui/report/raw_frames.h"
 #include "ui/report/safe.h"
@@ -256,6 +257,7 @@ GString *summary_text(const struct summary *summary)
             add_stations(out, state);
         add_links(out, state->network);
         raw_frames_append_text(out, state->network);
+        findings_append_text(out, state);
     }
     return out;
 }

@@ -15,8 +15,11 @@ static void draw_title(struct draw_area area, const struct replay *replay)
 {
     const struct monitor_state *const state = replay->view->state;
     /* Whether we transmit is a fact of the present, whatever time is shown; a recording tells its own. */
-    const bool joined = (monitor_station(replay->monitor) != NULL ? monitor_state(replay->monitor) : state)->joined;
-    const char *const role = !joined ? " passive " : monitor_station(replay->monitor) != NULL ? " JOINED " : " was joined ";
+    const bool joined =
+        (monitor_station(replay->monitor) != NULL ? monitor_state(replay->monitor) : state)->joined;
+    const char *const role = !joined                                    ? " passive "
+                             : monitor_station(replay->monitor) != NULL ? " JOINED "
+                                                                        : " was joined ";
     g_autofree char *gaps = g_strdup_printf(" gaps %" PRIu64 " ", state->gaps);
     g_autoptr(GString) motion = g_string_new(" ");
     replay_describe(replay, motion);
@@ -42,10 +45,12 @@ static void draw_signal(struct draw_area area, const struct monitor_state *state
         draw_text(area, 0, 0, STYLE_WARNING, "Looking for a signal");
         return;
     }
-    int column = draw_text(area, 0, 0, STYLE_PLAIN, "%s  ",
-                           monitor_baud(state) != 0 ? units_rate((double)monitor_baud(state), "bps").text : "baud ?");
+    int column =
+        draw_text(area, 0, 0, STYLE_PLAIN, "%s  ",
+                  monitor_baud(state) != 0 ? units_rate((double)monitor_baud(state), "bps").text : "baud ?");
     if (network == NULL) {
-        draw_text(area, 0, column, STYLE_PLAIN, "bus %s  channel %s", names_bus[state->bus], state->channel_name);
+        draw_text(area, 0, column, STYLE_PLAIN, "bus %s  channel %s", names_bus[state->bus],
+                  state->channel_name);
         return;
     }
     if (monitor_cycle_ns(state) == 0)
@@ -53,31 +58,40 @@ static void draw_signal(struct draw_area area, const struct monitor_state *state
     else
         column = draw_text(area, 0, column, STYLE_PLAIN, "FS %u%s  cycle %s  ", network->fs,
                            network->long_frame ? " long" : "", units_duration(monitor_cycle_ns(state)).text);
-    column = draw_text(area, 0, column, STYLE_PLAIN, "layout %s%s", state->layout != NULL ? state->layout->name : "none",
+    column = draw_text(area, 0, column, STYLE_PLAIN, "layout %s%s",
+                       state->layout != NULL ? state->layout->name : "none",
                        names_is_reference(state->layout) ? " (this project's own)" : "");
     if (network->fs != 0 && network->numbering == NUMBERING_GUESS && state->tapped)
         draw_text(area, 0, column, STYLE_WARNING, "  SA numbers guessed");
 }
 
-static int draw_count(struct draw_area area, int column, const char *label, uint64_t count, enum draw_style style)
+static int draw_count(struct draw_area area, int column, const char *label, uint64_t count,
+                      enum draw_style style)
 {
     return draw_text(area, 0, column, count > 0 ? style : STYLE_PLAIN, "%s %" PRIu64 "  ", label, count);
 }
 
 static int draw_lamp(struct draw_area area, int column, const char *name, bool lit, enum draw_style style)
 {
-    return 1 + draw_text(area, 0, column, lit ? style : STYLE_FAINT, "%s %s", lit ? draw_glyph("●", "*") : draw_glyph("○", "-"), name);
+    return 1 + draw_text(area, 0, column, lit ? style : STYLE_FAINT, "%s %s",
+                         lit ? draw_glyph("●", "*") : draw_glyph("○", "-"), name);
 }
 
-static int draw_care(struct draw_area area, int column, const struct monitor_state *state, enum event_kind kind)
+static int draw_care(struct draw_area area, int column, const struct monitor_state *state,
+                     enum event_kind kind)
 {
     const bool lcare = kind == EVENT_LCARE;
     const uint64_t count = (lcare ? cunet_network_lcare : cunet_network_mcare)(state->network);
-    column = draw_lamp(area, column, lcare ? "LCARE" : "MCARE", state->now_ns - state->history->latest_ns[kind] < LAMP_NS,
+    column = draw_lamp(area, column, lcare ? "LCARE" : "MCARE",
+                       state->now_ns - state->history->latest_ns[kind] < LAMP_NS,
                        lcare ? STYLE_WARNING_LIT : STYLE_BAD_LIT);
     if (state->network->care_known == 0)
         return draw_text(area, 0, column, STYLE_PLAIN, "?  ");
-    return draw_text(area, 0, column, count == 0 ? STYLE_PLAIN : lcare ? STYLE_WARNING : STYLE_BAD, "%" PRIu64 "  ", count);
+    return draw_text(area, 0, column,
+                     count == 0 ? STYLE_PLAIN
+                     : lcare    ? STYLE_WARNING
+                                : STYLE_BAD,
+                     "%" PRIu64 "  ", count);
 }
 
 static void draw_totals(struct draw_area area, const struct monitor_state *state)

@@ -6,7 +6,8 @@ void list_place(struct list *list, int count, struct draw_area area)
     list->count = count;
     list->area = area;
     list->selected = MAX(MIN(list->selected, count - (list->cursorless ? page : 1)), 0);
-    list->first = list->cursorless ? list->selected : CLAMP(list->first, list->selected - page + 1, list->selected);
+    list->first =
+        list->cursorless ? list->selected : CLAMP(list->first, list->selected - page + 1, list->selected);
     list->first = MAX(MIN(list->first, count - page), 0);
     list->end = MIN(list->first + area.height, count);
 }
@@ -15,7 +16,8 @@ static enum list_action click(struct list *list, const struct view *view)
 {
     int row = 0;
     int column = 0;
-    if (list->cursorless || !view_clicked(view, list->area, &row, &column) || list->first + row >= list->count)
+    if (list->cursorless || !view_clicked(view, list->area, &row, &column) ||
+        list->first + row >= list->count)
         return LIST_IGNORED;
     const bool again = list->selected == list->first + row;
     list->selected = list->first + row;

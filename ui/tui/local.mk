@@ -21,5 +21,6 @@ cunetmon_SOURCES += \
 	ui/tui/terminal.c ui/tui/terminal.h \
 	ui/tui/tui.c ui/tui/tui.h \
 	ui/tui/values.c \
+	ui/tui/verdict.c ui/tui/verdict.h \
 	ui/tui/view.c ui/tui/view.h \
 	ui/tui/waveform.c ui/tui/waveform.h

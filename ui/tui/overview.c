@@ -1,6 +1,7 @@
 /* The overview: the map of all 64 addresses, the station table, errors over time and the latest events. */
 #include "ui/tui/panels.h"
 #include "ui/tui/table.h"
+#include "ui/tui/verdict.h"
 
 #include "decoders/base/bits.h"
 
@@ -11,6 +12,7 @@
 #define LEAST_EVENT_ROWS 2
 
 struct overview {
+    struct verdict verdict;
     struct table table;
     bool open; /* the details of the station at the cursor */
     struct draw_area map;
@@ -107,13 +109,17 @@ static const char *draw(struct view *view, void *own, struct draw_area area)
         return "Up/Down station  Esc back";
     }
 
+    if (overview->verdict.open)
+        return verdict_draw_page(&overview->verdict, view, area);
+
     /* From the top down, each part takes its rows from `area`, and the table has the rest. */
+    verdict_draw_lines(&overview->verdict, view, &area);
     const int map_height = 1 + CUNET_STATIONS / map_row_length(area.width);
     if (area.height >= map_height + LEAST_TABLE_ROWS)
         draw_map(view, overview, draw_take_top(&area, map_height));
     draw_panels(state, &area, TABLE_HEAD_ROWS + count);
     table_draw(&overview->table, area, "Stations", stations_columns, STATIONS_COLUMNS, rows);
-    return "Enter details  Left/Right sort  r reverse";
+    return "Enter details  f findings  Left/Right r sort";
 }
 
 static bool click_map(struct overview *overview, const struct view *view)
@@ -135,6 +141,8 @@ static bool click_map(struct overview *overview, const struct view *view)
 static bool press(struct view *view, void *own, int key)
 {
     struct overview *const overview = own;
+    if (!overview->open && verdict_press(&overview->verdict, view, key))
+        return true;
     if (overview->open && (key == KEY_ESCAPE || key == KEY_RETURN)) {
         overview->open = false;
         return true;
@@ -149,7 +157,8 @@ static bool press(struct view *view, void *own, int key)
     return action != LIST_IGNORED;
 }
 
-static const struct view_key help[] = {{"Up Down", "choose a station, or click it in the table or the map"},
+static const struct view_key help[] = {{"f", "the findings in full, with their evidence and what to check"},
+                                       {"Up Down", "choose a station, or click it in the table or the map"},
                                        {"Enter", "open its details; Esc closes them"},
                                        {"Left Right", "sort by another column, or click its title"},
                                        {"r", "reverse the order"},

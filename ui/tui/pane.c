@@ -86,7 +86,8 @@ static void start_readline(struct pane *pane)
 
 void pane_init(struct pane *pane, struct station *station)
 {
-    *pane = (struct pane){.station = station, .block = g_string_new(NULL), .output = g_ptr_array_new_with_free_func(g_free)};
+    *pane = (struct pane){
+        .station = station, .block = g_string_new(NULL), .output = g_ptr_array_new_with_free_func(g_free)};
 }
 
 void pane_clear(struct pane *pane)
@@ -124,9 +125,16 @@ void pane_press(struct pane *pane, int key)
     static const struct {
         int key;
         rl_command_func_t *command;
-    } edits[] = {{KEY_UP, rl_get_previous_history}, {KEY_DOWN, rl_get_next_history}, {KEY_LEFT, rl_backward_char},
-                 {KEY_RIGHT, rl_forward_char}, {KEY_HOME, rl_beg_of_line}, {KEY_END, rl_end_of_line}, {KEY_DC, rl_delete}};
-    pane->scrolled = key == KEY_PPAGE ? pane->scrolled + SCROLL_LINES : key == KEY_NPAGE ? pane->scrolled - SCROLL_LINES : 0;
+    } edits[] = {{KEY_UP, rl_get_previous_history},
+                 {KEY_DOWN, rl_get_next_history},
+                 {KEY_LEFT, rl_backward_char},
+                 {KEY_RIGHT, rl_forward_char},
+                 {KEY_HOME, rl_beg_of_line},
+                 {KEY_END, rl_end_of_line},
+                 {KEY_DC, rl_delete}};
+    pane->scrolled = key == KEY_PPAGE   ? pane->scrolled + SCROLL_LINES
+                     : key == KEY_NPAGE ? pane->scrolled - SCROLL_LINES
+                                        : 0;
     for (size_t i = 0; i < G_N_ELEMENTS(edits); i++)
         if (key == edits[i].key && !RL_ISSTATE(RL_STATE_ISEARCH))
             edits[i].command(1, 0);
@@ -153,11 +161,12 @@ static void draw_input(struct pane *pane, struct draw_area area)
 {
     const char *const prompt = RL_ISSTATE(RL_STATE_ISEARCH) ? rl_display_prompt
                                : pane->running              ? "(running)> "
-                                                            : editor_prompt(pane->station, pane->block->len > 0);
+                                               : editor_prompt(pane->station, pane->block->len > 0);
     g_autofree char *before = g_strndup(rl_line_buffer, (gsize)rl_point);
     const int cursor = draw_width(prompt) + draw_width(before);
     const int start = MIN(area.width - 1 - cursor, 0);
-    draw_text(area, 0, draw_text(area, 0, start, STYLE_STRONG, "%s", prompt), STYLE_PLAIN, "%s", rl_line_buffer);
+    draw_text(area, 0, draw_text(area, 0, start, STYLE_STRONG, "%s", prompt), STYLE_PLAIN, "%s",
+              rl_line_buffer);
     pane->cursor_row = area.top;
     pane->cursor_column = area.left + start + cursor;
 }
@@ -189,8 +198,9 @@ void pane_run(struct pane *pane)
     struct error error;
     pane_print(pane, STYLE_TITLE, echo);
     pane->running = true;
-    if (!console_run_line(pane->block, line, pane->station, &(struct console_options){.output = on_output, .context = pane},
-                          &pane->quit, &error))
+    if (!console_run_line(pane->block, line, pane->station,
+                          &(struct console_options){.output = on_output, .context = pane}, &pane->quit,
+                          &error))
         pane_print(pane, STYLE_BAD, error.message);
     pane->running = false;
     pane->cancelled = false;

@@ -7,15 +7,16 @@
 
 #define SLICE_US 30000
 #define PLAYING_WAIT_MS 25
-#define STILL_WAIT_MS 1000 /* a signal that comes just before the wait is noticed after this */
+#define STILL_WAIT_MS 1000    /* a signal that comes just before the wait is noticed after this */
 #define LONGEST_LAG_US 300000 /* a machine that is too slow for the speed does not rush to catch up later */
 #define NS_PER_US 1000
 
 static const struct {
     const char *name;
     double factor; /* 0 for flat out */
-} speeds[] = {{"1/1000", 0.001}, {"1/300", 1 / 300.0}, {"1/100", 0.01}, {"1/30", 1 / 30.0}, {"1/10", 0.1}, {"1/3", 1 / 3.0},
-              {"", 1}, {"x2", 2}, {"x5", 5}, {"x10", 10}, {"flat out", 0}};
+} speeds[] = {{"1/1000", 0.001}, {"1/300", 1 / 300.0}, {"1/100", 0.01}, {"1/30", 1 / 30.0},
+              {"1/10", 0.1},     {"1/3", 1 / 3.0},     {"", 1},         {"x2", 2},
+              {"x5", 5},         {"x10", 10},          {"flat out", 0}};
 #define NORMAL_SPEED 6
 
 static const struct {
@@ -73,8 +74,9 @@ static bool is_driven(const struct replay *replay)
 static bool must_drain(const struct replay *replay)
 {
     const struct monitor_state *const head = head_of(replay);
-    return (replay->paused || replay->speed < NORMAL_SPEED || !timeline_at_head(replay->timeline)) && head->progress < 0 &&
-           !head->source->endless && !is_driven(replay) && !has_ended(replay) && head->bus != BUS_SPI;
+    return (replay->paused || replay->speed < NORMAL_SPEED || !timeline_at_head(replay->timeline)) &&
+           head->progress < 0 && !head->source->endless && !is_driven(replay) && !has_ended(replay) &&
+           head->bus != BUS_SPI;
 }
 
 static void play(struct replay *replay)
@@ -95,7 +97,8 @@ static void pause_here(struct replay *replay)
 
 void replay_init(struct replay *replay, struct monitor *monitor, struct view *view)
 {
-    *replay = (struct replay){.monitor = monitor, .timeline = timeline_new(monitor), .view = view, .speed = NORMAL_SPEED};
+    *replay = (struct replay){
+        .monitor = monitor, .timeline = timeline_new(monitor), .view = view, .speed = NORMAL_SPEED};
 }
 
 void replay_clear(struct replay *replay)
@@ -115,7 +118,8 @@ static void say_nowhere(struct replay *replay, const char *direction, const char
     if (first_ns < 0)
         view_say(replay->view, "This source can only be played forward.");
     else if (first_ns > 0 && *direction == 'e')
-        view_say(replay->view, "No earlier %s. Only the part from %.3f s on is kept.", name, (double)first_ns / NS_PER_S);
+        view_say(replay->view, "No earlier %s. Only the part from %.3f s on is kept.", name,
+                 (double)first_ns / NS_PER_S);
     else
         view_say(replay->view, "No %s %s.", direction, name);
 }
@@ -124,9 +128,9 @@ static bool run_errand(struct replay *replay)
 {
     const bool read_on = !is_driven(replay);
     const enum timeline_result result =
-        replay->errand == ERRAND_TIME
-            ? timeline_go(replay->timeline, replay->goal, read_on)
-            : timeline_go_to_count(replay->timeline, quarries[replay->quarry].kinds, (uint64_t)replay->goal, read_on);
+        replay->errand == ERRAND_TIME ? timeline_go(replay->timeline, replay->goal, read_on)
+                                      : timeline_go_to_count(replay->timeline, quarries[replay->quarry].kinds,
+                                                             (uint64_t)replay->goal, read_on);
     if (result == TIMELINE_NOWHERE)
         say_nowhere(replay, "later", quarries[replay->quarry].name);
     else if (replay->errand == ERRAND_TIME && replay->goal < timeline_first_ns(replay->timeline))
@@ -141,14 +145,16 @@ static bool drive_head(struct replay *replay)
 {
     if (!replay->paused)
         timeline_follow(replay->timeline);
-    return timeline_step_head(replay->timeline, is_live(replay) ? INT64_MAX : station_now_ns(monitor_station(replay->monitor)));
+    return timeline_step_head(replay->timeline,
+                              is_live(replay) ? INT64_MAX : station_now_ns(monitor_station(replay->monitor)));
 }
 
 static bool play_on(struct replay *replay)
 {
     if (speeds[replay->speed].factor > 0)
         return timeline_go(replay->timeline, replay->due_ns, true) == TIMELINE_BUSY;
-    timeline_go(replay->timeline, timeline_at_head(replay->timeline) ? INT64_MAX : shown_ns(replay) + NS_PER_S, true);
+    timeline_go(replay->timeline,
+                timeline_at_head(replay->timeline) ? INT64_MAX : shown_ns(replay) + NS_PER_S, true);
     return !replay_is_still(replay);
 }
 
@@ -180,17 +186,21 @@ int32_t replay_advance(struct replay *replay)
             busy |= play_on(replay);
         /* A real station's command must not wait for the slice. */
     } while (busy && !(replay->commanded && is_live(replay)) && g_get_monotonic_time() - start_us < SLICE_US);
-    return busy ? 0 : replay_is_still(replay) && !is_driven(replay) && !must_drain(replay) ? STILL_WAIT_MS : PLAYING_WAIT_MS;
+    return busy                                                                   ? 0
+           : replay_is_still(replay) && !is_driven(replay) && !must_drain(replay) ? STILL_WAIT_MS
+                                                                                  : PLAYING_WAIT_MS;
 }
 
 bool replay_is_still(const struct replay *replay)
 {
-    return replay->errand == ERRAND_NONE && (replay->paused || (has_ended(replay) && timeline_at_head(replay->timeline)));
+    return replay->errand == ERRAND_NONE &&
+           (replay->paused || (has_ended(replay) && timeline_at_head(replay->timeline)));
 }
 
 bool replay_is_early(const struct replay *replay)
 {
-    return !is_live(replay) && !has_ended(replay) && speeds[replay->speed].factor > 0 && head_of(replay)->now_ns > replay->due_ns;
+    return !is_live(replay) && !has_ended(replay) && speeds[replay->speed].factor > 0 &&
+           head_of(replay)->now_ns > replay->due_ns;
 }
 
 void replay_describe(const struct replay *replay, GString *out)
@@ -204,7 +214,8 @@ void replay_describe(const struct replay *replay, GString *out)
                                                        : "playing");
     if (replay->speed != NORMAL_SPEED && !at_end)
         g_string_append_printf(out, " %s", speeds[replay->speed].name);
-    const struct monitor_state *const state = replay->errand != ERRAND_NONE ? head_of(replay) : timeline_state(replay->timeline);
+    const struct monitor_state *const state =
+        replay->errand != ERRAND_NONE ? head_of(replay) : timeline_state(replay->timeline);
     const bool fine = replay->paused || replay->speed < NORMAL_SPEED;
     g_string_append_printf(out, " %.*f s", fine ? 6 : 3, (double)state->now_ns / NS_PER_S);
     if (!at_end && state->progress >= 0)
@@ -264,7 +275,8 @@ static bool hunt(struct replay *replay, int key)
     for (uint32_t i = 0; i < G_N_ELEMENTS(quarries); i++) {
         if (key == quarries[i].next) {
             replay->quarry = i;
-            start_errand(replay, ERRAND_EVENT, (int64_t)timeline_count(replay->timeline, quarries[i].kinds) + 1);
+            start_errand(replay, ERRAND_EVENT,
+                         (int64_t)timeline_count(replay->timeline, quarries[i].kinds) + 1);
             return true;
         }
         if (key == quarries[i].previous) {

@@ -1,4 +1,5 @@
-/* The replay's controls: pause, speed, steps and jumps. It works a slice at a time, so the screen stays alive. */
+/* The replay's controls: pause, speed, steps and jumps. It works a slice at a time, so the screen stays
+ * alive. */
 #ifndef TUI_REPLAY_H
 #define TUI_REPLAY_H
 
@@ -23,7 +24,7 @@ struct replay {
     int64_t due_ns; /* the time that should be showing */
 
     enum replay_errand errand;
-    int64_t goal;   /* a time, or a count of events */
+    int64_t goal;    /* a time, or a count of events */
     uint32_t quarry; /* a row of the table in replay.c */
 };
 

@@ -38,6 +38,7 @@ static void update_view(struct tui *tui)
     const struct replay *const replay = tui->replay;
     const bool present = timeline_at_head(replay->timeline) && !replay_is_still(replay) && !replay->commanded;
     tui->view->state = timeline_state(replay->timeline);
+    tui->view->still = replay_is_still(replay);
     tui->view->station = present ? tui->pane.station : NULL;
 }
 
@@ -53,7 +54,8 @@ static void draw_tabs(struct tui *tui, struct draw_area area)
         const bool current = i == tui->current;
         column = draw_text(area, 0, column, current ? STYLE_ACCENT_LIT : STYLE_STRONG, "%c", screen->key);
         if (current || width <= area.width + 1)
-            column = draw_text(area, 0, column, current ? STYLE_ACCENT_LIT : STYLE_PLAIN, " %s", screen->name);
+            column =
+                draw_text(area, 0, column, current ? STYLE_ACCENT_LIT : STYLE_PLAIN, " %s", screen->name);
         column += 1 + gap;
         tui->tabs[i].end_column = column;
     }
@@ -121,7 +123,8 @@ static bool press_tab(struct tui *tui, int key)
     const int help = tui->count - 1;
     const bool clicked = key == KEY_MOUSE && tui->view->click_row == LINES - 1;
     for (int i = 0; i < tui->count; i++) {
-        if (key == tui->tabs[i].screen->key || (clicked && tui->view->click_column < tui->tabs[i].end_column)) {
+        if (key == tui->tabs[i].screen->key ||
+            (clicked && tui->view->click_column < tui->tabs[i].end_column)) {
             choose(tui, i);
             return true;
         }
@@ -234,7 +237,8 @@ static void turn(struct tui *tui)
     draw_if_due(tui);
     const bool hurried = tui->replay->commanded ? !replay_is_early(tui->replay) : tui->pane.typed.length > 0;
     tui->quit = !terminal_wait(&tui->terminal, hurried ? 0 : wait_ms);
-    /* Keys that come during a jump wait for it if it is short, so that each acts on what the one before left. */
+    /* Keys that come during a jump wait for it if it is short, so that each acts on what the one before left.
+     */
     for (int key = 0; !tui->quit && (key = terminal_key()) != ERR;) {
         press(tui, key);
         if (tui->replay->errand != ERRAND_NONE)

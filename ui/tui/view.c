@@ -34,7 +34,8 @@ void view_notice(void *view, const char *message)
     view_say(view, "%s", message);
 }
 
-void view_ask(struct view *view, const char *prompt, void (*answer)(struct view *, void *, const char *), void *context)
+void view_ask(struct view *view, const char *prompt, void (*answer)(struct view *, void *, const char *),
+              void *context)
 {
     view->question = (struct view_question){.prompt = prompt, .answer = answer, .context = context};
 }

@@ -1,4 +1,5 @@
-/* What the screens draw from, and what they may ask of the loop. Each screen is a file, with a row in screens.c. */
+/* What the screens draw from, and what they may ask of the loop. Each screen is a file, with a row in
+ * screens.c. */
 #ifndef TUI_VIEW_H
 #define TUI_VIEW_H
 
@@ -12,7 +13,7 @@
 /* Besides the keys of curses. The wheel comes as KEY_UP and KEY_DOWN, and a click as KEY_MOUSE. */
 #define KEY_RETURN '\n'
 #define KEY_ESCAPE 27
-#define KEY_CONTROL(letter) ((letter) & 0x1f)
+#define KEY_CONTROL(letter) ((letter)&0x1f)
 
 #define VIEW_TEXT_BYTES 128
 
@@ -28,8 +29,10 @@ struct view_question {
 
 struct view {
     const struct monitor_state *state; /* at the time shown; another pointer at each call */
-    /* For reading registers. NULL without one, while a command runs, and when the view is paused or in the past. */
+    /* For reading registers. NULL without one, while a command runs, and when the view is paused or in the
+     * past. */
     struct station *station;
+    bool still;                  /* the state will not move until a key is pressed */
     int click_row, click_column; /* on the terminal, for KEY_MOUSE */
     int64_t seek_ns;             /* a screen sets it to pause at that time; otherwise -1 */
 
@@ -66,7 +69,8 @@ void view_say(struct view *view, const char *format, ...) __attribute__((format(
 /* As monitor_options.notice: says it, and keeps it. */
 void view_notice(void *view, const char *message);
 
-void view_ask(struct view *view, const char *prompt, void (*answer)(struct view *, void *, const char *), void *context);
+void view_ask(struct view *view, const char *prompt, void (*answer)(struct view *, void *, const char *),
+              void *context);
 /* A key for the open question. */
 void view_type(struct view *view, int key);
 

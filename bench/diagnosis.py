@@ -1,0 +1,175 @@
+"""Plants one cause in each of many seeded sites, and counts how often `stats` names it and blames nobody else."""
+import argparse
+import json
+import random
+import tempfile
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from bench import run
+
+CYCLES = 800
+
+
+@dataclass
+class Site:
+    """A random network, with about two chance errors in the run."""
+
+    dice: random.Random
+    fs: int = 0
+    baud: int = 0
+    chips: dict[int, int] = field(default_factory=dict)  # the blocks that each owns
+    text: str = ""
+    options: list[str] = field(default_factory=list)
+    guilty: set[int] = field(default_factory=set)
+    period_s: float = 0
+
+    def build(self, seed: int) -> None:
+        dice = self.dice
+        self.fs, self.baud = dice.choice([7, 11, 15, 23, 31, 62]), dice.choice([12, 12, 6, 3]) * 1_000_000
+        addresses = sorted(dice.sample(range(self.fs + 1), dice.randint(4, min(self.fs, 20))))
+        for sa, after in zip(addresses, [*addresses[1:], self.fs]):
+            self.chips[sa] = dice.randint(1, max(1, min(after - sa - 1, 3))) if dice.random() < 0.3 else 1
+        self.text = (f"seed = {seed}\nlength = {CYCLES} cycles\n[network]\nfs = {self.fs}\nbaud = {self.baud}\n"
+                     f"[line]\njitter = {dice.randint(0, 5)}ns\nrate = {self.baud * dice.choice([4, 4, 5, 8])}\n"
+                     f"ppm = {dice.randint(-100, 100)}\n")
+        for sa, own in self.chips.items():
+            self.add(f"station {sa}", own=own, values="counter", restart="20 cycles", delay=f"{dice.randint(0, 500)}ns")
+        self.add("noise", probability=f"{2 / CYCLES / len(self.blocks(*self.chips)):.6f}")
+
+    def add(self, section: str, **keys: object) -> None:
+        self.text += f"[{section}]\n" + "".join(f"{key.rstrip('_')} = {value}\n" for key, value in keys.items())
+
+    def blocks(self, *chips: int) -> set[int]:
+        return {sa + block for sa in chips for block in range(self.chips.get(sa, 1))}
+
+    def culprit(self, free: bool = False) -> int:
+        sa = self.dice.choice(sorted(set(range(self.fs + 1)) - self.blocks(*self.chips) if free else self.chips))
+        self.guilty = self.blocks(sa)
+        return sa
+
+    def chance(self, low: float, high: float) -> str:
+        return f"{low * (high / low) ** self.dice.random():.5f}"
+
+    def damage(self) -> str:
+        return self.dice.choice(["glitch", "noise", "truncate"] + ([] if "none" in self.options else ["flip"]))
+
+    def cycle_s(self) -> float:
+        return (152 + self.fs) * 2 * (self.fs + 3) / self.baud
+
+    def later(self) -> str:
+        return f"cycle {self.dice.randint(20, CYCLES // 2)}"
+
+    def list_members(self, members: set[int]) -> None:
+        self.options += ["--members", ",".join(map(str, sorted(members)))]
+
+
+def plant_periodic(site: Site) -> None:
+    site.period_s = site.cycle_s() * site.dice.uniform(4, 25)
+    width_s = site.cycle_s() * site.dice.uniform(0.4, 0.8)
+    site.add(site.damage(), every=f"{site.period_s * 1e6:.0f}us", for_=f"{width_s * 1e6:.0f}us",
+             probability=site.chance(0.5, 1), from_=f"{site.cycle_s() * 1e7:.0f}us")
+
+
+def plant_segment(site: Site) -> None:
+    far = site.dice.sample(sorted(site.chips), site.dice.randint(2, len(site.chips) - 2))
+    site.guilty = site.blocks(*far)
+    site.add("cable-break", station=",".join(map(str, far)), from_=site.later(),
+             **site.dice.choice([{}, {"every": "150 cycles", "for": "40 cycles"}]))
+
+
+def plant_break(site: Site) -> None:
+    site.guilty = {site.fs + 1}
+    site.add(f"station {site.fs + 1}")
+
+
+def plant_margin(site: Site) -> None:
+    site.add(f"station {site.culprit()}", duty=f"{site.dice.choice([-1, 1]) * site.dice.uniform(0.36, 0.44) * 1e9 / site.baud:.0f}ns")
+
+
+def plant_unexpected(site: Site) -> None:
+    site.culprit()
+    site.list_members(site.blocks(*site.chips) - site.guilty)
+
+
+CAUSES: dict[str, Callable[[Site], None]] = {
+    "clean": lambda site: None,
+    "transmitter": lambda site: site.add(site.dice.choice(["weak", site.damage()]), station=site.culprit(),
+                                         probability=site.chance(0.03, 0.3), from_="cycle 10"),
+    "receiver": lambda site: site.add("deaf", station=site.culprit(), probability=site.chance(0.01, 0.3)),
+    "line": lambda site: site.add(site.damage(), probability=site.chance(0.006, 0.05), from_="cycle 10"),
+    "tap": lambda site: site.add(site.damage(), probability=site.chance(0.006, 0.05), where="tap", from_="cycle 10"),
+    "segment": plant_segment,
+    "periodic": plant_periodic,
+    "intermittent": lambda site: site.add("absent", station=site.culprit(), from_=site.later(),
+                                          every="120 cycles", for_=f"{site.dice.randint(2, 60)} cycles"),
+    "missing": lambda site: site.list_members(site.blocks(*site.chips, site.culprit(free=True))),
+    "unexpected": plant_unexpected,
+    "duplicate": lambda site: site.add("duplicate", station=site.culprit(), from_=site.later()),
+    "jammer": lambda site: site.add("jammer", station=site.culprit(free=True), from_=site.later()),
+    "break": plant_break,
+    "margin": plant_margin,
+}
+NEED_A_LAYOUT = {"receiver", "tap", "break"}
+
+
+def names_it(site: Site, cause: str, finding: dict[str, Any]) -> bool:
+    if finding["kind"] != cause:
+        return False
+    if cause == "periodic":
+        return bool(abs(finding["period"] / site.period_s - 1) < 0.02)
+    if cause == "segment":
+        return site.guilty in map(set, finding["groups"])
+    return finding["sa"] in site.guilty or (finding["sa"] is None and cause in ("line", "tap", "jammer"))
+
+
+@dataclass
+class Trial:
+    site: Site
+    findings: list[dict[str, Any]]
+    named: bool
+    alone: bool
+    slandered: bool
+
+
+def trial(program: str, cause: str, seed: int, layout: bool) -> Trial:
+    site = Site(random.Random(f"{cause} {seed}"), options=[] if layout else ["--layout", "none"])
+    site.build(seed)
+    CAUSES[cause](site)
+    if not layout and "--members" not in site.options:
+        site.list_members(site.blocks(*site.chips))
+    with tempfile.TemporaryDirectory(prefix="cunetmon-bench-") as folder:
+        Path(folder, "site.ini").write_text(site.text)
+        findings = json.loads(run([program, "stats", "--json", f"sim:{folder}/site.ini", *site.options]))["findings"]
+    named = any(names_it(site, cause, finding) for finding in findings) if cause != "clean" else not findings
+    return Trial(site, findings, named, named and len(findings) <= 1,
+                 any(finding["sa"] is not None and finding["sa"] not in site.guilty for finding in findings))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("program")
+    parser.add_argument("--seeds", type=int, default=40, help="sites for each cause (default: 40)")
+    parser.add_argument("--first", type=int, default=1, help="the first seed")
+    parser.add_argument("--cause", action="append", choices=list(CAUSES), help="only this one; may be repeated")
+    parser.add_argument("--verbose", action="store_true", help="show each miss")
+    arguments = parser.parse_args()
+    print("| Planted | Layout | Sites | Named | As the only finding | A healthy station blamed |\n" + "|---" * 6 + "|")
+    for layout in (True, False):
+        for cause in [cause for cause in arguments.cause or CAUSES if layout or cause not in NEED_A_LAYOUT]:
+            seeds = range(arguments.first, arguments.first + arguments.seeds)
+            with ThreadPoolExecutor(2) as pool:
+                trials = list(pool.map(lambda seed: trial(arguments.program, cause, seed, layout), seeds))
+            print(f"| {cause} | {'yes' if layout else 'no'} | {len(trials)} | {sum(one.named for one in trials)} |",
+                  f"{sum(one.alone for one in trials)} | {sum(one.slandered for one in trials)} |", flush=True)
+            for seed, one in zip(seeds, trials):
+                if arguments.verbose and not one.alone:
+                    print(" ", seed, one.site.chips, one.site.text[one.site.text.rindex("["):].split(),
+                          [(finding["kind"], finding["sa"], finding["evidence"]) for finding in one.findings][:3])
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,204 @@
+#include "ui/report/findings.h"
+
+#include "decoders/base/bits.h"
+#include "decoders/base/units.h"
+#include "decoders/map/map.h"
+#include "ui/report/stations.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <string.h>
+
+#define FEW_CYCLES 100
+
+/* In `cause`, %s is the station. */
+static const struct {
+    const char *cause, *check;
+} kinds[FINDING_KINDS] = {
+    [FINDING_JAMMER] = {"%s sends call packets over the running network: it can send, but it hears nothing.",
+                        "Check that station's receiver, the RXD side of its transceiver, and its baud rate."},
+    [FINDING_DUPLICATE] = {"Two stations seem to send in the frame of %s.",
+                           "Check the address switches, and that no owned area reaches into this address."},
+    [FINDING_SEGMENT] = {"The network splits in two.",
+                         "Check the cable, connectors and any hub between the two groups."},
+    [FINDING_TRANSMITTER] = {"The packets of %s are lost far more often than the others'.",
+                             "Check that station's driver, pulse transformer, connector, stub and supply."},
+    [FINDING_RECEIVER] =
+        {"%s misses packets that the others get.",
+         "Check that station's receiver, pulse transformer and connector, and noise sources close to it."},
+    [FINDING_PERIODIC] = {"Packets are lost at a fixed period.",
+                          "Look for what switches at that period, such as a drive, a dimmer or a relay. Move "
+                          "the cable away from it, and check the shield's earth."},
+    [FINDING_LINE] = {"Packets are lost on the line, whoever sends them.",
+                      "Check both terminators, the shield and its earth, the cable's length for this baud "
+                      "rate, and its distance from power cables."},
+    [FINDING_INTERMITTENT] = {"%s drops out and comes back.",
+                              "Check the supply, the reset circuit and the connector."},
+    [FINDING_MISSING] =
+        {"%s is missing.",
+         "Check the supply, the connector, the address and baud switches, and that it was started."},
+    [FINDING_UNEXPECTED] = {"%s is on the network, but not in the list of members.",
+                            "Check its address switches, or add it to --members."},
+    [FINDING_BREAK] = {"%s sends break packets: its address lies beyond FS, so it cannot join.",
+                       "Resize the network to make room for it, or give it a lower address."},
+    [FINDING_MARGIN] =
+        {"The pulses of %s are near the limits that a receiver accepts.",
+         "Check the termination, the cable's length and the transceiver. Compare with a tap at the far end."},
+    [FINDING_TAP] = {"Only this monitor loses packets. The stations get them.",
+                     "Check the probe, its ground, the threshold and the sample rate. The network needs no "
+                     "repair for this."},
+};
+
+static bool has_statuses(const struct monitor_state *state)
+{
+    return state->tapped && stations_can_know(state, ROLE_STATUS);
+}
+
+static void name_subject(GString *out, const struct monitor_state *state, const struct finding *finding)
+{
+    const char *const name = finding->sa >= 0 ? map_station_name(state->map, (uint32_t)finding->sa) : NULL;
+    if (finding->stations == 0)
+        g_string_append(out, "A station");
+    else
+        g_string_append_printf(out, "SA %s", units_set(finding->stations).text);
+    if (name != NULL)
+        g_string_append_printf(out, " (%s)", name);
+}
+
+static void tell_losses(GString *out, const struct finding *finding)
+{
+    g_string_append_printf(out, "%" PRIu64 " of %" PRIu64 " packets lost (%.2g%%)", finding->count,
+                           finding->chances,
+                           100 * (double)finding->count / fmax((double)finding->chances, 1));
+    if (finding->kind == FINDING_LINE || finding->kind == FINDING_PERIODIC) {
+        g_string_append_printf(out, ", from %u addresses.", bits_count(finding->stations));
+        return;
+    }
+    g_string_append_printf(out, ", against %.2g%% %s", 100 * finding->others_rate,
+                           finding->kind == FINDING_SEGMENT ? "within each group"
+                           : finding->kind == FINDING_TAP   ? "at the stations"
+                                                            : "for the others");
+    const double power = finding->log_chance / M_LN10;
+    if (power <= -3)
+        g_string_append_printf(out, "; by chance, under 1 in 10^%.0f", fmin(floor(-power), 99));
+    g_string_append_c(out, '.');
+    if ((finding->kind == FINDING_RECEIVER || finding->kind == FINDING_TAP) &&
+        bits_count(finding->others) <= 3)
+        g_string_append_printf(out, " All are from SA %s.", units_set(finding->others).text);
+    if (finding->kind == FINDING_DUPLICATE)
+        g_string_append(out, " They come in a row, and are overlong or broken all along.");
+}
+
+static void tell_period(GString *out, const struct rhythm_period *period)
+{
+    const double hz = 1e9 / period->period_ns;
+    g_string_append_printf(out, " They recur every %s (%.4g Hz): %u of %u intervals fit.",
+                           units_duration(period->period_ns).text, hz, period->hits, period->intervals);
+    static const int32_t mains_hz[] = {50, 60};
+    for (size_t i = 0; i < G_N_ELEMENTS(mains_hz); i++) {
+        const double multiple = round(hz / mains_hz[i]);
+        if ((multiple == 1 || multiple == 2 || multiple == 3 || multiple == 6) &&
+            fabs(hz / (multiple * mains_hz[i]) - 1) < 0.01)
+            g_string_append_printf(out, " That suits %d Hz mains.", mains_hz[i]);
+    }
+}
+
+static void tell_evidence(GString *out, const struct finding *finding)
+{
+    const struct line_quality *const quality = &finding->quality;
+    if (finding->kind == FINDING_SEGMENT)
+        g_string_append_printf(out,
+                               finding->unheard
+                                   ? "SA %s go on while SA %s fall silent together. "
+                                   : "SA %s and SA %s each hear their own group, but not the other. ",
+                               units_set(finding->stations).text, units_set(finding->others).text);
+    if (finding->chances > 0)
+        tell_losses(out, finding);
+    else if (finding->time_ns >= 0)
+        g_string_append_printf(out, "%" PRIu64 " outage%s, the latest at %s.", finding->count,
+                               finding->count == 1 ? "" : "s", units_duration((double)finding->time_ns).text);
+    else if (finding->kind == FINDING_MARGIN)
+        g_string_append_printf(out,
+                               "Margin %.0f ns, with duty distortion %+.0f ns and jitter %.1f ns RMS; the "
+                               "analyser resolves %.3g ns.",
+                               quality->margin_ns, quality->duty_ns, quality->jitter_ns,
+                               quality->resolution_ns);
+    else if (finding->kind == FINDING_JAMMER || finding->kind == FINDING_BREAK)
+        g_string_append_printf(out, "%s: %" PRIu64 ".",
+                               finding->kind == FINDING_BREAK
+                                   ? "Break packets in the public frames"
+                                   : "Bursts outside the frames, as a caller sends them",
+                               finding->count);
+    else
+        g_string_append(out, finding->kind == FINDING_MISSING ? "It is in --members, and was never heard."
+                                                              : "Its packets were heard.");
+    if (finding->outages > 0)
+        g_string_append_printf(out, " It also dropped out %" PRIu64 " time%s.", finding->outages,
+                               finding->outages == 1 ? "" : "s");
+    if (finding->period.period_ns > 0)
+        tell_period(out, &finding->period);
+}
+
+struct findings_words findings_describe(const struct monitor_state *state, const struct finding *finding)
+{
+    struct findings_words words = {.check = kinds[finding->kind].check};
+    g_autoptr(GString) subject = g_string_new(NULL);
+    g_autoptr(GString) text = g_string_new(kinds[finding->kind].cause);
+    name_subject(subject, state, finding);
+    g_string_replace(text, "%s", subject->str, 1);
+    g_strlcpy(words.cause, text->str, sizeof words.cause);
+    tell_evidence(g_string_truncate(text, 0), finding);
+    g_strlcpy(words.evidence, text->str, sizeof words.evidence);
+    if (finding->unheard)
+        words.check = "Check the cable, connectors and any hub between the two groups, and a supply that the "
+                      "silent ones share.";
+    return words;
+}
+
+const char *findings_verdict(const struct monitor_state *state, const struct diagnosis *diagnosis)
+{
+    const struct trend_counts totals = monitor_totals(state);
+    if (monitor_evidence(state) == NULL || monitor_evidence(state)->ever == 0)
+        return "No station was heard, so there is nothing to judge.";
+    if (diagnosis->count == 1 && diagnosis->findings[0].kind == FINDING_TAP)
+        return "No fault found on the network, but the tap needs attention.";
+    if (diagnosis->count > 0)
+        return diagnosis->count == 1 ? "One cause found." : "Several causes found.";
+    if (totals.of[TREND_BAD] + totals.of[TREND_LCARE] == 0)
+        return "No fault found.";
+    return state->tapped ? "No cause found: the errors are too few to blame anything."
+                         : "Links were lost, but one station cannot tell why.";
+}
+
+GPtrArray *findings_unjudged(const struct monitor_state *state)
+{
+    const bool tapped = state->tapped;
+    const struct {
+        bool applies;
+        const char *text;
+    } limits[] = {
+        {!tapped, "One chip sees who is there, but no packets. Without a tap, transmitter, receiver, line, "
+                  "tap, periodic, duplicate, jammer, break and margin are not judged, and an outage between "
+                  "two polls can pass unseen."},
+        {tapped && !has_statuses(state),
+         "With no layout that gives the receive status, a receiver fault cannot be seen, nor a segment that "
+         "the tap hears both sides of. The tap's own errors pass for the line's or a transmitter's."},
+        {tapped && !stations_can_know(state, ROLE_KIND),
+         "With no layout that gives a packet's kind, break packets and a jammer's address are unknown."},
+        {tapped && !stations_can_know(state, ROLE_CRC),
+         "With no layout that gives the CRC, a packet with a flipped bit passes for good."},
+        {tapped && state->network != NULL && state->network->numbering == NUMBERING_GUESS,
+         "The station numbers are a guess. Give --members, or capture #CYCT."},
+        {monitor_is_coarse(state), "With under 4 samples a pulse, only a gross lack of margin shows."},
+        {state->errors_only, "The recording keeps only the cycles around errors, so its rates are too high."},
+        {state->expected == 0,
+         "Without --members, a station that was never there is not missed, and none is unexpected."},
+        {tapped && monitor_cycle_ns(state) * FEW_CYCLES > (double)state->now_ns,
+         "Under 100 cycles show only gross faults."},
+    };
+    GPtrArray *const list = g_ptr_array_new();
+    for (size_t i = 0; i < G_N_ELEMENTS(limits); i++)
+        if (limits[i].applies)
+            g_ptr_array_add(list, (gpointer)limits[i].text);
+    return list;
+}
