@@ -27,6 +27,8 @@ cunetmon_SOURCES += \
 	ui/report/findings_output.c \
 	ui/report/json.c ui/report/json.h \
 	ui/report/layout_text.c ui/report/layout_text.h \
+	ui/report/measures.c ui/report/measures.h \
+	ui/report/measures_output.c \
 	ui/report/names.c ui/report/names.h \
 	ui/report/quality.c ui/report/quality.h \
 	ui/report/raw_frames.c ui/report/raw_frames.h \

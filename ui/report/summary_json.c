@@ -5,6 +5,7 @@
 #include "decoders/base/units.h"
 #include "ui/report/findings.h"
 #include "ui/report/json.h"
+#include "ui/report/measures.h"
 #include "ui/report/names.h"
 #include "ui/report/raw_frames.h"
 #include "ui/report/spi_report.h"
@@ -42,6 +43,7 @@ static json_t *station_json(const struct monitor_state *state, uint32_t sa)
     json_put(object, "rfr", bits_has(network->received_known, sa) ? json_addresses(station->received) : NULL);
     json_put(object, "lfr", bits_has(network->linked_known, sa) ? json_addresses(station->linked) : NULL);
     json_put(object, "mfr", bits_has(network->members_known, sa) ? json_addresses(station->members) : NULL);
+    measures_put_json(object, state, (int32_t)sa);
     return object;
 }
 
@@ -173,8 +175,10 @@ json_t *summary_json(const struct summary *summary)
         json_put(object, "station", chip_json(state));
     if (state->network != NULL)
         put_network(object, summary);
-    if (monitor_evidence(state) != NULL)
+    if (monitor_evidence(state) != NULL) {
+        measures_put_json(object, state, MEASURES_BUS);
         findings_put_json(object, state);
+    }
     if (state->spi != NULL)
         json_put(object, "spi", spi_report_json(state));
     if (state->bus == BUS_RAW) {

@@ -5,6 +5,7 @@
 #include "decoders/base/units.h"
 #include "decoders/cunet/mail.h"
 #include "ui/report/findings.h"
+#include "ui/report/measures.h"
 #include "ui/report/names.h"
 #include "ui/report/raw_frames.h"
 #include "ui/report/safe.h"
@@ -255,6 +256,7 @@ GString *summary_text(const struct summary *summary)
         add_control(out, state);
         if (state->network->seen != 0)
             add_stations(out, state);
+        measures_append_text(out, state);
         add_links(out, state->network);
         raw_frames_append_text(out, state->network);
         findings_append_text(out, state);

@@ -1,0 +1,56 @@
+/* What a survey measures of each station and of the whole bus, for every report to share. */
+#ifndef REPORT_MEASURES_H
+#define REPORT_MEASURES_H
+
+#include "src/monitor/monitor.h"
+
+#include <glib.h>
+#include <jansson.h>
+
+#define MEASURES_BUS (-1) /* as an address */
+
+enum measure {
+    MEASURE_TURNS,
+    MEASURE_ERRORS,
+    MEASURE_RATE,
+    MEASURE_RATE_LOW,
+    MEASURE_RATE_HIGH,
+    MEASURE_LONGEST_RUN,
+    MEASURE_LCARE,
+    MEASURE_MCARE,
+    MEASURE_JITTER,
+    MEASURE_DUTY,
+    MEASURE_MARGIN,
+    MEASURE_DELAY,
+    MEASURE_CLOCK,
+    MEASURE_CLOCK_ERROR,
+    MEASURES
+};
+
+struct measure_kind {
+    const char *key; /* in JSON and CSV */
+    bool count;
+};
+
+extern const struct measure_kind measure_kinds[MEASURES];
+
+struct measures {
+    double of[MEASURES]; /* NAN where the source cannot know */
+};
+
+/* The stations that the reports list. */
+uint64_t measures_stations(const struct monitor_state *state);
+/* Both are NAN where unknown. The second is 1 for a member, and 0 for another station. */
+double measures_resolution_ns(const struct monitor_state *state);
+double measures_member(const struct monitor_state *state, uint32_t sa);
+
+/* The bus has the counts and rates alone. */
+struct measures measures_take(const struct monitor_state *state, int32_t sa);
+/* Works out the rate and its bounds from the turns and the errors. */
+void measures_set_rates(struct measures *measures);
+
+/* Adds a station's name and figures, or the bus's with `resolution_ns` and `over_time`. */
+void measures_put_json(json_t *object, const struct monitor_state *state, int32_t sa);
+void measures_append_text(GString *out, const struct monitor_state *state);
+
+#endif
