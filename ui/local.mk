@@ -25,6 +25,10 @@ cunetmon_SOURCES += \
 	ui/report/events.c ui/report/events.h \
 	ui/report/findings.c ui/report/findings.h \
 	ui/report/findings_output.c \
+	ui/report/html.c ui/report/html.h \
+	ui/report/html_charts.c \
+	ui/report/html_parts.c ui/report/html_parts.h \
+	ui/report/html_tables.c \
 	ui/report/json.c ui/report/json.h \
 	ui/report/layout_text.c ui/report/layout_text.h \
 	ui/report/measures.c ui/report/measures.h \

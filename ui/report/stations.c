@@ -112,6 +112,13 @@ void stations_row(const struct monitor_state *state, uint32_t sa, bool fit,
             row[column] = word_cell(NULL, false);
 }
 
+bool stations_link_is_cut(const struct cunet_network *network, uint32_t receiver, uint32_t sender)
+{
+    const struct cunet_station *const station = &network->stations[receiver];
+    return receiver != sender && bits_has(network->received_known, receiver) &&
+           !bits_has(station->received | station->members, sender);
+}
+
 bool stations_know_mail(const struct monitor_state *state)
 {
     return cunet_mail_readable(state->layout) || (!state->tapped && state->network->care_known != 0) ||

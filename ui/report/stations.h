@@ -45,6 +45,9 @@ static inline bool stations_know_losses(const struct monitor_state *state)
     return state->tapped && stations_can_know(state, ROLE_STATUS);
 }
 
+/* Losses are counted only between members, so a link that stays down needs a mark of its own. */
+bool stations_link_is_cut(const struct cunet_network *network, uint32_t receiver, uint32_t sender);
+
 /* Whether the mail counts mean anything. A station alone knows only its own mail. */
 bool stations_know_mail(const struct monitor_state *state);
 

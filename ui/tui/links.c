@@ -32,14 +32,6 @@ static uint64_t lost_at(const struct cunet_network *network, uint32_t receiver, 
     return network->lost[sender][receiver];
 }
 
-/* Losses are counted only between members, so a link that stays down needs a mark of its own. */
-static bool is_cut(const struct cunet_network *network, uint32_t receiver, uint32_t sender)
-{
-    const struct cunet_station *const station = &network->stations[receiver];
-    return receiver != sender && bits_has(network->received_known, receiver) &&
-           !bits_has(station->received | station->members, sender);
-}
-
 static void survey(struct links *links, const struct cunet_network *network)
 {
     uint64_t worst = 0;
@@ -111,7 +103,7 @@ static void draw_receivers(const struct links *links, const struct cunet_network
         for (int k = first; k < end; k++) {
             lost = MAX(lost, lost_at(network, links->addresses[k], links->addresses[i]));
             total += lost_at(network, links->addresses[k], links->addresses[i]);
-            cut |= is_cut(network, links->addresses[k], links->addresses[i]);
+            cut |= stations_link_is_cut(network, links->addresses[k], links->addresses[i]);
             known |= bits_has(network->received_known, links->addresses[k]);
         }
         uint32_t shade = 0;
@@ -207,7 +199,7 @@ static void draw_pair(const struct links *links, const struct cunet_network *net
     if (receiver != sender && bits_has(network->received_known, receiver))
         g_string_printf(text, "SA %u missed %" PRIu64 " from SA %u%s. ", receiver,
                         lost_at(network, receiver, sender), sender,
-                        is_cut(network, receiver, sender) ? " and does not hear it now" : "");
+                        stations_link_is_cut(network, receiver, sender) ? " and does not hear it now" : "");
     g_string_append_printf(text, "All together missed %" PRIu64 " from SA %u.", by_all, sender);
     draw_line(area, 0, 0, STYLE_PLAIN, text->str);
 }

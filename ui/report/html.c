@@ -1,0 +1,241 @@
+/* The HTML report's words: the verdict, the findings, the conditions of the survey, and the method. */
+#include "ui/report/html.h"
+
+#include "decoders/base/bits.h"
+#include "decoders/base/units.h"
+#include "decoders/survey/statistics.h"
+#include "ui/report/findings.h"
+#include "ui/report/html_parts.h"
+#include "ui/report/names.h"
+#include "ui/report/stations.h"
+
+#include <inttypes.h>
+
+/* One row of a list. All of it is escaped. */
+G_GNUC_PRINTF(3, 4) static void add_term(GString *out, const char *term, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    g_autofree char *text = g_strdup_vprintf(format, arguments);
+    va_end(arguments);
+    g_string_append_printf(out, "<dt>%s</dt><dd>", term);
+    html_text(out, text);
+    g_string_append(out, "</dd>\n");
+}
+
+static const char *bus_title(const struct monitor_state *state)
+{
+    return state->network != NULL ? "CUnet" : "Line";
+}
+
+static void add_head(GString *out, const struct monitor_state *state)
+{
+    g_string_append_printf(
+        out,
+        "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\"/>\n"
+        "<meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src "
+        "'unsafe-inline'\"/>\n<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\"/>\n"
+        "<title>%s site survey: ",
+        bus_title(state));
+    html_text(out, state->source->name);
+    g_string_append_printf(
+        out, "</title>\n<style>\n%s</style>\n</head>\n<body>\n<header><h1>%s site survey</h1><p>", html_style,
+        bus_title(state));
+    html_text(out, state->source->name);
+    if (state->start_unix_ns != 0)
+        g_string_append_printf(out, " · %.10s", names_wall_time(state->start_unix_ns).text);
+    g_string_append(out, "</p></header>\n");
+}
+
+static void add_verdict(GString *out, const struct summary *summary, const struct diagnosis *diagnosis)
+{
+    const struct monitor_state *const state = summary->state;
+    const struct trend_counts totals = monitor_totals(state);
+    const bool heard = monitor_evidence(state) != NULL && monitor_evidence(state)->ever != 0;
+    const bool clean = heard && diagnosis->count == 0 && summary->ending != SUMMARY_FAILED &&
+                       totals.of[TREND_BAD] + totals.of[TREND_LCARE] == 0;
+    const bool faulty = diagnosis->count > 0 && diagnosis->findings[0].kind != FINDING_TAP;
+    g_string_append_printf(out, "<div id=\"verdict\" class=\"verdict%s\"><b>",
+                           faulty  ? " fault"
+                           : clean ? " good"
+                                   : "");
+    html_text(out, findings_verdict(state, diagnosis));
+    g_string_append_printf(out, "</b><p>From %s of %s%s.</p></div>\n",
+                           units_duration((double)state->now_ns).text,
+                           state->tapped ? "traffic at one tap" : "one chip's view",
+                           summary->ending == SUMMARY_FAILED ? ", after which the source failed" : "");
+}
+
+static void add_tile(GString *out, const char *title, uint64_t count, bool known)
+{
+    g_string_append_printf(out, "<div><span>%s</span><b>", title);
+    if (known)
+        html_count(out, count);
+    g_string_append(out, known ? "</b></div>\n" : "unknown</b></div>\n");
+}
+
+static void add_tiles(GString *out, const struct monitor_state *state)
+{
+    const struct evidence *const evidence = monitor_evidence(state);
+    if (evidence == NULL)
+        return;
+    const struct trend_counts totals = monitor_totals(state);
+    uint64_t turns = 0;
+    uint64_t errors = 0;
+    for (uint32_t sa = 0; sa < EVIDENCE_STATIONS; sa++) {
+        turns += evidence->stations[sa].turns;
+        errors += evidence->stations[sa].errors;
+    }
+    g_string_append(out, "<div class=\"tiles\">\n");
+    add_tile(out, "Addresses heard", bits_count(evidence->ever), true);
+    add_tile(out, "Packets", turns, turns > 0);
+    add_tile(out, "Lost", errors, turns > 0);
+    if (turns > 0) {
+        g_string_append(out, errors > 0 ? "<div><span>Error rate</span><b>"
+                                        : "<div><span>Error rate, 95% bound</span><b>under ");
+        html_rate(out, errors > 0 ? (double)errors / (double)turns : statistics_rate_bounds(0, turns).high);
+        g_string_append(out, "</b></div>\n");
+    }
+    add_tile(out, "LCARE", totals.of[TREND_LCARE], stations_care_source(state) != NULL);
+    add_tile(out, "MCARE", totals.of[TREND_MCARE], stations_care_source(state) != NULL);
+    g_string_append(out, "</div>\n");
+}
+
+static void add_findings(GString *out, const struct monitor_state *state, const struct diagnosis *diagnosis)
+{
+    if (diagnosis->count == 0)
+        return;
+    g_string_append(out, "<section id=\"findings\"><h2>Findings</h2>\n");
+    for (uint32_t i = 0; i < diagnosis->count; i++) {
+        const struct findings_words words = findings_describe(state, &diagnosis->findings[i]);
+        g_string_append_printf(out, "<article><h3><span class=\"kind\">%s</span> ",
+                               finding_kind_name(diagnosis->findings[i].kind));
+        html_text(out, words.cause);
+        g_string_append(out, "</h3><dl>\n");
+        add_term(out, "Evidence", "%s", words.evidence);
+        add_term(out, "Next", "%s", words.check);
+        g_string_append(out, "</dl></article>\n");
+    }
+    g_string_append(out, "</section>\n");
+}
+
+static void add_unjudged(GString *out, const struct monitor_state *state)
+{
+    g_autoptr(GPtrArray) unjudged = findings_unjudged(state);
+    if (unjudged->len == 0)
+        return;
+    g_string_append(out, "<section id=\"unjudged\"><h2>Not judged</h2><ul>\n");
+    for (guint i = 0; i < unjudged->len; i++) {
+        html_text(g_string_append(out, "<li>"), g_ptr_array_index(unjudged, i));
+        g_string_append(out, "</li>\n");
+    }
+    g_string_append(out, "</ul></section>\n");
+}
+
+static void add_network(GString *out, const struct monitor_state *state)
+{
+    const struct cunet_network *const network = state->network;
+    if (network->fs != 0 && monitor_cycle_ns(state) > 0)
+        add_term(out, "Network", "%s, FS %u%s, a cycle of %s",
+                 units_rate((double)monitor_baud(state), "bps").text, network->fs,
+                 network->long_frame ? ", long frame" : "", units_duration(monitor_cycle_ns(state)).text);
+    if (state->expected != 0)
+        add_term(out, "Expected", "SA %s", units_set(state->expected).text);
+    if (state->tapped)
+        add_term(out, "Packet layout", "%s%s", state->layout != NULL ? state->layout->name : "none",
+                 names_is_reference(state->layout) ? " (" NAMES_REFERENCE_NOTE ")" : "");
+    if (stations_care_source(state) != NULL)
+        add_term(out, "LCARE, MCARE", "%s%s",
+                 !state->tapped                ? "this chip's own counts"
+                 : stations_know_losses(state) ? "the largest of any station, worked out from their packets"
+                                               : "the largest of any station, if each heard what the tap did",
+                 !state->tapped && state->poll.care_saturated ? "; at least, as a counter stood at 255" : "");
+}
+
+static void add_conditions(GString *out, const struct summary *summary)
+{
+    const struct monitor_state *const state = summary->state;
+    g_string_append(out, "<section id=\"conditions\" class=\"whole\"><h2>Conditions</h2><dl>\n");
+    add_term(out, "Source", "%s (%s)", state->source->name, state->source->format);
+    if (state->start_unix_ns != 0) {
+        const struct units_text start = names_wall_time(state->start_unix_ns);
+        add_term(out, "Started", "%.10s %.8s UTC", start.text, start.text + sizeof "2026-01-31");
+    }
+    add_term(out, "Observed", "%s%s", units_duration((double)state->now_ns).text,
+             summary->ending == SUMMARY_FAILED ? ", until the source failed" : "");
+    if (state->tapped && state->line_found && monitor_sample_hz(state) > 0)
+        add_term(out, "Analyser", "channel %s at %s, which is %.3g samples a pulse", state->channel_name,
+                 units_rate(monitor_sample_hz(state), "S/s").text, line_samples_per_pulse(&state->line));
+    if (state->gaps > 0)
+        add_term(out, "Gaps", "%" PRIu64 " (times that samples were lost)", state->gaps);
+    if (state->station_name != NULL)
+        add_term(out, "Station", "%s, an %s; %s", state->station_name, state->chip_name,
+                 state->joined ? "it joined the network" : "it was only read");
+    if (state->network != NULL)
+        add_network(out, state);
+    g_string_append(out, "</dl></section>\n");
+}
+
+static void add_method(GString *out, const struct monitor_state *state)
+{
+    g_string_append(out, "<section id=\"method\" class=\"whole\"><h2>Method</h2><dl>\n");
+    if (state->tapped && state->network != NULL) {
+        add_term(
+            out, "Packets",
+            "Each packet is placed in its station's frame by its timing, and judged by the tap%s. Gaps in "
+            "the capture, and the turns of a station that has dropped out, count in no rate.",
+            stations_know_losses(state) ? " and by the receive status of every other station" : " alone");
+        add_term(
+            out, "Bounds",
+            "Exact 95%% intervals (Clopper and Pearson), which hold when no error was seen too. They take "
+            "losses as independent, so they are too narrow where losses come in runs.");
+        add_term(
+            out, "Blame",
+            "A station is blamed for losses if its share of them has a binomial chance under 0.001 divided "
+            "by the number of stations, its rate is 3 times the others', and it lost on 5 occasions or "
+            "more. A period needs 6 intervals that fit, with a chance under 0.001 over all periods tried.");
+        add_term(
+            out, "Layout",
+            "The vendor publishes the timing and the pulse limits, but not the bit layout of a packet. CRC "
+            "errors, types and links rest on the layout that is named under Conditions.");
+    }
+    if (state->tapped)
+        add_term(
+            out, "Signal",
+            "A receiver accepts pulses of %g to %g and %g to %g times the nominal short one. The margin is "
+            "the distance to the nearest limit, without the outermost 0.1%% of pulses; under %g of a short "
+            "pulse is marginal. Duty is how much wider high pulses are, and low ones narrower.",
+            LINE_SHORT_MIN, LINE_SHORT_MAX, LINE_LONG_MIN, LINE_LONG_MAX, LINE_LEAST_MARGIN);
+    else
+        add_term(
+            out, "Registers",
+            "All figures come from one chip's flags and counters, as they stood each time that they were "
+            "read. No packet was seen, so error rates are unknown.");
+    add_term(out, "Scope",
+             "A finding names the likeliest cause, to be confirmed on site. A fault that did not "
+             "occur during the survey is not in it.");
+    g_string_append(out, "</dl></section>\n");
+}
+
+GString *html_report(const struct summary *summary)
+{
+    const struct monitor_state *const state = summary->state;
+    g_autofree struct diagnosis *diagnosis = g_new0(struct diagnosis, 1);
+    GString *const out = g_string_new(NULL);
+    add_head(out, state);
+    if (monitor_evidence(state) != NULL) {
+        monitor_diagnose(state, diagnosis);
+        add_verdict(out, summary, diagnosis);
+        add_tiles(out, state);
+        add_findings(out, state, diagnosis);
+        add_unjudged(out, state);
+    }
+    add_conditions(out, summary);
+    html_station_table(out, state);
+    html_trend(out, state);
+    html_links(out, state);
+    html_signal_table(out, state);
+    html_pulses(out, state);
+    add_method(out, state);
+    return g_string_append(out, "<footer>Made by " PACKAGE_STRING ".</footer>\n</body>\n</html>\n");
+}

@@ -1,0 +1,147 @@
+/* The HTML report's tables: each station's errors, and its signal. */
+#include "ui/report/html_parts.h"
+
+#include "decoders/base/bits.h"
+#include "decoders/base/units.h"
+#include "decoders/survey/statistics.h"
+#include "ui/report/quality.h"
+
+static void add_cell(GString *out, struct stations_cell cell)
+{
+    g_string_append(out, cell.alarming ? "<td class=\"alarm\">" : "<td>");
+    html_text(out, cell.text);
+    g_string_append(out, "</td>");
+}
+
+static void add_count(GString *out, uint64_t count, bool known, bool fault)
+{
+    g_string_append(out, known && fault && count > 0 ? "<td class=\"alarm\">" : "<td>");
+    if (known)
+        html_count(out, count);
+    g_string_append(out, known ? "</td>" : "?</td>");
+}
+
+static void open_table(GString *out, const struct monitor_state *state, const char *titles)
+{
+    g_string_append_printf(out,
+                           "<div class=\"wide\"><table>\n<thead><tr><th>SA</th>%s%s</tr></thead>\n<tbody>\n",
+                           state->map != NULL ? "<th class=\"words\">Name</th>" : "", titles);
+}
+
+static void open_row(GString *out, const struct monitor_state *state, int32_t sa, bool blamed)
+{
+    g_string_append(out, blamed ? "<tr class=\"blamed\">" : "<tr>");
+    g_string_append_printf(out, "<td>%s</td>", sa >= 0 ? stations_count((uint64_t)sa, 2).text : "all");
+    if (state->map == NULL)
+        return;
+    g_string_append(out, "<td class=\"name\">");
+    html_text(out, sa >= 0 ? map_station_name(state->map, (uint32_t)sa) : NULL);
+    g_string_append(out, "</td>");
+}
+
+static void add_errors(GString *out, const struct evidence_station *station)
+{
+    const struct statistics_bounds bounds = statistics_rate_bounds(station->errors, station->turns);
+    add_count(out, station->turns, true, false);
+    add_count(out, station->errors, true, true);
+    if (station->turns == 0) {
+        g_string_append(out, "<td>?</td><td>?</td><td>?</td>");
+        return;
+    }
+    g_string_append(out, "<td>");
+    html_rate(out, (double)station->errors / (double)station->turns);
+    g_string_append(out, "</td><td>");
+    html_rate(out, bounds.low);
+    g_string_append(out, " – ");
+    html_rate(out, bounds.high);
+    g_string_append(out, "</td>");
+    add_count(out, station->longest_run, true, false);
+}
+
+/* The type, membership and care counts. */
+static void add_standing(GString *out, const struct monitor_state *state, uint32_t sa)
+{
+    const struct cunet_network *const network = state->network;
+    const struct cunet_station *const station = &network->stations[sa];
+    const char *const type = cunet_station_type_name(station->type);
+    add_count(out, station->lcare, bits_has(network->care_known, sa), false);
+    add_count(out, station->mcare, bits_has(network->care_known, sa), false);
+    g_string_append_printf(out, "<td>%s</td>%s", type != NULL ? type : "?",
+                           !stations_know_members(state)    ? "<td>?</td>"
+                           : bits_has(network->members, sa) ? "<td>yes</td>"
+                                                            : "<td class=\"alarm\">no</td>");
+}
+
+static uint64_t blamed_stations(const struct monitor_state *state)
+{
+    g_autofree struct diagnosis *diagnosis = g_new(struct diagnosis, 1);
+    uint64_t blamed = 0;
+    monitor_diagnose(state, diagnosis);
+    for (uint32_t i = 0; i < diagnosis->count; i++)
+        blamed |= diagnosis->findings[i].sa >= 0 ? diagnosis->findings[i].stations : 0;
+    return blamed;
+}
+
+#define STANDING_TITLES "<th>Outages</th><th>LCARE</th><th>MCARE</th><th>Type</th><th>Member</th>"
+
+void html_station_table(GString *out, const struct monitor_state *state)
+{
+    const struct evidence *const evidence = monitor_evidence(state);
+    if (evidence == NULL || html_listed(state) == 0)
+        return;
+    const uint64_t blamed = blamed_stations(state);
+    g_string_append(out, "<section id=\"stations\"><h2>Stations</h2>\n");
+    open_table(out, state,
+               state->tapped ? "<th>Packets</th><th>Lost</th><th>Error rate</th><th>95% bounds</th>"
+                               "<th>Longest run</th>" STANDING_TITLES
+                             : STANDING_TITLES);
+    for (uint64_t rest = html_listed(state); rest != 0;) {
+        const uint32_t sa = bits_pop(&rest);
+        open_row(out, state, (int32_t)sa, bits_has(blamed, sa));
+        if (state->tapped)
+            add_errors(out, &evidence->stations[sa]);
+        add_count(out, evidence->stations[sa].outages, true, true);
+        add_standing(out, state, sa);
+        g_string_append(out, "</tr>\n");
+    }
+    g_string_append_printf(
+        out,
+        "</tbody></table></div>\n<p class=\"note\">%sLCARE counts the cycles in which a station lost a link "
+        "to a member, and MCARE those in which it dropped one, so one bad station raises the counts of all. "
+        "Member is as of the end. A ? is a value that this source cannot know.%s</p></section>\n",
+        state->tapped ? "Lost packets are those that the tap did not get, and a run is losses in a row. "
+                      : "",
+        blamed != 0 ? " A shaded row is named in a finding." : "");
+}
+
+static void add_quality(GString *out, const struct monitor_state *state, int32_t sa)
+{
+    struct stations_cell row[QUALITY_COLUMNS];
+    quality_row(state, sa, row);
+    open_row(out, state, sa, false);
+    for (uint32_t column = QUALITY_MARGIN; column < QUALITY_COLUMNS; column++)
+        add_cell(out, row[column]);
+    g_string_append(out, "</tr>\n");
+}
+
+void html_signal_table(GString *out, const struct monitor_state *state)
+{
+    if (!state->tapped || !state->line_found)
+        return;
+    g_string_append(out, "<section id=\"signal\"><h2>Signal</h2>\n");
+    open_table(
+        out, state,
+        "<th>Margin<br>ns</th><th>Grade</th><th>Jitter<br>ns RMS</th><th>Duty<br>ns</th><th>Delay<br>ns"
+        "</th><th>Clock<br>ppm</th><th>±<br>ppm</th><th>Pulses</th><th>Outside limits</th>");
+    add_quality(out, state, QUALITY_WHOLE_LINE);
+    for (uint64_t rest = state->network != NULL ? state->network->seen : 0; rest != 0;)
+        add_quality(out, state, (int32_t)bits_pop(&rest));
+    g_string_append_printf(
+        out,
+        "</tbody></table></div>\n<p class=\"note\">The analyser resolves %s, so a true "
+        "margin can be up to that much less%s. Delay is after the earliest station, and the "
+        "clock is against the analyser's. All figures hold for the place of the tap.</p>"
+        "</section>\n",
+        units_duration(state->line.bin_ns).text,
+        monitor_is_coarse(state) ? ": these figures are coarse" : "");
+}
