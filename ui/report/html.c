@@ -1,6 +1,7 @@
 /* The HTML report's words: the verdict, the findings, the conditions of the survey, and the method. */
 #include "ui/report/html.h"
 
+#include "config.h"
 #include "decoders/base/bits.h"
 #include "decoders/base/units.h"
 #include "decoders/survey/statistics.h"
