@@ -1,6 +1,7 @@
 cunetmon_SOURCES += \
 	ui/cli/arguments.c ui/cli/arguments.h \
 	ui/cli/command.c ui/cli/command.h \
+	ui/cli/compare.c \
 	ui/cli/devices.c \
 	ui/cli/dump.c \
 	ui/cli/export.c \
@@ -19,6 +20,9 @@ cunetmon_SOURCES += \
 	ui/cli/suggest.c ui/cli/suggest.h \
 	ui/cli/timing.c \
 	ui/cli/watch.c \
+	ui/report/comparison.c ui/report/comparison.h \
+	ui/report/comparison_context.c \
+	ui/report/comparison_text.c \
 	ui/report/csv.c ui/report/csv.h \
 	ui/report/value_rows.c ui/report/value_rows.h \
 	ui/report/value_text.c ui/report/value_text.h \
@@ -39,6 +43,7 @@ cunetmon_SOURCES += \
 	ui/report/record.c ui/report/record.h \
 	ui/report/register_text.c ui/report/register_text.h \
 	ui/report/safe.c ui/report/safe.h \
+	ui/report/saved.c ui/report/saved.h \
 	ui/report/spi_report.c ui/report/spi_report.h \
 	ui/report/stations.c ui/report/stations.h \
 	ui/report/inventory_report.c ui/report/inventory_report.h \

@@ -1,4 +1,5 @@
 libcunetmon_a_SOURCES += \
+	decoders/survey/change.c decoders/survey/change.h \
 	decoders/survey/diagnosis.c decoders/survey/diagnosis.h \
 	decoders/survey/evidence.c decoders/survey/evidence.h \
 	decoders/survey/inquiry.h \

@@ -28,6 +28,7 @@ struct command {
     X(watch) \
     X(demo) \
     X(stats) \
+    X(compare) \
     X(dump) \
     X(record) \
     X(info) \

@@ -24,5 +24,7 @@ GPtrArray *findings_unjudged(const struct monitor_state *state);
 /* Adds `verdict`, `findings` and `unjudged`. */
 void findings_put_json(json_t *summary, const struct monitor_state *state);
 void findings_append_text(GString *out, const struct monitor_state *state);
+/* A label, and text that is made harmless and wrapped beside it. */
+void findings_append_paragraph(GString *out, const char *label, const char *text);
 
 #endif

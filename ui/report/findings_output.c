@@ -53,7 +53,7 @@ void findings_put_json(json_t *summary, const struct monitor_state *state)
     json_put(summary, "unjudged", limits);
 }
 
-static void add_paragraph(GString *out, const char *label, const char *text)
+void findings_append_paragraph(GString *out, const char *label, const char *text)
 {
     g_auto(GStrv) words = g_strsplit(text, " ", -1);
     size_t column = LABEL_COLUMNS - 1;
@@ -76,14 +76,14 @@ void findings_append_text(GString *out, const struct monitor_state *state)
     monitor_diagnose(state, diagnosis);
     g_string_append_c(out, '\n');
     for (guint i = 0; i < unjudged->len; i++)
-        add_paragraph(out, i == 0 ? "Not judged" : "", g_ptr_array_index(unjudged, i));
-    add_paragraph(g_string_append(out, unjudged->len > 0 ? "\n" : ""), "Verdict",
-                  findings_verdict(state, diagnosis));
+        findings_append_paragraph(out, i == 0 ? "Not judged" : "", g_ptr_array_index(unjudged, i));
+    findings_append_paragraph(g_string_append(out, unjudged->len > 0 ? "\n" : ""), "Verdict",
+                              findings_verdict(state, diagnosis));
     for (uint32_t i = 0; i < diagnosis->count; i++) {
         const struct findings_words words = findings_describe(state, &diagnosis->findings[i]);
-        add_paragraph(g_string_append_c(out, '\n'), finding_kind_name(diagnosis->findings[i].kind),
-                      words.cause);
-        add_paragraph(out, "", words.evidence);
-        add_paragraph(out, "", words.check);
+        findings_append_paragraph(g_string_append_c(out, '\n'),
+                                  finding_kind_name(diagnosis->findings[i].kind), words.cause);
+        findings_append_paragraph(out, "", words.evidence);
+        findings_append_paragraph(out, "", words.check);
     }
 }

@@ -1,0 +1,57 @@
+/* `cunetmon compare`: whether a site changed between two surveys. */
+#include "ui/cli/command.h"
+#include "ui/cli/print.h"
+#include "ui/report/comparison.h"
+#include "ui/report/saved.h"
+
+#include <string.h>
+
+struct compare_settings {
+    bool json;
+};
+
+static const struct option_row options[] = {
+    {"json", NULL, "write one JSON object", option_flag, offsetof(struct compare_settings, json), 0},
+    {0},
+};
+
+static bool report(const json_t *before, const json_t *after, bool json, struct error *error)
+{
+    json_t *const comparison = comparison_json(before, after);
+    if (json)
+        return print_json(comparison, error);
+    GString *const text = comparison_text(comparison);
+    json_decref(comparison);
+    return print_text(text, error);
+}
+
+static bool run(void *context, const char *const *operands, struct error *error)
+{
+    const struct compare_settings *const settings = context;
+    json_t *const before = saved_read(operands[0], error);
+    json_t *const after = before != NULL ? saved_read(operands[1], error) : NULL;
+    bool done = after != NULL;
+    if (done && strcmp(saved_text(before, "bus"), saved_text(after, "bus")) != 0)
+        done =
+            error_set(error, ERROR_INPUT, "%s is of the bus '%s' and %s of '%s', so they cannot be compared",
+                      operands[0], saved_text(before, "bus"), operands[1], saved_text(after, "bus"));
+    done = done && report(before, after, settings->json, error);
+    json_decref(before);
+    json_decref(after);
+    return done;
+}
+
+const struct command command_compare = {
+    .name = "compare",
+    .operands = "BEFORE.json AFTER.json",
+    .summary = "tell whether errors changed between two surveys",
+    .details =
+        "Each file is a summary from 'stats --json'. The two may differ in length. A change is reported "
+        "only if it is more than chance.",
+    .example = "compare old-cable.json new-cable.json",
+    .min_operands = 2,
+    .max_operands = 2,
+    .settings_size = sizeof(struct compare_settings),
+    .groups = {{options, 0}},
+    .run = run,
+};

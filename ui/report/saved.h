@@ -1,0 +1,41 @@
+/* A summary that `stats --json` wrote, read back. Only this file knows what each bus calls its counts. */
+#ifndef REPORT_SAVED_H
+#define REPORT_SAVED_H
+
+#include "decoders/base/error.h"
+#include "decoders/survey/change.h"
+
+#include <jansson.h>
+
+#define SAVED_ADDRESSES 64
+
+enum saved_measure {
+    SAVED_ERRORS,
+    SAVED_LCARE,
+    SAVED_MCARE,
+    SAVED_MEASURES
+};
+
+extern const char *const saved_measure_keys[SAVED_MEASURES];
+
+/* The caller frees the result. */
+json_t *saved_read(const char *path, struct error *error);
+
+/* NAN where the value is absent, null or no number. */
+double saved_number(const json_t *object, const char *key);
+/* "" where it is absent, null or no text. */
+const char *saved_text(const json_t *object, const char *key);
+
+/* NULL if it is not listed. */
+const json_t *saved_station(const json_t *summary, int sa);
+/* The seconds in which the bus was watched. */
+double saved_seconds(const json_t *summary);
+
+/* `station` is NULL for the whole bus. The exposure is 0 where the count is unknown. */
+struct change_side saved_count(const json_t *summary, const json_t *station, enum saved_measure measure);
+/* How many of those come together; 1 or more. */
+double saved_clump(const json_t *summary, const json_t *station, enum saved_measure measure);
+/* Whether the two counted the same thing. */
+bool saved_counted_alike(const json_t *one, const json_t *other, enum saved_measure measure);
+
+#endif
