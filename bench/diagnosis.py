@@ -77,8 +77,8 @@ def plant_periodic(site: Site) -> None:
 def plant_segment(site: Site) -> None:
     far = site.dice.sample(sorted(site.chips), site.dice.randint(2, len(site.chips) - 2))
     site.guilty = site.blocks(*far)
-    site.add("cable-break", station=",".join(map(str, far)), from_=site.later(),
-             **site.dice.choice([{}, {"every": "150 cycles", "for": "40 cycles"}]))
+    repeat = {"every": "150 cycles", "for": "40 cycles"} if site.dice.random() < 0.5 else {}
+    site.add("cable-break", station=",".join(map(str, far)), from_=site.later(), **repeat)
 
 
 def plant_break(site: Site) -> None:
@@ -87,7 +87,8 @@ def plant_break(site: Site) -> None:
 
 
 def plant_margin(site: Site) -> None:
-    site.add(f"station {site.culprit()}", duty=f"{site.dice.choice([-1, 1]) * site.dice.uniform(0.36, 0.44) * 1e9 / site.baud:.0f}ns")
+    duty_ns = site.dice.choice([-1, 1]) * site.dice.uniform(0.36, 0.44) * 1e9 / site.baud
+    site.add(f"station {site.culprit()}", duty=f"{duty_ns:.0f}ns")
 
 
 def plant_unexpected(site: Site) -> None:
@@ -122,7 +123,7 @@ def names_it(site: Site, cause: str, finding: dict[str, Any]) -> bool:
     if cause == "periodic":
         return bool(abs(finding["period"] / site.period_s - 1) < 0.02)
     if cause == "segment":
-        return site.guilty in map(set, finding["groups"])
+        return sorted(site.guilty) in finding["groups"]
     return finding["sa"] in site.guilty or (finding["sa"] is None and cause in ("line", "tap", "jammer"))
 
 

@@ -18,7 +18,8 @@ WATCHED_S = 3
 class Window:
     def __init__(self, socket: Path, command: list[str]) -> None:
         self.socket = socket
-        self.tmux("new-session", "-d", "-x", "160", "-y", "50", "env", "TERM=xterm-256color", "LC_ALL=C.UTF-8", *command)
+        self.tmux("new-session", "-d", "-x", "160", "-y", "50",
+                  "env", "TERM=xterm-256color", "LC_ALL=C.UTF-8", *command)
         self.process = self.tmux("display-message", "-p", "#{pane_pid}").strip()
 
     def tmux(self, *words: str) -> str:
@@ -54,13 +55,14 @@ def measure(window: Window, length_s: int, stats_s: float) -> None:
     for screen in "12345678":
         window.press(screen, "playing")
         share = window.share() - stats_s / length_s
-        print(f"  screen {screen}: {share:.1%} of a core more than stats", verdict(share < MAX_DRAWING_SHARE, "under 5%"))
+        print(f"  screen {screen}: {share:.1%} of a core more than stats",
+              verdict(share < MAX_DRAWING_SHARE, "under 5%"))
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("program")
-    parser.add_argument("--seconds", type=int, default=600, help="length of the recording, at 3.5 MB each (default: 600)")
+    parser.add_argument("--seconds", type=int, default=600, help="length, at 3.5 MB a second (default: 600)")
     arguments = parser.parse_args()
     print(f"{SCENARIO.name}, recorded for {arguments.seconds} s, watched at 160x50", flush=True)
     with tempfile.TemporaryDirectory(prefix="cunetmon-bench-") as folder:

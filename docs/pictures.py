@@ -26,7 +26,7 @@ AT_12_S = ["g", "12.1", "Enter", "=PAUSED"]
 PICTURES = {
     "overview": AT_12_S,
     "links": [*AT_12_S, "3"],
-    "waveform": [*AT_12_S, "5", "/", "error", "Enter", "Enter"],
+    "waveform": [*AT_12_S, "5", "/", *"=rz", "Enter", "Enter"],
     "values": [*AT_12_S, "8"],
 }
 

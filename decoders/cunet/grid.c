@@ -89,11 +89,10 @@ void cunet_grid_follow(struct cunet_grid *grid, const struct cunet_place *place,
     const int64_t lag_ns = time_ns - grid->start_ns[sa];
     grid->start_ns[sa] = time_ns;
     if (!cunet_grid_exact(grid, place, time_ns)) {
-        /* A call packet can fall near a frame by chance, but not twice at the same place in the cycle. */
-        const double cycles = (double)lag_ns / (grid->frame_ns * grid->frames);
-        if (!addressed && fabs(cycles - round(cycles)) * grid->frame_ns * grid->frames >
-                              EXACT_PULSES * grid->pulse_ns +
-                                  EXACT_DRIFT * fmin((double)lag_ns, 4 * (double)lag_ns / cycles))
+        /* A call packet can fall near a frame by chance, but not again a cycle later. */
+        const double cycle_ns = grid->frame_ns * grid->frames;
+        if (!addressed &&
+            fabs((double)lag_ns - cycle_ns) > EXACT_PULSES * grid->pulse_ns + EXACT_DRIFT * cycle_ns)
             return;
         /* A new station, or one that has moved. It must not drag the others' grid along. */
         grid->delay_ns[sa] = place->late_ns;

@@ -350,7 +350,7 @@ static bool discount_calls(struct table *table)
         losses += table->common[sa];
     const bool explained = losses <= LOSSES_A_CALL * (facts->evidence->intrusions + facts->calls);
     for (uint32_t sa = 0; sa < EVIDENCE_STATIONS && explained; sa++)
-        table->common[sa] = 0;
+        table->common[sa] = table->partial[sa] = 0;
     return explained;
 }
 

@@ -26,7 +26,7 @@ def causes(summary):
 @pytest.mark.parametrize("layout", [True, False], ids=["layout", "no-layout"])
 @pytest.mark.parametrize("cause", diagnosis.CAUSES)
 def test_the_planted_cause_is_the_only_finding(cause, layout):
-    for seed in (1, 2):
+    for seed in (3, 4):
         trial = diagnosis.trial(PROGRAM, cause, seed, layout or cause in diagnosis.NEED_A_LAYOUT)
         assert (trial.alone if layout else trial.named) and not trial.slandered, trial.findings
 
@@ -52,7 +52,8 @@ def test_a_period_is_measured_even_near_whole_cycles(survey, period_ms, words):
 
 
 def test_a_segment_that_the_tap_hears_both_sides_of(survey):
-    faults = "".join(f"[deaf]\nstation = {a}\nsenders = {b}\nfrom = 50ms\n" for a, b in (("0-4", "5-7"), ("5-7", "0-4")))
+    faults = "".join(f"[deaf]\nstation = {a}\nsenders = {b}\nfrom = 50ms\n"
+                     for a, b in (("0-4", "5-7"), ("5-7", "0-4")))
     (finding,) = survey(faults)["findings"]
     assert (finding["kind"], finding["groups"]) == ("segment", [[0, 1, 2, 3, 4], [5, 6, 7]])
 

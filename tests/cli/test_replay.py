@@ -126,6 +126,7 @@ def test_the_mouse_and_help(terminal, recording):
     terminal.wait_for(r"^Help .* 1-\d+ of")
     terminal.click(10, 10, 65)
     terminal.wait_for(r"^Help .* 4-\d+ of")
+    terminal.press("-l", "\x1b[99;7q")
     terminal.press(":")
     terminal.wait_for("needs a station")
 

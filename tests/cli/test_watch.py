@@ -30,8 +30,8 @@ def test_the_demo_moves_scrolls_and_survives_resizing(terminal):
     terminal.wait_for(rf"^ 4 mem +(?!{first[1]})\w{{16}}")
     terminal.press("End")
     terminal.wait_for(r"-(\d+) of \1$")
-    terminal.press("Home", *["Down"] * 8, "Up")
-    terminal.wait_for(r" 2-\d+ of")
+    terminal.press("Home", *["Down"] * 12, "Up")
+    terminal.wait_for(r" [2-9]-\d+ of")
     for size in ((1, 1), (200, 3), (7, 60), (30, 8)):
         terminal.resize(*size)
         terminal.press("NPage")

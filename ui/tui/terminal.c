@@ -64,7 +64,7 @@ bool terminal_open(struct terminal *terminal, struct error *error)
     noecho();
     curs_set(0);
     keypad(stdscr, TRUE);
-    /* PuTTY and tmux send these whatever TERM says, and their digits would choose a screen. */
+    /* PuTTY and tmux send these whatever TERM says. */
     define_key("\033[1~", KEY_HOME);
     define_key("\033[4~", KEY_END);
     nodelay(stdscr, TRUE);
@@ -88,9 +88,25 @@ bool terminal_wait(const struct terminal *terminal, int32_t limit_ms)
     return poll(&keys, 1, limit_ms) <= 0 || (keys.revents & (POLLHUP | POLLERR | POLLNVAL)) == 0;
 }
 
+/* After Esc. The rest of a sequence that curses does not know must not pass for keys. */
+static bool swallow_sequence(void)
+{
+    int key = getch();
+    if (key != '[') {
+        if (key != ERR)
+            ungetch(key);
+        return false;
+    }
+    while (key != ERR && (key == '[' || key < '@'))
+        key = getch();
+    return true;
+}
+
 int terminal_key(void)
 {
-    const int key = getch();
+    int key = getch();
+    while (key == '\033' && swallow_sequence())
+        key = getch();
     if (key == KEY_ENTER || key == '\r')
         return '\n';
     return key == '\b' || key == 0x7f ? KEY_BACKSPACE : key;
