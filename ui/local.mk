@@ -9,15 +9,19 @@ cunetmon_SOURCES += \
 	ui/cli/info.c \
 	ui/cli/interrupt.c ui/cli/interrupt.h \
 	ui/cli/learn.c \
+	ui/cli/limits.c ui/cli/limits.h \
 	ui/cli/main.c \
 	ui/cli/option.c ui/cli/option.h \
 	ui/cli/print.c ui/cli/print.h \
 	ui/cli/record.c \
 	ui/cli/progress.c ui/cli/progress.h \
+	ui/cli/reports.c ui/cli/reports.h \
+	ui/cli/reports_settings.c \
 	ui/cli/sim.c \
 	ui/cli/source.c ui/cli/source.h \
 	ui/cli/stats.c \
 	ui/cli/suggest.c ui/cli/suggest.h \
+	ui/cli/survey.c ui/cli/survey.h \
 	ui/cli/timing.c \
 	ui/cli/watch.c \
 	ui/report/comparison.c ui/report/comparison.h \
@@ -37,6 +41,8 @@ cunetmon_SOURCES += \
 	ui/report/layout_text.c ui/report/layout_text.h \
 	ui/report/measures.c ui/report/measures.h \
 	ui/report/measures_output.c \
+	ui/report/metrics.c ui/report/metrics.h \
+	ui/report/interval_rows.c ui/report/interval_rows.h \
 	ui/report/names.c ui/report/names.h \
 	ui/report/quality.c ui/report/quality.h \
 	ui/report/raw_frames.c ui/report/raw_frames.h \

@@ -33,3 +33,11 @@ bool error_append(struct error *error, const char *format, ...)
     va_end(arguments);
     return false;
 }
+
+void error_add(struct error *error, const struct error *later)
+{
+    if (error->kind == ERROR_NONE)
+        *error = *later;
+    else if (later->kind != ERROR_NONE)
+        error_append(error, "\n%s", later->message);
+}

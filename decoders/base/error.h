@@ -23,4 +23,7 @@ bool error_set(struct error *error, enum error_kind kind, const char *format, ..
 bool error_prefix(struct error *error, const char *format, ...) __attribute__((format(printf, 2, 3)));
 bool error_append(struct error *error, const char *format, ...) __attribute__((format(printf, 2, 3)));
 
+/* For work that goes on after a failure: the first keeps its kind, and later ones add their messages. */
+void error_add(struct error *error, const struct error *later);
+
 #endif

@@ -30,6 +30,25 @@ void line_measure_add(struct line_measure *measure, const struct line_burst *bur
         bits_test(burst->pulses, 0) + bits_test(burst->pulses, burst->pulse_count - 1U) - 1;
 }
 
+void line_measure_remove(struct line_measure *sum, const struct line_measure *earlier)
+{
+    struct line_measure rest = *sum;
+    if (sum->timed < earlier->timed || sum->pulses < earlier->pulses)
+        return;
+    rest.timed -= earlier->timed;
+    rest.pulses -= earlier->pulses;
+    rest.extra_highs -= earlier->extra_highs;
+    for (uint32_t i = 0; i < 2; i++) {
+        rest.length[i] -= earlier->length[i];
+        for (uint32_t row = 0; row < LINE_WIDTH_BINS; row++) {
+            if (rest.widths[row][i] < earlier->widths[row][i])
+                return;
+            rest.widths[row][i] -= earlier->widths[row][i];
+        }
+    }
+    *sum = rest;
+}
+
 void line_measure_merge(struct line_measure *sum, const struct line_measure *part)
 {
     for (uint32_t row = 0; row < LINE_WIDTH_BINS; row++) {

@@ -77,17 +77,48 @@ static void release(struct output *output)
     g_free(output);
 }
 
-struct output *output_open(const char *path, struct error *error)
+static struct output *start(const char *path, bool direct, struct error *error)
 {
     const bool standard = strcmp(path, "-") == 0;
     struct output *output = g_new0(struct output, 1);
     output->name = g_strdup(standard ? "standard output" : path);
-    output->fd = standard ? dup(STDOUT_FILENO) : open_path(output, path);
+    output->fd = standard ? dup(STDOUT_FILENO)
+                 : direct ? open(path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666)
+                          : open_path(output, path);
     if (output->fd >= 0)
         return output;
     output_fail(output->name, error);
     release(output);
     return NULL;
+}
+
+struct output *output_open(const char *path, struct error *error)
+{
+    return start(path, false, error);
+}
+
+struct output *output_open_direct(const char *path, struct error *error)
+{
+    return start(path, true, error);
+}
+
+bool output_check(const char *path, struct error *error)
+{
+    struct stat status;
+    /* Opening and closing a pipe would end its reader. */
+    if (stat(path, &status) == 0 && S_ISFIFO(status.st_mode))
+        return access(path, W_OK) == 0 || output_fail(path, error);
+    struct output *const output = output_open(path, error);
+    const bool opened = output != NULL;
+    output_abandon(output);
+    return opened;
+}
+
+void output_share(struct output *output)
+{
+    struct stat status;
+    if (output->temporary != NULL && fstat(output->fd, &status) == 0)
+        fchmod(output->fd, (status.st_mode & 0777) | 0444);
 }
 
 bool output_write(struct output *output, const void *bytes, size_t size, struct error *error)

@@ -12,6 +12,12 @@
 struct output;
 
 struct output *output_open(const char *path, struct error *error);
+/* For a log that is read while it grows: the file is emptied now, and written in place. */
+struct output *output_open_direct(const char *path, struct error *error);
+/* Fails as output_open() would, but leaves the path as it is. */
+bool output_check(const char *path, struct error *error);
+/* Lets every user read the finished file, whatever the umask. */
+void output_share(struct output *output);
 /* Unbuffered: give it large pieces. */
 bool output_write(struct output *output, const void *bytes, size_t size, struct error *error);
 /* Both free the output. */

@@ -9,6 +9,7 @@
 
 /* A signal handler can reach nothing but a global. */
 static atomic_long requested_s;
+static atomic_bool report_wanted;
 
 static void on_signal(int number)
 {
@@ -35,4 +36,20 @@ void interrupt_catch(void)
 bool interrupt_requested(void)
 {
     return requested_s != 0;
+}
+
+static void on_report(int number)
+{
+    (void)number;
+    report_wanted = true;
+}
+
+void interrupt_catch_report(void)
+{
+    sigaction(SIGUSR1, &(struct sigaction){.sa_handler = on_report, .sa_flags = SA_RESTART}, NULL);
+}
+
+bool interrupt_take_report(void)
+{
+    return atomic_exchange(&report_wanted, false);
 }

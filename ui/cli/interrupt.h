@@ -9,4 +9,9 @@ void interrupt_catch(void);
 
 bool interrupt_requested(void);
 
+/* SIGUSR1 asks for an interim report. It is caught from the program's start, so that it never kills. */
+void interrupt_catch_report(void);
+/* True once for each time that it came. */
+bool interrupt_take_report(void);
+
 #endif

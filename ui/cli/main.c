@@ -3,6 +3,7 @@
 
 #include "ui/cli/arguments.h"
 #include "ui/cli/help.h"
+#include "ui/cli/interrupt.h"
 #include "ui/cli/print.h"
 
 #include <locale.h>
@@ -20,6 +21,7 @@ static bool run(const struct arguments *arguments, struct error *error)
 
 int main(int argc, char **argv)
 {
+    interrupt_catch_report();
     /* Characters follow the locale. Numbers do not, because scripts read them. */
     (void)setlocale(LC_CTYPE, "");
     /* A closed pipe or a file size limit then shows as a failed write, and the command ends in order. */

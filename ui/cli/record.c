@@ -1,6 +1,6 @@
 /* `cunetmon record`, and the options with which other commands record too. */
 #include "ui/cli/command.h"
-#include "ui/cli/source.h"
+#include "ui/cli/survey.h"
 
 #include "decoders/base/units.h"
 
@@ -52,7 +52,7 @@ static bool run(void *context, const char *const *operands, struct error *error)
     if (settings->monitor.record.path == NULL)
         return error_set(error, ERROR_INPUT,
                          "record needs -o FILE, as in: cunetmon record capture.sr -o site.pcapng");
-    return source_summarise(settings, false, error);
+    return survey_run(&(struct survey_settings){.source = *settings}, error);
 }
 
 const struct command command_record = {

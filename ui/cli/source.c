@@ -7,7 +7,6 @@
 #include "ui/cli/progress.h"
 #include "ui/console/console.h"
 #include "ui/report/names.h"
-#include "ui/report/summary.h"
 
 #include <unistd.h>
 
@@ -195,51 +194,4 @@ bool source_finish(struct monitor *monitor, enum monitor_status status, struct e
     const bool failed = status == MONITOR_FAILED;
     progress_clear();
     return monitor_finish(monitor, failed ? &later : error) && !failed;
-}
-
-/* Standard output may be taken by the recording. */
-static bool print_summary(const struct summary *summary, const struct source_settings *settings, bool json,
-                          struct error *error)
-{
-    if (g_strcmp0(settings->monitor.record.path, "-") == 0)
-        return true;
-    return json ? print_json(summary_json(summary), error) : print_text(summary_text(summary), error);
-}
-
-static bool summarise(struct monitor *monitor, const struct source_settings *settings, bool json,
-                      struct error *error)
-{
-    enum monitor_status status = source_command(monitor, settings, error) ? MONITOR_MORE : MONITOR_FAILED;
-    while (status == MONITOR_MORE && !interrupt_requested())
-        status = source_step(monitor, settings, INT64_MAX, error);
-    const bool finished = source_finish(monitor, status, error);
-    const struct summary summary = {
-        .state = monitor_state(monitor),
-        .ending = status == MONITOR_MORE                                   ? SUMMARY_INTERRUPTED
-                  : status == MONITOR_FAILED && error->kind != ERROR_CHECK ? SUMMARY_FAILED
-                                                                           : SUMMARY_COMPLETE,
-    };
-    if (finished)
-        return print_summary(&summary, settings, json, error);
-
-    if (error->kind != ERROR_INPUT) {
-        struct error unwritten;
-        if (!print_summary(&summary, settings, json, &unwritten) && unwritten.kind != ERROR_NONE)
-            error_append(error, "\n%s", unwritten.message);
-    } else if (summary.state->bursts > 0) {
-        error_append(error, " No summary is written, because only the first %s could be read. %s",
-                     units_duration((double)summary.state->now_ns).text,
-                     "A shorter --duration gives one for the sound part.");
-    }
-    return false;
-}
-
-bool source_summarise(const struct source_settings *settings, bool json, struct error *error)
-{
-    struct monitor *const monitor = source_open(settings, error);
-    if (monitor == NULL)
-        return false;
-    const bool done = summarise(monitor, settings, json, error);
-    monitor_close(monitor);
-    return done;
 }

@@ -1,4 +1,4 @@
-/* What the commands that read a SOURCE share: its options, opening it, and running it to a summary. */
+/* What the commands that read a SOURCE share: its options, opening it, and stepping through it. */
 #ifndef CLI_SOURCE_H
 #define CLI_SOURCE_H
 
@@ -35,8 +35,5 @@ enum monitor_status source_step(struct monitor *monitor, const struct source_set
  * Finishes a run whose last step gave `status`. If that step failed, its error stays and this fails too.
  */
 bool source_finish(struct monitor *monitor, enum monitor_status status, struct error *error);
-
-/* Decodes flat out, to the end or an interrupt, and prints the summary. */
-bool source_summarise(const struct source_settings *settings, bool json, struct error *error);
 
 #endif

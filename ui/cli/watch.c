@@ -3,7 +3,7 @@
 #include "ui/cli/command.h"
 #include "ui/cli/interrupt.h"
 #include "ui/cli/print.h"
-#include "ui/cli/source.h"
+#include "ui/cli/survey.h"
 #include "ui/tui/terminal.h"
 #include "ui/tui/tui.h"
 
@@ -50,7 +50,8 @@ static bool run_watch(void *context, const char *const *operands, struct error *
 {
     struct source_settings *const settings = context;
     settings->monitor.source = operands[0];
-    return terminal_available() ? show(settings, error) : source_summarise(settings, false, error);
+    return terminal_available() ? show(settings, error)
+                                : survey_run(&(struct survey_settings){.source = *settings}, error);
 }
 
 static bool run_demo(void *settings, const char *const *operands, struct error *error)

@@ -15,6 +15,10 @@ const struct measure_kind measure_kinds[MEASURES] = {
     [MEASURE_LONGEST_RUN] = {"longest_run", true},
     [MEASURE_LCARE] = {"lcare", true},
     [MEASURE_MCARE] = {"mcare", true},
+    [MEASURE_GOOD] = {"good", true},
+    [MEASURE_RZ] = {"rz", true},
+    [MEASURE_FORMAT] = {"format", true},
+    [MEASURE_CRC] = {"crc", true},
     [MEASURE_JITTER] = {"jitter_ns", false},
     [MEASURE_DUTY] = {"duty_ns", false},
     [MEASURE_MARGIN] = {"margin_ns", false},
@@ -55,6 +59,13 @@ static void take_signal(const struct line_measure *signal, const struct line_con
     }
 }
 
+/* NULL where it is not measured. */
+static const struct line_measure *signal_of(const struct monitor_state *state, int32_t sa)
+{
+    return sa != MEASURES_BUS && state->line_found && state->network != NULL ? &state->network->signals[sa]
+                                                                             : NULL;
+}
+
 static void take_cunet(const struct monitor_state *state, int32_t sa, double *of)
 {
     const struct cunet_network *const network = state->network;
@@ -72,7 +83,10 @@ static void take_cunet(const struct monitor_state *state, int32_t sa, double *of
     }
     if (!state->line_found)
         return;
-    take_signal(&network->signals[sa], &state->line, of);
+    of[MEASURE_GOOD] = (double)station->packets[PACKET_GOOD];
+    of[MEASURE_RZ] = (double)station->packets[PACKET_RZ];
+    of[MEASURE_FORMAT] = (double)station->packets[PACKET_FORMAT];
+    of[MEASURE_CRC] = stations_can_know(state, ROLE_CRC) ? (double)station->packets[PACKET_CRC] : NAN;
     if (station->packets[PACKET_GOOD] > 0)
         of[MEASURE_DELAY] = fmax(station->delay_ns, 0);
 }
@@ -88,7 +102,7 @@ static void take_turns(const struct evidence *evidence, uint64_t stations, doubl
     }
 }
 
-void measures_set_rates(struct measures *measures)
+static void set_rates(struct measures *measures)
 {
     double *const of = measures->of;
     of[MEASURE_RATE] = of[MEASURE_RATE_LOW] = of[MEASURE_RATE_HIGH] = NAN;
@@ -102,7 +116,7 @@ void measures_set_rates(struct measures *measures)
     of[MEASURE_RATE_HIGH] = bounds.high;
 }
 
-struct measures measures_take(const struct monitor_state *state, int32_t sa)
+static struct measures take_counts(const struct monitor_state *state, int32_t sa)
 {
     const struct evidence *const evidence = monitor_evidence(state);
     struct measures measures;
@@ -112,6 +126,36 @@ struct measures measures_take(const struct monitor_state *state, int32_t sa)
         take_turns(evidence, sa == MEASURES_BUS ? UINT64_MAX : bits_one((uint32_t)sa), measures.of);
     if (state->network != NULL)
         take_cunet(state, sa, measures.of);
-    measures_set_rates(&measures);
+    return measures;
+}
+
+struct measures measures_take(const struct monitor_state *state, int32_t sa)
+{
+    struct measures measures = take_counts(state, sa);
+    const struct line_measure *const signal = signal_of(state, sa);
+    if (signal != NULL)
+        take_signal(signal, &state->line, measures.of);
+    set_rates(&measures);
+    return measures;
+}
+
+struct measures measures_since(const struct monitor_state *state, uint32_t sa, struct measures_mark *mark)
+{
+    struct measures measures = take_counts(state, (int32_t)sa);
+    const struct line_measure *const signal = signal_of(state, (int32_t)sa);
+    for (enum measure measure = 0; measure < MEASURES; measure++) {
+        const double total = measures.of[measure];
+        if (!measure_kinds[measure].count || measure == MEASURE_LONGEST_RUN || isnan(total))
+            continue;
+        measures.of[measure] = fmax(total - mark->totals.of[measure], 0);
+        mark->totals.of[measure] = total;
+    }
+    if (signal != NULL) {
+        struct line_measure part = *signal;
+        line_measure_remove(&part, &mark->signal);
+        take_signal(&part, &state->line, measures.of);
+        mark->signal = *signal;
+    }
+    set_rates(&measures);
     return measures;
 }

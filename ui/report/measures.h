@@ -18,6 +18,10 @@ enum measure {
     MEASURE_LONGEST_RUN,
     MEASURE_LCARE,
     MEASURE_MCARE,
+    MEASURE_GOOD,
+    MEASURE_RZ,
+    MEASURE_FORMAT,
+    MEASURE_CRC,
     MEASURE_JITTER,
     MEASURE_DUTY,
     MEASURE_MARGIN,
@@ -44,10 +48,17 @@ uint64_t measures_stations(const struct monitor_state *state);
 double measures_resolution_ns(const struct monitor_state *state);
 double measures_member(const struct monitor_state *state, uint32_t sa);
 
-/* The bus has the counts and rates alone. */
+/* The bus has those up to MEASURE_MCARE. */
 struct measures measures_take(const struct monitor_state *state, int32_t sa);
-/* Works out the rate and its bounds from the turns and the errors. */
-void measures_set_rates(struct measures *measures);
+
+/* Where a station stood at some time. Starts as all 0. */
+struct measures_mark {
+    struct measures totals;
+    struct line_measure signal;
+};
+
+/* A station's figures since the mark, which moves to now. The longest run and the delay go by no mark. */
+struct measures measures_since(const struct monitor_state *state, uint32_t sa, struct measures_mark *mark);
 
 /* Adds a station's name and figures, or the bus's with `resolution_ns` and `over_time`. */
 void measures_put_json(json_t *object, const struct monitor_state *state, int32_t sa);

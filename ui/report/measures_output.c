@@ -45,7 +45,7 @@ void measures_put_json(json_t *object, const struct monitor_state *state, int32_
     if (sa != MEASURES_BUS)
         json_put(object, "name", json_text(map_station_name(state->map, (uint32_t)sa)));
     for (enum measure measure = 0; measure < (sa != MEASURES_BUS ? MEASURES : MEASURE_LCARE); measure++)
-        if (measure != MEASURE_LCARE && measure != MEASURE_MCARE)
+        if (json_object_get(object, measure_kinds[measure].key) == NULL)
             json_put(object, measure_kinds[measure].key,
                      number_json(measures.of[measure], measure_kinds[measure].count));
     if (sa != MEASURES_BUS)

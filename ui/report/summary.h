@@ -11,6 +11,7 @@ enum summary_ending {
     SUMMARY_COMPLETE, /* the source or the duration was over */
     SUMMARY_INTERRUPTED,
     SUMMARY_FAILED,
+    SUMMARY_INTERIM, /* the run goes on */
 };
 
 struct summary {

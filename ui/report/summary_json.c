@@ -159,8 +159,10 @@ static json_t *chip_json(const struct monitor_state *state)
 
 json_t *summary_json(const struct summary *summary)
 {
-    static const char *const endings[] = {
-        [SUMMARY_COMPLETE] = "complete", [SUMMARY_INTERRUPTED] = "interrupted", [SUMMARY_FAILED] = "failed"};
+    static const char *const endings[] = {[SUMMARY_COMPLETE] = "complete",
+                                          [SUMMARY_INTERRUPTED] = "interrupted",
+                                          [SUMMARY_FAILED] = "failed",
+                                          [SUMMARY_INTERIM] = "interim"};
     const struct monitor_state *const state = summary->state;
     json_t *const object = json_object();
     json_put(object, "bus", json_text(names_bus[state->bus]));

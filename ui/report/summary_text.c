@@ -35,7 +35,8 @@ static void add_signal(GString *out, const struct summary *summary)
 {
     static const char *const endings[] = {[SUMMARY_COMPLETE] = "",
                                           [SUMMARY_INTERRUPTED] = ", until interrupted",
-                                          [SUMMARY_FAILED] = ", until the source failed"};
+                                          [SUMMARY_FAILED] = ", until the source failed",
+                                          [SUMMARY_INTERIM] = " so far"};
     const struct monitor_state *const state = summary->state;
     const struct capture_info *const source = state->source;
     const bool sampled = monitor_sample_hz(state) > 0;
