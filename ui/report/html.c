@@ -4,13 +4,14 @@
 #include "config.h"
 #include "decoders/base/bits.h"
 #include "decoders/base/units.h"
-#include "decoders/survey/statistics.h"
 #include "ui/report/findings.h"
 #include "ui/report/html_parts.h"
+#include "ui/report/measures.h"
 #include "ui/report/names.h"
 #include "ui/report/stations.h"
 
 #include <inttypes.h>
+#include <math.h>
 
 /* One row of a list. All of it is escaped. */
 G_GNUC_PRINTF(3, 4) static void add_term(GString *out, const char *term, const char *format, ...)
@@ -67,38 +68,30 @@ static void add_verdict(GString *out, const struct summary *summary, const struc
                            summary->ending == SUMMARY_FAILED ? ", after which the source failed" : "");
 }
 
-static void add_tile(GString *out, const char *title, uint64_t count, bool known)
+static void add_tile(GString *out, const char *title, double count)
 {
     g_string_append_printf(out, "<div><span>%s</span><b>", title);
-    if (known)
-        html_count(out, count);
-    g_string_append(out, known ? "</b></div>\n" : "unknown</b></div>\n");
+    if (!isnan(count))
+        html_count(out, (uint64_t)count);
+    g_string_append(out, isnan(count) ? "unknown</b></div>\n" : "</b></div>\n");
 }
 
 static void add_tiles(GString *out, const struct monitor_state *state)
 {
-    const struct evidence *const evidence = monitor_evidence(state);
-    if (evidence == NULL)
-        return;
-    const struct trend_counts totals = monitor_totals(state);
-    uint64_t turns = 0;
-    uint64_t errors = 0;
-    for (uint32_t sa = 0; sa < EVIDENCE_STATIONS; sa++) {
-        turns += evidence->stations[sa].turns;
-        errors += evidence->stations[sa].errors;
-    }
+    const struct measures bus = measures_take(state, MEASURES_BUS);
+    const bool lossy = bus.of[MEASURE_ERRORS] > 0;
     g_string_append(out, "<div class=\"tiles\">\n");
-    add_tile(out, "Addresses heard", bits_count(evidence->ever), true);
-    add_tile(out, "Packets", turns, turns > 0);
-    add_tile(out, "Lost", errors, turns > 0);
-    if (turns > 0) {
-        g_string_append(out, errors > 0 ? "<div><span>Error rate</span><b>"
-                                        : "<div><span>Error rate, 95% bound</span><b>under ");
-        html_rate(out, errors > 0 ? (double)errors / (double)turns : statistics_rate_bounds(0, turns).high);
+    add_tile(out, "Addresses heard", bits_count(monitor_evidence(state)->ever));
+    add_tile(out, "Packets", bus.of[MEASURE_TURNS]);
+    add_tile(out, "Lost at the tap", bus.of[MEASURE_ERRORS]);
+    if (!isnan(bus.of[MEASURE_RATE])) {
+        g_string_append(out, lossy ? "<div><span>Error rate</span><b>"
+                                   : "<div><span>Error rate, 95% bound</span><b>under ");
+        html_rate(out, bus.of[lossy ? MEASURE_RATE : MEASURE_RATE_HIGH]);
         g_string_append(out, "</b></div>\n");
     }
-    add_tile(out, "LCARE", totals.of[TREND_LCARE], stations_care_source(state) != NULL);
-    add_tile(out, "MCARE", totals.of[TREND_MCARE], stations_care_source(state) != NULL);
+    add_tile(out, "LCARE", bus.of[MEASURE_LCARE]);
+    add_tile(out, "MCARE", bus.of[MEASURE_MCARE]);
     g_string_append(out, "</div>\n");
 }
 
@@ -106,6 +99,7 @@ static void add_findings(GString *out, const struct monitor_state *state, const 
 {
     if (diagnosis->count == 0)
         return;
+    bool counted = false;
     g_string_append(out, "<section id=\"findings\"><h2>Findings</h2>\n");
     for (uint32_t i = 0; i < diagnosis->count; i++) {
         const struct findings_words words = findings_describe(state, &diagnosis->findings[i]);
@@ -116,7 +110,11 @@ static void add_findings(GString *out, const struct monitor_state *state, const 
         add_term(out, "Evidence", "%s", words.evidence);
         add_term(out, "Next", "%s", words.check);
         g_string_append(out, "</dl></article>\n");
+        counted |= diagnosis->findings[i].chances > 0;
     }
+    if (counted && stations_know_losses(state))
+        g_string_append(out, "<p class=\"note\">In the evidence, a packet can count once for each of its "
+                             "receivers. The station table counts it once, at the tap.</p>");
     g_string_append(out, "</section>\n");
 }
 

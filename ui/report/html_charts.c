@@ -3,6 +3,7 @@
 
 #include "decoders/base/bits.h"
 #include "decoders/base/units.h"
+#include "ui/report/measures.h"
 #include "ui/report/quality.h"
 
 #include <math.h>
@@ -289,7 +290,7 @@ static uint64_t weakest_stations(const struct monitor_state *state)
 {
     double margins[CUNET_STATIONS] = {0};
     uint64_t measured = 0;
-    for (uint64_t rest = state->network != NULL ? state->network->seen : 0; rest != 0;) {
+    for (uint64_t rest = measures_stations(state); rest != 0;) {
         const uint32_t sa = bits_pop(&rest);
         struct line_measure measure;
         quality_measure(state, (int32_t)sa, &measure);
@@ -324,7 +325,7 @@ void html_pulses(GString *out, const struct monitor_state *state)
     g_string_append(out,
                     "</div>\n<p class=\"note\">Counts are on a logarithmic scale, so that rare widths show. "
                     "Shaded widths lie outside the published limits. A bar is red if it is outside by more "
-                    "than the analyser can resolve, and grey for a longer run, as in a start pattern.");
+                    "than the analyser can resolve, and grey for a run too long to be a pulse.");
     if (shown != 0 && bits_count(state->network->seen) > MOST_HISTOGRAMS)
         g_string_append_printf(out, " The %u stations with the least margin are shown.", bits_count(shown));
     g_string_append(out, "</p></section>\n");

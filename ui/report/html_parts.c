@@ -78,7 +78,7 @@ const char html_style[] =
     "tr.blamed{background:#fdeeec}.alarm{color:#b42318;font-weight:600}\n"
     "tr,article,figure,li,.whole{break-inside:avoid}\n"
     "figure{margin:.5em 0}figcaption{font-size:.9em;font-weight:600}\n"
-    "figcaption span{font-weight:400;color:#55616e}\n"
+    "figcaption span{white-space:nowrap;font-weight:400;color:#55616e}\n"
     ".small{display:grid;grid-template-columns:repeat(3,1fr);gap:0 14px}.small figure{align-self:end}\n"
     "svg{display:block;width:100%;height:auto;font-size:11px}svg text{fill:#55616e}\n"
     ".middle{text-anchor:middle}.end{text-anchor:end}svg .light{fill:#fff}svg .dark{fill:#1c2530}\n"

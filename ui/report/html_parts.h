@@ -2,9 +2,7 @@
 #ifndef REPORT_HTML_PARTS_H
 #define REPORT_HTML_PARTS_H
 
-#include "src/monitor/monitor.h"
-
-#include <glib.h>
+#include "ui/report/measures.h"
 
 /* The only way for text from a user, a file or the bus to enter the page. NULL gives nothing. */
 void html_text(GString *out, const char *text);
@@ -18,7 +16,7 @@ void html_station(GString *out, const struct monitor_state *state, uint32_t sa);
 /* The stations to list. */
 static inline uint64_t html_listed(const struct monitor_state *state)
 {
-    return state->network != NULL ? state->network->seen | state->expected : 0;
+    return measures_stations(state) | state->expected;
 }
 
 /* Each adds one section, or says there why this source cannot fill it. */

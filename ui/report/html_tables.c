@@ -3,8 +3,10 @@
 
 #include "decoders/base/bits.h"
 #include "decoders/base/units.h"
-#include "decoders/survey/statistics.h"
+#include "ui/report/measures.h"
 #include "ui/report/quality.h"
+
+#include <math.h>
 
 static void add_cell(GString *out, struct stations_cell cell)
 {
@@ -13,12 +15,13 @@ static void add_cell(GString *out, struct stations_cell cell)
     g_string_append(out, "</td>");
 }
 
-static void add_count(GString *out, uint64_t count, bool known, bool fault)
+/* NAN is unknown. */
+static void add_count(GString *out, double count, bool fault)
 {
-    g_string_append(out, known && fault && count > 0 ? "<td class=\"alarm\">" : "<td>");
-    if (known)
-        html_count(out, count);
-    g_string_append(out, known ? "</td>" : "?</td>");
+    g_string_append(out, fault && count > 0 ? "<td class=\"alarm\">" : "<td>");
+    if (!isnan(count))
+        html_count(out, (uint64_t)count);
+    g_string_append(out, isnan(count) ? "?</td>" : "</td>");
 }
 
 static void open_table(GString *out, const struct monitor_state *state, const char *titles)
@@ -39,37 +42,39 @@ static void open_row(GString *out, const struct monitor_state *state, int32_t sa
     g_string_append(out, "</td>");
 }
 
-static void add_errors(GString *out, const struct evidence_station *station)
+static void add_errors(GString *out, const double *of)
 {
-    const struct statistics_bounds bounds = statistics_rate_bounds(station->errors, station->turns);
-    add_count(out, station->turns, true, false);
-    add_count(out, station->errors, true, true);
-    if (station->turns == 0) {
+    add_count(out, of[MEASURE_TURNS], false);
+    add_count(out, of[MEASURE_ERRORS], true);
+    if (isnan(of[MEASURE_RATE])) {
         g_string_append(out, "<td>?</td><td>?</td><td>?</td>");
         return;
     }
-    g_string_append(out, "<td>");
-    html_rate(out, (double)station->errors / (double)station->turns);
-    g_string_append(out, "</td><td>");
-    html_rate(out, bounds.low);
-    g_string_append(out, " – ");
-    html_rate(out, bounds.high);
-    g_string_append(out, "</td>");
-    add_count(out, station->longest_run, true, false);
+    html_rate(g_string_append(out, "<td>"), of[MEASURE_RATE]);
+    html_rate(g_string_append(out, "</td><td>"), of[MEASURE_RATE_LOW]);
+    html_rate(g_string_append(out, " – "), of[MEASURE_RATE_HIGH]);
+    add_count(g_string_append(out, "</td>"), of[MEASURE_LONGEST_RUN], false);
 }
 
-/* The type, membership and care counts. */
-static void add_standing(GString *out, const struct monitor_state *state, uint32_t sa)
+static const char *station_type(const struct monitor_state *state, uint32_t sa)
 {
-    const struct cunet_network *const network = state->network;
-    const struct cunet_station *const station = &network->stations[sa];
-    const char *const type = cunet_station_type_name(station->type);
-    add_count(out, station->lcare, bits_has(network->care_known, sa), false);
-    add_count(out, station->mcare, bits_has(network->care_known, sa), false);
-    g_string_append_printf(out, "<td>%s</td>%s", type != NULL ? type : "?",
-                           !stations_know_members(state)    ? "<td>?</td>"
-                           : bits_has(network->members, sa) ? "<td>yes</td>"
-                                                            : "<td class=\"alarm\">no</td>");
+    const char *const type = cunet_station_type_name(state->network->stations[sa].type);
+    return type != NULL ? type : "?";
+}
+
+static void add_station(GString *out, const struct monitor_state *state, uint32_t sa)
+{
+    const struct measures measures = measures_take(state, (int32_t)sa);
+    const double member = measures_member(state, sa);
+    if (state->tapped)
+        add_errors(out, measures.of);
+    add_count(out, (double)monitor_evidence(state)->stations[sa].outages, true);
+    add_count(out, measures.of[MEASURE_LCARE], false);
+    add_count(out, measures.of[MEASURE_MCARE], false);
+    g_string_append_printf(out, "<td>%s</td>%s</tr>\n", station_type(state, sa),
+                           isnan(member) ? "<td>?</td>"
+                           : member > 0  ? "<td>yes</td>"
+                                         : "<td class=\"alarm\">no</td>");
 }
 
 static uint64_t blamed_stations(const struct monitor_state *state)
@@ -86,8 +91,7 @@ static uint64_t blamed_stations(const struct monitor_state *state)
 
 void html_station_table(GString *out, const struct monitor_state *state)
 {
-    const struct evidence *const evidence = monitor_evidence(state);
-    if (evidence == NULL || html_listed(state) == 0)
+    if (monitor_evidence(state) == NULL || html_listed(state) == 0)
         return;
     const uint64_t blamed = blamed_stations(state);
     g_string_append(out, "<section id=\"stations\"><h2>Stations</h2>\n");
@@ -98,11 +102,7 @@ void html_station_table(GString *out, const struct monitor_state *state)
     for (uint64_t rest = html_listed(state); rest != 0;) {
         const uint32_t sa = bits_pop(&rest);
         open_row(out, state, (int32_t)sa, bits_has(blamed, sa));
-        if (state->tapped)
-            add_errors(out, &evidence->stations[sa]);
-        add_count(out, evidence->stations[sa].outages, true, true);
-        add_standing(out, state, sa);
-        g_string_append(out, "</tr>\n");
+        add_station(out, state, sa);
     }
     g_string_append_printf(
         out,
@@ -119,8 +119,10 @@ static void add_quality(GString *out, const struct monitor_state *state, int32_t
     struct stations_cell row[QUALITY_COLUMNS];
     quality_row(state, sa, row);
     open_row(out, state, sa, false);
-    for (uint32_t column = QUALITY_MARGIN; column < QUALITY_COLUMNS; column++)
+    for (uint32_t column = QUALITY_MARGIN; column < QUALITY_PULSES; column++)
         add_cell(out, row[column]);
+    add_count(out, row[QUALITY_PULSES].value, false);
+    add_count(out, row[QUALITY_OUTSIDE].value, true);
     g_string_append(out, "</tr>\n");
 }
 
@@ -134,7 +136,7 @@ void html_signal_table(GString *out, const struct monitor_state *state)
         "<th>Margin<br>ns</th><th>Grade</th><th>Jitter<br>ns RMS</th><th>Duty<br>ns</th><th>Delay<br>ns"
         "</th><th>Clock<br>ppm</th><th>±<br>ppm</th><th>Pulses</th><th>Outside limits</th>");
     add_quality(out, state, QUALITY_WHOLE_LINE);
-    for (uint64_t rest = state->network != NULL ? state->network->seen : 0; rest != 0;)
+    for (uint64_t rest = measures_stations(state); rest != 0;)
         add_quality(out, state, (int32_t)bits_pop(&rest));
     g_string_append_printf(
         out,
