@@ -154,10 +154,10 @@ def test_signals_write_the_reports(cunetmon, tmp_path, last):
 
 
 def test_sigusr1_does_not_kill_while_the_source_is_opened(cunetmon, tmp_path):
-    pipe, capture = tmp_path / "pipe.vcd", tmp_path / "site.vcd"
+    pipe, capture = tmp_path / "pipe", tmp_path / "site.bin"
     cunetmon("sim", "demo", "--duration", "20ms", "-o", capture)
     os.mkfifo(pipe)
-    with subprocess.Popen([cunetmon.path, "stats", pipe], stdout=subprocess.PIPE) as process:
+    with subprocess.Popen([cunetmon.path, "stats", pipe, "--rate", "48M"], stdout=subprocess.PIPE) as process:
         with pipe.open("wb") as writer:
             process.send_signal(signal.SIGUSR1)
             writer.write(capture.read_bytes())
