@@ -177,3 +177,12 @@ def test_the_unit_is_sound(cunetmon, tmp_path):
     unit.write_text(text.replace("/usr/local/bin/cunetmon", cunetmon.path).replace("/bin/kill", tool("true")))
     done = subprocess.run([tool("systemd-analyze"), "verify", unit], capture_output=True, text=True, check=False)
     assert done.returncode == 0 and unit.name not in done.stderr, done.stderr
+
+
+def test_compare_passes_over_interim_summaries(cunetmon, tmp_path):
+    early, final = cunetmon.stats("sim:demo", "--duration", "100ms"), cunetmon.stats(*DEMO)
+    path = tmp_path / "site.json"
+    path.write_text(json.dumps(final))
+    expected = cunetmon("compare", path, path).stdout
+    path.write_text(2 * json.dumps({**early, "ending": "interim"}, indent=2) + json.dumps(final))
+    assert cunetmon("compare", path, path).stdout == expected

@@ -155,6 +155,24 @@ static bool check(const json_t *summary, struct error *error)
     return check_counts(summary, error) && check_counts(json_object_get(summary, "packets"), error);
 }
 
+/* SIGUSR1 leaves interim summaries before the final one. They are blanked, so that line numbers hold. */
+static void blank_interim(char *text)
+{
+    for (;;) {
+        json_error_t problem;
+        json_t *const summary = json_loads(text, JSON_DISABLE_EOF_CHECK, &problem);
+        const bool interim = g_strcmp0(json_string_value(json_object_get(summary, "ending")), "interim") == 0;
+        json_decref(summary);
+        if (!interim)
+            return;
+        const char *const end = text + problem.position;
+        if (end[strspn(end, " \t\r\n")] == '\0')
+            return;
+        for (; text < end; text++)
+            *text = *text == '\n' ? '\n' : ' ';
+    }
+}
+
 json_t *saved_read(const char *path, struct error *error)
 {
     g_autofree char *text = text_read_file(path, error);
@@ -162,6 +180,7 @@ json_t *saved_read(const char *path, struct error *error)
         error_append(error, "; compare takes the summaries that 'cunetmon stats SOURCE --json' writes");
         return NULL;
     }
+    blank_interim(text);
     json_error_t problem;
     json_t *const summary = json_loads(text, JSON_REJECT_DUPLICATES, &problem);
     const char first = *g_strchug(text);
