@@ -14,7 +14,9 @@ MAIL = VECTORS / "mail-and-control.sr"
 
 def test_the_text_summary_agrees_with_the_json(cunetmon):
     text = cunetmon("stats", MAIL).stdout
-    rows = [line.split() for line in text.splitlines() if re.match(r" ?\d+ ", line)]
+    rows, measured = ([line.split() for line in part.splitlines() if re.match(r" ?\d+ ", line)]
+                      for part in text.split("\nSA Errors"))
+    assert [row[:2] for row in measured] == [[str(s["sa"]), str(s["errors"])] for s in cunetmon.stats(MAIL)["stations"]]
     assert rows == [
         [str(cell) for cell in (s["sa"], s["type"], s["data"], "yes" if s["member"] else "no", len(s["rfr"]),
                                 len(s["lfr"]), len(s["mfr"]), s["good"], s["rz"], s["format"], s["crc"],
