@@ -28,7 +28,9 @@ until = 220ms
 
 
 def results(summary):
-    return {key: value for key, value in summary.items() if key not in ORIGIN_KEYS}
+    """Without the stations' names, which come from the map and not from the recording."""
+    kept = {key: value for key, value in summary.items() if key not in ORIGIN_KEYS}
+    return {**kept, "stations": [{**station, "name": None} for station in summary.get("stations", [])]}
 
 
 def blocks(data):
