@@ -54,7 +54,8 @@ static void add_verdict(GString *out, const struct summary *summary, const struc
     const struct monitor_state *const state = summary->state;
     const struct trend_counts totals = monitor_totals(state);
     const bool heard = monitor_evidence(state) != NULL && monitor_evidence(state)->ever != 0;
-    const bool clean = heard && diagnosis->count == 0 && summary->ending != SUMMARY_FAILED &&
+    const bool counted = heard && stations_care_source(state) != NULL;
+    const bool clean = counted && diagnosis->count == 0 && summary->ending != SUMMARY_FAILED &&
                        totals.of[TREND_BAD] + totals.of[TREND_LCARE] == 0;
     const bool faulty = diagnosis->count > 0 && diagnosis->findings[0].kind != FINDING_TAP;
     g_string_append_printf(out, "<div id=\"verdict\" class=\"verdict%s\"><b>",
@@ -65,7 +66,9 @@ static void add_verdict(GString *out, const struct summary *summary, const struc
     g_string_append_printf(out, "</b><p>From %s of %s%s.</p></div>\n",
                            units_duration((double)state->now_ns).text,
                            state->tapped ? "traffic at one tap" : "one chip's view",
-                           summary->ending == SUMMARY_FAILED ? ", after which the source failed" : "");
+                           summary->ending == SUMMARY_FAILED    ? ", after which the source failed"
+                           : summary->ending == SUMMARY_INTERIM ? " so far: the survey is still running"
+                                                                : "");
 }
 
 static void add_tile(GString *out, const char *title, double count)
@@ -219,15 +222,16 @@ static void add_method(GString *out, const struct monitor_state *state)
 GString *html_report(const struct summary *summary)
 {
     const struct monitor_state *const state = summary->state;
-    g_autofree struct diagnosis *diagnosis = g_new0(struct diagnosis, 1);
     GString *const out = g_string_new(NULL);
     add_head(out, state);
     if (monitor_evidence(state) != NULL) {
+        struct diagnosis *const diagnosis = g_new(struct diagnosis, 1);
         monitor_diagnose(state, diagnosis);
         add_verdict(out, summary, diagnosis);
         add_tiles(out, state);
         add_findings(out, state, diagnosis);
         add_unjudged(out, state);
+        g_free(diagnosis);
     }
     add_conditions(out, summary);
     html_station_table(out, state);

@@ -270,14 +270,14 @@ static void add_histogram(GString *out, const struct monitor_state *state, int32
     open_svg(out, width, height + 18, "Pulse widths");
     add_limits(out, line, scale, height);
     for (uint32_t i = 0; i < 2 * line->bin_count; i++) {
-        const double pulses = line_measure_width(line, i / 2);
-        const double length =
-            log1p((double)measure.widths[i / 2][i % 2]) / log1p((double)most) * 0.47 * height;
+        const uint32_t row = i / 2;
+        const double pulses = line_measure_width(line, row);
+        const double length = log1p((double)measure.widths[row][i % 2]) / log1p((double)most) * 0.47 * height;
         if (length > 0)
             add_box(out,
-                    line_measure_outside(line, i / 2) ? "bad"
-                    : pulses > LINE_WIDEST_PULSE      ? "other"
-                                                      : "fine",
+                    line_measure_outside(line, row) ? "bad"
+                    : pulses > LINE_WIDEST_PULSE    ? "other"
+                                                    : "fine",
                     CLAMP(pulses * scale - bar / 2, 0, width - bar), height / 2 - (i % 2 != 0 ? length : 0),
                     bar, length);
     }

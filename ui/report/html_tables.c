@@ -133,8 +133,8 @@ void html_signal_table(GString *out, const struct monitor_state *state)
     g_string_append(out, "<section id=\"signal\"><h2>Signal</h2>\n");
     open_table(
         out, state,
-        "<th>Margin<br>ns</th><th>Grade</th><th>Jitter<br>ns RMS</th><th>Duty<br>ns</th><th>Delay<br>ns"
-        "</th><th>Clock<br>ppm</th><th>±<br>ppm</th><th>Pulses</th><th>Outside limits</th>");
+        "<th>Margin<br/>ns</th><th>Grade</th><th>Jitter<br/>ns RMS</th><th>Duty<br/>ns</th><th>Delay<br/>ns"
+        "</th><th>Clock<br/>ppm</th><th>±<br/>ppm</th><th>Pulses</th><th>Outside limits</th>");
     add_quality(out, state, QUALITY_WHOLE_LINE);
     for (uint64_t rest = measures_stations(state); rest != 0;)
         add_quality(out, state, (int32_t)bits_pop(&rest));

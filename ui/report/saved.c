@@ -139,8 +139,9 @@ static bool check(const json_t *summary, struct error *error)
 {
     const json_t *const list = station_list(summary);
     if (*saved_text(summary, "bus") == '\0' || !(saved_number(summary, "duration") >= 0))
-        return error_set(error, ERROR_INPUT,
-                         "this is JSON, but no summary: it lacks \"bus\" or \"duration\"" HOW_TO_SAVE);
+        return error_set(
+            error, ERROR_INPUT,
+            "this is JSON, but no summary: it needs a \"bus\", and a number as \"duration\"" HOW_TO_SAVE);
     if (!json_is_array(list))
         return error_set(error, ERROR_INPUT, "this summary, of the bus '%s', has no stations to compare",
                          saved_text(summary, "bus"));
