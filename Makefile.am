@@ -30,6 +30,7 @@ dist-hook:
 
 include decoders/local.mk
 include decoders/chip/local.mk
+include decoders/hls/local.mk
 include decoders/spi/local.mk
 include decoders/survey/local.mk
 include src/io/local.mk

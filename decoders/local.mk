@@ -27,6 +27,7 @@ libcunetmon_a_SOURCES += \
 	decoders/layout/layout.c decoders/layout/layout.h \
 	decoders/layout/packet.c decoders/layout/packet.h \
 	decoders/layout/queue.h \
+	decoders/layout/reference.c \
 	decoders/layout/reader.c decoders/layout/reader.h
 
 libcunetmon_a_SOURCES += \
@@ -73,6 +74,6 @@ libcunetmon_a_SOURCES += \
 	decoders/map/map.c decoders/map/map.h \
 	decoders/map/parse.c
 
-BUILT_SOURCES += layouts/reference.layout.inc
-CLEANFILES += layouts/reference.layout.inc
-EXTRA_DIST += layouts/reference.layout
+BUILT_SOURCES += layouts/reference.layout.inc layouts/reference-hls.layout.inc
+CLEANFILES += layouts/reference.layout.inc layouts/reference-hls.layout.inc
+EXTRA_DIST += layouts/reference.layout layouts/reference-hls.layout

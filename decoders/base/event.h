@@ -30,11 +30,20 @@ enum event_kind {
     EVENT_BURST,  /* burst, bits, bit_count, violation: for --bus raw */
     EVENT_SPI,    /* spi; sa is the block of GM where it starts, or -1 */
     EVENT_COMMAND, /* command, ok: a station has run it */
+    EVENT_CHECK1,  /* sa: an HLS satellite's first nonresponse in a row, */
+    EVENT_CHECK2,  /* and its third */
+    EVENT_DREQ,    /* sa: it has raised a request */
     EVENT_KINDS,
 };
 
 #define EVENT_BIT(kind) (UINT32_C(1) << (kind))
 #define EVENT_ALL (EVENT_BIT(EVENT_KINDS) - 1)
+
+enum event_hls {
+    EVENT_NOT_HLS,
+    EVENT_HLS_COMMAND,
+    EVENT_HLS_RESPONSE
+};
 
 /* Its pointers hold only while the handler runs. */
 struct event {
@@ -53,6 +62,7 @@ struct event {
     bool violation; /* the burst fails the RZ test, so its bits cannot be trusted */
     const char *command;
     bool ok;
+    enum event_hls hls; /* in a packet or an error: which way it went. `sa` is the satellite's either way. */
 };
 
 struct event_sink {

@@ -9,8 +9,8 @@
 enum trend_series {
     TREND_GOOD,
     TREND_BAD,
-    TREND_LCARE,
-    TREND_MCARE,
+    TREND_LCARE, /* for HLS, CHECK-1 */
+    TREND_MCARE, /* and CHECK-2 */
     TREND_GAPS,
     TREND_SERIES
 };

@@ -75,16 +75,6 @@ static void take_operation(struct cunet_frames *frames, uint32_t sa, int64_t tim
     }
 }
 
-static void keep_raw(struct cunet_raw *raw, const struct packet *packet)
-{
-    const bool comparable = raw->bit_count == packet->bit_count;
-    for (uint32_t i = 0; i < LAYOUT_BIT_WORDS; i++) {
-        raw->changing[i] = comparable ? raw->changing[i] | (raw->bits[i] ^ packet->bits[i]) : 0;
-        raw->bits[i] = packet->bits[i];
-    }
-    raw->bit_count = packet->bit_count;
-}
-
 static void take_data(struct cunet_frames *frames, uint32_t sa, int64_t time_ns, const struct packet *packet)
 {
     static const enum cunet_station_type types[] = {[TYPE_MEM] = STATION_MEM,
@@ -109,7 +99,7 @@ static void take_data(struct cunet_frames *frames, uint32_t sa, int64_t time_ns,
         for (uint32_t i = 0; i < CUNET_BLOCK_BYTES; i++)
             block[i] = (uint8_t)(data >> 8 * i);
     } else {
-        keep_raw(&network->raw[sa], packet);
+        cunet_raw_keep(&network->raw[sa], packet);
     }
 }
 
@@ -206,7 +196,7 @@ static void public_frame(struct cunet_frames *frames, uint32_t lane, int64_t tim
     line_measure_add(&network->signals[CUNET_STATIONS], burst, packet->verdict == PACKET_GOOD);
     report_packet(frames, (int32_t)(network->fs + 1 + lane), sender_of(frames, packet), burst, packet);
     if (packet->verdict == PACKET_GOOD && !cunet_mail_readable(frames->layout))
-        keep_raw(&network->raw[CUNET_STATIONS + lane], packet);
+        cunet_raw_keep(&network->raw[CUNET_STATIONS + lane], packet);
     if (packet->verdict == PACKET_GOOD && packet->value[ROLE_KIND] == KIND_BREAK)
         take_break(frames, time_ns, packet);
 }

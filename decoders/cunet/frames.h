@@ -5,12 +5,7 @@
 #include "decoders/base/event.h"
 #include "decoders/cunet/links.h"
 #include "decoders/cunet/mail.h"
-
-/* What is left of a bad packet, over all its pieces. */
-struct cunet_wreck {
-    int64_t start_ns, end_ns;
-    uint32_t sound_pulses;
-};
+#include "decoders/survey/wreck.h"
 
 struct cunet_frames {
     struct event_sink sink;
@@ -19,7 +14,7 @@ struct cunet_frames {
     struct cunet_links links;
     struct cunet_mail_lane lanes[CUNET_PUBLIC_FRAMES];
     int64_t event_ns;
-    struct cunet_wreck wreck;
+    struct wreck wreck;                          /* of the open frame's bad packet */
     double pulse_ns, cycle_ns, longest_cycle_ns; /* by the equation */
     uint32_t usual_pulses;                       /* in the latest good packet */
     uint64_t spoilt;                             /* frames whose latest packet was bad */

@@ -86,6 +86,8 @@ struct cunet_network {
     struct evidence evidence;
 };
 
+void cunet_raw_keep(struct cunet_raw *raw, const struct packet *packet);
+
 /* The largest of any station's. */
 uint64_t cunet_network_lcare(const struct cunet_network *network);
 uint64_t cunet_network_mcare(const struct cunet_network *network);

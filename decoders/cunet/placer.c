@@ -2,7 +2,6 @@
 
 #include "decoders/base/bits.h"
 #include "decoders/base/units.h"
-#include "decoders/cunet/witness.h"
 
 #define SILENT_CYCLES 8
 #define FLYWHEEL_NS NS_PER_S /* how long the grid is trusted through noise, with no good packet */
@@ -117,7 +116,7 @@ static bool hold(struct cunet_placer *placer, const struct line_burst *burst, co
                            (burst->pulse_count >= CUNET_FRAGMENT_PULSES) +
                            (grid->next <= grid->fs && bits_has(placer->frames.network.heard, grid->next));
     if (signs >= 2 || placer->holding)
-        cunet_witness_piece(&placer->frames, burst, !placer->holding);
+        wreck_add(&placer->frames.wreck, burst, !placer->holding);
     if (signs < 2 || (placer->holding && burst->pulse_count <= placer->held.burst.pulse_count))
         return placer->holding;
     placer->holding = true;

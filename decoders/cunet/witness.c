@@ -2,36 +2,7 @@
 
 #include "decoders/base/bits.h"
 
-#define NOISE_PULSES 24 /* the most that is taken for noise */
-#define WINDOW_PULSES 56
-#define END_PULSES 2U /* that can merge with the idle line */
 #define CALL_OVERHANG_PULSES 16
-
-void cunet_witness_piece(struct cunet_frames *frames, const struct line_burst *burst, bool first)
-{
-    struct cunet_wreck *const wreck = &frames->wreck;
-    if (first)
-        *wreck = (struct cunet_wreck){.start_ns = burst->start_ns};
-    wreck->end_ns = burst->start_ns + burst->length_ps / 1000;
-    wreck->sound_pulses += burst->pulse_count;
-    for (uint32_t at = 0; at + 2 < burst->pulse_count; at += WINDOW_PULSES) {
-        const uint32_t left = burst->pulse_count - 2U - at;
-        const uint64_t pulses = bits_get(burst->pulses, at, WINDOW_PULSES + 2);
-        const uint64_t same = ~(pulses ^ pulses >> 1);
-        wreck->sound_pulses -=
-            bits_count(same & same >> 1 & bits_mask(left < WINDOW_PULSES ? left : WINDOW_PULSES));
-    }
-}
-
-/* Noise spoils a packet in one place. A second packet on top makes it longer, or breaks the code all along.
- */
-static bool has_collided(const struct cunet_frames *frames)
-{
-    const struct cunet_wreck *const wreck = &frames->wreck;
-    const double pulses = (double)(wreck->end_ns - wreck->start_ns) / frames->pulse_ns;
-    return frames->usual_pulses != 0 && pulses > frames->usual_pulses * 0.75 &&
-           (pulses > frames->usual_pulses + END_PULSES || pulses - wreck->sound_pulses > NOISE_PULSES);
-}
 
 void cunet_witness_burst(struct cunet_frames *frames, const struct line_burst *burst, bool stray)
 {
@@ -72,7 +43,8 @@ void cunet_witness_frame(struct cunet_frames *frames, uint32_t sa, int64_t time_
                      : NULL;
         frames->usual_pulses = burst->pulse_count;
     } else if (packet != NULL) {
-        outcome = has_collided(frames) ? TURN_COLLIDED : TURN_BAD;
+        outcome = wreck_is_collision(&frames->wreck, frames->pulse_ns, frames->usual_pulses) ? TURN_COLLIDED
+                                                                                             : TURN_BAD;
         cunet_witness_burst(frames, burst, false);
     }
     evidence_turn(&frames->network.evidence, sa, time_ns, outcome, status, chip_of(&frames->network, sa));

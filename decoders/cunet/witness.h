@@ -7,8 +7,6 @@
 /* A station's frame. `burst` and `packet` are NULL for an empty one. */
 void cunet_witness_frame(struct cunet_frames *frames, uint32_t sa, int64_t time_ns,
                          const struct line_burst *burst, const struct packet *packet);
-/* Each piece of the open frame's bad packet, before the frame is closed. */
-void cunet_witness_piece(struct cunet_frames *frames, const struct line_burst *burst, bool first);
 /* A bad burst, or a `stray` one, which may be a jammer's call. */
 void cunet_witness_burst(struct cunet_frames *frames, const struct line_burst *burst, bool stray);
 

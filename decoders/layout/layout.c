@@ -25,9 +25,12 @@ static const struct role roles[ROLE_COUNT] = {
     [ROLE_SEQ] = {"seq", 5, 16, NULL, {NULL}},
     [ROLE_REPLY0] = {"reply0", 1, 16, "reply", {"none", "ack", "nak"}},
     [ROLE_REPLY1] = {"reply1", 1, 16, "reply", {"none", "ack", "nak"}},
-    [ROLE_DATA] = {"data", 64, 64, NULL, {NULL}},
+    [ROLE_DATA] = {"data", 16, 64, NULL, {NULL}},
     [ROLE_STATUS] = {"status", 0, 0, NULL, {NULL}},
     [ROLE_CRC] = {"crc", 8, 16, NULL, {NULL}},
+    [ROLE_DIRECTION] = {"direction", 1, 16, "direction", {"command", "response"}},
+    [ROLE_COMMAND] = {"command", 4, 4, NULL, {NULL}},
+    [ROLE_DREQ] = {"dreq", 1, 1, NULL, {NULL}},
 };
 
 const char *const layout_crc_inputs[] = {"wire-order", "reversed", "bytes-mirrored", NULL};
@@ -133,9 +136,10 @@ static bool parse_layout_key(struct parser *parser, const struct ini_entry *entr
         NAME,
         START,
         START_IDLE,
-        FS
+        FS,
+        BUS
     };
-    static const char *const keys[] = {"format", "name", "start", "start-idle", "fs", NULL};
+    static const char *const keys[] = {"format", "name", "start", "start-idle", "fs", "bus", NULL};
     struct layout *const layout = parser->layout;
     uint32_t key = 0;
     uint64_t number = 0;
@@ -148,6 +152,12 @@ static bool parse_layout_key(struct parser *parser, const struct ini_entry *entr
         return parse_start(layout, entry->value, error);
     if (key == START_IDLE)
         return parse_start_idle(layout, entry->value, error);
+    if (key == BUS) {
+        const bool known =
+            units_parse_word(entry->value, (const char *const[]){"cunet", "hls", NULL}, &key, error);
+        layout->bus = (enum layout_bus)key;
+        return known || error_prefix(error, "bus: ");
+    }
     if (key == NAME) {
         if (*entry->value == '\0' || strlen(entry->value) >= sizeof layout->name)
             return error_set(error, ERROR_INPUT, "a name has 1 to %zu bytes", sizeof layout->name - 1);
@@ -328,8 +338,8 @@ static bool parse_entry(void *context, const struct ini_entry *entry, struct err
         known = true;
     }
     return known || error_set(error, ERROR_INPUT,
-                              "a layout's sections are [layout], [fields], [crc], [kind], [type], [op] and "
-                              "[reply], not [%.60s]",
+                              "a layout's sections are [layout], [fields], [crc], [kind], [type], [op], "
+                              "[reply] and [direction], not [%.60s]",
                               entry->section);
 }
 
@@ -395,6 +405,19 @@ static bool finish_crc(struct parser *parser, struct error *error)
     return true;
 }
 
+static bool suits_bus(struct parser *parser, const struct layout_field *field, struct error *error)
+{
+    const bool hls = parser->layout->bus == LAYOUT_HLS;
+    const bool shared = field->role == ROLE_SA || field->role == ROLE_DATA || field->role == ROLE_CRC;
+    parser->line = parser->field_lines[field - parser->layout->fields];
+    if (!shared && (field->role >= ROLE_DIRECTION) != hls)
+        return error_set(error, ERROR_INPUT,
+                         hls ? "HLS has no field %s" : "%s is a field of HLS; add 'bus = hls' to [layout]",
+                         field->name);
+    return field->role != ROLE_DATA || field->width == (hls ? 16 : 64) ||
+           error_set(error, ERROR_INPUT, "the width of data is 64 for CUnet, and 16 with 'bus = hls'");
+}
+
 static bool finish(struct parser *parser, struct error *error)
 {
     struct layout *const layout = parser->layout;
@@ -403,7 +426,8 @@ static bool finish(struct parser *parser, struct error *error)
     if (layout->field_count == 0)
         return error_set(error, ERROR_INPUT, "[fields] lists no field");
     for (uint32_t i = 0; i < layout->field_count; i++)
-        if (layout->fields[i].role != ROLE_UNKNOWN && !finish_codes(parser, &layout->fields[i], error))
+        if (layout->fields[i].role != ROLE_UNKNOWN && (!suits_bus(parser, &layout->fields[i], error) ||
+                                                       !finish_codes(parser, &layout->fields[i], error)))
             return false;
     return finish_crc(parser, error);
 }
@@ -421,13 +445,4 @@ bool layout_parse(struct layout *layout, const char *name, const char *text, str
         return true;
     return parser.line != 0 ? error_prefix(error, "%s:%u: ", name, parser.line)
                             : error_prefix(error, "%s: ", name);
-}
-
-void layout_reference(struct layout *layout)
-{
-    static const char text[] = {
-#include "layouts/reference.layout.inc"
-        '\0'};
-    struct error error;
-    (void)layout_parse(layout, "reference", text, &error); /* a test holds that it parses */
 }

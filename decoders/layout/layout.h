@@ -29,6 +29,9 @@ enum layout_role {
     ROLE_DATA,
     ROLE_STATUS,
     ROLE_CRC,
+    ROLE_DIRECTION, /* these three are HLS's */
+    ROLE_COMMAND,
+    ROLE_DREQ,
     ROLE_COUNT,
     ROLE_UNKNOWN = ROLE_COUNT,
 };
@@ -59,6 +62,11 @@ enum packet_reply {
     REPLY_ACK,
     REPLY_NAK
 };
+enum packet_direction {
+    DIRECTION_COMMAND,
+    DIRECTION_RESPONSE,
+    DIRECTIONS
+};
 #define LAYOUT_MAX_CODES 6
 #define CODE_OTHER 255 /* a number that the layout does not name */
 
@@ -82,8 +90,14 @@ enum layout_crc_input {
     CRC_INPUT_BYTES_MIRRORED
 };
 
+enum layout_bus {
+    LAYOUT_CUNET,
+    LAYOUT_HLS
+};
+
 struct layout {
     char name[LAYOUT_NAME_SIZE];
+    enum layout_bus bus;
     uint64_t start[LAYOUT_MAX_START_PULSES / 64]; /* as pulses, which may break the line code */
     uint32_t start_pulses;
     bool start_is_clean;       /* it passes the RZ test */
@@ -103,6 +117,8 @@ bool layout_parse(struct layout *layout, const char *name, const char *text, str
 
 /* This project's own layout, not the vendor's: layouts/reference.layout, built in. */
 void layout_reference(struct layout *layout);
+/* Likewise, from layouts/reference-hls.layout. */
+void layout_reference_hls(struct layout *layout);
 
 /* What a file calls a role, and each order of a CRC's input; the list ends with NULL. */
 const char *layout_role_name(enum layout_role role);

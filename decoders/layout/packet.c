@@ -19,7 +19,7 @@ static inline uint64_t reorder(const struct layout_field *field, uint32_t width,
         value = __builtin_bswap64(value) >> ((64 - width) % 64);
     if (field->lsb_first)
         return value;
-    return field->role == ROLE_DATA ? bits_mirror_bytes(value) : bits_mirror(value, width);
+    return field->role == ROLE_DATA && width == 64 ? bits_mirror_bytes(value) : bits_mirror(value, width);
 }
 
 static uint32_t append_bits(uint64_t *to, uint32_t used, const uint64_t *from, uint32_t begin, uint32_t end)

@@ -23,7 +23,7 @@ struct packet {
     uint64_t bits[LAYOUT_BIT_WORDS]; /* after the start pattern */
     /*
      * By role, in a good packet; 0 where the layout lacks the field. Coded fields hold their meaning (enum
-     * packet_kind and so on). The data has its first byte lowest, and the status has SA 0 in bit 0.
+     * packet_kind and so on). CUnet's data has its first byte lowest, and the status has SA 0 in bit 0.
      */
     uint64_t value[ROLE_COUNT];
 };

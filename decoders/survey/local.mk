@@ -7,4 +7,5 @@ libcunetmon_a_SOURCES += \
 	decoders/survey/outliers.c decoders/survey/outliers.h \
 	decoders/survey/presence.c \
 	decoders/survey/rhythm.c decoders/survey/rhythm.h \
-	decoders/survey/statistics.c decoders/survey/statistics.h
+	decoders/survey/statistics.c decoders/survey/statistics.h \
+	decoders/survey/wreck.c decoders/survey/wreck.h

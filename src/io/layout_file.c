@@ -9,12 +9,16 @@ bool layout_file_is_reference(const char *name)
     return g_ascii_strcasecmp(name, "reference") == 0;
 }
 
-bool layout_file_load(struct layout *layout, const char *name, struct error *error)
+bool layout_file_load(struct layout *layout, const char *name, enum layout_bus bus, struct error *error)
 {
     if (layout_file_is_reference(name)) {
-        layout_reference(layout);
+        (bus == LAYOUT_HLS ? layout_reference_hls : layout_reference)(layout);
         return true;
     }
     g_autofree char *text = text_read_file(name, error);
-    return text != NULL && layout_parse(layout, name, text, error);
+    if (text == NULL || !layout_parse(layout, name, text, error))
+        return false;
+    return layout->bus == bus ||
+           error_set(error, ERROR_INPUT, "%s: is a layout for %s. Use it with --bus %s.", name,
+                     bus == LAYOUT_HLS ? "CUnet" : "HLS", bus == LAYOUT_HLS ? "cunet" : "hls");
 }

@@ -24,11 +24,28 @@ static void start(struct feed_hub *hub)
     hub->network->gaps = hub->state.gaps;
 }
 
+static bool seems_hls(const struct feed_hub *hub)
+{
+    return hls_acquire_frame(&hub->hls.waiting, hub->state.line.baud) != 0;
+}
+
+/* Until there is a grid, the first bursts are kept to see if they are the other bus's. */
+static void keep_sample(struct feed_hub *hub, const struct line_burst *burst)
+{
+    const struct capture_info *const source = hub->state.source;
+    struct packet_queue *const queue = &hub->hls.waiting.queue;
+    packet_queue_push(queue, burst, &(struct packet){0});
+    if (packet_queue_full(queue) && (source->live || source->endless) && seems_hls(hub))
+        capture_notice(&hub->capture, "%s: this looks like HLS, not CUnet. Use --bus hls.", source->name);
+}
+
 static void burst(struct feed_hub *hub, const struct item *item)
 {
     /* Whom a station beside the tap hears tells which frame is which. */
     if (hub->options.members == 0)
         hub->cunet.options.expected = hub->state.poll.received;
+    if (hub->network->fs == 0 && !packet_queue_full(&hub->hls.waiting.queue))
+        keep_sample(hub, item->burst);
     cunet_decoder_burst(&hub->cunet, item->burst);
 }
 
@@ -92,10 +109,9 @@ static bool check(const struct feed_hub *hub, struct error *error)
     const struct monitor_state *const state = &hub->state;
     if (state->network->packets[PACKET_GOOD] > 0)
         return true;
-    error_set(error, ERROR_CHECK,
-              "%s: channel %s carries %" G_GUINT64_FORMAT " bursts of Manchester code at %s, but ",
-              state->source->name, state->channel_name, state->bursts,
-              units_rate((double)state->line.baud, "bps").text);
+    hub_describe_bursts(hub, error);
+    if (seems_hls(hub))
+        return error_append(error, "they come in the frames of HLS: use --bus hls.");
     if (options->layout != NULL && hub->has_layout && state->layout == NULL)
         return error_append(
             error, "none passes the layout %s. Leave out --layout%s to work from timing alone.",

@@ -13,7 +13,7 @@
 #define KEPT_EVENTS                                                                                          \
     (EVENT_BIT(EVENT_ERROR) | EVENT_BIT(EVENT_LCARE) | EVENT_BIT(EVENT_MCARE) | EVENT_BIT(EVENT_JOIN) |      \
      EVENT_BIT(EVENT_LEAVE) | EVENT_BIT(EVENT_RESIZE) | EVENT_BIT(EVENT_BREAK) | EVENT_BIT(EVENT_JAMMER) |   \
-     EVENT_BIT(EVENT_GAP))
+     EVENT_BIT(EVENT_GAP) | EVENT_BIT(EVENT_CHECK1) | EVENT_BIT(EVENT_CHECK2))
 
 static void keep_around(struct feed_hub *hub, int64_t time_ns)
 {
@@ -67,9 +67,12 @@ void hub_init(struct feed_hub *hub, const struct monitor_options *options)
         .notice = options->notice,
         .context = options->notice_context,
         .baud = options->baud,
-        .named_channels = {options->channel, options->cyct, pins[PIN_CS], pins[PIN_SCK], pins[PIN_MOSI],
-                           pins[PIN_MISO]},
-        .least_channels = options->bus == BUS_SPI ? SPI_PINS : 1,
+        .named_channels = {options->channel,
+                           options->bus == BUS_HLS ? options->response_channel : options->cyct, pins[PIN_CS],
+                           pins[PIN_SCK], pins[PIN_MOSI], pins[PIN_MISO]},
+        .least_channels = options->bus == BUS_SPI                                  ? SPI_PINS
+                          : options->bus == BUS_HLS && options->duplex != HLS_HALF ? 2
+                                                                                   : 1,
         .duration_ns = options->duration_ns,
         .reconnect = options->reconnect,
     };
@@ -93,6 +96,7 @@ void hub_rebind(struct feed_hub *copy)
     copy->sink.context = copy;
     copy->network = copy->network != NULL ? &copy->cunet.placer.frames.network : NULL;
     copy->state.network = copy->network;
+    copy->state.hls = copy->state.hls != NULL ? &copy->hls.scan.network : NULL;
     copy->state.trend = &copy->trend;
     copy->state.history = &copy->history;
     if (copy->bus != NULL && copy->bus->rebind != NULL)
@@ -102,14 +106,16 @@ void hub_rebind(struct feed_hub *copy)
 bool hub_start(struct feed_hub *hub, struct error *error)
 {
     const struct monitor_options *const options = &hub->options;
-    hub->bus = options->bus == BUS_RAW ? &bus_raw : &bus_cunet;
+    hub->bus = options->bus == BUS_RAW ? &bus_raw : options->bus == BUS_HLS ? &bus_hls : &bus_cunet;
+    hub->state.hls = options->bus == BUS_HLS ? &hub->hls.scan.network : NULL;
     hub->network = options->bus == BUS_CUNET ? &hub->cunet.placer.frames.network : NULL;
     hub->state.bus = options->bus;
     hub->state.network = hub->network;
     hub->state.polarity = options->polarity;
     hub->has_layout = options->layout == NULL || strcmp(options->layout, "none") != 0;
     return !hub->has_layout ||
-           layout_file_load(&hub->layout, options->layout != NULL ? options->layout : "reference", error);
+           layout_file_load(&hub->layout, options->layout != NULL ? options->layout : "reference",
+                            options->bus == BUS_HLS ? LAYOUT_HLS : LAYOUT_CUNET, error);
 }
 
 bool hub_record(struct feed_hub *hub, struct error *error)
@@ -117,7 +123,9 @@ bool hub_record(struct feed_hub *hub, struct error *error)
     const struct monitor_state *const state = &hub->state;
     struct item_header header = {
         .version = RECORDING_VERSION,
-        .bus = state->bus == BUS_RAW ? ITEM_BUS_RAW : ITEM_BUS_CUNET,
+        .bus = state->bus == BUS_RAW   ? ITEM_BUS_RAW
+               : state->bus == BUS_HLS ? ITEM_BUS_HLS
+                                       : ITEM_BUS_CUNET,
         .tapped = state->tapped,
         .live = state->source->live,
         .errors_only = hub->options.keep_errors,
@@ -174,6 +182,7 @@ static void take_break(struct feed_hub *hub, const struct item *item)
     hub->state.skips += item->kind == ITEM_SKIP;
     if (item->kind == ITEM_SKIP)
         return;
+    hub->item_gaps++;
     hub->state.gaps = hub->network != NULL ? ++hub->network->gaps : hub->state.gaps + 1;
     event_emit(&hub->sink,
                &(struct event){.kind = EVENT_GAP, .time_ns = item->time_ns, .sa = -1, .frame = -1});
@@ -287,4 +296,13 @@ void hub_take(struct feed_hub *hub, const struct item *item)
     }
     if (hub->observe != NULL)
         hub->observe(hub->observer, &timely);
+}
+
+void hub_describe_bursts(const struct feed_hub *hub, struct error *error)
+{
+    const struct monitor_state *const state = &hub->state;
+    error_set(error, ERROR_CHECK,
+              "%s: channel %s carries %" G_GUINT64_FORMAT " bursts of Manchester code at %s, but ",
+              state->source->name, state->channel_name, state->bursts,
+              units_rate((double)state->line.baud, "bps").text);
 }

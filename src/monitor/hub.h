@@ -3,6 +3,7 @@
 #define MONITOR_HUB_H
 
 #include "decoders/cunet/decoder.h"
+#include "decoders/hls/decoder.h"
 #include "decoders/line/raw.h"
 #include "src/monitor/history.h"
 #include "src/monitor/monitor.h"
@@ -28,7 +29,7 @@ struct bus_operations {
     void (*rebind)(struct feed_hub *hub);
 };
 
-extern const struct bus_operations bus_cunet, bus_raw;
+extern const struct bus_operations bus_cunet, bus_hls, bus_raw;
 
 struct feed_hub {
     struct monitor_options options;
@@ -50,6 +51,8 @@ struct feed_hub {
     struct cunet_poll_history polls;
     struct line_raw raw;
     struct cunet_decoder cunet;
+    struct hls_decoder hls;
+    uint64_t item_gaps, long_bursts; /* for HLS */
     struct trend trend;
     struct history history;
 };
@@ -67,6 +70,8 @@ struct feed_hub *monitor_hub(struct monitor *monitor);
 void hub_take(struct feed_hub *hub, const struct item *item);
 /* No further item comes before this time. */
 void hub_advance(struct feed_hub *hub, int64_t time_ns);
+/* Begins the message for bursts that are not the bus's packets. It ends in "but ". */
+void hub_describe_bursts(const struct feed_hub *hub, struct error *error);
 void hub_refresh(struct feed_hub *hub);
 
 #endif

@@ -84,8 +84,8 @@ static bool adopt_header(struct feed_hub *hub, const struct item_header *header,
         capture_notice(&hub->capture,
                        "%s: holds only the cycles around errors, so its error rates are not the site's.",
                        state->source->name);
-    if (options->bus == BUS_CUNET && header->bus == ITEM_BUS_RAW)
-        options->bus = BUS_RAW;
+    if (options->bus == BUS_CUNET && header->bus != ITEM_BUS_CUNET)
+        options->bus = header->bus == ITEM_BUS_RAW ? BUS_RAW : BUS_HLS;
     options->members = options->members != 0 ? options->members : header->members;
     options->polarity = options->polarity != LINE_POLARITY_AUTO ? options->polarity : header->polarity;
     state->tapped = header->tapped;
@@ -104,6 +104,9 @@ static struct tap *open_wire(const struct feed_hub *hub, struct capture *capture
         &(struct wire_options){
             .capture = hub->capture,
             .line = {options->channel, options->cyct, options->bus != BUS_RAW, options->baud, options->idle},
+            .duplex =
+                options->bus == BUS_HLS && (options->duplex != HLS_HALF || options->response_channel != NULL),
+            .second_channel = options->response_channel,
             .duration_ns = options->duration_ns,
         },
         error);

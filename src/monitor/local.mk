@@ -1,12 +1,15 @@
 libcunetmon_a_SOURCES += \
 	src/monitor/bus_cunet.c \
+	src/monitor/bus_hls.c \
 	src/monitor/bus_raw.c \
 	src/monitor/feed.h \
 	src/monitor/history.c src/monitor/history.h \
 	src/monitor/hub.c src/monitor/hub.h \
 	src/monitor/journal.c src/monitor/journal.h \
+	src/monitor/lane.c src/monitor/lane.h \
 	src/monitor/line_feed.c \
 	src/monitor/monitor.c src/monitor/monitor.h \
+	src/monitor/partner.c src/monitor/partner.h \
 	src/monitor/playback.c \
 	src/monitor/scout.c src/monitor/scout.h \
 	src/monitor/spi_feed.c \

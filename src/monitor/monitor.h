@@ -5,6 +5,7 @@
 #include "decoders/base/event.h"
 #include "decoders/base/trend.h"
 #include "decoders/cunet/poll.h"
+#include "decoders/hls/network.h"
 #include "decoders/line/config.h"
 #include "decoders/map/map.h"
 #include "decoders/spi/tap_view.h"
@@ -15,7 +16,8 @@
 enum monitor_bus {
     BUS_CUNET,
     BUS_RAW,
-    BUS_SPI
+    BUS_SPI,
+    BUS_HLS
 };
 enum monitor_choice {
     CHOICE_AUTO,
@@ -32,6 +34,7 @@ struct monitor_options {
     enum monitor_bus bus;
     const char *channel;                /* a name, or else a number */
     const char *cyct;                   /* likewise, for the #CYCT pin */
+    const char *response_channel;       /* likewise, for full-duplex HLS */
     const char *spi_channels[SPI_PINS]; /* likewise; MISO may be "none" */
     uint64_t rate_hz;
     uint64_t baud;
@@ -39,6 +42,8 @@ struct monitor_options {
     enum line_polarity polarity;
     uint32_t fs;
     enum monitor_choice long_frame;
+    enum hls_duplex duplex;
+    uint32_t lf_plus_1;
     const char *layout;         /* a path, "reference" or "none" */
     const char *map;            /* a path; the demo plant has one built in */
     uint64_t members;           /* the stations that should be there */
@@ -81,7 +86,9 @@ struct monitor_state {
 
     const struct layout *layout;         /* NULL for none */
     const struct map *map;               /* NULL for none; see map_station_name() */
-    const struct cunet_network *network; /* NULL for --bus raw */
+    const struct cunet_network *network; /* NULL for --bus raw and hls */
+    const struct hls_network *hls;       /* NULL unless the bus is HLS */
+    const char *response_channel_name;   /* NULL unless the responses come on a channel of their own */
 
     const char *station_name; /* NULL without a station */
     const char *chip_name;

@@ -242,12 +242,13 @@ const struct scout_channel *scout_decide(struct scout *scout, int64_t now_tick, 
     return best;
 }
 
-char *scout_rivals(const struct scout *scout, const struct scout_channel *chosen)
+char *scout_rivals(const struct scout *scout, const struct scout_channel *chosen, int32_t second)
 {
     GString *const names = g_string_new(NULL);
     for (const struct scout_channel *channel = scout->channels; channel < scout->channels + scout->count;
          channel++)
-        if (channel != chosen && channel->best.verdict == LINE_PROBE_FOUND)
+        if (channel != chosen && (int32_t)channel->number != second &&
+            channel->best.verdict == LINE_PROBE_FOUND)
             g_string_append_printf(names, "%s%s", names->len > 0 ? ", " : "", name_of(scout, channel));
     return g_string_free(names, names->len == 0);
 }

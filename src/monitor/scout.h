@@ -54,7 +54,7 @@ void scout_restart(struct scout *scout);
 const struct scout_channel *scout_decide(struct scout *scout, int64_t now_tick, bool last);
 
 /* Other channels on which it found the bus too, as a list for a message, or NULL. Free it with g_free(). */
-char *scout_rivals(const struct scout *scout, const struct scout_channel *chosen);
+char *scout_rivals(const struct scout *scout, const struct scout_channel *chosen, int32_t second);
 
 /* Says what each channel holds, and returns false. A sample rate that is too low is bad input. */
 bool scout_explain(const struct scout *scout, struct error *error);

@@ -9,13 +9,16 @@
 #define SAME_DELAY_PULSES 0.4
 #define POLL_NS 5e7 /* a station alone sees no finer */
 
-#include "decoders/base/bits.h"
-
 #define STALE_CYCLES 3.5 /* three packets missed in a row end a membership */
 
 double monitor_cycle_ns(const struct monitor_state *state)
 {
     const struct cunet_network *const network = state->network;
+    const struct hls_network *const hls = state->hls;
+    if (hls != NULL)
+        return hls->lf_known && monitor_baud(state) != 0
+                   ? hls_scan_ns(monitor_baud(state), hls->duplex, hls->lf, hls->fs)
+                   : 0;
     if (network == NULL || network->fs == 0 || monitor_baud(state) == 0)
         return 0;
     return cunet_cycle_ns(monitor_baud(state), network->fs, network->long_frame);
@@ -24,17 +27,17 @@ double monitor_cycle_ns(const struct monitor_state *state)
 struct trend_counts monitor_totals(const struct monitor_state *state)
 {
     const struct cunet_network *const network = state->network;
-    if (network == NULL)
+    if (network == NULL && state->hls == NULL)
         return (struct trend_counts){{[TREND_GOOD] = state->bursts - state->raw_violations,
                                       [TREND_BAD] = state->raw_violations,
                                       [TREND_GAPS] = state->gaps}};
-    const uint64_t *const packets = network->packets;
+    const uint64_t *const packets = network != NULL ? network->packets : state->hls->packets;
     return (struct trend_counts){{
         [TREND_GOOD] = packets[PACKET_GOOD],
         [TREND_BAD] = packets[PACKET_RZ] + packets[PACKET_FORMAT] + packets[PACKET_CRC],
-        [TREND_LCARE] = cunet_network_lcare(network),
-        [TREND_MCARE] = cunet_network_mcare(network),
-        [TREND_GAPS] = network->gaps,
+        [TREND_LCARE] = network != NULL ? cunet_network_lcare(network) : state->hls->check1,
+        [TREND_MCARE] = network != NULL ? cunet_network_mcare(network) : state->hls->check2,
+        [TREND_GAPS] = network != NULL ? network->gaps : state->gaps,
     }};
 }
 

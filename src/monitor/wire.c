@@ -1,13 +1,11 @@
 #include "src/monitor/wire.h"
 
-#include "decoders/base/bits.h"
-#include "decoders/line/decoder.h"
 #include "src/capture/formats.h"
+#include "src/monitor/partner.h"
 #include "src/monitor/strobe.h"
 
 #include <math.h>
 
-#define CHANGES_A_STEP 4096
 #define IMPATIENT_S 3
 
 struct wire {
@@ -16,60 +14,48 @@ struct wire {
     struct capture *capture;
     struct scout scout;
     struct strobe strobe;
-    enum line_path path;
+    bool duplex;
+    int32_t second_channel; /* as the user named it, or -1 */
+    struct partner partner;
     int64_t limit_tick;
-    bool found, announced;
-    struct item_line line;
     uint64_t chatter; /* that has been passed on */
 
     struct capture_block block; /* the part of it that is still to be decoded */
     int64_t now_tick;
-    bool started; /* the decoder knows the line's level */
     bool stopping, ended, warned;
 
-    /* What the latest step gave: bursts, then one item more. */
-    struct line_burst *bursts;
-    uint32_t burst_count, burst_capacity, bursts_given;
+    /* What the latest step gave: the lanes' bursts, then one item more. */
     struct item closing;
     bool closing_given;
 
     struct line_slice slice;
-    struct line_decoder decoder;
+    struct lane lanes[ITEM_LANES];
 };
 
-static void keep_burst(void *context, const struct line_burst *burst)
+static bool is_found(const struct wire *wire)
 {
-    struct wire *const wire = context;
-    if (wire->burst_count == wire->burst_capacity) {
-        wire->burst_capacity = MAX(2 * wire->burst_capacity, 128);
-        wire->bursts = g_renew(struct line_burst, wire->bursts, wire->burst_capacity);
-    }
-    line_burst_copy(&wire->bursts[wire->burst_count++], burst);
+    return wire->lanes[0].open;
 }
 
 static void adopt(struct wire *wire, const struct scout_channel *channel)
 {
-    const struct tap *const tap = &wire->tap;
-    wire->found = true;
-    wire->line.channel = channel->number;
-    wire->line.config = channel->best.config;
-    g_strlcpy(wire->line.channel_name, tap->source->channel_names[channel->number], ITEM_TEXT_BYTES);
-    g_autofree char *rivals = scout_rivals(&wire->scout, channel);
+    const struct capture_info *const source = wire->tap.source;
+    struct lane *const lane = &wire->lanes[0];
+    lane_open(lane, source, channel->number, &channel->best.config);
+    lane_catch_up(lane, channel, wire->now_tick);
+    if (wire->duplex)
+        partner_start(&wire->partner, &wire->lanes[1], &wire->scout, channel, wire->second_channel,
+                      wire->now_tick);
+    g_autofree char *rivals =
+        scout_rivals(&wire->scout, channel, wire->lanes[1].open ? (int32_t)wire->lanes[1].line.channel : -1);
     if (rivals != NULL)
         capture_notice(&wire->options,
-                       "%s: reading channel %s. There is traffic on %s too; --channel chooses.",
-                       tap->source->name, wire->line.channel_name, rivals);
-
-    line_decoder_init(&wire->decoder, &wire->line.config, wire->path, keep_burst, wire);
-    line_decoder_start(&wire->decoder, channel->start_tick, channel->start_level);
-    line_decoder_edges(&wire->decoder, (const int64_t *)(const void *)channel->edges->data,
-                       channel->edges->len);
-    line_decoder_advance(&wire->decoder, wire->now_tick);
-    wire->started = true;
-    if (wire->scout.options.packets)
+                       "%s: reading channel %s. There is traffic on %s too; --channel chooses.", source->name,
+                       lane->line.channel_name, rivals);
+    if (wire->scout.options.packets && !wire->duplex)
         strobe_find(&wire->strobe, &wire->scout, channel);
     if (wire->strobe.present)
-        g_strlcpy(wire->line.strobe_name, tap->source->channel_names[wire->strobe.channel], ITEM_TEXT_BYTES);
+        g_strlcpy(lane->line.strobe_name, source->channel_names[wire->strobe.channel], ITEM_TEXT_BYTES);
     scout_clear(&wire->scout);
 }
 
@@ -95,18 +81,18 @@ static void take_samples(struct wire *wire)
 {
     struct capture_block *const block = &wire->block;
     const uint32_t unit_size = wire->tap.source->unit_size;
-    const uint64_t most = wire->found ? LINE_SLICE_SAMPLES : SCOUT_SLICE_SAMPLES;
+    const uint64_t most = is_found(wire) ? LINE_SLICE_SAMPLES : SCOUT_SLICE_SAMPLES;
     const uint32_t count =
         (uint32_t)MIN(MIN(most, block->count), (uint64_t)(wire->limit_tick - wire->now_tick));
-    if (wire->found) {
-        line_slice_pack(&wire->slice, wire->path, block->samples, count, unit_size, wire->line.channel);
+    if (is_found(wire)) {
         wire->slice.first_tick = wire->now_tick;
-        if (!wire->started)
-            line_decoder_start(&wire->decoder, wire->now_tick, bits_test(wire->slice.levels, 0));
-        wire->started = true;
-        line_decoder_slice(&wire->decoder, &wire->slice);
+        partner_watch_samples(&wire->partner, &wire->lanes[1], block->samples, count);
+        for (struct lane *lane = wire->lanes; lane < wire->lanes + ITEM_LANES && lane->open; lane++)
+            lane_samples(lane, &wire->slice, block->samples, count, unit_size);
+        partner_judge(&wire->partner, &wire->lanes[1]);
         if (wire->strobe.present) {
-            line_slice_pack(&wire->slice, wire->path, block->samples, count, unit_size, wire->strobe.channel);
+            line_slice_pack(&wire->slice, wire->lanes[0].path, block->samples, count, unit_size,
+                            wire->strobe.channel);
             strobe_slice(&wire->strobe, &wire->slice);
         }
     } else {
@@ -119,32 +105,23 @@ static void take_samples(struct wire *wire)
 
 static void decode_changes(struct wire *wire, const struct capture_change *changes, size_t count)
 {
-    int64_t ticks[CHANGES_A_STEP];
-    size_t edges = 0;
-    for (const struct capture_change *change = changes; change < changes + count; change++) {
-        if (change->channel != wire->line.channel)
-            continue;
-        if (!wire->started)
-            line_decoder_start(&wire->decoder, change->tick, change->level);
-        else if (change->level != (wire->decoder.level != (edges % 2 != 0)))
-            ticks[edges++] = change->tick;
-        wire->started = true;
-    }
+    partner_watch_changes(&wire->partner, &wire->lanes[1], changes, count, count > 0 ? changes[0].tick : 0);
+    for (struct lane *lane = wire->lanes; lane < wire->lanes + ITEM_LANES && lane->open; lane++)
+        lane_changes(lane, changes, count, wire->now_tick);
+    partner_judge(&wire->partner, &wire->lanes[1]);
     if (wire->strobe.present)
         strobe_changes(&wire->strobe, changes, count);
-    line_decoder_edges(&wire->decoder, ticks, edges);
-    line_decoder_advance(&wire->decoder, wire->now_tick);
 }
 
 static void take_changes(struct wire *wire)
 {
     struct capture_block *const block = &wire->block;
-    size_t count = MIN(block->count, CHANGES_A_STEP);
+    size_t count = MIN(block->count, LANE_CHANGES);
     while (count > 0 && block->changes[count - 1].tick >= wire->limit_tick)
         count--;
     wire->now_tick =
         MIN(count < block->count ? block->changes[count].tick : block->end_tick, wire->limit_tick);
-    if (wire->found)
+    if (is_found(wire))
         decode_changes(wire, block->changes, count);
     else
         scout_changes(&wire->scout, block->changes, count);
@@ -159,13 +136,13 @@ static bool break_off(struct wire *wire, enum item_kind kind, struct error *erro
     wire->closing =
         (struct item){.kind = kind, .time_ns = line_ticks_to_ns(wire->now_tick, wire->tap.source->tick_hz)};
     wire->ended = kind == ITEM_END;
-    if (!wire->found && !look_for_line(wire, true, error))
+    if (!is_found(wire) && !look_for_line(wire, true, error))
         return false;
-    if (wire->found)
-        line_decoder_stop(&wire->decoder);
-    else if (kind == ITEM_GAP)
+    for (uint32_t lane = 0; lane < ITEM_LANES; lane++)
+        lane_stop(&wire->lanes[lane]);
+    partner_judge(&wire->partner, &wire->lanes[1]);
+    if (!is_found(wire) && kind == ITEM_GAP)
         scout_restart(&wire->scout);
-    wire->started = false;
     return true;
 }
 
@@ -201,44 +178,63 @@ static bool step(struct wire *wire, struct error *error)
     case CAPTURE_END:
         return break_off(wire, ITEM_END, error);
     }
-    if (!wire->found && !look_for_line(wire, false, error))
+    if (!is_found(wire) && !look_for_line(wire, false, error))
         return false;
     /* Bursts may yet come from the edges that the scout holds, so time stands still while it looks. */
-    const int64_t settled_ns = wire->started ? line_decoder_settled_ns(&wire->decoder) : 0;
+    const int64_t settled_ns =
+        wire->lanes[0].started ? MIN(lane_settled_ns(&wire->lanes[0]), lane_settled_ns(&wire->lanes[1])) : 0;
     wire->closing = (struct item){.kind = ITEM_TIME, .time_ns = MAX(settled_ns, wire->closing.time_ns)};
     return true;
+}
+
+/* The lane with the earliest burst that no burst of the other can yet come before, or NULL. */
+static struct lane *first_lane(struct wire *wire)
+{
+    const struct line_burst *const first = lane_peek(&wire->lanes[0]);
+    const struct line_burst *const second = lane_peek(&wire->lanes[1]);
+    if (first == NULL && second == NULL)
+        return NULL;
+    const bool lane = first == NULL || (second != NULL && second->start_ns < first->start_ns);
+    return (lane ? second : first)->start_ns <= lane_settled_ns(&wire->lanes[!lane]) ||
+                   lane_peek(&wire->lanes[!lane]) != NULL
+               ? &wire->lanes[lane]
+               : NULL;
 }
 
 static bool next(struct tap *tap, struct item *item, struct error *error)
 {
     struct wire *const wire = (struct wire *)tap;
     if (wire->closing_given && !wire->ended) {
-        wire->burst_count = 0;
-        wire->bursts_given = 0;
         if (!step(wire, error))
             return false;
         wire->closing_given = false;
         if (wire->closing.kind != ITEM_GAP) {
-            wire->closing.chatter = (uint32_t)(wire->decoder.chatter - wire->chatter);
-            wire->chatter = wire->decoder.chatter;
+            wire->closing.chatter = (uint32_t)(wire->lanes[0].decoder.chatter - wire->chatter);
+            wire->chatter = wire->lanes[0].decoder.chatter;
         }
     }
-    if (wire->found && !wire->announced) {
-        wire->announced = true;
-        *item = (struct item){.kind = ITEM_LINE, .line = &wire->line};
-        return true;
+    for (uint8_t i = 0; i < ITEM_LANES; i++) {
+        if (wire->lanes[i].line.config.baud != 0 && !wire->lanes[i].announced) {
+            wire->lanes[i].announced = true;
+            *item = (struct item){.kind = ITEM_LINE, .lane = i, .line = &wire->lanes[i].line};
+            return true;
+        }
     }
-    const struct line_burst *const burst =
-        wire->bursts_given < wire->burst_count ? &wire->bursts[wire->bursts_given] : NULL;
-    *item = burst != NULL ? (struct item){.kind = ITEM_BURST, .time_ns = burst->start_ns, .burst = burst}
-                          : wire->closing;
+    struct lane *const lane = first_lane(wire);
+    *item = wire->closing;
+    if (lane != NULL)
+        *item = (struct item){.kind = ITEM_BURST,
+                              .time_ns = lane_peek(lane)->start_ns,
+                              .lane = (uint8_t)(lane - wire->lanes),
+                              .burst = lane_peek(lane)};
     const int64_t mark_tick = strobe_peek(&wire->strobe);
     if (mark_tick != INT64_MAX && line_ticks_to_ns(mark_tick, tap->source->tick_hz) < item->time_ns) {
         *item =
             (struct item){.kind = ITEM_MARK, .time_ns = line_ticks_to_ns(mark_tick, tap->source->tick_hz)};
         strobe_take(&wire->strobe);
     }
-    wire->bursts_given += item->kind == ITEM_BURST;
+    if (lane != NULL)
+        lane->given += item->kind == ITEM_BURST;
     wire->closing_given = item->kind != ITEM_BURST && item->kind != ITEM_MARK;
     return true;
 }
@@ -259,7 +255,8 @@ static void close_wire(struct tap *tap)
     scout_clear(&wire->scout);
     strobe_clear(&wire->strobe);
     capture_close(wire->capture);
-    g_free(wire->bursts);
+    for (uint32_t lane = 0; lane < ITEM_LANES; lane++)
+        lane_clear(&wire->lanes[lane]);
     g_free(wire);
 }
 
@@ -272,11 +269,19 @@ struct tap *wire_open(struct capture *capture, const struct wire_options *option
         (struct tap){.operations = &operations, .source = &capture->info, .progress = capture->progress};
     wire->options = options->capture;
     wire->capture = capture;
-    wire->path = line_path_best();
+    wire->duplex = options->duplex;
     wire->limit_tick = limit > 0 && limit < 9e18 ? (int64_t)limit : INT64_MAX;
     wire->closing_given = true;
-    if (scout_init(&wire->scout, &options->line, &capture->info, error))
+    uint32_t second = 0;
+    if (scout_init(&wire->scout, &options->line, &capture->info, error) &&
+        (options->second_channel == NULL ||
+         scout_find_channel(&capture->info, options->second_channel, &second, error))) {
+        wire->second_channel = options->second_channel != NULL ? (int32_t)second : -1;
+        for (uint32_t i = 0; i < wire->scout.count; i++)
+            wire->scout.channels[i].eligible &=
+                (int32_t)wire->scout.channels[i].number != wire->second_channel;
         return &wire->tap;
+    }
     close_wire(&wire->tap);
     return NULL;
 }

@@ -8,7 +8,9 @@
 struct wire_options {
     struct capture_options capture;
     struct scout_options line;
-    int64_t duration_ns; /* 0 for all of it */
+    bool duplex;                /* the bus may have a second channel, */
+    const char *second_channel; /* by name or number; NULL to find it */
+    int64_t duration_ns;        /* 0 for all of it */
 };
 
 /* Takes the capture over, even when it fails. */

@@ -159,7 +159,7 @@ static bool load_layout(struct sim_scenario *scenario, struct error *error)
     g_autofree char *path = layout_file_is_reference(given) || g_path_is_absolute(given)
                                 ? g_strdup(given)
                                 : g_build_filename(folder, given, NULL);
-    return layout_file_load(&scenario->layout, path, error) ||
+    return layout_file_load(&scenario->layout, path, LAYOUT_CUNET, error) ||
            error_prefix(error, "%s:%u: layout: ", scenario->name, scenario->network_line);
 }
 

@@ -66,7 +66,7 @@ static struct capture *open_scenario(const struct sim_settings *settings, const 
                                      struct error *error)
 {
     struct layout layout;
-    if (settings->layout != NULL && !layout_file_load(&layout, settings->layout, error))
+    if (settings->layout != NULL && !layout_file_load(&layout, settings->layout, LAYOUT_CUNET, error))
         return NULL;
     struct sim_scenario *const scenario = sim_scenario_load(path, error);
     if (scenario == NULL)

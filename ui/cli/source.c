@@ -37,6 +37,24 @@ static bool parse_polarity(const char *text, void *member, struct error *error)
     return true;
 }
 
+static bool parse_duplex(const char *text, void *member, struct error *error)
+{
+    uint32_t index = 0;
+    if (!units_parse_word(text, names_duplex + HLS_HALF, &index, error))
+        return false;
+    *(enum hls_duplex *)member = (enum hls_duplex)(HLS_HALF + index);
+    return true;
+}
+
+static bool parse_lf(const char *text, void *member, struct error *error)
+{
+    uint64_t lf = 0;
+    if (!units_parse_integer(text, 0, HLS_MAX_LF, &lf, error))
+        return false;
+    *(uint32_t *)member = (uint32_t)lf + 1;
+    return true;
+}
+
 static bool parse_choice(const char *text, void *member, struct error *error)
 {
     bool chosen = false;
@@ -70,8 +88,8 @@ const struct option_row source_options[] = {
     {"baud", "RATE", "pulses a second, such as 12M; a bit is two pulses", option_rate, AT(baud), 0},
     {"rate", "RATE", "the sample rate of raw samples or an analyser, such as 48M", option_rate, AT(rate_hz),
      0},
-    {"bus", "BUS", "cunet (the default), spi for an MKY44-SPI's lines, or raw for bits", parse_bus, AT(bus),
-     0},
+    {"bus", "BUS", "cunet (the default), hls, spi for an MKY44-SPI's lines, or raw for bits", parse_bus,
+     AT(bus), 0},
     {"layout", "LAYOUT", "a packet layout file, reference (this project's own) or none", parse_layout,
      AT(layout), 0},
     {"map", "FILE", "a map file, which names stations and values in memory", option_text, AT(map), 0},
@@ -88,6 +106,11 @@ const struct option_row source_options[] = {
     {"fs", "N", "the final station, 1 to 63", option_fs, AT(fs), 0},
     {"long-frame", NULL, "the long-frame option is on; --long-frame=no says it is off", parse_choice,
      AT(long_frame), 0},
+    {"duplex", "half|full", "for --bus hls: the line's mode", parse_duplex, AT(duplex), 0},
+    {"lf", "N", "for --bus hls: the number of hubs that the center allows for, 0 to 7", parse_lf,
+     AT(lf_plus_1), 0},
+    {"responses", "NAME|N", "for --bus hls: the second channel of a full-duplex line", option_text,
+     AT(response_channel), 0},
     {"duration", "TIME", "stop after this much of the source, such as 10m", option_duration, AT(duration_ns),
      0},
     {"reconnect", NULL, "if the analyser stalls or is unplugged, wait for it and go on", option_flag,
@@ -107,6 +130,12 @@ static bool check_bus(const struct monitor_options *options, struct error *error
         if (options->spi_channels[pin] != NULL)
             return error_set(error, ERROR_INPUT,
                              "--cs, --sck, --mosi and --miso are for an SPI tap; add --bus spi");
+    if (options->bus != BUS_HLS && (options->duplex != HLS_DUPLEX_UNKNOWN || options->lf_plus_1 != 0 ||
+                                    options->response_channel != NULL))
+        return error_set(error, ERROR_INPUT, "--duplex, --lf and --responses are for HLS; add --bus hls");
+    if (options->bus == BUS_HLS && (options->long_frame != CHOICE_AUTO || options->cyct != NULL))
+        return error_set(error, ERROR_INPUT,
+                         "--long-frame and --cyct are for CUnet; for HLS's hubs there is --lf");
     if (spi && options->channel != NULL)
         return error_set(error, ERROR_INPUT,
                          "--bus spi has four channels; give --cs, --sck, --mosi and --miso, not --channel");

@@ -2,6 +2,7 @@
 
 #include "decoders/base/bits.h"
 #include "decoders/cunet/mail.h"
+#include "decoders/hls/timing.h"
 #include "ui/report/names.h"
 #include "ui/report/spi_report.h"
 
@@ -42,6 +43,32 @@ static void add_packet(struct record *record, const struct event *event, const s
         record_add(record, "bits", RECORD_BITS, packet->bit_count, packet->bits);
 }
 
+static void add_hls_packet(struct record *record, const struct event *event, const struct layout *layout)
+{
+    static const char *const areas[HLS_AREAS] = {"di", "c1", "c2", "c3", "c4", "c5", "c6", "c7"};
+    const uint64_t *const value = event->packet->value;
+    const bool command = event->hls == EVENT_HLS_COMMAND;
+    if (layout != NULL && layout_has(layout, ROLE_COMMAND))
+        add_number(record, "command", (int64_t)value[ROLE_COMMAND]);
+    if (layout != NULL && layout_has(layout, ROLE_DREQ) && !command)
+        record_add(record, "dreq", RECORD_FLAG, value[ROLE_DREQ], NULL);
+    if (layout == NULL || !layout_has(layout, ROLE_DATA)) {
+        record_add(record, "bits", RECORD_BITS, event->packet->bit_count, event->packet->bits);
+        return;
+    }
+    g_snprintf(record->notes[0], sizeof record->notes[0], "%04x", (uint32_t)value[ROLE_DATA]);
+    add_word(record, command ? "do" : areas[hls_area((uint32_t)value[ROLE_COMMAND])], record->notes[0]);
+}
+
+/* A CUnet packet has a frame, and an HLS packet a direction. */
+static void add_place(struct record *record, const struct event *event)
+{
+    if (event->hls == EVENT_NOT_HLS)
+        add_number(record, "frame", event->frame);
+    else
+        add_word(record, "direction", event->hls == EVENT_HLS_COMMAND ? "command" : "response");
+}
+
 static void add_mail(struct record *record, const struct cunet_mail *mail)
 {
     const uint32_t bytes = MIN(mail->blocks * CUNET_BLOCK_BYTES, CUNET_MAIL_BYTES);
@@ -77,11 +104,11 @@ void events_describe(const struct event *event, const struct layout *layout, str
 
     switch (event->kind) {
     case EVENT_PACKET:
-        add_number(record, "frame", event->frame);
-        add_packet(record, event, layout);
+        add_place(record, event);
+        (event->hls == EVENT_NOT_HLS ? add_packet : add_hls_packet)(record, event, layout);
         break;
     case EVENT_ERROR:
-        add_number(record, "frame", event->frame);
+        add_place(record, event);
         add_word(record, "error", packet_verdict_name(event->packet->verdict));
         if (event->packet->bad_pulse != LINE_NO_PULSE)
             add_number(record, "pulse", event->packet->bad_pulse);

@@ -6,7 +6,11 @@
 #include <string.h>
 #include <time.h>
 
-const char *const names_bus[] = {[BUS_CUNET] = "cunet", [BUS_RAW] = "raw", [BUS_SPI] = "spi", NULL};
+const char *const names_bus[] = {
+    [BUS_CUNET] = "cunet", [BUS_RAW] = "raw", [BUS_SPI] = "spi", [BUS_HLS] = "hls", NULL};
+
+const char *const names_duplex[] = {
+    [HLS_DUPLEX_UNKNOWN] = "unknown", [HLS_HALF] = "half", [HLS_FULL] = "full", NULL};
 
 const char *const names_idle[] = {
     [LINE_IDLE_AUTO] = "auto", [LINE_IDLE_LOW] = "low", [LINE_IDLE_HIGH] = "high", NULL};
@@ -30,7 +34,8 @@ const char *const names_event[] = {
     [EVENT_MAIL] = "mail",     [EVENT_PING] = "ping",       [EVENT_RESIZE] = "resize",
     [EVENT_BREAK] = "break",   [EVENT_CALL] = "call",       [EVENT_JAMMER] = "jammer",
     [EVENT_GAP] = "gap",       [EVENT_STRAY] = "stray",     [EVENT_BURST] = "burst",
-    [EVENT_SPI] = "spi",       [EVENT_COMMAND] = "command", NULL,
+    [EVENT_SPI] = "spi",       [EVENT_COMMAND] = "command", [EVENT_CHECK1] = "check1",
+    [EVENT_CHECK2] = "check2", [EVENT_DREQ] = "dreq",       NULL,
 };
 _Static_assert(sizeof names_event / sizeof *names_event == EVENT_KINDS + 1, "each event needs a name");
 

@@ -7,7 +7,8 @@
 
 #define NAMES_REFERENCE_NOTE "this project's own, not the vendor's"
 
-extern const char *const names_bus[];      /* by enum monitor_bus */
+extern const char *const names_bus[];
+extern const char *const names_duplex[];   /* by enum monitor_bus */
 extern const char *const names_idle[];     /* by enum line_idle */
 extern const char *const names_polarity[]; /* by enum line_polarity */
 extern const char *const names_numbering[];

@@ -4,6 +4,7 @@
 #include "decoders/base/bits.h"
 #include "decoders/base/units.h"
 #include "ui/report/findings.h"
+#include "ui/report/hls_json.h"
 #include "ui/report/json.h"
 #include "ui/report/measures.h"
 #include "ui/report/names.h"
@@ -177,6 +178,10 @@ json_t *summary_json(const struct summary *summary)
         json_put(object, "station", chip_json(state));
     if (state->network != NULL)
         put_network(object, summary);
+    if (state->hls != NULL) {
+        json_put(object, "packets", put_verdicts(json_object(), state->hls->packets, state));
+        hls_json_put(object, state);
+    }
     if (monitor_evidence(state) != NULL) {
         measures_put_json(object, state, MEASURES_BUS);
         findings_put_json(object, state);

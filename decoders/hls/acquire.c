@@ -1,0 +1,289 @@
+#include "decoders/hls/acquire.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#define TWIN_PULSES 16
+#define LONGEST_PACKET_PULSES 200 /* a CUnet packet is longer */
+
+/* The bursts on one lane that are long enough for packets. */
+struct lane {
+    uint32_t count;
+    const struct line_burst *bursts[PACKET_QUEUE_SIZE];
+};
+
+struct search {
+    const struct hls_setup *setup;
+    struct lane lanes[HLS_LANES];
+    struct packet_queue *scratch;
+    struct hls_lock *lock;
+    bool last;
+};
+
+static void sort_lanes(const struct hls_bursts *bursts, struct lane *lanes)
+{
+    lanes[0].count = lanes[1].count = 0;
+    for (uint32_t i = 0; i < bursts->queue.count; i++) {
+        const struct line_burst *const burst = &packet_queue_at(&bursts->queue, i)->burst;
+        struct lane *const lane = &lanes[hls_bursts_lane(bursts, i)];
+        if (burst->pulse_count >= HLS_MIN_PACKET_PULSES && burst->pulse_count <= LONGEST_PACKET_PULSES)
+            lane->bursts[lane->count++] = burst;
+    }
+}
+
+/* How many bursts have another this long after them. */
+static uint32_t count_pairs(const struct lane *from, const struct lane *to, double apart_ns, double slack_ns,
+                            bool alike)
+{
+    uint32_t pairs = 0;
+    for (uint32_t a = 0, b = 0; a < from->count && to->count > 0; a++) {
+        const double due_ns = (double)from->bursts[a]->start_ns + apart_ns;
+        while (b + 1 < to->count && (double)to->bursts[b]->start_ns < due_ns - slack_ns)
+            b++;
+        pairs +=
+            fabs((double)to->bursts[b]->start_ns - due_ns) <= slack_ns &&
+            (!alike || memcmp(from->bursts[a]->pulses, to->bursts[b]->pulses, 2 * sizeof(uint64_t)) == 0);
+    }
+    return pairs;
+}
+
+static uint32_t best_frame(const struct lane *lanes, const struct hls_setup *setup)
+{
+    const double pulse_ns = 1e9 / (double)setup->baud;
+    uint32_t best = 0;
+    uint32_t most = 0;
+    for (uint32_t trial = 0; trial < 2 * HLS_LANES * (HLS_MAX_LF + 1); trial++) {
+        const struct lane *const lane = &lanes[trial % HLS_LANES];
+        const enum hls_duplex duplex = trial / HLS_LANES % 2 == 0 ? HLS_FULL : HLS_HALF;
+        const uint32_t lf = trial / HLS_LANES / 2;
+        const uint32_t pulses = hls_frame_pulses(duplex, lf);
+        if ((setup->duplex != HLS_DUPLEX_UNKNOWN && duplex != setup->duplex) ||
+            (setup->lf_given && lf != setup->lf))
+            continue;
+        const uint32_t pairs = count_pairs(lane, lane, pulses * pulse_ns,
+                                           (HLS_EXACT_PULSES + HLS_CLOCK_SPREAD * pulses) * pulse_ns, false);
+        if (pairs > most && 5 * pairs >= lane->count) {
+            most = pairs;
+            best = pulses;
+        }
+    }
+    return best;
+}
+
+uint32_t hls_acquire_frame(const struct hls_bursts *bursts, uint64_t baud)
+{
+    struct lane lanes[HLS_LANES];
+    sort_lanes(bursts, lanes);
+    return best_frame(lanes, &(struct hls_setup){.baud = baud});
+}
+
+/* Half duplex with one more hub has the frame of full duplex, so there only the lanes tell. */
+static void name_frame(const struct hls_setup *setup, uint32_t pulses, struct hls_lock *lock)
+{
+    const enum hls_duplex likely = setup->duplex != HLS_DUPLEX_UNKNOWN ? setup->duplex
+                                   : lock->grid.split                  ? HLS_FULL
+                                                                       : HLS_HALF;
+    lock->duplex = likely;
+    lock->lf = setup->lf;
+    lock->lf_known = setup->lf_given;
+    for (uint32_t trial = 0; trial < 2 * (HLS_MAX_LF + 1); trial++) {
+        const enum hls_duplex duplex = trial > HLS_MAX_LF ? likely : likely == HLS_FULL ? HLS_HALF : HLS_FULL;
+        const uint32_t lf = trial % (HLS_MAX_LF + 1);
+        if (hls_frame_pulses(duplex, lf) == pulses && (!setup->lf_given || lf == setup->lf)) {
+            lock->duplex = duplex;
+            lock->lf = lf;
+            lock->lf_known = true;
+        }
+    }
+    lock->grid.frame_ns =
+        hls_frame_pulses(lock->duplex, lock->lf_known ? lock->lf : HLS_MAX_LF) * lock->grid.pulse_ns;
+}
+
+static bool survey(struct search *search, const struct lane *lane, struct packet_reader *reader)
+{
+    search->scratch->head = search->scratch->count = 0;
+    for (uint32_t i = 0; i < lane->count; i++)
+        packet_queue_push(search->scratch, lane->bursts[i], &(struct packet){0});
+    packet_reader_init(reader, &search->setup->reader);
+    if (!packet_reader_survey(reader, search->scratch, search->last))
+        return false;
+    packet_reader_read_queue(reader, search->scratch);
+    return true;
+}
+
+/* The first burst that the layout calls a command, or -1. */
+static int32_t first_named_command(struct search *search, const struct lane *lane)
+{
+    struct packet_reader reader;
+    if (!survey(search, lane, &reader) || !packet_reader_has(&reader, ROLE_DIRECTION))
+        return -1;
+    for (uint32_t i = 0; i < lane->count; i++) {
+        const struct packet *const packet = &packet_queue_at(search->scratch, i)->packet;
+        if (packet->verdict == PACKET_GOOD && packet->value[ROLE_DIRECTION] == DIRECTION_COMMAND)
+            return (int32_t)i;
+    }
+    return -1;
+}
+
+/* The bursts on the grid of the first, up to a pause, and how far they stray from it. */
+struct chain {
+    uint32_t count;
+    double stray_ns;
+};
+
+static struct chain chain_of(struct hls_grid grid, const struct lane *lane, uint32_t first)
+{
+    struct chain chain = {1, 0};
+    grid.command_ns = lane->bursts[first]->start_ns;
+    for (uint32_t i = first + 1; i < lane->count; i++) {
+        const int64_t start_ns = lane->bursts[i]->start_ns;
+        const uint32_t frames = hls_grid_frames(&grid, start_ns, TWIN_PULSES);
+        if ((double)(start_ns - lane->bursts[i - 1]->start_ns) > 2.5 * grid.frame_ns && frames == 0)
+            break;
+        if (frames == 0)
+            continue;
+        chain.stray_ns += fabs((double)(start_ns - grid.command_ns) - frames * grid.frame_ns);
+        chain.count++;
+        grid.command_ns = start_ns;
+    }
+    return chain;
+}
+
+/*
+ * Whether the first of two neighbouring bursts is the command. Commands come in every frame, and exactly on
+ * time. Where all satellites answer with one delay, a response is taken to follow its command as soon as it
+ * can.
+ */
+static bool leads(const struct hls_grid *grid, struct chain a, struct chain b, const struct line_burst *first,
+                  const struct line_burst *second)
+{
+    if (abs((int32_t)a.count - (int32_t)b.count) > 1)
+        return a.count > b.count;
+    const double a_ns = a.stray_ns / a.count;
+    const double b_ns = b.stray_ns / b.count;
+    if (fabs(a_ns - b_ns) > grid->pulse_ns / 2)
+        return a_ns < b_ns;
+    const double length_ns = (double)first->length_ps / 1000;
+    const double apart_ns = fmod((double)(second->start_ns - first->start_ns), grid->frame_ns);
+    const double back_ns = grid->frame_ns - apart_ns;
+    return apart_ns + (apart_ns < length_ns ? grid->frame_ns : 0) <
+           back_ns + (back_ns < length_ns ? grid->frame_ns : 0);
+}
+
+static uint8_t find_command_lane(struct search *search)
+{
+    const struct lane *const lanes = search->lanes;
+    const struct hls_grid *const grid = &search->lock->grid;
+    for (uint8_t lane = 0; lane < HLS_LANES; lane++)
+        if (first_named_command(search, &lanes[lane]) >= 0)
+            return lane;
+    if (abs((int32_t)lanes[0].count - (int32_t)lanes[1].count) > 2)
+        return lanes[1].count > lanes[0].count;
+    const uint8_t early = lanes[1].bursts[0]->start_ns < lanes[0].bursts[0]->start_ns;
+    return leads(grid, chain_of(*grid, &lanes[early], 0), chain_of(*grid, &lanes[!early], 0),
+                 lanes[early].bursts[0], lanes[!early].bursts[0])
+               ? early
+               : !early;
+}
+
+static uint32_t find_first_command(struct search *search, const struct lane *lane)
+{
+    struct hls_grid grid = search->lock->grid;
+    const int32_t named = first_named_command(search, lane);
+    grid.command_ns = lane->bursts[0]->start_ns;
+    if (named >= 0 || grid.split || lane->count < 2)
+        return named >= 0 ? (uint32_t)named : 0;
+    if (!hls_grid_within_frame(&grid, lane->bursts[1]->start_ns))
+        return hls_grid_frames(&grid, lane->bursts[1]->start_ns, HLS_EXACT_PULSES) != 0 ? 0 : 1;
+    return leads(&grid, chain_of(grid, lane, 0), chain_of(grid, lane, 1), lane->bursts[0], lane->bursts[1])
+               ? 0
+               : 1;
+}
+
+static bool is_named(const struct packet_reader *reader, const struct packet *packet,
+                     enum packet_direction direction)
+{
+    return packet_reader_has(reader, ROLE_DIRECTION) && packet->verdict == PACKET_GOOD &&
+           packet->value[ROLE_DIRECTION] == direction;
+}
+
+/* Parts the commands from the responses, and reads each kind by itself, since the two need not be alike. */
+static bool read_commands(struct search *search)
+{
+    struct hls_lock *const lock = search->lock;
+    struct hls_grid grid = lock->grid;
+    const struct lane *const lane = &search->lanes[grid.command_lane];
+    const uint32_t first = find_first_command(search, lane);
+    struct packet_reader mixed;
+    const bool readable = survey(search, lane, &mixed);
+    struct lane kinds[DIRECTIONS] = {0};
+    uint32_t steps[PACKET_QUEUE_SIZE];
+    for (uint32_t i = first; i < lane->count; i++) {
+        const struct packet *const packet = &packet_queue_at(search->scratch, i)->packet;
+        const uint32_t frames =
+            i > first ? hls_grid_frames(&grid, lane->bursts[i]->start_ns, HLS_EXACT_PULSES) : 0;
+        const bool timed =
+            i == first || frames != 0 || !hls_grid_within_frame(&grid, lane->bursts[i]->start_ns);
+        const bool command = readable && is_named(&mixed, packet, DIRECTION_COMMAND)
+                                 ? true
+                                 : timed && !(readable && is_named(&mixed, packet, DIRECTION_RESPONSE));
+        struct lane *const kind = &kinds[command ? DIRECTION_COMMAND : DIRECTION_RESPONSE];
+        if (command) {
+            steps[kind->count] = frames;
+            grid.command_ns = lane->bursts[i]->start_ns;
+        }
+        kind->bursts[kind->count++] = lane->bursts[i];
+    }
+    const bool answered =
+        survey(search, grid.split ? &search->lanes[!grid.command_lane] : &kinds[DIRECTION_RESPONSE],
+               &lock->readers[DIRECTION_RESPONSE]);
+    if (!survey(search, &kinds[DIRECTION_COMMAND], &lock->readers[DIRECTION_COMMAND]))
+        return false;
+    if (!answered || lock->readers[DIRECTION_RESPONSE].layout != lock->readers[DIRECTION_COMMAND].layout) {
+        lock->readers[DIRECTION_RESPONSE] = lock->readers[DIRECTION_COMMAND];
+        lock->readers[DIRECTION_RESPONSE].ready = false;
+    }
+
+    struct hls_commands commands = {0};
+    for (uint32_t i = 0, step = 0, linked = false; i < kinds[DIRECTION_COMMAND].count; i++) {
+        const struct packet_entry *const entry = packet_queue_at(search->scratch, i);
+        linked &= steps[i] != 0;
+        step += steps[i];
+        if (entry->packet.verdict != PACKET_GOOD)
+            continue;
+        lock->grid.command_ns = commands.count == 0 ? entry->burst.start_ns : lock->grid.command_ns;
+        commands.steps[commands.count] = linked ? step : 0;
+        commands.packets[commands.count++] = &entry->packet;
+        step = 0;
+        linked = true;
+    }
+    return hls_addresses_find(&commands, lock->readers[DIRECTION_COMMAND].layout, search->setup->fs,
+                              &lock->addresses);
+}
+
+bool hls_acquire(const struct hls_setup *setup, const struct hls_bursts *bursts, bool last,
+                 struct packet_queue *scratch, struct hls_lock *lock)
+{
+    struct search search = {.setup = setup, .scratch = scratch, .lock = lock, .last = last};
+    struct lane *const lanes = search.lanes;
+    *lock = (struct hls_lock){.grid.pulse_ns = 1e9 / (double)setup->baud};
+    sort_lanes(bursts, lanes);
+    /* A center's TXD and RXD pins both show its commands. */
+    const uint8_t lesser = lanes[1].count < lanes[0].count;
+    lock->twinned =
+        2 * count_pairs(&lanes[lesser], &lanes[!lesser], 0, TWIN_PULSES * lock->grid.pulse_ns, true) >
+        lanes[lesser].count;
+    lanes[lesser].count = lock->twinned ? 0 : lanes[lesser].count;
+    if (lanes[!lesser].count == 0)
+        return false;
+    const uint32_t pulses = best_frame(lanes, setup);
+    lock->grid.split = lanes[lesser].count > 0;
+    name_frame(setup, pulses, lock);
+    lock->grid.command_lane = lock->grid.split ? find_command_lane(&search) : !lesser;
+    if (!read_commands(&search))
+        return false;
+    /* Nobody may have answered yet. */
+    lock->grid.split |= lock->duplex == HLS_FULL;
+    /* Single scans of one satellite show no frame, so only a layout can vouch for them. */
+    return pulses != 0 || (lock->readers[DIRECTION_COMMAND].layout != NULL && lock->addresses.fs == 1);
+}

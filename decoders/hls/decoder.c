@@ -1,0 +1,130 @@
+#include "decoders/hls/decoder.h"
+
+#include <string.h>
+
+#define WINDOW_PULSES 300000 /* three of the longest scans */
+#define PATIENT_FRAMES 8     /* with no further command, the scan has stopped */
+#define PAUSE_FRAMES 2.5     /* lost samples leave no pause */
+
+void hls_decoder_init(struct hls_decoder *decoder, const struct hls_setup *setup,
+                      const struct event_sink *sink)
+{
+    memset(decoder, 0, sizeof *decoder);
+    decoder->setup = *setup;
+    decoder->scan.sink = *sink;
+    decoder->scan.pulse_ns = 1e9 / (double)setup->baud;
+    decoder->broken_ns = -1;
+}
+
+static void adopt(struct hls_decoder *decoder, const struct hls_lock *lock)
+{
+    struct hls_network *const network = &decoder->scan.network;
+    const struct hls_addresses *const addresses = &lock->addresses;
+    /* A new duplex or LF is a restart. */
+    if (decoder->broken_ns >= 0 && lock->grid.frame_ns == decoder->lock.grid.frame_ns &&
+        lock->duplex == decoder->lock.duplex) {
+        decoder->gaps++;
+        decoder->scan.event_ns =
+            decoder->broken_ns > decoder->scan.event_ns ? decoder->broken_ns : decoder->scan.event_ns;
+        event_emit(
+            &decoder->scan.sink,
+            &(struct event){.kind = EVENT_GAP, .time_ns = decoder->scan.event_ns, .sa = -1, .frame = -1});
+    }
+    const bool had_fs = decoder->lock.addresses.fs_sure;
+    decoder->broken_ns = -1;
+    decoder->lock = *lock;
+    decoder->locked = true;
+    decoder->sa = 0;
+    decoder->misfits = 0;
+    decoder->scan.layout = lock->readers[DIRECTION_COMMAND].layout;
+    network->duplex = lock->duplex;
+    network->lf = lock->lf;
+    network->lf_known = lock->lf_known;
+    network->deaf = lock->grid.split && !decoder->two_lanes;
+    network->numbering = addresses->source == ADDRESS_LAYOUT ? NUMBERING_PACKETS
+                         : addresses->guessed                ? NUMBERING_GUESS
+                                                             : NUMBERING_TIMING;
+    if (addresses->fs_sure || !had_fs)
+        hls_scan_set_fs(&decoder->scan, lock->grid.command_ns, addresses->fs, had_fs);
+    decoder->lock.addresses.fs_sure |= had_fs;
+}
+
+static void lose_lock(struct hls_decoder *decoder, int64_t time_ns)
+{
+    const struct hls_grid *const grid = &decoder->lock.grid;
+    const bool paused = (double)(time_ns - grid->command_ns) > PAUSE_FRAMES * grid->frame_ns;
+    /* What is open may have been cut. Its good packets stand, and the rest says nothing. */
+    for (uint32_t i = 0; i < decoder->count && !paused; i++) {
+        struct hls_frame *const frame = &decoder->frames[(decoder->first + i) % HLS_OPEN_FRAMES];
+        for (enum packet_direction direction = 0; direction < DIRECTIONS; direction++)
+            frame->has[direction] &= frame->packets[direction].packet.verdict == PACKET_GOOD;
+    }
+    hls_close_frames(decoder, INT64_MAX, paused ? time_ns : 0);
+    evidence_gap(&decoder->scan.network.evidence);
+    decoder->broken_ns = paused ? -1 : time_ns;
+    decoder->locked = false;
+}
+
+static bool has_waited(const struct hls_decoder *decoder)
+{
+    const struct packet_queue *const queue = &decoder->waiting.queue;
+    return (double)(decoder->now_ns - packet_queue_at(queue, 0)->burst.start_ns) >=
+           WINDOW_PULSES * decoder->scan.pulse_ns;
+}
+
+static void settle(struct hls_decoder *decoder, bool last)
+{
+    struct packet_queue *const queue = &decoder->waiting.queue;
+    while (queue->count > 0 && (last || packet_queue_full(queue) || has_waited(decoder))) {
+        struct hls_lock lock;
+        if (!hls_acquire(&decoder->setup, &decoder->waiting, !packet_queue_full(queue), &decoder->scratch,
+                         &lock)) {
+            for (uint32_t rest = queue->count / 2; queue->count > rest;)
+                hls_scan_stray(&decoder->scan, &packet_queue_pop(queue)->burst);
+            continue;
+        }
+        adopt(decoder, &lock);
+        /* What comes before the first command is the end of a frame whose start was missed. */
+        while (packet_queue_at(queue, 0)->burst.start_ns < lock.grid.command_ns)
+            packet_queue_pop(queue);
+        for (uint32_t placed = 0; queue->count > 0 && decoder->locked; placed++) {
+            const struct line_burst *const burst = &packet_queue_at(queue, 0)->burst;
+            if (!hls_place(decoder, hls_bursts_lane(&decoder->waiting, 0), burst))
+                lose_lock(decoder, burst->start_ns);
+            if (decoder->locked || placed == 0)
+                packet_queue_pop(queue);
+        }
+    }
+}
+
+void hls_decoder_advance(struct hls_decoder *decoder, int64_t time_ns)
+{
+    decoder->now_ns = time_ns;
+    if (!decoder->locked)
+        settle(decoder, false);
+    if (decoder->locked && decoder->count > 0)
+        hls_close_frames(decoder, time_ns - (int64_t)(PATIENT_FRAMES * decoder->lock.grid.frame_ns), time_ns);
+}
+
+void hls_decoder_burst(struct hls_decoder *decoder, uint8_t lane, const struct line_burst *burst)
+{
+    struct packet_queue *const queue = &decoder->waiting.queue;
+    hls_decoder_advance(decoder, burst->start_ns);
+    if (decoder->locked && hls_place(decoder, lane, burst))
+        return;
+    if (decoder->locked)
+        lose_lock(decoder, burst->start_ns);
+    decoder->waiting.lanes[(queue->head + queue->count) % PACKET_QUEUE_SIZE] = lane;
+    packet_queue_push(queue, burst, &(struct packet){0});
+    settle(decoder, false);
+}
+
+void hls_decoder_interrupt(struct hls_decoder *decoder, int64_t time_ns)
+{
+    hls_decoder_advance(decoder, time_ns);
+    settle(decoder, true);
+    hls_close_frames(decoder, INT64_MAX, time_ns);
+    evidence_gap(&decoder->scan.network.evidence);
+    decoder->locked = false;
+    decoder->broken_ns = -1;
+}

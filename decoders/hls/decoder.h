@@ -1,0 +1,52 @@
+/*
+ * The HLS decoder: bursts in, network state and events out. A frame is reported once a later command has come
+ * just where it should, because only that tells a nonresponse from lost samples.
+ *
+ * The results do not depend on how often it is advanced, and a copy of the structure is a snapshot.
+ */
+#ifndef HLS_DECODER_H
+#define HLS_DECODER_H
+
+#include "decoders/hls/acquire.h"
+#include "decoders/hls/scan.h"
+
+#define HLS_OPEN_FRAMES 16
+
+struct hls_decoder {
+    struct hls_setup setup;
+    struct hls_scan scan;
+    bool two_lanes; /* the capture has a second channel */
+    uint64_t gaps;  /* that it has found by itself */
+    int64_t now_ns;
+
+    bool locked;
+    struct hls_lock lock;
+    uint32_t sa;                /* of the latest command; 0 before the first */
+    bool grown;                 /* the scan under way has passed the FS of the last */
+    uint32_t misfits;           /* commands in a row whose address is not the next */
+    double answer_ns;           /* the latest response's delay */
+    int64_t broken_ns;          /* where the lock was lost in mid-scan, or -1 */
+    struct packet_entry orphan; /* a bad burst in a pause, which may prove to be a scan's first command */
+
+    uint32_t first, count;
+    struct hls_frame frames[HLS_OPEN_FRAMES];
+
+    struct hls_bursts waiting;
+    struct packet_queue scratch;
+};
+
+void hls_decoder_init(struct hls_decoder *decoder, const struct hls_setup *setup,
+                      const struct event_sink *sink);
+
+void hls_decoder_burst(struct hls_decoder *decoder, uint8_t lane, const struct line_burst *burst);
+/* No further burst starts before this time. */
+void hls_decoder_advance(struct hls_decoder *decoder, int64_t time_ns);
+/* What comes next does not follow on from this, as where samples were lost or the source has ended. */
+void hls_decoder_interrupt(struct hls_decoder *decoder, int64_t time_ns);
+
+/* For decoder.c: puts a burst in its frame. Returns false if it shows that the lock is lost. */
+bool hls_place(struct hls_decoder *decoder, uint8_t lane, const struct line_burst *burst);
+/* Reports the frames that began before `before_ns`. Those not over by `known_ns` count no nonresponse. */
+void hls_close_frames(struct hls_decoder *decoder, int64_t before_ns, int64_t known_ns);
+
+#endif

@@ -1,0 +1,9 @@
+libcunetmon_a_SOURCES += \
+	decoders/hls/acquire.c decoders/hls/acquire.h \
+	decoders/hls/addresses.c decoders/hls/addresses.h \
+	decoders/hls/decoder.c decoders/hls/decoder.h \
+	decoders/hls/grid.h \
+	decoders/hls/network.h \
+	decoders/hls/placer.c \
+	decoders/hls/scan.c decoders/hls/scan.h \
+	decoders/hls/timing.h

@@ -1,0 +1,54 @@
+/* The state of an HLS as far as it is known. It holds no pointer, so a copy is a snapshot. */
+#ifndef HLS_NETWORK_H
+#define HLS_NETWORK_H
+
+#include "decoders/cunet/network.h"
+#include "decoders/hls/timing.h"
+
+/* Bits of hls_satellite.known. The lowest 8 are for `areas`. */
+enum hls_known {
+    HLS_KNOWN_DI = 1,
+    HLS_KNOWN_DO = 1 << HLS_AREAS,
+    HLS_KNOWN_COMMAND = HLS_KNOWN_DO << 1,
+    HLS_KNOWN_DREQ = HLS_KNOWN_DO << 2,
+};
+
+struct hls_satellite {
+    uint32_t known;
+    uint16_t out;              /* Do */
+    uint16_t areas[HLS_AREAS]; /* Di, then C1 to C7 */
+    uint8_t command;
+    bool dreq;
+    uint8_t nonresponse; /* the current run */
+    uint64_t check1, check2;
+    uint64_t scans, unanswered;
+    uint64_t packets[DIRECTIONS][PACKET_VERDICTS]; /* at a tap */
+    int64_t heard_ns;                              /* its latest good response */
+    double delay_ns;                               /* from its command's start to that response's */
+    struct cunet_raw raw[DIRECTIONS];              /* where no layout gives the data */
+};
+
+struct hls_network {
+    uint32_t fs; /* 0 until a scan is found */
+    enum hls_duplex duplex;
+    bool lf_known;
+    uint32_t lf;
+    enum cunet_numbering numbering; /* packets: a layout's address. Timing: one found without a layout. */
+    bool deaf;          /* a full-duplex line whose responses are not captured: nothing is counted of them */
+    uint64_t scans;     /* that have begun */
+    uint64_t pauses;    /* of those, the ones that did not follow straight on */
+    int64_t command_ns; /* the latest */
+
+    uint64_t heard;     /* satellites that have ever answered */
+    uint64_t answering; /* and have not missed three scans since */
+    uint64_t check1, check2;
+    struct hls_satellite satellites[HLS_ADDRESSES];
+
+    uint64_t packets[PACKET_VERDICTS]; /* both ways */
+    uint64_t off_grid, resizes;
+
+    struct line_measure signals[HLS_ADDRESSES]; /* the center's commands, then each satellite's responses */
+    struct evidence evidence;                   /* likewise */
+};
+
+#endif

@@ -1,0 +1,289 @@
+/* Puts bursts into frames, by their timing and, where there are any, their addresses. */
+#include "decoders/hls/decoder.h"
+
+#define NEAR_PULSES 16 /* a bad command begins this near to its time */
+#define LEAD_PULSES 96 /* on its own lane, a response begins at least this long after its command */
+#define SAME_DELAY_PULSES 12
+#define ANSWER_PULSES 32 /* after a response should have begun, it is known not to have */
+#define MOST_MISFITS 2
+
+static struct hls_frame *frame_at(struct hls_decoder *decoder, uint32_t index)
+{
+    return &decoder->frames[(decoder->first + index) % HLS_OPEN_FRAMES];
+}
+
+static void close_first(struct hls_decoder *decoder, int64_t known_ns)
+{
+    const struct hls_grid *const grid = &decoder->lock.grid;
+    struct hls_frame *const frame = frame_at(decoder, 0);
+    const double answer_ns =
+        decoder->answer_ns > 0 ? decoder->answer_ns : HLS_REFERENCE_RESPONSE_PULSES * grid->pulse_ns;
+    frame->cut |= (double)(known_ns - frame->start_ns) < answer_ns + ANSWER_PULSES * grid->pulse_ns;
+    hls_scan_close(&decoder->scan, frame);
+    decoder->first = (decoder->first + 1) % HLS_OPEN_FRAMES;
+    decoder->count--;
+}
+
+void hls_close_frames(struct hls_decoder *decoder, int64_t before_ns, int64_t known_ns)
+{
+    while (decoder->count > 0 && frame_at(decoder, 0)->start_ns < before_ns)
+        close_first(decoder, known_ns);
+}
+
+static struct hls_frame *open_frame(struct hls_decoder *decoder, int64_t start_ns, uint32_t sa)
+{
+    if (decoder->count == HLS_OPEN_FRAMES)
+        close_first(decoder, INT64_MAX);
+    struct hls_frame *const frame = frame_at(decoder, decoder->count++);
+    frame->start_ns = start_ns;
+    frame->sa = sa;
+    frame->paused = frame->cut = frame->has[DIRECTION_COMMAND] = frame->has[DIRECTION_RESPONSE] = false;
+    decoder->lock.grid.command_ns = start_ns;
+    decoder->sa = sa;
+    return frame;
+}
+
+/* A frame has one verdict each way: a good packet, or else the longest piece. */
+static void keep(struct hls_frame *frame, enum packet_direction direction, const struct line_burst *burst,
+                 const struct packet *packet)
+{
+    struct packet_entry *const entry = &frame->packets[direction];
+    const bool good = packet->verdict == PACKET_GOOD;
+    if (!good && (burst->flags & (LINE_CUT_HEAD | LINE_CUT_TAIL)) != 0) {
+        frame->cut = true;
+        return;
+    }
+    if (!good && direction == DIRECTION_RESPONSE)
+        wreck_add(&frame->wreck, burst, !frame->has[direction]);
+    if (frame->has[direction] &&
+        (entry->packet.verdict == PACKET_GOOD || (!good && burst->pulse_count <= entry->burst.pulse_count)))
+        return;
+    frame->has[direction] = true;
+    line_burst_copy(&entry->burst, burst);
+    entry->packet = *packet;
+}
+
+static uint32_t counted(const struct hls_decoder *decoder, uint32_t frames)
+{
+    const uint32_t fs = decoder->lock.addresses.fs_sure ? decoder->scan.network.fs : HLS_MAX_FS;
+    return (decoder->sa - 1 + frames) % fs + 1;
+}
+
+static struct hls_frame *open_counted(struct hls_decoder *decoder, uint32_t frames)
+{
+    const struct hls_grid *const grid = &decoder->lock.grid;
+    return open_frame(decoder, grid->command_ns + (int64_t)(frames * grid->frame_ns),
+                      counted(decoder, frames));
+}
+
+static bool is_at_scan_end(const struct hls_decoder *decoder)
+{
+    return decoder->sa >= decoder->scan.network.fs;
+}
+
+static void set_fs(struct hls_decoder *decoder, int64_t time_ns, uint32_t fs)
+{
+    if (fs != decoder->scan.network.fs)
+        hls_scan_set_fs(&decoder->scan, time_ns, fs, decoder->lock.addresses.fs_sure);
+}
+
+/* The scan's first command was damaged, and this is its second. */
+static void adopt_orphan(struct hls_decoder *decoder, int64_t time_ns)
+{
+    const struct hls_grid grid = {.pulse_ns = decoder->lock.grid.pulse_ns,
+                                  .frame_ns = decoder->lock.grid.frame_ns,
+                                  .command_ns = decoder->orphan.burst.start_ns};
+    if (decoder->orphan.burst.pulse_count > 0 && hls_grid_frames(&grid, time_ns, NEAR_PULSES) == 1) {
+        struct hls_frame *const frame = open_frame(decoder, grid.command_ns, 1);
+        frame->paused = true;
+        keep(frame, DIRECTION_COMMAND, &decoder->orphan.burst, &decoder->orphan.packet);
+    }
+}
+
+/* Whether a good command for `sa` can follow the latest. It notes a scan that has ended or grown. */
+static bool follows(struct hls_decoder *decoder, int64_t time_ns, uint32_t sa, uint32_t frames)
+{
+    const bool room = !hls_grid_within_frame(&decoder->lock.grid, time_ns) || !decoder->lock.lf_known;
+    if (decoder->sa == 0 || (frames > 0 && sa == decoder->sa + frames)) {
+        /* A scan that goes on past its FS has no known end again. */
+        if (sa > decoder->scan.network.fs) {
+            decoder->grown |= decoder->lock.addresses.fs_sure;
+            decoder->lock.addresses.fs_sure = false;
+            set_fs(decoder, time_ns, sa);
+        }
+        return true;
+    }
+    if (sa == 1 && room && frames <= 1) {
+        if (decoder->grown)
+            decoder->scan.network.fs = 0;
+        decoder->lock.addresses.fs_sure |= decoder->grown;
+        set_fs(decoder, time_ns, decoder->sa);
+        decoder->lock.addresses.fs_sure = true;
+        decoder->grown = false;
+        return true;
+    }
+    if (frames > 0 && sa == counted(decoder, frames))
+        return true;
+    const bool pause_fits = is_at_scan_end(decoder) && (double)(time_ns - decoder->lock.grid.command_ns) >
+                                                           sa * decoder->lock.grid.frame_ns;
+    if (pause_fits && sa == 2)
+        adopt_orphan(decoder, time_ns);
+    return pause_fits || (sa == 1 && frames > 1);
+}
+
+static bool put_good_command(struct hls_decoder *decoder, const struct line_burst *burst,
+                             struct packet *packet)
+{
+    const struct hls_lock *const lock = &decoder->lock;
+    const uint32_t frames =
+        decoder->sa != 0 ? hls_grid_frames(&lock->grid, burst->start_ns, HLS_EXACT_PULSES) : 0;
+    uint32_t sa = decoder->sa == 0                                           ? lock->addresses.first
+                  : frames != 0 && (frames == 1 || !is_at_scan_end(decoder)) ? counted(decoder, frames)
+                                                                             : 1;
+    if (lock->addresses.source != ADDRESS_COUNTED)
+        sa = hls_address_of(&lock->addresses, packet);
+    const bool paused = decoder->sa != 0 && sa == 1 && frames != 1;
+    if (sa == 0 || !follows(decoder, burst->start_ns, sa, frames)) {
+        /* With no CRC, a flipped bit can be in the address. */
+        if (frames != 1 || packet_reader_has(&lock->readers[DIRECTION_COMMAND], ROLE_CRC) ||
+            ++decoder->misfits > MOST_MISFITS)
+            return false;
+        packet->verdict = PACKET_FORMAT;
+        keep(open_counted(decoder, 1), DIRECTION_COMMAND, burst, packet);
+        return true;
+    }
+    decoder->misfits = 0;
+    decoder->orphan.burst.pulse_count = 0;
+    /* On its own lane, the response to the frame before may be still to come. */
+    const double lead_ns = lock->grid.split ? LEAD_PULSES * lock->grid.pulse_ns + lock->grid.frame_ns : 0;
+    hls_close_frames(decoder, burst->start_ns - (int64_t)lead_ns, INT64_MAX);
+    struct hls_frame *const frame = open_frame(decoder, burst->start_ns, sa);
+    frame->paused = paused;
+    keep(frame, DIRECTION_COMMAND, burst, packet);
+    return true;
+}
+
+static void put_bad_command(struct hls_decoder *decoder, const struct line_burst *burst,
+                            const struct packet *packet)
+{
+    const struct hls_grid *const grid = &decoder->lock.grid;
+    const double after = (double)(burst->start_ns - grid->command_ns) / grid->frame_ns;
+    /* A piece can begin anywhere in its packet, and noise a little before it. */
+    const uint32_t frames = (uint32_t)fmin(after + NEAR_PULSES * grid->pulse_ns / grid->frame_ns, HLS_MAX_FS);
+    const bool in_place = (after - frames) * grid->frame_ns < LEAD_PULSES * grid->pulse_ns;
+    const bool due =
+        frames == 1 && (!is_at_scan_end(decoder) || hls_grid_frames(grid, burst->start_ns, NEAR_PULSES) == 1);
+    if (frames == 0 && in_place && decoder->count > 0) {
+        keep(frame_at(decoder, decoder->count - 1), DIRECTION_COMMAND, burst, packet);
+    } else if (burst->pulse_count >= HLS_FRAGMENT_PULSES && in_place &&
+               (due || (frames > 1 && decoder->sa + frames <= decoder->scan.network.fs))) {
+        keep(open_counted(decoder, frames), DIRECTION_COMMAND, burst, packet);
+    } else if (burst->pulse_count >= HLS_FRAGMENT_PULSES && is_at_scan_end(decoder) && frames > 0 &&
+               decoder->orphan.burst.pulse_count == 0) {
+        line_burst_copy(&decoder->orphan.burst, burst);
+        decoder->orphan.packet = *packet;
+    } else if ((burst->flags & (LINE_CUT_HEAD | LINE_CUT_TAIL)) == 0) {
+        hls_scan_stray(&decoder->scan, burst);
+    }
+}
+
+static struct hls_frame *frame_answered(struct hls_decoder *decoder, int64_t time_ns)
+{
+    const struct hls_grid *const grid = &decoder->lock.grid;
+    const double lead_ns = grid->split ? LEAD_PULSES * grid->pulse_ns : 0;
+    for (uint32_t i = decoder->count; i-- > 0;) {
+        const double after_ns = (double)(time_ns - frame_at(decoder, i)->start_ns) - lead_ns;
+        if (after_ns >= 0)
+            return after_ns < grid->frame_ns ? frame_at(decoder, i) : NULL;
+    }
+    return NULL;
+}
+
+static bool put_response(struct hls_decoder *decoder, const struct line_burst *burst, struct packet *packet)
+{
+    const struct hls_grid *const grid = &decoder->lock.grid;
+    const struct packet_reader *const reader = &decoder->lock.readers[DIRECTION_RESPONSE];
+    const bool good = packet->verdict == PACKET_GOOD;
+    struct hls_frame *frame = frame_answered(decoder, burst->start_ns);
+    if (frame == NULL && good && decoder->orphan.burst.pulse_count > 0) {
+        adopt_orphan(decoder, decoder->orphan.burst.start_ns + (int64_t)grid->frame_ns);
+        decoder->orphan.burst.pulse_count = 0;
+        frame = frame_answered(decoder, burst->start_ns);
+    } else if (frame == NULL && good &&
+               (double)(burst->start_ns - grid->command_ns) <
+                   2 * grid->frame_ns + (grid->split ? LEAD_PULSES * grid->pulse_ns : 0) &&
+               burst->start_ns - grid->command_ns > (int64_t)grid->frame_ns) {
+        /* The tap missed its command. Twice in a row, it is rather the grid that has slipped. */
+        if (decoder->count > 0 && !frame_at(decoder, decoder->count - 1)->has[DIRECTION_COMMAND])
+            return false;
+        frame = open_counted(decoder, 1);
+    }
+    if (frame == NULL ||
+        (burst->pulse_count < HLS_FRAGMENT_PULSES && !frame->has[DIRECTION_RESPONSE] && burst->flags == 0)) {
+        if ((burst->flags & (LINE_CUT_HEAD | LINE_CUT_TAIL)) == 0 && decoder->scan.network.scans > 0)
+            hls_scan_stray(&decoder->scan, burst);
+        return true;
+    }
+    if (good && packet_reader_has(reader, ROLE_SA) && packet->value[ROLE_SA] != frame->sa)
+        packet->verdict = PACKET_FORMAT;
+    if (packet->verdict == PACKET_GOOD)
+        decoder->answer_ns = (double)(burst->start_ns - frame->start_ns);
+    keep(frame, DIRECTION_RESPONSE, burst, packet);
+    return true;
+}
+
+static enum packet_direction direction_by_time(const struct hls_decoder *decoder,
+                                               const struct line_burst *burst)
+{
+    const struct hls_grid *const grid = &decoder->lock.grid;
+    const double after_ns = (double)(burst->start_ns - grid->command_ns);
+    if (decoder->sa == 0 || after_ns < LEAD_PULSES * grid->pulse_ns ||
+        hls_grid_frames(grid, burst->start_ns, NEAR_PULSES) != 0)
+        return DIRECTION_COMMAND;
+    const int64_t from_ns = decoder->orphan.burst.pulse_count > 0
+                                ? decoder->orphan.burst.start_ns
+                                : grid->command_ns + (int64_t)grid->frame_ns;
+    const bool late_answer =
+        decoder->answer_ns > 0 &&
+        fabs((double)(burst->start_ns - from_ns) - decoder->answer_ns) < SAME_DELAY_PULSES * grid->pulse_ns;
+    return hls_grid_within_frame(grid, burst->start_ns) || late_answer ? DIRECTION_RESPONSE
+                                                                       : DIRECTION_COMMAND;
+}
+
+/* The first response shows what responses look like, where there was none to go by before. */
+static void meet_response(struct hls_decoder *decoder, const struct line_burst *burst)
+{
+    struct packet_reader reader;
+    packet_reader_init(&reader, &decoder->setup.reader);
+    decoder->scratch.head = decoder->scratch.count = 0;
+    packet_queue_push(&decoder->scratch, burst, &(struct packet){0});
+    if (packet_reader_survey(&reader, &decoder->scratch, true) && reader.layout == decoder->scan.layout)
+        decoder->lock.readers[DIRECTION_RESPONSE] = reader;
+}
+
+bool hls_place(struct hls_decoder *decoder, uint8_t lane, const struct line_burst *burst)
+{
+    struct hls_lock *const lock = &decoder->lock;
+    const bool apart = lane != lock->grid.command_lane;
+    /* Frames of this length fit either duplex, and the first response on its own lane tells. */
+    if (apart && !lock->grid.split)
+        return decoder->scan.network.heard != 0 || burst->pulse_count < HLS_MIN_PACKET_PULSES ||
+               lock->twinned;
+    enum packet_direction direction = !lock->grid.split ? direction_by_time(decoder, burst)
+                                      : apart           ? DIRECTION_RESPONSE
+                                                        : DIRECTION_COMMAND;
+    if (direction == DIRECTION_RESPONSE && !lock->readers[direction].ready)
+        meet_response(decoder, burst);
+    struct packet packet;
+    packet_reader_read(&lock->readers[direction], burst, &packet);
+    const bool good = packet.verdict == PACKET_GOOD;
+    if (good && packet_reader_has(&lock->readers[direction], ROLE_DIRECTION) &&
+        packet.value[ROLE_DIRECTION] < DIRECTIONS)
+        direction = (enum packet_direction)packet.value[ROLE_DIRECTION];
+    if (direction == DIRECTION_RESPONSE)
+        return put_response(decoder, burst, &packet);
+    if (good)
+        return put_good_command(decoder, burst, &packet);
+    put_bad_command(decoder, burst, &packet);
+    return true;
+}

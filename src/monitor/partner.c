@@ -1,0 +1,120 @@
+#include "src/monitor/partner.h"
+
+#include "decoders/base/bits.h"
+#include "decoders/hls/timing.h"
+
+#include <math.h>
+
+#define MOST_TRIES 50
+#define MOST_PACKET_EDGES 300
+
+static void try_channel(struct partner *partner, struct lane *lane, uint32_t channel, bool rest_level)
+{
+    struct line_config config = partner->config;
+    config.idle = rest_level ? LINE_IDLE_HIGH : LINE_IDLE_LOW;
+    partner->untried &= channel < PARTNER_CHANNELS ? ~bits_one(channel) : UINT64_MAX;
+    lane_open(lane, partner->source, channel, &config);
+}
+
+static bool has_bus(const struct scout_channel *channel, const struct scout_channel *first)
+{
+    return channel->best.verdict == LINE_PROBE_FOUND && channel->best.config.baud == first->best.config.baud;
+}
+
+void partner_start(struct partner *partner, struct lane *lane, const struct scout *scout,
+                   const struct scout_channel *first, int32_t named, int64_t now_tick)
+{
+    const struct scout_channel *best = NULL;
+    *partner = (struct partner){.sought = named < 0, .source = scout->source, .config = first->best.config};
+    for (const struct scout_channel *channel = scout->channels; channel < scout->channels + scout->count;
+         channel++) {
+        if (channel == first ||
+            (named >= 0 ? channel->number != (uint32_t)named : channel->number >= PARTNER_CHANNELS))
+            continue;
+        if (named < 0) {
+            partner->untried |= bits_one(channel->number);
+            partner->levels |=
+                channel->start_level != (channel->edges->len % 2 != 0) ? bits_one(channel->number) : 0;
+        }
+        if (best == NULL ||
+            (has_bus(channel, first) != has_bus(best, first) ? has_bus(channel, first)
+                                                             : channel->edges->len > best->edges->len))
+            best = channel;
+    }
+    if (best == NULL) {
+        partner->sought = false;
+        return;
+    }
+    const uint64_t untried = partner->untried;
+    try_channel(partner, lane, best->number,
+                has_bus(best, first) ? best->best.config.idle == LINE_IDLE_HIGH : best->start_level);
+    if (named < 0 && best->edges->len == 0) {
+        lane->open = false;
+        partner->untried = untried;
+        return;
+    }
+    lane_catch_up(lane, best, now_tick);
+    partner_judge(partner, lane);
+}
+
+void partner_watch_samples(struct partner *partner, struct lane *lane, const uint8_t *samples, uint32_t count)
+{
+    const uint32_t unit_size = partner->source->unit_size;
+    if (!partner->sought || lane->open || partner->untried == 0)
+        return;
+    uint64_t moved = 0;
+    for (uint32_t byte = 0; byte < MIN(unit_size, sizeof moved); byte++) {
+        const uint8_t resting = (uint8_t)(partner->levels >> 8 * byte);
+        uint8_t differing = 0;
+        /* A packet has hundreds of samples, so a few of each are enough. */
+        for (size_t i = 0; i < count; i += i + 256 < count ? 7 : 1)
+            differing |= samples[i * unit_size + byte] ^ resting;
+        moved |= (uint64_t)differing << 8 * byte;
+    }
+    if ((moved & partner->untried) != 0)
+        try_channel(partner, lane, bits_lowest(moved & partner->untried),
+                    bits_has(partner->levels, bits_lowest(moved & partner->untried)));
+}
+
+void partner_watch_changes(struct partner *partner, struct lane *lane, const struct capture_change *changes,
+                           size_t count, int64_t first_tick)
+{
+    for (size_t i = 0; i < count && partner->sought && !lane->open; i++) {
+        const uint32_t channel = changes[i].channel;
+        if (channel < PARTNER_CHANNELS && bits_has(partner->untried, channel) &&
+            changes[i].level != bits_has(partner->levels, channel)) {
+            try_channel(partner, lane, channel, !changes[i].level);
+            line_decoder_start(
+                &lane->decoder,
+                MAX(first_tick - llround(2 * LINE_IDLE_PULSES * partner->config.pulse_ticks), 0),
+                !changes[i].level);
+            lane->started = true;
+        }
+    }
+}
+
+void partner_judge(struct partner *partner, struct lane *lane)
+{
+    if (!partner->sought || !lane->open)
+        return;
+    for (uint32_t i = lane->given; i < lane->count && partner->sought; i++) {
+        const struct line_burst *const burst = &lane->bursts[i];
+        partner->sought = burst->bad_pulse != LINE_NO_PULSE || burst->pulse_count < HLS_MIN_PACKET_PULSES ||
+                          burst->flags != 0 || line_burst_unclean_head(burst) > burst->pulse_count / 3 ||
+                          line_burst_pairing(burst, 0) < 0;
+    }
+    if (!partner->sought) {
+        lane->announced = false;
+        return;
+    }
+    lane->given = lane->count;
+    /* It is in the middle of a burst, which may yet prove it. */
+    if (lane->decoder.count > 0 && lane->decoder.count < MOST_PACKET_EDGES && !lane->decoder.continued)
+        return;
+    /* Noise may have moved the right channel, so each gets another turn once it has rested. */
+    const uint32_t channel = lane->line.channel;
+    partner->untried |= ++partner->tries[channel] < MOST_TRIES ? bits_one(channel) : 0;
+    partner->levels = (partner->levels & ~bits_one(channel)) | (lane->decoder.level ? bits_one(channel) : 0);
+    lane->open = false;
+    lane->started = false;
+}

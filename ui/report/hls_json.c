@@ -1,0 +1,57 @@
+#include "ui/report/hls_json.h"
+
+#include "decoders/base/bits.h"
+#include "ui/report/json.h"
+#include "ui/report/names.h"
+
+static json_t *word_json(const struct hls_satellite *satellite, uint32_t known, uint16_t word)
+{
+    return (satellite->known & known) != 0 ? json_sprintf("%04x", word) : NULL;
+}
+
+static json_t *satellite_json(const struct monitor_state *state, uint32_t sa)
+{
+    static const char *const areas[HLS_AREAS] = {"di", "c1", "c2", "c3", "c4", "c5", "c6", "c7"};
+    const struct hls_satellite *const satellite = &state->hls->satellites[sa];
+    const bool counted = !state->hls->deaf;
+    json_t *const object = json_object();
+    json_put(object, "sa", json_count(sa));
+    json_put(object, "do", word_json(satellite, HLS_KNOWN_DO, satellite->out));
+    for (uint32_t area = 0; area < HLS_AREAS; area++)
+        json_put(object, areas[area], word_json(satellite, UINT32_C(1) << area, satellite->areas[area]));
+    json_put(object, "command",
+             (satellite->known & HLS_KNOWN_COMMAND) != 0 ? json_count(satellite->command) : NULL);
+    json_put(object, "dreq", (satellite->known & HLS_KNOWN_DREQ) != 0 ? json_boolean(satellite->dreq) : NULL);
+    json_put(object, "answering", counted ? json_boolean(bits_has(state->hls->answering, sa)) : NULL);
+    json_put(object, "nonresponse", counted ? json_count(satellite->nonresponse) : NULL);
+    json_put(object, "check1", counted ? json_count(satellite->check1) : NULL);
+    json_put(object, "check2", counted ? json_count(satellite->check2) : NULL);
+    json_put(object, "scans", counted ? json_count(satellite->scans) : NULL);
+    json_put(object, "unanswered", counted ? json_count(satellite->unanswered) : NULL);
+    return object;
+}
+
+void hls_json_put(json_t *summary, const struct monitor_state *state)
+{
+    const struct hls_network *const hls = state->hls;
+    const bool found = hls->fs != 0;
+    json_t *const satellites = json_array();
+    for (uint32_t sa = 1; sa <= hls->fs; sa++)
+        json_array_append_new(satellites, satellite_json(state, sa));
+    json_put(summary, "fs", found ? json_count(hls->fs) : NULL);
+    json_put(summary, "duplex",
+             hls->duplex != HLS_DUPLEX_UNKNOWN ? json_text(names_duplex[hls->duplex]) : NULL);
+    json_put(summary, "lf", hls->lf_known ? json_count(hls->lf) : NULL);
+    json_put(summary, "response_channel", json_text(state->response_channel_name));
+    json_put(summary, "scan_us",
+             monitor_cycle_ns(state) > 0 ? json_real(monitor_cycle_ns(state) / 1e3) : NULL);
+    json_put(summary, "scans", json_count(hls->scans));
+    json_put(summary, "pauses", json_count(hls->pauses));
+    json_put(summary, "resizes", json_count(hls->resizes));
+    json_put(summary, "layout", state->layout != NULL ? json_text(state->layout->name) : NULL);
+    json_put(summary, "numbering", found ? json_text(names_numbering[hls->numbering]) : NULL);
+    json_put(summary, "off_grid", json_count(hls->off_grid));
+    json_put(summary, "check1", found && !hls->deaf ? json_count(hls->check1) : NULL);
+    json_put(summary, "check2", found && !hls->deaf ? json_count(hls->check2) : NULL);
+    json_put(summary, "satellites", satellites);
+}
