@@ -28,16 +28,25 @@ static bool parse_share(const char *text, void *member, struct error *error)
 
 #define AT(member) offsetof(struct limits, member)
 const struct option_row limits_options[] = {
-    {"max-lcare", "N", "exit with status 1 if any station's LCARE is above this", parse_count, AT(lcare), 0},
-    {"max-mcare", "N", "likewise for MCARE", parse_count, AT(mcare), 0},
+    {"max-lcare", "N", "exit with status 1 if any station's LCARE is above this", parse_count,
+     AT(alarms[0][0]), 0},
+    {"max-mcare", "N", "likewise for MCARE", parse_count, AT(alarms[0][1]), 0},
+    {"max-check1", "N", "likewise for HLS's CHECK-1, of all satellites together", parse_count,
+     AT(alarms[1][0]), 0},
+    {"max-check2", "N", "likewise for CHECK-2", parse_count, AT(alarms[1][1]), 0},
     {"max-error-rate", "R", "likewise for the share of all packets lost, such as 1e-6 or 0.1%", parse_share,
      AT(error_rate), 0},
     {0},
 };
 
+static bool any_given(const struct limit alarms[2])
+{
+    return alarms[0].given || alarms[1].given;
+}
+
 bool limits_suit(const struct limits *limits, const struct monitor_options *options, struct error *error)
 {
-    if (options->bus == BUS_RAW && (limits->lcare.given || limits->mcare.given || limits->error_rate.given))
+    if (options->bus == BUS_RAW && (any_given(limits->alarms[0]) || limits->error_rate.given))
         return error_set(
             error, ERROR_INPUT,
             "--bus raw knows no stations, so --max-lcare, --max-mcare and --max-error-rate cannot be judged");
@@ -45,21 +54,39 @@ bool limits_suit(const struct limits *limits, const struct monitor_options *opti
         (options->bus == BUS_SPI || (options->source == NULL && options->station != NULL)))
         return error_set(
             error, ERROR_INPUT,
-            "--max-error-rate needs a tap on the line, as a chip counts no packets; use --max-lcare");
+            "--max-error-rate needs a tap on the line, as a chip counts no packets; use --max-%s",
+            names_words(options->bus == BUS_HLS)->alarms[0].key);
     return true;
 }
 
-static void check_care(GString *faults, const struct monitor_state *state, struct limit limit, double count,
-                       const char *name, const char *option)
+bool limits_suit_bus(const struct limits *limits, const struct monitor_state *state, struct error *error)
 {
+    if (state->hls != NULL && any_given(limits->alarms[0]))
+        return error_set(
+            error, ERROR_INPUT,
+            "--max-lcare and --max-mcare are for CUnet; for HLS use --max-check1 and --max-check2");
+    if (state->hls == NULL && any_given(limits->alarms[1]))
+        return error_set(error, ERROR_INPUT,
+                         "--max-check1 and --max-check2 are for HLS; add --bus hls, or for CUnet use "
+                         "--max-lcare and --max-mcare");
+    return true;
+}
+
+static void check_alarm(GString *faults, const struct monitor_state *state, const struct limits *limits,
+                        uint32_t alarm, double count)
+{
+    const struct limit limit = limits->alarms[state->hls != NULL][alarm];
+    const char *const name = stations_words(state)->alarms[alarm].title;
+    g_autofree char *option = g_strconcat("--max-", stations_words(state)->alarms[alarm].key, NULL);
     if (!limit.given)
         return;
     if (count > limit.most)
         g_string_append_printf(faults, "\n%s is %.0f, above %s %.0f", name, count, option, limit.most);
     else if (isnan(count))
         g_string_append_printf(faults, "\n%s cannot be judged: this source does not show %s%s", option, name,
-                               state->station_name != NULL ? ". A chip counts only while it has joined."
-                                                           : "");
+                               state->station_name != NULL && state->hls == NULL
+                                   ? ". A chip counts only while it has joined."
+                                   : "");
     else if (!state->tapped && state->poll.care_saturated && count >= UINT8_MAX)
         g_string_append_printf(faults, "\n%s cannot be judged: a counter stood at 255, so %s is %.0f or more",
                                option, name, count);
@@ -72,10 +99,10 @@ static void check_rate(GString *faults, const struct monitor_state *state, struc
         return;
     if (state->skips > 0) {
         g_string_append(
-            faults, "\n--max-error-rate cannot be judged: the recording keeps only the cycles around errors");
+            faults,
+            "\n--max-error-rate cannot be judged: the recording keeps only the stretches around errors");
     } else if (isnan(of[MEASURE_RATE])) {
-        g_string_append(faults,
-                        "\n--max-error-rate cannot be judged: this source shows no station's packets");
+        g_string_append(faults, "\n--max-error-rate cannot be judged: this source shows no packets");
     } else if (of[MEASURE_RATE] > limit.most) {
         g_string_append_printf(faults,
                                "\nthe error rate is %.3g (%.0f of %.0f packets), above --max-error-rate %g",
@@ -92,12 +119,12 @@ bool limits_check(const struct limits *limits, const struct monitor_state *state
 {
     const struct measures bus = measures_take(state, MEASURES_BUS);
     g_autoptr(GString) faults = g_string_new(NULL);
-    check_care(faults, state, limits->lcare, bus.of[MEASURE_LCARE], "LCARE", "--max-lcare");
-    check_care(faults, state, limits->mcare, bus.of[MEASURE_MCARE], "MCARE", "--max-mcare");
+    check_alarm(faults, state, limits, 0, bus.of[MEASURE_LCARE]);
+    check_alarm(faults, state, limits, 1, bus.of[MEASURE_MCARE]);
     check_rate(faults, state, limits->error_rate, bus.of);
     if (faults->len > 0)
         return error_set(error, ERROR_CHECK, "%s", faults->str + 1);
-    if (state->tapped && (limits->lcare.given || limits->mcare.given) && !stations_know_losses(state))
+    if (state->tapped && any_given(limits->alarms[0]) && !stations_know_losses(state))
         print_notice(NULL, "LCARE and MCARE were judged by what the tap got; with no layout, a station's own "
                            "losses are unseen");
     if (limits->error_rate.given && !stations_can_know(state, ROLE_CRC))

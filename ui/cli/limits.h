@@ -11,7 +11,8 @@ struct limit {
 };
 
 struct limits {
-    struct limit lcare, mcare, error_rate;
+    struct limit alarms[2][2]; /* LCARE and MCARE, then CHECK-1 and CHECK-2 */
+    struct limit error_rate;
 };
 
 /* Fills a struct limits. */
@@ -19,6 +20,9 @@ extern const struct option_row limits_options[];
 
 /* Refuses, before the run, a limit that such a source can never know. */
 bool limits_suit(const struct limits *limits, const struct monitor_options *options, struct error *error);
+
+/* Refuses those of the other bus. A recording or a scenario tells its bus only once it is open. */
+bool limits_suit_bus(const struct limits *limits, const struct monitor_state *state, struct error *error);
 
 /* Fails with ERROR_CHECK, naming each limit that is exceeded or cannot be judged. */
 bool limits_check(const struct limits *limits, const struct monitor_state *state, struct error *error);

@@ -103,7 +103,7 @@ static bool start_csv(struct reports *reports)
         if (reports->csv == NULL)
             return false;
     }
-    interval_rows_append_header(header);
+    interval_rows_append_header(header, reports->state);
     return write_csv(reports, header);
 }
 

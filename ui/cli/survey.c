@@ -77,7 +77,8 @@ bool survey_run(const struct survey_settings *settings, struct error *error)
     struct monitor *const monitor = source_open(&settings->source, error);
     if (monitor == NULL)
         return false;
-    const bool done = survey(monitor, settings, error);
+    const bool done =
+        limits_suit_bus(&settings->limits, monitor_state(monitor), error) && survey(monitor, settings, error);
     monitor_close(monitor);
     return done;
 }

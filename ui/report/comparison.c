@@ -126,7 +126,7 @@ static uint64_t put_tests(json_t *object, struct pair summaries, struct pair sta
         json_t *const result = json_object();
         const enum outcome outcome = run_test(result, summaries, &test, tests);
         json_put(result, "change", json_text(outcomes[outcome].word));
-        json_put(object, saved_measure_keys[measure], result);
+        json_put(object, saved_key(summaries.before, measure), result);
         found |= bits_one(outcome);
         /* The first measure that has anything to say. */
         if (*leading >= CLEAN)
@@ -178,7 +178,8 @@ static void put_verdict(json_t *comparison, uint64_t found, enum outcome leading
     enum outcome verdict = bits_has(found, WORSE) ? WORSE : leading;
     if (bits_has(found, BETTER))
         verdict = bits_has(found, WORSE) || gone || arisen ? MIXED : BETTER;
-    g_autofree char *sentence = g_strconcat(outcomes[verdict].sentence, gone ? " A station has gone." : "",
+    g_autofree char *loss = g_strdup_printf(" A %s has gone.", saved_words(comparison)->station);
+    g_autofree char *sentence = g_strconcat(outcomes[verdict].sentence, gone ? loss : "",
                                             arisen ? " There is a new finding." : "", NULL);
     json_put(comparison, "verdict", json_text(outcomes[verdict].word));
     json_put(comparison, "conclusion", json_text(sentence));

@@ -100,11 +100,13 @@ static void warn_of_settings(json_t *warnings, const json_t *before, const json_
         const char *key, *unit, *name, *effect;
     } settings[] = {
         {"baud", "bps", "baud rate",
-         "That alone changes the errors, the margins and the cycles in a second."},
-        {"fs", NULL, "FS", "That alone changes a packet's length and the cycles in a second."},
+         "That alone changes the errors, the margins and the packets in a second."},
+        {"fs", NULL, "FS", "That alone changes how often each address has its turn."},
         {"long_frame", NULL, "long-frame option", "That alone changes the cycles in a second."},
+        {"duplex", NULL, "duplex mode", "That alone changes the scans in a second."},
+        {"lf", NULL, "LF", "That alone changes the scans in a second."},
         {"layout", NULL, "layout", "It decides which errors and causes can be seen."},
-        {"care_from", NULL, "source of LCARE and MCARE", "Those counts are not tested."},
+        {"care_from", NULL, "source of the alarm counts", "Those counts are not tested."},
         {"sample_rate", "S/s", "sample rate", "The tap's own errors and the signal figures depend on it."},
     };
     for (size_t i = 0; i < G_N_ELEMENTS(settings); i++) {
@@ -125,7 +127,7 @@ static void warn_of_survey(json_t *warnings, const json_t *summary, const char *
         {json_is_true(json_object_get(summary, "errors_only")),
          "is of an errors-only recording, whose rates are too high. Nothing is tested."},
         {strcmp(saved_text(summary, "numbering"), "guess") == 0,
-         "guessed its station numbers, so an address may be another station in the other."},
+         "guessed its addresses, so each may be another device in the other."},
         {strcmp(saved_text(summary, "ending"), "failed") == 0, "ended when its source failed."},
         {json_is_true(json_object_get(json_object_get(summary, "station"), "saturated")),
          "met a chip's counter at 255, so its care counts may be too low."},
@@ -138,8 +140,13 @@ static void warn_of_survey(json_t *warnings, const json_t *summary, const char *
 static uint64_t listed(const json_t *summary)
 {
     uint64_t set = 0;
-    for (int sa = 0; sa < SAVED_ADDRESSES; sa++)
-        set |= saved_station(summary, sa) != NULL ? bits_one((uint32_t)sa) : 0;
+    for (int sa = 0; sa < SAVED_ADDRESSES; sa++) {
+        const json_t *const station = saved_station(summary, sa);
+        /* An HLS summary has every address that is scanned, whether or not a satellite is there. */
+        if (station != NULL && station != json_object_get(summary, "center") &&
+            !json_is_false(json_object_get(station, "answering")))
+            set |= bits_one((uint32_t)sa);
+    }
     return set;
 }
 

@@ -33,11 +33,12 @@ static struct units_text figure(double value, int digits, const char *otherwise)
 }
 
 /* Returns whether its events came in clumps. */
-static bool add_test(GString *out, const json_t *owner, enum saved_measure measure)
+static bool add_test(GString *out, const json_t *comparison, const json_t *owner, enum saved_measure measure)
 {
-    static const char *const titles[SAVED_MEASURES][2] = {
-        {"  errors", "    a packet"}, {"  LCARE", "    a second"}, {"  MCARE", "    a second"}};
-    const json_t *const test = json_object_get(owner, saved_measure_keys[measure]);
+    const bool errors = measure == SAVED_ERRORS;
+    g_autofree char *title = g_strconcat(
+        "  ", errors ? "errors" : saved_words(comparison)->alarms[measure - SAVED_LCARE].title, NULL);
+    const json_t *const test = json_object_get(owner, saved_key(comparison, measure));
     const json_t *const before = json_object_get(test, "before");
     const json_t *const after = json_object_get(test, "after");
     const bool counted = saved_number(before, "count") > 0 || saved_number(after, "count") > 0;
@@ -46,7 +47,7 @@ static bool add_test(GString *out, const json_t *owner, enum saved_measure measu
     g_autofree char *bounds =
         g_strdup_printf("%s to %s", figure(saved_number(test, "ratio_low"), 2, "0").text,
                         figure(saved_number(test, "ratio_high"), 2, "inf").text);
-    g_string_append_printf(out, ROW, titles[measure][0], figure(saved_number(before, "count"), 1, "?").text,
+    g_string_append_printf(out, ROW, title, figure(saved_number(before, "count"), 1, "?").text,
                            figure(saved_number(after, "count"), 1, "?").text,
                            tested ? figure(saved_number(test, "ratio"), 2, "inf").text : "",
                            tested ? bounds : "",
@@ -55,23 +56,18 @@ static bool add_test(GString *out, const json_t *owner, enum saved_measure measu
                                       : figure(p, 2, "").text,
                            saved_text(test, "change"));
     if (counted)
-        g_string_append_printf(out, "%-13s%9s %9s\n", titles[measure][1],
+        g_string_append_printf(out, "%-13s%9s %9s\n", errors ? "    a packet" : "    a second",
                                figure(saved_number(before, "rate"), 3, "?").text,
                                figure(saved_number(after, "rate"), 3, "?").text);
     return tested && saved_number(test, "clump") > 1;
-}
-
-static bool has_changed(const json_t *owner, enum saved_measure measure)
-{
-    return saved_number(json_object_get(owner, saved_measure_keys[measure]), "p_adjusted") < COMPARISON_LEVEL;
 }
 
 /* One bad station moves the care counts of all, so a station's own are shown where they go against the bus.
  */
 static bool is_news(const json_t *comparison, const json_t *station, enum saved_measure measure)
 {
-    const char *const key = saved_measure_keys[measure];
-    return has_changed(station, measure) &&
+    const char *const key = saved_key(comparison, measure);
+    return saved_number(json_object_get(station, key), "p_adjusted") < COMPARISON_LEVEL &&
            (measure == SAVED_ERRORS || strcmp(saved_text(json_object_get(station, key), "change"),
                                               saved_text(json_object_get(comparison, key), "change")) != 0);
 }
@@ -82,7 +78,7 @@ static void add_tests(GString *out, const json_t *comparison)
     bool clumped = false;
     g_string_append_printf(out, "\n" ROW, "Bus", "Before", "After", "Ratio", "95% bounds", "p", "Change");
     for (enum saved_measure measure = 0; measure < SAVED_MEASURES; measure++)
-        clumped |= add_test(out, comparison, measure);
+        clumped |= add_test(out, comparison, comparison, measure);
     for (size_t i = 0; i < json_array_size(stations); i++) {
         const json_t *const station = json_array_get(stations, i);
         bool named = false;
@@ -96,11 +92,14 @@ static void add_tests(GString *out, const json_t *comparison)
                 g_string_append_c(out, '\n');
             }
             named = true;
-            clumped |= add_test(out, station, measure);
+            clumped |= add_test(out, comparison, station, measure);
         }
     }
-    g_string_append(out, "\nThe ratio is of the rates, after over before. p allows for the number of tests.\n"
-                         "Only stations that changed by more than chance are shown; --json has them all.\n");
+    g_string_append_printf(
+        out,
+        "\nThe ratio is of the rates, after over before. p allows for the number of tests.\n"
+        "Only %ss that changed by more than chance are shown; --json has them all.\n",
+        saved_words(comparison)->station);
     if (clumped)
         g_string_append(out, "Some errors came in clumps, and each clump was tested as one event.\n");
 }

@@ -2,7 +2,10 @@
 
 #include "decoders/base/bits.h"
 #include "ui/report/json.h"
+#include "ui/report/measures.h"
 #include "ui/report/names.h"
+#include "ui/report/raw_frames.h"
+#include "ui/report/stations.h"
 
 static json_t *word_json(const struct hls_satellite *satellite, uint32_t known, uint16_t word)
 {
@@ -28,6 +31,14 @@ static json_t *satellite_json(const struct monitor_state *state, uint32_t sa)
     json_put(object, "check2", counted ? json_count(satellite->check2) : NULL);
     json_put(object, "scans", counted ? json_count(satellite->scans) : NULL);
     json_put(object, "unanswered", counted ? json_count(satellite->unanswered) : NULL);
+    measures_put_json(object, state, (int32_t)sa);
+    return object;
+}
+
+static json_t *center_json(const struct monitor_state *state)
+{
+    json_t *const object = json_pack("{si}", "sa", 0);
+    measures_put_json(object, state, 0);
     return object;
 }
 
@@ -53,5 +64,8 @@ void hls_json_put(json_t *summary, const struct monitor_state *state)
     json_put(summary, "off_grid", json_count(hls->off_grid));
     json_put(summary, "check1", found && !hls->deaf ? json_count(hls->check1) : NULL);
     json_put(summary, "check2", found && !hls->deaf ? json_count(hls->check2) : NULL);
+    json_put(summary, "care_from", json_text(stations_care_source(state)));
+    json_put(summary, "center", state->tapped ? center_json(state) : NULL);
     json_put(summary, "satellites", satellites);
+    json_put(summary, "raw_frames", raw_frames_json(state));
 }

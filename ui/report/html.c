@@ -27,7 +27,7 @@ G_GNUC_PRINTF(3, 4) static void add_term(GString *out, const char *term, const c
 
 static const char *bus_title(const struct monitor_state *state)
 {
-    return state->network != NULL ? "CUnet" : "Line";
+    return monitor_evidence(state) != NULL ? stations_words(state)->bus : "Line";
 }
 
 static void add_head(GString *out, const struct monitor_state *state)
@@ -84,7 +84,10 @@ static void add_tiles(GString *out, const struct monitor_state *state)
     const struct measures bus = measures_take(state, MEASURES_BUS);
     const bool lossy = bus.of[MEASURE_ERRORS] > 0;
     g_string_append(out, "<div class=\"tiles\">\n");
-    add_tile(out, "Addresses heard", bits_count(monitor_evidence(state)->ever));
+    if (state->hls != NULL)
+        add_tile(out, "Satellites heard", state->hls->deaf ? NAN : (double)bits_count(state->hls->heard));
+    else
+        add_tile(out, "Addresses heard", bits_count(monitor_evidence(state)->ever));
     add_tile(out, "Packets", bus.of[MEASURE_TURNS]);
     add_tile(out, "Lost at the tap", bus.of[MEASURE_ERRORS]);
     if (!isnan(bus.of[MEASURE_RATE])) {
@@ -93,8 +96,8 @@ static void add_tiles(GString *out, const struct monitor_state *state)
         html_rate(out, bus.of[lossy ? MEASURE_RATE : MEASURE_RATE_HIGH]);
         g_string_append(out, "</b></div>\n");
     }
-    add_tile(out, "LCARE", bus.of[MEASURE_LCARE]);
-    add_tile(out, "MCARE", bus.of[MEASURE_MCARE]);
+    add_tile(out, stations_words(state)->alarms[0].title, bus.of[MEASURE_LCARE]);
+    add_tile(out, stations_words(state)->alarms[1].title, bus.of[MEASURE_MCARE]);
     g_string_append(out, "</div>\n");
 }
 
@@ -134,6 +137,30 @@ static void add_unjudged(GString *out, const struct monitor_state *state)
     g_string_append(out, "</ul></section>\n");
 }
 
+static void add_setup(GString *out, const struct monitor_state *state)
+{
+    if (state->expected != 0)
+        add_term(out, "Expected", "SA %s", units_set(state->expected).text);
+    if (state->tapped)
+        add_term(out, "Packet layout", "%s%s", state->layout != NULL ? state->layout->name : "none",
+                 names_is_reference(state->layout) ? " (" NAMES_REFERENCE_NOTE ")" : "");
+}
+
+static void add_hls(GString *out, const struct monitor_state *state)
+{
+    const struct hls_network *const hls = state->hls;
+    if (monitor_cycle_ns(state) > 0)
+        add_term(out, "Network", "%s, %s duplex, FS %u, LF %u, a scan of %s",
+                 units_rate((double)monitor_baud(state), "bps").text, names_duplex[hls->duplex], hls->fs,
+                 hls->lf, units_duration(monitor_cycle_ns(state)).text);
+    if (state->response_channel_name != NULL)
+        add_term(out, "Responses", "on channel %s", state->response_channel_name);
+    add_setup(out, state);
+    if (stations_care_source(state) != NULL)
+        add_term(out, "Checks", "CHECK-1 and CHECK-2 of all satellites, %s",
+                 state->tapped ? "if the center heard what the tap did" : "as the chip's polls show");
+}
+
 static void add_network(GString *out, const struct monitor_state *state)
 {
     const struct cunet_network *const network = state->network;
@@ -141,11 +168,7 @@ static void add_network(GString *out, const struct monitor_state *state)
         add_term(out, "Network", "%s, FS %u%s, a cycle of %s",
                  units_rate((double)monitor_baud(state), "bps").text, network->fs,
                  network->long_frame ? ", long frame" : "", units_duration(monitor_cycle_ns(state)).text);
-    if (state->expected != 0)
-        add_term(out, "Expected", "SA %s", units_set(state->expected).text);
-    if (state->tapped)
-        add_term(out, "Packet layout", "%s%s", state->layout != NULL ? state->layout->name : "none",
-                 names_is_reference(state->layout) ? " (" NAMES_REFERENCE_NOTE ")" : "");
+    add_setup(out, state);
     if (stations_care_source(state) != NULL)
         add_term(out, "LCARE, MCARE", "%s%s",
                  !state->tapped                ? "this chip's own counts"
@@ -172,34 +195,42 @@ static void add_conditions(GString *out, const struct summary *summary)
         add_term(out, "Gaps", "%" PRIu64 " (times that samples were lost)", state->gaps);
     if (state->station_name != NULL)
         add_term(out, "Station", "%s, an %s; %s", state->station_name, state->chip_name,
-                 state->joined ? "it joined the network" : "it was only read");
+                 !state->joined       ? "it was only read"
+                 : state->hls != NULL ? "it scanned the network"
+                                      : "it joined the network");
     if (state->network != NULL)
         add_network(out, state);
+    if (state->hls != NULL)
+        add_hls(out, state);
     g_string_append(out, "</dl></section>\n");
 }
 
 static void add_method(GString *out, const struct monitor_state *state)
 {
     g_string_append(out, "<section id=\"method\" class=\"whole\"><h2>Method</h2><dl>\n");
-    if (state->tapped && state->network != NULL) {
-        add_term(
-            out, "Packets",
-            "Each packet is placed in its station's frame by its timing, and judged by the tap%s. Gaps in "
-            "the capture, and the turns of a station that has dropped out, count in no rate.",
-            stations_know_losses(state) ? " and by the receive status of every other station" : " alone");
+    const char *const station = stations_words(state)->station;
+    if (state->tapped && monitor_evidence(state) != NULL) {
+        add_term(out, "Packets",
+                 "Each packet is placed in its %s's frame by its timing, and judged by the tap%s. Gaps in "
+                 "the capture, and the turns of a %s that has dropped out, count in no rate.",
+                 station,
+                 stations_know_losses(state) ? " and by the receive status of every other station" : " alone",
+                 station);
         add_term(
             out, "Bounds",
             "Exact 95%% intervals (Clopper and Pearson), which hold when no error was seen too. They take "
             "losses as independent, so they are too narrow where losses come in runs.");
         add_term(
             out, "Blame",
-            "A station is blamed for losses if its share of them has a binomial chance under 0.001 divided "
-            "by the number of stations, its rate is 3 times the others', and it lost on 5 occasions or "
-            "more. A period needs 6 intervals that fit, with a chance under 0.001 over all periods tried.");
+            "A %s is blamed for losses if its share of them has a binomial chance under 0.001 divided "
+            "by the number of %ss, its rate is 3 times the others', and it lost on 5 occasions or "
+            "more. A period needs 6 intervals that fit, with a chance under 0.001 over all periods tried.",
+            station, station);
         add_term(
             out, "Layout",
             "The vendor publishes the timing and the pulse limits, but not the bit layout of a packet. CRC "
-            "errors, types and links rest on the layout that is named under Conditions.");
+            "errors%s rest on the layout that is named under Conditions.",
+            state->hls != NULL ? "" : ", types and links");
     }
     if (state->tapped)
         add_term(

@@ -109,11 +109,12 @@ static void add_series(GString *out, const struct timeline *timeline, enum trend
 
 void html_trend(GString *out, const struct monitor_state *state)
 {
-    const bool care = state->network != NULL && stations_care_source(state) != NULL;
+    const bool care = stations_care_source(state) != NULL;
     const bool packets = state->tapped && state->line_found;
     g_string_append(out, "<section id=\"trend\" class=\"whole\"><h2>Errors over time</h2>\n");
     if (state->trend == NULL || state->now_ns <= 0 || !(care || packets)) {
-        g_string_append(out, "<p>Unknown: this source gave neither packets nor care counts.</p></section>\n");
+        g_string_append(out,
+                        "<p>Unknown: this source gave neither packets nor error counts.</p></section>\n");
         return;
     }
     struct timeline timeline = {.totals = monitor_totals(state)};
@@ -122,8 +123,8 @@ void html_trend(GString *out, const struct monitor_state *state)
     if (packets)
         add_series(out, &timeline, TREND_BAD, "Damaged packets at the tap");
     if (care) {
-        add_series(out, &timeline, TREND_LCARE, "LCARE");
-        add_series(out, &timeline, TREND_MCARE, "MCARE");
+        add_series(out, &timeline, TREND_LCARE, stations_words(state)->alarms[0].title);
+        add_series(out, &timeline, TREND_MCARE, stations_words(state)->alarms[1].title);
     }
     const uint64_t *const totals = timeline.totals.of;
     if (totals[TREND_BAD] + totals[TREND_LCARE] + totals[TREND_MCARE] + totals[TREND_GAPS] > 0)
@@ -258,6 +259,8 @@ static void add_histogram(GString *out, const struct monitor_state *state, int32
     g_string_append(out, "<figure><figcaption>");
     if (sa == QUALITY_WHOLE_LINE)
         g_string_append(out, "Whole line");
+    else if (stations_is_center(state, sa))
+        g_string_append(out, "Center");
     else
         html_station(out, state, (uint32_t)sa);
     g_string_append_printf(out, " <span>margin %s ns</span></figcaption>\n", figures[QUALITY_MARGIN].text);
@@ -326,7 +329,7 @@ void html_pulses(GString *out, const struct monitor_state *state)
                     "</div>\n<p class=\"note\">Counts are on a logarithmic scale, so that rare widths show. "
                     "Shaded widths lie outside the published limits. A bar is red if it is outside by more "
                     "than the analyser can resolve, and grey for a run too long to be a pulse.");
-    if (shown != 0 && bits_count(state->network->seen) > MOST_HISTOGRAMS)
-        g_string_append_printf(out, " The %u stations with the least margin are shown.", bits_count(shown));
+    if (shown != 0 && bits_count(measures_stations(state)) > MOST_HISTOGRAMS)
+        g_string_append_printf(out, " The %u senders with the least margin are shown.", bits_count(shown));
     g_string_append(out, "</p></section>\n");
 }

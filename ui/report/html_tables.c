@@ -5,6 +5,7 @@
 #include "decoders/base/units.h"
 #include "ui/report/measures.h"
 #include "ui/report/quality.h"
+#include "ui/report/satellites.h"
 
 #include <math.h>
 
@@ -34,7 +35,10 @@ static void open_table(GString *out, const struct monitor_state *state, const ch
 static void open_row(GString *out, const struct monitor_state *state, int32_t sa, bool blamed)
 {
     g_string_append(out, blamed ? "<tr class=\"blamed\">" : "<tr>");
-    g_string_append_printf(out, "<td>%s</td>", sa >= 0 ? stations_count((uint64_t)sa, 2).text : "all");
+    g_string_append_printf(out, "<td>%s</td>",
+                           stations_is_center(state, sa) ? "center"
+                           : sa >= 0                     ? stations_count((uint64_t)sa, 2).text
+                                                         : "all");
     if (state->map == NULL)
         return;
     g_string_append(out, "<td class=\"name\">");
@@ -69,8 +73,17 @@ static void add_station(GString *out, const struct monitor_state *state, uint32_
     if (state->tapped)
         add_errors(out, measures.of);
     add_count(out, (double)monitor_evidence(state)->stations[sa].outages, true);
+    if (stations_is_center(state, (int32_t)sa)) {
+        g_string_append(out, "<td></td><td></td><td></td></tr>\n");
+        return;
+    }
     add_count(out, measures.of[MEASURE_LCARE], false);
     add_count(out, measures.of[MEASURE_MCARE], false);
+    if (state->hls != NULL) {
+        add_cell(out, satellites_standing(state->hls, sa));
+        g_string_append(out, "</tr>\n");
+        return;
+    }
     g_string_append_printf(out, "<td>%s</td>%s</tr>\n", station_type(state, sa),
                            isnan(member) ? "<td>?</td>"
                            : member > 0  ? "<td>yes</td>"
@@ -87,18 +100,31 @@ static uint64_t blamed_stations(const struct monitor_state *state)
     return blamed;
 }
 
-#define STANDING_TITLES "<th>Outages</th><th>LCARE</th><th>MCARE</th><th>Type</th><th>Member</th>"
+/* For CUnet, and for HLS. */
+static const struct {
+    const char *titles, *note;
+} standings[] = {
+    {"<th>Outages</th><th>LCARE</th><th>MCARE</th><th>Type</th><th>Member</th>",
+     "LCARE counts the cycles in which a station lost a link to a member, and MCARE those in which it "
+     "dropped one, so one bad station raises the counts of all. Member is as of the end."},
+    {"<th>Outages</th><th>CHECK-1</th><th>CHECK-2</th><th>State</th>",
+     "CHECK-1 counts the runs of nonresponses, and CHECK-2 those that reached three. An absent satellite "
+     "never answered, and has one of each. State is as of the end."},
+};
 
 void html_station_table(GString *out, const struct monitor_state *state)
 {
     if (monitor_evidence(state) == NULL || html_listed(state) == 0)
         return;
     const uint64_t blamed = blamed_stations(state);
-    g_string_append(out, "<section id=\"stations\"><h2>Stations</h2>\n");
-    open_table(out, state,
-               state->tapped ? "<th>Packets</th><th>Lost</th><th>Error rate</th><th>95% bounds</th>"
-                               "<th>Longest run</th>" STANDING_TITLES
-                             : STANDING_TITLES);
+    g_autofree char *titles =
+        g_strconcat(state->tapped ? "<th>Packets</th><th>Lost</th><th>Error rate</th><th>95% bounds</th>"
+                                    "<th>Longest run</th>"
+                                  : "",
+                    standings[state->hls != NULL].titles, NULL);
+    g_string_append_printf(out, "<section id=\"stations\"><h2>%s</h2>\n",
+                           stations_words(state)->stations_title);
+    open_table(out, state, titles);
     for (uint64_t rest = html_listed(state); rest != 0;) {
         const uint32_t sa = bits_pop(&rest);
         open_row(out, state, (int32_t)sa, bits_has(blamed, sa));
@@ -106,12 +132,11 @@ void html_station_table(GString *out, const struct monitor_state *state)
     }
     g_string_append_printf(
         out,
-        "</tbody></table></div>\n<p class=\"note\">%sLCARE counts the cycles in which a station lost a link "
-        "to a member, and MCARE those in which it dropped one, so one bad station raises the counts of all. "
-        "Member is as of the end. A ? is a value that this source cannot know.%s</p></section>\n",
+        "</tbody></table></div>\n<p class=\"note\">%s%s A ? is a value that this source cannot "
+        "know.%s</p></section>\n",
         state->tapped ? "Lost packets are those that the tap did not get, and a run is losses in a row. "
                       : "",
-        blamed != 0 ? " A shaded row is named in a finding." : "");
+        standings[state->hls != NULL].note, blamed != 0 ? " A shaded row is named in a finding." : "");
 }
 
 static void add_quality(GString *out, const struct monitor_state *state, int32_t sa)
@@ -138,12 +163,12 @@ void html_signal_table(GString *out, const struct monitor_state *state)
     add_quality(out, state, QUALITY_WHOLE_LINE);
     for (uint64_t rest = measures_stations(state); rest != 0;)
         add_quality(out, state, (int32_t)bits_pop(&rest));
-    g_string_append_printf(
-        out,
-        "</tbody></table></div>\n<p class=\"note\">The analyser resolves %s, so a true "
-        "margin can be up to that much less%s. Delay is after the earliest station, and the "
-        "clock is against the analyser's. All figures hold for the place of the tap.</p>"
-        "</section>\n",
-        units_duration(state->line.bin_ns).text,
-        monitor_is_coarse(state) ? ": these figures are coarse" : "");
+    g_string_append_printf(out,
+                           "</tbody></table></div>\n<p class=\"note\">The analyser resolves %s, so a true "
+                           "margin can be up to that much less%s. Delay is after the earliest %s, and the "
+                           "clock is against the analyser's. All figures hold for the place of the tap.</p>"
+                           "</section>\n",
+                           units_duration(state->line.bin_ns).text,
+                           monitor_is_coarse(state) ? ": these figures are coarse" : "",
+                           stations_words(state)->station);
 }

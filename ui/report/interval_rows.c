@@ -2,16 +2,16 @@
 
 #include "decoders/base/bits.h"
 #include "ui/report/csv.h"
-#include "ui/report/names.h"
+#include "ui/report/stations.h"
 
 #include <inttypes.h>
 #include <math.h>
 
-void interval_rows_append_header(GString *out)
+void interval_rows_append_header(GString *out, const struct monitor_state *state)
 {
-    g_string_append(out, "t,duration,time,sa,name,member");
+    g_string_append_printf(out, "t,duration,time,sa,name,%s", stations_words(state)->member_key);
     for (enum measure measure = 0; measure < MEASURES; measure++)
-        g_string_append_printf(out, ",%s", measure_kinds[measure].key);
+        g_string_append_printf(out, ",%s", measures_key(state, measure));
     g_string_append(out, ",gaps\n");
 }
 
@@ -30,7 +30,7 @@ void interval_rows_append(GString *out, struct interval_rows *rows, const struct
         state->start_unix_ns != 0 ? names_wall_time(state->start_unix_ns + end_ns).text : "");
     for (uint64_t rest = measures_stations(state); rest != 0;) {
         const uint32_t sa = bits_pop(&rest);
-        const char *const name = map_station_name(state->map, sa);
+        const char *const name = measures_name(state, sa);
         const struct measures measures = measures_since(state, sa, &rows->marks[sa]);
         g_string_append_printf(out, "%s,%u,", when, sa);
         csv_append_text(out, name != NULL ? name : "");

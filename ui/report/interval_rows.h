@@ -11,7 +11,7 @@ struct interval_rows {
     struct measures_mark marks[EVIDENCE_STATIONS];
 };
 
-void interval_rows_append_header(GString *out);
+void interval_rows_append_header(GString *out, const struct monitor_state *state);
 /* The rows of the interval that ends now, at `end_ns`. */
 void interval_rows_append(GString *out, struct interval_rows *rows, const struct monitor_state *state,
                           int64_t end_ns);

@@ -13,8 +13,8 @@ const struct measure_kind measure_kinds[MEASURES] = {
     [MEASURE_RATE_LOW] = {"error_rate_low", false},
     [MEASURE_RATE_HIGH] = {"error_rate_high", false},
     [MEASURE_LONGEST_RUN] = {"longest_run", true},
-    [MEASURE_LCARE] = {"lcare", true},
-    [MEASURE_MCARE] = {"mcare", true},
+    [MEASURE_LCARE] = {NULL, true},
+    [MEASURE_MCARE] = {NULL, true},
     [MEASURE_GOOD] = {"good", true},
     [MEASURE_RZ] = {"rz", true},
     [MEASURE_FORMAT] = {"format", true},
@@ -27,9 +27,47 @@ const struct measure_kind measure_kinds[MEASURES] = {
     [MEASURE_CLOCK_ERROR] = {"clock_error_ppm", false},
 };
 
+const char *measures_key(const struct monitor_state *state, enum measure measure)
+{
+    return measure_kinds[measure].key != NULL ? measure_kinds[measure].key
+                                              : stations_words(state)->alarms[measure - MEASURE_LCARE].key;
+}
+
+const char *measures_name(const struct monitor_state *state, uint32_t sa)
+{
+    const char *const name = map_station_name(state->map, sa);
+    return name == NULL && stations_is_center(state, (int32_t)sa) ? "center" : name;
+}
+
+const struct line_measure *measures_signal(const struct monitor_state *state, uint32_t sa)
+{
+    return state->hls != NULL ? &state->hls->signals[sa] : &state->network->signals[sa];
+}
+
+/* The time that a satellite takes to answer is not published, so the quickest one is the measure. */
+static double satellite_delay_ns(const struct hls_network *hls, uint32_t sa)
+{
+    double least = INFINITY;
+    for (uint32_t other = 1; other < HLS_ADDRESSES; other++)
+        if (hls->satellites[other].packets[DIRECTION_RESPONSE][PACKET_GOOD] > 0)
+            least = fmin(least, hls->satellites[other].delay_ns);
+    return hls->satellites[sa].packets[DIRECTION_RESPONSE][PACKET_GOOD] > 0
+               ? hls->satellites[sa].delay_ns - least
+               : NAN;
+}
+
+double measures_delay_ns(const struct monitor_state *state, uint32_t sa)
+{
+    if (state->hls != NULL)
+        return satellite_delay_ns(state->hls, sa);
+    const struct cunet_station *const station = &state->network->stations[sa];
+    return station->packets[PACKET_GOOD] > 0 ? fmax(station->delay_ns, 0) : NAN;
+}
+
 uint64_t measures_stations(const struct monitor_state *state)
 {
-    return state->network != NULL ? state->network->seen : 0;
+    const bool center = state->hls != NULL && state->hls->fs != 0 && state->tapped;
+    return stations_listed(state) | (center ? bits_one(0) : 0);
 }
 
 double measures_resolution_ns(const struct monitor_state *state)
@@ -40,6 +78,8 @@ double measures_resolution_ns(const struct monitor_state *state)
 
 double measures_member(const struct monitor_state *state, uint32_t sa)
 {
+    if (state->hls != NULL)
+        return sa != 0 && !state->hls->deaf ? (double)bits_has(state->hls->answering, sa) : NAN;
     return state->network != NULL && stations_know_members(state)
                ? (double)bits_has(state->network->members, sa)
                : NAN;
@@ -62,8 +102,35 @@ static void take_signal(const struct line_measure *signal, const struct line_con
 /* NULL where it is not measured. */
 static const struct line_measure *signal_of(const struct monitor_state *state, int32_t sa)
 {
-    return sa != MEASURES_BUS && state->line_found && state->network != NULL ? &state->network->signals[sa]
-                                                                             : NULL;
+    return sa != MEASURES_BUS && state->line_found ? measures_signal(state, (uint32_t)sa) : NULL;
+}
+
+static void take_packets(const struct monitor_state *state, uint32_t sa, const uint64_t *packets, double *of)
+{
+    if (!state->line_found)
+        return;
+    of[MEASURE_GOOD] = (double)packets[PACKET_GOOD];
+    of[MEASURE_RZ] = (double)packets[PACKET_RZ];
+    of[MEASURE_FORMAT] = (double)packets[PACKET_FORMAT];
+    of[MEASURE_CRC] = stations_can_know(state, ROLE_CRC) ? (double)packets[PACKET_CRC] : NAN;
+    of[MEASURE_DELAY] = measures_delay_ns(state, sa);
+}
+
+static void take_hls(const struct monitor_state *state, int32_t sa, double *of)
+{
+    const struct hls_network *const hls = state->hls;
+    if (sa == 0) {
+        uint64_t commands[PACKET_VERDICTS] = {0};
+        for (uint32_t to = 1; to < HLS_ADDRESSES; to++)
+            for (enum packet_verdict verdict = 0; verdict < PACKET_VERDICTS; verdict++)
+                commands[verdict] += hls->satellites[to].packets[DIRECTION_COMMAND][verdict];
+        take_packets(state, 0, commands, of);
+    } else if (stations_care_source(state) != NULL) {
+        of[MEASURE_LCARE] = (double)(sa == MEASURES_BUS ? hls->check1 : hls->satellites[sa].check1);
+        of[MEASURE_MCARE] = (double)(sa == MEASURES_BUS ? hls->check2 : hls->satellites[sa].check2);
+        if (sa != MEASURES_BUS)
+            take_packets(state, (uint32_t)sa, hls->satellites[sa].packets[DIRECTION_RESPONSE], of);
+    }
 }
 
 static void take_cunet(const struct monitor_state *state, int32_t sa, double *of)
@@ -81,14 +148,7 @@ static void take_cunet(const struct monitor_state *state, int32_t sa, double *of
         of[MEASURE_LCARE] = (double)station->lcare;
         of[MEASURE_MCARE] = (double)station->mcare;
     }
-    if (!state->line_found)
-        return;
-    of[MEASURE_GOOD] = (double)station->packets[PACKET_GOOD];
-    of[MEASURE_RZ] = (double)station->packets[PACKET_RZ];
-    of[MEASURE_FORMAT] = (double)station->packets[PACKET_FORMAT];
-    of[MEASURE_CRC] = stations_can_know(state, ROLE_CRC) ? (double)station->packets[PACKET_CRC] : NAN;
-    if (station->packets[PACKET_GOOD] > 0)
-        of[MEASURE_DELAY] = fmax(station->delay_ns, 0);
+    take_packets(state, (uint32_t)sa, station->packets, of);
 }
 
 static void take_turns(const struct evidence *evidence, uint64_t stations, double *of)
@@ -122,10 +182,13 @@ static struct measures take_counts(const struct monitor_state *state, int32_t sa
     struct measures measures;
     for (enum measure measure = 0; measure < MEASURES; measure++)
         measures.of[measure] = NAN;
-    if (evidence != NULL && state->line_found)
+    const bool unheard = state->hls != NULL && state->hls->deaf && sa > 0;
+    if (evidence != NULL && state->line_found && !unheard)
         take_turns(evidence, sa == MEASURES_BUS ? UINT64_MAX : bits_one((uint32_t)sa), measures.of);
     if (state->network != NULL)
         take_cunet(state, sa, measures.of);
+    if (state->hls != NULL)
+        take_hls(state, sa, measures.of);
     return measures;
 }
 

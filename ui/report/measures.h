@@ -16,8 +16,8 @@ enum measure {
     MEASURE_RATE_LOW,
     MEASURE_RATE_HIGH,
     MEASURE_LONGEST_RUN,
-    MEASURE_LCARE,
-    MEASURE_MCARE,
+    MEASURE_LCARE, /* for HLS, CHECK-1 */
+    MEASURE_MCARE, /* and CHECK-2 */
     MEASURE_GOOD,
     MEASURE_RZ,
     MEASURE_FORMAT,
@@ -32,7 +32,7 @@ enum measure {
 };
 
 struct measure_kind {
-    const char *key; /* in JSON and CSV */
+    const char *key; /* NULL where it depends on the bus */
     bool count;
 };
 
@@ -42,9 +42,18 @@ struct measures {
     double of[MEASURES]; /* NAN where the source cannot know */
 };
 
-/* The stations that the reports list. */
+/* In JSON and CSV. */
+const char *measures_key(const struct monitor_state *state, enum measure measure);
+/* A sender's name in the map. The center of an HLS is "center" otherwise, and another has NULL. */
+const char *measures_name(const struct monitor_state *state, uint32_t sa);
+/* The pulses of one sender. The state must have stations. */
+const struct line_measure *measures_signal(const struct monitor_state *state, uint32_t sa);
+/* NAN where unknown. */
+double measures_delay_ns(const struct monitor_state *state, uint32_t sa);
+
+/* The senders that the reports list. */
 uint64_t measures_stations(const struct monitor_state *state);
-/* Both are NAN where unknown. The second is 1 for a member, and 0 for another station. */
+/* Both are NAN where unknown. The second is 1 for a member or an answering satellite, or else 0. */
 double measures_resolution_ns(const struct monitor_state *state);
 double measures_member(const struct monitor_state *state, uint32_t sa);
 

@@ -5,6 +5,7 @@
 #include "decoders/base/units.h"
 #include "ui/report/json.h"
 #include "ui/report/safe.h"
+#include "ui/report/stations.h"
 
 #include <math.h>
 #include <string.h>
@@ -31,8 +32,8 @@ static json_t *over_time_json(const struct monitor_state *state, bool care)
         json_put(bin, "duration", json_real((double)MIN(bin_ns, state->now_ns - i * bin_ns) / NS_PER_S));
         json_put(bin, "good", state->tapped ? json_count(of[TREND_GOOD]) : NULL);
         json_put(bin, "bad", state->tapped ? json_count(of[TREND_BAD]) : NULL);
-        json_put(bin, "lcare", care ? json_count(of[TREND_LCARE]) : NULL);
-        json_put(bin, "mcare", care ? json_count(of[TREND_MCARE]) : NULL);
+        json_put(bin, measures_key(state, MEASURE_LCARE), care ? json_count(of[TREND_LCARE]) : NULL);
+        json_put(bin, measures_key(state, MEASURE_MCARE), care ? json_count(of[TREND_MCARE]) : NULL);
         json_put(bin, "gaps", json_count(of[TREND_GAPS]));
         json_array_append_new(list, bin);
     }
@@ -43,10 +44,10 @@ void measures_put_json(json_t *object, const struct monitor_state *state, int32_
 {
     const struct measures measures = measures_take(state, sa);
     if (sa != MEASURES_BUS)
-        json_put(object, "name", json_text(map_station_name(state->map, (uint32_t)sa)));
+        json_put(object, "name", json_text(measures_name(state, (uint32_t)sa)));
     for (enum measure measure = 0; measure < (sa != MEASURES_BUS ? MEASURES : MEASURE_LCARE); measure++)
-        if (json_object_get(object, measure_kinds[measure].key) == NULL)
-            json_put(object, measure_kinds[measure].key,
+        if (json_object_get(object, measures_key(state, measure)) == NULL)
+            json_put(object, measures_key(state, measure),
                      number_json(measures.of[measure], measure_kinds[measure].count));
     if (sa != MEASURES_BUS)
         return;
@@ -101,7 +102,7 @@ static void add_table(GString *out, const struct monitor_state *state, uint64_t 
     for (uint64_t rest = stations; rest != 0;) {
         const uint32_t sa = bits_pop(&rest);
         rows[sa] = measures_take(state, (int32_t)sa);
-        named |= map_station_name(state->map, sa) != NULL;
+        named |= measures_name(state, sa) != NULL;
     }
     g_string_append(out, "\nSA");
     for (size_t i = 0; i < COLUMNS; i++) {
@@ -118,12 +119,13 @@ static void add_table(GString *out, const struct monitor_state *state, uint64_t 
         add_name(out, "Name", room);
     for (uint64_t rest = stations; rest != 0;) {
         const uint32_t sa = bits_pop(&rest);
-        g_string_append_printf(out, "\n%2u", sa);
+        g_string_append_printf(out, "\n%2s",
+                               stations_is_center(state, (int32_t)sa) ? "-" : stations_count(sa, 2).text);
         for (size_t i = 0; i < COLUMNS; i++)
             g_string_append_printf(out, "%*s", widths[i],
                                    cell(rows[sa].of[columns[i].measure], columns[i].decimals).text);
-        if (map_station_name(state->map, sa) != NULL)
-            add_name(out, map_station_name(state->map, sa), room);
+        if (measures_name(state, sa) != NULL)
+            add_name(out, measures_name(state, sa), room);
     }
 }
 

@@ -20,29 +20,46 @@ struct writer {
     const char *latest; /* the family whose heading was written last */
 };
 
-static const struct measured {
-    struct family family;
+/* A metric that only one bus has gives no name for the other. */
+struct measured {
+    const char *names[2]; /* for CUnet, and for HLS */
+    const char *help;
     enum measure measure;
     double scale;
-} bus_metrics[] =
-    {
-        {{"turns_total", "Packets that the stations sent."}, MEASURE_TURNS, 1},
-        {{"errors_total", "Packets that the tap did not get."}, MEASURE_ERRORS, 1},
-        {{"lcare_total", "The largest LCARE of any station."}, MEASURE_LCARE, 1},
-        {{"mcare_total", "The largest MCARE of any station."}, MEASURE_MCARE, 1},
-},
-  station_metrics[] = {
-      {{"station_turns_total", "Packets that it sent."}, MEASURE_TURNS, 1},
-      {{"station_errors_total", "Its packets that the tap did not get."}, MEASURE_ERRORS, 1},
-      {{"station_lcare_total", "Its LCARE, without the stop at 255."}, MEASURE_LCARE, 1},
-      {{"station_mcare_total", "Its MCARE, without the stop at 255."}, MEASURE_MCARE, 1},
-      {{"station_longest_run", "The most packets that it lost in a row."}, MEASURE_LONGEST_RUN, 1},
-      {{"station_jitter_seconds", "The RMS jitter of its edges."}, MEASURE_JITTER, 1e-9},
-      {{"station_duty_seconds", "How much too wide its high pulses are."}, MEASURE_DUTY, 1e-9},
-      {{"station_margin_seconds", "From its pulses to the nearest limit."}, MEASURE_MARGIN, 1e-9},
-      {{"station_delay_seconds", "How late its packets start in their frame."}, MEASURE_DELAY, 1e-9},
-      {{"station_clock_offset_ratio", "How fast its clock is against the analyser's."}, MEASURE_CLOCK, 1e-6},
 };
+
+static const struct measured bus_metrics[] = {
+    {{"turns_total", "turns_total"}, "Packets that were sent.", MEASURE_TURNS, 1},
+    {{"errors_total", "errors_total"}, "Packets that the tap did not get.", MEASURE_ERRORS, 1},
+    {{"lcare_total"}, "The largest LCARE of any station.", MEASURE_LCARE, 1},
+    {{"mcare_total"}, "The largest MCARE of any station.", MEASURE_MCARE, 1},
+    {{NULL, "check1_total"}, "CHECK-1 of all satellites.", MEASURE_LCARE, 1},
+    {{NULL, "check2_total"}, "CHECK-2 of all satellites.", MEASURE_MCARE, 1},
+};
+
+#define OF_EITHER(name)                                                                                      \
+    {                                                                                                        \
+        "station_" name, "satellite_" name                                                                   \
+    }
+static const struct measured station_metrics[] = {
+    {OF_EITHER("turns_total"), "Packets that it sent.", MEASURE_TURNS, 1},
+    {OF_EITHER("errors_total"), "Its packets that the tap did not get.", MEASURE_ERRORS, 1},
+    {{"station_lcare_total"}, "Its LCARE, without the stop at 255.", MEASURE_LCARE, 1},
+    {{"station_mcare_total"}, "Its MCARE, without the stop at 255.", MEASURE_MCARE, 1},
+    {{NULL, "satellite_check1_total"}, "Its runs of nonresponses.", MEASURE_LCARE, 1},
+    {{NULL, "satellite_check2_total"}, "Its runs of three nonresponses or more.", MEASURE_MCARE, 1},
+    {OF_EITHER("longest_run"), "The most packets that it lost in a row.", MEASURE_LONGEST_RUN, 1},
+    {OF_EITHER("jitter_seconds"), "The RMS jitter of its edges.", MEASURE_JITTER, 1e-9},
+    {OF_EITHER("duty_seconds"), "How much too wide its high pulses are.", MEASURE_DUTY, 1e-9},
+    {OF_EITHER("margin_seconds"), "From its pulses to the nearest limit.", MEASURE_MARGIN, 1e-9},
+    {OF_EITHER("delay_seconds"), "How late its packets start in their frame.", MEASURE_DELAY, 1e-9},
+    {OF_EITHER("clock_offset_ratio"), "How fast its clock is against the analyser's.", MEASURE_CLOCK, 1e-6},
+};
+
+static struct family family_of(const struct measured *metric, const struct monitor_state *state)
+{
+    return (struct family){metric->names[state->hls != NULL], metric->help};
+}
 
 bool metrics_has_label(const struct metrics_labels *labels, const char *name)
 {
@@ -89,7 +106,7 @@ static GString *labels_for(const struct writer *writer, const struct monitor_sta
     GString *const labels = g_string_new(writer->labels->str);
     if (sa < 0)
         return labels;
-    const char *const name = map_station_name(state->map, (uint32_t)sa);
+    const char *const name = measures_name(state, (uint32_t)sa);
     add_label(labels, "sa", units_set(bits_one((uint32_t)sa)).text);
     if (name != NULL)
         add_label(labels, "name", name);
@@ -99,7 +116,7 @@ static GString *labels_for(const struct writer *writer, const struct monitor_sta
 /* A family's samples must come together. */
 static void add_sample(struct writer *writer, struct family family, const GString *labels, double value)
 {
-    if (isnan(value))
+    if (isnan(value) || family.name == NULL)
         return;
     if (g_strcmp0(writer->latest, family.name) != 0)
         g_string_append_printf(writer->out, "# HELP cunetmon_%s %s\n# TYPE cunetmon_%s %s\n", family.name,
@@ -128,12 +145,13 @@ static void add_bus(struct writer *writer, const struct summary *summary, int64_
     for (size_t i = 0; i < G_N_ELEMENTS(rows); i++)
         add_sample(writer, rows[i].family, writer->labels, rows[i].value);
     for (size_t i = 0; i < G_N_ELEMENTS(bus_metrics); i++)
-        add_sample(writer, bus_metrics[i].family, writer->labels, bus.of[bus_metrics[i].measure]);
+        add_sample(writer, family_of(&bus_metrics[i], state), writer->labels, bus.of[bus_metrics[i].measure]);
 }
 
 static void add_stations(struct writer *writer, const struct monitor_state *state)
 {
-    static const struct family member = {"station_member", "Whether it is a member now."};
+    static const struct family members[] = {{"station_member", "Whether it is a member now."},
+                                            {"satellite_answering", "Whether it answers now."}};
     struct measures measures[EVIDENCE_STATIONS];
     GString *labels[EVIDENCE_STATIONS];
     uint32_t count = 0;
@@ -141,12 +159,12 @@ static void add_stations(struct writer *writer, const struct monitor_state *stat
         const uint32_t sa = bits_pop(&rest);
         measures[count] = measures_take(state, (int32_t)sa);
         labels[count] = labels_for(writer, state, (int32_t)sa);
-        add_sample(writer, member, labels[count], measures_member(state, sa));
+        add_sample(writer, members[state->hls != NULL], labels[count], measures_member(state, sa));
     }
     for (size_t i = 0; i < G_N_ELEMENTS(station_metrics); i++) {
         const struct measured *const metric = &station_metrics[i];
         for (uint32_t row = 0; row < count; row++)
-            add_sample(writer, metric->family, labels[row],
+            add_sample(writer, family_of(metric, state), labels[row],
                        measures[row].of[metric->measure] * metric->scale);
     }
     while (count > 0)

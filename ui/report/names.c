@@ -39,6 +39,27 @@ const char *const names_event[] = {
 };
 _Static_assert(sizeof names_event / sizeof *names_event == EVENT_KINDS + 1, "each event needs a name");
 
+const struct names_words *names_words(bool hls)
+{
+    static const struct names_words words[] = {
+        {"CUnet",
+         "station",
+         "Station",
+         "Stations",
+         "cycle",
+         "member",
+         {{"LCARE", "LCARE", "lcare", EVENT_LCARE}, {"MCARE", "MCARE", "mcare", EVENT_MCARE}}},
+        {"HLS",
+         "satellite",
+         "Satellite",
+         "Satellites",
+         "scan",
+         "answering",
+         {{"CHECK-1", "CHK1", "check1", EVENT_CHECK1}, {"CHECK-2", "CHK2", "check2", EVENT_CHECK2}}},
+    };
+    return &words[hls];
+}
+
 bool names_is_reference(const struct layout *layout)
 {
     return layout != NULL && strcmp(layout->name, "reference") == 0;

@@ -2,22 +2,38 @@
 #ifndef REPORT_NAMES_H
 #define REPORT_NAMES_H
 
+#include "decoders/base/event.h"
 #include "decoders/base/units.h"
 #include "decoders/layout/layout.h"
 
 #define NAMES_REFERENCE_NOTE "this project's own, not the vendor's"
 
-extern const char *const names_bus[];
-extern const char *const names_duplex[];   /* by enum monitor_bus */
+/* What a bus calls the things that both have. */
+struct names_words {
+    const char *bus;
+    const char *station, *station_title, *stations_title;
+    const char *cycle;
+    const char *member_key;
+    /* Its two alarms, the milder first: LCARE and MCARE, or CHECK-1 and CHECK-2. */
+    struct {
+        const char *title, *lamp, *key;
+        enum event_kind event;
+    } alarms[2];
+};
+
+const struct names_words *names_words(bool hls);
+
+extern const char *const names_bus[]; /* by enum monitor_bus */
+extern const char *const names_duplex[];
 extern const char *const names_idle[];     /* by enum line_idle */
 extern const char *const names_polarity[]; /* by enum line_polarity */
 extern const char *const names_numbering[];
 extern const char *const names_event[]; /* by enum event_kind */
 
-/* Whoever names this layout to a person adds NAMES_REFERENCE_NOTE. `layout` may be NULL. */
 /* As 2026-01-31T23:59:59.123456Z. */
 struct units_text names_wall_time(int64_t unix_ns);
 
+/* Whoever names this layout to a person adds NAMES_REFERENCE_NOTE. `layout` may be NULL. */
 bool names_is_reference(const struct layout *layout);
 
 #endif

@@ -1,5 +1,7 @@
 #include "ui/report/quality.h"
 
+#include "ui/report/measures.h"
+
 #include <math.h>
 #include <stdio.h>
 
@@ -16,7 +18,7 @@ void quality_measure(const struct monitor_state *state, int32_t sa, struct line_
     if (sa == QUALITY_WHOLE_LINE)
         monitor_signal(state, measure);
     else
-        *measure = state->network->signals[sa];
+        *measure = *measures_signal(state, (uint32_t)sa);
 }
 
 /* One with a sign sorts by its size. */
@@ -45,10 +47,12 @@ void quality_row(const struct monitor_state *state, int32_t sa, struct stations_
     row[QUALITY_PULSES] = stations_count(quality.runs, quality_columns[QUALITY_PULSES].width - 1);
     row[QUALITY_OUTSIDE] = stations_count(quality.outside, quality_columns[QUALITY_OUTSIDE].width - 1);
     row[QUALITY_OUTSIDE].alarming = quality.outside > 0;
-    if (sa == QUALITY_WHOLE_LINE)
+    if (stations_is_center(state, sa))
+        row[QUALITY_SA] = stations_word("ctr", false);
+    if (sa == QUALITY_WHOLE_LINE || stations_is_center(state, sa))
         row[QUALITY_DELAY] = (struct stations_cell){"", false, -1};
-    else if (state->network->stations[sa].packets[PACKET_GOOD] > 0)
-        row[QUALITY_DELAY] = number_cell(fmax(state->network->stations[sa].delay_ns, 0), 0, false);
+    else if (!isnan(measures_delay_ns(state, (uint32_t)sa)))
+        row[QUALITY_DELAY] = number_cell(measures_delay_ns(state, (uint32_t)sa), 0, false);
     if (quality.grade == LINE_UNMEASURED)
         return;
     const int decimals = state->line.baud >= 1000000 ? 1 : 0;

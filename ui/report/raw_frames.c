@@ -2,11 +2,23 @@
 
 #include "decoders/base/bits.h"
 
-struct raw_frames_label raw_frames_label(uint32_t slot)
+const struct cunet_raw *raw_frames_at(const struct monitor_state *state, uint32_t slot)
+{
+    static const struct cunet_raw none;
+    if (state->hls != NULL)
+        return &state->hls->satellites[slot / DIRECTIONS].raw[slot % DIRECTIONS];
+    return state->network != NULL && slot < CUNET_MAX_FRAMES ? &state->network->raw[slot] : &none;
+}
+
+struct raw_frames_label raw_frames_label(const struct monitor_state *state, uint32_t slot)
 {
     struct raw_frames_label label;
-    g_snprintf(label.text, sizeof label.text, "%s %u", slot < CUNET_STATIONS ? "SA" : "public",
-               slot % CUNET_STATIONS);
+    if (state->hls != NULL)
+        g_snprintf(label.text, sizeof label.text, "%s %u",
+                   slot % DIRECTIONS == DIRECTION_COMMAND ? "to" : "from", slot / DIRECTIONS);
+    else
+        g_snprintf(label.text, sizeof label.text, "%s %u", slot < CUNET_STATIONS ? "SA" : "public",
+                   slot % CUNET_STATIONS);
     return label;
 }
 
@@ -20,18 +32,18 @@ void raw_frames_append_hex(GString *out, const uint64_t *bits, uint32_t count, b
     }
 }
 
-void raw_frames_append_text(GString *out, const struct cunet_network *network)
+void raw_frames_append_text(GString *out, const struct monitor_state *state)
 {
     bool headed = false;
-    for (uint32_t slot = 0; slot < CUNET_MAX_FRAMES; slot++) {
-        const struct cunet_raw *const raw = &network->raw[slot];
+    for (uint32_t slot = 0; slot < RAW_FRAMES_SLOTS; slot++) {
+        const struct cunet_raw *const raw = raw_frames_at(state, slot);
         if (raw->bit_count == 0)
             continue;
         if (!headed)
             g_string_append(out, "\nEach frame's latest bits in hex, the first bit highest. Below: those "
                                  "that have changed.\n");
         headed = true;
-        g_string_append_printf(out, "%-9s ", raw_frames_label(slot).text);
+        g_string_append_printf(out, "%-9s ", raw_frames_label(state, slot).text);
         raw_frames_append_hex(out, raw->bits, raw->bit_count, false);
         g_string_append_printf(out, "  %u bits\n%-10s", raw->bit_count, "");
         raw_frames_append_hex(out, raw->changing, raw->bit_count, true);
@@ -47,16 +59,21 @@ static json_t *bits_json(const uint64_t *bits, uint32_t count)
     return json_stringn(text, count);
 }
 
-json_t *raw_frames_json(const struct cunet_network *network)
+json_t *raw_frames_json(const struct monitor_state *state)
 {
     json_t *const list = json_array();
-    for (int slot = 0; slot < CUNET_MAX_FRAMES; slot++) {
-        const struct cunet_raw *const raw = &network->raw[slot];
-        if (raw->bit_count != 0)
-            json_array_append_new(list, json_pack("{si so so}", slot < CUNET_STATIONS ? "sa" : "public",
-                                                  slot % CUNET_STATIONS, "bits",
-                                                  bits_json(raw->bits, raw->bit_count), "changing",
-                                                  bits_json(raw->changing, raw->bit_count)));
+    for (uint32_t slot = 0; slot < RAW_FRAMES_SLOTS; slot++) {
+        const struct cunet_raw *const raw = raw_frames_at(state, slot);
+        if (raw->bit_count == 0)
+            continue;
+        json_t *const frame =
+            state->hls != NULL
+                ? json_pack("{si ss}", "sa", (int)(slot / DIRECTIONS), "direction",
+                            slot % DIRECTIONS == DIRECTION_COMMAND ? "command" : "response")
+                : json_pack("{si}", slot < CUNET_STATIONS ? "sa" : "public", (int)(slot % CUNET_STATIONS));
+        json_object_set_new(frame, "bits", bits_json(raw->bits, raw->bit_count));
+        json_object_set_new(frame, "changing", bits_json(raw->changing, raw->bit_count));
+        json_array_append_new(list, frame);
     }
     return list;
 }

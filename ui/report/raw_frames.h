@@ -2,21 +2,27 @@
 #ifndef REPORT_RAW_FRAMES_H
 #define REPORT_RAW_FRAMES_H
 
-#include "decoders/cunet/network.h"
+#include "src/monitor/monitor.h"
 
 #include <glib.h>
 #include <jansson.h>
 
-/* "SA 5" or "public 1". `slot` is an index into network->raw. */
+/* A slot is a CUnet frame, or one direction of an HLS frame. */
+#define RAW_FRAMES_SLOTS (HLS_ADDRESSES * DIRECTIONS)
+
+/* Its bit_count is 0 where nothing is kept. */
+const struct cunet_raw *raw_frames_at(const struct monitor_state *state, uint32_t slot);
+
+/* "SA 5" or "public 1"; in HLS, "to 5" or "from 5". */
 struct raw_frames_label {
     char text[16];
 };
-struct raw_frames_label raw_frames_label(uint32_t slot);
+struct raw_frames_label raw_frames_label(const struct monitor_state *state, uint32_t slot);
 
 /* In hex, the first bit highest. With `dots`, a digit of 0 is shown as a dot. */
 void raw_frames_append_hex(GString *out, const uint64_t *bits, uint32_t count, bool dots);
 
-void raw_frames_append_text(GString *out, const struct cunet_network *network);
-json_t *raw_frames_json(const struct cunet_network *network);
+void raw_frames_append_text(GString *out, const struct monitor_state *state);
+json_t *raw_frames_json(const struct monitor_state *state);
 
 #endif

@@ -9,7 +9,15 @@
 #define MOST_COUNT 1e15 /* a double holds it exactly */
 #define HOW_TO_SAVE "; save one with 'cunetmon stats SOURCE --json > FILE'"
 
-const char *const saved_measure_keys[SAVED_MEASURES] = {"errors", "lcare", "mcare"};
+const struct names_words *saved_words(const json_t *summary)
+{
+    return names_words(strcmp(saved_text(summary, "bus"), "hls") == 0);
+}
+
+const char *saved_key(const json_t *summary, enum saved_measure measure)
+{
+    return measure == SAVED_ERRORS ? "errors" : saved_words(summary)->alarms[measure - SAVED_LCARE].key;
+}
 
 double saved_number(const json_t *object, const char *key)
 {
@@ -35,13 +43,18 @@ const json_t *saved_station(const json_t *summary, int sa)
     for (size_t i = 0; i < json_array_size(list); i++)
         if (saved_number(json_array_get(list, i), "sa") == sa)
             return json_array_get(list, i);
-    return NULL;
+    const json_t *const center = json_object_get(summary, "center");
+    return sa == 0 && json_is_object(center) ? center : NULL;
 }
 
 double saved_seconds(const json_t *summary)
 {
     const double duration = saved_number(summary, "duration");
-    const double in_cycles = saved_number(summary, "cycles") * saved_number(summary, "cycle_us") / 1e6;
+    const double in_cycles = fmax(saved_number(summary, "cycles") * saved_number(summary, "cycle_us"),
+                                  saved_number(summary, "pauses") > 0
+                                      ? NAN
+                                      : saved_number(summary, "scans") * saved_number(summary, "scan_us")) /
+                             1e6;
     return saved_number(summary, "gaps") > 0 && in_cycles > 0 ? fmin(in_cycles, duration) : duration;
 }
 
@@ -61,7 +74,7 @@ struct change_side saved_count(const json_t *summary, const json_t *station, enu
     const struct change_side side =
         measure == SAVED_ERRORS ? packet_errors(summary, station)
                                 : (struct change_side){saved_number(station != NULL ? station : summary,
-                                                                    saved_measure_keys[measure]),
+                                                                    saved_key(summary, measure)),
                                                        saved_seconds(summary)};
     return side.count >= 0 && side.exposure > 0 ? side : (struct change_side){0, 0};
 }
@@ -74,7 +87,7 @@ static double clump_in_time(const json_t *summary, enum saved_measure measure)
     for (size_t i = 0; i < json_array_size(list); i++) {
         const json_t *const bin = json_array_get(list, i);
         bins[count] = (struct change_side){
-            saved_number(bin, measure == SAVED_ERRORS ? "bad" : saved_measure_keys[measure]),
+            saved_number(bin, measure == SAVED_ERRORS ? "bad" : saved_key(summary, measure)),
             saved_number(bin, "duration")};
         count += bins[count].count >= 0 && bins[count].exposure > 0;
     }
@@ -122,7 +135,8 @@ bool saved_counted_alike(const json_t *one, const json_t *other, enum saved_meas
 
 static bool check_counts(const json_t *object, struct error *error)
 {
-    static const char *const keys[] = {"turns", "errors", "lcare", "mcare", "good", "rz", "format", "crc"};
+    static const char *const keys[] = {"turns",  "errors", "lcare", "mcare",  "check1",
+                                       "check2", "good",   "rz",    "format", "crc"};
     for (size_t i = 0; i < G_N_ELEMENTS(keys); i++) {
         const json_t *const value = json_object_get(object, keys[i]);
         const double count = saved_number(object, keys[i]);
@@ -155,7 +169,8 @@ static bool check(const json_t *summary, struct error *error)
         if (!check_counts(station, error))
             return error_prefix(error, "SA %.0f: ", sa);
     }
-    return check_counts(summary, error) && check_counts(json_object_get(summary, "packets"), error);
+    return check_counts(summary, error) && check_counts(json_object_get(summary, "center"), error) &&
+           check_counts(json_object_get(summary, "packets"), error);
 }
 
 /* SIGUSR1 leaves interim summaries before the final one. They are blanked, so that line numbers hold. */

@@ -4,6 +4,7 @@
 
 #include "decoders/base/error.h"
 #include "decoders/survey/change.h"
+#include "ui/report/names.h"
 
 #include <jansson.h>
 
@@ -11,12 +12,14 @@
 
 enum saved_measure {
     SAVED_ERRORS,
-    SAVED_LCARE,
-    SAVED_MCARE,
+    SAVED_LCARE, /* for HLS, CHECK-1 */
+    SAVED_MCARE, /* and CHECK-2 */
     SAVED_MEASURES
 };
 
-extern const char *const saved_measure_keys[SAVED_MEASURES];
+/* These take a summary or a comparison. */
+const struct names_words *saved_words(const json_t *summary);
+const char *saved_key(const json_t *summary, enum saved_measure measure);
 
 /* The caller frees the result. */
 json_t *saved_read(const char *path, struct error *error);
@@ -26,7 +29,7 @@ double saved_number(const json_t *object, const char *key);
 /* "" where it is absent, null or no text. */
 const char *saved_text(const json_t *object, const char *key);
 
-/* NULL if it is not listed. */
+/* NULL if it is not listed. The center of an HLS is address 0. */
 const json_t *saved_station(const json_t *summary, int sa);
 /* The seconds in which the bus was watched. */
 double saved_seconds(const json_t *summary);

@@ -2,6 +2,7 @@
 
 #include "decoders/base/bits.h"
 #include "decoders/cunet/mail.h"
+#include "ui/report/satellites.h"
 
 #include <inttypes.h>
 #include <limits.h>
@@ -23,7 +24,7 @@ enum {
     MCARE
 };
 
-const struct stations_column stations_columns[STATIONS_COLUMNS] = {
+static const struct stations_column stations_columns[STATIONS_COLUMNS] = {
     [SA] = {"SA", 2, false},          [TYPE] = {"Type", -5, false}, [DATA] = {"Data", -16, false},
     [MEMBER] = {"Member", -6, false}, [RFR] = {"RFR", 3, false},    [LFR] = {"LFR", 3, false},
     [MFR] = {"MFR", 3, false},        [GOOD] = {"Good", 6, false},  [RZ] = {"RZ", 4, true},
@@ -31,7 +32,7 @@ const struct stations_column stations_columns[STATIONS_COLUMNS] = {
     [MCARE] = {"MCARE", 5, true},
 };
 
-static struct stations_cell word_cell(const char *word, bool alarming)
+struct stations_cell stations_word(const char *word, bool alarming)
 {
     struct stations_cell cell = {.alarming = alarming};
     snprintf(cell.text, sizeof cell.text, "%s", word != NULL ? word : "?");
@@ -69,8 +70,7 @@ bool stations_can_know(const struct monitor_state *state, enum layout_role role)
     return state->layout != NULL && layout_has(state->layout, role);
 }
 
-void stations_row(const struct monitor_state *state, uint32_t sa, bool fit,
-                  struct stations_cell row[STATIONS_COLUMNS])
+static void cunet_row(const struct monitor_state *state, uint32_t sa, bool fit, struct stations_cell *row)
 {
     const struct cunet_station *const station = &state->network->stations[sa];
     const bool member = bits_has(state->network->members, sa);
@@ -90,12 +90,12 @@ void stations_row(const struct monitor_state *state, uint32_t sa, bool fit,
         row[column] = count_cell(counts[column], column, false);
     for (uint32_t column = GOOD; fit && column < STATIONS_COLUMNS; column++)
         row[column] = count_cell(counts[column], column, true);
-    row[TYPE] = word_cell(cunet_station_type_name(station->type), false);
+    row[TYPE] = stations_word(cunet_station_type_name(station->type), false);
     row[DATA] = stations_data(state->network, sa);
-    row[MEMBER] =
-        stations_know_members(state) ? word_cell(member ? "yes" : "no", !member) : word_cell(NULL, false);
+    row[MEMBER] = stations_know_members(state) ? stations_word(member ? "yes" : "no", !member)
+                                               : stations_word(NULL, false);
     if (!stations_can_know(state, ROLE_CRC))
-        row[CRC] = word_cell(NULL, false);
+        row[CRC] = stations_word(NULL, false);
     const struct cunet_network *const network = state->network;
     const uint64_t counted = state->tapped ? UINT64_MAX : 0;
     const uint64_t known[] = {[RFR] = network->received_known,
@@ -109,7 +109,22 @@ void stations_row(const struct monitor_state *state, uint32_t sa, bool fit,
                               [MCARE] = network->care_known};
     for (uint32_t column = RFR; column < STATIONS_COLUMNS; column++)
         if (!bits_has(known[column], sa))
-            row[column] = word_cell(NULL, false);
+            row[column] = stations_word(NULL, false);
+}
+
+const struct stations_table *stations_table(const struct monitor_state *state)
+{
+    static const struct stations_table cunet = {
+        stations_columns, STATIONS_COLUMNS, cunet_row,
+        "RFR, LFR, MFR: how many stations it hears, has a link to, and has as members."};
+    return state->hls != NULL ? &satellites_table : &cunet;
+}
+
+uint64_t stations_listed(const struct monitor_state *state)
+{
+    if (state->hls != NULL)
+        return (bits_mask(state->hls->fs + 1) | state->hls->heard) & ~bits_one(0);
+    return state->network != NULL ? state->network->seen : 0;
 }
 
 bool stations_link_is_cut(const struct cunet_network *network, uint32_t receiver, uint32_t sender)
@@ -129,7 +144,8 @@ bool stations_know_mail(const struct monitor_state *state)
 
 const char *stations_care_source(const struct monitor_state *state)
 {
-    if (state->network->care_known == 0)
+    if (state->hls != NULL ? state->hls->fs == 0 || state->hls->deaf
+                           : state->network == NULL || state->network->care_known == 0)
         return NULL;
     return !state->tapped ? "chip" : stations_can_know(state, ROLE_STATUS) ? "stations" : "tap";
 }

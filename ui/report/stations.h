@@ -3,6 +3,7 @@
 #define REPORT_STATIONS_H
 
 #include "src/monitor/monitor.h"
+#include "ui/report/names.h"
 
 #define STATIONS_COLUMNS 13
 
@@ -18,11 +19,31 @@ struct stations_cell {
     double value;  /* to sort by, before the text */
 };
 
-extern const struct stations_column stations_columns[STATIONS_COLUMNS];
+struct stations_table {
+    const struct stations_column *columns;
+    uint32_t count; /* STATIONS_COLUMNS at most */
+    /* With `fit`, a count that is too wide for its column is shortened to 12k or 3M. */
+    void (*row)(const struct monitor_state *state, uint32_t sa, bool fit, struct stations_cell *row);
+    const char *legend;
+};
 
-/* With `fit`, a count that is too wide for its column is shortened to 12k or 3M. */
-void stations_row(const struct monitor_state *state, uint32_t sa, bool fit,
-                  struct stations_cell row[STATIONS_COLUMNS]);
+/* That of the state's bus, and the addresses that have a row in it. */
+const struct stations_table *stations_table(const struct monitor_state *state);
+uint64_t stations_listed(const struct monitor_state *state);
+
+static inline const struct names_words *stations_words(const struct monitor_state *state)
+{
+    return names_words(state->hls != NULL);
+}
+
+/* In HLS, address 0 stands for the center. */
+static inline bool stations_is_center(const struct monitor_state *state, int32_t sa)
+{
+    return state->hls != NULL && sa == 0;
+}
+
+/* NULL gives "?". */
+struct stations_cell stations_word(const char *word, bool alarming);
 
 /* A count in at most `width` columns, of which 4 are enough for any: 12k or 3M. */
 struct stations_cell stations_count(uint64_t count, int width);
@@ -51,7 +72,7 @@ bool stations_link_is_cut(const struct cunet_network *network, uint32_t receiver
 /* Whether the mail counts mean anything. A station alone knows only its own mail. */
 bool stations_know_mail(const struct monitor_state *state);
 
-/* Whose view LCARE and MCARE are: "stations", "tap" or "chip". NULL where they are unknown. */
+/* Whose view the counts of the two alarms are: "stations", "tap" or "chip". NULL where they are unknown. */
 const char *stations_care_source(const struct monitor_state *state);
 
 #endif

@@ -46,8 +46,8 @@ static void add_signal(GString *out, const struct summary *summary)
     if (state->start_unix_ns != 0)
         add_line(out, "Started", "%s", names_wall_time(state->start_unix_ns).text);
     if (state->errors_only)
-        add_line(out, "Kept", "only the cycles around errors; %" PRIu64 " quiet stretches are left out",
-                 state->skips);
+        add_line(out, "Kept", "only the %ss around errors; %" PRIu64 " quiet stretches are left out",
+                 stations_words(state)->cycle, state->skips);
     if (!state->line_found) {
         if (state->tapped)
             add_line(out, "Line", "none found");
@@ -90,6 +90,15 @@ static void add_chip_grid(GString *out, const struct monitor_state *state)
                  units_rate((double)monitor_baud(state), "bps").text);
 }
 
+static void add_layout(GString *out, const struct monitor_state *state, const char *needing)
+{
+    if (state->layout == NULL)
+        add_line(out, "Layout", "none, so %s and CRC errors are unknown; see 'cunetmon learn'", needing);
+    else
+        add_line(out, "Layout", "%s%s", state->layout->name,
+                 names_is_reference(state->layout) ? " (" NAMES_REFERENCE_NOTE ")" : "");
+}
+
 static void add_grid(GString *out, const struct monitor_state *state)
 {
     static const char *const numberings[] = {
@@ -109,29 +118,68 @@ static void add_grid(GString *out, const struct monitor_state *state)
         add_line(out, "Numbers", "from #CYCT, on channel %s", state->strobe_name);
     else if (network->fs != 0 && network->numbering != NUMBERING_PACKETS)
         add_line(out, "Numbers", "%s", numberings[network->numbering]);
-    if (state->layout == NULL)
-        add_line(out, "Layout", "none, so data, mail and CRC errors are unknown; see 'cunetmon learn'");
-    else
-        add_line(out, "Layout", "%s%s", state->layout->name,
-                 names_is_reference(state->layout) ? " (" NAMES_REFERENCE_NOTE ")" : "");
+    add_layout(out, state, "data, mail");
 }
 
-static void add_packets(GString *out, const struct monitor_state *state)
+static void add_packets(GString *out, const struct monitor_state *state, const uint64_t *packets,
+                        uint64_t off_grid)
 {
-    const struct cunet_network *const network = state->network;
     char crc[24] = "unknown";
     if (stations_can_know(state, ROLE_CRC))
-        g_snprintf(crc, sizeof crc, "%" PRIu64, network->packets[PACKET_CRC]);
+        g_snprintf(crc, sizeof crc, "%" PRIu64, packets[PACKET_CRC]);
     add_line(out, "Packets", "%" PRIu64 " good; errors: RZ %" PRIu64 ", format %" PRIu64 ", CRC %s",
-             network->packets[PACKET_GOOD], network->packets[PACKET_RZ], network->packets[PACKET_FORMAT],
-             crc);
-    if (network->off_grid > 0)
-        add_line(out, "Off grid", "%" PRIu64 " (bursts that are no frame's packet)", network->off_grid);
+             packets[PACKET_GOOD], packets[PACKET_RZ], packets[PACKET_FORMAT], crc);
+    if (off_grid > 0)
+        add_line(out, "Off grid", "%" PRIu64 " (bursts that are no frame's packet)", off_grid);
 }
 
-static void add_totals(GString *out, const struct summary *summary)
+static void add_scan(GString *out, const struct monitor_state *state)
 {
-    const struct monitor_state *const state = summary->state;
+    const struct hls_network *const hls = state->hls;
+    if (hls->fs == 0) {
+        add_line(out, "HLS", "no scan found");
+        return;
+    }
+    add_line(out, "HLS", "FS %u, %s duplex, LF %s", hls->fs, names_duplex[hls->duplex],
+             hls->lf_known ? stations_count(hls->lf, 1).text : "unknown");
+    if (state->response_channel_name != NULL)
+        add_line(out, "Responses", "on channel %s", state->response_channel_name);
+    const char *const length = monitor_cycle_ns(state) > 0 ? NULL : "unknown length";
+    const struct units_text scan = units_duration(monitor_cycle_ns(state));
+    if (state->tapped)
+        add_line(out, "Scans", "%" PRIu64 " of %s, %" PRIu64 " after a pause", hls->scans,
+                 length != NULL ? length : scan.text, hls->pauses);
+    else if (length == NULL)
+        add_line(out, "Scan", "%s at %s", scan.text, units_rate((double)monitor_baud(state), "bps").text);
+    if (hls->resizes > 0)
+        add_line(out, "Resizes", "%" PRIu64 " (times that FS changed)", hls->resizes);
+    if (state->tapped && hls->numbering == NUMBERING_GUESS)
+        add_line(out, "Numbers", "a GUESS: nothing shows which frame is SA 1");
+}
+
+static void add_hls(GString *out, const struct monitor_state *state)
+{
+    const struct hls_network *const hls = state->hls;
+    add_scan(out, state);
+    if (state->tapped) {
+        add_layout(out, state, "Do, Di");
+        add_packets(out, state, hls->packets, hls->off_grid);
+    }
+    if (hls->deaf)
+        add_line(out, "Checks", "unknown: the capture lacks the responses");
+    if (stations_care_source(state) == NULL)
+        return;
+    add_line(out, "Answering", "%s", units_set(hls->answering).text);
+    if (state->expected != 0) {
+        add_line(out, "Missing", "%s", units_set(state->expected & ~hls->answering).text);
+        add_line(out, "Unexpected", "%s", units_set(hls->heard & ~state->expected).text);
+    }
+    add_line(out, "Checks", "CHECK-1 %" PRIu64 ", CHECK-2 %" PRIu64 " (of all satellites, %s)", hls->check1,
+             hls->check2, state->tapped ? "as seen from the tap" : "as the chip's polls show");
+}
+
+static void add_totals(GString *out, const struct monitor_state *state)
+{
     const struct cunet_network *const network = state->network;
     add_line(out, "Members", "%s",
              stations_know_members(state) ? units_set(network->members).text : "unknown");
@@ -179,26 +227,38 @@ static void add_control(GString *out, const struct monitor_state *state)
         add_line(out, "Jammers", "SA %s", units_set(network->jammers).text);
 }
 
+static void add_cunet(GString *out, const struct monitor_state *state)
+{
+    if (state->tapped) {
+        add_grid(out, state);
+        add_packets(out, state, state->network->packets, state->network->off_grid);
+    } else {
+        add_chip_grid(out, state);
+    }
+    add_totals(out, state);
+    add_control(out, state);
+}
+
 static void add_stations(GString *out, const struct monitor_state *state)
 {
+    const struct stations_table *const table = stations_table(state);
     struct stations_cell rows[CUNET_STATIONS + 1][STATIONS_COLUMNS];
     int widths[STATIONS_COLUMNS] = {0};
     uint32_t count = 1;
-    for (uint64_t rest = state->network->seen; rest != 0;)
-        stations_row(state, bits_pop(&rest), false, rows[count++]);
-    for (uint32_t column = 0; column < STATIONS_COLUMNS; column++) {
-        g_strlcpy(rows[0][column].text, stations_columns[column].title, sizeof rows[0][column].text);
-        widths[column] = abs(stations_columns[column].width);
+    for (uint64_t rest = stations_listed(state); rest != 0;)
+        table->row(state, bits_pop(&rest), false, rows[count++]);
+    for (uint32_t column = 0; column < table->count; column++) {
+        g_strlcpy(rows[0][column].text, table->columns[column].title, sizeof rows[0][column].text);
+        widths[column] = abs(table->columns[column].width);
         for (uint32_t row = 0; row < count; row++)
             widths[column] = MAX(widths[column], (int)strlen(rows[row][column].text));
     }
     for (uint32_t row = 0; row < count; row++)
-        for (uint32_t column = 0; column < STATIONS_COLUMNS; column++)
+        for (uint32_t column = 0; column < table->count; column++)
             g_string_append_printf(out, "%c%*s", column == 0 ? '\n' : ' ',
-                                   stations_columns[column].width < 0 ? -widths[column] : widths[column],
+                                   table->columns[column].width < 0 ? -widths[column] : widths[column],
                                    rows[row][column].text);
-    g_string_append(out,
-                    "\n\nRFR, LFR, MFR: how many stations it hears, has a link to, and has as members.\n");
+    g_string_append_printf(out, "\n\n%s\n", table->legend);
 }
 
 /* One bad packet is lost on every link from its sender, so the links are told by sender, the worst first. */
@@ -246,21 +306,15 @@ GString *summary_text(const struct summary *summary)
     }
     if (state->station_name != NULL)
         add_chip(out, state);
-    if ((state->line_found || !state->tapped) && state->network != NULL) {
-        if (state->tapped) {
-            add_grid(out, state);
-            add_packets(out, state);
-        } else {
-            add_chip_grid(out, state);
-        }
-        add_totals(out, summary);
-        add_control(out, state);
-        if (state->network->seen != 0)
-            add_stations(out, state);
-        measures_append_text(out, state);
+    if ((!state->line_found && state->tapped) || (state->network == NULL && state->hls == NULL))
+        return out;
+    (state->hls != NULL ? add_hls : add_cunet)(out, state);
+    if (stations_listed(state) != 0)
+        add_stations(out, state);
+    measures_append_text(out, state);
+    if (state->network != NULL)
         add_links(out, state->network);
-        raw_frames_append_text(out, state->network);
-        findings_append_text(out, state);
-    }
+    raw_frames_append_text(out, state);
+    findings_append_text(out, state);
     return out;
 }

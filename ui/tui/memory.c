@@ -277,9 +277,9 @@ static void draw_memory(const struct monitor_state *state, struct memory *own, s
     draw_details(&scene, area);
 }
 
-static bool shows_raw(const struct cunet_network *network, const struct memory *own)
+static bool shows_raw(const struct monitor_state *state, const struct memory *own)
 {
-    return memory_raw_exists(network) && (own->wants_raw || network->data_known == 0);
+    return memory_raw_exists(state) && (own->wants_raw || state->network->data_known == 0);
 }
 
 static const char *draw(struct view *view, void *context, struct draw_area area)
@@ -292,14 +292,14 @@ static const char *draw(struct view *view, void *context, struct draw_area area)
                        "This bus is read as plain bits, so it has no memory. Leave out --bus raw.");
         return "";
     }
-    if (shows_raw(network, own)) {
-        memory_raw_draw(network, &own->raw, area);
+    if (shows_raw(view->state, own)) {
+        memory_raw_draw(view->state, &own->raw, area);
         return network->data_known != 0 ? "f bits/hex  u/U mute/unmute  r memory"
                                         : "f bits/hex  u/U mute/unmute";
     }
     draw_memory(view->state, own, area);
-    return memory_raw_exists(network) ? "f format  b order  u/U mute  r packet bits"
-                                      : "f format  b byte order  u/U mute/unmute";
+    return memory_raw_exists(view->state) ? "f format  b order  u/U mute  r packet bits"
+                                          : "f format  b byte order  u/U mute/unmute";
 }
 
 static void mute(struct view *view, struct memory *own)
@@ -353,9 +353,9 @@ static bool press(struct view *view, void *context, int key)
     const struct cunet_network *const network = view->state->network;
     if (network == NULL)
         return false;
-    if (key == 'r' && memory_raw_exists(network))
+    if (key == 'r' && memory_raw_exists(view->state))
         own->wants_raw = !own->wants_raw;
-    else if (shows_raw(network, own))
+    else if (shows_raw(view->state, own))
         return memory_raw_press(view, &own->raw, key);
     else if (key == 'f' || key == 'F')
         own->format = (own->format + (key == 'f' ? 1 : FORMATS - 1)) % FORMATS;

@@ -8,10 +8,10 @@
 #define LABEL_COLUMNS 9
 #define GROUP_DIGITS 8
 
-bool memory_raw_exists(const struct cunet_network *network)
+bool memory_raw_exists(const struct monitor_state *state)
 {
-    for (uint32_t sa = 0; sa < CUNET_STATIONS; sa++)
-        if (network->raw[sa].bit_count != 0)
+    for (uint32_t slot = 0; slot < (state->hls != NULL ? RAW_FRAMES_SLOTS : CUNET_STATIONS); slot++)
+        if (raw_frames_at(state, slot)->bit_count != 0)
             return true;
     return false;
 }
@@ -33,28 +33,28 @@ static void draw_digits(const struct memory_raw *own, const struct cunet_raw *ra
     }
 }
 
-void memory_raw_draw(const struct cunet_network *network, struct memory_raw *own, struct draw_area area)
+void memory_raw_draw(const struct monitor_state *state, struct memory_raw *own, struct draw_area area)
 {
     struct draw_area head = draw_take_top(&area, 1);
     const struct draw_area foot = draw_take_bottom(&area, 1);
     const uint32_t groups = (uint32_t)MAX((area.width + 1 - LABEL_COLUMNS) / (GROUP_DIGITS + 1), 1);
     const uint32_t row_bits = groups * GROUP_DIGITS * (own->hex ? 4 : 1);
     int rows = 0;
-    for (uint32_t slot = 0; slot < CUNET_MAX_FRAMES; slot++)
-        rows += (int)((network->raw[slot].bit_count + row_bits - 1) / row_bits);
+    for (uint32_t slot = 0; slot < RAW_FRAMES_SLOTS; slot++)
+        rows += (int)((raw_frames_at(state, slot)->bit_count + row_bits - 1) / row_bits);
     own->list.cursorless = true;
     list_place(&own->list, rows, area);
     draw_heading(&head, own->hex ? "Packet bits in hex, the first bit highest" : "Packet bits, as sent",
                  list_note(&own->list).text);
     int index = 0;
-    for (uint32_t slot = 0; slot < CUNET_MAX_FRAMES; slot++) {
-        const struct cunet_raw *const raw = &network->raw[slot];
+    for (uint32_t slot = 0; slot < RAW_FRAMES_SLOTS; slot++) {
+        const struct cunet_raw *const raw = raw_frames_at(state, slot);
         for (uint32_t first = 0; first < raw->bit_count; first += row_bits, index++) {
             if (index < own->list.first || index >= own->list.end)
                 continue;
             const struct draw_area row = draw_take_top(&area, 1);
             if (first == 0)
-                draw_text(row, 0, 0, STYLE_TITLE, "%s", raw_frames_label(slot).text);
+                draw_text(row, 0, 0, STYLE_TITLE, "%s", raw_frames_label(state, slot).text);
             else
                 draw_text(row, 0, 0, STYLE_FAINT, "%*s+%u", 3, "", first);
             draw_digits(own, raw, own->muted[slot], first, MIN(first + row_bits, raw->bit_count), row);
@@ -69,8 +69,8 @@ bool memory_raw_press(struct view *view, struct memory_raw *own, int key)
     if (key == 'f' || key == 'F') {
         own->hex = !own->hex;
     } else if (key == 'u') {
-        for (uint32_t slot = 0; slot < CUNET_MAX_FRAMES; slot++)
-            memcpy(own->muted[slot], view->state->network->raw[slot].changing, sizeof own->muted[slot]);
+        for (uint32_t slot = 0; slot < RAW_FRAMES_SLOTS; slot++)
+            memcpy(own->muted[slot], raw_frames_at(view->state, slot)->changing, sizeof own->muted[slot]);
         view_say(view, "Muted the bits that have changed so far. U brings them back.");
     } else if (key == 'U') {
         memset(own->muted, 0, sizeof own->muted);

@@ -2,17 +2,18 @@
 #ifndef TUI_MEMORY_RAW_H
 #define TUI_MEMORY_RAW_H
 
+#include "ui/report/raw_frames.h"
 #include "ui/tui/list.h"
 
 struct memory_raw {
     struct list list;
     bool hex;
-    uint64_t muted[CUNET_MAX_FRAMES][LAYOUT_BIT_WORDS];
+    uint64_t muted[RAW_FRAMES_SLOTS][LAYOUT_BIT_WORDS];
 };
 
 /* Whether any station's packets are kept as bits. */
-bool memory_raw_exists(const struct cunet_network *network);
-void memory_raw_draw(const struct cunet_network *network, struct memory_raw *own, struct draw_area area);
+bool memory_raw_exists(const struct monitor_state *state);
+void memory_raw_draw(const struct monitor_state *state, struct memory_raw *own, struct draw_area area);
 bool memory_raw_press(struct view *view, struct memory_raw *own, int key);
 
 #endif

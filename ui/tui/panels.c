@@ -140,17 +140,16 @@ static void draw_signal(struct draw_area *area, const struct monitor_state *stat
 }
 
 /* Columns of the station table, each after its title. */
-static void draw_cells(struct draw_area *area, const char *label, const struct stations_cell *row,
-                       const char *first, uint32_t count)
+static void draw_cells(struct draw_area *area, const char *label, const struct stations_column *columns,
+                       const struct stations_cell *row, const char *first, uint32_t count)
 {
     GString *const text = g_string_new(NULL);
     bool alarming = false;
     uint32_t from = 0;
-    while (strcmp(stations_columns[from].title, first) != 0)
+    while (strcmp(columns[from].title, first) != 0)
         from++;
     for (uint32_t i = from; i < from + count; i++) {
-        g_string_append_printf(text, "%s%s %s", i > from ? "   " : "", stations_columns[i].title,
-                               row[i].text);
+        g_string_append_printf(text, "%s%s %s", i > from ? "   " : "", columns[i].title, row[i].text);
         alarming |= row[i].alarming;
     }
     draw_fact(area, label, alarming, g_string_free(text, FALSE));
@@ -163,19 +162,19 @@ void panels_station(const struct monitor_state *state, struct draw_area area, ui
     const int32_t owner = cunet_network_owner(network, sa);
     const uint64_t others = network->seen & ~bits_one(sa);
     struct stations_cell row[STATIONS_COLUMNS];
-    stations_row(state, sa, false, row);
+    stations_table(state)->row(state, sa, false, row);
     g_autofree char *title = g_strdup_printf("Station %u", sa);
     g_autofree char *note =
         owner >= 0 && owner != (int32_t)sa ? g_strdup_printf("a block of SA %d", owner) : g_strdup("");
     draw_heading(&area, title, note);
-    draw_cells(&area, "State", row, "Type", 3);
+    draw_cells(&area, "State", stations_table(state)->columns, row, "Type", 3);
     draw_fact(&area, "Last heard", false,
               station->heard_ns == 0
                   ? g_strdup(state->tapped ? "never" : "?")
                   : g_strdup_printf("at %.6f s, %s ago", (double)station->heard_ns / 1e9,
                                     units_duration((double)MAX(state->now_ns - station->heard_ns, 0)).text));
-    draw_cells(&area, "Packets", row, "Good", 4);
-    draw_cells(&area, "Care", row, "LCARE", 2);
+    draw_cells(&area, "Packets", stations_table(state)->columns, row, "Good", 4);
+    draw_cells(&area, "Care", stations_table(state)->columns, row, "LCARE", 2);
     draw_flags(&area, "RFR", station->received, others, bits_has(network->received_known, sa));
     draw_flags(&area, "LFR", station->linked, others, bits_has(network->linked_known, sa));
     draw_flags(&area, "MFR", station->members, others, bits_has(network->members_known, sa));
