@@ -7,6 +7,7 @@
 enum chip_kind {
     CHIP_MKY44_SPI,
     CHIP_MKY43,
+    CHIP_MKY36, /* HLS's center */
     CHIP_KINDS
 };
 

@@ -1,7 +1,7 @@
 /* Every register and field of every chip, in address order. */
 #include "decoders/chip/registers.h"
 
-#include <stddef.h>
+#include <glib.h>
 
 #define COUNT(array) (sizeof(array) / sizeof((array)[0]))
 #define CODED(group, name, access, help, values)                                                             \
@@ -129,6 +129,81 @@ static const struct chip_field utcr[] = {
     FIELD(UTCR, OE2, READ_WRITE, "enables the output on pin UTY2"),
 };
 
+static const char *const modes[] = {"half duplex", "full duplex", NULL};
+static const char *const commands[] = {"read Di",  "read C1",  "read C2",  "read C3",  "read C4",  "read C5",
+                                       "read C6",  "read C7",  "read Di",  "clear C1", "clear C2", "clear C3",
+                                       "clear C4", "clear C5", "clear C6", "read C7",  NULL};
+
+static const struct chip_field hls_scr[] = {
+    FIELD(MKY36_SCR, FS, READ_WRITE, "scans SA 1 to this without end, which drives the outputs; 0 stops"),
+    FIELD(MKY36_SCR, SFS, READ_WRITE, "scans SA 1 to this once; 0 again when done"),
+};
+
+static const struct chip_field hls_ssr[] = {
+    FIELD(MKY36_SSR, FT, READ_ONLY, "frame time: the SA that the scan has reached"),
+    FIELD(MKY36_SSR, SCAN, READ_ONLY, "a scan is under way"),
+    FIELD(MKY36_SSR, DRF, READ_ONLY, "a Di bit chosen in DRC changed in the last scan"),
+    FIELD(MKY36_SSR, DREQF, READ_ONLY, "a satellite raised DREQ in the last scan"),
+    FIELD(MKY36_SSR, ESF, READ_ONLY, "after the last scan, a satellite stood at 1 to 6 nonresponses"),
+};
+
+static const struct chip_field hpr[] = {
+    FIELD(MKY36_HPR, RPA, READ_ONLY, "one byte of a word has been read"),
+    FIELD(MKY36_HPR, RPE, READ_WRITE, "two byte reads give one whole word"),
+    FIELD(MKY36_HPR, WPA, READ_ONLY, "one byte of a word waits to be written"),
+    FIELD(MKY36_HPR, WPE, READ_WRITE, "two byte writes make one whole word"),
+};
+
+/* The manual gives a cause's two bits one name, so the enabling one gets an E in front. */
+#define PENDING(name, help) FIELD(MKY36_INT, name, 1_CLEARS, help)
+#define ENABLE(name, help)                                                                                   \
+    {                                                                                                        \
+        "E" #name, __builtin_ctz(MKY36_INT_##name) + MKY36_INT_ENABLE_SHIFT, 1, ACCESS_READ_WRITE,           \
+            "interrupt when " help, NULL                                                                     \
+    }
+#define RENEWALS(bit)                                                                                        \
+    bit(DR0, "Di changes, at once"), bit(DR1, "Di changes, at the end of the scan"),                         \
+        bit(DR2, "Di changes, and the scan pauses until it is cleared")
+#define CAUSES(bit)                                                                                          \
+    bit(SCANR, "a scan ends"), bit(DREQ, "a satellite raises DREQ"), bit(CHK1, "a CHECK-1 occurs"),          \
+        bit(CHK2, "a CHECK-2 occurs"), bit(SSTOP, "scanning stops")
+
+static const struct chip_field int0r[] = {RENEWALS(PENDING), CAUSES(PENDING), RENEWALS(ENABLE),
+                                          CAUSES(ENABLE)};
+static const struct chip_field int1r[] = {CAUSES(PENDING), CAUSES(ENABLE)};
+static const struct chip_field c1cr[] = {FIELD(MKY36_C1CR, C1C, 1_CLEARS, "CHECK-1 count; stops at 255")};
+static const struct chip_field c2cr[] = {FIELD(MKY36_C2CR, C2C, 1_CLEARS, "CHECK-2 count; stops at 255")};
+
+static const struct chip_field hls_bcr[] = {
+    CODED(MKY36_BCR, BPS, READ_WRITE, "transfer rate", rates),
+    CODED(MKY36_BCR, FH, READ_WRITE, "the line's mode", modes),
+    FIELD(MKY36_BCR, LF, READ_WRITE, "hubs to allow for, 0 to 7"),
+};
+
+static const struct chip_field control[] = {
+    CODED(MKY36_CW, CMD, READ_WRITE, "the command; 7 to 15 return to 0 once answered", commands),
+    FIELD(MKY36_CW, ACF, READ_WRITE, "the command returns to 0 once answered"),
+    FIELD(MKY36_CW, ARF, READ_WRITE, "the command goes round 0 to 6; with ACF, once"),
+    FIELD(MKY36_CW, SPARE, READ_WRITE, "free for a program's own use"),
+    FIELD(MKY36_CW, DREQ, READ_ONLY, "the satellite has a request"),
+    FIELD(MKY36_CW, DR, READ_ONLY, "a Di bit chosen in DRC changed in its latest response"),
+    FIELD(MKY36_CW, CHK1, READ_ONLY, "1 or more nonresponses in a row"),
+    FIELD(MKY36_CW, CHK2, READ_ONLY, "3 or more nonresponses in a row"),
+    FIELD(MKY36_CW, NR, READ_ONLY, "nonresponses in a row; stops at 7"),
+};
+
+#define MKY36 CHIP_BIT(CHIP_MKY36)
+#define CENTER(name, access, reset, fields, help)                                                            \
+    {                                                                                                        \
+#name, MKY36_##name, 2, MKY36, FORM_FIELDS, ACCESS_##access, reset, help, fields, COUNT(fields)      \
+    }
+#define AREA(name, address, form, access, help)                                                              \
+    {                                                                                                        \
+        name, address, 2, MKY36, FORM_##form, ACCESS_##access, 0, help, NULL, 0                              \
+    }
+#define COUNTER(n)                                                                                           \
+    AREA("C" #n, MKY36_DI + (n)*MKY36_AREA_BYTES, NUMBER, READ_WRITE,                                        \
+         "the response to command " #n ": an MKY34's counter " #n)
 #define MKY44 CHIP_BIT(CHIP_MKY44_SPI)
 #define MKY43 CHIP_BIT(CHIP_MKY43)
 #define BOTH (MKY44 | MKY43)
@@ -186,7 +261,61 @@ static const struct chip_register registers[] = {
     WHOLE(DI2, 1, MKY44, BYTES, READ_ONLY, "input pins #Di23 to #Di20"),
     WHOLE(DO, 1, MKY44, BYTES, READ_WRITE, "output pins Do7 to Do0"),
     WHOLE(WHPB1, 8, MKY43, BYTES, READ_WRITE, "write hazard protection buffer 1"),
+
+    CENTER(SCR, READ_WRITE, 0, hls_scr, "system control; only one of its fields can be other than 0"),
+    CENTER(SSR, READ_ONLY, 0, hls_ssr, "system status"),
+    CENTER(HPR, READ_WRITE, 0, hpr, "hazard protection, for an 8-bit bus"),
+    CENTER(INT0R, READ_WRITE, 0, int0r, "interrupts on pin #INT0; only one of EDR0, EDR1 and EDR2 can be 1"),
+    CENTER(INT1R, READ_WRITE, 0, int1r, "interrupts on pin #INT1"),
+    CENTER(C1CR, READ_WRITE, 0, c1cr, "CHECK-1 counter: a satellite's first nonresponse in a row"),
+    CENTER(C2CR, READ_WRITE, 0, c2cr, "CHECK-2 counter: a satellite's third nonresponse in a row"),
+    CENTER(BCR, READ_WRITE, 0x0013, hls_bcr, "basic control; can be written only while SCR is 0"),
+    {"CCR", MKY36_CCR, MKY36_CODE_BYTES, MKY36, FORM_TEXT, ACCESS_READ_ONLY, 0, "chip code", NULL, 0},
 };
+
+static const struct chip_register areas[] = {
+    {"CW", MKY36_CONTROL, 2, MKY36, FORM_FIELDS, ACCESS_READ_WRITE, 0,
+     "control word: a satellite's command and status", control, COUNT(control)},
+    AREA("Do", MKY36_DO, BITS, READ_WRITE, "a satellite's outputs, sent in every scan"),
+    AREA("Di", MKY36_DI, BITS, READ_WRITE, "a satellite's inputs: the response to command 0"),
+    COUNTER(1),
+    COUNTER(2),
+    COUNTER(3),
+    COUNTER(4),
+    COUNTER(5),
+    COUNTER(6),
+    AREA("C7", MKY36_DRC - MKY36_AREA_BYTES, NUMBER, READ_WRITE,
+         "the response to command 7: an MKY34's serial ID"),
+    AREA("DRC", MKY36_DRC, BITS, READ_WRITE, "data renewal check: the bits of Di to watch for changes"),
+};
+
+const struct chip_register *chip_words_next(enum chip_kind chip, const struct chip_register *previous)
+{
+    const struct chip_register *const area = previous ? previous + 1 : areas;
+    return (chip == CHIP_MKY36 || chip == CHIP_KINDS) && area < areas + COUNT(areas) ? area : NULL;
+}
+
+const struct chip_register *chip_word_at(uint32_t address)
+{
+    static struct {
+        struct chip_register reg;
+        char name[sizeof "DRC[63]"];
+    } words[MKY36_RAM_BYTES / 2];
+    static GMutex mutex;
+    if (address >= MKY36_RAM_BYTES)
+        return NULL;
+    struct chip_register *const reg = &words[address / 2].reg;
+    char *const name = words[address / 2].name;
+    g_mutex_lock(&mutex);
+    if (reg->name == NULL) {
+        *reg = areas[address / MKY36_AREA_BYTES];
+        g_snprintf(name, sizeof words->name, "%s[%u]", reg->name, address % MKY36_AREA_BYTES / 2);
+        reg->name = name;
+        reg->address = (uint16_t)(address & ~1U);
+    }
+    g_mutex_unlock(&mutex);
+    return reg;
+}
 
 const struct chip_register *chip_register_next(enum chip_kind chip, const struct chip_register *previous)
 {

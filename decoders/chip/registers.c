@@ -1,6 +1,7 @@
 #include "decoders/chip/registers.h"
 
 #include "decoders/base/bits.h"
+#include "decoders/base/units.h"
 
 #include <glib.h>
 #include <string.h>
@@ -10,6 +11,7 @@ static const struct {
 } chips[CHIP_KINDS] = {
     [CHIP_MKY44_SPI] = {"MKY44-SPI", "MKY44_v0"},
     [CHIP_MKY43] = {"MKY43", "MKY43_v0"},
+    [CHIP_MKY36] = {"MKY36", "MKY36"},
 };
 
 static const struct chip_area memories[] = {
@@ -31,7 +33,7 @@ const char *chip_code(enum chip_kind chip)
 
 bool chip_identify(const uint8_t code[CHIP_CODE_BYTES], enum chip_kind *chip)
 {
-    for (enum chip_kind kind = 0; kind < CHIP_KINDS; kind++)
+    for (enum chip_kind kind = 0; kind < CHIP_MKY36; kind++)
         if (memcmp(code, chips[kind].code, CHIP_CODE_BYTES - 1) == 0 &&
             g_ascii_isdigit(code[CHIP_CODE_BYTES - 1])) {
             *chip = kind;
@@ -44,14 +46,30 @@ static bool same_name(const char *known, const char *given)
 {
     for (; *known; known++, given++) {
         const char letter = g_ascii_toupper(*given);
-        if (letter != *known && !(letter == 'O' && *known == '0'))
+        if (letter != g_ascii_toupper(*known) && !(letter == 'O' && *known == '0'))
             return false;
     }
     return *given == '\0';
 }
 
+/* Such as Di[3]. */
+static const struct chip_register *word_named(enum chip_kind chip, const char *name)
+{
+    g_auto(GStrv) parts = g_strsplit_set(name, "[]", -1);
+    uint64_t sa = 0;
+    if (g_strv_length(parts) != 3 || !g_str_has_suffix(name, "]") ||
+        !units_parse_integer(parts[1], 1, MKY36_AREA_BYTES / 2 - 1, &sa, &(struct error){0}))
+        return NULL;
+    for (const struct chip_register *area = NULL; (area = chip_words_next(chip, area)) != NULL;)
+        if (same_name(area->name, parts[0]))
+            return chip_word_at(mky36_word(area->address, (uint32_t)sa));
+    return NULL;
+}
+
 const struct chip_register *chip_register_named(enum chip_kind chip, const char *name)
 {
+    if (strchr(name, '[') != NULL)
+        return word_named(chip, name);
     const struct chip_register *reg = chip_register_next(chip, NULL);
     while (reg && !same_name(reg->name, name))
         reg = chip_register_next(chip, reg);
@@ -60,6 +78,8 @@ const struct chip_register *chip_register_named(enum chip_kind chip, const char 
 
 const struct chip_register *chip_register_at(enum chip_kind chip, uint32_t address)
 {
+    if (chip == CHIP_MKY36 && address < MKY36_RAM_BYTES)
+        return chip_word_at(address);
     const struct chip_register *reg = chip_register_next(chip, NULL);
     while (reg && address - reg->address >= reg->size)
         reg = chip_register_next(chip, reg);
@@ -144,12 +164,14 @@ void chip_store(uint8_t *bytes, size_t size, uint64_t value)
 
 struct chip_area chip_area_at(enum chip_kind chip, uint32_t address)
 {
-    for (size_t i = 0; i < G_N_ELEMENTS(memories); i++)
+    for (size_t i = 0; chip != CHIP_MKY36 && i < G_N_ELEMENTS(memories); i++)
         if (address - memories[i].address < memories[i].size)
             return memories[i];
     const struct chip_register *reg = chip_register_at(chip, address);
     if (!reg)
         return (struct chip_area){"reserved", AREA_RESERVED, (uint16_t)address, 1};
+    if (chip == CHIP_MKY36 && address < MKY36_RAM_BYTES)
+        return (struct chip_area){reg->name, AREA_WORDS, reg->address, reg->size};
     const bool pins = chip == CHIP_MKY44_SPI && address >= REG_DI0;
     return (struct chip_area){reg->name, pins ? AREA_GPIO : AREA_REGISTERS, reg->address, reg->size};
 }

@@ -4,6 +4,7 @@
 
 #include "decoders/chip/addresses.h"
 #include "decoders/chip/chip.h"
+#include "decoders/chip/mky36.h"
 
 #include <stdbool.h>
 #include <stddef.h>
@@ -33,13 +34,15 @@ enum chip_form {
     FORM_FIELDS,
     FORM_STATIONS, /* bit n stands for SA n, or block n */
     FORM_TEXT,     /* ASCII in address order */
-    FORM_BYTES     /* data in address order */
+    FORM_BYTES,    /* data in address order */
+    FORM_BITS,     /* a satellite's 16 pins */
+    FORM_NUMBER
 };
 
 struct chip_register {
     const char *name;
     uint16_t address;
-    uint8_t size;  /* in bytes: 1, 2 or 8 */
+    uint8_t size;  /* in bytes: 1, 2, 6 or 8 */
     uint8_t chips; /* CHIP_BIT() of each chip that has it */
     enum chip_form form;
     enum chip_access access; /* of a register without fields; otherwise read-only if all its fields are */
@@ -56,6 +59,7 @@ enum chip_area_kind {
     AREA_GPIO,
     AREA_MRB0,
     AREA_MRB1,
+    AREA_WORDS, /* a satellite's word in one of the MKY36's areas */
     AREA_RESERVED
 };
 
@@ -81,13 +85,17 @@ static inline uint16_t chip_put(uint32_t mask, uint32_t number)
 const char *chip_name(enum chip_kind chip);
 const char *chip_code(enum chip_kind chip);
 
-/* Which chip has this CCR. The last character, the revision, may be any digit. */
+/* Which CUnet chip has this CCR. The last character, the revision, may be any digit. */
 bool chip_identify(const uint8_t code[CHIP_CODE_BYTES], enum chip_kind *chip);
 
 /* In the lookups below, CHIP_KINDS stands for any chip. Each returns NULL if there is none. */
 
 /* The chip's registers in address order: pass NULL for the first. */
 const struct chip_register *chip_register_next(enum chip_kind chip, const struct chip_register *previous);
+/* The MKY36's areas in address order, each as the pattern of its words. */
+const struct chip_register *chip_words_next(enum chip_kind chip, const struct chip_register *previous);
+/* A word of those areas, as a register with a name such as Di[3]. The next two lookups find these too. */
+const struct chip_register *chip_word_at(uint32_t address);
 /* In any letter case. The manual's spellings with O for 0, such as INTOSR, work too. */
 const struct chip_register *chip_register_named(enum chip_kind chip, const char *name);
 /* The register that holds this byte. */

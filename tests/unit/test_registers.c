@@ -59,7 +59,7 @@ static void check_bits(const struct chip_register *reg, const char *bits, uint32
 static void test_figures(void **state)
 {
     (void)state;
-    for (enum chip_kind chip = 0; chip < CHIP_KINDS; chip++)
+    for (enum chip_kind chip = 0; chip < CHIP_MKY36; chip++)
         for (size_t i = 0; i < G_N_ELEMENTS(figures); i++) {
             const struct chip_register *const reg = chip_register_named(chip, figures[i].name);
             assert_non_null(reg);
