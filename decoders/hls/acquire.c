@@ -138,7 +138,7 @@ static struct chain chain_of(struct hls_grid grid, const struct lane *lane, uint
     for (uint32_t i = first + 1; i < lane->count; i++) {
         const int64_t start_ns = lane->bursts[i]->start_ns;
         const uint32_t frames = hls_grid_frames(&grid, start_ns, TWIN_PULSES);
-        if ((double)(start_ns - lane->bursts[i - 1]->start_ns) > 2.5 * grid.frame_ns && frames == 0)
+        if ((double)(start_ns - lane->bursts[i - 1]->start_ns) > grid.frame_ns + TWIN_PULSES * grid.pulse_ns)
             break;
         if (frames == 0)
             continue;

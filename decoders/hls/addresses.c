@@ -17,6 +17,7 @@ uint32_t hls_address_of(const struct hls_addresses *addresses, const struct pack
 static uint32_t follow(const struct hls_commands *commands, struct hls_addresses *addresses)
 {
     uint32_t agreeing = 0;
+    uint32_t ends = 0;
     uint32_t before = hls_address_of(addresses, commands->packets[0]);
     addresses->first = before;
     addresses->fs = before;
@@ -27,9 +28,10 @@ static uint32_t follow(const struct hls_commands *commands, struct hls_addresses
         const bool onward = step > 0 && before > 0 && sa == before + step;
         const bool anew =
             sa > 0 && before > 0 && (step == 0 ? sa == 1 : sa <= step && before + step - sa <= HLS_MAX_FS);
-        if (!addresses->fs_sure && (onward || anew))
-            addresses->fs = onward ? sa : step == 0 ? before : before + step - sa;
-        addresses->fs_sure |= anew;
+        if (!addresses->fs_sure && onward && sa > addresses->fs)
+            addresses->fs = sa;
+        /* After a pause or a bad command, the one before need not have been the scan's last. */
+        addresses->fs_sure |= anew && before == addresses->fs && (step == 1 || ++ends > 1);
         agreeing += onward || anew;
         before = sa;
     }

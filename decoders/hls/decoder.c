@@ -72,6 +72,11 @@ static bool has_waited(const struct hls_decoder *decoder)
            WINDOW_PULSES * decoder->scan.pulse_ns;
 }
 
+static int64_t patience_ns(const struct hls_decoder *decoder)
+{
+    return (int64_t)(PATIENT_FRAMES * decoder->lock.grid.frame_ns);
+}
+
 static void settle(struct hls_decoder *decoder, bool last)
 {
     struct packet_queue *const queue = &decoder->waiting.queue;
@@ -89,6 +94,7 @@ static void settle(struct hls_decoder *decoder, bool last)
             packet_queue_pop(queue);
         for (uint32_t placed = 0; queue->count > 0 && decoder->locked; placed++) {
             const struct line_burst *const burst = &packet_queue_at(queue, 0)->burst;
+            hls_close_frames(decoder, burst->start_ns - patience_ns(decoder), burst->start_ns);
             if (!hls_place(decoder, hls_bursts_lane(&decoder->waiting, 0), burst))
                 lose_lock(decoder, burst->start_ns);
             if (decoder->locked || placed == 0)
@@ -103,7 +109,7 @@ void hls_decoder_advance(struct hls_decoder *decoder, int64_t time_ns)
     if (!decoder->locked)
         settle(decoder, false);
     if (decoder->locked && decoder->count > 0)
-        hls_close_frames(decoder, time_ns - (int64_t)(PATIENT_FRAMES * decoder->lock.grid.frame_ns), time_ns);
+        hls_close_frames(decoder, time_ns - patience_ns(decoder), time_ns);
 }
 
 void hls_decoder_burst(struct hls_decoder *decoder, uint8_t lane, const struct line_burst *burst)

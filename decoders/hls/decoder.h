@@ -21,12 +21,16 @@ struct hls_decoder {
 
     bool locked;
     struct hls_lock lock;
-    uint32_t sa;                /* of the latest command; 0 before the first */
-    bool grown;                 /* the scan under way has passed the FS of the last */
-    uint32_t misfits;           /* commands in a row whose address is not the next */
-    double answer_ns;           /* the latest response's delay */
-    int64_t broken_ns;          /* where the lock was lost in mid-scan, or -1 */
-    struct packet_entry orphan; /* a bad burst in a pause, which may prove to be a scan's first command */
+    uint32_t sa;       /* of the latest command; 0 before the first */
+    bool grown;        /* the scan under way has passed the FS of the last */
+    uint32_t misfits;  /* commands in a row whose address is not the next */
+    double answer_ns;  /* the latest response's delay */
+    int64_t broken_ns; /* where the lock was lost in mid-scan, or -1 */
+    bool blurred;      /* the latest command was bad, so its time is rough */
+    /* The last open frame is a bad burst in a pause, which may prove to be no command. The one before was at:
+     */
+    bool doubted;
+    int64_t sure_ns;
 
     uint32_t first, count;
     struct hls_frame frames[HLS_OPEN_FRAMES];

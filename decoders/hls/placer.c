@@ -12,10 +12,26 @@ static struct hls_frame *frame_at(struct hls_decoder *decoder, uint32_t index)
     return &decoder->frames[(decoder->first + index) % HLS_OPEN_FRAMES];
 }
 
+static void withdraw_doubted(struct hls_decoder *decoder)
+{
+    if (!decoder->doubted)
+        return;
+    const struct hls_frame *const frame = frame_at(decoder, --decoder->count);
+    if (frame->has[DIRECTION_COMMAND])
+        hls_scan_stray(&decoder->scan, &frame->packets[DIRECTION_COMMAND].burst);
+    decoder->doubted = false;
+    decoder->sa = decoder->scan.network.fs;
+    decoder->lock.grid.command_ns = decoder->sure_ns;
+}
+
 static void close_first(struct hls_decoder *decoder, int64_t known_ns)
 {
     const struct hls_grid *const grid = &decoder->lock.grid;
     struct hls_frame *const frame = frame_at(decoder, 0);
+    if (decoder->doubted && decoder->count == 1) {
+        withdraw_doubted(decoder);
+        return;
+    }
     const double answer_ns =
         decoder->answer_ns > 0 ? decoder->answer_ns : HLS_REFERENCE_RESPONSE_PULSES * grid->pulse_ns;
     frame->cut |= (double)(known_ns - frame->start_ns) < answer_ns + ANSWER_PULSES * grid->pulse_ns;
@@ -40,6 +56,8 @@ static struct hls_frame *open_frame(struct hls_decoder *decoder, int64_t start_n
     frame->paused = frame->cut = frame->has[DIRECTION_COMMAND] = frame->has[DIRECTION_RESPONSE] = false;
     decoder->lock.grid.command_ns = start_ns;
     decoder->sa = sa;
+    decoder->doubted = false;
+    decoder->blurred = true;
     return frame;
 }
 
@@ -87,19 +105,6 @@ static void set_fs(struct hls_decoder *decoder, int64_t time_ns, uint32_t fs)
         hls_scan_set_fs(&decoder->scan, time_ns, fs, decoder->lock.addresses.fs_sure);
 }
 
-/* The scan's first command was damaged, and this is its second. */
-static void adopt_orphan(struct hls_decoder *decoder, int64_t time_ns)
-{
-    const struct hls_grid grid = {.pulse_ns = decoder->lock.grid.pulse_ns,
-                                  .frame_ns = decoder->lock.grid.frame_ns,
-                                  .command_ns = decoder->orphan.burst.start_ns};
-    if (decoder->orphan.burst.pulse_count > 0 && hls_grid_frames(&grid, time_ns, NEAR_PULSES) == 1) {
-        struct hls_frame *const frame = open_frame(decoder, grid.command_ns, 1);
-        frame->paused = true;
-        keep(frame, DIRECTION_COMMAND, &decoder->orphan.burst, &decoder->orphan.packet);
-    }
-}
-
 /* Whether a good command for `sa` can follow the latest. It notes a scan that has ended or grown. */
 static bool follows(struct hls_decoder *decoder, int64_t time_ns, uint32_t sa, uint32_t frames)
 {
@@ -124,19 +129,23 @@ static bool follows(struct hls_decoder *decoder, int64_t time_ns, uint32_t sa, u
     }
     if (frames > 0 && sa == counted(decoder, frames))
         return true;
-    const bool pause_fits = is_at_scan_end(decoder) && (double)(time_ns - decoder->lock.grid.command_ns) >
-                                                           sa * decoder->lock.grid.frame_ns;
-    if (pause_fits && sa == 2)
-        adopt_orphan(decoder, time_ns);
-    return pause_fits || (sa == 1 && frames > 1);
+    return (is_at_scan_end(decoder) &&
+            (double)(time_ns - decoder->lock.grid.command_ns) > sa * decoder->lock.grid.frame_ns) ||
+           (sa == 1 && frames > 1);
 }
 
 static bool put_good_command(struct hls_decoder *decoder, const struct line_burst *burst,
                              struct packet *packet)
 {
     const struct hls_lock *const lock = &decoder->lock;
+    if (decoder->doubted && (hls_grid_frames(&lock->grid, burst->start_ns, NEAR_PULSES) != 1 ||
+                             (lock->addresses.source != ADDRESS_COUNTED &&
+                              hls_address_of(&lock->addresses, packet) != counted(decoder, 1))))
+        withdraw_doubted(decoder);
     const uint32_t frames =
-        decoder->sa != 0 ? hls_grid_frames(&lock->grid, burst->start_ns, HLS_EXACT_PULSES) : 0;
+        decoder->sa != 0
+            ? hls_grid_frames(&lock->grid, burst->start_ns, decoder->blurred ? NEAR_PULSES : HLS_EXACT_PULSES)
+            : 0;
     uint32_t sa = decoder->sa == 0                                           ? lock->addresses.first
                   : frames != 0 && (frames == 1 || !is_at_scan_end(decoder)) ? counted(decoder, frames)
                                                                              : 1;
@@ -153,12 +162,13 @@ static bool put_good_command(struct hls_decoder *decoder, const struct line_burs
         return true;
     }
     decoder->misfits = 0;
-    decoder->orphan.burst.pulse_count = 0;
+    decoder->doubted = false;
     /* On its own lane, the response to the frame before may be still to come. */
     const double lead_ns = lock->grid.split ? LEAD_PULSES * lock->grid.pulse_ns + lock->grid.frame_ns : 0;
     hls_close_frames(decoder, burst->start_ns - (int64_t)lead_ns, INT64_MAX);
     struct hls_frame *const frame = open_frame(decoder, burst->start_ns, sa);
     frame->paused = paused;
+    decoder->blurred = false;
     keep(frame, DIRECTION_COMMAND, burst, packet);
     return true;
 }
@@ -178,10 +188,13 @@ static void put_bad_command(struct hls_decoder *decoder, const struct line_burst
     } else if (burst->pulse_count >= HLS_FRAGMENT_PULSES && in_place &&
                (due || (frames > 1 && decoder->sa + frames <= decoder->scan.network.fs))) {
         keep(open_counted(decoder, frames), DIRECTION_COMMAND, burst, packet);
-    } else if (burst->pulse_count >= HLS_FRAGMENT_PULSES && is_at_scan_end(decoder) && frames > 0 &&
-               decoder->orphan.burst.pulse_count == 0) {
-        line_burst_copy(&decoder->orphan.burst, burst);
-        decoder->orphan.packet = *packet;
+    } else if (burst->pulse_count >= HLS_FRAGMENT_PULSES && (is_at_scan_end(decoder) || decoder->doubted) &&
+               frames > 0) {
+        withdraw_doubted(decoder);
+        decoder->sure_ns = grid->command_ns;
+        struct hls_frame *const frame = open_frame(decoder, burst->start_ns, 1);
+        keep(frame, DIRECTION_COMMAND, burst, packet);
+        frame->paused = decoder->doubted = true;
     } else if ((burst->flags & (LINE_CUT_HEAD | LINE_CUT_TAIL)) == 0) {
         hls_scan_stray(&decoder->scan, burst);
     }
@@ -205,14 +218,10 @@ static bool put_response(struct hls_decoder *decoder, const struct line_burst *b
     const struct packet_reader *const reader = &decoder->lock.readers[DIRECTION_RESPONSE];
     const bool good = packet->verdict == PACKET_GOOD;
     struct hls_frame *frame = frame_answered(decoder, burst->start_ns);
-    if (frame == NULL && good && decoder->orphan.burst.pulse_count > 0) {
-        adopt_orphan(decoder, decoder->orphan.burst.start_ns + (int64_t)grid->frame_ns);
-        decoder->orphan.burst.pulse_count = 0;
-        frame = frame_answered(decoder, burst->start_ns);
-    } else if (frame == NULL && good &&
-               (double)(burst->start_ns - grid->command_ns) <
-                   2 * grid->frame_ns + (grid->split ? LEAD_PULSES * grid->pulse_ns : 0) &&
-               burst->start_ns - grid->command_ns > (int64_t)grid->frame_ns) {
+    if (frame == NULL && good &&
+        (double)(burst->start_ns - grid->command_ns) <
+            2 * grid->frame_ns + (grid->split ? LEAD_PULSES * grid->pulse_ns : 0) &&
+        burst->start_ns - grid->command_ns > (int64_t)grid->frame_ns) {
         /* The tap missed its command. Twice in a row, it is rather the grid that has slipped. */
         if (decoder->count > 0 && !frame_at(decoder, decoder->count - 1)->has[DIRECTION_COMMAND])
             return false;
@@ -228,6 +237,7 @@ static bool put_response(struct hls_decoder *decoder, const struct line_burst *b
         packet->verdict = PACKET_FORMAT;
     if (packet->verdict == PACKET_GOOD)
         decoder->answer_ns = (double)(burst->start_ns - frame->start_ns);
+    decoder->doubted &= !good || frame != frame_at(decoder, decoder->count - 1);
     keep(frame, DIRECTION_RESPONSE, burst, packet);
     return true;
 }
@@ -240,10 +250,11 @@ static enum packet_direction direction_by_time(const struct hls_decoder *decoder
     if (decoder->sa == 0 || after_ns < LEAD_PULSES * grid->pulse_ns ||
         hls_grid_frames(grid, burst->start_ns, NEAR_PULSES) != 0)
         return DIRECTION_COMMAND;
-    const int64_t from_ns = decoder->orphan.burst.pulse_count > 0
-                                ? decoder->orphan.burst.start_ns
-                                : grid->command_ns + (int64_t)grid->frame_ns;
+    const int64_t from_ns = grid->command_ns + (int64_t)grid->frame_ns;
+    /* It may answer a command that the tap missed, unless a pause could end here. */
     const bool late_answer =
+        (!is_at_scan_end(decoder) ||
+         (decoder->scan.network.pauses == 0 && decoder->scan.network.scans > 2)) &&
         decoder->answer_ns > 0 &&
         fabs((double)(burst->start_ns - from_ns) - decoder->answer_ns) < SAME_DELAY_PULSES * grid->pulse_ns;
     return hls_grid_within_frame(grid, burst->start_ns) || late_answer ? DIRECTION_RESPONSE

@@ -50,8 +50,9 @@ struct diagnosis {
 /* What the bus knows besides. Masks have SA 0 in bit 0. */
 struct diagnosis_facts {
     const struct evidence *evidence;
-    uint64_t expected;    /* or 0 */
-    uint64_t owned;       /* addresses that are further blocks of the station before, */
+    bool polled;       /* stations answer a center at address 0, so silence means that they did not hear it */
+    uint64_t expected; /* or 0 */
+    uint64_t owned;    /* addresses that are further blocks of the station before, */
     uint64_t maybe_owned; /* and those that could be */
     uint64_t jammers, calls, breakers, breaks;
     double cycle_ns;

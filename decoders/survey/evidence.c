@@ -39,6 +39,7 @@ static void settle_silence(struct evidence *evidence, uint32_t sa)
     for (uint32_t i = 0; i < station->silent; i++) {
         count_turn(station, true);
         station->common++;
+        station->unsent++;
         rhythm_add(&evidence->rhythm, station->silent_ns[i], sa, false);
     }
     station->silent = 0;

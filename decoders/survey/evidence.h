@@ -23,10 +23,10 @@ struct evidence_station {
     uint64_t turns;  /* in which it sent, as far as can be told */
     uint64_t errors; /* of those, the ones that the tap did not get */
     uint64_t run, longest_run;
-    uint64_t common;    /* lost to the tap and to most receivers, */
-    uint64_t unchecked; /* or to the tap, while no receiver could be read */
-    uint64_t partial;   /* lost to only some; `missed` says to whom */
-    uint64_t collided;
+    uint64_t common;           /* lost to the tap and to most receivers, */
+    uint64_t unchecked;        /* or to the tap, while no receiver could be read */
+    uint64_t partial;          /* lost to only some; `missed` says to whom */
+    uint64_t collided, unsent; /* of the errors; the second left no trace on the line */
 
     /* As a receiver. */
     uint64_t reports;

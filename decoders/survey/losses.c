@@ -276,14 +276,17 @@ static void report_transmitters(struct table *table)
     for (uint64_t rest = blocks_of(table, table->transmitters); rest != 0;) {
         const uint64_t chip = inquiry_take_chip(inquiry, &rest);
         const uint32_t sa = bits_lowest(chip & table->transmitters);
+        const bool deaf =
+            inquiry->facts->polled && 2 * inquiry->stations[sa].unsent > inquiry->stations[sa].errors;
         uint64_t collided = 0;
         for (uint64_t blocks = chip; blocks != 0;) {
             const uint32_t block = bits_pop(&blocks);
             collided |= inquiry_is_duplicate(inquiry, block) ? bits_one(block) : 0;
         }
         struct finding *const finding =
-            collided != 0 ? inquiry_add(inquiry, FINDING_DUPLICATE, (int32_t)bits_lowest(collided), collided)
-                          : inquiry_add(inquiry, FINDING_TRANSMITTER, (int32_t)sa, chip);
+            collided != 0
+                ? inquiry_add(inquiry, FINDING_DUPLICATE, (int32_t)bits_lowest(collided), collided)
+                : inquiry_add(inquiry, deaf ? FINDING_RECEIVER : FINDING_TRANSMITTER, (int32_t)sa, chip);
         describe(finding, &table->verdicts[sa]);
         finding->outages = inquiry->stations[sa].outages;
         if (collided == 0 && bits_count(table->transmitters) <= 2)

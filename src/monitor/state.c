@@ -71,6 +71,8 @@ uint64_t monitor_stale_blocks(const struct monitor_state *state, const int64_t *
 
 const struct evidence *monitor_evidence(const struct monitor_state *state)
 {
+    if (state->hls != NULL)
+        return &state->hls->evidence;
     return state->network != NULL ? &state->network->evidence : NULL;
 }
 
@@ -83,10 +85,32 @@ static bool could_be_owned(const struct monitor_state *state, uint32_t sa)
                                       SAME_DELAY_PULSES * NS_PER_S / (double)state->line.baud);
 }
 
+static void diagnose_hls(const struct monitor_state *state, struct diagnosis *diagnosis)
+{
+    const struct hls_network *const hls = state->hls;
+    const double scan_ns =
+        hls->scans > 0 ? (double)state->now_ns / (double)hls->scans : 0; /* with its pauses */
+    diagnosis_run(
+        &(struct diagnosis_facts){
+            .evidence = &hls->evidence,
+            .polled = true,
+            .expected = state->expected != 0 && !hls->deaf
+                            ? (state->expected & ~UINT64_C(1)) | (hls->evidence.ever & 1)
+                            : 0,
+            .cycle_ns = state->tapped ? fmax(scan_ns, monitor_cycle_ns(state)) : POLL_NS / 2,
+            .frames = hls->fs + 1,
+            .signals = state->line_found ? hls->signals : NULL,
+            .line = &state->line,
+        },
+        diagnosis);
+}
+
 void monitor_diagnose(const struct monitor_state *state, struct diagnosis *diagnosis)
 {
     const struct cunet_network *const network = state->network;
     diagnosis->count = 0;
+    if (state->hls != NULL)
+        diagnose_hls(state, diagnosis);
     if (network == NULL || network->heard == 0)
         return;
     struct diagnosis_facts facts = {

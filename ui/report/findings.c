@@ -49,9 +49,35 @@ static const struct {
                      "repair for this."},
 };
 
+/* Where HLS needs other words. */
+static const struct {
+    const char *cause, *check;
+} hls_kinds[FINDING_KINDS] = {
+    [FINDING_DUPLICATE] = {"Two satellites seem to answer for %s.",
+                           "Check the satellites' address switches."},
+    [FINDING_SEGMENT] =
+        {"Several satellites stop answering together.",
+         "Check the cable, connectors and any hub before them, and a supply that they share."},
+    [FINDING_TRANSMITTER] = {"The packets of %s are damaged far more often than the others'.",
+                             "Check its driver, pulse transformer, connector, stub and supply."},
+    [FINDING_RECEIVER] =
+        {"%s leaves good commands unanswered far more often than the others.",
+         "Check that satellite's receiver, connector, supply and reset, and noise sources close to it."},
+    [FINDING_INTERMITTENT] = {"%s stops answering and comes back.", NULL},
+    [FINDING_MISSING] =
+        {"%s does not answer.",
+         "Check the supply, the connector, the address and baud switches, and that FS reaches it."},
+    [FINDING_UNEXPECTED] = {"%s answers, but is not in the list of satellites.", NULL},
+};
+
+static const char *either(const struct monitor_state *state, const char *hls, const char *cunet)
+{
+    return state->hls != NULL && hls != NULL ? hls : cunet;
+}
+
 static bool has_statuses(const struct monitor_state *state)
 {
-    return state->tapped && stations_can_know(state, ROLE_STATUS);
+    return state->hls == NULL && state->tapped && stations_can_know(state, ROLE_STATUS);
 }
 
 static void name_subject(GString *out, const struct monitor_state *state, const struct finding *finding)
@@ -59,6 +85,8 @@ static void name_subject(GString *out, const struct monitor_state *state, const 
     const char *const name = finding->sa >= 0 ? map_station_name(state->map, (uint32_t)finding->sa) : NULL;
     if (finding->stations == 0)
         g_string_append(out, "A station");
+    else if (state->hls != NULL && finding->stations == 1)
+        g_string_append(out, "the center");
     else
         g_string_append_printf(out, "SA %s", units_set(finding->stations).text);
     if (name != NULL)
@@ -82,7 +110,7 @@ static void tell_losses(GString *out, const struct finding *finding)
     if (power <= -3)
         g_string_append_printf(out, "; by chance, under 1 in 10^%.0f", fmin(floor(-power), 99));
     g_string_append_c(out, '.');
-    if ((finding->kind == FINDING_RECEIVER || finding->kind == FINDING_TAP) &&
+    if ((finding->kind == FINDING_RECEIVER || finding->kind == FINDING_TAP) && finding->others != 0 &&
         bits_count(finding->others) <= 3)
         g_string_append_printf(out, " All are from SA %s.", units_set(finding->others).text);
     if (finding->kind == FINDING_DUPLICATE)
@@ -141,15 +169,17 @@ static void tell_evidence(GString *out, const struct finding *finding)
 
 struct findings_words findings_describe(const struct monitor_state *state, const struct finding *finding)
 {
-    struct findings_words words = {.check = kinds[finding->kind].check};
+    struct findings_words words = {
+        .check = either(state, hls_kinds[finding->kind].check, kinds[finding->kind].check)};
     g_autoptr(GString) subject = g_string_new(NULL);
-    g_autoptr(GString) text = g_string_new(kinds[finding->kind].cause);
+    g_autoptr(GString) text =
+        g_string_new(either(state, hls_kinds[finding->kind].cause, kinds[finding->kind].cause));
     name_subject(subject, state, finding);
     g_string_replace(text, "%s", subject->str, 1);
     g_strlcpy(words.cause, text->str, sizeof words.cause);
     tell_evidence(g_string_truncate(text, 0), finding);
     g_strlcpy(words.evidence, text->str, sizeof words.evidence);
-    if (finding->unheard)
+    if (finding->unheard && state->hls == NULL)
         words.check = "Check the cable, connectors and any hub between the two groups, and a supply that the "
                       "silent ones share.";
     return words;
@@ -164,26 +194,42 @@ const char *findings_verdict(const struct monitor_state *state, const struct dia
         return "No fault found on the network, but the tap needs attention.";
     if (diagnosis->count > 0)
         return diagnosis->count == 1 ? "One cause found." : "Several causes found.";
-    if (totals.of[TREND_BAD] + totals.of[TREND_LCARE] == 0)
+    if (state->hls != NULL && state->hls->heard == 0)
+        return "No satellite was heard. Check that the probe has the responses too.";
+    /* An address with no satellite counts one CHECK-1, which is no fault. */
+    const uint64_t vacant =
+        state->hls != NULL ? bits_count(bits_mask(state->hls->fs + 1) & ~state->hls->heard) - 1 : 0;
+    if (totals.of[TREND_BAD] == 0 && totals.of[TREND_LCARE] <= vacant)
         return "No fault found.";
     return state->tapped ? "No cause found: the errors are too few to blame anything."
-                         : "Links were lost, but one station cannot tell why.";
+                         : either(state, "Responses were lost, but the center alone cannot tell why.",
+                                  "Links were lost, but one station cannot tell why.");
 }
 
 GPtrArray *findings_unjudged(const struct monitor_state *state)
 {
     const bool tapped = state->tapped;
+    const bool cunet = state->hls == NULL;
     const struct {
         bool applies;
         const char *text;
     } limits[] = {
-        {!tapped, "One chip sees who is there, but no packets. Without a tap, transmitter, receiver, line, "
-                  "tap, periodic, duplicate, jammer, break and margin are not judged, and an outage between "
-                  "two polls can pass unseen."},
-        {tapped && !has_statuses(state),
+        {!tapped && !cunet,
+         "The center sees who answers, but no packets. Without a tap, transmitter, receiver, line, periodic, "
+         "duplicate and margin are not judged, and an outage between two polls can pass unseen."},
+        {tapped && !cunet,
+         "A tap cannot see what the center received, so the tap's own errors pass for the line's."},
+        {!cunet && state->hls->deaf,
+         "The responses were not captured, so only the center's commands are judged."},
+        {!cunet && tapped && state->hls->numbering == NUMBERING_GUESS, "The satellite numbers are a guess."},
+        {!tapped && cunet,
+         "One chip sees who is there, but no packets. Without a tap, transmitter, receiver, line, "
+         "tap, periodic, duplicate, jammer, break and margin are not judged, and an outage between "
+         "two polls can pass unseen."},
+        {tapped && cunet && !has_statuses(state),
          "With no layout that gives the receive status, a receiver fault cannot be seen, nor a segment that "
          "the tap hears both sides of. The tap's own errors pass for the line's or a transmitter's."},
-        {tapped && !stations_can_know(state, ROLE_KIND),
+        {tapped && cunet && !stations_can_know(state, ROLE_KIND),
          "With no layout that gives a packet's kind, break packets and a jammer's address are unknown."},
         {tapped && !stations_can_know(state, ROLE_CRC),
          "With no layout that gives the CRC, a packet with a flipped bit passes for good."},
@@ -192,9 +238,12 @@ GPtrArray *findings_unjudged(const struct monitor_state *state)
         {monitor_is_coarse(state), "With under 4 samples a pulse, only a gross lack of margin shows."},
         {state->errors_only, "The recording keeps only the cycles around errors, so its rates are too high."},
         {state->expected == 0,
-         "Without --members, a station that was never there is not missed, and none is unexpected."},
+         either(state,
+                "Without --members, a satellite that never answered is not missed, and none is unexpected.",
+                "Without --members, a station that was never there is not missed, and none is unexpected.")},
         {tapped && monitor_cycle_ns(state) * FEW_CYCLES > (double)state->now_ns,
-         "Under 100 cycles show only gross faults."},
+         either(state, "Under 100 scans show only gross faults.",
+                "Under 100 cycles show only gross faults.")},
     };
     GPtrArray *const list = g_ptr_array_new();
     for (size_t i = 0; i < G_N_ELEMENTS(limits); i++)
