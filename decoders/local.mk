@@ -58,6 +58,7 @@ libcunetmon_a_SOURCES += \
 	decoders/learn/crc_search.c decoders/learn/crc_search.h \
 	decoders/learn/crc_shape.c decoders/learn/crc_shape.h \
 	decoders/learn/data.c \
+	decoders/learn/exchange.c \
 	decoders/learn/fields.c \
 	decoders/learn/gf2.c decoders/learn/gf2.h \
 	decoders/learn/learn.c decoders/learn/learn.h \

@@ -5,6 +5,7 @@ cunetmon_SOURCES += \
 	ui/cli/devices.c \
 	ui/cli/dump.c \
 	ui/cli/export.c \
+	ui/cli/gather.c ui/cli/gather.h \
 	ui/cli/help.c ui/cli/help.h \
 	ui/cli/info.c \
 	ui/cli/interrupt.c ui/cli/interrupt.h \

@@ -4,9 +4,31 @@
 
 #define DAMAGED_SHARE 50
 
+/* Commands alone may vary too little, and so may responses. Groups of one length lie end to end. */
+static bool search_together(const struct learn_traffic *traffic, struct crc_query query,
+                            struct crc_finding *finding)
+{
+    struct crc_group all = query.groups[0];
+    all.count = traffic->packet_count;
+    query.groups = &all;
+    query.group_count = 1;
+    if (learn_lengths_differ(traffic) || crc_search(&query, finding) != CRC_FOUND)
+        return false;
+    for (uint32_t g = 0; g < traffic->group_count; g++) {
+        const struct learn_group *const group = &traffic->groups[g];
+        uint32_t passed = 0;
+        for (uint32_t i = 0; i < group->count; i++)
+            passed += crc_finding_passes(finding, 0, group->packets[i].bits);
+        if (2 * passed <= group->count)
+            return false;
+        finding->groups[g] = finding->groups[0];
+    }
+    return true;
+}
+
 void learn_check_find(struct learn_traffic *traffic, const struct learn_bus *bus, struct learn_result *result)
 {
-    struct crc_group groups[LEARN_MAX_GROUPS];
+    struct crc_group groups[LEARN_MAX_GROUPS] = {0};
     for (uint32_t g = 0; g < traffic->group_count; g++) {
         const struct learn_group *const group = &traffic->groups[g];
         groups[g] =
@@ -14,7 +36,9 @@ void learn_check_find(struct learn_traffic *traffic, const struct learn_bus *bus
     }
     const struct crc_query query = {groups, traffic->group_count, bus->min_crc_bits, bus->max_crc_bits, 0};
     struct crc_finding finding;
-    result->crc.outcome = crc_search(&query, &finding);
+    result->crc.outcome = bus->command_bits != 0 && search_together(traffic, query, &finding)
+                              ? CRC_FOUND
+                              : crc_search(&query, &finding);
     if (result->crc.outcome != CRC_FOUND)
         return;
     uint64_t holding = 0;

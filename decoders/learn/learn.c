@@ -38,7 +38,9 @@ static bool seems_inverted(const struct learn_fields *fields)
 
 static const struct learn_field *field_at(const struct learn_fields *fields, uint32_t offset)
 {
-    const struct learn_field *const all[] = {&fields->sa, &fields->status, &fields->data, &fields->crc};
+    const struct learn_field *const all[] = {&fields->sa,  &fields->status,    &fields->data,
+                                             &fields->crc, &fields->direction, &fields->command,
+                                             &fields->dreq};
     for (size_t i = 0; i < sizeof all / sizeof all[0]; i++)
         if (all[i]->outcome == LEARN_FOUND && all[i]->field.offset == offset)
             return all[i];
@@ -105,17 +107,21 @@ bool learn_layout(struct learn_traffic *traffic, const struct learn_query *query
                   struct error *error)
 {
     struct learn_fields *const fields = &result->fields;
+    const bool centered = query->bus.command_bits != 0;
     memset(result, 0, sizeof *result);
+    result->layout.bus = query->bus.name;
     learn_traffic_break(traffic);
     if (traffic->group_count == 0)
         return error_set(error, ERROR_CHECK,
                          "fewer than %d packets in a row have one shape, which is too few to learn from; "
-                         "capture 200 cycles or more",
-                         LEARN_MIN_PACKETS);
+                         "capture 200 %s or more",
+                         LEARN_MIN_PACKETS, centered ? "scans" : "cycles");
     if (!learn_start(traffic, &result->start, error))
         return false;
     learn_check_find(traffic, &query->bus, result);
     learn_traffic_profile(traffic);
+    if (centered)
+        learn_exchange_survey(traffic);
     find_fields(traffic, query, fields);
     bool flip = seems_inverted(fields);
     if (fields->crc.outcome == LEARN_FOUND && !learn_check_fit(traffic, result, &flip)) {
@@ -127,10 +133,14 @@ bool learn_layout(struct learn_traffic *traffic, const struct learn_query *query
         fields->data.outcome != LEARN_FOUND)
         return error_set(error, ERROR_CHECK,
                          "no CRC, address or data was found in the packets, so there is no layout to write; "
-                         "capture three or more stations while their data changes");
+                         "capture three or more %s while their data changes",
+                         centered ? "satellites" : "stations");
+    if (centered)
+        learn_exchange_find(traffic, &query->bus, result);
     assemble_fields(assemble_start(traffic, flip, result), traffic->groups[0].bit_count, flip, result);
     for (uint32_t g = 0; g < traffic->group_count; g++) {
         result->packet_count += traffic->groups[g].count;
+        result->senders[traffic->groups[g].grid.sender] = true;
         result->fs_seen |= bits_one(traffic->groups[g].grid.fs);
         result->captures_used |= bits_one(traffic->groups[g].grid.capture);
     }

@@ -6,16 +6,22 @@
 
 /* What is published about a bus's packets. */
 struct learn_bus {
+    enum layout_bus name;
     uint32_t sa_bits;
     uint32_t data_bits; /* whole bytes, up to 64 bits */
     uint32_t min_crc_bits, max_crc_bits;
     bool has_status;
+    uint32_t command_bits; /* 0 where no center sends commands */
+};
+
+struct learn_known {
+    uint64_t stations; /* those whose data is known, with SA 0 in bit 0 */
+    uint64_t data[64]; /* by SA, as in a packet's values */
 };
 
 struct learn_query {
     struct learn_bus bus;
-    uint64_t known;    /* the stations whose data is known, with SA 0 in bit 0 */
-    uint64_t data[64]; /* by SA, with the first byte lowest */
+    struct learn_known known[LEARN_SENDERS];
 };
 
 enum learn_outcome {
@@ -48,11 +54,13 @@ enum learn_data_basis {
 
 struct learn_fields {
     struct learn_field sa, status, data, crc;
+    struct learn_field direction, command, dreq; /* where there is a center */
+    bool command_counts;                         /* it was seen to step upwards */
     uint32_t turns[LEARN_MAX_GROUPS]; /* added to a group's frame numbers, they give the addresses */
     uint32_t losses_followed;         /* times that the status reported a packet that the tap missed too */
     enum learn_data_basis data_basis;
-    bool data_counts;     /* its bit order is from low bits changing more often than high ones */
-    uint64_t known_found; /* the stations whose known data is in place */
+    bool data_counts; /* its bit order is from low bits changing more often than high ones */
+    uint64_t known_found[LEARN_SENDERS]; /* the stations whose known data is in place */
 };
 
 struct learn_crc {
@@ -68,10 +76,11 @@ struct learn_result {
     struct learn_fields fields;
     struct learn_crc crc;
     uint32_t packet_count;
-    uint64_t fs_seen;       /* a bit for each FS that was learnt from */
-    uint64_t captures_used; /* and for each capture */
-    uint32_t constant_bits; /* those after the layout's start pattern that never changed */
-    struct layout layout;   /* to be written out and parsed; it has no name */
+    bool senders[LEARN_SENDERS]; /* whose packets were learnt from */
+    uint64_t fs_seen;            /* a bit for each FS that was learnt from */
+    uint64_t captures_used;      /* and for each capture */
+    uint32_t constant_bits;      /* those after the layout's start pattern that never changed */
+    struct layout layout;        /* to be written out and parsed; it has no name */
 };
 
 /* Fails with ERROR_CHECK when there is nothing to learn. It uses up the traffic. */

@@ -115,7 +115,12 @@ bool learn_start(struct learn_traffic *traffic, struct learn_start *start, struc
     bool head_shows = false;
     for (uint32_t g = 1; g < traffic->group_count; g++) {
         heads[g] = head_of(&groups[g]);
-        if (!align(&groups[0], &heads[0], &groups[g], &heads[g]))
+        const bool aligned = align(&groups[0], &heads[0], &groups[g], &heads[g]);
+        if (!aligned && groups[g].grid.sender != groups[0].grid.sender)
+            return error_set(error, ERROR_CHECK,
+                             "the commands and the responses differ in start pattern or length, and a layout "
+                             "describes one shape of packet; --layout none still reads their timing");
+        if (!aligned)
             return error_set(
                 error, ERROR_CHECK,
                 "the packets of source %u begin or end unlike those of source %u, so they have no "

@@ -13,6 +13,16 @@ bool learn_start(struct learn_traffic *traffic, struct learn_start *start, struc
 void learn_check_find(struct learn_traffic *traffic, const struct learn_bus *bus,
                       struct learn_result *result);
 
+/* exchange.c: gives each response its command, and tells how each bit behaves in the two. */
+enum learn_trait {
+    TRAIT_ECHO = 1,    /* responses repeat their command's */
+    TRAIT_OPPOSED = 2, /* it has one value in commands, and the other in responses */
+    TRAIT_COMMANDS_VARY = 4,
+    TRAIT_RESPONSES_VARY = 8,
+    TRAIT_HIGH = 16, /* in most commands */
+};
+void learn_exchange_survey(struct learn_traffic *traffic);
+
 /* address.c: the SA fields that follow the frame numbers best. Returns how many. */
 struct learn_address {
     struct layout_field field;
@@ -43,6 +53,10 @@ void learn_fields_find(const struct learn_traffic *traffic, const struct learn_q
  */
 bool learn_check_fit(const struct learn_traffic *traffic, struct learn_result *result, bool *flip);
 
+/* exchange.c: finds the direction, the command and DREQ in the bits that the other fields leave. */
+void learn_exchange_find(const struct learn_traffic *traffic, const struct learn_bus *bus,
+                         struct learn_result *result);
+
 /* How much longer a group's packets are than the first's. Shorter ones wrap round, which adding undoes. */
 static inline uint32_t learn_growth(const struct learn_traffic *traffic, const struct learn_group *group)
 {
@@ -69,7 +83,12 @@ static inline uint32_t learn_place(const struct learn_traffic *traffic, const st
 /* A frame's address; one above the FS is a public frame. */
 static inline uint32_t learn_sa(const struct learn_group *group, uint32_t turn, uint32_t frame)
 {
-    return (frame + turn) % group->grid.frames;
+    return (frame + turn) % group->grid.frames + group->grid.first_sa;
+}
+
+static inline uint32_t learn_frame(const struct learn_group *group, uint32_t turn, uint32_t sa)
+{
+    return (sa - group->grid.first_sa + group->grid.frames - turn) % group->grid.frames;
 }
 
 /* Whether `width` bits from `offset` on run into a field. With a width of 0, whether `offset` is inside it.
@@ -83,7 +102,9 @@ static inline bool learn_hits(const struct learn_field *other, uint32_t offset, 
 static inline bool learn_hits_any(const struct learn_fields *fields, uint32_t offset, uint32_t width)
 {
     return learn_hits(&fields->sa, offset, width) || learn_hits(&fields->status, offset, width) ||
-           learn_hits(&fields->data, offset, width) || learn_hits(&fields->crc, offset, width);
+           learn_hits(&fields->data, offset, width) || learn_hits(&fields->crc, offset, width) ||
+           learn_hits(&fields->direction, offset, width) || learn_hits(&fields->command, offset, width) ||
+           learn_hits(&fields->dreq, offset, width);
 }
 
 /* Orders 0 to 3 are the bit orders and senses; 4 to 7 are those with the last byte first. */
@@ -96,6 +117,12 @@ static inline struct layout_field learn_candidate(enum layout_role role, uint32_
                                  .lsb_first = (order & 1) != 0,
                                  .inverted = (order & 2) != 0,
                                  .last_byte_first = (order & 4) != 0};
+}
+
+/* A field's bit order and sense, as one of orders 0 to 3. */
+static inline uint32_t learn_order(const struct layout_field *field)
+{
+    return (field->lsb_first ? 1U : 0) | (field->inverted ? 2U : 0);
 }
 
 #endif

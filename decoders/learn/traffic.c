@@ -29,7 +29,8 @@ bool learn_traffic_add(struct learn_traffic *traffic, const struct learn_grid *g
     const struct learn_group *const last =
         &traffic->groups[traffic->group_count - (traffic->group_count > 0)];
     if (traffic->group_count == 0 || last->grid.capture != grid->capture || last->grid.fs != grid->fs ||
-        last->first_pulse != packet->first_pulse || last->end_pulse != end_pulse)
+        last->grid.sender != grid->sender || last->first_pulse != packet->first_pulse ||
+        last->end_pulse != end_pulse)
         learn_traffic_break(traffic);
     if (traffic->packet_count == LEARN_MAX_PACKETS ||
         (traffic->broken && traffic->group_count == LEARN_MAX_GROUPS))

@@ -1,6 +1,6 @@
 /*
- * The packets that a layout is learnt from. They come in groups of one capture, length and frame numbering.
- * A third are kept back from every search, to check what it finds.
+ * The packets that a layout is learnt from. They come in groups of one capture, sender, length and
+ * frame numbering. A third are kept back from every search, to check what it finds.
  */
 #ifndef LEARN_TRAFFIC_H
 #define LEARN_TRAFFIC_H
@@ -13,10 +13,17 @@
 #define LEARN_MIN_PACKETS 12 /* in a group */
 #define LEARN_MAX_FRAMES 66
 
-/* What a capture's timing says. Frames 0 to `fs` are the stations', and any others are public. */
+enum learn_sender {
+    LEARN_STATION, /* or satellite */
+    LEARN_CENTER,
+    LEARN_SENDERS
+};
+
+/* What a capture's timing says. Frames have the addresses from `first_sa` on; those above `fs` are public. */
 struct learn_grid {
     uint32_t capture; /* counted from 0 */
-    uint32_t fs, frames;
+    enum learn_sender sender;
+    uint32_t first_sa, fs, frames;
     int64_t cycle_ns;
     bool numbered; /* the frame numbers are no guess; otherwise all may be off by one amount */
 };
@@ -25,7 +32,8 @@ struct learn_packet {
     int64_t time_ns;
     uint8_t frame;
     bool kept_back;
-    bool sound; /* it has passed every test so far */
+    bool sound;                         /* it has passed every test so far */
+    const struct learn_packet *command; /* the sound one that it answers, or NULL */
     uint64_t pulses[LINE_PULSE_WORDS];
     uint64_t bits[LAYOUT_BIT_WORDS]; /* after the start pattern, in the first group's polarity */
 };
@@ -49,7 +57,8 @@ struct learn_group {
 /* Some megabytes. It starts as zeros, and must not move. */
 struct learn_traffic {
     uint32_t group_count, packet_count;
-    bool broken; /* the next packet begins a group */
+    bool broken;                     /* the next packet begins a group */
+    uint8_t traits[LAYOUT_MAX_BITS]; /* enum learn_trait, by bit; 0 where there is no center */
     struct learn_group groups[LEARN_MAX_GROUPS];
     struct learn_packet packets[LEARN_MAX_PACKETS];
 };

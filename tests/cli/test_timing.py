@@ -1,6 +1,7 @@
 """The timing equations against the times that the manuals print."""
 import json
 import re
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
@@ -49,3 +50,51 @@ def test_long_frame(cunetmon):
 
 def test_text(cunetmon):
     assert re.search(r"^Cycle +155\.00 us +6 frames$", cunetmon("timing", "--fs", "3").stdout, re.MULTILINE)
+
+
+def scan_us(cunetmon, duplex, baud, fs, lf, *options):
+    return timing(cunetmon, "--bus", "hls", "--duplex", duplex, "--baud", baud, "--fs", fs, "--lf", lf,
+                  *options)["scan_us"]
+
+
+@pytest.mark.parametrize("duplex, baud, fs, printed", [
+    ("full", "12M", 2, [30.33, 54.67, 78.67, 102.67, 126.67, 150.67, 174.67, 198.67]),
+    ("full", "12M", 63, [955.5, 1722, 2478, 3234, 3990, 4746, 5502, 6258]),
+    ("full", "3M", 17, [1031.33, 1858.67, 2674.67, 3490.67, 4306.67, 5122.67, 5938.67, 6754.67]),
+    ("half", "12M", 1, [29.50, 39.33, 51.33, 63.33, 75.33, 87.33, 99.33, 111.33]),
+    ("half", "6M", 20, [1180, 1573.33, 2053.33, 2533.33, 3013.33, 3493.33, 3973.33, 4453.33]),
+    ("half", "3M", 5, [590, 786.67, 1026.67, 1266.67, 1506.67, 1746.67, 1986.67, 2226.67]),
+])
+def test_typed_scan_times(cunetmon, duplex, baud, fs, printed):
+    assert [scan_us(cunetmon, duplex, baud, fs, lf) for lf in range(8)] == pytest.approx(printed, abs=0.005)
+
+
+def test_the_six_scan_time_tables(cunetmon, manuals):
+    text = (manuals / "hls-mky36-manual.txt").read_text()
+    tables = re.findall(r"^Appendix Table \d (Full|Half) Duplex: (\d+) Mbps\n(.*?)^63 (.*?)$", text, re.M | re.S)
+    printed = {(duplex.lower(), baud + "M", int(fs), lf): float(cell.replace(",", ""))
+               for duplex, baud, rows, last in tables
+               for fs, cells in re.findall(r"^(\d+) ?\(\w+\)\t(\d.*)$", f"{rows}63 {last}", re.M)
+               for lf, cell in enumerate(cells.split())}
+    assert len(printed) == 3000
+    with ThreadPoolExecutor(4) as pool:
+        computed = dict(zip(printed, pool.map(lambda key: scan_us(cunetmon, *key), printed)))
+    assert {key: (value, computed[key]) for key, value in printed.items() if abs(value - computed[key]) > 0.005} == {}
+
+
+@pytest.mark.parametrize("duplex, pulses", [("full", 144), ("half", 8)])
+def test_dr2_adds_its_pause_once_a_scan(cunetmon, duplex, pulses):
+    added = scan_us(cunetmon, duplex, "6M", 9, 2, "--dr2") - scan_us(cunetmon, duplex, "6M", 9, 2)
+    assert added == pytest.approx(pulses / 6)
+
+
+def test_scan_text(cunetmon):
+    assert re.search(r"^Scan +118\.00 us +4 frames$", cunetmon("timing", "--bus", "hls", "--fs", 4).stdout, re.M)
+
+
+@pytest.mark.parametrize("options, cause", [
+    ("--dr2", "add --bus hls"), ("--bus hls --long-frame", "--lf"), ("--bus spi", "--bus hls only"),
+    ("--bus hls --duplex full --fs 1", "--fs 2"), ("--bus hls --lf 8", "7"),
+])
+def test_options_that_do_not_suit_the_bus(cunetmon, options, cause):
+    assert cause in cunetmon.refusal("timing", *options.split())

@@ -41,8 +41,7 @@ static void short_packets_with_no_status(void **state)
     }
     const struct learn_query query = {
         .bus = {.sa_bits = 6, .data_bits = 16, .min_crc_bits = 8, .max_crc_bits = 16},
-        .known = bits_one(2),
-        .data = {[2] = 0x3d1e}};
+        .known[LEARN_STATION] = {bits_one(2), {[2] = 0x3d1e}}};
     struct learn_result result;
     struct error error;
     assert_true(learn_layout(traffic, &query, &result, &error));

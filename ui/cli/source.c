@@ -10,7 +10,7 @@
 
 #include <unistd.h>
 
-static bool parse_bus(const char *text, void *member, struct error *error)
+bool source_parse_bus(const char *text, void *member, struct error *error)
 {
     uint32_t index = 0;
     if (!units_parse_word(text, names_bus, &index, error))
@@ -37,7 +37,7 @@ static bool parse_polarity(const char *text, void *member, struct error *error)
     return true;
 }
 
-static bool parse_duplex(const char *text, void *member, struct error *error)
+bool source_parse_duplex(const char *text, void *member, struct error *error)
 {
     uint32_t index = 0;
     if (!units_parse_word(text, names_duplex + HLS_HALF, &index, error))
@@ -46,7 +46,7 @@ static bool parse_duplex(const char *text, void *member, struct error *error)
     return true;
 }
 
-static bool parse_lf(const char *text, void *member, struct error *error)
+bool source_parse_lf(const char *text, void *member, struct error *error)
 {
     uint64_t lf = 0;
     if (!units_parse_integer(text, 0, HLS_MAX_LF, &lf, error))
@@ -88,8 +88,8 @@ const struct option_row source_options[] = {
     {"baud", "RATE", "pulses a second, such as 12M; a bit is two pulses", option_rate, AT(baud), 0},
     {"rate", "RATE", "the sample rate of raw samples or an analyser, such as 48M", option_rate, AT(rate_hz),
      0},
-    {"bus", "BUS", "cunet (the default), hls, spi for an MKY44-SPI's lines, or raw for bits", parse_bus,
-     AT(bus), 0},
+    {"bus", "BUS", "cunet (the default), hls, spi for an MKY44-SPI's lines, or raw for bits",
+     source_parse_bus, AT(bus), 0},
     {"layout", "LAYOUT", "a packet layout file, reference (this project's own) or none", parse_layout,
      AT(layout), 0},
     {"map", "FILE", "a map file, which names stations and values in memory", option_text, AT(map), 0},
@@ -106,8 +106,8 @@ const struct option_row source_options[] = {
     {"fs", "N", "the final station, 1 to 63", option_fs, AT(fs), 0},
     {"long-frame", NULL, "the long-frame option is on; --long-frame=no says it is off", parse_choice,
      AT(long_frame), 0},
-    {"duplex", "half|full", "for --bus hls: the line's mode", parse_duplex, AT(duplex), 0},
-    {"lf", "N", "for --bus hls: the number of hubs that the center allows for, 0 to 7", parse_lf,
+    {"duplex", "half|full", "for --bus hls: the line's mode", source_parse_duplex, AT(duplex), 0},
+    {"lf", "N", "for --bus hls: the number of hubs that the center allows for, 0 to 7", source_parse_lf,
      AT(lf_plus_1), 0},
     {"responses", "NAME|N", "for --bus hls: the second channel of a full-duplex line", option_text,
      AT(response_channel), 0},

@@ -36,4 +36,7 @@ enum monitor_status source_step(struct monitor *monitor, const struct source_set
  */
 bool source_finish(struct monitor *monitor, enum monitor_status status, struct error *error);
 
+/* Parsers for members of struct monitor_options: `bus`, `duplex` and `lf_plus_1`. */
+option_parser source_parse_bus, source_parse_duplex, source_parse_lf;
+
 #endif

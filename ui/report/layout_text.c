@@ -6,10 +6,12 @@
 #include <string.h>
 
 #define COLUMNS 100
-#define LABEL_COLUMNS 8
-#define KNOWN_DATA                                                                                           \
-    "To decide it, give --known SA=HEX for a station whose data holds still, with bytes that all differ."
 #define STATION_OFF "To decide it, add a capture in which a station is switched off."
+
+static bool is_hls(const struct learn_result *result)
+{
+    return result->layout.bus == LAYOUT_HLS;
+}
 
 static void append_evidence(GString *out, const char *claim, struct learn_evidence evidence)
 {
@@ -36,9 +38,10 @@ static void describe_sa(GString *out, const struct learn_result *result)
     if (sa->outcome != LEARN_FOUND) {
         g_string_append_printf(out,
                                "Left out: %s the frame number. To decide it, add a capture with more "
-                               "stations, or give --members.",
+                               "%s.",
                                sa->outcome == LEARN_AMBIGUOUS ? "several fields would follow"
-                                                              : "no field follows");
+                                                              : "no field follows",
+                               is_hls(result) ? "satellites" : "stations, or give --members");
         return;
     }
     append_evidence(out, "Found. It follows the frame number", sa->evidence);
@@ -77,23 +80,29 @@ static void describe_data(GString *out, const struct learn_result *result)
     };
     const struct learn_fields *const fields = &result->fields;
     if (fields->data.outcome == LEARN_AMBIGUOUS) {
-        g_string_append(out, "Left out: it fits in several places. " KNOWN_DATA);
+        g_string_append(out, "Left out: it fits in several places.");
     } else if (fields->data.outcome == LEARN_NOT_FOUND) {
         g_string_append(out, fields->data_basis == DATA_KNOWN
                                  ? "Left out: the known data is not in the packets."
-                                 : "Left out: nothing shows where it is. " KNOWN_DATA);
+                                 : "Left out: nothing shows where it is.");
     } else if (fields->data_basis == DATA_KNOWN) {
         append_evidence(out, "Found. It holds the known data", fields->data.evidence);
         if (fields->data.order_open)
-            g_string_append(out,
-                            " Its order is a GUESS: the known data reads the same in another. " KNOWN_DATA);
+            g_string_append(out, " Its order is a GUESS: the known data reads the same in another.");
     } else {
         g_string_append_printf(out,
                                "A GUESS, placed only %s. Its bit order is guessed from %s; nothing shows its "
-                               "byte order or sense. " KNOWN_DATA,
+                               "byte order or sense.",
                                bases[fields->data_basis],
                                fields->data_counts ? "which bits change most often" : "the address's");
     }
+    if (fields->data_basis == DATA_KNOWN && fields->data.outcome != LEARN_AMBIGUOUS &&
+        !fields->data.order_open)
+        return;
+    g_string_append(out, is_hls(result) ? " To decide it, give --known SA=HEX for a Di or --known-do SA=HEX "
+                                          "for a Do that holds still, with a lopsided value such as 1f2e."
+                                        : " To decide it, give --known SA=HEX for a station whose data holds "
+                                          "still, with bytes that all differ.");
 }
 
 static void describe_crc(GString *out, const struct learn_result *result)
@@ -107,7 +116,12 @@ static void describe_crc(GString *out, const struct learn_result *result)
     }
     g_string_append_printf(out, "Found. Polynomial 0x%04X,", result->crc.crc.polynomial);
     append_evidence(out, " from the differences between packets, holds", result->fields.crc.evidence);
-    if (result->crc.constants != CRC_CONSTANTS_EQUIVALENT && bits_count(result->fs_seen) > 1)
+    if (is_hls(result))
+        g_string_append(out, result->crc.constants == CRC_CONSTANTS_CONVENTIONAL
+                                 ? " The initial value and final XOR are customary ones that fit."
+                                 : " The initial value and final XOR are one of many pairs that fit. Packets "
+                                   "have one length, so any of them serves.");
+    else if (result->crc.constants != CRC_CONSTANTS_EQUIVALENT && bits_count(result->fs_seen) > 1)
         g_string_append_printf(out, " The initial value and final XOR hold at %u values of FS.",
                                bits_count(result->fs_seen));
     else if (result->crc.constants == CRC_CONSTANTS_CONVENTIONAL)
@@ -119,15 +133,77 @@ static void describe_crc(GString *out, const struct learn_result *result)
                  "fail at another. To decide it, add a capture at another FS.");
 }
 
-static const struct finding {
+/* Returns whether there is more to say. */
+static bool describe_left_out(GString *out, const struct learn_result *result,
+                              const struct learn_field *field, const char *absent, const char *ambiguous)
+{
+    const struct layout *const layout = &result->layout;
+    if (!layout_has(layout, ROLE_SA) || !layout_has(layout, ROLE_DATA) || !layout_has(layout, ROLE_CRC))
+        g_string_append(out, "Left out: it is sought once the address, data and CRC are placed.");
+    else if (field->outcome != LEARN_FOUND)
+        g_string_append_printf(out, "Left out: %s", field->outcome == LEARN_AMBIGUOUS ? ambiguous : absent);
+    return field->outcome == LEARN_FOUND;
+}
+
+static void describe_direction(GString *out, const struct learn_result *result)
+{
+    if (describe_left_out(out, result, &result->fields.direction,
+                          "no bit tells commands from responses, so their timing will.",
+                          "several bits tell commands from responses, so their timing will."))
+        append_evidence(out, "Found. It tells commands from responses", result->fields.direction.evidence);
+}
+
+static void describe_command(GString *out, const struct learn_result *result)
+{
+    if (!describe_left_out(out, result, &result->fields.command,
+                           "the commands differ in no other bit. To decide it, add a capture in which the "
+                           "center reads a counter.",
+                           "the other bits in which commands differ do not fit into 4."))
+        g_string_append(out, " Until then every response is read as Di, even one that holds a counter.");
+    else
+        g_string_append_printf(out,
+                               "A GUESS: it takes in the other bits in which commands differ. Its edges, "
+                               "order and sense are those with which %s.",
+                               result->fields.command_counts ? "it counts upwards"
+                                                             : "it is most like the address, and low or 0");
+}
+
+static void describe_dreq(GString *out, const struct learn_result *result)
+{
+    if (describe_left_out(out, result, &result->fields.dreq,
+                          "no other bit varies in responses alone. To decide it, add a capture in which a "
+                          "satellite raises DREQ.",
+                          "several other bits vary in responses alone."))
+        g_string_append(out, "A GUESS: it is the one other bit that varies in responses alone. Its value in "
+                             "commands is taken for no request.");
+}
+
+struct finding {
     const char *label;
     enum layout_role role;
     void (*describe)(GString *out, const struct learn_result *result);
-} findings[] = {
-    {"start", ROLE_UNKNOWN, describe_start},  {"sa", ROLE_SA, describe_sa},
-    {"status", ROLE_STATUS, describe_status}, {"data", ROLE_DATA, describe_data},
-    {"crc", ROLE_CRC, describe_crc},
 };
+
+/* The start pattern is first, and a row of zeros last. */
+static const struct finding *findings_of(const struct learn_result *result)
+{
+    static const struct finding cunet[] = {
+        {"start", ROLE_UNKNOWN, describe_start},  {"sa", ROLE_SA, describe_sa},
+        {"status", ROLE_STATUS, describe_status}, {"data", ROLE_DATA, describe_data},
+        {"crc", ROLE_CRC, describe_crc},          {0},
+    };
+    static const struct finding hls[] = {
+        {"start", ROLE_UNKNOWN, describe_start},
+        {"direction", ROLE_DIRECTION, describe_direction},
+        {"sa", ROLE_SA, describe_sa},
+        {"data", ROLE_DATA, describe_data},
+        {"crc", ROLE_CRC, describe_crc},
+        {"command", ROLE_COMMAND, describe_command},
+        {"dreq", ROLE_DREQ, describe_dreq},
+        {0},
+    };
+    return is_hls(result) ? hls : cunet;
+}
 
 /* The first line begins with `first`, and the others with `others`. */
 static void append_finding(GString *out, const struct finding *finding, const struct learn_result *result,
@@ -175,11 +251,13 @@ static void append_layout(GString *out, const struct learn_result *result)
 {
     const struct layout *const layout = &result->layout;
     g_string_append_printf(out, "\n[layout]\nformat = %d\n", LAYOUT_FORMAT);
+    if (is_hls(result))
+        g_string_append(out, "bus = hls\n");
     if (layout_has(layout, ROLE_DATA) && result->fields.data.order_open)
         g_string_append(
             out,
             "# Reports show this name. Remove it once the data is confirmed.\nname = learnt, data guessed\n");
-    append_comment(out, &findings[0], result);
+    append_comment(out, findings_of(result), result);
     g_string_append(out, "start =");
     for (uint32_t pulse = 0; pulse < layout->start_pulses; pulse++)
         g_string_append_printf(out, "%s%d", pulse % 8 == 0 ? " " : "", bits_test(layout->start, pulse));
@@ -208,18 +286,20 @@ static void append_field(GString *out, const struct layout_field *field)
 static void append_fields(GString *out, const struct learn_result *result)
 {
     const struct layout *const layout = &result->layout;
+    const struct finding *const findings = findings_of(result);
     g_string_append(out, "\n[fields]\n");
     for (uint32_t i = 0; i < layout->field_count; i++) {
-        for (size_t j = 1; j < G_N_ELEMENTS(findings); j++)
+        for (size_t j = 1; findings[j].label != NULL; j++)
             if (findings[j].role == layout->fields[i].role)
                 append_comment(out, &findings[j], result);
         append_field(out, &layout->fields[i]);
     }
     g_string_append_c(out, '\n');
-    for (size_t j = 1; j < G_N_ELEMENTS(findings); j++)
+    for (size_t j = 1; findings[j].label != NULL; j++)
         if (!layout_has(layout, findings[j].role))
             append_comment(out, &findings[j], result);
-    g_string_append(out, "# The fields for station type, mail, PING and resize are not sought.\n");
+    if (!is_hls(result))
+        g_string_append(out, "# The fields for station type, mail, PING and resize are not sought.\n");
 }
 
 GString *layout_text_file(const struct learn_result *result, const char *const *sources)
@@ -237,17 +317,21 @@ GString *layout_text_file(const struct learn_result *result, const char *const *
                                crc->polynomial, crc->initial, crc->final_xor,
                                layout->fields[layout->crc_first].name, layout->fields[layout->crc_last].name,
                                layout_crc_inputs[result->crc.input]);
+    if (layout_has(layout, ROLE_DIRECTION))
+        g_string_append(out, "\n[direction]\ncommand = 0\nresponse = 1\n");
     return out;
 }
 
 GString *layout_text_summary(const struct learn_result *result)
 {
     GString *const out = g_string_new(NULL);
-    for (size_t i = 0; i < G_N_ELEMENTS(findings); i++) {
-        char first[LABEL_COLUMNS + 1];
-        char others[LABEL_COLUMNS + 1];
-        g_snprintf(first, sizeof first, "%-*s", LABEL_COLUMNS, findings[i].label);
-        g_snprintf(others, sizeof others, "%*s", LABEL_COLUMNS, "");
+    const struct finding *const findings = findings_of(result);
+    const int columns = is_hls(result) ? 11 : 8;
+    for (size_t i = 0; findings[i].label != NULL; i++) {
+        char first[16];
+        char others[16];
+        g_snprintf(first, sizeof first, "%-*s", columns, findings[i].label);
+        g_snprintf(others, sizeof others, "%*s", columns, "");
         append_finding(out, &findings[i], result, first, others);
     }
     return out;

@@ -1,0 +1,173 @@
+#include "ui/cli/gather.h"
+
+#include "decoders/base/bits.h"
+#include "decoders/layout/queue.h"
+#include "ui/cli/interrupt.h"
+
+#include <glib.h>
+
+#define ENOUGH_CYCLES 4000 /* or scans */
+
+/* A response waits while the commands of its stretch are added, so that each kind makes a group. */
+struct response {
+    struct learn_grid grid;
+    uint32_t frame;
+    struct packet_entry entry;
+};
+
+/* One source's part of the traffic. */
+struct gathering {
+    struct learn_traffic *traffic;
+    const struct monitor_state *state;
+    uint32_t capture;
+    uint32_t max_packets, max_groups; /* leaving a share for the sources to come */
+    bool full;
+    GArray *responses;
+    /* A majority vote on each block of the station's GM. */
+    uint64_t polls;
+    uint64_t data[CUNET_STATIONS];
+    uint32_t lead[CUNET_STATIONS];
+};
+
+static void add_responses(struct gathering *gathering)
+{
+    for (guint i = 0; i < gathering->responses->len; i++) {
+        const struct response *const held = &g_array_index(gathering->responses, struct response, i);
+        learn_traffic_add(gathering->traffic, &held->grid, held->frame, &held->entry.burst,
+                          &held->entry.packet);
+    }
+    g_array_set_size(gathering->responses, 0);
+    learn_traffic_break(gathering->traffic);
+}
+
+static void on_hls_event(void *context, const struct event *event)
+{
+    struct gathering *const gathering = context;
+    struct learn_traffic *const traffic = gathering->traffic;
+    const struct hls_network *const network = gathering->state->hls;
+    if (gathering->full)
+        return;
+    const struct learn_grid grid = {
+        .capture = gathering->capture,
+        .sender = event->hls == EVENT_HLS_COMMAND ? LEARN_CENTER : LEARN_STATION,
+        .first_sa = 1,
+        .fs = event->fs,
+        .frames = event->fs,
+        .cycle_ns =
+            (int64_t)hls_scan_ns(gathering->state->line.baud, network->duplex, network->lf, event->fs),
+        .numbered = network->numbering != NUMBERING_GUESS,
+    };
+    if (event->kind == EVENT_GAP && !grid.numbered)
+        add_responses(gathering);
+    if (event->kind != EVENT_PACKET || event->sa < 1 || event->sa > (int32_t)event->fs)
+        return;
+    const uint32_t frame = (uint32_t)event->sa - 1;
+    if (gathering->responses->len > 0 &&
+        g_array_index(gathering->responses, struct response, 0).grid.fs != grid.fs)
+        add_responses(gathering);
+    if (grid.sender == LEARN_CENTER)
+        gathering->full = !learn_traffic_add(traffic, &grid, frame, event->burst, event->packet);
+    else
+        g_array_append_vals(gathering->responses,
+                            &(struct response){grid, frame, {*event->burst, *event->packet}}, 1);
+    gathering->full |= traffic->packet_count + gathering->responses->len >= gathering->max_packets ||
+                       traffic->group_count >= gathering->max_groups || network->scans >= ENOUGH_CYCLES;
+}
+
+static void on_event(void *context, const struct event *event)
+{
+    struct gathering *const gathering = context;
+    struct learn_traffic *const traffic = gathering->traffic;
+    const struct cunet_network *const network = gathering->state->network;
+    if (gathering->full || network == NULL)
+        return;
+    const struct learn_grid grid = {
+        .capture = gathering->capture,
+        .fs = event->fs,
+        .frames = cunet_cycle_frames(event->fs),
+        .cycle_ns = (int64_t)cunet_cycle_ns(gathering->state->line.baud, event->fs, network->long_frame),
+        .numbered = network->numbering != NUMBERING_GUESS,
+    };
+    if (event->kind == EVENT_GAP && !grid.numbered)
+        learn_traffic_break(traffic);
+    if (event->kind != EVENT_PACKET || event->frame < 0)
+        return;
+    gathering->full =
+        !learn_traffic_add(traffic, &grid, (uint32_t)event->frame, event->burst, event->packet) ||
+        traffic->packet_count >= gathering->max_packets || traffic->group_count > gathering->max_groups ||
+        network->cycles >= ENOUGH_CYCLES;
+}
+
+static void vote_on_data(struct gathering *gathering)
+{
+    const struct cunet_poll *const poll = &gathering->state->poll;
+    for (uint64_t rest = gathering->polls < gathering->state->polls ? poll->blocks : 0; rest != 0;) {
+        const uint32_t sa = bits_pop(&rest);
+        uint64_t data = 0;
+        for (uint32_t i = 0; i < CUNET_BLOCK_BYTES; i++)
+            data |= (uint64_t)poll->gm[sa * CUNET_BLOCK_BYTES + i] << 8 * i;
+        if (gathering->lead[sa] == 0)
+            gathering->data[sa] = data;
+        gathering->lead[sa] = data == gathering->data[sa] ? gathering->lead[sa] + 1 : gathering->lead[sa] - 1;
+    }
+    gathering->polls = gathering->state->polls;
+}
+
+/* Blocks that hold still serve as --known does, unless they are so plain that they would fit anywhere. */
+static void take_station_data(const struct gathering *gathering, struct learn_known *known)
+{
+    for (uint32_t sa = 0; sa < CUNET_STATIONS; sa++) {
+        const uint32_t ones = bits_count(gathering->data[sa]);
+        if (!bits_has(known->stations, sa) && gathering->lead[sa] * 2 > gathering->polls && ones >= 4 &&
+            ones <= 60) {
+            known->stations |= bits_one(sa);
+            known->data[sa] = gathering->data[sa];
+        }
+    }
+}
+
+static bool gather(struct source_settings source, struct gathering *gathering, struct error *error)
+{
+    source.monitor.layout = "none";
+    source.monitor.numbers_free = true;
+    source.monitor.events =
+        (struct event_sink){EVENT_BIT(EVENT_PACKET) | EVENT_BIT(EVENT_GAP),
+                            source.monitor.bus == BUS_HLS ? on_hls_event : on_event, gathering};
+    struct monitor *const monitor = source_open(&source, error);
+    if (monitor == NULL)
+        return false;
+    gathering->state = monitor_state(monitor);
+    enum monitor_status status = source_command(monitor, &source, error) ? MONITOR_MORE : MONITOR_FAILED;
+    while (status == MONITOR_MORE && !gathering->full && !interrupt_requested()) {
+        status = source_step(monitor, &source, INT64_MAX, error);
+        if (gathering->state->network != NULL)
+            vote_on_data(gathering);
+    }
+    const bool done = source_finish(monitor, status, error);
+    monitor_close(monitor);
+    add_responses(gathering);
+    return done;
+}
+
+bool gather_traffic(const struct source_settings *settings, const char *const *sources,
+                    struct learn_known *known, struct learn_traffic *traffic, struct error *error)
+{
+    const uint32_t count = g_strv_length((char **)sources);
+    const uint32_t senders = settings->monitor.bus == BUS_HLS ? LEARN_SENDERS : 1;
+    g_autoptr(GArray) responses = g_array_new(FALSE, FALSE, sizeof(struct response));
+    for (uint32_t i = 0; i < count && !interrupt_requested(); i++) {
+        struct source_settings source = *settings;
+        struct gathering gathering = {
+            .traffic = traffic,
+            .capture = i,
+            .max_packets = traffic->packet_count + (LEARN_MAX_PACKETS - traffic->packet_count) / (count - i),
+            .max_groups = LEARN_MAX_GROUPS - senders * (count - i - 1),
+            .responses = responses,
+        };
+        source.monitor.source = sources[i];
+        if (!gather(source, &gathering, error))
+            return false;
+        take_station_data(&gathering, known);
+    }
+    return true;
+}
