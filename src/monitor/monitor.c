@@ -5,6 +5,7 @@
 #include "src/io/output.h"
 #include "src/monitor/station_feed.h"
 #include "src/sim/capture.h"
+#include "src/sim/scenario.h"
 
 #include <glib.h>
 #include <string.h>
@@ -23,6 +24,32 @@ static bool shares_simulation(const struct monitor_options *options)
 {
     return options->source != NULL && options->station != NULL && g_str_has_prefix(options->source, "sim:") &&
            (strcmp(options->station, "sim") == 0 || strcmp(options->station, options->source) == 0);
+}
+
+static bool is_hls_simulation(const char *name)
+{
+    return name != NULL && g_str_has_prefix(name, "sim:") &&
+           (g_ascii_strcasecmp(name, "sim:" SIM_MKY36) == 0 || sim_scenario_is_hls(name + strlen("sim:")));
+}
+
+static bool names_demo(const char *name)
+{
+    return g_strcmp0(name, "sim:") == 0 || g_strcmp0(name, "sim:demo") == 0;
+}
+
+void monitor_choose_simulation(struct monitor_options *options)
+{
+    if (options->bus == BUS_CUNET &&
+        (is_hls_simulation(options->source) || is_hls_simulation(options->station)))
+        options->bus = BUS_HLS;
+    if (options->bus != BUS_HLS)
+        return;
+    if (names_demo(options->source))
+        options->source = "sim:" SIM_DEMO_HLS;
+    const bool beside = options->source != NULL && g_str_has_prefix(options->source, "sim:");
+    if (names_demo(options->station) || (g_strcmp0(options->station, "sim") == 0 && !beside) ||
+        (options->station != NULL && g_ascii_strcasecmp(options->station, "sim:" SIM_MKY36) == 0))
+        options->station = "sim:" SIM_DEMO_HLS;
 }
 
 static struct feed *open_tap(struct monitor *monitor, struct error *error)
@@ -111,8 +138,10 @@ static bool start(struct feed_hub *hub, struct error *error)
 struct monitor *monitor_open(const struct monitor_options *options, struct error *error)
 {
     struct monitor *const monitor = g_new0(struct monitor, 1);
-    hub_init(&monitor->hub, options);
-    if (check_record(options, error) && load_map(monitor, error) && open_feeds(monitor, error) &&
+    struct monitor_options chosen = *options;
+    monitor_choose_simulation(&chosen);
+    hub_init(&monitor->hub, &chosen);
+    if (check_record(&chosen, error) && load_map(monitor, error) && open_feeds(monitor, error) &&
         start(&monitor->hub, error))
         return monitor;
     monitor_close(monitor);

@@ -153,6 +153,9 @@ enum monitor_status {
 
 struct monitor;
 
+/* An HLS scenario implies its bus, and that bus has a demo of its own. monitor_open() does this too. */
+void monitor_choose_simulation(struct monitor_options *options);
+
 struct monitor *monitor_open(const struct monitor_options *options, struct error *error);
 void monitor_close(struct monitor *monitor);
 

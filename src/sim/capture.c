@@ -118,18 +118,20 @@ static void close_capture(struct capture *capture)
 static void describe(struct sim_capture *self, struct sim *sim, const struct capture_operations *operations)
 {
     static const char *const channel_names[] = {"RXD"};
+    static const char *const pair_names[] = {"TXD", "RXD"}; /* as at the center */
     const struct sim_scenario *const scenario = sim->scenario;
     self->sim = sim;
     self->name = g_strconcat("sim:", scenario->name, NULL);
-    self->capture = (struct capture){.operations = operations,
-                                     .info = {.name = self->name,
-                                              .format = "simulation",
-                                              .tick_hz = sim_scenario_rate(scenario),
-                                              .resolution_ticks = 1,
-                                              .channel_count = 1,
-                                              .channel_names = channel_names,
-                                              .endless = scenario->length.count == 0},
-                                     .progress = scenario->length.count == 0 ? -1 : 0};
+    self->capture =
+        (struct capture){.operations = operations,
+                         .info = {.name = self->name,
+                                  .format = "simulation",
+                                  .tick_hz = sim_scenario_rate(scenario),
+                                  .resolution_ticks = 1,
+                                  .channel_count = sim_scenario_channels(scenario),
+                                  .channel_names = scenario->hls.full_duplex ? pair_names : channel_names,
+                                  .endless = scenario->length.count == 0},
+                         .progress = scenario->length.count == 0 ? -1 : 0};
 }
 
 struct capture *sim_capture_new(struct sim_scenario *scenario, const struct capture_options *options,

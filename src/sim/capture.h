@@ -1,4 +1,5 @@
-/* A simulation as a capture source: one channel of changes, on the sample grid of the scenario's rate. */
+/* A simulation as a capture source: one or two channels of changes, on the sample grid of the scenario's
+ * rate. */
 #ifndef SIM_CAPTURE_H
 #define SIM_CAPTURE_H
 

@@ -2,6 +2,8 @@
 #include "src/sim/scenario.h"
 
 #include "decoders/base/units.h"
+#include "src/sim/hls.h"
+#include "src/sim/keys.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -19,6 +21,8 @@ static bool at(const struct sim_scenario *scenario, uint32_t line, struct error 
  */
 static double spare_pulses(const struct sim_scenario *scenario, double ppm)
 {
+    if (scenario->bus == LAYOUT_HLS)
+        return sim_hls_spare_pulses(scenario, scenario->hls.lf, ppm);
     const struct layout *const layout = &scenario->layout;
     const double packet = layout->start_pulses + 2.0 * layout_bits(layout, CUNET_MAX_FS);
     return cunet_frame_pulses(CUNET_MAX_FS, scenario->long_frame) - packet * (1 + fabs(ppm) * 1e-6) -
@@ -32,10 +36,20 @@ static bool check_layout_fs(const struct sim_scenario *scenario, uint32_t fs, st
            error_set(error, ERROR_INPUT, "the layout holds only for FS %u; set fs = %u", only, only);
 }
 
+static bool check_hls_fs(const struct sim_scenario *scenario, uint32_t fs, struct error *error)
+{
+    return fs > 1 || !scenario->hls.full_duplex ||
+           error_set(error, ERROR_INPUT, "an MKY36 refuses FS 1 in full duplex; give fs = 2 or more");
+}
+
 static bool check_network(const struct sim_scenario *scenario, struct error *error)
 {
-    if (scenario->present == 0)
+    const bool hls = scenario->bus == LAYOUT_HLS;
+    if (scenario->present == 0 && !hls)
         return error_set(error, ERROR_INPUT, "there is no station; add a section such as [station 0-3]");
+    if (scenario->layout.bus != scenario->bus)
+        return error_set(error, ERROR_INPUT, "this is %s scenario, and the layout is for the other bus",
+                         hls ? "an HLS" : "a CUnet");
     if (scenario->baud < MIN_BAUD || scenario->baud > MAX_BAUD)
         return error_set(error, ERROR_INPUT, "baud: %s is out of range; give 1k to 100M, as in 12M",
                          units_rate((double)scenario->baud, "bps").text);
@@ -45,8 +59,10 @@ static bool check_network(const struct sim_scenario *scenario, struct error *err
     if (spare_pulses(scenario, 0) < 0)
         return error_set(error, ERROR_INPUT,
                          "the layout's packets do not fit in a frame; use a shorter one%s",
-                         scenario->long_frame ? "" : ", or long-frame = yes");
-    return check_layout_fs(scenario, scenario->fs, error);
+                         hls                    ? ", or a higher lf"
+                         : scenario->long_frame ? ""
+                                                : ", or long-frame = yes");
+    return hls ? check_hls_fs(scenario, scenario->fs, error) : check_layout_fs(scenario, scenario->fs, error);
 }
 
 static bool check_signal(const struct sim_scenario *scenario, const struct sim_signal *signal,
@@ -58,8 +74,9 @@ static bool check_signal(const struct sim_scenario *scenario, const struct sim_s
                          units_duration(pulse_ns).text);
     const double most_ns = spare_pulses(scenario, signal->ppm - scenario->signal.ppm) * pulse_ns;
     if ((double)signal->delay_ns > most_ns)
-        return error_set(error, ERROR_INPUT, "the packet would run into the next frame; keep delay under %s",
-                         units_duration(fmax(most_ns, 0)).text);
+        return error_set(
+            error, ERROR_INPUT, "the packet would run into the next frame; keep delay under %s%s",
+            units_duration(fmax(most_ns, 0)).text, scenario->bus == LAYOUT_HLS ? ", or raise lf" : "");
     return true;
 }
 
@@ -73,14 +90,27 @@ static bool check_line(const struct sim_scenario *scenario, struct error *error)
     return check_signal(scenario, &scenario->signal, error);
 }
 
-static bool check_station(const struct sim_scenario *scenario, const struct sim_station *station,
-                          struct error *error)
+static bool check_satellite(const struct sim_station *station, struct error *error)
+{
+    const struct sim_satellite *const satellite = &station->satellite;
+    bool expanded = satellite->count.count != 0 || satellite->serial_id != 0 || satellite->dreq;
+    for (uint32_t i = 0; i < SIM_COUNTERS; i++)
+        expanded |= satellite->counters[i] != 0;
+    if (expanded && satellite->chip != SIM_MKY34)
+        return error_set(error, ERROR_INPUT,
+                         "satellite %u: counters, count, serial-id and dreq need chip = mky34",
+                         station->chip.sa);
+    return satellite->inputs == 16 || satellite->chip == SIM_MKY35 ||
+           error_set(error, ERROR_INPUT, "satellite %u: inputs needs chip = mky35", station->chip.sa);
+}
+
+static bool check_station(const struct sim_station *station, uint64_t present, struct error *error)
 {
     const struct sim_chip_config *const chip = &station->chip;
     if (!sim_chip_fits(chip, CUNET_MAX_FS))
         return error_set(error, ERROR_INPUT, "station %u can own at most %u blocks", chip->sa,
                          CUNET_STATIONS - chip->sa);
-    const uint64_t covered = sim_chip_area(chip) & scenario->present & ~bits_one(chip->sa);
+    const uint64_t covered = sim_chip_area(chip) & present & ~bits_one(chip->sa);
     if (covered != 0)
         return error_set(error, ERROR_INPUT,
                          "station %u owns the block of station %u; move one, or use [duplicate] for a clash",
@@ -93,15 +123,15 @@ static bool check_station(const struct sim_scenario *scenario, const struct sim_
     if (station->data.count > room)
         return error_set(error, ERROR_INPUT, "station %u has room for %u bytes of data, not %u", chip->sa,
                          room, station->data.count);
-    const struct sim_signal signal = sim_signal_sum(&scenario->signal, &station->signal);
-    return check_signal(scenario, &signal, error);
+    return true;
 }
 
 static bool check_present(const struct sim_scenario *scenario, uint64_t stations, struct error *error)
 {
     const uint64_t missing = stations & ~scenario->present;
-    return missing == 0 || error_set(error, ERROR_INPUT, "there is no station %u; the stations are %s",
-                                     bits_lowest(missing), units_set(scenario->present).text);
+    const char *const noun = sim_station_noun(scenario->bus);
+    return missing == 0 || error_set(error, ERROR_INPUT, "there is no %s %u; the %ss are %s", noun,
+                                     bits_lowest(missing), noun, units_set(scenario->present).text);
 }
 
 static bool check_window(const struct sim_fault *fault, struct error *error)
@@ -115,7 +145,8 @@ static bool check_window(const struct sim_fault *fault, struct error *error)
         return true;
     if (fault->every.in_cycles != fault->length.in_cycles ||
         (fault->from.count != 0 && fault->from.in_cycles != fault->every.in_cycles))
-        return error_set(error, ERROR_INPUT, "give 'from', 'every' and 'for' all in cycles, or all as times");
+        return error_set(error, ERROR_INPUT,
+                         "give 'from', 'every' and 'for' all in cycles or scans, or all as times");
     return fault->length.count < fault->every.count ||
            error_set(error, ERROR_INPUT, "'for' must be shorter than 'every'");
 }
@@ -123,7 +154,8 @@ static bool check_window(const struct sim_fault *fault, struct error *error)
 static bool check_fault(const struct sim_scenario *scenario, const struct sim_fault *fault, uint32_t *chips,
                         struct error *error)
 {
-    if (fault->kind == SIM_FAULT_JAMMER || fault->kind == SIM_FAULT_DUPLICATE)
+    if (scenario->bus == LAYOUT_CUNET &&
+        (fault->kind == SIM_FAULT_JAMMER || fault->kind == SIM_FAULT_DUPLICATE))
         *chips += bits_count(fault->stations);
     if (*chips > SIM_MAX_CHIPS)
         return error_set(error, ERROR_INPUT, "that makes %u chips, and a cable takes %d; remove a station",
@@ -148,18 +180,32 @@ static bool check_actor(const struct sim_chip_config *chip, const struct sim_act
            error_set(error, ERROR_INPUT, "station %u cannot send to itself; change 'to'", chip->sa);
 }
 
+static bool check_hls_action(const struct sim_scenario *scenario, const struct sim_action *action,
+                             struct error *error)
+{
+    for (uint64_t rest = action->stations; action->kind == SIM_ACTION_DREQ && rest != 0;) {
+        const uint32_t sa = bits_pop(&rest);
+        if (scenario->stations[sa].satellite.chip != SIM_MKY34)
+            return error_set(error, ERROR_INPUT, "satellite %u: [dreq] needs chip = mky34", sa);
+    }
+    return action->kind != SIM_ACTION_RESIZE || check_hls_fs(scenario, action->argument, error);
+}
+
 static bool check_action(const struct sim_scenario *scenario, const struct sim_action *action,
                          struct error *error)
 {
     if (!check_present(scenario, action->stations, error))
         return false;
+    if (action->every.count != 0 && action->at.count != 0 && action->at.in_cycles != action->every.in_cycles)
+        return error_set(error, ERROR_INPUT,
+                         "give 'at' and 'every' both in cycles or scans, or both as times");
+    if (scenario->bus == LAYOUT_HLS)
+        return check_hls_action(scenario, action, error);
     for (uint64_t rest = action->stations; rest != 0;)
         if (!check_actor(&scenario->stations[bits_pop(&rest)].chip, action, error))
             return false;
     if (action->kind == SIM_ACTION_MAIL && (action->data.count == 0) == (action->random_bytes == 0))
         return error_set(error, ERROR_INPUT, "[mail] needs exactly one of 'text', 'data' and 'bytes'");
-    if (action->every.count != 0 && action->at.count != 0 && action->at.in_cycles != action->every.in_cycles)
-        return error_set(error, ERROR_INPUT, "give 'at' and 'every' both in cycles, or both as times");
     return action->kind != SIM_ACTION_RESIZE || check_layout_fs(scenario, action->argument, error);
 }
 
@@ -186,15 +232,24 @@ static bool check_monitor(const struct sim_scenario *scenario, uint32_t chips, s
            error_set(error, ERROR_INPUT, "a cable takes %d running chips; remove a station", SIM_MAX_CHIPS);
 }
 
+static bool check_center(const struct sim_hls_setup *hls, struct error *error)
+{
+    return hls->pause_ns < 0 || hls->dr2 || hls->scan == SIM_SCAN_SINGLE ||
+           error_set(error, ERROR_INPUT, "a continuous scan has no pause; add scan = single or dr2 = yes");
+}
+
 bool sim_scenario_check(const struct sim_scenario *scenario, struct error *error)
 {
+    const bool hls = scenario->bus == LAYOUT_HLS;
     if (!check_network(scenario, error))
         return at(scenario, scenario->network_line, error);
     if (!check_line(scenario, error))
         return at(scenario, scenario->signal_line, error);
     for (uint64_t rest = scenario->present; rest != 0;) {
         const struct sim_station *const station = &scenario->stations[bits_pop(&rest)];
-        if (!check_station(scenario, station, error))
+        const struct sim_signal signal = sim_signal_sum(&scenario->signal, &station->signal);
+        if (!(hls ? check_satellite(station, error) : check_station(station, scenario->present, error)) ||
+            !check_signal(scenario, &signal, error))
             return at(scenario, station->line, error);
     }
     uint32_t chips = bits_count(scenario->present);
@@ -204,5 +259,6 @@ bool sim_scenario_check(const struct sim_scenario *scenario, struct error *error
     for (uint32_t i = 0; i < scenario->action_count; i++)
         if (!check_action(scenario, &scenario->actions[i], error))
             return at(scenario, scenario->actions[i].line, error);
-    return check_monitor(scenario, chips, error) || at(scenario, scenario->monitor.line, error);
+    return (hls ? check_center(&scenario->hls, error) : check_monitor(scenario, chips, error)) ||
+           at(scenario, scenario->monitor.line, error);
 }

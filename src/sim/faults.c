@@ -81,3 +81,31 @@ struct sim_tap_view sim_faults_apply(struct sim_faults *faults, const struct sim
     }
     return tap;
 }
+
+static void apply_hls_fault(struct sim_faults *faults, const struct sim_fault *fault, bool response,
+                            struct sim_hls_fate *fate)
+{
+    const bool damages = fault->kind <= SIM_FAULT_NOISE;
+    const bool on_responses = fault->kind == SIM_FAULT_WEAK || fault->kind == SIM_FAULT_DUPLICATE;
+    if (damages ? fault->on == (response ? SIM_ON_COMMANDS : SIM_ON_RESPONSES) : on_responses != response)
+        return;
+    if (!sim_random_chance(&faults->random, fault->probability))
+        return;
+    if (damages || fault->kind == SIM_FAULT_WEAK)
+        fate->damage = damages ? fault->kind : SIM_FAULT_NOISE;
+    fate->lost |= !fault->tap_only;
+    fate->unpowered |= fault->kind == SIM_FAULT_ABSENT;
+    fate->doubled |= fault->kind == SIM_FAULT_DUPLICATE;
+}
+
+struct sim_hls_fate sim_faults_hls(struct sim_faults *faults, const struct sim_network *clock, uint32_t sa,
+                                   enum packet_direction direction)
+{
+    struct sim_hls_fate fate = {.damage = SIM_FAULT_NONE};
+    for (uint32_t i = 0; i < faults->scenario->fault_count; i++) {
+        const struct sim_fault *const fault = &faults->scenario->faults[i];
+        if (bits_has(fault->stations, sa) && sim_fault_active(fault, clock, 0))
+            apply_hls_fault(faults, fault, direction == DIRECTION_RESPONSE, &fate);
+    }
+    return fate;
+}

@@ -24,4 +24,15 @@ bool sim_fault_active(const struct sim_fault *fault, const struct sim_network *n
 struct sim_tap_view sim_faults_apply(struct sim_faults *faults, const struct sim_network *network,
                                      struct sim_packet *packet);
 
+/* What becomes of an HLS command to a satellite, or of its response. */
+struct sim_hls_fate {
+    enum sim_fault_kind damage; /* at the tap, as in sim_tap_view */
+    bool lost;                  /* to its receiver */
+    bool unpowered;             /* the satellite */
+    bool doubled;               /* a second satellite sends it too */
+};
+
+struct sim_hls_fate sim_faults_hls(struct sim_faults *faults, const struct sim_network *clock, uint32_t sa,
+                                   enum packet_direction direction);
+
 #endif

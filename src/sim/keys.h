@@ -1,4 +1,4 @@
-/* The sections and keys of a scenario file, as tables, and how each kind of value is read. */
+/* The sections and keys of a scenario file, as tables. */
 #ifndef SIM_KEYS_H
 #define SIM_KEYS_H
 
@@ -14,9 +14,12 @@ enum sim_target {
     SIM_TARGET_ACTION,
 };
 
+struct sim_key;
+typedef bool sim_key_parser(const struct sim_key *key, const char *text, void *member, struct error *error);
+
 struct sim_key {
     const char *name;
-    bool (*parse)(const struct sim_key *key, const char *text, void *member, struct error *error);
+    sim_key_parser *parse;
     size_t offset;
     uint32_t low, high;
     const char *const *words;
@@ -27,11 +30,19 @@ struct sim_section {
     const char *name;
     enum sim_target target;
     uint32_t kind;                 /* enum sim_fault_kind or sim_action_kind */
-    const struct sim_key *keys[3]; /* lists that each end with a NULL name */
+    const struct sim_key *keys[4]; /* lists that each end with a NULL name */
 };
 
+/* By enum layout_bus, then NULL. */
+extern const char *const sim_bus_names[];
+
+static inline const char *sim_station_noun(uint32_t bus)
+{
+    return bus == LAYOUT_HLS ? "satellite" : "station";
+}
+
 /* Each returns NULL with an error that lists what there is. */
-const struct sim_section *sim_section_find(const char *name, struct error *error);
+const struct sim_section *sim_section_find(uint32_t bus, const char *name, struct error *error);
 const struct sim_key *sim_key_find(const struct sim_section *section, const char *name, uint32_t *index,
                                    struct error *error);
 /* A section's keys in turn, then NULL. */

@@ -1,8 +1,12 @@
 libcunetmon_a_SOURCES += \
 	src/sim/capture.c src/sim/capture.h \
+	src/sim/center.c src/sim/center.h src/sim/center_bus.c \
 	src/sim/check.c \
 	src/sim/chip.c src/sim/chip.h \
 	src/sim/faults.c src/sim/faults.h \
+	src/sim/hls.c src/sim/hls.h \
+	src/sim/hls_host.c src/sim/hls_host.h \
+	src/sim/key_values.c src/sim/key_values.h \
 	src/sim/keys.c src/sim/keys.h \
 	src/sim/mail.c src/sim/mail.h \
 	src/sim/mky.c src/sim/mky.h \
@@ -10,11 +14,12 @@ libcunetmon_a_SOURCES += \
 	src/sim/network.c src/sim/network.h \
 	src/sim/plant.c src/sim/plant.h \
 	src/sim/random.h \
+	src/sim/satellite.c src/sim/satellite.h \
 	src/sim/scenario.c src/sim/scenario.h \
 	src/sim/sim.c src/sim/sim.h \
 	src/sim/spi.c src/sim/spi.h \
 	src/sim/wave.c src/sim/wave.h
 
-BUILT_SOURCES += captures/demo.ini.inc
-CLEANFILES += captures/demo.ini.inc
+BUILT_SOURCES += captures/demo.ini.inc captures/demo-hls.ini.inc
+CLEANFILES += captures/demo.ini.inc captures/demo-hls.ini.inc
 EXTRA_DIST += captures

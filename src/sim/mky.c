@@ -6,12 +6,6 @@
 
 #define CHIP_OPTION "chip="
 
-/* BCR.BPS for a rate, or 0 where the chip has no such rate built in. */
-static uint32_t bps_code(uint64_t baud)
-{
-    return baud == 12000000 ? BPS_12M : baud == 6000000 ? BPS_6M : baud == 3000000 ? BPS_3M : 0;
-}
-
 void mky_set_bcr(struct sim_mky *mky, uint32_t bcr)
 {
     if (chip_get(bcr, BCR_OWN) == 0)
@@ -24,7 +18,7 @@ void mky_set_bcr(struct sim_mky *mky, uint32_t bcr)
     /* Code 0 is the external clock, which only the MKY43 has. */
     const uint32_t bps = chip_get(bcr, BCR_BPS);
     mky->sim->guest.off_rate =
-        bps != bps_code(mky->sim->scenario->baud) || (bps == 0 && mky->kind != CHIP_MKY43);
+        bps != sim_bps_code(mky->sim->scenario->baud) || (bps == 0 && mky->kind != CHIP_MKY43);
     mky->state.synchronised &= !mky->sim->guest.off_rate;
 }
 
@@ -33,7 +27,7 @@ static uint32_t scenario_bcr(const struct sim_mky *mky, uint32_t own)
 {
     const struct sim_scenario *const scenario = mky->sim->scenario;
     const struct sim_monitor *const monitor = &scenario->monitor;
-    uint32_t bps = bps_code(monitor->baud != 0 ? monitor->baud : scenario->baud);
+    uint32_t bps = sim_bps_code(monitor->baud != 0 ? monitor->baud : scenario->baud);
     if (mky->kind == CHIP_MKY43 ? monitor->baud == 0 && !monitor->running : bps == 0)
         bps = BPS_12M;
     return (uint32_t)(chip_put(BCR_SA, monitor->sa) | chip_put(BCR_BPS, bps) | chip_put(BCR_OWN, own));
@@ -102,9 +96,11 @@ struct sim_mky *sim_mky_new(struct sim_scenario *scenario, bool tapped)
     return mky;
 }
 
-struct sim_mky *sim_mky_open(const char *name, bool tapped, struct error *error)
+struct sim_scenario *sim_mky_scenario(const char *name, struct error *error)
 {
     g_autofree char *path = g_strdup(name != NULL ? name : "");
+    if (g_ascii_strcasecmp(path, SIM_MKY36) == 0)
+        return sim_scenario_load(SIM_DEMO_HLS, error);
     char *const colon = strrchr(path, ':');
     const char *const last = colon != NULL ? colon + 1 : path;
     uint32_t chip = CHIP_KINDS;
@@ -120,9 +116,22 @@ struct sim_mky *sim_mky_open(const char *name, bool tapped, struct error *error)
     struct sim_scenario *const scenario = sim_scenario_load(path, error);
     if (scenario == NULL)
         return NULL;
+    if (chip < CHIP_KINDS && scenario->bus == LAYOUT_HLS) {
+        error_set(error, ERROR_INPUT, "sim:%s: the station of an HLS is its MKY36; leave out chip=", name);
+        g_free(scenario);
+        return NULL;
+    }
     if (chip < CHIP_KINDS)
         scenario->monitor.chip = chip;
-    return sim_mky_new(scenario, tapped);
+    if (scenario->hls.scan == SIM_SCAN_UNSAID)
+        scenario->hls.scan = SIM_SCAN_STOPPED;
+    return scenario;
+}
+
+struct sim_mky *sim_mky_open(const char *name, bool tapped, struct error *error)
+{
+    struct sim_scenario *const scenario = sim_mky_scenario(name, error);
+    return scenario != NULL ? sim_mky_new(scenario, tapped) : NULL;
 }
 
 void sim_mky_free(struct sim_mky *mky)

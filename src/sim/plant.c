@@ -33,10 +33,11 @@ static uint64_t move_meter(struct sim_random *random, uint64_t block)
     return moved;
 }
 
-static uint64_t move_block(struct sim_random *random, enum sim_values values, uint64_t block)
+uint64_t sim_values_move(struct sim_random *random, enum sim_values values, uint64_t block, uint32_t switches)
 {
     switch (values) {
     case SIM_VALUES_FIXED:
+    case SIM_VALUES_ECHO:
         break;
     case SIM_VALUES_COUNTER:
         return block + 1;
@@ -45,7 +46,7 @@ static uint64_t move_block(struct sim_random *random, enum sim_values values, ui
     case SIM_VALUES_METER:
         return move_meter(random, block);
     case SIM_VALUES_SWITCHES:
-        return block ^ bits_one(sim_random_below(random, 32));
+        return block ^ bits_one(sim_random_below(random, switches));
     }
     return block;
 }
@@ -59,9 +60,9 @@ static void move_values(struct sim_plant *plant, struct sim_device *device, stru
         return;
     device->next_update = now - now % station->update.count + station->update.count;
     for (uint32_t i = 0; i < chip->config.own; i++)
-        sim_chip_write(
-            chip, i,
-            move_block(&plant->random, (enum sim_values)station->values, chip->gm[chip->config.sa + i]));
+        sim_chip_write(chip, i,
+                       sim_values_move(&plant->random, (enum sim_values)station->values,
+                                       chip->gm[chip->config.sa + i], 32));
 }
 
 static bool send_mail(struct sim_plant *plant, struct sim_chip *chip, const struct sim_action *action)
@@ -84,18 +85,25 @@ static bool act(struct sim_plant *plant, struct sim_chip *chip, const struct sim
                                            : sim_chip_resize(chip, action->argument);
 }
 
+bool sim_action_due(const struct sim_action *action, const struct sim_network *clock, int64_t due)
+{
+    return sim_time_now(clock, action->every.count != 0 ? action->every : action->at) >= due;
+}
+
+int64_t sim_action_next(const struct sim_action *action, const struct sim_network *clock, int64_t due)
+{
+    const int64_t period = action->every.count;
+    return period != 0 ? due + ((sim_time_now(clock, action->every) - due) / period + 1) * period : NEVER;
+}
+
 /* An action that is due waits until the chip takes it. */
 static void run_actions(struct sim_plant *plant, struct sim_device *device, struct sim_chip *chip,
                         const struct sim_network *network)
 {
     for (uint32_t i = 0; i < plant->scenario->action_count; i++) {
         const struct sim_action *const action = &plant->scenario->actions[i];
-        const int64_t period = action->every.count;
-        const int64_t late =
-            sim_time_now(network, period != 0 ? action->every : action->at) - device->next_action[i];
-        if (late < 0 || !act(plant, chip, action))
-            continue;
-        device->next_action[i] = period != 0 ? device->next_action[i] + (late / period + 1) * period : NEVER;
+        if (sim_action_due(action, network, device->next_action[i]) && act(plant, chip, action))
+            device->next_action[i] = sim_action_next(action, network, device->next_action[i]);
     }
 }
 

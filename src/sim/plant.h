@@ -22,6 +22,14 @@ struct sim_plant {
     struct sim_device devices[SIM_MAX_CHIPS];
 };
 
+/* The value that follows `block`. Of its lowest bits, this many are `switches`. */
+uint64_t sim_values_move(struct sim_random *random, enum sim_values values, uint64_t block,
+                         uint32_t switches);
+
+/* For an action that is next to happen at `due`: whether that time has come, and which one follows it. */
+bool sim_action_due(const struct sim_action *action, const struct sim_network *clock, int64_t due);
+int64_t sim_action_next(const struct sim_action *action, const struct sim_network *clock, int64_t due);
+
 /* Puts the scenario's chips on an empty network, and tells `faults` which is which. */
 void sim_plant_init(struct sim_plant *plant, const struct sim_scenario *scenario, struct sim_network *network,
                     struct sim_faults *faults);

@@ -16,6 +16,7 @@ enum sim_stream {
     SIM_STREAM_VALUES,
     SIM_STREAM_MEMORY,
     SIM_STREAM_SPI,
+    SIM_STREAM_RESPONSES,
 };
 
 static inline uint64_t sim_random_next(struct sim_random *random)

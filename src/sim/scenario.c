@@ -13,6 +13,10 @@ static const unsigned char demo_text[] = {
 #include "captures/demo.ini.inc"
     0};
 
+static const unsigned char demo_hls_text[] = {
+#include "captures/demo-hls.ini.inc"
+    0};
+
 /* A section as it is being read. */
 struct open_section {
     const struct sim_section *section;
@@ -43,10 +47,14 @@ static bool open_stations(struct parser *parser, const char *addresses, struct e
 {
     struct sim_scenario *const scenario = parser->scenario;
     uint64_t set = 0;
+    const bool hls = scenario->bus == LAYOUT_HLS;
     if (*addresses == '\0')
-        return error_set(error, ERROR_INPUT, "give its address, as in [station 4] or [station 0,2,4-9]");
+        return error_set(error, ERROR_INPUT, "give its address, as in %s",
+                         hls ? "[satellite 4] or [satellite 1,2,4-9]" : "[station 4] or [station 0,2,4-9]");
     if (!units_parse_set(addresses, &set, error))
         return false;
+    if (hls && bits_has(set, 0))
+        return error_set(error, ERROR_INPUT, "there is no satellite 0; their addresses are 1 to 63");
     scenario->present |= set;
     while (set != 0) {
         struct sim_station *const station = &scenario->stations[bits_pop(&set)];
@@ -80,7 +88,8 @@ static void *add_action(struct sim_scenario *scenario, const struct open_section
         return NULL;
     }
     struct sim_action *const action = &scenario->actions[scenario->action_count++];
-    *action = (struct sim_action){.line = open->line, .kind = (enum sim_action_kind)open->section->kind};
+    *action = (struct sim_action){
+        .line = open->line, .kind = (enum sim_action_kind)open->section->kind, .argument = SIM_UNSET};
     return action;
 }
 
@@ -97,21 +106,24 @@ static bool open_once(uint32_t *first_line, uint32_t line, struct error *error)
 static bool open_section(struct parser *parser, const char *title, uint32_t line, struct error *error)
 {
     struct sim_scenario *const scenario = parser->scenario;
-    const bool is_station = g_str_has_prefix(title, "station");
-    const struct sim_section *const section = sim_section_find(is_station ? "station" : title, error);
+    const char *const noun = sim_station_noun(scenario->bus);
+    const bool is_station = g_str_has_prefix(title, noun);
+    const struct sim_section *const section =
+        sim_section_find(scenario->bus, is_station ? noun : title, error);
     if (section == NULL)
         return false;
     struct open_section *const open = &parser->open;
     *open = (struct open_section){.section = section, .line = line};
     if (is_station) {
-        const char *const rest = title + strlen(g_str_has_prefix(title, "stations") ? "stations" : "station");
+        const char *const rest = title + strlen(noun) + (title[strlen(noun)] == 's');
         return open_stations(parser, rest + (*rest == ' '), error);
     }
     if (strcmp(title, "network") == 0 && !open_once(&scenario->network_line, line, error))
         return false;
     if (strcmp(title, "line") == 0 && !open_once(&scenario->signal_line, line, error))
         return false;
-    if (strcmp(title, "monitor") == 0 && !open_once(&scenario->monitor.line, line, error))
+    if ((strcmp(title, "monitor") == 0 || strcmp(title, "center") == 0) &&
+        !open_once(&scenario->monitor.line, line, error))
         return false;
     open->target_count = 1;
     if (section->target == SIM_TARGET_FAULT)
@@ -159,7 +171,7 @@ static bool load_layout(struct sim_scenario *scenario, struct error *error)
     g_autofree char *path = layout_file_is_reference(given) || g_path_is_absolute(given)
                                 ? g_strdup(given)
                                 : g_build_filename(folder, given, NULL);
-    return layout_file_load(&scenario->layout, path, LAYOUT_CUNET, error) ||
+    return layout_file_load(&scenario->layout, path, (enum layout_bus)scenario->bus, error) ||
            error_prefix(error, "%s:%u: layout: ", scenario->name, scenario->network_line);
 }
 
@@ -176,6 +188,43 @@ static bool read_text(struct sim_scenario *scenario, const char *text, struct er
     return parser.incomplete.kind == ERROR_NONE;
 }
 
+struct bus_search {
+    uint32_t bus;
+    bool stated;
+};
+
+static bool notice_bus(void *context, const struct ini_entry *entry, struct error *error)
+{
+    struct bus_search *const search = context;
+    if (g_strcmp0(entry->key, "bus") == 0) {
+        search->stated = true;
+        return units_parse_word(entry->value, sim_bus_names, &search->bus, error) ||
+               error_prefix(error, "bus: ");
+    }
+    if (!search->stated && g_str_has_prefix(entry->section, sim_station_noun(LAYOUT_HLS)))
+        search->bus = LAYOUT_HLS;
+    return true;
+}
+
+/* The bus decides which sections there are, so it is found first. */
+static bool find_bus(const char *name, const char *text, uint32_t *bus, struct error *error)
+{
+    struct bus_search search = {LAYOUT_CUNET, false};
+    const bool parsed = ini_parse(name, text, notice_bus, &search, error);
+    *bus = search.bus;
+    return parsed;
+}
+
+/* An HLS with no `fs` scans up to its last satellite. */
+static void default_fs(struct sim_scenario *scenario)
+{
+    if (scenario->fs != 0)
+        return;
+    scenario->fs = scenario->hls.full_duplex ? 2 : 1;
+    while (scenario->present >> scenario->fs > 1)
+        scenario->fs++;
+}
+
 struct sim_scenario *sim_scenario_parse(const char *name, const char *text, struct error *error)
 {
     struct sim_scenario *const scenario = g_new0(struct sim_scenario, 1);
@@ -183,13 +232,20 @@ struct sim_scenario *sim_scenario_parse(const char *name, const char *text, stru
     scenario->seed = 1;
     scenario->monitor.own = 1;
     scenario->baud = 12000000;
-    scenario->fs = CUNET_MAX_FS;
+    scenario->hls = (struct sim_hls_setup){.scan = SIM_SCAN_UNSAID, .pause_ns = -1};
     for (uint32_t sa = 0; sa < CUNET_STATIONS; sa++)
-        scenario->stations[sa] = (struct sim_station){.chip = {.sa = sa, .own = 1}, .update = {1, true}};
+        scenario->stations[sa] =
+            (struct sim_station){.chip = {.sa = sa, .own = 1},
+                                 .update = {1, true},
+                                 .satellite = {.inputs = 16, .out_update = {1, true}, .drc = SIM_UNSET}};
 
-    if (read_text(scenario, text, error) && load_layout(scenario, error) &&
-        sim_scenario_check(scenario, error))
-        return scenario;
+    const bool found = find_bus(name, text, &scenario->bus, error);
+    scenario->fs = scenario->bus == LAYOUT_HLS ? 0 : CUNET_MAX_FS;
+    if (found && read_text(scenario, text, error) && load_layout(scenario, error)) {
+        default_fs(scenario);
+        if (sim_scenario_check(scenario, error))
+            return scenario;
+    }
     g_free(scenario);
     return NULL;
 }
@@ -198,6 +254,22 @@ struct sim_scenario *sim_scenario_load(const char *path, struct error *error)
 {
     if (*path == '\0' || strcmp(path, "demo") == 0)
         return sim_scenario_parse("demo", (const char *)demo_text, error);
+    if (strcmp(path, SIM_DEMO_HLS) == 0)
+        return sim_scenario_parse(SIM_DEMO_HLS, (const char *)demo_hls_text, error);
     g_autofree char *text = text_read_file(path, error);
     return text != NULL ? sim_scenario_parse(path, text, error) : NULL;
+}
+
+bool sim_scenario_is_hls(const char *path)
+{
+    if (strcmp(path, SIM_DEMO_HLS) == 0)
+        return true;
+    if (strcmp(path, "demo") == 0 || !g_file_test(path, G_FILE_TEST_IS_REGULAR))
+        return false;
+    struct error ignored;
+    uint32_t bus = LAYOUT_CUNET;
+    g_autofree char *text = text_read_file(path, &ignored);
+    if (text != NULL)
+        find_bus(path, text, &bus, &ignored);
+    return bus == LAYOUT_HLS;
 }

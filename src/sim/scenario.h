@@ -4,17 +4,22 @@
 #define SIM_SCENARIO_H
 
 #include "decoders/base/units.h"
+#include "decoders/chip/addresses.h"
+#include "decoders/hls/timing.h"
 #include "decoders/layout/layout.h"
 #include "src/sim/network.h"
 
 #define SIM_SCENARIO_FORMAT 1
+#define SIM_DEMO_HLS "demo-hls"
+#define SIM_MKY36 "mky36" /* as a station, the center of that line */
 #define SIM_MAX_FAULTS 64
 #define SIM_MAX_ACTIONS 64
 #define SIM_PATH_SIZE 1024
 #define SIM_MAX_TIME_NS (NS_PER_S * 86400 * 100) /* picoseconds must fit 63 bits */
 #define SIM_LATENCY_PULSES 2                     /* from a frame's start to its packet, with no cable */
 
-/* A time from the start, or a span. Cycles stay cycles, because a resize changes how long one is. */
+/* A time from the start, or a span. Cycles stay cycles, because a resize changes how long one is. An HLS's
+ * cycle is its scan. */
 struct sim_time {
     int64_t count;
     bool in_cycles; /* else nanoseconds */
@@ -39,6 +44,37 @@ enum sim_values {
     SIM_VALUES_RANDOM,
     SIM_VALUES_METER,
     SIM_VALUES_SWITCHES,
+    SIM_VALUES_ECHO, /* a satellite's Di follows its Do */
+};
+
+#define SIM_COUNTERS 6
+#define SIM_UNSET UINT32_MAX
+
+enum sim_satellite_chip {
+    SIM_MKY34,
+    SIM_MKY35,
+    SIM_MKY37,
+};
+
+/* The low byte of a control word. */
+struct sim_control {
+    uint32_t command;
+    bool acf, arf;
+};
+
+/* What an HLS station has besides its `signal`, and the `values` and `update` of its Di. */
+struct sim_satellite {
+    uint32_t chip; /* enum sim_satellite_chip */
+    uint32_t di, inputs;
+    uint32_t counters[SIM_COUNTERS];
+    struct sim_time count; /* 0 for never */
+    uint32_t serial_id;
+    bool dreq;
+    /* What the center holds for it. */
+    uint32_t out, out_values;
+    struct sim_time out_update;
+    struct sim_control control;
+    uint32_t drc; /* or SIM_UNSET */
 };
 
 /* In each of the next three, `line` is where its section opens, for messages. */
@@ -51,6 +87,7 @@ struct sim_station {
     struct sim_time update;
     bool refuses_mail;
     struct sim_time restart; /* after an SNF or OC stop; 0 for never */
+    struct sim_satellite satellite;
 };
 
 enum sim_fault_kind {
@@ -67,11 +104,19 @@ enum sim_fault_kind {
     SIM_FAULT_NONE,
 };
 
+/* Which of an HLS's packets a fault damages. */
+enum sim_fault_on {
+    SIM_ON_BOTH,
+    SIM_ON_COMMANDS,
+    SIM_ON_RESPONSES,
+};
+
 struct sim_fault {
     uint32_t line;
     enum sim_fault_kind kind;
     uint64_t stations; /* by SA */
     uint64_t senders;  /* whom a deaf receiver misses */
+    uint32_t on;       /* enum sim_fault_on */
     bool tap_only;
     double probability;          /* for each packet */
     struct sim_time from, until; /* `until` 0 is for ever */
@@ -82,13 +127,17 @@ enum sim_action_kind {
     SIM_ACTION_MAIL,
     SIM_ACTION_PING,
     SIM_ACTION_RESIZE,
+    SIM_ACTION_DO,
+    SIM_ACTION_COMMAND,
+    SIM_ACTION_DREQ,
 };
 
 struct sim_action {
     uint32_t line;
     enum sim_action_kind kind;
     uint64_t stations;
-    uint32_t argument; /* the destination, or the new FS */
+    uint32_t argument; /* the destination, the new FS, Do, or the serial ID */
+    struct sim_control control;
     struct sim_time at, every;
     struct sim_bytes data;
     uint32_t random_bytes;
@@ -106,12 +155,30 @@ struct sim_monitor {
     struct sim_time reset; /* 0 for never */
 };
 
+enum sim_scan {
+    SIM_SCAN_STOPPED,
+    SIM_SCAN_CONTINUOUS,
+    SIM_SCAN_SINGLE,
+    SIM_SCAN_UNSAID, /* stopped under a station, and otherwise continuous */
+};
+
+/* What an HLS has besides. Its center is the `monitor`. */
+struct sim_hls_setup {
+    bool full_duplex;
+    uint32_t lf;
+    uint32_t scan; /* enum sim_scan */
+    bool dr2;
+    int64_t pause_ns; /* or -1 if none is given */
+    bool big_endian, narrow_bus;
+};
+
 /* Their names, by enum chip_kind, then NULL. */
 extern const char *const sim_monitor_chips[];
 
 struct sim_scenario {
     char name[SIM_PATH_SIZE];
     uint32_t format;
+    uint32_t bus; /* enum layout_bus */
     uint64_t seed;
     struct sim_time length; /* 0 for endless */
 
@@ -128,6 +195,7 @@ struct sim_scenario {
     struct sim_signal signal;
 
     struct sim_monitor monitor;
+    struct sim_hls_setup hls;
 
     uint64_t present; /* which of `stations` there are */
     struct sim_station stations[CUNET_STATIONS];
@@ -136,9 +204,13 @@ struct sim_scenario {
     struct sim_action actions[SIM_MAX_ACTIONS];
 };
 
-/* Both return NULL on failure. Free the result with g_free(). "" and "demo" load the built-in plant. */
+/* Both return NULL on failure. Free the result with g_free(). "" and "demo" load the built-in plant, and
+ * SIM_DEMO_HLS the built-in HLS. */
 struct sim_scenario *sim_scenario_load(const char *path, struct error *error);
 struct sim_scenario *sim_scenario_parse(const char *name, const char *text, struct error *error);
+
+/* Whether sim_scenario_load() would give an HLS. A pipe is left unread, and so is not one. */
+bool sim_scenario_is_hls(const char *path);
 
 /* Rejects a network that cannot be. Parsing does it; do it again after changing the rate or the layout. */
 bool sim_scenario_check(const struct sim_scenario *scenario, struct error *error);
@@ -146,6 +218,28 @@ bool sim_scenario_check(const struct sim_scenario *scenario, struct error *error
 static inline uint64_t sim_scenario_rate(const struct sim_scenario *scenario)
 {
     return scenario->rate_hz != 0 ? scenario->rate_hz : 4 * scenario->baud;
+}
+
+static inline enum hls_duplex sim_scenario_duplex(const struct sim_scenario *scenario)
+{
+    return scenario->hls.full_duplex ? HLS_FULL : HLS_HALF;
+}
+
+static inline uint32_t sim_scenario_channels(const struct sim_scenario *scenario)
+{
+    return scenario->hls.full_duplex ? 2 : 1;
+}
+
+/* BCR.BPS for a rate, or 0 where the chips have no such rate built in. */
+static inline uint32_t sim_bps_code(uint64_t baud)
+{
+    return baud == 12000000 ? BPS_12M : baud == 6000000 ? BPS_6M : baud == 3000000 ? BPS_3M : 0;
+}
+
+/* On a clock that is off by `ppm`. */
+static inline double sim_pulse_ps(uint64_t baud, double ppm)
+{
+    return 1e12 / ((double)baud * (1 + ppm * 1e-6));
 }
 
 static inline struct sim_signal sim_signal_sum(const struct sim_signal *a, const struct sim_signal *b)

@@ -1,14 +1,11 @@
 #include "src/sim/sim.h"
 
+#include "src/sim/hls.h"
+
 #include <glib.h>
 
 /* Quiet before the first frame, so that the first packet is whole. */
 #define LEAD_PULSES (2 * LINE_IDLE_PULSES)
-
-static double pulse_ps(const struct sim_scenario *scenario, double ppm)
-{
-    return 1e12 / ((double)scenario->baud * (1 + ppm * 1e-6));
-}
 
 static void record_truth(struct sim_truth *truth, const uint64_t value[ROLE_COUNT], bool intact)
 {
@@ -49,7 +46,7 @@ static void carry(void *context, const struct sim_network *network, struct sim_p
     const struct sim_scenario *const scenario = sim->scenario;
     const uint32_t sa = network->chips[packet->sender].config.sa;
     const struct sim_signal signal = sim_signal_sum(&scenario->signal, &scenario->stations[sa].signal);
-    const double own_pulse_ps = pulse_ps(scenario, signal.ppm);
+    const double own_pulse_ps = sim_pulse_ps(scenario->baud, signal.ppm);
     const uint32_t pulses = scenario->layout.start_pulses + 2 * layout_bits(&scenario->layout, network->fs);
     packet->start_ps = network->now_ps + signal.delay_ns * 1000 +
                        (int64_t)((SIM_LATENCY_PULSES + packet->offset_pulses) * network->pulse_ps);
@@ -77,15 +74,20 @@ struct sim *sim_new(struct sim_scenario *scenario, bool tapped)
     sim->faults.scenario = scenario;
     sim->faults.random = sim_random_make(scenario->seed, SIM_STREAM_FAULTS);
     sim_network_init(&sim->network, &(struct sim_medium){carry, sim, arrive},
-                     pulse_ps(scenario, scenario->signal.ppm), scenario->fs, scenario->long_frame);
+                     sim_pulse_ps(scenario->baud, scenario->signal.ppm), scenario->fs, scenario->long_frame);
     sim->network.now_ps = (int64_t)(LEAD_PULSES * sim->network.pulse_ps);
-    sim_plant_init(&sim->plant, scenario, &sim->network, &sim->faults);
     sim_wave_init(&sim->wave, scenario);
+    if (scenario->bus == LAYOUT_HLS)
+        sim->hls = sim_hls_new(sim);
+    else
+        sim_plant_init(&sim->plant, scenario, &sim->network, &sim->faults);
     return sim;
 }
 
 void sim_free(struct sim *sim)
 {
+    if (sim->hls != NULL)
+        sim_hls_free(sim->hls);
     sim_wave_free(&sim->wave);
     g_free(sim->scenario);
     g_free(sim);
@@ -104,7 +106,7 @@ struct sim_chip *sim_add_guest(struct sim *sim, const struct sim_guest *guest)
     return chip;
 }
 
-void sim_step(struct sim *sim)
+static void step_cunet(struct sim *sim)
 {
     const struct sim_guest *const guest = &sim->guest;
     if (guest->context != NULL)
@@ -112,11 +114,18 @@ void sim_step(struct sim *sim)
     if (sim->network.frame == 0)
         sim_plant_run(&sim->plant, &sim->network);
     sim_network_step(&sim->network);
-    if (guest->context == NULL)
-        return;
-    guest->after_frame(guest->context);
-    /* The guest's CPU steps the simulation whether or not the tap is read. */
-    if (sim->wave.count > SIM_WAVE_BACKLOG)
+    if (guest->context != NULL)
+        guest->after_frame(guest->context);
+}
+
+void sim_step(struct sim *sim)
+{
+    if (sim->hls != NULL)
+        sim_hls_step(sim->hls);
+    else
+        step_cunet(sim);
+    /* A station's CPU steps the simulation whether or not the tap is read. */
+    if ((sim->hls != NULL || sim->guest.context != NULL) && sim->wave.count > SIM_WAVE_BACKLOG)
         sim_wave_drop(&sim->wave, sim->network.now_ps);
 }
 

@@ -30,7 +30,8 @@ struct sim_guest {
 
 struct sim {
     struct sim_scenario *scenario;
-    struct sim_network network;
+    struct sim_network network; /* of an HLS, only the clock */
+    struct sim_hls *hls;        /* NULL for a CUnet */
     struct sim_plant plant;
     struct sim_faults faults;
     struct sim_wave wave;
@@ -46,7 +47,7 @@ void sim_free(struct sim *sim);
 /* Before the first step. Returns its stopped chip, or NULL on a full cable. */
 struct sim_chip *sim_add_guest(struct sim *sim, const struct sim_guest *guest);
 
-/* One frame. */
+/* One frame, or less in an HLS. */
 void sim_step(struct sim *sim);
 /* Whether the scenario's length is over. */
 bool sim_done(const struct sim *sim);

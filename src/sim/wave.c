@@ -196,11 +196,32 @@ void sim_wave_release(struct sim_wave *wave)
     wave->taken = 0;
 }
 
+void sim_wave_merge(struct sim_wave *wave, struct sim_wave lanes[2], int64_t end_ps)
+{
+    struct capture_block blocks[2];
+    sim_wave_take(&lanes[0], end_ps, &blocks[0]);
+    sim_wave_take(&lanes[1], end_ps, &blocks[1]);
+    reserve(wave, blocks[0].count + blocks[1].count);
+    for (size_t next[2] = {0, 0}; next[0] < blocks[0].count || next[1] < blocks[1].count;) {
+        const bool second =
+            next[0] == blocks[0].count ||
+            (next[1] < blocks[1].count && blocks[1].changes[next[1]].tick < blocks[0].changes[next[0]].tick);
+        wave->changes[wave->count] = blocks[second].changes[next[second]++];
+        wave->changes[wave->count++].channel = second;
+    }
+    sim_wave_release(&lanes[0]);
+    sim_wave_release(&lanes[1]);
+}
+
 void sim_wave_drop(struct sim_wave *wave, int64_t end_ps)
 {
     struct capture_block block;
     sim_wave_take(wave, end_ps, &block);
-    wave->changes[--wave->taken].tick = block.end_tick - 1;
+    uint8_t levels[2] = {wave->scenario->idle_high, wave->scenario->idle_high};
+    for (size_t i = 0; i < wave->taken; i++)
+        levels[wave->changes[i].channel] = wave->changes[i].level;
+    for (uint16_t channel = 0; channel < sim_scenario_channels(wave->scenario); channel++)
+        wave->changes[--wave->taken] = (struct capture_change){block.end_tick - 1, channel, levels[channel]};
     sim_wave_release(wave);
     wave->dropped = true;
 }

@@ -25,7 +25,7 @@ struct sim_wave {
     struct sim_random random;
     size_t count, capacity;
     size_t taken;
-    bool dropped;                   /* changes were lost, and the first that is left only gives the level */
+    bool dropped; /* changes were lost, and the first of each channel only gives its level */
     struct capture_change *changes; /* in time order */
 };
 
@@ -34,6 +34,9 @@ void sim_wave_free(struct sim_wave *wave);
 
 /* Where bursts overlap, the line leaves its idle level whenever any of them does. */
 void sim_wave_add(struct sim_wave *wave, const struct sim_burst *burst);
+
+/* Moves the changes before `end_ps` from two waves into a third, as its channels 0 and 1. */
+void sim_wave_merge(struct sim_wave *wave, struct sim_wave lanes[2], int64_t end_ps);
 
 /* Hands over the changes before `end_ps`, before which no later burst may start. They hold until the next
  * call. */

@@ -1,7 +1,7 @@
 #include "src/station/sim_link.h"
 
 #include "decoders/chip/registers.h"
-#include "src/sim/sim.h"
+#include "src/sim/hls.h"
 #include "src/sim/spi.h"
 #include "src/station/spi_link.h"
 #include "src/station/window.h"
@@ -97,6 +97,59 @@ static void window_close(struct window *window)
     g_free(window);
 }
 
+static int64_t center_now_ns(struct window *window)
+{
+    return window->sim->hls->cpu_ps / 1000;
+}
+
+static void center_wait(struct window *window, int64_t ns)
+{
+    sim_hls_advance(window->sim->hls, ns);
+}
+
+/* An 8-bit bus takes a word in two accesses, and the scan goes on between them. */
+static uint16_t center_access(struct window *window, uint16_t address, uint16_t value, bool writes)
+{
+    struct sim_hls *const hls = window->sim->hls;
+    const uint32_t width = hls->center.narrow_bus ? 1 : 2;
+    uint8_t bytes[2];
+    chip_store(bytes, sizeof bytes, value);
+    for (uint32_t at = 0; at < sizeof bytes; at += width) {
+        sim_hls_advance(hls, ACCESS_NS);
+        if (writes)
+            sim_hls_write(hls, address + at, bytes + at, width);
+        else
+            sim_center_read(&hls->center, address + at, bytes + at, width);
+    }
+    return (uint16_t)chip_load(bytes, sizeof bytes);
+}
+
+static uint16_t center_read(struct window *window, uint16_t address)
+{
+    return center_access(window, address, 0, false);
+}
+
+static void center_write(struct window *window, uint16_t address, uint16_t value)
+{
+    center_access(window, address, value, true);
+}
+
+static void center_close(struct window *window)
+{
+    sim_free(window->sim);
+    g_free(window);
+}
+
+static struct port *open_window(struct sim *sim, const struct window_operations *operations,
+                                struct error *error)
+{
+    const size_t name_size = sizeof "sim:" + strlen(sim->scenario->name);
+    struct sim_window *const self = g_malloc0(sizeof *self + name_size);
+    g_snprintf(self->name, name_size, "sim:%s", sim->scenario->name);
+    self->window = (struct window){.operations = operations, .name = self->name, .sim = sim};
+    return window_port_open(&self->window, error);
+}
+
 struct port *sim_port_open(const char *scenario, const struct port_options *options, struct error *error)
 {
     static const struct spi_link_operations link_operations = {
@@ -106,9 +159,18 @@ struct port *sim_port_open(const char *scenario, const struct port_options *opti
                                                                .now_ns = window_now_ns,
                                                                .wait = window_wait,
                                                                .close = window_close};
-    struct sim_mky *const mky = sim_mky_open(scenario, options != NULL && options->tapped, error);
-    if (mky == NULL)
+    static const struct window_operations center_operations = {.read = center_read,
+                                                               .write = center_write,
+                                                               .now_ns = center_now_ns,
+                                                               .wait = center_wait,
+                                                               .close = center_close};
+    const bool tapped = options != NULL && options->tapped;
+    struct sim_scenario *const loaded = sim_mky_scenario(scenario, error);
+    if (loaded == NULL)
         return NULL;
+    if (loaded->bus == LAYOUT_HLS)
+        return open_window(sim_new(loaded, tapped), &center_operations, error);
+    struct sim_mky *const mky = sim_mky_new(loaded, tapped);
     struct sim *const sim = sim_mky_sim(mky);
     const size_t name_size = sizeof "sim:" + strlen(sim->scenario->name);
     if (sim_mky_kind(mky) == CHIP_MKY44_SPI) {
@@ -119,8 +181,5 @@ struct port *sim_port_open(const char *scenario, const struct port_options *opti
         sim_spi_init(&self->spi, mky);
         return spi_port_open(&self->link, error);
     }
-    struct sim_window *const self = g_malloc0(sizeof *self + name_size);
-    g_snprintf(self->name, name_size, "sim:%s", sim->scenario->name);
-    self->window = (struct window){.operations = &window_operations, .name = self->name, .sim = sim};
-    return window_port_open(&self->window, error);
+    return open_window(sim, &window_operations, error);
 }

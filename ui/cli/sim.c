@@ -4,7 +4,7 @@
 #include "src/io/layout_file.h"
 #include "src/io/output.h"
 #include "src/sim/capture.h"
-#include "src/sim/scenario.h"
+#include "src/sim/keys.h"
 #include "ui/cli/command.h"
 #include "ui/cli/interrupt.h"
 #include "ui/cli/print.h"
@@ -24,6 +24,7 @@ struct sim_settings {
     uint64_t rate_hz;
     int64_t duration_ns;
     struct seed seed;
+    uint32_t bus_plus_1; /* enum layout_bus */
 };
 
 static bool parse_seed(const char *text, void *member, struct error *error)
@@ -40,10 +41,20 @@ static bool parse_duration(const char *text, void *member, struct error *error)
             error_set(error, ERROR_INPUT, "a simulation lasts at most 100 days"));
 }
 
+static bool parse_bus(const char *text, void *member, struct error *error)
+{
+    uint32_t bus = 0;
+    if (!units_parse_word(text, sim_bus_names, &bus, error))
+        return false;
+    *(uint32_t *)member = bus + 1;
+    return true;
+}
+
 #define AT(member) offsetof(struct sim_settings, member)
 static const struct option_row options[] = {
     {"output", "FILE", "a sigrok session if it ends in .sr, else raw samples; - is standard output",
      option_text, AT(output), 'o'},
+    {"bus", "BUS", "which demo to run: cunet (the default) or hls", parse_bus, AT(bus_plus_1), 0},
     {"rate", "RATE", "the sample rate", option_rate, AT(rate_hz), 0},
     {"duration", "TIME", "how long to run, as in 20ms", parse_duration, AT(duration_ns), 0},
     {"seed", "N", "the seed of the faults, values and jitter", parse_seed, AT(seed), 0},
@@ -65,11 +76,19 @@ static bool reader_has_left(void)
 static struct capture *open_scenario(const struct sim_settings *settings, const char *path,
                                      struct error *error)
 {
-    struct layout layout;
-    if (settings->layout != NULL && !layout_file_load(&layout, settings->layout, LAYOUT_CUNET, error))
-        return NULL;
-    struct sim_scenario *const scenario = sim_scenario_load(path, error);
+    const bool hls_demo =
+        settings->bus_plus_1 == LAYOUT_HLS + 1 && (*path == '\0' || strcmp(path, "demo") == 0);
+    g_autofree struct sim_scenario *scenario = sim_scenario_load(hls_demo ? SIM_DEMO_HLS : path, error);
     if (scenario == NULL)
+        return NULL;
+    if (settings->bus_plus_1 != 0 && settings->bus_plus_1 != scenario->bus + 1) {
+        error_set(error, ERROR_INPUT, "%s: is a scenario for --bus %s. Leave --bus out.", path,
+                  sim_bus_names[scenario->bus]);
+        return NULL;
+    }
+    struct layout layout;
+    if (settings->layout != NULL &&
+        !layout_file_load(&layout, settings->layout, (enum layout_bus)scenario->bus, error))
         return NULL;
     if (settings->seed.given)
         scenario->seed = settings->seed.value;
@@ -82,7 +101,7 @@ static struct capture *open_scenario(const struct sim_settings *settings, const 
     }
     const struct capture_options overrides = {.rate_hz = settings->rate_hz,
                                               .layout = settings->layout != NULL ? &layout : NULL};
-    return sim_capture_new(scenario, &overrides, error);
+    return sim_capture_new(g_steal_pointer(&scenario), &overrides, error);
 }
 
 static bool write_capture(struct capture *capture, const char *path, struct error *error)

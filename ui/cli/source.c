@@ -198,9 +198,10 @@ static bool check_settings(const struct source_settings *settings, struct error 
 
 struct monitor *source_open(const struct source_settings *settings, struct error *error)
 {
-    if (!check_bus(&settings->monitor, error) || !check_settings(settings, error))
-        return NULL;
     struct monitor_options options = settings->monitor;
+    monitor_choose_simulation(&options);
+    if (!check_bus(&options, error) || !check_settings(settings, error))
+        return NULL;
     if (options.notice == NULL)
         options.notice = print_notice;
     struct monitor *const monitor = monitor_open(&options, error);
