@@ -29,12 +29,15 @@ for _, row in ipairs({
     {"pulse_count", "uint16", "Pulse count"}, {"bad_pulse", "uint16", "First pulse of a bad width"},
     {"spikes", "uint32", "Spikes"}, {"length_ps", "uint64", "Length in ps"}, {"pulses", "string", "Pulses"},
     {"layout", "string", "Layout"}, {"verdict", "string", "Verdict"}, {"bits", "string", "Bits"},
-    {"fs", "uint8", "Final station"}, {"kind", "string", "Kind"}, {"sa", "uint16", "Station address"},
+    {"fs", "uint8", "Final station"}, {"kind", "string", "Kind"}, {"sa", "uint16", "Station or satellite address"},
     {"type", "string", "Station type"}, {"op", "string", "Operation"}, {"arg", "uint16", "Argument"},
     {"seq", "uint16", "Sequence"}, {"reply0", "string", "Reply to public frame 0"},
     {"reply1", "string", "Reply to public frame 1"}, {"data", "bytes", "Data"},
     {"status", "uint64", "Receive status", base.HEX}, {"hears", "uint8", "Hears"},
     {"crc", "uint16", "CRC", base.HEX}, {"unknown", "string", "Unknown field"},
+    {"direction", "string", "Direction"}, {"hls_command", "uint8", "Command to the satellite", base.HEX},
+    {"dreq", "uint8", "DREQ"}, {"word", "uint16", "Data word", base.HEX}, {"do", "uint16", "Do", base.HEX},
+    {"di", "uint16", "Di", base.HEX},
     {"phase", "uint8", "Phase", base.DEC, PHASES}, {"own", "uint8", "Owned blocks"},
     {"rfr", "uint64", "RFR", base.HEX}, {"lfr", "uint64", "LFR", base.HEX}, {"mfr", "uint64", "MFR", base.HEX},
     {"lcare", "uint64", "LCARE"}, {"mcare", "uint64", "MCARE"},
@@ -74,12 +77,13 @@ local function layout_paths()
 end
 
 -- A reading is a layout and a polarity. `chosen` keeps each frame's, since Wireshark comes back in any order.
-local readings, chosen, latest, first, is_cunet, is_readable
+-- `latest` and `first` go by lane, because each pair of a full-duplex line may have its wires swapped.
+local readings, chosen, latest, first, bus, is_readable
 -- The FS of the network, of the latest resize and of the latest packet; and the frames that have none of them.
 local network_fs, resize_fs, previous_fs, misfits
 
 function proto.init()
-    readings, chosen, latest, first, is_cunet, is_readable = nil, {}, nil, nil, true, true
+    readings, chosen, latest, first, bus, is_readable = nil, {}, {}, {}, "cunet", true
     network_fs, resize_fs, previous_fs, misfits = nil, nil, nil, {}
 end
 
@@ -89,8 +93,10 @@ local function load_readings()
         local layout, cause = layouts.read(path)
         if not layout then
             report_failure("cunetmon: " .. cause)
+        elseif layout.bus ~= bus and proto.prefs.layout ~= "" then
+            report_failure(("cunetmon: %s is a layout for %s, and the recording is of %s"):format(path, layout.bus, bus))
         end
-        for _, inverted in ipairs(layout and {false, true} or {}) do
+        for _, inverted in ipairs(layout and layout.bus == bus and {false, true} or {}) do
             -- Those with a CRC are tried first, as they seldom fit by chance.
             table.insert(readings, layout.crc and 1 or #readings + 1, {layout = layout, inverted = inverted})
         end
@@ -102,22 +108,22 @@ local function decode(reading, pulses, bad_width)
 end
 
 -- The reading that last gave a good packet stays, until another passes its CRC.
-local function choose(pulses, bad_width)
-    local packet = latest and decode(latest, pulses, bad_width)
+local function choose(lane, pulses, bad_width)
+    local packet = latest[lane] and decode(latest[lane], pulses, bad_width)
     if packet and packet.verdict == "good" then
-        return latest, packet
+        return latest[lane], packet
     end
     if not readings then
         load_readings()
     end
     for _, reading in ipairs(readings) do
-        local trial = (not latest or reading.layout.crc) and decode(reading, pulses, bad_width)
+        local trial = (not latest[lane] or reading.layout.crc) and decode(reading, pulses, bad_width)
         if trial and trial.verdict == "good" then
-            latest, first = reading, first or reading
+            latest[lane], first[lane] = reading, first[lane] or reading
             return reading, trial
         end
     end
-    return latest, packet
+    return latest[lane], packet
 end
 
 -- A packet that has lost its last bit can pass the CRC as one of a lower FS. So a new FS counts only after a
@@ -187,6 +193,22 @@ local function add_status(tree, range, stations)
     end
 end
 
+local function direction_of(layout, packet)
+    local field = layout.fields[layout.places.direction]
+    return field and packet.values and field.meanings[packet.values.direction]
+end
+
+-- HLS's data is Do in a command. In a response it is Di or one of C1 to C7, as the command says.
+local function add_word(tree, range, layout, packet)
+    local direction, area = direction_of(layout, packet), (packet.values.command or 0) % 8
+    local name = direction == "command" and "Do" or direction == "response" and (area == 0 and "Di" or "C" .. area)
+    tree:add(fields.word, range, packet.values.data)
+    if name == "Do" or name == "Di" then
+        tree:add(fields[name:lower()], range, packet.values.data)
+    end
+    return ("%s=%04x"):format(name or "data", packet.values.data)
+end
+
 -- Returns words for the Info column.
 local function add_fields(tree, pulses_range, layout, packet)
     local words = {}
@@ -199,6 +221,12 @@ local function add_fields(tree, pulses_range, layout, packet)
             tree:add(fields.unknown, range, value):append_text(" (" .. field.name .. ")")
         elseif field.name == "status" then
             add_status(tree, range, value)
+        elseif field.name == "data" and layout.bus == "hls" then
+            words[#words + 1] = add_word(tree, range, layout, packet)
+        elseif field.name == "direction" then
+            value = field.meanings[value] or tostring(value)
+            tree:add(fields.direction, range, value)
+            words[#words + 1] = value
         elseif field.name == "data" then
             tree:add(fields.data, ByteArray.new(value):tvb("Data")())
             words[#words + 1] = "data=" .. value
@@ -207,7 +235,7 @@ local function add_fields(tree, pulses_range, layout, packet)
             item:append_text(value ~= packet.computed_crc and (", should be 0x%04x"):format(packet.computed_crc) or "")
         else
             value = field.meanings and (field.meanings[value] or tostring(value)) or value
-            tree:add(fields[field.name], range, value)
+            tree:add(field.name == "command" and fields.hls_command or fields[field.name], range, value)
             words[#words + 1] = value ~= 0 and value ~= "none" and field.name ~= "sa" and field.name .. "=" .. value or nil
         end
     end
@@ -223,7 +251,7 @@ function show.header(cursor)
         cursor.tree:add_proto_expert_info(damaged, "This version of the format needs a newer dissector")
         return "of another version"
     end
-    is_cunet = BUSES[cursor:number("bus", 1)] == "CUnet"
+    bus = (BUSES[cursor:number("bus", 1)] or "raw"):lower()
     cursor:number("flags", 1)
     cursor:number("polarity", 1)
     cursor:number("members", 8)
@@ -255,16 +283,16 @@ function show.burst(cursor, pinfo)
     cursor.tree:add(fields.pulses, range, pulses)
 
     local reading, packet
-    if chosen[pinfo.number] == nil and is_cunet then
-        reading, packet = choose(pulses, bad_width)
+    if chosen[pinfo.number] == nil and bus ~= "raw" then
+        reading, packet = choose(cursor.lane, pulses, bad_width)
         chosen[pinfo.number] = reading or false
         misfits[pinfo.number] = packet and not fits_network(packet, reading.layout) or nil
     else
-        reading = chosen[pinfo.number] or is_cunet and first
+        reading = chosen[pinfo.number] or first[cursor.lane]
         packet = reading and decode(reading, pulses, bad_width)
     end
     if not packet then
-        return ("of %d pulses%s"):format(count, is_cunet and ", which no layout explains" or "")
+        return ("of %d pulses%s"):format(count, bus ~= "raw" and ", which no layout explains" or "")
     end
 
     if misfits[pinfo.number] then
@@ -280,7 +308,11 @@ function show.burst(cursor, pinfo)
     end
     local words = add_fields(tree, range, reading.layout, packet)
     if verdict == "good" then
-        pinfo.cols.src = packet.values.sa and "SA " .. packet.values.sa or ""
+        local ends = {packet.values.sa and "SA " .. packet.values.sa or "", bus == "hls" and "center" or ""}
+        local outward = direction_of(reading.layout, packet) == "command"
+        local known = bus ~= "hls" or direction_of(reading.layout, packet)
+        pinfo.cols.src = ends[outward and 2 or 1]
+        pinfo.cols.dst = known and ends[outward and 1 or 2] or ""
         return words
     elseif verdict == "cut" then
         return "cut by the capture"
@@ -352,7 +384,7 @@ function proto.dissector(tvb, pinfo, root)
     local read, words = pcall(function()
         local cursor = setmetatable({tvb = tvb, tree = tree, at = 0}, Cursor)
         local name = RECORDS[cursor:number("record", 1)] or "unknown record"
-        cursor:number("lane", 1)
+        cursor.lane = cursor:number("lane", 1)
         local shown = (is_readable or name == "header") and show[name]
         return name .. " " .. (shown and shown(cursor, pinfo) or "")
     end)

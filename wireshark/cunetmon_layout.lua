@@ -13,7 +13,9 @@ local BIT_OF_PAIR = {["01"] = "1", ["10"] = "0"}
 local ROLES = {
     kind = {16, "kind"}, sa = {16}, type = {16, "type"}, op = {16, "op"}, arg = {16}, seq = {16},
     reply0 = {16, "reply"}, reply1 = {16, "reply"}, data = {64}, status = {64}, crc = {16},
+    direction = {16, "direction"}, command = {4}, dreq = {1},
 }
+local DATA_BITS = {cunet = 64, hls = 16}
 local OPTIONS = {["msb-first"] = true, ["lsb-first"] = true, ["last-byte-first"] = true, inverted = true}
 
 function layouts.invert(bits)
@@ -63,12 +65,12 @@ local function read_sections(text)
     return sections, order
 end
 
-local function parse_field(name, sections)
+local function parse_field(name, sections, bus)
     local role = need(ROLES[name] or name:find("^unknown") and {math.huge}, "'%s' is no field's name", name)
     local width, options = sections.fields[name]:lower():gsub("%s*%+%s*", "+"):match("^([^%s,]*)(.*)")
     local field = {name = name, known = ROLES[name] ~= nil, width = name ~= "status" and number(width) or nil}
     need(not field.width or field.width >= 1 and field.width <= role[1], "%s cannot have %s bits", name, width)
-    need(name ~= "data" or field.width == 64, "data has 64 bits")
+    need(name ~= "data" or field.width == DATA_BITS[bus], "data has %d bits", DATA_BITS[bus])
     for option in options:gmatch("[^%s,]+") do
         field[option] = need(OPTIONS[option], "%s: '%s' is no option", name, option)
     end
@@ -104,12 +106,14 @@ local function parse(text, path)
         name = keys.name or path:match("[^/\\]*$"),
         start = need(keys.start, "there is no 'start' in [layout]"):gsub("[%s_]", ""),
         start_idle = ({low = "0", high = "1"})[(keys["start-idle"] or ""):lower()],
+        bus = (keys.bus or "cunet"):lower(),
         only_fs = keys.fs and number(keys.fs),
         fields = {}, places = {}, fixed_bits = 0,
     }
+    need(DATA_BITS[layout.bus], "bus is cunet or hls")
     need(layout.start:find("^[01]+$") and layout.start:find("0") and layout.start:find("1"), "start is 0s and 1s")
     for place, name in ipairs(order) do
-        layout.fields[place], layout.places[name] = parse_field(name, sections), place
+        layout.fields[place], layout.places[name] = parse_field(name, sections, layout.bus), place
         layout.fixed_bits = layout.fixed_bits + (layout.fields[place].width or 0)
     end
     layout.crc = layout.places.crc and parse_crc(sections.crc, layout)
@@ -170,14 +174,14 @@ local function compute_crc(crc, texts, own_place)
     return bit.bxor(value, crc.final_xor)
 end
 
--- A number; hex bytes for the data; the list of stations for the status; bits for an unknown field.
+-- A number; hex bytes for CUnet's data; the list of stations for the status; bits for an unknown field.
 local function value_of(field, bits)
     if not field.known then
         return bits
     end
     bits = field.inverted and layouts.invert(bits) or bits
     bits = field["last-byte-first"] and mirror_bytes(bits:reverse()) or bits
-    if field.name == "data" then
+    if field.name == "data" and #bits == DATA_BITS.cunet then
         return ((field["lsb-first"] and mirror_bytes(bits) or bits):gsub("....", function(digit)
             return ("%x"):format(tonumber(digit, 2))
         end))

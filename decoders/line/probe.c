@@ -8,7 +8,8 @@
 
 #define MIN_EDGES 6
 #define SAMPLED_PERIODS 1024
-#define PACKET_MIN_PULSES 96
+#define PACKET_MIN_PULSES 80 /* a short start pattern, and HLS's fields with a CRC of 8 bits */
+#define RAW_SURE_PULSES 96
 #define RAW_MIN_PULSES 6
 #define PULSES_PER_VIOLATION 64
 #define HEAD_MAX_PULSES 64   /* a start pattern may break the code */
@@ -53,7 +54,8 @@ static bool is_evidence(const struct line_burst *burst, bool packets)
         (packets && (burst->flags & (LINE_CONTINUED | LINE_CONTINUES)) != 0))
         return false;
     const uint32_t head = line_burst_unclean_head(burst);
-    return head <= (count < PACKET_MIN_PULSES ? 0 : count / 4) && head <= HEAD_MAX_PULSES;
+    return head <= (count < (packets ? PACKET_MIN_PULSES : RAW_SURE_PULSES) ? 0 : count / 4) &&
+           head <= HEAD_MAX_PULSES;
 }
 
 static void weigh_burst(void *context, const struct line_burst *burst)
@@ -293,7 +295,7 @@ static bool convinces(const struct trial *trial)
     if (input->packets)
         return (trial->bursts >= 3 || trial->runs * 4 >= input->count) &&
                fabs(measured_baud(trial) / (double)trial->baud - 1) < 0.05;
-    if (trial->pulses / trial->bursts >= PACKET_MIN_PULSES && trial->pulses >= 2 * PACKET_MIN_PULSES)
+    if (trial->pulses / trial->bursts >= RAW_SURE_PULSES && trial->pulses >= 2 * RAW_SURE_PULSES)
         return true;
     const double share = (double)(trial->runs + trial->bursts) / (double)input->count;
     return input->baud != 0 ? share >= 0.5 : share >= 0.75 && trial->misfit <= MAX_MISFIT;

@@ -3,6 +3,7 @@
 #include "decoders/base/units.h"
 #include "decoders/line/kinds.h"
 #include "decoders/spi/tap_guess.h"
+#include "src/monitor/inventory_hls.h"
 
 #define WINDOW_EDGES 28000  /* a whole cycle of a full bus */
 #define ALL_EDGES 1000000   /* shared out where there are many channels */
@@ -12,6 +13,7 @@
 struct inventory_window {
     GArray *kept;
     bool kept_level;
+    GArray *bursts;        /* the first, once it is seen to carry packets */
     uint64_t judged_edges; /* the channel's total at the latest judgement */
     bool levels[2];        /* which it has had */
 };
@@ -30,8 +32,10 @@ void inventory_init(struct inventory *inventory, const struct capture_info *sour
 
 void inventory_clear(struct inventory *inventory)
 {
-    for (uint32_t i = 0; i < inventory->count; i++)
+    for (uint32_t i = 0; i < inventory->count; i++) {
         g_array_free(inventory->windows[i].kept, TRUE);
+        g_clear_pointer(&inventory->windows[i].bursts, g_array_unref);
+    }
     g_free(inventory->windows);
     g_free(inventory->channels);
     scout_clear(&inventory->scout);
@@ -46,7 +50,7 @@ static struct inventory_channel manchester(const struct line_probe_result *probe
                                       .too_slow = probe->verdict == LINE_PROBE_TOO_SLOW};
 }
 
-static struct inventory_channel classify(struct line_probe_input input)
+static struct inventory_channel classify(struct line_probe_input input, GArray **bursts)
 {
     const double tick_hz = (double)input.tick_hz;
     double width = 0;
@@ -63,6 +67,8 @@ static struct inventory_channel classify(struct line_probe_input input)
 
     input.packets = true;
     const struct line_probe_result bus = line_probe(&input);
+    if (bus.verdict == LINE_PROBE_FOUND)
+        *bursts = inventory_hls_bursts(&input, &bus.config);
     if (bus.verdict >= LINE_PROBE_TOO_SLOW)
         return manchester(&bus, true);
     if (bus.verdict == LINE_PROBE_CLOCK)
@@ -88,15 +94,17 @@ static uint32_t window_edges(const struct inventory *inventory)
 static void judge(struct inventory *inventory, uint32_t index)
 {
     const struct scout_channel *const seen = &inventory->scout.channels[index];
-    const struct inventory_channel verdict = classify((struct line_probe_input){
-        .edges = (const int64_t *)(const void *)seen->edges->data,
-        .count = seen->edges->len,
-        .start_tick = seen->start_tick,
-        .end_tick = inventory->end_tick,
-        .start_level = seen->start_level,
-        .tick_hz = inventory->source->tick_hz,
-        .resolution_ticks = MAX(inventory->source->resolution_ticks, 1),
-    });
+    const struct inventory_channel verdict = classify(
+        (struct line_probe_input){
+            .edges = (const int64_t *)(const void *)seen->edges->data,
+            .count = seen->edges->len,
+            .start_tick = seen->start_tick,
+            .end_tick = inventory->end_tick,
+            .start_level = seen->start_level,
+            .tick_hz = inventory->source->tick_hz,
+            .resolution_ticks = MAX(inventory->source->resolution_ticks, 1),
+        },
+        &inventory->windows[index].bursts);
     struct inventory_channel *const channel = &inventory->channels[index];
     if (channel->kind <= INVENTORY_OTHER || verdict.kind == INVENTORY_MANCHESTER)
         *channel = verdict;
@@ -200,4 +208,8 @@ void inventory_finish(struct inventory *inventory)
         }
     }
     find_spi(inventory);
+    g_autofree const GArray **bursts = g_new(const GArray *, inventory->count);
+    for (uint32_t i = 0; i < inventory->count; i++)
+        bursts[i] = inventory->windows[i].bursts;
+    inventory_hls_name(inventory->channels, bursts, inventory->count);
 }

@@ -16,6 +16,13 @@ enum inventory_kind {
     INVENTORY_MANCHESTER,
 };
 
+enum inventory_hls {
+    INVENTORY_NOT_HLS,
+    INVENTORY_HLS_PACKETS, /* both ways, or there is no second channel to tell which */
+    INVENTORY_HLS_COMMANDS,
+    INVENTORY_HLS_RESPONSES,
+};
+
 struct inventory_channel {
     uint32_t number;
     uint64_t edges;
@@ -25,7 +32,8 @@ struct inventory_channel {
     double width_ns;     /* of a strobe's pulses, or the typical one of another signal; else 0 */
     enum line_idle idle; /* of Manchester code */
     bool packets;        /* the Manchester code comes in packets, as a bus's does */
-    bool too_slow;       /* the sample rate is too low to decode it */
+    enum inventory_hls hls;
+    bool too_slow; /* the sample rate is too low to decode it */
     enum spi_pin pin;
     bool pin_is_guess; /* MOSI and MISO may be the other way round */
 };

@@ -18,6 +18,7 @@ libcunetmon_a_SOURCES += \
 	src/monitor/station_feed.c src/monitor/station_feed.h \
 	src/monitor/strobe.c src/monitor/strobe.h \
 	src/monitor/inventory.c src/monitor/inventory.h \
+	src/monitor/inventory_hls.c src/monitor/inventory_hls.h \
 	src/monitor/tap.h \
 	src/monitor/timeline.c src/monitor/timeline.h \
 	src/monitor/wire.c src/monitor/wire.h

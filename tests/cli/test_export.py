@@ -1,9 +1,11 @@
 """`export`, with sigrok-cli as the reader of what it writes."""
+import json
 import random
 import subprocess
 
 import pytest
-from conftest import CAPTURES
+from conftest import CAPTURES, VECTORS
+from hls_encoder import RATE, Plant
 
 FORMS = pytest.mark.parametrize("ending", ["sr", "vcd"])
 FAULTY = """
@@ -110,3 +112,26 @@ def test_refusals_leave_the_folder_as_it_was(cunetmon, tmp_path, arguments, word
 
 def test_an_endless_source_needs_an_end(cunetmon, tmp_path):
     assert "--to" in cunetmon.refusal("export", "sim:demo", "-o", tmp_path / "out.sr")
+
+
+@pytest.mark.parametrize("suffix", ["sr", "vcd"])
+@pytest.mark.parametrize("line", ["hls-half-duplex", "hls-full-duplex", "late responses"])
+def test_an_hls_recording_decodes_as_its_export(cunetmon, tmp_path, line, suffix):
+    recording, exported, source = tmp_path / "line.pcapng", tmp_path / f"line.{suffix}", [VECTORS / f"{line}.sr"]
+    if line == "late responses":
+        samples = Plant(1, duplex="full", wires=[(0, 0), (1, 1)]).capture(1, 400)[0]
+        quiet = samples.index(b"\2" * 100, len(samples) // 2)
+        source = [tmp_path / "line.bin", "--rate", RATE]
+        source[0].write_bytes(samples[:quiet].translate(bytes.maketrans(b"\0\1", b"\2\3")) + samples[quiet:])
+    cunetmon("record", *source, "--bus", "hls", "-o", recording)
+    cunetmon("export", recording, "-o", exported)
+    keys = ["channel", "response_channel", "duplex", "lf", "fs", "scans", "packets", "check1", "check2"]
+    before, after = (cunetmon.stats(*given, "--bus", "hls") for given in (source, [exported]))
+    assert {key: after[key] for key in keys} == {key: before[key] for key in keys}
+    # The widths of pulses are drawn anew, so what is measured of them differs.
+    rows = [[{key: value for key, value in row.items() if not key.endswith(("_ns", "_ppm"))}
+             for row in stats["satellites"]] for stats in (before, after)]
+    assert rows[0] == rows[1]
+    assert before["response_channel"] or line == "hls-half-duplex"
+    channels = json.loads(cunetmon("info", "--json", exported).stdout)["channels"]
+    assert len(channels) == 1 + (line != "hls-half-duplex")

@@ -4,7 +4,8 @@ import os
 import random
 
 import pytest
-from conftest import CAPTURES
+from conftest import CAPTURES, VECTORS
+from hls_encoder import RATE, Plant
 from terminal import Terminal
 
 
@@ -76,3 +77,18 @@ def test_progress_bar_is_drawn_and_wiped(cunetmon, command):
         assert "....]" not in terminal.wait_for_exit(0)
     finally:
         terminal.tmux("kill-server")
+
+
+@pytest.mark.parametrize("name, carried", [
+    ("hls-half-duplex", ["packets"]), ("hls-full-duplex", ["commands", "responses"]), ("clean", [None])])
+def test_hls_channels(cunetmon, name, carried):
+    channels = info(cunetmon, VECTORS / f"{name}.sr")["channels"]
+    assert [channel.get("hls") for channel in channels if channel.get("packets")] == carried
+    assert ("HLS" in cunetmon("info", VECTORS / f"{name}.sr").stdout) == (name != "clean")
+
+
+def test_hls_responses_in_an_unknown_layout_on_the_first_channel(cunetmon, tmp_path):
+    samples = Plant(1, duplex="full", absent=2).capture(1, 20)[0]
+    (tmp_path / "line.bin").write_bytes(samples.translate(bytes.maketrans(b"\1\2", b"\2\1")))
+    channels = info(cunetmon, tmp_path / "line.bin", "--rate", RATE)["channels"]
+    assert [channel.get("hls") for channel in channels[:3]] == ["responses", "commands", None]

@@ -6,7 +6,8 @@ import shutil
 import subprocess
 
 import pytest
-from conftest import SOURCE
+from conftest import SOURCE, VECTORS
+from hls_encoder import RATE, Plant
 
 FAULTY = """
 length = 20ms
@@ -133,3 +134,34 @@ def test_damaged_record(cunetmon, tmp_path):
     content[at + 31:at + 33] = b"\xff\xff"  # its count of pulses
     recording.write_bytes(content)
     assert tshark(recording, "_ws.col.Info", where="cunetmon.damaged") == [("[unreadable record]",)]
+
+
+def assert_same_hls_reading(cunetmon, recording, *options):
+    stats = cunetmon.stats(recording, *options)
+    rows = tshark(recording, "verdict", "direction", "sa", "do", "di", "damaged", options=["-2"])
+    assert not any(row[5] for row in rows)
+    assert (collections.Counter(row[0] for row in rows if row[0] not in ("", "cut"))
+            == +collections.Counter(stats["packets"]))
+    for key, way, column in ("do", "command", 3), ("di", "response", 4):
+        latest = {int(row[2]): row[column][2:] for row in rows if row[:2] == ("good", way) and row[column]}
+        assert latest and latest == {row["sa"]: row[key] for row in stats["satellites"] if row[key]}
+
+
+@pytest.mark.parametrize("name", ["hls-half-duplex", "hls-full-duplex"])
+def test_hls(cunetmon, tmp_path, name):
+    recording = tmp_path / "line.pcapng"
+    cunetmon("record", VECTORS / f"{name}.sr", "--bus", "hls", "-o", recording)
+    assert_same_hls_reading(cunetmon, recording)
+    rows = tshark(recording, "_ws.col.Source", "_ws.col.Destination", "direction", where="cunetmon.sa == 1")
+    assert {("center", "SA 1", "command"), ("SA 1", "center", "response")} <= set(rows)
+
+
+def test_a_learnt_hls_layout_with_one_pair_swapped(cunetmon, tmp_path):
+    plant = Plant(5, duplex="full", wires=[(0, 0), (1, 1)], counters=True, damage=0.03)
+    layout, recording = tmp_path / "cunetmon" / "layouts" / "plant.layout", tmp_path / "line.pcapng"
+    layout.parent.mkdir(parents=True)
+    cunetmon("record", "-", "--rate", RATE, "--bus", "hls", "-o", recording, stdin=plant.capture(1)[0])
+    cunetmon("learn", recording, "--bus", "hls", "-o", layout, *plant.known())
+    assert_same_hls_reading(cunetmon, recording, "--layout", layout)
+    rows = tshark(recording, "_ws.col.Info", where='cunetmon.hls_command == 3 and cunetmon.direction == "response"')
+    assert rows and all("C3=" in info for info, in rows)

@@ -137,6 +137,11 @@ static bool gather(struct source_settings source, struct gathering *gathering, s
     if (monitor == NULL)
         return false;
     gathering->state = monitor_state(monitor);
+    if (gathering->state->bus == BUS_HLS && source.monitor.bus != BUS_HLS) {
+        error_set(error, ERROR_INPUT, "%s: is HLS traffic; add --bus hls", gathering->state->source->name);
+        monitor_close(monitor);
+        return false;
+    }
     enum monitor_status status = source_command(monitor, &source, error) ? MONITOR_MORE : MONITOR_FAILED;
     while (status == MONITOR_MORE && !gathering->full && !interrupt_requested()) {
         status = source_step(monitor, &source, INT64_MAX, error);

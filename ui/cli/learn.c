@@ -205,7 +205,7 @@ const struct command command_learn = {
     .summary = "work out the packet layout from traffic",
     .details =
         "It writes a layout file with the evidence for each field. Captures at another FS or with a station "
-        "switched off decide more, and --known fixes the data. " SOURCE_HELP,
+        "switched off decide more, and --known fixes the data. For HLS, add --bus hls. " SOURCE_HELP,
     .example = "learn line.sr -o line.layout --known 0=1f2e3d4c5b6a7988",
     .min_operands = 1,
     .max_operands = LEARN_MAX_GROUPS,
