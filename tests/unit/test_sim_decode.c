@@ -2,10 +2,10 @@
  * Random networks through the simulator and the decoder, held against what the simulated chips themselves
  * counted. A failure prints its scenario. `test_sim_decode FIRST COUNT` tries other seeds.
  */
-#include "src/capture/writer.h"
 #include "src/monitor/monitor.h"
 #include "src/sim/mail.h"
 #include "src/sim/sim.h"
+#include "tests/unit/property.h"
 #include "tests/unit/unit.h"
 
 #include <glib.h>
@@ -190,32 +190,6 @@ static struct plan make_plan(uint64_t seed)
         plan_resize(&plan);
     SAY(&plan, "[scenario]\nseed=%" PRIu64 "\nlength=%u cycles\n", seed, plan.cycle);
     return plan;
-}
-
-static void must(bool done, const struct error *error)
-{
-    if (!done)
-        g_error("%s", error->message);
-}
-
-static void write_samples(const char *source, const char *path)
-{
-    struct error error;
-    struct capture *const capture = capture_open(source, &(struct capture_options){0}, &error);
-    must(capture != NULL, &error);
-    struct capture_writer *const writer = capture_writer_open(path, &capture->info, &error);
-    must(writer != NULL, &error);
-    for (struct capture_block block = {0}; block.kind != CAPTURE_END;)
-        must(capture_read(capture, &block, &error) && capture_writer_write(writer, &block, &error), &error);
-    must(capture_writer_finish(writer, &error), &error);
-    capture_close(capture);
-}
-
-static void expect(GString *faults, const char *what, uint32_t index, uint64_t decoded, uint64_t truth)
-{
-    if (decoded != truth)
-        g_string_append_printf(faults, "# %s %u: decoded 0x%" PRIx64 ", simulated 0x%" PRIx64 "\n", what,
-                               index, decoded, truth);
 }
 
 static void compare_blocks(GString *faults, const struct plan *plan, const struct cunet_network *network,

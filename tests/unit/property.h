@@ -1,0 +1,36 @@
+/* What the tests that hold a decoder against the simulator share. */
+#ifndef TESTS_PROPERTY_H
+#define TESTS_PROPERTY_H
+
+#include "src/capture/writer.h"
+
+#include <glib.h>
+#include <inttypes.h>
+
+static inline void must(bool done, const struct error *error)
+{
+    if (!done)
+        g_error("%s", error->message);
+}
+
+static inline void write_samples(const char *source, const char *path)
+{
+    struct error error;
+    struct capture *const capture = capture_open(source, &(struct capture_options){0}, &error);
+    must(capture != NULL, &error);
+    struct capture_writer *const writer = capture_writer_open(path, &capture->info, &error);
+    must(writer != NULL, &error);
+    for (struct capture_block block = {0}; block.kind != CAPTURE_END;)
+        must(capture_read(capture, &block, &error) && capture_writer_write(writer, &block, &error), &error);
+    must(capture_writer_finish(writer, &error), &error);
+    capture_close(capture);
+}
+
+static inline void expect(GString *faults, const char *what, uint32_t index, uint64_t decoded, uint64_t truth)
+{
+    if (decoded != truth)
+        g_string_append_printf(faults, "# %s %u: decoded 0x%" PRIx64 ", simulated 0x%" PRIx64 "\n", what,
+                               index, decoded, truth);
+}
+
+#endif
