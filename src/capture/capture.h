@@ -28,6 +28,7 @@ struct capture_options {
     uint32_t least_channels;
     int64_t duration_ns; /* the reader stops there */
     bool reconnect;
+    bool threaded; /* it may unpack ahead in a thread of its own */
 };
 
 /* Another name for a channel, such as its path in a simulation. */

@@ -5,9 +5,9 @@
 #include "src/capture/formats.h"
 #include "src/capture/live_device.h"
 #include "src/capture/live_queue.h"
+#include "src/io/relay.h"
 
 #include <pthread.h>
-#include <signal.h>
 #include <stdatomic.h>
 
 #define TICK_MS 10
@@ -263,11 +263,9 @@ static void tell(void *context, const char *message)
 /* Signals are for the reader's thread: one that landed here would cut a USB call short. */
 static void start_thread(struct live *live)
 {
-    sigset_t all, before;
-    sigfillset(&all);
-    pthread_sigmask(SIG_BLOCK, &all, &before);
-    live->thread = g_thread_new("analyser", stream, live);
-    pthread_sigmask(SIG_SETMASK, &before, NULL);
+    live->thread = relay_thread("analyser", stream, live);
+    if (live->thread == NULL)
+        g_error("there is no room for another thread");
 }
 
 struct capture *live_open(const char *spec, const struct capture_options *options, struct error *error)

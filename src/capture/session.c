@@ -4,6 +4,7 @@
  */
 #include "decoders/base/units.h"
 #include "src/capture/formats.h"
+#include "src/io/relay.h"
 #include "src/io/zip_reader.h"
 
 #include <glib.h>
@@ -13,11 +14,20 @@
 #define DEVICE "device 1"
 #define MAX_UNIT_SIZE 128
 /* Writers cut chunks at 4 or 10 MiB. Larger ones stream, more slowly. */
+#define LEAST_PIECE_BYTES (512U << 10)
 #define BUFFER_BYTES (12U << 20)
 #define SAVE_AGAIN "Save it again from PulseView or sigrok-cli."
 
 struct chunk {
     uint64_t number, member;
+};
+
+/* Inflated bytes, after room for the part of a sample that the piece before left over. */
+struct piece {
+    uint8_t *bytes;
+    size_t size;
+    bool last, failed;
+    struct error error;
 };
 
 struct session {
@@ -28,44 +38,64 @@ struct session {
     guint next_chunk;
     uint64_t total_bytes;
     int64_t sample_count;
-    uint8_t *buffer;
-    size_t start, end; /* the bytes of `buffer` that are yet to be given */
+    bool threaded;
+    struct relay *relay; /* from the first read on, it alone uses `zip` */
+    struct piece pieces[RELAY_SLOTS];
+    const struct piece *piece;
+    const uint8_t *next; /* in that piece */
+    size_t left;
     char *channel_names[8 * MAX_UNIT_SIZE];
 };
 
-/* Gets at least one sample into the buffer, unless none is left. A sample may straddle two chunks. */
+static bool inflate_piece(void *context, uint32_t slot)
+{
+    struct session *const session = context;
+    struct piece *const piece = &session->pieces[slot];
+    piece->size = 0;
+    while (piece->size < LEAST_PIECE_BYTES && !piece->last) {
+        size_t count = 0;
+        piece->failed = !zip_reader_read(session->zip, piece->bytes + MAX_UNIT_SIZE + piece->size,
+                                         BUFFER_BYTES - piece->size, &count, &piece->error);
+        piece->size += piece->failed ? 0 : count;
+        piece->last = piece->failed || (count == 0 && session->next_chunk == session->chunks->len);
+        if (count == 0 && !piece->last)
+            zip_reader_select(session->zip,
+                              g_array_index(session->chunks, struct chunk, session->next_chunk++).member);
+    }
+    return !piece->last;
+}
+
+/* Gets at least one sample ready, unless none is left. A sample may straddle two chunks. */
 static bool refill(struct session *session, struct error *error)
 {
-    session->end -= session->start;
-    memmove(session->buffer, session->buffer + session->start, session->end);
-    session->start = 0;
-    while (session->end < session->capture.info.unit_size) {
-        size_t count = 0;
-        if (!zip_reader_read(session->zip, session->buffer + session->end, BUFFER_BYTES - session->end,
-                             &count, error))
-            return false;
-        session->end += count;
-        if (count != 0)
-            continue;
-        if (session->next_chunk == session->chunks->len)
-            break;
-        const struct chunk *chunk = &g_array_index(session->chunks, struct chunk, session->next_chunk++);
-        zip_reader_select(session->zip, chunk->member);
+    if (session->relay == NULL)
+        session->relay = relay_start("inflate", inflate_piece, session, session->threaded);
+    while (session->left < session->capture.info.unit_size &&
+           (session->piece == NULL || !session->piece->last)) {
+        uint8_t part[MAX_UNIT_SIZE];
+        memcpy(part, session->left > 0 ? session->next : session->pieces[0].bytes, session->left);
+        session->piece = &session->pieces[relay_take(session->relay)];
+        session->next = memcpy(session->piece->bytes + MAX_UNIT_SIZE - session->left, part, session->left);
+        session->left += session->piece->size;
     }
-    return true;
+    if (session->left >= session->capture.info.unit_size || !session->piece->failed)
+        return true;
+    *error = session->piece->error;
+    return false;
 }
 
 static bool session_read(struct capture *capture, struct capture_block *block, struct error *error)
 {
     struct session *session = (struct session *)capture;
     const size_t unit_size = capture->info.unit_size;
-    if (session->end - session->start < unit_size && !refill(session, error))
+    if (session->left < unit_size && !refill(session, error))
         return false;
-    const size_t count = MIN(session->end - session->start, CAPTURE_BLOCK_BYTES) / unit_size;
+    const size_t count = MIN(session->left, CAPTURE_BLOCK_BYTES) / unit_size;
     session->sample_count += (int64_t)count;
     *block = (struct capture_block){count != 0 ? CAPTURE_SAMPLES : CAPTURE_END, session->sample_count, count,
-                                    session->buffer + session->start, NULL};
-    session->start += count * unit_size;
+                                    session->next, NULL};
+    session->next += count * unit_size;
+    session->left -= count * unit_size;
     capture->progress = (double)session->sample_count * (double)unit_size / (double)session->total_bytes;
     return true;
 }
@@ -75,7 +105,9 @@ static void session_close(struct capture *capture)
     struct session *session = (struct session *)capture;
     for (size_t i = 0; i < G_N_ELEMENTS(session->channel_names); i++)
         g_free(session->channel_names[i]);
-    g_free(session->buffer);
+    g_clear_pointer(&session->relay, relay_stop);
+    for (size_t i = 0; i < RELAY_SLOTS; i++)
+        g_free(session->pieces[i].bytes);
     g_array_unref(session->chunks);
     zip_reader_close(session->zip);
     input_close(session->input);
@@ -280,7 +312,9 @@ struct capture *capture_session_open(struct input *input, const struct capture_o
     };
     session->input = input;
     session->chunks = g_array_new(FALSE, FALSE, sizeof(struct chunk));
-    session->buffer = g_malloc(BUFFER_BYTES);
+    session->threaded = options->threaded;
+    for (size_t i = 0; i < RELAY_SLOTS; i++)
+        session->pieces[i].bytes = g_malloc(MAX_UNIT_SIZE + BUFFER_BYTES);
     session->zip = zip;
     if (session->zip != NULL && read_description(session, options, error))
         return &session->capture;

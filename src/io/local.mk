@@ -4,6 +4,7 @@ libcunetmon_a_SOURCES += \
 	src/io/layout_file.c src/io/layout_file.h \
 	src/io/map_file.c src/io/map_file.h \
 	src/io/output.c src/io/output.h \
+	src/io/relay.c src/io/relay.h \
 	src/io/spool.c src/io/spool.h \
 	src/io/text.c src/io/text.h \
 	src/io/text_stream.c src/io/text_stream.h \

@@ -4,8 +4,10 @@
 #include "decoders/base/units.h"
 #include "src/capture/formats.h"
 #include "src/io/layout_file.h"
+#include "src/monitor/tap.h"
 
 #include <glib.h>
+#include <sched.h>
 #include <string.h>
 
 #define KEPT_CYCLES 6 /* a link takes three to make a member */
@@ -57,6 +59,19 @@ static void pass_event(void *context, const struct event *event)
     event_emit(&hub->options.events, event);
 }
 
+static void pass_notice(void *context, const char *message)
+{
+    const struct monitor_options *const options = &((struct feed_hub *)context)->options;
+    if (!tap_hold_notice(message) && options->notice != NULL)
+        options->notice(options->notice_context, message);
+}
+
+static int32_t count_processors(void)
+{
+    cpu_set_t allowed;
+    return sched_getaffinity(0, sizeof allowed, &allowed) == 0 ? CPU_COUNT(&allowed) : 1;
+}
+
 void hub_init(struct feed_hub *hub, const struct monitor_options *options)
 {
     hub->options = *options;
@@ -64,8 +79,9 @@ void hub_init(struct feed_hub *hub, const struct monitor_options *options)
     hub->capture = (struct capture_options){
         .rate_hz = options->rate_hz,
         .takes_recordings = options->bus != BUS_SPI,
-        .notice = options->notice,
-        .context = options->notice_context,
+        .notice = pass_notice,
+        .context = hub,
+        .threaded = options->threads != 1 && (options->threads > 1 || count_processors() > 1),
         .baud = options->baud,
         .named_channels = {options->channel,
                            options->bus == BUS_HLS ? options->response_channel : options->cyct, pins[PIN_CS],

@@ -125,6 +125,10 @@ struct feed *line_feed_open(struct feed_hub *hub, struct capture *capture, struc
     hub->recording = recording;
     self->tap =
         recording != NULL ? playback_open(capture, hub->options.duration_ns) : open_wire(hub, capture, error);
+    /* A pipe or a device can keep a reader waiting, and a simulated station shares its simulation. */
+    if (self->tap != NULL && recording == NULL && hub->capture.threaded && hub->options.station == NULL &&
+        hub->state.progress >= 0 && !hub->state.source->live)
+        self->tap = tap_run_ahead(self->tap, &hub->capture);
     if (self->tap != NULL && (recording == NULL || adopt_header(hub, recording_header(recording), error)))
         return &self->feed;
     close_feed(&self->feed);

@@ -1,4 +1,5 @@
 libcunetmon_a_SOURCES += \
+	src/monitor/ahead.c \
 	src/monitor/bus_cunet.c \
 	src/monitor/bus_hls.c \
 	src/monitor/bus_raw.c \

@@ -51,6 +51,7 @@ struct monitor_options {
     bool reconnect;             /* wait for an analyser that has failed */
     struct ring_options record; /* with no path, nothing is recorded */
     bool keep_errors;           /* and only the cycles around them */
+    uint32_t threads;           /* 1 keeps the decoding of a file in the caller's thread */
     bool history;               /* keep the recent past, for screens */
 
     struct event_sink events;

@@ -26,4 +26,10 @@ struct tap {
 /* Takes over a capture that is a recording. `duration_ns` is 0 for all of it. */
 struct tap *playback_open(struct capture *capture, int64_t duration_ns);
 
+/* Takes the tap over. Its notices must pass through tap_hold_notice(); `options` gives them later, in order.
+ */
+struct tap *tap_run_ahead(struct tap *inner, const struct capture_options *options);
+/* Returns true if it was called on such a tap's thread, and has kept the notice. */
+bool tap_hold_notice(const char *message);
+
 #endif

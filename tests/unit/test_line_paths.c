@@ -131,7 +131,7 @@ static void the_fast_path_takes_clean_bursts(void **state)
         struct test_wave wave = wave_make(seed, 48000000 + 1000000 * seed, 12000000);
         wave_rest(&wave, 20);
         wave_random_bits(&wave, 190, NULL);
-        wave_rest(&wave, 30);
+        wave_rest(&wave, 200);
         const uint32_t count = (uint32_t)wave_tick(&wave, wave.now);
         const struct line_config config = wave_config(&wave);
         uint8_t *const samples = render(&wave, count);

@@ -55,6 +55,15 @@ bool source_parse_lf(const char *text, void *member, struct error *error)
     return true;
 }
 
+static bool parse_threads(const char *text, void *member, struct error *error)
+{
+    uint64_t threads = 0;
+    if (!units_parse_integer(text, 1, UINT16_MAX, &threads, error))
+        return false;
+    *(uint32_t *)member = (uint32_t)threads;
+    return true;
+}
+
 static bool parse_choice(const char *text, void *member, struct error *error)
 {
     bool chosen = false;
@@ -115,6 +124,8 @@ const struct option_row source_options[] = {
      0},
     {"reconnect", NULL, "if the analyser stalls or is unplugged, wait for it and go on", option_flag,
      AT(reconnect), 0},
+    {"threads", "N", "1 decodes a file on one core; more lets it use two or three", parse_threads,
+     AT(threads), 0},
     {"station", "STATION", "a chip to read: ftdi[:...], spidev:PATH, mmap:PATH or sim[:SCENARIO]",
      option_text, AT(station), 0},
     {"command", "COMMAND", "a command for the station first, such as 'join 60'; may be repeated",

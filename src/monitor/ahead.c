@@ -1,0 +1,131 @@
+/* A tap that runs another ahead in a second thread, so that the line decoder and the bus's each have a core.
+ */
+#include "src/monitor/tap.h"
+
+#include "src/io/relay.h"
+
+#include <stdatomic.h>
+
+#define BATCH_ITEMS 2048
+#define BATCH_US 20000 /* where items come slowly */
+
+struct batch {
+    uint32_t count;
+    double progress;
+    bool failed; /* after its items */
+    struct error error;
+    GPtrArray *notices;
+    struct item_line line;
+    struct item items[BATCH_ITEMS];
+    struct line_burst bursts[BATCH_ITEMS];
+};
+
+struct ahead {
+    struct tap tap;
+    struct tap *inner;
+    struct capture_options options;
+    struct relay *relay;
+    atomic_bool stopping;
+    struct batch *batch; /* that is being given */
+    uint32_t given;
+    struct batch batches[RELAY_SLOTS];
+};
+
+/* A capture keeps the way to give notices that it was opened with, so only the thread can tell them apart. */
+static _Thread_local struct batch *filling;
+
+bool tap_hold_notice(const char *message)
+{
+    if (filling != NULL)
+        g_ptr_array_add(filling->notices, g_strdup(message));
+    return filling != NULL;
+}
+
+static bool fill(void *context, uint32_t slot)
+{
+    struct ahead *const self = context;
+    struct tap *const inner = self->inner;
+    struct batch *const batch = filling = &self->batches[slot];
+    const int64_t deadline_us = g_get_monotonic_time() + BATCH_US;
+    bool ended = false;
+    bool full = false;
+    for (batch->count = 0; !full;) {
+        struct item *const item = &batch->items[batch->count];
+        if (self->stopping)
+            inner->operations->stop(inner);
+        batch->failed = !inner->operations->next(inner, item, &batch->error);
+        if (batch->failed) {
+            self->stopping = true;
+            break;
+        }
+        if (item->kind == ITEM_BURST) {
+            line_burst_copy(&batch->bursts[batch->count], item->burst);
+            item->burst = &batch->bursts[batch->count];
+        } else if (item->kind == ITEM_LINE) {
+            batch->line = *item->line;
+            item->line = &batch->line;
+        }
+        ended = item->kind == ITEM_END;
+        full = ++batch->count == BATCH_ITEMS || ended || item->kind == ITEM_LINE ||
+               (item->kind == ITEM_TIME && g_get_monotonic_time() >= deadline_us);
+    }
+    batch->progress = inner->progress;
+    filling = NULL;
+    return !ended;
+}
+
+static bool next(struct tap *tap, struct item *item, struct error *error)
+{
+    struct ahead *const self = (struct ahead *)tap;
+    while (self->batch == NULL || self->given == self->batch->count) {
+        if (self->batch != NULL && self->batch->failed) {
+            self->batch->failed = false;
+            *error = self->batch->error;
+            return false;
+        }
+        self->batch = &self->batches[relay_take(self->relay)];
+        self->given = 0;
+        tap->progress = self->batch->progress;
+        for (guint i = 0; i < self->batch->notices->len && self->options.notice != NULL; i++)
+            self->options.notice(self->options.context, g_ptr_array_index(self->batch->notices, i));
+        g_ptr_array_set_size(self->batch->notices, 0);
+    }
+    *item = self->batch->items[self->given];
+    self->given += item->kind != ITEM_END;
+    return true;
+}
+
+static void stop(struct tap *tap)
+{
+    ((struct ahead *)tap)->stopping = true;
+}
+
+/* Only after the end, when the thread is done. */
+static bool explain(const struct tap *tap, struct error *error)
+{
+    const struct tap *const inner = ((const struct ahead *)tap)->inner;
+    return inner->operations->explain(inner, error);
+}
+
+static void close_ahead(struct tap *tap)
+{
+    struct ahead *const self = (struct ahead *)tap;
+    relay_stop(self->relay);
+    self->inner->operations->close(self->inner);
+    for (size_t i = 0; i < RELAY_SLOTS; i++)
+        g_ptr_array_unref(self->batches[i].notices);
+    g_free(self);
+}
+
+struct tap *tap_run_ahead(struct tap *inner, const struct capture_options *options)
+{
+    static const struct tap_operations operations = {next, stop, explain, close_ahead};
+    struct ahead *const self = g_new0(struct ahead, 1);
+    self->tap = (struct tap){&operations, inner->source, inner->progress};
+    self->inner = inner;
+    self->options = *options;
+    for (size_t i = 0; i < RELAY_SLOTS; i++)
+        self->batches[i].notices = g_ptr_array_new_with_free_func(g_free);
+    self->relay = relay_start("line", fill, self, true);
+    return &self->tap;
+}

@@ -1,0 +1,42 @@
+"""The results do not depend on the number of threads."""
+import pytest
+from conftest import VECTORS
+
+NOISY = ("length = 300ms\n[network]\nfs = 15\n[line]\njitter = 5ns\n[station 0-15]\nvalues = random\n"
+         "[noise]\nprobability = 1%\n[glitch]\nprobability = 1%\n")
+
+
+@pytest.fixture(scope="module", name="captures")
+def captures_fixture(cunetmon, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("threads")
+    (folder / "noisy.ini").write_text(NOISY)
+    for name in ("noisy.sr", "noisy.bin"):
+        cunetmon("sim", folder / "noisy.ini", "-o", folder / name)
+    damaged = bytearray((folder / "noisy.sr").read_bytes())
+    damaged[len(damaged) * 3 // 4] ^= 0xFF
+    (folder / "damaged.sr").write_bytes(damaged)
+    return folder
+
+
+def outcomes(cunetmon, *arguments):
+    runs = [cunetmon(*arguments, "--threads", threads, status=None) for threads in (1, 2, 8)]
+    results = [(done.returncode, done.stdout, done.stderr) for done in runs]
+    assert results[0] == results[1] == results[2]
+    return results[0]
+
+
+@pytest.mark.parametrize("command", [["stats", "--json"], ["dump"], ["stats", "--duration", "100ms"],
+                                     ["dump", "--layout", "none", "--to", "50ms"]], ids=" ".join)
+@pytest.mark.parametrize("name", ["noisy.sr", "noisy.bin"])
+def test_a_noisy_capture(cunetmon, captures, name, command):
+    status, output, _ = outcomes(cunetmon, *command, captures / name, "--rate", "48M")
+    assert status == 0 and len(output) > 1000
+
+
+def test_two_lanes(cunetmon):
+    assert "check2" in outcomes(cunetmon, "dump", "--bus", "hls", VECTORS / "hls-full-duplex.sr")[1]
+
+
+def test_a_damaged_file_fails_at_the_same_place(cunetmon, captures):
+    status, output, message = outcomes(cunetmon, "dump", captures / "damaged.sr")
+    assert status == 2 and "is damaged" in message and output.count("\n") > 1000
