@@ -4,6 +4,7 @@
 #include <string.h>
 
 #define TWIN_PULSES 16
+#define DELAY_SPREAD_PULSES 40    /* between the responses of two satellites */
 #define LONGEST_PACKET_PULSES 200 /* a CUnet packet is longer */
 
 /* The bursts on one lane that are long enough for packets. */
@@ -62,8 +63,16 @@ static uint32_t best_frame(const struct lane *lanes, const struct hls_setup *set
             continue;
         const uint32_t pairs = count_pairs(lane, lane, pulses * pulse_ns,
                                            (HLS_EXACT_PULSES + HLS_CLOCK_SPREAD * pulses) * pulse_ns, false);
-        if (pairs > most && 5 * pairs >= lane->count) {
-            most = pairs;
+        /*
+         * In short scans on one line, a response and the next command can pass for a shorter frame. The true
+         * one also parts the responses, though less exactly. The shortest frame has no room for both.
+         */
+        const uint32_t score =
+            pairs + (pulses == hls_frame_pulses(HLS_FULL, 0)
+                         ? pairs
+                         : count_pairs(lane, lane, pulses * pulse_ns, DELAY_SPREAD_PULSES * pulse_ns, false));
+        if (score > most && 5 * pairs >= lane->count) {
+            most = score;
             best = pulses;
         }
     }

@@ -113,5 +113,6 @@ bool hls_addresses_find(const struct hls_commands *commands, const struct layout
         follow(commands, addresses);
         return addresses->first > 0;
     }
-    return find_counter(commands, addresses) || count_frames(commands, fs, addresses);
+    /* Under an FS of 1, a Do that counts up would pass for the address. */
+    return (fs != 1 && find_counter(commands, addresses)) || count_frames(commands, fs, addresses);
 }

@@ -162,6 +162,7 @@ static bool holds_for(uint64_t seed, bool has_layout, const char *scenario_path,
             (struct monitor_options){.source = samples_path, .rate_hz = scenario->rate_hz, .bus = BUS_HLS};
     }
     options.layout = has_layout ? NULL : "none";
+    options.fs = !has_layout && plan.fs == 1; /* or a Do that counts would pass for the address */
     struct monitor *const monitor = monitor_open(&options, &error);
     must(monitor != NULL, &error);
     enum monitor_status status = MONITOR_MORE;
@@ -184,14 +185,14 @@ static bool holds_for(uint64_t seed, bool has_layout, const char *scenario_path,
     return holds;
 }
 
-static void try_seeds(bool has_layout)
+static void try_seeds(bool has_layout, uint64_t first, uint64_t count)
 {
     g_autofree char *folder = g_dir_make_tmp("cunetmon-XXXXXX", NULL);
     assert_non_null(folder);
     g_autofree char *scenario_path = g_build_filename(folder, "random.ini", NULL);
     g_autofree char *samples_path = g_build_filename(folder, "random.bin", NULL);
     uint32_t failures = 0;
-    for (uint64_t seed = first_seed; seed < first_seed + seed_count; seed++)
+    for (uint64_t seed = first; seed < first + count; seed++)
         failures += !holds_for(seed, has_layout, scenario_path, samples_path);
     (void)g_remove(scenario_path);
     (void)g_remove(samples_path);
@@ -199,14 +200,22 @@ static void try_seeds(bool has_layout)
     assert_int_equal(failures, 0);
 }
 
+static void a_response_is_not_taken_for_the_start_of_a_shorter_frame(void **state G_GNUC_UNUSED)
+{
+    for (uint32_t has_layout = 0; has_layout < 2; has_layout++) {
+        try_seeds(has_layout, 743, 1);
+        try_seeds(has_layout, 1414, 1);
+    }
+}
+
 static void the_decoder_agrees_with_the_center(void **state G_GNUC_UNUSED)
 {
-    try_seeds(true);
+    try_seeds(true, first_seed, seed_count);
 }
 
 static void its_counts_agree_without_a_layout(void **state G_GNUC_UNUSED)
 {
-    try_seeds(false);
+    try_seeds(false, first_seed, seed_count);
 }
 
 int main(int argc, char **argv)
@@ -215,7 +224,9 @@ int main(int argc, char **argv)
         first_seed = g_ascii_strtoull(argv[1], NULL, 10);
         seed_count = g_ascii_strtoull(argv[2], NULL, 10);
     }
-    const struct CMUnitTest tests[] = {cmocka_unit_test(the_decoder_agrees_with_the_center),
-                                       cmocka_unit_test(its_counts_agree_without_a_layout)};
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(the_decoder_agrees_with_the_center),
+        cmocka_unit_test(its_counts_agree_without_a_layout),
+        cmocka_unit_test(a_response_is_not_taken_for_the_start_of_a_shorter_frame)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
