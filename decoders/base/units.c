@@ -219,10 +219,12 @@ bool units_parse_hex(const char *text, uint8_t *bytes, uint32_t capacity, uint32
 bool units_parse_word(const char *text, const char *const *words, uint32_t *index, struct error *error)
 {
     const char *const word = skip_spaces(text);
-    for (*index = 0; words[*index] != NULL; ++*index) {
-        const size_t length = strlen(words[*index]);
-        if (strncasecmp(word, words[*index], length) == 0 && *skip_spaces(word + length) == '\0')
+    for (uint32_t i = 0; words[i] != NULL; i++) {
+        const size_t length = strlen(words[i]);
+        if (strncasecmp(word, words[i], length) == 0 && *skip_spaces(word + length) == '\0') {
+            *index = i;
             return true;
+        }
     }
     error_set(error, ERROR_INPUT, "'%.60s' is not one of", text);
     for (uint32_t i = 0; words[i] != NULL; i++)

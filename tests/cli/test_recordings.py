@@ -51,10 +51,11 @@ def demo(cunetmon, tmp_path_factory):
                          ids=lambda path: path.stem)
 def test_replay_equals_the_source(cunetmon, tmp_path, capture):
     path = tmp_path / "a.pcapng"
-    cunetmon("record", capture, "-o", path)
+    source = [capture, "--bus", "hls" if capture.stem.startswith("hls") else "cunet"]
+    cunetmon("record", *source, "-o", path)
     for options in [], ["--layout", "none"]:
-        assert results(cunetmon.stats(path, *options)) == results(cunetmon.stats(capture, *options))
-    assert cunetmon.events(path) == cunetmon.events(capture)
+        assert results(cunetmon.stats(path, *options)) == results(cunetmon.stats(*source, *options))
+    assert cunetmon.events(path) == cunetmon.events(*source)
 
 
 def test_a_layout_can_come_later(cunetmon, tmp_path, demo):
