@@ -220,8 +220,9 @@ void sim_wave_drop(struct sim_wave *wave, int64_t end_ps)
     uint8_t levels[2] = {wave->scenario->idle_high, wave->scenario->idle_high};
     for (size_t i = 0; i < wave->taken; i++)
         levels[wave->changes[i].channel] = wave->changes[i].level;
-    for (uint16_t channel = 0; channel < sim_scenario_channels(wave->scenario); channel++)
-        wave->changes[--wave->taken] = (struct capture_change){block.end_tick - 1, channel, levels[channel]};
+    for (uint32_t channel = 0; channel < sim_scenario_channels(wave->scenario); channel++)
+        wave->changes[--wave->taken] =
+            (struct capture_change){block.end_tick - 1, (uint16_t)channel, levels[channel]};
     sim_wave_release(wave);
     wave->dropped = true;
 }

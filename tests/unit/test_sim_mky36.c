@@ -1,5 +1,6 @@
 /* The MKY36 model, by the worked examples and rules of its manual. Addresses are written out as it has them.
  */
+#include "src/sim/capture.h"
 #include "src/sim/hls.h"
 #include "tests/unit/unit.h"
 
@@ -374,6 +375,28 @@ CASE(satellites_answer_only_under_the_right_bcr)
     }
 }
 
+CASE(a_tap_that_falls_behind_gets_a_gap_and_both_levels)
+{
+    struct error error;
+    struct capture_block block;
+    sim = sim_new(sim_scenario_load(SIM_DEMO_HLS, &error), true);
+    struct capture *const tap = sim_capture_share(sim);
+    while (!sim->wave.dropped)
+        wait_us(1000);
+    assert_true(capture_read(tap, &block, &error));
+    assert_int_equal(block.kind, CAPTURE_GAP);
+    const int64_t resumed = block.end_tick;
+    assert_true(capture_read(tap, &block, &error));
+    assert_true(block.count > 2 && block.changes[0].tick == resumed && block.changes[1].tick == resumed);
+    uint8_t levels[2] = {2, 2};
+    for (size_t i = 0; i < block.count; i++) {
+        assert_int_not_equal(levels[block.changes[i].channel], block.changes[i].level);
+        levels[block.changes[i].channel] = block.changes[i].level;
+    }
+    assert_int_not_equal(block.changes[0].channel, block.changes[1].channel);
+    capture_close(tap);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -395,6 +418,7 @@ int main(void)
         TEST(dr2_pauses_the_scan_until_it_is_cleared),
         TEST(hpr_keeps_a_word_whole_on_an_8_bit_bus),
         TEST(satellites_answer_only_under_the_right_bcr),
+        TEST(a_tap_that_falls_behind_gets_a_gap_and_both_levels),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
