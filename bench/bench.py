@@ -21,6 +21,8 @@ STATIONS = 64
 MIN_TIMES_REAL_TIME = 20
 MAX_MEMORY_MIB = 64
 MIN_TEXT_MB_PER_S = 150
+MIN_TIMES_OOK = 500
+OOK_S = 0.1  # it is too slow for more
 WC = ("wc", "-l", "{}")
 
 
@@ -38,8 +40,8 @@ class Case:
 
 
 CASES = (
-    Case("raw samples", ".bin", ("--rate", str(RATE_HZ)), WC, 6),
-    Case("sigrok session", ".sr", (), ("sigrok-cli", "-i", "{}", "-O", "null"), None),
+    Case("raw samples", ".bin", ("--rate", str(RATE_HZ)), WC, 2),
+    Case("sigrok session", ".sr", (), ("sigrok-cli", "-i", "{}", "-O", "null"), 0.5),
     Case("VCD", ".vcd", (), WC, None, text_forms.vcd, 0.1),
     Case("CSV, a row a change", ".csv", (), WC, None, text_forms.saleae_csv, 0.1),
     Case("CSV, a row a sample", ".csv", (), WC, None, text_forms.sigrok_csv, 0.01),
@@ -108,6 +110,21 @@ def report_speed(case: Case, command: list[str], path: Path, length_s: float, ru
     print(f"  {speed:.1f} times real time", verdict(speed >= MIN_TIMES_REAL_TIME, f"at least {MIN_TIMES_REAL_TIME}"))
 
 
+def report_one_thread(case: Case, command: list[str], path: Path, runs: int) -> None:
+    peer = [word.format(path) for word in case.peer]
+    ratio = statistics.median(wall_s([*command, "--threads", "1"]) / wall_s(peer) for _ in range(runs))
+    print(f"  {ratio:.2f} times {peer[0]} with --threads 1")
+
+
+def report_ook(program: str, command: list[str], path: Path, length_s: float) -> None:
+    short = path.with_name("short.sr")
+    run([program, "sim", str(SCENARIO), "-o", str(short), "--duration", f"{OOK_S}s"])
+    peer = ["sigrok-cli", "-i", str(short), "-P", "ook:data=RXD:decodeas=Manchester", "-A", "ook=man1010"]
+    times = statistics.median((wall_s(peer) / OOK_S) / (wall_s(command) / length_s) for _ in range(3))
+    print(f"  1/{times:.0f} of the time a sample of sigrok's ook decoder",
+          verdict(times >= MIN_TIMES_OOK, f"1/{MIN_TIMES_OOK}"))
+
+
 def report_text_speed(case: Case, command: list[str], path: Path, runs: int) -> None:
     pairs = [(processor_s(command), processor_s([word.format(path) for word in case.peer])) for _ in range(runs)]
     size_mb = path.stat().st_size / 1e6
@@ -120,12 +137,18 @@ def report_text_speed(case: Case, command: list[str], path: Path, runs: int) -> 
 def measure(program: str, case: Case, path: Path, length_s: float, runs: int) -> None:
     print(f"\n{case.name}", flush=True)
     length_s *= case.share
-    short_mib = peak_mib(prepare(program, case, path, length_s / 10))
+    command = prepare(program, case, path, length_s / 10)
+    short_mib, short_s = peak_mib(command), statistics.median(wall_s(command) for _ in range(runs))
     command = prepare(program, case, path, length_s)
     long_mib = peak_mib(command)
     os.sync()  # or the kernel writes the file out while it is being timed
     if case.as_text is None:
         report_speed(case, command, path, length_s, runs)
+        report_one_thread(case, command, path, runs)
+        long_s = statistics.median(wall_s(command) for _ in range(runs))
+        print(f"  {long_s / short_s:.1f} times as long as on a tenth of the length, start-up included")
+        if case.suffix == ".sr":
+            report_ook(program, command, path, length_s)
     else:
         report_text_speed(case, command, path, runs)
     print(f"  peak memory {long_mib:.1f} MiB, and {short_mib:.1f} MiB on a tenth of the length",
@@ -143,9 +166,8 @@ def main() -> None:
         if shutil.which(tool) is None:
             sys.exit(f"{tool} is missing: run ./quickstart.sh install")
 
-    os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
     print(f"{SCENARIO.name}: {arguments.seconds:g} s, {arguments.seconds * RATE_HZ / 1e6:.0f} million samples.",
-          f"One core, a warm file cache, medians of {arguments.runs} paired runs.")
+          f"{len(os.sched_getaffinity(0))} cores, a warm file cache, medians of {arguments.runs} paired runs.")
     for case in (case for case in CASES if arguments.only in case.name):
         with tempfile.TemporaryDirectory(prefix="cunetmon-bench-") as folder:
             measure(arguments.program, case, Path(folder, "full-bus" + case.suffix), arguments.seconds, arguments.runs)

@@ -3,6 +3,7 @@
 #include "src/capture/formats.h"
 
 #include <glib.h>
+#include <stdatomic.h>
 #include <string.h>
 
 #define MIN_CHUNKS 4
@@ -18,6 +19,7 @@ struct chunk {
 
 struct live_queue {
     GAsyncQueue *ready, *spare;
+    atomic_uint pushes; /* only to show ThreadSanitizer the order that GLib's locks keep */
     uint32_t unit_size;
     gint capacity; /* in chunks */
 
@@ -60,10 +62,22 @@ void live_queue_free(struct live_queue *queue)
     g_free(queue);
 }
 
+static void push(struct live_queue *queue, GAsyncQueue *to, struct chunk *chunk)
+{
+    queue->pushes++;
+    g_async_queue_push(to, chunk);
+}
+
+static struct chunk *receive(struct live_queue *queue, struct chunk *popped)
+{
+    (void)atomic_load(&queue->pushes);
+    return popped;
+}
+
 static void hand_over(struct live_queue *queue)
 {
     if (queue->filling != NULL)
-        g_async_queue_push(queue->ready, g_steal_pointer(&queue->filling));
+        push(queue, queue->ready, g_steal_pointer(&queue->filling));
 }
 
 /* After an overflow the queue must half empty, so that a slow reader gets long stretches and few gaps. */
@@ -78,7 +92,7 @@ static bool begin_chunk(struct live_queue *queue)
         queue->overflowed = true;
         return false;
     }
-    queue->filling = g_async_queue_try_pop(queue->spare);
+    queue->filling = receive(queue, g_async_queue_try_pop(queue->spare));
     if (queue->filling == NULL)
         queue->filling = g_malloc(sizeof(struct chunk) + CAPTURE_BLOCK_BYTES);
     *queue->filling = (struct chunk){.first_tick = queue->write_tick};
@@ -156,7 +170,7 @@ static void send_mark(struct live_queue *queue, char *notice)
     chunk->first_tick = queue->write_tick;
     chunk->notice = notice;
     hand_over(queue);
-    g_async_queue_push(queue->ready, chunk);
+    push(queue, queue->ready, chunk);
 }
 
 void live_queue_notice(struct live_queue *queue, const char *format, ...)
@@ -180,10 +194,11 @@ static void take_next(struct live_queue *queue)
 {
     struct chunk *const used = queue->held;
     if (used != NULL && used->count > 0 && g_async_queue_length(queue->spare) < SPARE_CHUNKS)
-        g_async_queue_push(queue->spare, used);
+        push(queue, queue->spare, used);
     else
         free_chunk(used);
-    queue->held = g_async_queue_timeout_pop(queue->ready, CAPTURE_WAIT_MS * G_TIME_SPAN_MILLISECOND);
+    queue->held =
+        receive(queue, g_async_queue_timeout_pop(queue->ready, CAPTURE_WAIT_MS * G_TIME_SPAN_MILLISECOND));
     queue->held_given = false;
 }
 
