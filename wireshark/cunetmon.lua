@@ -6,7 +6,8 @@ local VERSION = 1
 local CRC_BYTES = 4
 local NO_PULSE = 65535
 local STATIONS = 64
-local RECORDS = {"header", "line", "burst", "gap", "mark", "time", "end", "skip", "poll", "command", "mail", "ping"}
+local RECORDS = {"header", "line", "burst", "gap", "mark", "time", "end", "skip", "poll", "command", "mail", "ping",
+                 "center"}
 local BUSES = {[0] = "CUnet", "HLS", "raw"}
 local PHASES = {[0] = "unknown", "stopped", "monitor", "start", "call", "run", "break"}
 local RESULTS = {[0] = "ok", "NORDY", "NOEX"}
@@ -41,6 +42,8 @@ for _, row in ipairs({
     {"phase", "uint8", "Phase", base.DEC, PHASES}, {"own", "uint8", "Owned blocks"},
     {"rfr", "uint64", "RFR", base.HEX}, {"lfr", "uint64", "LFR", base.HEX}, {"mfr", "uint64", "MFR", base.HEX},
     {"lcare", "uint64", "LCARE"}, {"mcare", "uint64", "MCARE"},
+    {"scr", "uint16", "SCR", base.HEX}, {"ssr", "uint16", "SSR", base.HEX}, {"bcr", "uint16", "BCR", base.HEX},
+    {"check1", "uint64", "CHECK-1"}, {"check2", "uint64", "CHECK-2"}, {"control", "uint16", "Control word", base.HEX},
     {"succeeded", "bool", "Succeeded"}, {"command", "string", "Command"},
     {"src", "uint8", "Source station"}, {"dst", "uint8", "Destination station"},
     {"result", "uint8", "Result", base.DEC, RESULTS}, {"partial", "bool", "Start missed"},
@@ -354,6 +357,20 @@ function show.poll(cursor)
         end
     end
     return "phase=" .. (PHASES[phase] or phase)
+end
+
+function show.center(cursor)
+    for _, row in ipairs({{"flags", 1}, {"scr", 2}, {"ssr", 2}, {"bcr", 2}, {"check1", 8}, {"check2", 8}}) do
+        cursor:number(row[1], row[2])
+    end
+    local fs, tree = cursor:number("fs", 1), cursor.tree
+    for sa = 1, fs do
+        cursor.tree = tree:add(fields.sa, sa)
+        for _, name in ipairs({"control", "do", "di", "word", "word", "word", "word", "word", "word", "word"}) do
+            cursor:number(name, 2)
+        end
+    end
+    return fs > 0 and "FS=" .. fs or "not scanning"
 end
 
 function show.command(cursor)

@@ -31,6 +31,12 @@ const char *chip_code(enum chip_kind chip)
     return chips[chip].code;
 }
 
+uint64_t chip_baud(uint32_t bps)
+{
+    static const uint64_t bauds[] = {[BPS_3M] = 3000000, [BPS_6M] = 6000000, [BPS_12M] = 12000000};
+    return bauds[bps];
+}
+
 bool chip_identify(const uint8_t code[CHIP_CODE_BYTES], enum chip_kind *chip)
 {
     for (enum chip_kind kind = 0; kind < CHIP_MKY36; kind++)

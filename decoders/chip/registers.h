@@ -85,6 +85,9 @@ static inline uint16_t chip_put(uint32_t mask, uint32_t number)
 const char *chip_name(enum chip_kind chip);
 const char *chip_code(enum chip_kind chip);
 
+/* The rate for a value of BCR.BPS, or 0 for an external clock. */
+uint64_t chip_baud(uint32_t bps);
+
 /* Which CUnet chip has this CCR. The last character, the revision, may be any digit. */
 bool chip_identify(const uint8_t code[CHIP_CODE_BYTES], enum chip_kind *chip);
 

@@ -7,3 +7,4 @@ libcunetmon_a_SOURCES += \
 	decoders/hls/placer.c \
 	decoders/hls/scan.c decoders/hls/scan.h \
 	decoders/hls/timing.h
+libcunetmon_a_SOURCES += decoders/hls/poll.c decoders/hls/poll.h

@@ -2,6 +2,7 @@
 
 #include "decoders/base/bits.h"
 #include "decoders/base/units.h"
+#include "decoders/chip/registers.h"
 #include "src/capture/formats.h"
 #include "src/io/layout_file.h"
 #include "src/monitor/tap.h"
@@ -222,6 +223,22 @@ static void take_poll(struct feed_hub *hub, const struct item *item)
         note_read(hub, item->time_ns, state->poll.blocks);
 }
 
+static void take_center(struct feed_hub *hub, const struct item *item)
+{
+    struct monitor_state *const state = &hub->state;
+    struct hls_network *const network = &hub->hls.scan.network;
+    state->center = *item->center;
+    state->poll = (struct cunet_poll){.time_ns = item->time_ns,
+                                      .baud = chip_baud(chip_get(state->center.bcr, MKY36_BCR_BPS))};
+    state->polls++;
+    state->joined = item->flag;
+    hub_refresh(hub);
+    if (state->tapped)
+        hls_poll_supplement(network, &state->center, state->layout);
+    else
+        hls_poll_apply(network, &state->center, item->time_ns, &hub->sink);
+}
+
 /* A tap that can read the packet reports it itself. */
 static void take_message(struct feed_hub *hub, const struct item *item)
 {
@@ -270,6 +287,10 @@ static void decode(struct feed_hub *hub, const struct item *item)
         if (hub->network != NULL)
             take_poll(hub, item);
         break;
+    case ITEM_CENTER:
+        if (state->hls != NULL)
+            take_center(hub, item);
+        break;
     case ITEM_MAIL:
     case ITEM_PING:
         if (hub->network != NULL)
@@ -296,7 +317,7 @@ void hub_take(struct feed_hub *hub, const struct item *item)
     if (hub->recorder != NULL)
         recorder_put(hub->recorder, &timely);
     /* Other items come as the caller's pace has it, and the trend must not depend on that. */
-    if (timely.time_ns >= hub->trend.due_ns && (item->kind == ITEM_BURST || item->kind == ITEM_POLL)) {
+    if (timely.time_ns >= hub->trend.due_ns && (item->kind == ITEM_BURST || item_is_poll(item->kind))) {
         hub_advance(hub, timely.time_ns);
         const struct trend_counts totals = monitor_totals(state);
         trend_note(&hub->trend, timely.time_ns, &totals);

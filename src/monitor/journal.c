@@ -85,7 +85,7 @@ static void observe(void *context, const struct item *item)
     bool kept =
         journal->reader != NULL || spool_append(journal->spool, block, recording_encode(item, 0, block));
     /* Only these two are sure to have come from the recording's reader just now. */
-    if (++journal->items >= ITEMS_A_POINT && (item->kind == ITEM_BURST || item->kind == ITEM_POLL))
+    if (++journal->items >= ITEMS_A_POINT && (item->kind == ITEM_BURST || item_is_poll(item->kind)))
         kept = kept && add_point(journal, item->time_ns + 1);
     if (!kept)
         give_up(journal);

@@ -54,7 +54,9 @@ static bool finish(struct feed *feed, struct error *error)
         return false;
     if (hub->state.line_found)
         return hub->bus->check == NULL || hub->bus->check(hub, error);
-    return (!hub->state.tapped && hub->network != NULL && hub->network->heard != 0) ||
+    return (!hub->state.tapped &&
+            (hub->network != NULL ? hub->network->heard != 0
+                                  : hub->state.hls != NULL && hub->state.hls->heard != 0)) ||
            self->tap->operations->explain(self->tap, error);
 }
 

@@ -65,17 +65,29 @@ static struct feed *open_tap(struct monitor *monitor, struct error *error)
     return line_feed_open(hub, capture, error);
 }
 
+/* A chip alone tells its bus. Beside a tap, the user must have said the same. */
+static bool take_bus(struct feed_hub *hub, const struct port *port, struct error *error)
+{
+    const enum monitor_bus bus = port->chip == CHIP_MKY36 ? BUS_HLS : BUS_CUNET;
+    if (bus == BUS_HLS && hub->options.source == NULL)
+        hub->options.bus = bus;
+    return hub->options.bus == bus ||
+           error_set(error, ERROR_INPUT, "%s: is an %s, which is for %s", port->name, chip_name(port->chip),
+                     bus == BUS_HLS ? "HLS; add --bus hls" : "CUnet; leave out --bus hls");
+}
+
 static bool open_feeds(struct monitor *monitor, struct error *error)
 {
     const struct monitor_options *const options = &monitor->hub.options;
     const bool shared = shares_simulation(options);
     if (options->station != NULL) {
-        if (options->bus != BUS_CUNET)
+        if (options->bus != BUS_CUNET && options->bus != BUS_HLS)
             return error_set(error, ERROR_INPUT,
                              "a station has no part in that --bus; leave out one of them");
         monitor->station =
             station_feed_open(&monitor->hub, shared ? options->source : options->station, shared, error);
-        if (monitor->station == NULL)
+        if (monitor->station == NULL ||
+            !take_bus(&monitor->hub, station_port(monitor->station->station), error))
             return false;
     }
     if (options->source != NULL)

@@ -5,7 +5,7 @@
 #include "decoders/base/event.h"
 #include "decoders/base/trend.h"
 #include "decoders/cunet/poll.h"
-#include "decoders/hls/network.h"
+#include "decoders/hls/poll.h"
 #include "decoders/line/config.h"
 #include "decoders/map/map.h"
 #include "decoders/spi/tap_view.h"
@@ -95,7 +95,8 @@ struct monitor_state {
     const char *chip_name;
     bool joined; /* this program has made the station transmit */
     uint64_t polls;
-    struct cunet_poll poll; /* the latest */
+    struct cunet_poll poll; /* the latest; of an MKY36, only its time and baud, */
+    struct hls_poll center; /* and the rest here */
 
     const struct trend *trend;
     const struct history *history; /* NULL unless the options ask for it */

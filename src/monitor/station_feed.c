@@ -80,13 +80,23 @@ void station_feed_close(struct station_feed *feed)
 static bool poll(struct station_feed *feed, struct error *error)
 {
     struct cunet_poll latest;
+    struct hls_poll center;
+    const bool hls = station_port(feed->station)->chip == CHIP_MKY36;
     const int64_t start_ns = station_now_ns(feed->station);
-    feed->failed = !station_poll(feed->station, &latest, error);
+    feed->failed = hls ? !station_poll_center(feed->station, &center, error)
+                       : !station_poll(feed->station, &latest, error);
     if (feed->failed)
         return false;
     feed->due_ns = MAX(start_ns + POLL_NS, station_now_ns(feed->station) + REST_NS);
-    hand_over(feed, (struct item){.kind = ITEM_POLL, .flag = station_joined(feed->station), .poll = &latest},
-              latest.time_ns);
+    if (hls)
+        hand_over(
+            feed,
+            (struct item){.kind = ITEM_CENTER, .flag = station_joined(feed->station), .center = &center},
+            station_now_ns(feed->station));
+    else
+        hand_over(feed,
+                  (struct item){.kind = ITEM_POLL, .flag = station_joined(feed->station), .poll = &latest},
+                  latest.time_ns);
     return true;
 }
 
@@ -141,6 +151,15 @@ bool station_feed_finish(struct station_feed *feed, struct error *error)
 {
     if (feed->hub->state.polls == 0 && !feed->failed && !poll(feed, error))
         return false;
+    const struct hls_network *const hls = feed->hub->state.hls;
+    if (hls != NULL)
+        return hls->heard != 0 ||
+               error_set(
+                   error, ERROR_CHECK, "%s: no traffic was found: %s", feed->info.name,
+                   hls->fs == 0
+                       ? "the MKY36 is not scanning. -c 'scan FS' starts a scan, which drives the outputs."
+                       : "no satellite answers. Check the cable, their power, and BCR's baud rate, duplex "
+                         "and LF.");
     return feed->hub->network->heard != 0 ||
            error_set(
                error, ERROR_CHECK,

@@ -165,6 +165,20 @@ static void pass_poll(struct cursor *cursor, struct cunet_poll *poll, bool *join
         FIELD(poll->types[sa], 1, STATION_OWNED);
 }
 
+static void pass_center(struct cursor *cursor, struct hls_poll *poll, bool *scanning)
+{
+    pass_flags(cursor, &(bool){false}, &poll->saturated, scanning);
+    FIELD(poll->scr, 2, UINT16_MAX);
+    FIELD(poll->ssr, 2, UINT16_MAX);
+    FIELD(poll->bcr, 2, UINT16_MAX);
+    FIELD(poll->check1, 8, UINT64_MAX);
+    FIELD(poll->check2, 8, UINT64_MAX);
+    FIELD(poll->fs, 1, HLS_MAX_FS);
+    for (uint32_t sa = 1; sa <= poll->fs; sa++)
+        for (uint32_t area = 0; area < HLS_POLL_AREAS; area++)
+            FIELD(poll->words[area][sa], 2, UINT16_MAX);
+}
+
 static void pass_mail(struct cursor *cursor, struct cunet_mail *mail)
 {
     FIELD(mail->src, 1, UINT8_MAX);
@@ -213,6 +227,11 @@ static void pass_fields(struct cursor *cursor, struct item *item, struct item_st
         store->poll = writing ? *item->poll : (struct cunet_poll){0};
         pass_poll(cursor, &store->poll, &item->flag);
         item->poll = &store->poll;
+        break;
+    case ITEM_CENTER:
+        store->center = writing ? *item->center : (struct hls_poll){0};
+        pass_center(cursor, &store->center, &item->flag);
+        item->center = &store->center;
         break;
     case ITEM_COMMAND:
         g_strlcpy(store->command, writing ? item->command : "", sizeof store->command);

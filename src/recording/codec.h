@@ -20,6 +20,7 @@ struct item_store {
     struct item_line line;
     struct line_burst burst;
     struct cunet_poll poll;
+    struct hls_poll center;
     struct cunet_mail mail;
     char command[ITEM_TEXT_BYTES];
 };

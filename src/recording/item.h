@@ -6,6 +6,7 @@
 #define RECORDING_ITEM_H
 
 #include "decoders/cunet/poll.h"
+#include "decoders/hls/poll.h"
 #include "decoders/line/burst.h"
 #include "decoders/line/config.h"
 
@@ -27,6 +28,7 @@ enum item_kind {
     ITEM_COMMAND = 10,
     ITEM_MAIL = 11, /* as a station sent or received it */
     ITEM_PING = 12,
+    ITEM_CENTER = 13, /* a poll of an MKY36 */
     ITEM_KINDS,
 };
 
@@ -68,6 +70,7 @@ struct item {
         const struct line_burst *burst;
         uint32_t chatter; /* in ITEM_TIME and ITEM_END: spikes on the idle line since the one before */
         const struct cunet_poll *poll;
+        const struct hls_poll *center;
         const char *command;
         const struct cunet_mail *mail;
         struct {
@@ -75,5 +78,10 @@ struct item {
         } ping;
     };
 };
+
+static inline bool item_is_poll(enum item_kind kind)
+{
+    return kind == ITEM_POLL || kind == ITEM_CENTER;
+}
 
 #endif

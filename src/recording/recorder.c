@@ -82,7 +82,7 @@ static void write_time(struct recorder *recorder, int64_t time_ns)
 
 static void sift(struct recorder *recorder, const struct held *held, const uint8_t *block)
 {
-    const bool routine = held->kind == ITEM_BURST || held->kind == ITEM_MARK || held->kind == ITEM_POLL ||
+    const bool routine = held->kind == ITEM_BURST || held->kind == ITEM_MARK || item_is_poll(held->kind) ||
                          held->kind == ITEM_TIME;
     const bool wanted = is_wanted(recorder, held->time_ns);
     if (routine && !wanted && !recorder->skipping && held->kind != ITEM_TIME)
@@ -136,7 +136,7 @@ void recorder_put(struct recorder *recorder, const struct item *item)
     copy.kind = item->kind == ITEM_END ? ITEM_TIME : item->kind;
     if (copy.kind == ITEM_TIME && copy.chatter == 0)
         return;
-    recorder->has_traffic |= item->kind == ITEM_BURST || item->kind == ITEM_POLL;
+    recorder->has_traffic |= item->kind == ITEM_BURST || item_is_poll(item->kind);
     if (item->kind == ITEM_LINE) /* the ring must see it, to repeat it */
         release(recorder, INT64_MAX);
     if (recorder->errors_only && item->kind != ITEM_LINE) {

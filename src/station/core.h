@@ -7,6 +7,8 @@
 
 #define STATION_MS INT64_C(1000000)
 #define STATION_INBOX 64
+/* Waits are reckoned at this rate when the chip runs on an external clock, whose rate it does not tell. */
+#define STATION_ASSUMED_BAUD 1000000
 
 /* The registers as of the latest station_refresh(). In a dry run they include what would have been written.
  */
@@ -44,6 +46,12 @@ struct station {
     struct station_care care;
     uint16_t counted; /* CCTR, as far as it is in the totals */
 
+    /* On an MKY36. */
+    bool refreshed;
+    uint32_t scanned_fs;  /* of the latest scan since the last poll, or 0 */
+    int64_t settled_ns;   /* from then on the control words are of the present scans */
+    uint64_t outputs_set; /* satellites whose Do the user has written, or been told of */
+
     struct cunet_mail inbox[STATION_INBOX];
     uint32_t inbox_first, inbox_count;
 
@@ -51,9 +59,15 @@ struct station {
     uint8_t pretend_mask[CHIP_MEMORY_BYTES], pretend[CHIP_MEMORY_BYTES];
 };
 
+static inline bool station_is_center(const struct station *station)
+{
+    return station->port->chip == CHIP_MKY36;
+}
+
 static inline bool station_running(const struct station *station)
 {
-    return (station->state.scr & SCR_START) != 0;
+    return (station->state.scr & (station_is_center(station) ? MKY36_SCR_FS | MKY36_SCR_SFS : SCR_START)) !=
+           0;
 }
 
 /* Since the latest station_refresh(). The port drops a write that finds the chip reset. */
@@ -141,6 +155,15 @@ const char *station_register_protection(const struct station *station, const str
                                         uint64_t before);
 /* Whether a register that now reads `after` holds what was written. */
 bool station_change_held(const struct station_change *change, uint64_t after);
+
+/* station_center.c: the MKY36's counterparts of station_refresh(), station_check_change() and so on. */
+bool center_refresh(struct station *station, struct error *error);
+int64_t center_scan_ns(const struct station *station);
+bool center_check_change(const struct station *station, const struct station_change *change,
+                         struct error *error);
+/* `why` becomes the reason for which the chip ignores it. */
+bool center_write(struct station *station, const struct station_change *change, const char **why,
+                  struct error *error);
 
 /* station_join.c */
 bool station_stop(struct station *station, struct error *error);

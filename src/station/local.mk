@@ -33,3 +33,5 @@ libcunetmon_a_SOURCES += src/station/station_protection.c
 libcunetmon_a_SOURCES += src/station/station_query.c
 libcunetmon_a_SOURCES += src/station/station_raw.c
 libcunetmon_a_SOURCES += src/station/station_state.c
+libcunetmon_a_SOURCES += src/station/station_center.c
+libcunetmon_a_SOURCES += src/station/station_scan.c

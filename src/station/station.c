@@ -26,6 +26,8 @@ static bool put_back(struct station *station, struct error *error)
     const struct station_borrowed *borrowed = &station->borrowed;
     if (!station->started && !borrowed->gmm && !borrowed->alarm && !borrowed->setup)
         return true;
+    if (station_is_center(station))
+        return station->stay || station_put(station, MKY36_SCR, 0, error);
     /* Stopping comes first, and needs no read to succeed. */
     if (station->started && !station->stay && !station_stop(station, error))
         return false;
@@ -47,7 +49,9 @@ bool station_close(struct station *station, struct error *error)
     station->hooks.idle = NULL; /* leaving cannot be cancelled */
     const bool ok = put_back(station, error);
     if (!ok && station->started && !station->stay && !station->dry_run)
-        error_append(error, "; could not leave, so the chip may still be transmitting");
+        error_append(error, station_is_center(station)
+                                ? "; could not stop the scan, so it may still be driving the outputs"
+                                : "; could not leave, so the chip may still be transmitting");
     station->port->operations->close(station->port);
     g_free(station);
     return ok;

@@ -10,6 +10,7 @@
 #include "decoders/chip/registers.h"
 #include "decoders/cunet/mail.h"
 #include "decoders/cunet/poll.h"
+#include "decoders/hls/poll.h"
 #include "src/station/port.h"
 
 /* Any of the functions may be NULL. */
@@ -98,7 +99,23 @@ struct station_care {
     bool saturated; /* a counter stood at 255, so these are lower bounds */
 };
 
-/* The totals, which go past 255. With `clear` they start again afterwards. */
+/* The totals, which go past 255: on an MKY36, of CHECK-1 and CHECK-2. With `clear` they start again
+ * afterwards. */
 bool station_care(struct station *station, bool clear, struct station_care *care, struct error *error);
+
+/*
+ * For an MKY36, in place of the calls on global memory, polls, the network and mail. A scan counts as a join.
+ * An `fs` of 0 stops. It returns once the first scan, or the last, is over. `force`: another program is
+ * scanning.
+ */
+bool station_scan(struct station *station, uint32_t fs, bool once, bool force, struct error *error);
+/*
+ * Has the chip fetch a satellite's C1 to C6. `stale` becomes NULL, or the reason why it did not. `force`:
+ * another program is scanning.
+ */
+bool station_fetch_counters(struct station *station, uint32_t sa, bool force, const char **stale,
+                            struct error *error);
+/* It does not call the idle hook. */
+bool station_poll_center(struct station *station, struct hls_poll *poll, struct error *error);
 
 #endif

@@ -1,6 +1,7 @@
 /*
  * LCARE and MCARE totals. CCTR stops at 255, and a count that comes between reading and clearing it is lost.
  * So the totals follow its growth, and it is cleared seldom, early in this station's own cycle.
+ * An MKY36's C1CR and C2CR are kept in the same way, as if they were the two halves of CCTR.
  */
 #include "src/station/core.h"
 
@@ -58,12 +59,38 @@ static bool drain(struct station *station, uint16_t which, struct error *error)
     return true;
 }
 
+static bool drain_center(struct station *station, uint16_t which, struct error *error)
+{
+    for (uint32_t half = 0; half < 2; half++) {
+        const uint16_t address = half == 0 ? MKY36_C1CR : MKY36_C2CR;
+        const uint16_t mask = half == 0 ? CCTR_LCC : CCTR_MCC;
+        uint8_t count[2];
+        uint8_t clear[2] = {MKY36_COUNTER_CLEAR};
+        const struct port_access accesses[] = {{PORT_READ, address, 2, count, false},
+                                               {PORT_WRITE, address, 2, clear, false}};
+        if ((which & mask) == 0)
+            continue;
+        if (!station->port->operations->run(station->port, accesses, 2, error))
+            return false;
+        add(station, (uint16_t)((station->counted & ~mask) | chip_put(mask, count[0])));
+        station->counted &= (uint16_t)~mask;
+    }
+    return true;
+}
+
 bool station_count_care(struct station *station, uint16_t cctr, struct error *error)
 {
+    const bool grown = cctr != station->counted;
     add(station, cctr);
     const uint16_t which = (chip_get(cctr, CCTR_LCC) >= CLEAR_FROM ? CCTR_CLEAR_LCC : 0) |
                            (chip_get(cctr, CCTR_MCC) >= CLEAR_FROM ? CCTR_CLEAR_MCC : 0);
-    return !which || station->dry_run || !station_running(station) || drain(station, which, error);
+    if (!which || station->dry_run)
+        return true;
+    /* Single scans leave SCR at 0 in between. One look at the chip is no reason to write to it. */
+    if (station_is_center(station))
+        return !station->refreshed || !(grown || station_running(station)) ||
+               drain_center(station, which, error);
+    return !station_running(station) || drain(station, which, error);
 }
 
 bool station_care(struct station *station, bool clear, struct station_care *care, struct error *error)
@@ -71,7 +98,10 @@ bool station_care(struct station *station, bool clear, struct station_care *care
     if (!station_refresh(station, error))
         return false;
     const uint16_t both = CCTR_CLEAR_LCC | CCTR_CLEAR_MCC;
-    if (clear && !station_put(station, REG_CCTR, both, error))
+    if (clear &&
+        !(station_is_center(station) ? station_put(station, MKY36_C1CR, MKY36_COUNTER_CLEAR, error) &&
+                                           station_put(station, MKY36_C2CR, MKY36_COUNTER_CLEAR, error)
+                                     : station_put(station, REG_CCTR, both, error)))
         return false;
     *care = station->care;
     if (clear) {

@@ -20,7 +20,10 @@ static void obey(struct station *station, const struct chip_register *reg, uint6
              (field->access == ACCESS_0_CLEARS && !one)))
             lay(station, reg->address, chip_field_mask(field), 0);
     }
-    if (reg->address == REG_SCR && (mask & SCR_START)) {
+    if (station_is_center(station)) {
+        if (reg->address == MKY36_SCR) /* a single scan is over at once */
+            lay(station, MKY36_SCR, MKY36_SCR_SFS, 0);
+    } else if (reg->address == REG_SCR && (mask & SCR_START)) {
         lay(station, REG_SCR, SCR_RUN | SCR_CALL | SCR_BRK | SCR_OC | SCR_SNF,
             value & SCR_START ? SCR_RUN : 0);
     } else if (reg->address == REG_NFSR && (mask & NFSR_NFS)) {

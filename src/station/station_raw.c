@@ -104,6 +104,8 @@ static bool write_register(struct station *station, const struct piece *piece, c
         *why = "it is read-only";
         return true;
     }
+    if (station_is_center(station))
+        return center_write(station, change, why, error);
     if ((is_alarm_register(address) && !station_return_alarm(station, error)) ||
         !station_read(station, change->reg, &value, error))
         return false;
@@ -137,7 +139,8 @@ static bool write_register(struct station *station, const struct piece *piece, c
 static bool write_memory(struct station *station, const struct piece *piece, const char **why,
                          struct error *error)
 {
-    if (!station_memory_protection(station, piece->address, piece->size, why, error))
+    if (!station_is_center(station) &&
+        !station_memory_protection(station, piece->address, piece->size, why, error))
         return false;
     if (*why && station->dry_run)
         return true;
@@ -154,7 +157,8 @@ bool station_poke(struct station *station, uint16_t address, const uint8_t *byte
     struct piece piece;
     for (uint16_t done = 0; !force && done < size; done += piece.size) {
         piece = piece_at(station->port->chip, address + done, bytes + done, size - done);
-        if (piece.change.reg && !station_check_change(station, &piece.change, error))
+        if (piece.change.reg && !(station_is_center(station) ? center_check_change : station_check_change)(
+                                    station, &piece.change, error))
             return false;
     }
     bool obeyed = true;

@@ -1,9 +1,6 @@
 /* What the chip is doing, and the changes to that which nobody here asked for. */
 #include "src/station/core.h"
 
-/* Waits are reckoned at this rate when the chip runs on an external clock, whose rate it does not tell. */
-#define ASSUMED_BAUD 1000000
-
 static void note_reset(struct station *station)
 {
     station->restarts = station->port->restarts;
@@ -30,6 +27,8 @@ static void note_stop(struct station *station, uint16_t scr)
 
 bool station_refresh(struct station *station, struct error *error)
 {
+    if (station_is_center(station))
+        return center_refresh(station, error);
     uint8_t grid[4];
     uint8_t cctr[2];
     uint8_t scr[2];
@@ -99,18 +98,20 @@ bool station_need_run(struct station *station, const char *what, struct error *e
 
 uint64_t station_baud(const struct station *station)
 {
-    static const uint64_t bauds[] = {[BPS_3M] = 3000000, [BPS_6M] = 6000000, [BPS_12M] = 12000000};
-    return bauds[chip_get(station->state.bcr, BCR_BPS)];
+    return chip_baud(chip_get(station->state.bcr, station_is_center(station) ? MKY36_BCR_BPS : BCR_BPS));
 }
 
 int64_t station_frames_ns(const struct station *station, uint32_t frames)
 {
     const uint64_t baud = station_baud(station);
     const bool long_frame = (station->state.scr & SCR_LF) != 0;
-    return (int64_t)(frames * cunet_frame_ns(baud ? baud : ASSUMED_BAUD, station->state.fs, long_frame));
+    return (int64_t)(frames *
+                     cunet_frame_ns(baud ? baud : STATION_ASSUMED_BAUD, station->state.fs, long_frame));
 }
 
 int64_t station_cycles_ns(const struct station *station, uint32_t cycles)
 {
+    if (station_is_center(station))
+        return cycles * center_scan_ns(station);
     return station_frames_ns(station, cycles * cunet_cycle_frames(station->state.fs));
 }

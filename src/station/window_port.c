@@ -1,4 +1,4 @@
-/* The MKY43's driver, on a 16-bit bus. */
+/* The driver of the MKY43 and the MKY36, on a 16-bit bus. */
 #include "src/station/driver.h"
 #include "src/station/host.h"
 #include "src/station/window.h"
@@ -10,6 +10,7 @@ struct window_port {
     struct port port;
     struct window *window;
     int64_t opened_ns;
+    bool swapped; /* each word's bytes change places on the way */
 };
 
 static void read_bytes(struct window *window, uint32_t address, uint8_t *bytes, uint32_t size)
@@ -67,6 +68,34 @@ static void perform(struct window *window, const struct port_access *access)
     }
 }
 
+/* An MKY36's chip code shows the bus's byte order. What stands beside the last digit is not published. */
+static bool find_mky36(struct window *window, bool *swapped)
+{
+    uint8_t code[MKY36_CODE_BYTES];
+    read_bytes(window, MKY36_CCR, code, sizeof code);
+    *swapped = memcmp(code, "KM3Y", 4) == 0 && (code[4] == '6' || code[5] == '6');
+    return *swapped || memcmp(code, chip_code(CHIP_MKY36), strlen(chip_code(CHIP_MKY36))) == 0;
+}
+
+/* Every write is of whole words. */
+static void perform_swapped(struct window *window, const struct port_access *access)
+{
+    for (uint32_t i = 0; i < access->size; i += access->action == PORT_WRITE ? 2 : 1) {
+        const uint32_t at = access->address + i;
+        uint8_t *const bytes = access->bytes + i;
+        if (access->action == PORT_WRITE) {
+            window->operations->write(window, (uint16_t)at, (uint16_t)(bytes[0] << 8 | bytes[1]));
+            continue;
+        }
+        uint16_t word = window->operations->read(window, (uint16_t)(at & ~1U));
+        if (at / 2 != (MKY36_CCR + 4) / 2 || (word & 0xFF) != '6')
+            word = GUINT16_SWAP_LE_BE(word);
+        bytes[0] = (uint8_t)(word >> at % 2 * 8);
+        if (at % 2 == 0 && i + 1 < access->size)
+            access->bytes[++i] = (uint8_t)(word >> 8);
+    }
+}
+
 /* A parallel bus has no check of its own, so the chip code stands in for one. */
 static bool check_chip(struct window_port *self, struct error *error)
 {
@@ -80,12 +109,19 @@ static bool check_chip(struct window_port *self, struct error *error)
                          "%s: no chip answers, and every bit reads as 1; the board is unplugged or not "
                          "enabled, or :offset= is wrong",
                          window->name);
-    return driver_identify(&self->port, code, error) || error_append(error, "; check the path and :offset=");
+    bool swapped = false;
+    if (self->port.chip == CHIP_MKY36)
+        return (find_mky36(window, &swapped) && swapped == self->swapped) ||
+               error_set(error, ERROR_DEVICE,
+                         "%s: the MKY36's chip code is gone; the board is unplugged or has failed",
+                         window->name);
+    return driver_identify(&self->port, code, error) ||
+           error_append(error, "; nor is an MKY36's at 590H; check the path and :offset=");
 }
 
-static bool splits_register(uint32_t address)
+static bool splits_register(const struct port *port, uint32_t address)
 {
-    return address % 2 != 0 && address >= REG_RFR && address < CHIP_MRB0;
+    return address % 2 != 0 && (port->chip == CHIP_MKY36 || (address >= REG_RFR && address < CHIP_MRB0));
 }
 
 static bool run(struct port *port, const struct port_access *accesses, size_t count, struct error *error)
@@ -95,7 +131,8 @@ static bool run(struct port *port, const struct port_access *accesses, size_t co
         return false;
     /* Writing the other half back as it was read would set off its start and write-1-to-clear bits. */
     for (const struct port_access *a = accesses; a < accesses + count; a++)
-        if (a->action == PORT_WRITE && (splits_register(a->address) || splits_register(a->address + a->size)))
+        if (a->action == PORT_WRITE &&
+            (splits_register(port, a->address) || splits_register(port, a->address + a->size)))
             return error_set(error, ERROR_CHECK,
                              "%s: registers are written 16 bits at a time here; give an even address and an "
                              "even number of bytes",
@@ -103,7 +140,7 @@ static bool run(struct port *port, const struct port_access *accesses, size_t co
     if (!check_chip(self, error))
         return false;
     for (size_t i = 0; i < count; i++)
-        perform(self->window, &accesses[i]);
+        (self->swapped ? perform_swapped : perform)(self->window, &accesses[i]);
     return check_chip(self, error);
 }
 
@@ -140,6 +177,11 @@ struct port *window_port_open(struct window *window, struct error *error)
     self->window = window;
     self->opened_ns = host_now_ns();
     if (check_chip(self, error))
+        return &self->port;
+    self->port.chip = CHIP_MKY36;
+    struct error ignored;
+    if ((window->operations->present == NULL || window->operations->present(window, &ignored)) &&
+        find_mky36(window, &self->swapped))
         return &self->port;
     close_port(&self->port);
     return NULL;

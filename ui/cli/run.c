@@ -32,7 +32,7 @@ static const struct option_row options[] = {
     {"command", "COMMAND", "run this in place of a script; may be repeated", add_command, AT(commands), 'c'},
     {"json", NULL, "write one JSON object for each command", option_flag, AT(json), 0},
     {"dry-run", NULL, "show the writes, and make none", option_flag, AT(dry_run), 0},
-    {"stay", NULL, "stay on the network at the end", option_flag, AT(stay), 0},
+    {"stay", NULL, "stay on the network, or keep scanning, at the end", option_flag, AT(stay), 0},
     {0},
 };
 
@@ -107,7 +107,8 @@ const struct command command_run = {
     .operands = "[SCRIPT]",
     .summary = "run register and network commands on a station",
     .details = "SCRIPT is a file, or - for standard input. With neither a script nor -c, a terminal gets the "
-               "console. The command 'help' lists the commands. Nothing transmits before 'join'.",
+               "console. The command 'help' lists the commands. Nothing transmits before 'join', or an "
+               "MKY36's 'scan'.",
     .example = "run --station sim -c 'read CCR' -c regs",
     .max_operands = 1,
     .settings_size = sizeof(struct run_settings),

@@ -130,7 +130,7 @@ const struct option_row source_options[] = {
      option_text, AT(station), 0},
     {"command", "COMMAND", "a command for the station first, such as 'join 60'; may be repeated",
      parse_command, offsetof(struct source_settings, commands), 'c'},
-    {"stay", NULL, "leave the station joined at the end", option_flag, AT(stay), 0},
+    {"stay", NULL, "leave the station joined or scanning at the end", option_flag, AT(stay), 0},
     {0},
 };
 

@@ -17,10 +17,12 @@ static void offer(struct offers *offers, const char *word, size_t length)
 }
 
 /* The commands' first words; or, after `first`, their second words. */
-static void offer_commands(struct offers *offers, const struct word *first)
+static void offer_commands(struct offers *offers, enum chip_kind chip, const struct word *first)
 {
     for (const struct verb *verb = language_verbs; verb->name != NULL; verb++) {
         g_auto(GStrv) parts = g_strsplit(verb->name, " ", -1);
+        if (!language_suits(verb, chip))
+            continue;
         if (first == NULL)
             offer(offers, parts[0], strlen(parts[0]));
         else if (parts[1] != NULL && language_is(first, parts[0]))
@@ -28,18 +30,27 @@ static void offer_commands(struct offers *offers, const struct word *first)
     }
 }
 
-static void offer_registers(struct offers *offers, enum chip_kind chip, bool writable)
+static void offer_register(struct offers *offers, const struct chip_register *reg, bool writable)
 {
     const bool dotted = strchr(offers->typed, '.') != NULL;
-    for (const struct chip_register *reg = NULL; (reg = chip_register_next(chip, reg)) != NULL;) {
-        if (!writable || reg->access != ACCESS_READ_ONLY)
-            offer(offers, reg->name, strlen(reg->name));
-        for (size_t i = 0; dotted && i < reg->field_count; i++) {
-            g_autofree char *name = g_strjoin(".", reg->name, reg->fields[i].name, NULL);
-            if (!writable || reg->fields[i].access != ACCESS_READ_ONLY)
-                offer(offers, name, strlen(name));
-        }
+    if (!writable || reg->access != ACCESS_READ_ONLY)
+        offer(offers, reg->name, strlen(reg->name));
+    for (size_t i = 0; dotted && i < reg->field_count; i++) {
+        g_autofree char *name = g_strjoin(".", reg->name, reg->fields[i].name, NULL);
+        if (!writable || reg->fields[i].access != ACCESS_READ_ONLY)
+            offer(offers, name, strlen(name));
     }
+}
+
+static void offer_registers(struct offers *offers, enum chip_kind chip, bool writable)
+{
+    for (const struct chip_register *reg = NULL; (reg = chip_register_next(chip, reg)) != NULL;)
+        offer_register(offers, reg, writable);
+    /* Until its bracket is typed, an area's first and last words stand for all of them. */
+    const uint32_t stride = strchr(offers->typed, '[') != NULL ? 1 : HLS_MAX_FS - 1;
+    for (const struct chip_register *area = NULL; (area = chip_words_next(chip, area)) != NULL;)
+        for (uint32_t sa = 1; sa <= HLS_MAX_FS; sa += stride)
+            offer_register(offers, chip_word_at(mky36_word(area->address, sa)), writable);
 }
 
 static void offer_operand(struct offers *offers, enum chip_kind chip, enum operand operand)
@@ -47,7 +58,7 @@ static void offer_operand(struct offers *offers, enum chip_kind chip, enum opera
     for (const char *const *word = language_keywords(operand); *word != NULL; word++)
         offer(offers, *word, strlen(*word));
     if (operand == OPERAND_TOPIC)
-        offer_commands(offers, NULL);
+        offer_commands(offers, chip, NULL);
     if (operand == OPERAND_TOPIC || operand == OPERAND_REGISTER || operand == OPERAND_WRITABLE)
         offer_registers(offers, chip, operand == OPERAND_WRITABLE);
 }
@@ -77,7 +88,7 @@ static void offer_after(struct offers *offers, enum chip_kind chip, const struct
     if (verb != NULL && count - used < LANGUAGE_MAX_OPERANDS)
         offer_operand(offers, chip, verb->operands[count - used]);
     else if (verb == NULL && count <= 1)
-        offer_commands(offers, count > 0 ? words : NULL);
+        offer_commands(offers, chip, count > 0 ? words : NULL);
     /* Only once it is begun, so that Tab alone never overrides a guard. */
     if (*offers->typed != '\0' && (count == 0 || (verb != NULL && count - used >= verb->required)))
         offer(offers, "force", strlen("force"));

@@ -99,7 +99,8 @@ static void on_write(void *context, uint16_t address, const uint8_t *bytes, uint
     const struct chip_area area = chip_area_at(job->chip, address);
     g_autofree char *hex = job_hex(bytes, size);
     job->held_back = true;
-    if (area.kind == AREA_REGISTERS && area.address == address && area.size == size)
+    if ((area.kind == AREA_REGISTERS || area.kind == AREA_WORDS) && area.address == address &&
+        area.size == size)
         job_say(job, "would write %s = 0x%0*" G_GINT64_MODIFIER "X (0x%03X: %s)\n", area.name, 2 * size,
                 chip_load(bytes, size), address, hex);
     else
@@ -185,16 +186,37 @@ static bool run_steps(struct job *job, const struct console_script *script, bool
     return true;
 }
 
+/* Chips share some names, so a step's register is settled only once the chip is known. */
+static bool bind_register(struct step *step, enum chip_kind chip, struct error *error)
+{
+    const char *const field = step->field != NULL ? step->field->name : NULL;
+    const struct chip_register *const reg = language_register(chip, step->reg->name, field);
+    if (reg == NULL && chip_register_named(chip, step->reg->name) != NULL)
+        return error_set(error, ERROR_INPUT,
+                         "this chip is an %s, whose %s has no field %s; 'help %s' lists what it has",
+                         chip_name(chip), step->reg->name, field, step->reg->name);
+    if (reg == NULL)
+        return error_set(error, ERROR_INPUT,
+                         "this chip is an %s, which has no %s; 'help registers' lists what it has",
+                         chip_name(chip), step->verb->reg != NULL ? step->verb->name : step->reg->name);
+    step->reg = reg;
+    step->field = field != NULL ? chip_field_named(reg, field) : NULL;
+    return true;
+}
+
 static bool suits_chip(const struct console_script *script, enum chip_kind chip, struct error *error)
 {
     for (guint at = 0; at < script->steps->len; at++) {
-        const struct step *const step = &g_array_index(script->steps, struct step, at);
-        if (step->reg == NULL || (step->reg->chips & CHIP_BIT(chip)) != 0)
-            continue;
-        error_set(error, ERROR_INPUT,
-                  "this chip is an %s, which has no %s; 'help registers' lists what it has", chip_name(chip),
-                  step->verb->reg != NULL ? step->verb->name : step->reg->name);
-        return script_blame(script, step->line, step->reg_column, error);
+        struct step *const step = &g_array_index(script->steps, struct step, at);
+        if (!language_suits(step->verb, chip)) {
+            error_set(error, ERROR_INPUT,
+                      "%s is for %s, and this chip is an %s, on %s; 'help' lists its commands",
+                      step->verb->name, chip == CHIP_MKY36 ? "CUnet" : "an MKY36 on HLS", chip_name(chip),
+                      chip == CHIP_MKY36 ? "HLS" : "CUnet");
+            return script_blame(script, step->line, step->column, error);
+        }
+        if (step->reg != NULL && !bind_register(step, chip, error))
+            return script_blame(script, step->line, step->reg_column, error);
     }
     return true;
 }

@@ -73,5 +73,7 @@ void editor_remember(const char *line)
 
 const char *editor_prompt(const struct station *station, bool continued)
 {
+    if (!continued && station_port(station)->chip == CHIP_MKY36)
+        return station_joined(station) ? "hls (scanning)> " : "hls> ";
     return continued ? "...> " : station_joined(station) ? "cunet (joined)> " : "cunet> ";
 }

@@ -13,21 +13,27 @@ static const char forcing[] =
     "that transmit or do the same, for reserved addresses, for joining where nothing is heard, and for\n"
     "stopping a chip that another program started. It never allows joining an area that is in use.\n";
 
-static void list_commands(GString *out)
+static const char forcing_center[] =
+    "force, as a command's first or last word, overrides a guard. It is needed for reserved addresses,\n"
+    "and to stop, change or fetch counters through a scan that another program started.\n";
+
+static void list_commands(GString *out, enum chip_kind chip)
 {
     for (const struct verb *verb = language_verbs; verb->name != NULL; verb++) {
         g_autofree char *usage = g_strjoin(" ", verb->name, verb->usage, NULL);
-        g_string_append_printf(out, "%-32s %s\n", usage, verb->summary);
+        if (language_suits(verb, chip))
+            g_string_append_printf(out, "%-32s %s\n", usage, verb->summary);
     }
     g_string_append(out, general);
 }
 
 /* "mail" gives both of its commands. */
-static void describe_commands(GString *out, const char *topic)
+static void describe_commands(GString *out, enum chip_kind chip, const char *topic)
 {
     const size_t length = strlen(topic);
     for (const struct verb *verb = language_verbs; verb->name != NULL; verb++)
-        if (g_ascii_strncasecmp(verb->name, topic, length) == 0 && !g_ascii_isalpha(verb->name[length]))
+        if (language_suits(verb, chip) && g_ascii_strncasecmp(verb->name, topic, length) == 0 &&
+            !g_ascii_isalpha(verb->name[length]))
             g_string_append_printf(out, "%s%s%s: %s\n%s", verb->name, *verb->usage != '\0' ? " " : "",
                                    verb->usage, verb->summary, verb->details != NULL ? verb->details : "");
 }
@@ -46,7 +52,9 @@ static void describe_field(GString *out, const struct chip_field *field)
 static void describe_register(GString *out, enum chip_kind chip, const char *topic)
 {
     g_auto(GStrv) names = g_strsplit(topic, ".", 2);
-    const struct chip_register *const reg = chip_register_named(chip, names[0]);
+    const struct chip_register *reg = language_register(chip, names[0], names[1]);
+    g_autofree char *first = g_strdup_printf("%.*s[1]", (int)strcspn(names[0], "["), names[0]);
+    reg = reg != NULL ? reg : language_register(chip, first, names[1]);
     const struct chip_field *const only =
         reg != NULL && names[1] != NULL ? chip_field_named(reg, names[1]) : NULL;
     if (reg == NULL || (names[1] != NULL && only == NULL))
@@ -62,15 +70,19 @@ bool language_help(GString *out, enum chip_kind chip, const char *topic)
 {
     const size_t before = out->len;
     if (*topic == '\0') {
-        list_commands(out);
+        list_commands(out, chip);
     } else if (g_ascii_strcasecmp(topic, "force") == 0) {
-        g_string_append(out, forcing);
+        g_string_append(out, chip == CHIP_MKY36 ? forcing_center : forcing);
     } else if (g_ascii_strcasecmp(topic, "registers") == 0) {
         for (const struct chip_register *reg = NULL; (reg = chip_register_next(chip, reg)) != NULL;)
             g_string_append_printf(out, "%-7s 0x%03X  %s\n", reg->name, reg->address, reg->help);
+        for (const struct chip_register *area = NULL; (area = chip_words_next(chip, area)) != NULL;) {
+            g_autofree char *name = g_strconcat(area->name, "[SA]", NULL);
+            g_string_append_printf(out, "%-7s 0x%03X  %s\n", name, area->address, area->help);
+        }
     } else {
-        describe_commands(out, g_ascii_strcasecmp(topic, "exit") == 0 ? "quit" : topic);
-        describe_register(out, CHIP_KINDS, topic);
+        describe_commands(out, chip, g_ascii_strcasecmp(topic, "exit") == 0 ? "quit" : topic);
+        describe_register(out, chip, topic);
     }
     return out->len > before;
 }
@@ -78,7 +90,9 @@ bool language_help(GString *out, enum chip_kind chip, const char *topic)
 bool job_help(struct job *job, const struct step *step, struct error *error)
 {
     (void)error;
-    language_help(job->text, job->chip, step->bytes != NULL ? step->bytes->str : "");
+    const char *const topic = step->bytes != NULL ? step->bytes->str : "";
+    if (!language_help(job->text, job->chip, topic))
+        language_help(job->text, CHIP_KINDS, topic);
     job_put(job, "text", json_string(job->text->str));
     return true;
 }

@@ -32,6 +32,7 @@ typedef bool job_command(struct job *job, const struct step *step, struct error 
 job_command job_read, job_write, job_regs, job_expect, job_wait;
 job_command job_peek, job_poke, job_gm, job_gpio;
 job_command job_join, job_leave, job_query, job_ping, job_resize, job_care, job_mail_send, job_mail_receive;
+job_command job_scan, job_do, job_di, job_send_command, job_counters;
 job_command job_sleep, job_echo, job_help;
 
 #endif

@@ -25,6 +25,10 @@ enum operand {
     OPERAND_SA_OR_ALL,
     OPERAND_OWN,
     OPERAND_FS,
+    OPERAND_SCAN,
+    OPERAND_SATELLITE,
+    OPERAND_OUTPUTS,
+    OPERAND_CODE,
     OPERAND_MESSAGE,
     OPERAND_CLEAR,
     OPERAND_COUNT,
@@ -54,7 +58,7 @@ struct step {
     char *text;     /* as it was written */
     uint32_t given; /* operands */
     bool force;
-    bool all, clear;
+    bool all, clear, once;
     const struct chip_register *reg;
     const struct chip_field *field;
     uint32_t reg_column;
@@ -72,6 +76,12 @@ struct console_script {
     GArray *steps;
 };
 
+enum verb_bus {
+    FOR_ANY,
+    FOR_CUNET,
+    FOR_HLS
+};
+
 struct job;
 
 struct verb {
@@ -82,6 +92,7 @@ struct verb {
     uint32_t required;
     enum operand operands[LANGUAGE_MAX_OPERANDS + 1];
     enum flow flow;
+    enum verb_bus bus;
     const char *reg;     /* the register that it needs, or NULL */
     const char *details; /* lines for its help, or NULL */
 };
@@ -91,6 +102,10 @@ extern const struct verb language_verbs[];
 
 /* The command that `count` words begin with, in any case, and how many of them name it. NULL for none. */
 const struct verb *language_find(const struct word *words, size_t count, size_t *used);
+/* CHIP_KINDS stands for any chip. */
+bool language_suits(const struct verb *verb, enum chip_kind chip);
+/* Chips share some names. This is the first register of that name that has `field`, which may be NULL. */
+const struct chip_register *language_register(enum chip_kind chip, const char *name, const char *field);
 bool language_is(const struct word *word, const char *keyword);
 /* The words that can stand for, or before, an operand. The list ends with NULL. */
 const char *const *language_keywords(enum operand operand);

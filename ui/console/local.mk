@@ -1,5 +1,6 @@
 cunetmon_SOURCES += \
 	ui/cli/run.c \
+	ui/console/center.c \
 	ui/console/complete.c \
 	ui/console/console.c ui/console/console.h \
 	ui/console/editor.c ui/console/editor.h \

@@ -98,11 +98,13 @@ bool job_care(struct job *job, const struct step *step, struct error *error)
     struct station_care care;
     if (!station_care(job->station, step->clear, &care, error))
         return false;
-    job_say(job, "LCARE %" PRIu64 "  MCARE %" PRIu64 "%s%s\n", care.lcare, care.mcare,
+    const bool hls = job->chip == CHIP_MKY36;
+    job_say(job, "%s %" PRIu64 "  %s %" PRIu64 "%s%s\n", hls ? "CHECK-1" : "LCARE", care.lcare,
+            hls ? "CHECK-2" : "MCARE", care.mcare,
             care.saturated ? "  (at least: a counter stood at 255)" : "",
             step->clear ? "  (now cleared)" : "");
-    job_put_number(job, "lcare", care.lcare);
-    job_put_number(job, "mcare", care.mcare);
+    job_put_number(job, hls ? "check1" : "lcare", care.lcare);
+    job_put_number(job, hls ? "check2" : "mcare", care.mcare);
     job_put(job, "saturated", json_boolean(care.saturated));
     return true;
 }

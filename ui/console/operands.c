@@ -85,9 +85,13 @@ static bool take_register(struct operands *operands, struct step *step, struct e
     const size_t length = strcspn(text, ".");
     g_autofree char *name = g_strndup(text, length);
     step->reg_column = (uint32_t)g_utf8_strlen(operands->line, (gssize)operands->fault) + 1;
-    step->reg = chip_register_named(CHIP_KINDS, name);
+    step->reg = text[length] != '\0' ? language_register(CHIP_KINDS, name, text + length + 1) : NULL;
+    step->reg = step->reg != NULL ? step->reg : chip_register_named(CHIP_KINDS, name);
     if (step->reg == NULL) {
         error_set(error, ERROR_INPUT, "'%.60s' is no register", name);
+        g_autofree char *word = g_strdup_printf("%.*s[1]", (int)strcspn(name, "["), name);
+        if (chip_register_named(CHIP_MKY36, word) != NULL)
+            return error_append(error, "; an MKY36 has such a word for each SA from 1 to 63, as in %s", word);
         return g_ascii_isdigit(*name) ? error_append(error, "; peek and poke take addresses")
                                       : operands_suggest(name, false, true, error);
     }
@@ -95,7 +99,12 @@ static bool take_register(struct operands *operands, struct step *step, struct e
         return true;
     operands->fault += length + 1;
     error_set(error, ERROR_INPUT, "%s has no field '%.60s'", step->reg->name, text + length + 1);
-    return list_fields(step->reg, false, error);
+    list_fields(step->reg, false, error);
+    const struct chip_register *const namesake = chip_register_named(CHIP_MKY36, name);
+    if (namesake != NULL && namesake != step->reg)
+        for (size_t i = 0; i < namesake->field_count; i++)
+            error_append(error, "%s%s", i == 0 ? "; or on an MKY36 " : ", ", namesake->fields[i].name);
+    return false;
 }
 
 static bool take_writable(struct operands *operands, struct step *step, struct error *error)
@@ -289,6 +298,33 @@ static bool take_fs(struct operands *operands, struct step *step, struct error *
     return take_number(operands, "FS", CUNET_MIN_FS, CUNET_MAX_FS, &step->place, error);
 }
 
+static bool take_scan(struct operands *operands, struct step *step, struct error *error)
+{
+    const bool stop = language_is(operands->next, "stop");
+    step->once = language_is(operands->next, "once");
+    if (stop || step->once)
+        take(operands);
+    if (step->once && operands->next == operands->end)
+        return error_set(error, ERROR_INPUT, "scan once needs an FS");
+    return stop || take_number(operands, "FS", 1, HLS_MAX_FS, &step->place, error) ||
+           operands_show_usage(step->verb, error);
+}
+
+static bool take_satellite(struct operands *operands, struct step *step, struct error *error)
+{
+    return take_number(operands, "SA", 1, HLS_MAX_FS, &step->place, error);
+}
+
+static bool take_outputs(struct operands *operands, struct step *step, struct error *error)
+{
+    return take_number(operands, "Do", 0, UINT16_MAX, &step->value, error);
+}
+
+static bool take_code(struct operands *operands, struct step *step, struct error *error)
+{
+    return take_number(operands, "command", 0, MKY36_CW_CMD, &step->value, error);
+}
+
 static bool take_clear(struct operands *operands, struct step *step, struct error *error)
 {
     const struct word *const word = take(operands);
@@ -337,6 +373,10 @@ static const struct {
     [OPERAND_SA_OR_ALL] = {take_sa_or_all, "an SA"},
     [OPERAND_OWN] = {take_own, "a number of blocks"},
     [OPERAND_FS] = {take_fs, "an FS"},
+    [OPERAND_SCAN] = {take_scan, "an FS, or 'stop'"},
+    [OPERAND_SATELLITE] = {take_satellite, "an SA"},
+    [OPERAND_OUTPUTS] = {take_outputs, "a value"},
+    [OPERAND_CODE] = {take_code, "a command's number"},
     [OPERAND_MESSAGE] = {take_message, "a message"},
     [OPERAND_CLEAR] = {take_clear, "'clear'"},
     [OPERAND_COUNT] = {take_count, "a count"},

@@ -64,7 +64,7 @@ static bool holds(const struct step *step, uint64_t value)
     if (step->bytes != NULL) {
         char text[sizeof value + 1] = {0};
         chip_store((uint8_t *)text, sizeof value, value);
-        const bool same = g_ascii_strcasecmp(text, step->bytes->str) == 0;
+        const bool same = g_ascii_strcasecmp(g_strchomp(text), step->bytes->str) == 0;
         return same == (step->outcomes == OUTCOME_EQUAL);
     }
     const uint64_t number = step->field != NULL ? chip_field_get(step->field, value) : value;

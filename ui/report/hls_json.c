@@ -29,8 +29,8 @@ static json_t *satellite_json(const struct monitor_state *state, uint32_t sa)
     json_put(object, "nonresponse", counted ? json_count(satellite->nonresponse) : NULL);
     json_put(object, "check1", counted ? json_count(satellite->check1) : NULL);
     json_put(object, "check2", counted ? json_count(satellite->check2) : NULL);
-    json_put(object, "scans", counted ? json_count(satellite->scans) : NULL);
-    json_put(object, "unanswered", counted ? json_count(satellite->unanswered) : NULL);
+    json_put(object, "scans", counted && state->tapped ? json_count(satellite->scans) : NULL);
+    json_put(object, "unanswered", counted && state->tapped ? json_count(satellite->unanswered) : NULL);
     measures_put_json(object, state, (int32_t)sa);
     return object;
 }
@@ -56,12 +56,12 @@ void hls_json_put(json_t *summary, const struct monitor_state *state)
     json_put(summary, "response_channel", json_text(state->response_channel_name));
     json_put(summary, "scan_us",
              monitor_cycle_ns(state) > 0 ? json_real(monitor_cycle_ns(state) / 1e3) : NULL);
-    json_put(summary, "scans", json_count(hls->scans));
-    json_put(summary, "pauses", json_count(hls->pauses));
+    json_put(summary, "scans", state->tapped ? json_count(hls->scans) : NULL);
+    json_put(summary, "pauses", state->tapped ? json_count(hls->pauses) : NULL);
     json_put(summary, "resizes", json_count(hls->resizes));
     json_put(summary, "layout", state->layout != NULL ? json_text(state->layout->name) : NULL);
     json_put(summary, "numbering", found ? json_text(names_numbering[hls->numbering]) : NULL);
-    json_put(summary, "off_grid", json_count(hls->off_grid));
+    json_put(summary, "off_grid", state->tapped ? json_count(hls->off_grid) : NULL);
     json_put(summary, "check1", found && !hls->deaf ? json_count(hls->check1) : NULL);
     json_put(summary, "check2", found && !hls->deaf ? json_count(hls->check2) : NULL);
     json_put(summary, "care_from", json_text(stations_care_source(state)));

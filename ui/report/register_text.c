@@ -5,6 +5,7 @@
 #include "ui/report/safe.h"
 
 #include <inttypes.h>
+#include <string.h>
 
 struct short_text {
     char text[17];
@@ -12,23 +13,23 @@ struct short_text {
 
 static struct short_text hex_of(const struct chip_register *reg, uint64_t value)
 {
-    const bool in_order = reg->size == 8 && reg->form != FORM_STATIONS;
+    const bool in_order = reg->size > 2 && reg->form != FORM_STATIONS;
     struct short_text hex;
     g_snprintf(hex.text, sizeof hex.text, in_order ? "%0*" PRIx64 : "%0*" PRIX64, 2 * reg->size,
-               in_order ? __builtin_bswap64(value) : value);
+               in_order ? __builtin_bswap64(value) >> (64 - 8 * reg->size) : value);
     return hex;
 }
 
 void register_text_hex(GString *out, const struct chip_register *reg, uint64_t value)
 {
-    g_string_append(out, reg->size == 8 && reg->form != FORM_STATIONS ? "" : "0x");
+    g_string_append(out, reg->size > 2 && reg->form != FORM_STATIONS ? "" : "0x");
     g_string_append(out, hex_of(reg, value).text);
 }
 
-static struct short_text text_of(uint64_t value)
+static struct short_text text_of(const struct chip_register *reg, uint64_t value)
 {
     struct short_text text = {{0}};
-    for (uint32_t i = 0; i < CHIP_CODE_BYTES; i++)
+    for (uint32_t i = 0; i < (reg->size == MKY36_CODE_BYTES ? strlen(chip_code(CHIP_MKY36)) : reg->size); i++)
         text.text[i] = safe_byte((guint8)(value >> 8 * i));
     return text;
 }
@@ -54,7 +55,7 @@ void register_text_meaning(GString *out, const struct chip_register *reg, uint64
     if (reg->form == FORM_STATIONS && known == UINT64_MAX)
         g_string_append(out, units_set(value).text);
     if (reg->form == FORM_TEXT && known == UINT64_MAX)
-        g_string_append(out, text_of(value).text);
+        g_string_append(out, text_of(reg, value).text);
     for (size_t i = 0; i < reg->field_count; i++) {
         const struct chip_field *const field = &reg->fields[i];
         if ((chip_field_mask(field) & ~known) != 0 ||
@@ -66,15 +67,25 @@ void register_text_meaning(GString *out, const struct chip_register *reg, uint64
     }
 }
 
+/* Pins as bits, from 15 down; a count in decimal. */
+static void append_word(GString *out, const struct chip_register *reg, uint64_t value)
+{
+    if (reg->form == FORM_NUMBER)
+        g_string_append_printf(out, "  %" PRIu64, value);
+    for (uint32_t bit = 16; reg->form == FORM_BITS && bit-- > 0;)
+        g_string_append_printf(out, "%s%d", bit == 15 ? "  " : bit % 4 == 3 ? " " : "", bits_has(value, bit));
+}
+
 static void append_value(GString *out, const struct chip_register *reg, uint64_t value)
 {
     g_string_append_printf(out, "%s = ", reg->name);
     if (reg->form == FORM_TEXT)
-        g_string_append_printf(out, "\"%s\"", text_of(value).text);
+        g_string_append_printf(out, "\"%s\"", text_of(reg, value).text);
     else
         register_text_hex(out, reg, value);
     if (reg->form == FORM_STATIONS)
         g_string_append_printf(out, "  %s", units_set(value).text);
+    append_word(out, reg, value);
 }
 
 void register_text_line(GString *out, const struct chip_register *reg, uint64_t value)
@@ -119,11 +130,11 @@ json_t *register_json(const struct chip_register *reg, uint64_t value)
 {
     json_t *const object =
         json_pack("{ss si so}", "register", reg->name, "address", (int)reg->address, "value",
-                  reg->size == 8 ? json_string(hex_of(reg, value).text) : json_integer((json_int_t)value));
+                  reg->size > 2 ? json_string(hex_of(reg, value).text) : json_integer((json_int_t)value));
     if (reg->form == FORM_FIELDS)
         put_fields(object, reg, value);
     if (reg->form == FORM_TEXT)
-        json_object_set_new(object, "text", json_string(text_of(value).text));
+        json_object_set_new(object, "text", json_string(text_of(reg, value).text));
     if (reg->form == FORM_STATIONS) {
         json_t *const stations = json_array();
         while (value != 0)

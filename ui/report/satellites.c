@@ -43,7 +43,7 @@ struct stations_cell satellites_standing(const struct hls_network *hls, uint32_t
         return stations_word(NULL, false);
     if (bits_has(hls->answering, sa))
         return (struct stations_cell){"ok", false, 0};
-    if (sa > hls->fs || hls->satellites[sa].scans == 0)
+    if (sa > hls->fs || (hls->satellites[sa].scans == 0 && hls->satellites[sa].nonresponse == 0))
         return (struct stations_cell){"idle", false, 1};
     return bits_has(hls->heard, sa) ? (struct stations_cell){"silent", true, 3}
                                     : (struct stations_cell){"absent", false, 2};

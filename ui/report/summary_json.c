@@ -158,6 +158,22 @@ static json_t *chip_json(const struct monitor_state *state)
     return object;
 }
 
+static json_t *center_json(const struct monitor_state *state)
+{
+    const struct hls_poll *const poll = &state->center;
+    const bool polled = state->polls > 0;
+    json_t *const object = json_object();
+    json_put(object, "name", json_text(state->station_name));
+    json_put(object, "chip", json_text(state->chip_name));
+    json_put(object, "scanning", polled ? json_boolean(poll->fs != 0) : NULL);
+    json_put(object, "started", json_boolean(state->joined));
+    json_put(object, "polls", json_count(state->polls));
+    json_put(object, "check1", polled ? json_count(poll->check1) : NULL);
+    json_put(object, "check2", polled ? json_count(poll->check2) : NULL);
+    json_put(object, "saturated", polled ? json_boolean(poll->saturated) : NULL);
+    return object;
+}
+
 json_t *summary_json(const struct summary *summary)
 {
     static const char *const endings[] = {[SUMMARY_COMPLETE] = "complete",
@@ -175,7 +191,7 @@ json_t *summary_json(const struct summary *summary)
     json_put(object, "ending", json_text(endings[summary->ending]));
     put_line(object, state);
     if (state->station_name != NULL)
-        json_put(object, "station", chip_json(state));
+        json_put(object, "station", (state->hls != NULL ? center_json : chip_json)(state));
     if (state->network != NULL)
         put_network(object, summary);
     if (state->hls != NULL) {

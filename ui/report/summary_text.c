@@ -67,6 +67,20 @@ static void add_signal(GString *out, const struct summary *summary)
         add_line(out, "Gaps", "%" PRIu64 " (times that samples were lost)", state->gaps);
 }
 
+static void add_center(GString *out, const struct monitor_state *state)
+{
+    const struct hls_poll *const poll = &state->center;
+    add_line(out, "Station", "%s, an %s; %s", state->station_name, state->chip_name,
+             state->joined   ? "SCANNING, started by cunetmon"
+             : poll->fs != 0 ? "found scanning"
+                             : "not scanning");
+    if (state->tapped && state->polls > 0)
+        add_line(out, "Its checks", "%sCHECK-1 %" PRIu64 ", CHECK-2 %" PRIu64,
+                 poll->saturated ? "at least " : "", poll->check1, poll->check2);
+    else if (poll->saturated)
+        add_line(out, "Its checks", "a counter stood at 255, so the totals are lower bounds");
+}
+
 static void add_chip(GString *out, const struct monitor_state *state)
 {
     const struct cunet_poll *const poll = &state->poll;
@@ -305,7 +319,7 @@ GString *summary_text(const struct summary *summary)
         add_line(out, "Bits", "%" PRIu64, state->raw_bits);
     }
     if (state->station_name != NULL)
-        add_chip(out, state);
+        (state->hls != NULL ? add_center : add_chip)(out, state);
     if ((!state->line_found && state->tapped) || (state->network == NULL && state->hls == NULL))
         return out;
     (state->hls != NULL ? add_hls : add_cunet)(out, state);

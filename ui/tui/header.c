@@ -17,9 +17,11 @@ static void draw_title(struct draw_area area, const struct replay *replay)
     /* Whether we transmit is a fact of the present, whatever time is shown; a recording tells its own. */
     const bool joined =
         (monitor_station(replay->monitor) != NULL ? monitor_state(replay->monitor) : state)->joined;
-    const char *const role = !joined                                    ? " passive "
-                             : monitor_station(replay->monitor) != NULL ? " JOINED "
-                                                                        : " was joined ";
+    const char *const role = !joined ? " passive "
+                             : monitor_station(replay->monitor) != NULL
+                                 ? (state->hls != NULL ? " SCANNING " : " JOINED ")
+                             : state->hls != NULL ? " was scanning "
+                                                  : " was joined ";
     g_autofree char *gaps = g_strdup_printf(" gaps %" PRIu64 " ", state->gaps);
     g_autoptr(GString) motion = g_string_new(" ");
     replay_describe(replay, motion);

@@ -18,15 +18,26 @@ static void take(struct readings *self, const struct chip_register *reg, uint64_
     reading->known = known;
 }
 
-/* On both chips only writes clear or start anything, so every register in the table can be read. */
+/* An MKY36's registers are followed by the control words of SA 1 to `fs`. */
+static const struct chip_register *listed_after(enum chip_kind chip, const struct chip_register *reg,
+                                                uint32_t fs)
+{
+    const bool word = chip == CHIP_MKY36 && reg != NULL && reg->address < MKY36_DO;
+    const struct chip_register *const next = word ? NULL : chip_register_next(chip, reg);
+    const uint32_t sa = word ? reg->address / 2U + 1 : 1;
+    return next == NULL && sa <= fs ? chip_word_at(mky36_word(MKY36_CONTROL, sa)) : next;
+}
+
+/* On every chip only writes clear or start anything, so every register in the table can be read. */
 static void read_chip(struct readings *self, const struct view *view)
 {
     const enum chip_kind chip = station_port(view->station)->chip;
+    const uint32_t fs = view->state->hls != NULL ? MAX(view->state->hls->fs, view->state->center.fs) : 0;
     struct readings next = self->direct ? *self : (struct readings){.direct = true};
     next.count = 0;
     self->failed = false;
     for (const struct chip_register *reg = NULL;
-         (reg = chip_register_next(chip, reg)) != NULL && next.count < READINGS_MAX;) {
+         (reg = listed_after(chip, reg, fs)) != NULL && next.count < READINGS_MAX;) {
         uint64_t value = 0;
         self->failed = !station_read(view->station, reg, &value, &self->failure);
         if (self->failed)
@@ -71,12 +82,29 @@ static void read_poll(struct readings *self, const struct cunet_poll *poll)
               SCR_GMM | SCR_START | SCR_CALL | SCR_RUN | SCR_BRK | chip_put(SCR_LF, grid));
 }
 
+static void read_center(struct readings *self, const struct monitor_state *state)
+{
+    const struct hls_poll *const poll = &state->center;
+    self->count = 0;
+    self->time_ns = state->poll.time_ns;
+    if (state->polls == 0)
+        return;
+    take(self, chip_register_at(CHIP_MKY36, MKY36_SCR), poll->scr, UINT64_MAX);
+    take(self, chip_register_at(CHIP_MKY36, MKY36_SSR), poll->ssr, UINT64_MAX);
+    take(self, chip_register_at(CHIP_MKY36, MKY36_BCR), poll->bcr, UINT64_MAX);
+    for (uint32_t sa = 1; sa <= poll->fs; sa++)
+        take(self, chip_word_at(mky36_word(MKY36_CONTROL, sa)), poll->words[HLS_POLL_CONTROL][sa],
+             UINT64_MAX);
+}
+
 void readings_update(struct readings *self, const struct view *view)
 {
     if (view->station != NULL && g_get_monotonic_time() - self->tried_us >= READ_EVERY_US) {
         read_chip(self, view);
         self->tried_us = g_get_monotonic_time();
     }
-    if (!self->direct)
+    if (!self->direct && view->state->hls != NULL)
+        read_center(self, view->state);
+    else if (!self->direct)
         read_poll(self, &view->state->poll);
 }

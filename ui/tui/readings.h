@@ -5,7 +5,7 @@
 #include "decoders/chip/registers.h"
 #include "ui/tui/view.h"
 
-#define READINGS_MAX 64
+#define READINGS_MAX 80 /* an MKY36 has a control word for each satellite */
 
 struct reading {
     const struct chip_register *reg;

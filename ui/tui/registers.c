@@ -70,7 +70,7 @@ static const char *caveat(const struct chip_register *reg)
     if (reg->address == REG_RFR || reg->address == REG_LFR)
         return "It fills during each cycle, so a reading may show a part of one. The Links screen has whole "
                "cycles.";
-    if (reg->address == REG_CCTR)
+    if (reg->address == REG_CCTR || reg->address == MKY36_C1CR || reg->address == MKY36_C2CR)
         return "cunetmon clears the counters as it adds them to its totals.";
     if (reg->address == REG_INT0CR || reg->address == REG_IT0CR || reg->address == REG_INT0SR)
         return "cunetmon uses the ALM interrupt to read whole cycles, unless INT0CR was in use.";
