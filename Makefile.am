@@ -28,6 +28,9 @@ dist-hook:
 %.inc: %
 	$(AM_V_GEN)$(MKDIR_P) $(@D) && od -An -v -tx1 $< | sed 's/ \(..\)/0x\1,/g' >$@
 
+# Automake makes these first only for all, check and install, and not for a goal such as `make cunetmon`.
+$(libcunetmon_a_OBJECTS): | $(BUILT_SOURCES)
+
 include decoders/local.mk
 include decoders/chip/local.mk
 include decoders/hls/local.mk
@@ -43,6 +46,8 @@ include ui/local.mk
 include ui/console/local.mk
 include ui/tui/local.mk
 include wireshark/local.mk
+include man/local.mk
+include packaging/local.mk
 include tests/local.mk
 include tests/usb/local.mk
 include tests/lint.mk

@@ -37,8 +37,11 @@ AM_CONDITIONAL([HAVE_LIBSIGROK], [test "$with_libsigrok" = yes])
 PKG_CHECK_MODULES([CMOCKA], [cmocka], [], [AC_MSG_WARN([cmocka is missing, so make check will not build])])
 
 dnl The system's Python comes first, because that is the one that its pytest package serves.
-AC_ARG_VAR([PYTHON], [a Python 3 with pytest, for make check])
+AC_ARG_VAR([PYTHON], [a Python 3, for the man pages, and with pytest for make check])
 AC_PATH_PROG([PYTHON], [python3], [python3], [/usr/bin$PATH_SEPARATOR$PATH])
+AM_CONDITIONAL([HAVE_PYTHON], ["$PYTHON" -c 'import sys; sys.exit(sys.version_info < (3, 10))' 2>/dev/null])
+AM_COND_IF([HAVE_PYTHON], [], [AC_MSG_WARN([Python 3.10 or later is missing, so there will be no man pages])])
+AM_CONDITIONAL([CROSS_COMPILING], [test "$cross_compiling" = yes])
 
 AC_CONFIG_FILES([Makefile])
 AC_OUTPUT

@@ -20,15 +20,18 @@ libsigrok-dev
 libzip-dev
 make
 pkg-config
+python3
 zlib1g-dev
 '
 test_packages='
 libcmocka-dev
+mandoc
 python3-pytest
 sigrok-cli
 time
 tmux
 tshark
+zsh
 '
 
 usage() {

@@ -3,6 +3,7 @@ libcunetmon_a_SOURCES += \
 	decoders/base/error.c decoders/base/error.h \
 	decoders/base/event.h \
 	decoders/base/ini.c decoders/base/ini.h \
+	decoders/base/suggest.c decoders/base/suggest.h \
 	decoders/base/trend.c decoders/base/trend.h \
 	decoders/base/units.c decoders/base/units.h
 

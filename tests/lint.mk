@@ -1,6 +1,6 @@
 # `make lint` runs every linter on all code, tests included. `make format` lays out the C.
 
-find_code = $(shell cd $(top_srcdir) && find decoders src ui tests bench docs -name '$(1)' | sort)
+find_code = $(shell cd $(top_srcdir) && find decoders src ui tests bench docs man -name '$(1)' | sort)
 tidy_targets = $(addsuffix .tidy,$(call find_code,*.c))
 
 .PHONY: format lint lint-clang-format lint-clang-tidy lint-flake8 lint-luacheck lint-mypy lint-shellcheck
@@ -28,6 +28,6 @@ lint-mypy:
 	cd $(top_srcdir) && mypy --cache-dir=/dev/null $(filter-out tests/%,$(call find_code,*.py))
 
 lint-shellcheck:
-	cd $(top_srcdir) && shellcheck *.sh .ci/run $(call find_code,*.sh)
+	cd $(top_srcdir) && shellcheck *.sh .ci/run packaging/*.bash $(call find_code,*.sh)
 
 EXTRA_DIST += .ci/run .clang-format .clang-tidy .luacheckrc

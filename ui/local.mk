@@ -2,6 +2,7 @@ cunetmon_SOURCES += \
 	ui/cli/arguments.c ui/cli/arguments.h \
 	ui/cli/command.c ui/cli/command.h \
 	ui/cli/compare.c \
+	ui/cli/completion.c ui/cli/completion.h \
 	ui/cli/devices.c \
 	ui/cli/dump.c \
 	ui/cli/export.c \
@@ -21,7 +22,6 @@ cunetmon_SOURCES += \
 	ui/cli/sim.c \
 	ui/cli/source.c ui/cli/source.h \
 	ui/cli/stats.c \
-	ui/cli/suggest.c ui/cli/suggest.h \
 	ui/cli/survey.c ui/cli/survey.h \
 	ui/cli/timing.c \
 	ui/cli/watch.c \

@@ -1,6 +1,7 @@
 #include "decoders/base/units.h"
 
 #include "decoders/base/bits.h"
+#include "decoders/base/suggest.h"
 
 #include <ctype.h>
 #include <errno.h>
@@ -227,9 +228,12 @@ bool units_parse_word(const char *text, const char *const *words, uint32_t *inde
         }
     }
     error_set(error, ERROR_INPUT, "'%.60s' is not one of", text);
-    for (uint32_t i = 0; words[i] != NULL; i++)
+    struct suggestion suggestion = {.typed = word};
+    for (uint32_t i = 0; words[i] != NULL; i++) {
         error_append(error, "%s %s", i > 0 ? "," : "", words[i]);
-    return false;
+        suggest_offer(&suggestion, words[i]);
+    }
+    return suggest_append(&suggestion, error);
 }
 
 struct units_text units_rate(double hz, const char *unit)

@@ -2,6 +2,7 @@
 
 #include "decoders/base/bits.h"
 #include "decoders/base/ini.h"
+#include "decoders/base/suggest.h"
 #include "decoders/base/units.h"
 #include "decoders/line/widths.h"
 
@@ -192,9 +193,13 @@ static bool parse_role(const char *name, enum layout_role *role, struct error *e
     if (strncmp(name, "unknown", strlen("unknown")) == 0 && strlen(name) < LAYOUT_NAME_SIZE)
         return true;
     error_set(error, ERROR_INPUT, "'%.60s' is no field; the fields are", name);
-    for (uint32_t i = 0; i < ROLE_COUNT; i++)
+    struct suggestion suggestion = {.typed = name};
+    for (uint32_t i = 0; i < ROLE_COUNT; i++) {
         error_append(error, " %s,", roles[i].name);
-    return error_append(error, " and any short name that begins with 'unknown'");
+        suggest_offer(&suggestion, roles[i].name);
+    }
+    error_append(error, " and any short name that begins with 'unknown'");
+    return suggest_append(&suggestion, error);
 }
 
 static bool parse_width(struct layout_field *field, const char *word, struct error *error)

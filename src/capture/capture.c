@@ -1,5 +1,6 @@
 #include "src/capture/capture.h"
 
+#include "decoders/base/suggest.h"
 #include "decoders/base/units.h"
 #include "src/capture/formats.h"
 #include "src/capture/live.h"
@@ -74,6 +75,16 @@ static const struct source {
     {"sim:", sim_capture_open},
 };
 
+static void suggest_prefix(const char *source, struct error *error)
+{
+    const char *const colon = strchr(source, ':');
+    if (colon == NULL || access(source, F_OK) == 0)
+        return;
+    g_autofree char *typed = g_strndup(source, (gsize)(colon + 1 - source));
+    for (size_t i = 0; i < G_N_ELEMENTS(sources); i++)
+        suggest_for_file(typed, (const char *const[]){sources[i].prefix, NULL}, error);
+}
+
 struct capture *capture_open(const char *source, const struct capture_options *options, struct error *error)
 {
     for (size_t i = 0; i < G_N_ELEMENTS(sources); i++)
@@ -81,7 +92,10 @@ struct capture *capture_open(const char *source, const struct capture_options *o
             return sources[i].open(source + strlen(sources[i].prefix), options, error);
     if (capture_saleae_folder_recognise(source))
         return capture_saleae_folder_open(source, options, error);
-    return open_file(source, options, error);
+    struct capture *const capture = open_file(source, options, error);
+    if (capture == NULL)
+        suggest_prefix(source, error);
+    return capture;
 }
 
 void capture_notice(const struct capture_options *options, const char *format, ...)

@@ -1,5 +1,6 @@
 #include "src/capture/live_device.h"
 
+#include "decoders/base/suggest.h"
 #include "src/capture/live.h"
 #include "src/capture/live_usb.h"
 
@@ -48,10 +49,15 @@ static bool find_driver(struct live_device *device, const char *name, struct err
         return live_device_append_log(error);
     }
     error_set(error, ERROR_INPUT, "libsigrok has no logic analyser driver \"%s\". It has:", name);
-    for (size_t i = 0, listed = 0; drivers[i] != NULL; i++)
-        if (is_logic(drivers[i]))
-            error_append(error, "%s %s", listed++ > 0 ? "," : "", drivers[i]->name);
-    return error_append(error, ". `cunetmon devices` lists what is attached.");
+    struct suggestion suggestion = {.typed = name};
+    for (size_t i = 0, listed = 0; drivers[i] != NULL; i++) {
+        if (!is_logic(drivers[i]))
+            continue;
+        error_append(error, "%s %s", listed++ > 0 ? "," : "", drivers[i]->name);
+        suggest_offer(&suggestion, drivers[i]->name);
+    }
+    error_append(error, ". `cunetmon devices` lists what is attached");
+    return suggest_append(&suggestion, error);
 }
 
 /* libsigrok only logs a lack of permission or firmware, so the USB bus is asked for the cause. */

@@ -3,6 +3,7 @@
 #include "src/capture/live_usb.h"
 
 #include "src/capture/live.h"
+#include "src/station/adapters.h"
 
 #if defined HAVE_LIBSIGROK || defined HAVE_LIBFTDI
 
@@ -145,6 +146,10 @@ static struct live_usb_device *examine(libusb_device *usb)
     }
     if (model->station_release != 0 && model->station_release == descriptor.bcdDevice)
         device->station = station_text(device->serial);
+#ifndef HAVE_LIBFTDI
+    if (device->station != NULL && device->problem == NULL)
+        device->problem = g_strdup(FTDI_NOT_BUILT);
+#endif
     return device;
 }
 

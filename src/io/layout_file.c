@@ -1,5 +1,6 @@
 #include "src/io/layout_file.h"
 
+#include "decoders/base/suggest.h"
 #include "src/io/text.h"
 
 #include <glib.h>
@@ -16,7 +17,9 @@ bool layout_file_load(struct layout *layout, const char *name, enum layout_bus b
         return true;
     }
     g_autofree char *text = text_read_file(name, error);
-    if (text == NULL || !layout_parse(layout, name, text, error))
+    if (text == NULL)
+        return suggest_for_file(name, (const char *const[]){"reference", NULL}, error);
+    if (!layout_parse(layout, name, text, error))
         return false;
     return layout->bus == bus ||
            error_set(error, ERROR_INPUT, "%s: is a layout for %s. Use it with --bus %s.", name,

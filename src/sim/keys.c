@@ -1,5 +1,6 @@
 #include "src/sim/keys.h"
 
+#include "decoders/base/suggest.h"
 #include "decoders/chip/chip.h"
 #include "src/sim/key_values.h"
 
@@ -252,8 +253,12 @@ const struct sim_section *sim_section_find(uint32_t bus, const char *name, struc
         if (same_name(sections[i].name, name))
             return &sections[i];
     error_set(error, ERROR_INPUT, "unknown section [%.60s]; use one of", name);
-    for (size_t i = 0; sections[i].name != NULL; i++)
+    struct suggestion suggestion = {.typed = name};
+    for (size_t i = 0; sections[i].name != NULL; i++) {
         error_append(error, "%s %s", i == 0 ? ":" : ",", sections[i].name);
+        suggest_offer(&suggestion, sections[i].name);
+    }
+    suggest_append(&suggestion, error);
     return NULL;
 }
 
@@ -274,7 +279,11 @@ const struct sim_key *sim_key_find(const struct sim_section *section, const char
         if (same_name(key->name, name))
             return key;
     error_set(error, ERROR_INPUT, "unknown key '%.60s' in [%s]; use one of", name, section->name);
-    for (uint32_t i = 0; (key = sim_key_at(section, i)) != NULL; i++)
+    struct suggestion suggestion = {.typed = name};
+    for (uint32_t i = 0; (key = sim_key_at(section, i)) != NULL; i++) {
         error_append(error, "%s %s", i == 0 ? ":" : ",", key->name);
+        suggest_offer(&suggestion, key->name);
+    }
+    suggest_append(&suggestion, error);
     return NULL;
 }

@@ -1,6 +1,7 @@
 #include "src/sim/scenario.h"
 
 #include "decoders/base/ini.h"
+#include "decoders/base/suggest.h"
 #include "decoders/base/units.h"
 #include "src/io/layout_file.h"
 #include "src/io/text.h"
@@ -257,7 +258,10 @@ struct sim_scenario *sim_scenario_load(const char *path, struct error *error)
     if (strcmp(path, SIM_DEMO_HLS) == 0)
         return sim_scenario_parse(SIM_DEMO_HLS, (const char *)demo_hls_text, error);
     g_autofree char *text = text_read_file(path, error);
-    return text != NULL ? sim_scenario_parse(path, text, error) : NULL;
+    if (text != NULL)
+        return sim_scenario_parse(path, text, error);
+    suggest_for_file(path, (const char *const[]){"demo", SIM_DEMO_HLS, NULL}, error);
+    return NULL;
 }
 
 bool sim_scenario_is_hls(const char *path)

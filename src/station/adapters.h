@@ -12,4 +12,8 @@ struct spi_link *ftdi_link_open(const char *name, char *rest, struct error *erro
 struct spi_link *spidev_link_open(const char *name, char *rest, struct error *error);
 struct window *mmap_window_open(const char *name, char *rest, struct error *error);
 
+#define FTDI_NOT_BUILT                                                                                       \
+    "this cunetmon was built without libftdi, so it cannot drive an FTDI station. Install libftdi1-dev and " \
+    "build it again."
+
 #endif

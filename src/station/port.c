@@ -1,6 +1,7 @@
 #include "src/station/port.h"
 
 #include "config.h"
+#include "decoders/base/suggest.h"
 #include "src/station/adapters.h"
 #include "src/station/sim_link.h"
 
@@ -13,8 +14,7 @@ struct spi_link *ftdi_link_open(const char *name, char *rest, struct error *erro
 {
     (void)name;
     (void)rest;
-    error_set(error, ERROR_DEVICE,
-              "this build lacks libftdi1; install libftdi1-dev, then configure and build again");
+    error_set(error, ERROR_DEVICE, FTDI_NOT_BUILT);
     return NULL;
 }
 #endif
@@ -59,7 +59,12 @@ struct port *port_open(const char *name, const struct port_options *options, str
             return open_kind(&kinds[i], name, options, error);
 
     error_set(error, ERROR_INPUT, "\"%s\" is not a station; use one of", name);
-    for (size_t i = 0; i < G_N_ELEMENTS(kinds); i++)
+    g_autofree char *word = g_strndup(name, length);
+    struct suggestion suggestion = {.typed = word};
+    for (size_t i = 0; i < G_N_ELEMENTS(kinds); i++) {
         error_append(error, "%s %s", i > 0 ? "," : "", kinds[i].usage);
+        suggest_offer(&suggestion, kinds[i].word);
+    }
+    suggest_append(&suggestion, error);
     return NULL;
 }

@@ -18,7 +18,7 @@ def commands(cunetmon):
 
 
 def test_version(cunetmon):
-    assert re.fullmatch(r"cunetmon \d+\.\d+\.\d+\n", cunetmon("--version").stdout)
+    assert re.fullmatch(r"cunetmon \d+\.\d+\.\d+\n(Built without .*\n)*", cunetmon("--version").stdout)
 
 
 def test_each_command_has_help_that_fits_a_terminal(cunetmon):
@@ -69,6 +69,16 @@ def test_a_file_may_have_any_name(cunetmon, tmp_path, name):
     ([], "cunetmon --help"),
     (["stast", CLEAN], "did you mean 'stats'?"),
     (["--json", "dmup", CLEAN], "did you mean 'dump'?"),
+    (["help", "recrod"], "did you mean 'record'?"),
+    (["--help", "lern"], "did you mean 'learn'?"),
+    (["--verison"], "did you mean --version?"),
+    (["stats", CLEAN, "--bus", "HSL"], "did you mean 'hls'?"),
+    (["stats", CLEAN, "--polarity", "invert"], "did you mean 'inverted'?"),
+    (["stats", CLEAN, "--layout", "refrence"], "did you mean 'reference'?"),
+    (["dump", CLEAN, "--event", "mail,lcaer"], "did you mean 'lcare'?"),
+    (["stats", "sim:dmeo"], "did you mean 'demo'?"),
+    (["stats", "sigork:demo"], "did you mean 'sigrok:'?"),
+    (["run", "--station", "smi", "-c", "regs"], "did you mean 'sim'?"),
     (["xyzzy"], "neither a command nor a file"),
     (["stats"], "needs SOURCE or --station"),
     (["stats", CLEAN, "second.sr"], "'second.sr' is one operand too many"),
@@ -91,6 +101,23 @@ def test_a_file_may_have_any_name(cunetmon, tmp_path, name):
 def test_bad_usage_gets_one_message(cunetmon, words, message):
     done = cunetmon(*words, status=2)
     assert message in done.stderr and done.stderr.count("\n") == 1 and done.stdout == ""
+
+
+@pytest.mark.parametrize("words, text, meant", [
+    (["sim", "-o", "-"], "[netwrok]\nfs = 3\n", "network"),
+    (["sim", "-o", "-"], "[network]\nbuad = 3M\n", "baud"),
+    (["stats", CLEAN, "--layout"], "[layout]\nstart = 1001\n[fields]\nstauts = fs+1\n", "status"),
+    (["stats", CLEAN, "--map"], "format = 1\n[value]\nadress = 0\n", "address"),
+    (["run", "--station", "sim"], "read mrf\n", "MFR"),
+])
+def test_a_name_mistyped_in_a_file_gets_a_suggestion(cunetmon, tmp_path, words, text, meant):
+    (tmp_path / "typed").write_text(text)
+    assert f"did you mean '{meant}'?" in cunetmon.refusal(*words, tmp_path / "typed")
+
+
+@pytest.mark.parametrize("words", [["stats", CLEAN, "--bus", "ethernet"], ["stats", CLEAN, "--layout", "ref.layout"]])
+def test_a_far_name_gets_no_suggestion(cunetmon, words):
+    assert "did you mean" not in cunetmon.refusal(*words)
 
 
 def test_names_are_harmless_in_messages_and_results(cunetmon, tmp_path):

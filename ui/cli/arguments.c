@@ -1,6 +1,6 @@
 #include "ui/cli/arguments.h"
 
-#include "ui/cli/suggest.h"
+#include "decoders/base/suggest.h"
 
 #include <glib.h>
 #include <string.h>
@@ -87,6 +87,7 @@ static bool refuse_command(const char *word, struct error *error)
     struct suggestion suggestion = {.typed = word};
     for (size_t i = 0; command_table[i] != NULL; i++)
         suggest_offer(&suggestion, command_table[i]->name);
+    suggest_offer(&suggestion, "help");
     error_set(error, ERROR_INPUT, "'%.200s' is neither a command nor a file; ", word);
     return suggestion.best != NULL ? error_append(error, "did you mean '%s'?", suggestion.best)
                                    : error_append(error, "'cunetmon --help' lists the commands");
@@ -101,12 +102,11 @@ static bool any_command_has(const struct token *token)
 }
 
 /* With no subcommand, the first operand must look like a source. */
-static bool choose_default(struct arguments *arguments, const GArray *tokens, struct error *error)
+static bool check_first_operand(const GArray *tokens, struct error *error)
 {
-    arguments->command = command_find(DEFAULT_COMMAND);
     for (guint i = 0; i < tokens->len; i++) {
         const struct token *const token = &g_array_index(tokens, struct token, i);
-        if (token->is_option && !any_command_has(token))
+        if (token->is_option && !any_command_has(token) && !names_option(token, "help", 'h'))
             break; /* the option is the first fault, and what follows may be its value */
         if (token->is_option)
             continue;
@@ -115,6 +115,12 @@ static bool choose_default(struct arguments *arguments, const GArray *tokens, st
             break;
         return refuse_command(token->word, error);
     }
+    return true;
+}
+
+static bool choose_default(struct arguments *arguments, const GArray *tokens, struct error *error)
+{
+    arguments->command = command_find(DEFAULT_COMMAND);
     return (tokens->len > 0 && arguments->command != NULL) ||
            error_set(error, ERROR_INPUT,
                      "give a command or a source; try 'cunetmon demo', or 'cunetmon --help' for the list");
@@ -128,6 +134,7 @@ static bool refuse_option(const struct command *command, const struct token *tok
     for (const struct option_row *row; (row = command_next_option(command, &cursor)) != NULL;)
         suggest_offer(&suggestion, row->name);
     suggest_offer(&suggestion, "help");
+    suggest_offer(&suggestion, "version");
     error_set(error, ERROR_INPUT, "%s has no option %.60s; ", command->name,
               is_long ? token->name : token->word);
     return suggestion.best != NULL
@@ -174,11 +181,29 @@ bool arguments_parse(struct arguments *arguments, char *const *words, struct err
     GArray *const tokens = g_array_new(FALSE, FALSE, sizeof(struct token));
     *arguments = (struct arguments){0};
     scan(arguments, words, tokens);
-    const bool parsed = arguments->help || arguments->version ||
-                        ((arguments->command != NULL || choose_default(arguments, tokens, error)) &&
-                         apply(arguments, tokens, error));
+    bool parsed = arguments->command != NULL || arguments->version || check_first_operand(tokens, error);
+    if (parsed && !arguments->help && !arguments->version)
+        parsed = (arguments->command != NULL || choose_default(arguments, tokens, error)) &&
+                 apply(arguments, tokens, error);
     g_array_free(tokens, TRUE);
     return parsed;
+}
+
+const struct command *arguments_command(char *const *words, bool *named)
+{
+    g_autoptr(GArray) tokens = g_array_new(FALSE, FALSE, sizeof(struct token));
+    struct arguments arguments = {0};
+    scan(&arguments, words, tokens);
+    *named = arguments.command != NULL;
+    return *named ? arguments.command : command_find(DEFAULT_COMMAND);
+}
+
+const struct option_row *arguments_option(const struct command *command, const char *word)
+{
+    if (word[0] != '-' || word[1] == '\0')
+        return NULL;
+    const struct token token = split_option(word);
+    return find_option(command, &token, &(struct command_cursor){0});
 }
 
 void arguments_free(struct arguments *arguments)

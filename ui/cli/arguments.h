@@ -15,4 +15,9 @@ struct arguments {
 bool arguments_parse(struct arguments *arguments, char *const *words, struct error *error);
 void arguments_free(struct arguments *arguments);
 
+/* For a line that is still being typed: its command, or the default one if none is `named`. */
+const struct command *arguments_command(char *const *words, bool *named);
+/* The option that a word such as -o or --fs=3 names, or NULL. */
+const struct option_row *arguments_option(const struct command *command, const char *word);
+
 #endif

@@ -1,11 +1,21 @@
 #include "ui/cli/help.h"
 
+#include "config.h"
 #include "ui/cli/print.h"
 
 #include <string.h>
 
 #define PAGE_COLUMNS 79
 #define HELP_COLUMN 26
+
+static const char lacking[] =
+#ifndef HAVE_LIBSIGROK
+    "Built without libsigrok: there are no sigrok: sources.\n"
+#endif
+#ifndef HAVE_LIBFTDI
+    "Built without libftdi: there is no --station ftdi.\n"
+#endif
+    "";
 
 /* Continues a line that has reached column `indent`, and folds at spaces. */
 static void append_folded(GString *out, const char *text, size_t indent)
@@ -38,7 +48,8 @@ static void append_overview(GString *out)
 {
     g_string_append(out, "Usage: cunetmon COMMAND [OPTION...] [OPERAND...]\n"
                          "       cunetmon SOURCE                 (the same as watch)\n\n"
-                         "A bus monitor for StepTechnica's CUnet.\n\nCommands:\n");
+                         "A bus monitor for StepTechnica's CUnet.\n");
+    g_string_append_printf(out, "%s\nCommands:\n", lacking);
     for (size_t i = 0; command_table[i] != NULL; i++)
         append_entry(out, command_table[i]->name, command_table[i]->operands, command_table[i]->summary);
     g_string_append(out, "\nOptions:\n");
@@ -76,4 +87,9 @@ bool help_print(const struct command *command, struct error *error)
     else
         append_command(out, command);
     return print_text(out, error);
+}
+
+bool help_print_version(struct error *error)
+{
+    return print_text(g_string_append(g_string_new(PACKAGE_STRING "\n"), lacking), error);
 }

@@ -1,7 +1,6 @@
 /* Parses the command line, runs one command, and turns its error into a message and an exit status. */
-#include "config.h"
-
 #include "ui/cli/arguments.h"
+#include "ui/cli/completion.h"
 #include "ui/cli/help.h"
 #include "ui/cli/interrupt.h"
 #include "ui/cli/print.h"
@@ -13,7 +12,7 @@
 static bool run(const struct arguments *arguments, struct error *error)
 {
     if (arguments->version)
-        return print_text(g_string_new(PACKAGE_STRING "\n"), error);
+        return help_print_version(error);
     if (arguments->help)
         return help_print(arguments->command, error);
     return arguments->command->run(arguments->settings, arguments->operands, error);
@@ -28,9 +27,12 @@ int main(int argc, char **argv)
     (void)signal(SIGPIPE, SIG_IGN);
     (void)signal(SIGXFSZ, SIG_IGN);
 
-    struct arguments arguments;
+    struct arguments arguments = {0};
     struct error error = {.kind = ERROR_NONE};
-    const bool done = arguments_parse(&arguments, argv + (argc > 0), &error) && run(&arguments, &error);
+    char *const *const words = argv + (argc > 0);
+    const bool done = g_strcmp0(words[0], COMPLETION_OPTION) == 0
+                          ? completion_print(words + 1, &error)
+                          : arguments_parse(&arguments, words, &error) && run(&arguments, &error);
     arguments_free(&arguments);
     if (done || error.kind == ERROR_NONE)
         return EXIT_SUCCESS;

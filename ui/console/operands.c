@@ -1,9 +1,9 @@
 #include "ui/console/operands.h"
 
 #include "decoders/base/bits.h"
+#include "decoders/base/suggest.h"
 #include "decoders/base/units.h"
 #include "src/io/input.h"
-#include "ui/cli/suggest.h"
 
 #include <string.h>
 
@@ -50,20 +50,15 @@ static bool take_number(struct operands *operands, const char *what, uint64_t lo
 
 bool operands_suggest(const char *typed, bool commands, bool registers, struct error *error)
 {
-    g_autofree char *folded = g_ascii_strdown(typed, -1);
-    struct suggestion suggestion = {.typed = folded};
-    g_autoptr(GStringChunk) names = g_string_chunk_new(256);
+    struct suggestion suggestion = {.typed = typed};
     for (const struct verb *verb = language_verbs; commands && verb->name != NULL; verb++)
         suggest_offer(&suggestion, verb->name);
     for (const struct chip_register *reg = NULL;
-         registers && (reg = chip_register_next(CHIP_KINDS, reg)) != NULL;) {
-        g_autofree char *lower = g_ascii_strdown(reg->name, -1);
-        suggest_offer(&suggestion, g_string_chunk_insert(names, lower));
-    }
+         registers && (reg = chip_register_next(CHIP_KINDS, reg)) != NULL;)
+        suggest_offer(&suggestion, reg->name);
     if (suggestion.best == NULL)
         return error_append(error, "; 'help%s' lists them", commands ? "" : " registers");
-    const struct chip_register *const reg = chip_register_named(CHIP_KINDS, suggestion.best);
-    return error_append(error, "; did you mean '%s'?", reg != NULL ? reg->name : suggestion.best);
+    return suggest_append(&suggestion, error);
 }
 
 /* Adds the names of the register's fields, or of those that can be written. */
