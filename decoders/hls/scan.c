@@ -28,8 +28,11 @@ static bool is_good(const struct hls_frame *frame, enum packet_direction directi
 
 static void take_command(struct hls_scan *scan, struct hls_satellite *satellite, const struct packet *packet)
 {
-    satellite->out = (uint16_t)packet->value[ROLE_DATA];
-    satellite->command = (uint8_t)packet->value[ROLE_COMMAND];
+    /* What the layout lacks may have come from a station. */
+    if (knows(scan, ROLE_DATA))
+        satellite->out = (uint16_t)packet->value[ROLE_DATA];
+    if (knows(scan, ROLE_COMMAND))
+        satellite->command = (uint8_t)packet->value[ROLE_COMMAND];
     satellite->known |=
         (knows(scan, ROLE_DATA) ? HLS_KNOWN_DO : 0U) | (knows(scan, ROLE_COMMAND) ? HLS_KNOWN_COMMAND : 0U);
 }
@@ -50,9 +53,11 @@ static void take_response(struct hls_scan *scan, const struct hls_frame *frame)
             hls_clears(command) ? 0 : (uint16_t)response->packet.value[ROLE_DATA];
         satellite->known |= UINT32_C(1) << hls_area(command);
     }
+    if (!knows(scan, ROLE_DREQ))
+        return;
     const bool requested = satellite->dreq;
     satellite->dreq = response->packet.value[ROLE_DREQ] != 0;
-    satellite->known |= knows(scan, ROLE_DREQ) ? HLS_KNOWN_DREQ : 0U;
+    satellite->known |= HLS_KNOWN_DREQ;
     if (satellite->dreq && !requested)
         emit_for(scan, EVENT_DREQ, response->burst.start_ns, frame->sa);
 }

@@ -125,6 +125,14 @@ def test_station_records(cunetmon, tmp_path):
     assert "60" in [row[5] for row in rows if row[0] == "9"]
 
 
+def test_center_records(cunetmon, tmp_path):
+    recording = tmp_path / "center.pcapng"
+    cunetmon("record", "--station", "sim:mky36", "--duration", "100ms", "-o", recording)
+    rows = tshark(recording, "fs", "bcr", "di", "damaged", where="cunetmon.record == center")
+    assert rows and all((row[0], int(row[1], 16), row[3]) == ("12", 0x12, "") for row in rows)
+    assert rows[-1][2].split(",")[-4] == "0x" + cunetmon.stats(recording)["satellites"][8]["di"]
+
+
 def test_damaged_record(cunetmon, tmp_path):
     recording = record(cunetmon, tmp_path)
     content = bytearray(recording.read_bytes())

@@ -1,6 +1,7 @@
 #include "ui/cli/gather.h"
 
 #include "decoders/base/bits.h"
+#include "decoders/chip/registers.h"
 #include "decoders/layout/queue.h"
 #include "ui/cli/interrupt.h"
 
@@ -15,6 +16,12 @@ struct response {
     struct packet_entry entry;
 };
 
+/* A majority vote on what a station's polls show one sender to send. */
+struct ballot {
+    uint64_t data;
+    uint32_t lead;
+};
+
 /* One source's part of the traffic. */
 struct gathering {
     struct learn_traffic *traffic;
@@ -23,10 +30,8 @@ struct gathering {
     uint32_t max_packets, max_groups; /* leaving a share for the sources to come */
     bool full;
     GArray *responses;
-    /* A majority vote on each block of the station's GM. */
     uint64_t polls;
-    uint64_t data[CUNET_STATIONS];
-    uint32_t lead[CUNET_STATIONS];
+    struct ballot ballots[LEARN_SENDERS][CUNET_STATIONS];
 };
 
 static void add_responses(struct gathering *gathering)
@@ -98,30 +103,44 @@ static void on_event(void *context, const struct event *event)
         network->cycles >= ENOUGH_CYCLES;
 }
 
+static void vote(struct ballot *ballot, uint64_t data)
+{
+    if (ballot->lead == 0)
+        ballot->data = data;
+    ballot->lead = data == ballot->data ? ballot->lead + 1 : ballot->lead - 1;
+}
+
 static void vote_on_data(struct gathering *gathering)
 {
     const struct cunet_poll *const poll = &gathering->state->poll;
-    for (uint64_t rest = gathering->polls < gathering->state->polls ? poll->blocks : 0; rest != 0;) {
-        const uint32_t sa = bits_pop(&rest);
-        uint64_t data = 0;
-        for (uint32_t i = 0; i < CUNET_BLOCK_BYTES; i++)
-            data |= (uint64_t)poll->gm[sa * CUNET_BLOCK_BYTES + i] << 8 * i;
-        if (gathering->lead[sa] == 0)
-            gathering->data[sa] = data;
-        gathering->lead[sa] = data == gathering->data[sa] ? gathering->lead[sa] + 1 : gathering->lead[sa] - 1;
-    }
+    const struct hls_poll *const center = &gathering->state->center;
+    if (gathering->polls == gathering->state->polls)
+        return;
     gathering->polls = gathering->state->polls;
+    for (uint64_t rest = poll->blocks; rest != 0;) {
+        const uint32_t sa = bits_pop(&rest);
+        vote(&gathering->ballots[LEARN_STATION][sa],
+             chip_load(&poll->gm[(size_t)sa * CUNET_BLOCK_BYTES], CUNET_BLOCK_BYTES));
+    }
+    for (uint32_t sa = 1; sa <= center->fs; sa++) {
+        vote(&gathering->ballots[LEARN_CENTER][sa], center->words[HLS_POLL_DO][sa]);
+        /* Under any other command, the responses do not carry Di. */
+        if ((center->words[HLS_POLL_CONTROL][sa] & (MKY36_CW_CMD | MKY36_CW_ARF | MKY36_CW_NR)) == 0)
+            vote(&gathering->ballots[LEARN_STATION][sa], center->words[HLS_POLL_DI][sa]);
+    }
 }
 
-/* Blocks that hold still serve as --known does, unless they are so plain that they would fit anywhere. */
-static void take_station_data(const struct gathering *gathering, struct learn_known *known)
+/* Data that holds still serves as --known does, unless it is so plain that it would fit anywhere. */
+static void take_station_data(const struct gathering *gathering, uint32_t sender, uint32_t bits,
+                              struct learn_known *known)
 {
     for (uint32_t sa = 0; sa < CUNET_STATIONS; sa++) {
-        const uint32_t ones = bits_count(gathering->data[sa]);
-        if (!bits_has(known->stations, sa) && gathering->lead[sa] * 2 > gathering->polls && ones >= 4 &&
-            ones <= 60) {
+        const struct ballot *const ballot = &gathering->ballots[sender][sa];
+        const uint32_t ones = bits_count(ballot->data);
+        if (!bits_has(known->stations, sa) && (uint64_t)ballot->lead * 2 > gathering->polls && ones >= 4 &&
+            ones <= bits - 4) {
             known->stations |= bits_one(sa);
-            known->data[sa] = gathering->data[sa];
+            known->data[sa] = ballot->data;
         }
     }
 }
@@ -145,8 +164,7 @@ static bool gather(struct source_settings source, struct gathering *gathering, s
     enum monitor_status status = source_command(monitor, &source, error) ? MONITOR_MORE : MONITOR_FAILED;
     while (status == MONITOR_MORE && !gathering->full && !interrupt_requested()) {
         status = source_step(monitor, &source, INT64_MAX, error);
-        if (gathering->state->network != NULL)
-            vote_on_data(gathering);
+        vote_on_data(gathering);
     }
     const bool done = source_finish(monitor, status, error);
     monitor_close(monitor);
@@ -172,7 +190,8 @@ bool gather_traffic(const struct source_settings *settings, const char *const *s
         source.monitor.source = sources[i];
         if (!gather(source, &gathering, error))
             return false;
-        take_station_data(&gathering, known);
+        for (uint32_t sender = 0; sender < senders; sender++)
+            take_station_data(&gathering, sender, settings->monitor.bus == BUS_HLS ? 16 : 64, &known[sender]);
     }
     return true;
 }

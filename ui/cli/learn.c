@@ -186,7 +186,7 @@ static bool run(void *context, const char *const *operands, struct error *error)
     settings->query.bus = is_hls ? hls : cunet;
     g_autofree struct learn_traffic *traffic = g_new0(struct learn_traffic, 1);
     struct learn_result result;
-    if (!gather_traffic(&settings->source, operands, &settings->query.known[LEARN_STATION], traffic, error) ||
+    if (!gather_traffic(&settings->source, operands, settings->query.known, traffic, error) ||
         !learn_layout(traffic, &settings->query, &result, error))
         return false;
     notice_unused(&result, operands);
