@@ -49,6 +49,7 @@ include wireshark/local.mk
 include man/local.mk
 include packaging/local.mk
 include tests/local.mk
+include tests/fuzz/local.mk
 include tests/usb/local.mk
 include tests/lint.mk
 include bench/local.mk
