@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <glib.h>
+#include <poll.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -35,7 +36,7 @@ static const char *mend_for(int cause)
     }
 }
 
-bool output_fail(const char *name, struct error *error)
+static bool fail(const char *name, struct error *error)
 {
     return error_set(error, ERROR_INPUT, "%s: cannot be written: %s. %s", name, strerror(errno),
                      mend_for(errno));
@@ -60,6 +61,12 @@ static int open_path(struct output *output, const char *path)
         return errno == ENOENT && path[0] != '\0' ? open_temporary(output, path) : -1;
     if (!S_ISREG(status.st_mode))
         return open(path, O_WRONLY | O_CLOEXEC);
+    /* As in --csv /dev/stdout >>log, where a rename would drop what the log held. */
+    for (int fd = STDOUT_FILENO; fd <= STDERR_FILENO; fd++) {
+        struct stat stream;
+        if (fstat(fd, &stream) == 0 && stream.st_dev == status.st_dev && stream.st_ino == status.st_ino)
+            return dup(fd);
+    }
     /* A rename would replace even a file that its owner has write-protected. */
     if (access(path, W_OK) != 0)
         return -1;
@@ -77,29 +84,17 @@ static void release(struct output *output)
     g_free(output);
 }
 
-static struct output *start(const char *path, bool direct, struct error *error)
+struct output *output_open(const char *path, struct error *error)
 {
     const bool standard = strcmp(path, "-") == 0;
     struct output *output = g_new0(struct output, 1);
     output->name = g_strdup(standard ? "standard output" : path);
-    output->fd = standard ? dup(STDOUT_FILENO)
-                 : direct ? open(path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666)
-                          : open_path(output, path);
+    output->fd = standard ? dup(STDOUT_FILENO) : open_path(output, path);
     if (output->fd >= 0)
         return output;
-    output_fail(output->name, error);
+    fail(output->name, error);
     release(output);
     return NULL;
-}
-
-struct output *output_open(const char *path, struct error *error)
-{
-    return start(path, false, error);
-}
-
-struct output *output_open_direct(const char *path, struct error *error)
-{
-    return start(path, true, error);
 }
 
 bool output_check(const char *path, struct error *error)
@@ -107,7 +102,7 @@ bool output_check(const char *path, struct error *error)
     struct stat status;
     /* Opening and closing a pipe would end its reader. */
     if (stat(path, &status) == 0 && S_ISFIFO(status.st_mode))
-        return access(path, W_OK) == 0 || output_fail(path, error);
+        return access(path, W_OK) == 0 || fail(path, error);
     struct output *const output = output_open(path, error);
     const bool opened = output != NULL;
     output_abandon(output);
@@ -127,23 +122,28 @@ bool output_write(struct output *output, const void *bytes, size_t size, struct 
         const ssize_t count = write(output->fd, (const char *)bytes + done, size - done);
         if (count >= 0)
             done += (size_t)count;
+        else if (errno == EAGAIN)
+            poll(&(struct pollfd){.fd = output->fd, .events = POLLOUT}, 1, -1);
         else if (errno != EINTR)
-            return output_fail(output->name, error);
+            return fail(output->name, error);
     }
+    return true;
+}
+
+bool output_publish(struct output *output, struct error *error)
+{
+    if (output->temporary != NULL && rename(output->temporary, output->target) != 0)
+        return fail(output->name, error);
+    g_clear_pointer(&output->temporary, g_free);
     return true;
 }
 
 bool output_finish(struct output *output, struct error *error)
 {
-    const bool closed = close(output->fd) == 0;
+    const bool done = close(output->fd) == 0 ? output_publish(output, error) : fail(output->name, error);
     output->fd = -1;
-    if (closed && (output->temporary == NULL || rename(output->temporary, output->target) == 0)) {
-        release(output);
-        return true;
-    }
-    output_fail(output->name, error);
     output_abandon(output);
-    return false;
+    return done;
 }
 
 void output_abandon(struct output *output)

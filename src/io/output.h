@@ -12,20 +12,17 @@
 struct output;
 
 struct output *output_open(const char *path, struct error *error);
-/* For a log that is read while it grows: the file is emptied now, and written in place. */
-struct output *output_open_direct(const char *path, struct error *error);
 /* Fails as output_open() would, but leaves the path as it is. */
 bool output_check(const char *path, struct error *error);
 /* Lets every user read the finished file, whatever the umask. */
 void output_share(struct output *output);
 /* Unbuffered: give it large pieces. */
 bool output_write(struct output *output, const void *bytes, size_t size, struct error *error);
+/* For a log that is read while it grows, once its head is written: it takes its path now, and stays open. */
+bool output_publish(struct output *output, struct error *error);
 /* Both free the output. */
 bool output_finish(struct output *output, struct error *error);
 void output_abandon(struct output *output);
-
-/* Says why a file cannot be written, from errno, and returns false. */
-bool output_fail(const char *name, struct error *error);
 
 /* Whether writing to `path` would replace the file `other`, under any of its names. */
 bool output_is_file(const char *path, const char *other);

@@ -3,8 +3,6 @@
 #include "src/io/output.h"
 #include "src/recording/codec.h"
 
-#include <errno.h>
-#include <fcntl.h>
 #include <glib.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -19,7 +17,7 @@ struct ring {
     struct ring_options options;
     struct item_header header;
     struct item_line lines[ITEM_LANES];
-    int fd;
+    struct output *output; /* NULL if it could not be opened */
     char *name;
     uint64_t file_bytes; /* the buffer's included */
     int64_t now_ns;
@@ -85,21 +83,10 @@ bool ring_check(const struct ring_options *options, struct error *error)
                      (const char *)g_ptr_array_index(paths, 0));
 }
 
-static void fail(struct ring *ring)
-{
-    if (ring->failure.kind == ERROR_NONE)
-        output_fail(ring->name, &ring->failure);
-}
-
 static void write_buffer(struct ring *ring)
 {
-    for (size_t done = 0; done < ring->size && ring->failure.kind == ERROR_NONE;) {
-        const ssize_t count = write(ring->fd, ring->buffer + done, ring->size - done);
-        if (count >= 0)
-            done += (size_t)count;
-        else if (errno != EINTR)
-            fail(ring);
-    }
+    if (ring->failure.kind == ERROR_NONE)
+        output_write(ring->output, ring->buffer, ring->size, &ring->failure);
     ring->size = 0;
 }
 
@@ -112,17 +99,13 @@ static void append(struct ring *ring, const struct item *item)
 
 static void begin_file(struct ring *ring)
 {
-    const bool standard = strcmp(ring->options.path, "-") == 0;
     if (ring->header.number > file_count(&ring->options)) {
         g_autofree char *oldest = name_of(&ring->options, ring->header.number - file_count(&ring->options));
         unlink(oldest); /* the user may have taken it away */
     }
     g_free(ring->name);
-    ring->name = standard ? g_strdup("standard output") : name_of(&ring->options, ring->header.number);
-    ring->fd =
-        standard ? dup(STDOUT_FILENO) : open(ring->name, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
-    if (ring->fd < 0)
-        fail(ring);
+    ring->name = name_of(&ring->options, ring->header.number);
+    ring->output = output_open(ring->name, &ring->failure);
     ring->size = recording_encode_preamble(ring->buffer);
     ring->file_bytes = ring->size;
     append(ring, &(struct item){.kind = ITEM_HEADER, .time_ns = ring->now_ns, .header = &ring->header});
@@ -132,15 +115,18 @@ static void begin_file(struct ring *ring)
                    &(struct item){
                        .kind = ITEM_LINE, .time_ns = ring->now_ns, .lane = lane, .line = &ring->lines[lane]});
     write_buffer(ring);
+    /* Only a file that could be begun replaces an older one. */
+    if (ring->failure.kind != ERROR_NONE || !output_publish(ring->output, &ring->failure))
+        g_clear_pointer(&ring->output, output_abandon);
 }
 
 static void end_file(struct ring *ring)
 {
     append(ring, &(struct item){.kind = ITEM_END, .time_ns = ring->now_ns});
     write_buffer(ring);
-    if (ring->fd >= 0 && close(ring->fd) != 0)
-        fail(ring);
-    ring->fd = -1;
+    if (ring->failure.kind == ERROR_NONE)
+        output_finish(g_steal_pointer(&ring->output), &ring->failure);
+    g_clear_pointer(&ring->output, output_abandon);
 }
 
 struct ring *ring_open(const struct ring_options *options, const struct item_header *header,
@@ -149,18 +135,20 @@ struct ring *ring_open(const struct ring_options *options, const struct item_hea
     if (!ring_check(options, error))
         return NULL;
     g_autoptr(GPtrArray) paths = existing_files(options);
-    for (guint i = 0; options->max_bytes != 0 && i < paths->len; i++)
-        unlink(g_ptr_array_index(paths, i));
     struct ring *const ring = g_new0(struct ring, 1);
     ring->options = *options;
     ring->header = *header;
     ring->header.number = options->max_bytes != 0;
     begin_file(ring);
-    if (ring->failure.kind == ERROR_NONE)
-        return ring;
-    ring_close(ring, true, error);
-    error->kind = ERROR_INPUT;
-    return NULL;
+    if (ring->failure.kind != ERROR_NONE) {
+        ring_close(ring, false, error);
+        error->kind = ERROR_INPUT;
+        return NULL;
+    }
+    for (guint i = 0; i < paths->len; i++)
+        if (strcmp(g_ptr_array_index(paths, i), ring->name) != 0)
+            unlink(g_ptr_array_index(paths, i));
+    return ring;
 }
 
 void ring_put_block(struct ring *ring, const uint8_t *block, size_t size, int64_t time_ns)
@@ -171,7 +159,9 @@ void ring_put_block(struct ring *ring, const uint8_t *block, size_t size, int64_
         ring->failure.kind == ERROR_NONE) {
         end_file(ring);
         ring->header.number++;
-        begin_file(ring);
+        /* After a failure, the oldest file must not give way to one that will hold nothing. */
+        if (ring->failure.kind == ERROR_NONE)
+            begin_file(ring);
     }
     memcpy(ring->buffer + ring->size, block, size);
     ring->size += size;
@@ -199,7 +189,7 @@ bool ring_flush(struct ring *ring, struct error *error)
 bool ring_close(struct ring *ring, bool discard, struct error *error)
 {
     struct stat status;
-    const bool ours = ring->fd >= 0 && strcmp(ring->options.path, "-") != 0 &&
+    const bool ours = ring->output != NULL && strcmp(ring->options.path, "-") != 0 &&
                       lstat(ring->name, &status) == 0 && S_ISREG(status.st_mode);
     end_file(ring);
     if (discard && ours)

@@ -132,8 +132,6 @@ struct output *__wrap_output_open(const char *path, struct error *error)
         g_error("a fuzz target called " #name);                                                              \
     }
 
-FORBID(output_open_direct)
-FORBID(ring_open)
 FORBID(host_open_device)
 FORBID(host_wait)
 /* NOLINTEND(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp) */

@@ -6,8 +6,7 @@ fuzz_targets = \
 	tests/fuzz/stations.c \
 	tests/fuzz/texts.c
 fuzz_ui = $(filter-out %/editor.c %/prompt.c,$(filter ui/report/%.c ui/console/%.c %/suggest.c,$(cunetmon_SOURCES)))
-fuzz_wraps = -Wl,--wrap=input_open,--wrap=output_open,--wrap=output_open_direct,--wrap=ring_open \
-	-Wl,--wrap=host_open_device,--wrap=host_wait,--wrap=spi_port_open
+fuzz_wraps = -Wl,--wrap=input_open,--wrap=output_open,--wrap=host_open_device,--wrap=host_wait,--wrap=spi_port_open
 
 check_PROGRAMS += tests/fuzz/replay
 tests_fuzz_replay_SOURCES = $(fuzz_targets) tests/fuzz/replay.c

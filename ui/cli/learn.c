@@ -111,8 +111,11 @@ static bool write_layout(const struct learn_result *result, const char *const *s
         output_abandon(output);
         return false;
     }
-    return output_finish(output, error) &&
-           (strcmp(path, "-") == 0 || print_text(layout_text_summary(result), error));
+    if (!output_finish(output, error))
+        return false;
+    /* A reader that has left must not hide what is still to be checked. */
+    return strcmp(path, "-") == 0 || print_text(layout_text_summary(result), error) ||
+           error->kind == ERROR_NONE;
 }
 
 static void notice_unused(const struct learn_result *result, const char *const *sources)
@@ -168,7 +171,7 @@ static bool check_settings(const struct learn_settings *settings, const char *co
         if (output_is_file(settings->output, *sources))
             return error_set(error, ERROR_INPUT, "%s is a source, and would be lost; give -o another name",
                              *sources);
-    return true;
+    return output_check(settings->output, error);
 }
 
 static bool run(void *context, const char *const *operands, struct error *error)

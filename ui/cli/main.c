@@ -5,9 +5,11 @@
 #include "ui/cli/interrupt.h"
 #include "ui/cli/print.h"
 
+#include <fcntl.h>
 #include <locale.h>
 #include <signal.h>
 #include <stdlib.h>
+#include <unistd.h>
 
 static bool run(const struct arguments *arguments, struct error *error)
 {
@@ -18,8 +20,18 @@ static bool run(const struct arguments *arguments, struct error *error)
     return arguments->command->run(arguments->settings, arguments->operands, error);
 }
 
+/* The next file or device to be opened would take a closed stream's place, and get what is meant for that. */
+static void fill_closed_streams(void)
+{
+    for (int fd = STDIN_FILENO; fd <= STDERR_FILENO; fd++)
+        if (fcntl(fd, F_GETFD) < 0)
+            (void)open("/dev/null",
+                       fd == STDIN_FILENO ? O_WRONLY : O_RDONLY); /* so that using it still fails */
+}
+
 int main(int argc, char **argv)
 {
+    fill_closed_streams();
     interrupt_catch_report();
     /* Characters follow the locale. Numbers do not, because scripts read them. */
     (void)setlocale(LC_CTYPE, "");

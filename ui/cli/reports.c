@@ -99,12 +99,13 @@ static bool start_csv(struct reports *reports)
 {
     g_autoptr(GString) header = g_string_new(NULL);
     if (strcmp(reports->settings.csv, "-") != 0) {
-        reports->csv = output_open_direct(reports->settings.csv, &reports->csv_error);
+        reports->csv = output_open(reports->settings.csv, &reports->csv_error);
         if (reports->csv == NULL)
             return false;
     }
     interval_rows_append_header(header, reports->state);
-    return write_csv(reports, header);
+    return write_csv(reports, header) &&
+           (reports->csv == NULL || output_publish(reports->csv, &reports->csv_error));
 }
 
 /* Files in one folder must differ in a label, so each line is named after its file unless the user names it.
