@@ -2,12 +2,11 @@
 
 #include "decoders/base/bits.h"
 
-#include <stddef.h>
 #include <string.h>
 
 void line_burst_copy(struct line_burst *to, const struct line_burst *from)
 {
-    memcpy(to, from, offsetof(struct line_burst, widths) + from->bin_count * sizeof *from->widths);
+    memcpy(to, from, line_burst_size(from));
 }
 
 /* Bit i is set where pulses i and i + 1 of a word have one level, which only a bit boundary may part. */

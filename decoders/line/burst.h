@@ -6,6 +6,7 @@
 #define LINE_BURST_H
 
 #include <stdbool.h>
+#include <stddef.h>
 #include <stdint.h>
 
 #define LINE_MAX_PULSES 1024
@@ -45,7 +46,13 @@ struct line_burst {
     uint16_t widths[LINE_WIDTH_BINS][2];
 };
 
-/* Copies only the part in use. */
+/* The bytes in use. */
+static inline size_t line_burst_size(const struct line_burst *burst)
+{
+    return offsetof(struct line_burst, widths) + burst->bin_count * sizeof *burst->widths;
+}
+
+/* Copies only those. */
 void line_burst_copy(struct line_burst *to, const struct line_burst *from);
 
 /*

@@ -1,7 +1,6 @@
 #include "decoders/line/decoder.h"
 
 #include "decoders/base/bits.h"
-#include "decoders/line/packed.h"
 
 #include <string.h>
 
@@ -11,7 +10,7 @@ void line_decoder_init(struct line_decoder *decoder, const struct line_config *c
                        line_burst_handler *handle, void *context)
 {
     line_widths_init(&decoder->widths, config);
-    decoder->packed = line_packed_suits(&decoder->widths, path);
+    decoder->read_packed = line_packed_choose(&decoder->widths, path);
     decoder->handle = handle;
     decoder->context = context;
     decoder->chatter = 0;
@@ -238,7 +237,9 @@ void line_decoder_slice(struct line_decoder *decoder, const struct line_slice *s
         uint32_t last = 0;
         if (has_rested(decoder, slice->first_tick + at)) {
             end_group(decoder, 0);
-            last = decoder->packed ? line_packed_read(&decoder->widths, slice, at, &decoder->burst) : 0;
+            last = decoder->read_packed != NULL
+                       ? decoder->read_packed(&decoder->widths, slice, at, &decoder->burst)
+                       : 0;
         }
         if (last == 0) {
             at = add_until_rest(decoder, slice, at);

@@ -3,14 +3,14 @@
 #define LINE_DECODER_H
 
 #include "decoders/line/filter.h"
-#include "decoders/line/samples.h"
+#include "decoders/line/packed.h"
 
 /* The burst holds only until the handler returns. */
 typedef void line_burst_handler(void *context, const struct line_burst *burst);
 
 struct line_decoder {
     struct line_widths widths;
-    bool packed; /* the fast path suits */
+    line_packed_reader *read_packed; /* or NULL */
     line_burst_handler *handle;
     void *context;
     uint64_t chatter; /* spikes on the idle line */

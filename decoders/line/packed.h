@@ -8,13 +8,18 @@
 #include "decoders/line/samples.h"
 #include "decoders/line/widths.h"
 
-bool line_packed_suits(const struct line_widths *widths, enum line_path path);
+#define LINE_PACKED_MAX_PULSE 12 /* samples; above it, edges are so sparse that listing them is as quick */
 
 /*
  * Fills the pulses, bad_pulse and widths of the burst whose first edge is at sample `first`, and returns the
  * sample of its last edge. Returns 0 for a burst that it leaves.
  */
-uint32_t line_packed_read(const struct line_widths *widths, const struct line_slice *slice, uint32_t first,
-                          struct line_burst *burst);
+typedef uint32_t line_packed_reader(const struct line_widths *widths, const struct line_slice *slice,
+                                    uint32_t first, struct line_burst *burst);
+
+/* NULL where the path has none, or the capture does not suit it. */
+line_packed_reader *line_packed_choose(const struct line_widths *widths, enum line_path path);
+
+line_packed_reader line_packed_read_avx2, line_packed_read_avx512;
 
 #endif

@@ -59,6 +59,14 @@ __attribute__((target("avx2"))) static void pack_avx2(const uint8_t *bytes, size
         words[i] = (uint32_t)_mm256_movemask_epi8(low) | (uint64_t)(uint32_t)_mm256_movemask_epi8(high) << 32;
     }
 }
+
+__attribute__((target("avx512bw"))) static void pack_avx512(const uint8_t *bytes, size_t count, uint32_t bit,
+                                                            uint64_t *words)
+{
+    const __m512i wanted = _mm512_set1_epi8((char)(1U << bit));
+    for (size_t i = 0; i < count; i++, bytes += 64)
+        words[i] = _mm512_test_epi8_mask(_mm512_loadu_si512(bytes), wanted);
+}
 #endif
 
 #ifdef HAVE_NEON
@@ -80,8 +88,7 @@ static void pack_neon(const uint8_t *bytes, size_t count, uint32_t bit, uint64_t
 static pack_kernel *const kernels[LINE_PATHS] = {
     [LINE_PATH_PORTABLE] = pack_portable,
 #if defined(__x86_64__)
-    [LINE_PATH_SSE2] = pack_sse2,
-    [LINE_PATH_AVX2] = pack_avx2,
+    [LINE_PATH_SSE2] = pack_sse2,         [LINE_PATH_AVX2] = pack_avx2, [LINE_PATH_AVX512] = pack_avx512,
 #endif
 #ifdef HAVE_NEON
     [LINE_PATH_NEON] = pack_neon,
@@ -90,7 +97,7 @@ static pack_kernel *const kernels[LINE_PATHS] = {
 
 const char *line_path_name(enum line_path path)
 {
-    static const char *const names[LINE_PATHS] = {"portable", "sse2", "avx2", "neon"};
+    static const char *const names[LINE_PATHS] = {"portable", "sse2", "avx2", "avx512", "neon"};
     return names[path];
 }
 
@@ -99,6 +106,9 @@ bool line_path_available(enum line_path path)
 #if defined(__x86_64__)
     if (path == LINE_PATH_AVX2) /* the path also decodes many pulses a step, with BMI2 */
         return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi2");
+    if (path == LINE_PATH_AVX512)
+        return __builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512vpopcntdq") &&
+               __builtin_cpu_supports("avx512vbmi2") && __builtin_cpu_supports("bmi2");
 #endif
     return kernels[path] != NULL;
 }

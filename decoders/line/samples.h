@@ -7,13 +7,14 @@
 #include <stdint.h>
 
 #define LINE_SLICE_SAMPLES 131072
-#define LINE_SLICE_WORDS (LINE_SLICE_SAMPLES / 64 + 2)
+#define LINE_SLICE_WORDS (LINE_SLICE_SAMPLES / 64 + 10) /* vectors are loaded from past the last word */
 
 /* Every path gives the same result. */
 enum line_path {
     LINE_PATH_PORTABLE,
     LINE_PATH_SSE2,
     LINE_PATH_AVX2,
+    LINE_PATH_AVX512,
     LINE_PATH_NEON,
     LINE_PATHS
 };

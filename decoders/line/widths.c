@@ -45,6 +45,13 @@ void line_widths_init(struct line_widths *widths, const struct line_config *conf
     widths->idle_ticks = (int64_t)ceil(config->pulse_ticks * (LINE_IDLE_PULSES - 0.01));
     for (int64_t ticks = 0; ticks < LINE_TABLE_WIDTHS; ticks++)
         widths->table[ticks] = line_width_compute(config, ticks);
+    for (uint32_t kind = 0; kind < 2; kind++) {
+        const uint8_t middle = (uint8_t)fmin(round((kind + 1) * config->pulse_ticks), UINT8_MAX - 1);
+        const bool below = middle > 1 && widths->table[middle - 1].pulses == kind + 1;
+        widths->usual[kind][0] = (uint8_t)(middle - below);
+        widths->usual[kind][1] = middle;
+        widths->usual[kind][2] = (uint8_t)(middle + (widths->table[middle + 1].pulses == kind + 1));
+    }
 }
 
 static void write_pulses(const struct line_width *runs, uint32_t count, bool level, struct line_burst *burst)

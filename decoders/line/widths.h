@@ -6,6 +6,7 @@
 #include "decoders/line/habit.h"
 
 #define LINE_TABLE_WIDTHS 256
+#define LINE_USUAL_WIDTHS 3
 
 enum line_doubt {
     LINE_DOUBT_NONE = 0,
@@ -25,6 +26,7 @@ struct line_width {
 struct line_widths {
     struct line_config config;
     int64_t idle_ticks;
+    uint8_t usual[2][LINE_USUAL_WIDTHS]; /* the ticks nearest one pulse, and two: rising, or repeated */
     struct line_width table[LINE_TABLE_WIDTHS];
 };
 

@@ -17,7 +17,8 @@ struct batch {
     GPtrArray *notices;
     struct item_line line;
     struct item items[BATCH_ITEMS];
-    struct line_burst bursts[BATCH_ITEMS];
+    /* Their bursts, each cut to the bytes in use, since all of these must cross to the other core. */
+    uint64_t bursts[BATCH_ITEMS * sizeof(struct line_burst) / sizeof(uint64_t)];
 };
 
 struct ahead {
@@ -49,6 +50,7 @@ static bool fill(void *context, uint32_t slot)
     const int64_t deadline_us = g_get_monotonic_time() + BATCH_US;
     bool ended = false;
     bool full = false;
+    uint64_t *room = batch->bursts;
     for (batch->count = 0; !full;) {
         struct item *const item = &batch->items[batch->count];
         if (self->stopping)
@@ -59,8 +61,9 @@ static bool fill(void *context, uint32_t slot)
             break;
         }
         if (item->kind == ITEM_BURST) {
-            line_burst_copy(&batch->bursts[batch->count], item->burst);
-            item->burst = &batch->bursts[batch->count];
+            line_burst_copy((struct line_burst *)room, item->burst);
+            item->burst = (const struct line_burst *)room;
+            room += (line_burst_size(item->burst) + sizeof *room - 1) / sizeof *room;
         } else if (item->kind == ITEM_LINE) {
             batch->line = *item->line;
             item->line = &batch->line;

@@ -128,6 +128,7 @@ static void the_fast_path_takes_clean_bursts(void **state)
     if (!line_path_available(LINE_PATH_AVX2))
         skip();
     for (uint32_t seed = 0; seed < 96; seed++) {
+        const enum line_path path = seed % 2 == 0 ? LINE_PATH_AVX2 : line_path_best();
         struct test_wave wave = wave_make(seed, 48000000 + 1000000 * seed, 12000000);
         wave_rest(&wave, 20);
         wave_random_bits(&wave, 190, NULL);
@@ -138,10 +139,11 @@ static void the_fast_path_takes_clean_bursts(void **state)
         struct line_widths widths;
         struct line_burst burst;
         line_widths_init(&widths, &config);
-        line_slice_pack(&slice, LINE_PATH_AVX2, samples, count, 1, 0);
+        line_slice_pack(&slice, path, samples, count, 1, 0);
         g_free(samples);
-        assert_true(line_packed_suits(&widths, LINE_PATH_AVX2));
-        assert_int_equal(line_packed_read(&widths, &slice, (uint32_t)wave_edges(&wave)[0], &burst),
+        line_packed_reader *const read = line_packed_choose(&widths, path);
+        assert_non_null(read);
+        assert_int_equal(read(&widths, &slice, (uint32_t)wave_edges(&wave)[0], &burst),
                          wave_edges(&wave)[wave.edges->len - 1]);
         wave_free(&wave);
     }
