@@ -5,6 +5,18 @@
 #include <math.h>
 #include <string.h>
 
+const char *const map_area_names[] = {"Di", "C1", "C2", "C3", "C4", "C5", "C6", "C7", "Do", NULL};
+
+bool map_suits(const struct map *map, const char *name, bool hls, struct error *error)
+{
+    for (const struct map_value *value = map->values; value < map->values + map->count; value++)
+        if (value->hls != hls)
+            return error_set(error, ERROR_INPUT, "%s:%u: '%s' is %s", name, value->line, value->name,
+                             hls ? "in CUnet's memory; on HLS give its satellite and word, as in word = Di"
+                                 : "a word of an HLS satellite; add --bus hls, or give its station and byte");
+    return true;
+}
+
 const char *map_station_name(const struct map *map, uint32_t sa)
 {
     return map != NULL && sa < CUNET_STATIONS && map->stations[sa][0] != '\0' ? map->stations[sa] : NULL;
@@ -12,8 +24,20 @@ const char *map_station_name(const struct map *map, uint32_t sa)
 
 uint64_t map_blocks(const struct map_value *value)
 {
+    if (value->hls)
+        return bits_one(value->address / MAP_WORD_BYTES % HLS_ADDRESSES);
     return bits_one(value->address / CUNET_BLOCK_BYTES) |
            bits_one((value->address + value->size - 1) / CUNET_BLOCK_BYTES);
+}
+
+bool map_is_known(const struct map_value *value, const struct map_memory *memory)
+{
+    return (map_blocks(value) & ~memory->known[value->area]) == 0;
+}
+
+bool map_is_stale(const struct map_value *value, uint64_t silent)
+{
+    return value->area != MAP_DO_AREA && (map_blocks(value) & silent) != 0;
 }
 
 uint64_t map_raw(const struct map_value *value, const uint8_t *gm)

@@ -1,14 +1,36 @@
-/* A user's map: names for stations, and for values in Global Memory. docs/maps.md describes the file. */
+/* A user's map: names for stations, and for values in their memory. docs/maps.md describes the file. */
 #ifndef MAP_MAP_H
 #define MAP_MAP_H
 
 #include "decoders/base/error.h"
 #include "decoders/cunet/timing.h"
+#include "decoders/hls/timing.h"
 
 #include <stdint.h>
 
 #define MAP_MAX_VALUES 4096
 #define MAP_TEXT_BYTES 96
+
+/*
+ * Memory is made of areas, each with a block for every address. CUnet has one, Global Memory. HLS has Di, C1
+ * to C7 and then Do, with a little-endian word as a block.
+ */
+#define MAP_DO_AREA HLS_AREAS
+#define MAP_AREAS (HLS_AREAS + 1)
+#define MAP_WORD_BYTES 2
+#define MAP_MEMORY_BYTES (MAP_AREAS * HLS_ADDRESSES * MAP_WORD_BYTES)
+
+struct map_memory {
+    uint64_t known[MAP_AREAS]; /* blocks */
+    uint8_t bytes[MAP_MEMORY_BYTES];
+};
+
+extern const char *const map_area_names[]; /* of HLS; it ends with NULL */
+
+static inline uint32_t map_word_address(uint32_t area, uint32_t sa)
+{
+    return (area * HLS_ADDRESSES + sa) * MAP_WORD_BYTES;
+}
 
 enum map_kind {
     MAP_UNSIGNED,
@@ -29,6 +51,8 @@ struct map_value {
     char name[2 * MAP_TEXT_BYTES];
     char unit[MAP_TEXT_BYTES];
     uint32_t line; /* of its section */
+    bool hls;
+    uint32_t area;
     uint32_t address, size;
     enum map_kind kind;
     enum map_order order;
@@ -45,11 +69,17 @@ struct map {
 /* `map` starts as all 0. `name` is for messages. */
 bool map_parse(struct map *map, const char *name, const char *text, struct error *error);
 
+/* Fails if a value has its place on the other bus. */
+bool map_suits(const struct map *map, const char *name, bool hls, struct error *error);
+
 /* NULL where it has none, or `map` is NULL. The name is the user's text, so make it safe for its output. */
 const char *map_station_name(const struct map *map, uint32_t sa);
 
 /* The blocks that a value lies in. */
 uint64_t map_blocks(const struct map_value *value);
+bool map_is_known(const struct map_value *value, const struct map_memory *memory);
+/* Given the blocks whose sender is silent. Do comes from the center, so it never is. */
+bool map_is_stale(const struct map_value *value, uint64_t silent);
 /* Its bits, moved down to bit 0. A signed value is extended to 64. */
 uint64_t map_raw(const struct map_value *value, const uint8_t *gm);
 /* Scaled. NaN for BCD with a digit above 9. */

@@ -26,11 +26,13 @@ enum key {
     KEY_BITS,
     KEY_SCALE,
     KEY_OFFSET,
-    KEY_UNIT
+    KEY_UNIT,
+    KEY_SATELLITE,
+    KEY_WORD
 };
 
-static const char *const value_keys[] = {"name", "address", "station", "byte", "type", "order",
-                                         "bits", "scale",   "offset",  "unit", NULL};
+static const char *const value_keys[] = {"name",  "address", "station", "byte",      "type", "order", "bits",
+                                         "scale", "offset",  "unit",    "satellite", "word", NULL};
 static const char *const head_keys[] = {"format", "order", NULL};
 static const char *const station_keys[] = {"name", NULL};
 static const char *const orders[] = {"little", "big", "little-swapped", "big-swapped", NULL};
@@ -123,6 +125,9 @@ static bool set_value_key(struct parser *parser, enum key key, const char *text,
     case KEY_ADDRESS:
     case KEY_BYTE:
         return parse_address(text, &value->address, error);
+    case KEY_WORD:
+        return units_parse_word(text, map_area_names, &value->area, error);
+    case KEY_SATELLITE:
     case KEY_STATION:
         return units_parse_set(text, &parser->stations, error) &&
                (parser->stations != 0 || error_set(error, ERROR_INPUT, "name at least one"));
@@ -178,18 +183,51 @@ static bool set_key(struct parser *parser, const struct ini_entry *entry, struct
     return set || error_prefix(error, "%s: ", entry->key);
 }
 
-static bool check_value(const struct parser *parser, struct error *error)
+/* A word is a number, not bytes in a memory, so it has no order. */
+static bool settle_word(struct parser *parser, struct error *error)
+{
+    struct map_value *const value = &parser->value;
+    const uint64_t place = bits_one(KEY_SATELLITE) | bits_one(KEY_WORD);
+    const uint64_t foreign =
+        bits_one(KEY_ADDRESS) | bits_one(KEY_STATION) | bits_one(KEY_BYTE) | bits_one(KEY_ORDER);
+    if ((parser->given & (place | foreign)) != place)
+        return error_set(error, ERROR_INPUT,
+                         "'%s' needs both satellite and word, and no address, station, byte or order",
+                         value->name);
+    if (bits_has(parser->stations, 0))
+        return error_set(error, ERROR_INPUT, "'%s' is at satellite 0, but satellites are 1 to %d",
+                         value->name, HLS_MAX_FS);
+    if (bits_has(parser->given, KEY_TYPE) && value->size != MAP_WORD_BYTES)
+        return error_set(error, ERROR_INPUT,
+                         "'%s' is in a 16-bit word, so its type is u16, i16 or bcd16; bits picks a part",
+                         value->name);
+    value->hls = true;
+    value->size = MAP_WORD_BYTES;
+    value->order = MAP_LITTLE;
+    return true;
+}
+
+static bool check_place(const struct parser *parser, struct error *error)
 {
     const struct map_value *const value = &parser->value;
     const bool by_station = bits_has(parser->given, KEY_STATION);
-    if (!bits_has(parser->given, KEY_NAME))
-        return error_set(error, ERROR_INPUT, "this value has no name; add one, as in name = Speed");
     if (by_station == bits_has(parser->given, KEY_ADDRESS) || by_station != bits_has(parser->given, KEY_BYTE))
         return error_set(
             error, ERROR_INPUT, "'%s' needs either address, or both station and byte%s", value->name,
             bits_has(parser->given, KEY_OFFSET) ? " (offset is added to the value, not to its place)" : "");
     if (!bits_has(parser->given, KEY_TYPE))
         return error_set(error, ERROR_INPUT, "'%s' has no type; add one, as in type = u16", value->name);
+    return true;
+}
+
+static bool settle_value(struct parser *parser, struct error *error)
+{
+    const struct map_value *const value = &parser->value;
+    const bool word = bits_has(parser->given, KEY_SATELLITE) || bits_has(parser->given, KEY_WORD);
+    if (!bits_has(parser->given, KEY_NAME))
+        return error_set(error, ERROR_INPUT, "this value has no name; add one, as in name = Speed");
+    if (!(word ? settle_word(parser, error) : check_place(parser, error)))
+        return false;
     if (value->kind == MAP_FLOAT && bits_has(parser->given, KEY_BITS))
         return error_set(error, ERROR_INPUT, "'%s' is a float, so it cannot have bits", value->name);
     if (value->low_bit + value->bit_count > 8 * value->size)
@@ -202,9 +240,9 @@ static bool add_value(struct parser *parser, uint32_t sa, struct error *error)
 {
     struct map *const map = parser->map;
     struct map_value value = parser->value;
-    value.address += sa * CUNET_BLOCK_BYTES;
+    value.address += value.hls ? map_word_address(value.area, sa) : sa * CUNET_BLOCK_BYTES;
     value.bit_count = value.bit_count != 0 ? value.bit_count : 8 * value.size;
-    if (value.address + value.size > CUNET_GM_BYTES)
+    if (!value.hls && value.address + value.size > CUNET_GM_BYTES)
         return error_set(error, ERROR_INPUT, "'%s' would end at byte %u, but memory ends at %d", value.name,
                          value.address + value.size - 1, CUNET_GM_BYTES - 1);
     if (map->count == MAP_MAX_VALUES)
@@ -218,7 +256,7 @@ static bool close_section(struct parser *parser)
 {
     if (parser->section != IN_VALUE)
         return true;
-    bool sound = check_value(parser, &parser->fault);
+    bool sound = settle_value(parser, &parser->fault);
     for (uint64_t rest = parser->stations != 0 ? parser->stations : 1; sound && rest != 0;)
         sound = add_value(parser, bits_pop(&rest), &parser->fault);
     parser->faulty_line = sound ? 0 : parser->value.line;
@@ -227,7 +265,7 @@ static bool close_section(struct parser *parser)
 
 static bool open_section(struct parser *parser, const struct ini_entry *entry, struct error *error)
 {
-    static const char station[] = "station";
+    const char *const station = strncmp(entry->section, "sat", strlen("sat")) == 0 ? "satellite" : "station";
     uint64_t sa = 0;
     if (!parser->has_format)
         return error_set(error, ERROR_INPUT, "a map begins with format = %d", FORMAT);
@@ -238,12 +276,13 @@ static bool open_section(struct parser *parser, const struct ini_entry *entry, s
     if (parser->section == IN_VALUE)
         return true;
     if (strncmp(entry->section, station, strlen(station)) != 0)
-        return error_set(error, ERROR_INPUT,
-                         "[%.60s] is no section of a map; use [station N], or [value] with a name in it",
-                         entry->section);
+        return error_set(
+            error, ERROR_INPUT,
+            "[%.60s] is no section of a map; use [station N], [satellite N], or [value] with a name in it",
+            entry->section);
     const char *const number = entry->section + strlen(station);
     if (!units_parse_integer(number + strspn(number, " "), 0, CUNET_STATIONS - 1, &sa, error))
-        return error_prefix(error, "[station N] takes one address: ");
+        return error_prefix(error, "[%s N] takes one address: ", station);
     parser->stations = bits_one((uint32_t)sa);
     return true;
 }

@@ -11,5 +11,5 @@ libcunetmon_a_SOURCES += \
 	src/io/zip_reader.c src/io/zip_reader.h \
 	src/io/zip_writer.c src/io/zip_writer.h
 
-BUILT_SOURCES += captures/demo.map.inc
-CLEANFILES += captures/demo.map.inc
+BUILT_SOURCES += captures/demo.map.inc captures/demo-hls.map.inc
+CLEANFILES += captures/demo.map.inc captures/demo-hls.map.inc

@@ -7,6 +7,9 @@
 static const unsigned char demo_text[] = {
 #include "captures/demo.map.inc"
     0};
+static const unsigned char demo_hls_text[] = {
+#include "captures/demo-hls.map.inc"
+    0};
 
 static struct map *parse(const char *name, const char *text, struct error *error)
 {
@@ -20,7 +23,7 @@ struct map *map_file_load(const char *path, const char **guess, struct error *er
     return text != NULL ? parse(path, text, error) : NULL;
 }
 
-struct map *map_file_demo(struct error *error)
+struct map *map_file_demo(bool hls, struct error *error)
 {
-    return parse("demo", (const char *)demo_text, error);
+    return parse("demo", (const char *)(hls ? demo_hls_text : demo_text), error);
 }

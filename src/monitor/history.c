@@ -1,12 +1,14 @@
 #include "src/monitor/history.h"
 
 #include "decoders/base/bits.h"
+#include "src/monitor/monitor.h"
 
 #include <glib.h>
 #include <string.h>
 
 #define SHARED_KINDS                                                                                         \
-    (EVENT_BIT(EVENT_JOIN) | EVENT_BIT(EVENT_LEAVE) | EVENT_BIT(EVENT_LCARE) | EVENT_BIT(EVENT_MCARE))
+    (EVENT_BIT(EVENT_JOIN) | EVENT_BIT(EVENT_LEAVE) | EVENT_BIT(EVENT_LCARE) | EVENT_BIT(EVENT_MCARE) |      \
+     EVENT_BIT(EVENT_CHECK1) | EVENT_BIT(EVENT_CHECK2))
 #define PACKET_KINDS (EVENT_BIT(EVENT_PACKET) | EVENT_BIT(EVENT_BURST) | EVENT_BIT(EVENT_SPI))
 #define SHARED_CYCLES 2
 #define LAST_STEP_NS 250000000
@@ -143,32 +145,50 @@ static void sample(struct history *history)
     history->samples[history->sampled++ % HISTORY_SAMPLES] = history->memory;
 }
 
-static void read_block(struct history *history, uint32_t block, const uint8_t *bytes)
+static void note_changes(struct history *history, int64_t time_ns, uint32_t address, uint64_t changed)
 {
-    struct history_sample *const memory = &history->memory;
-    uint64_t before = 0;
-    uint64_t after = 0;
-    memcpy(&before, &memory->gm[(size_t)block * CUNET_BLOCK_BYTES], sizeof before);
-    memcpy(&after, bytes, sizeof after);
-    for (uint64_t changed = bits_has(memory->known, block) ? GUINT64_FROM_LE(before ^ after) : 0;
-         changed != 0;) {
-        const uint32_t bit = block * 64 + bits_pop(&changed);
-        history->changed_ns[bit] = memory->time_ns;
+    while (changed != 0) {
+        const uint32_t bit = address * 8 + bits_pop(&changed);
+        history->changed_ns[bit] = time_ns;
         history->changes[bit] += history->changes[bit] < UINT32_MAX;
     }
-    memcpy(&memory->gm[(size_t)block * CUNET_BLOCK_BYTES], bytes, CUNET_BLOCK_BYTES);
-    memory->known |= bits_one(block);
-    history->read_ns[block] = memory->time_ns;
 }
 
-void history_read(struct history *history, int64_t time_ns, const uint8_t *gm, uint64_t blocks)
+static uint64_t block_at(const struct map_memory *image, uint32_t address, uint32_t size)
+{
+    uint64_t bytes = 0;
+    memcpy(&bytes, &image->bytes[address], size);
+    return GUINT64_FROM_LE(bytes);
+}
+
+static void read_block(struct history *history, int64_t time_ns, const struct monitor_state *state,
+                       uint32_t block)
+{
+    struct map_memory *const image = &history->memory.image;
+    const uint32_t areas = state->hls != NULL ? MAP_AREAS : 1;
+    const uint32_t size = state->hls != NULL ? MAP_WORD_BYTES : CUNET_BLOCK_BYTES;
+    uint64_t before[MAP_AREAS];
+    uint64_t known = 0;
+    for (uint32_t area = 0; area < areas; area++) {
+        before[area] = block_at(image, map_word_address(area, 0) + block * size, size);
+        known |= bits_has(image->known[area], block) ? bits_one(area) : 0;
+    }
+    monitor_read_memory(state, bits_one(block), image);
+    while (known != 0) {
+        const uint32_t area = bits_pop(&known);
+        const uint32_t address = map_word_address(area, 0) + block * size;
+        note_changes(history, time_ns, address, before[area] ^ block_at(image, address, size));
+    }
+    history->read_ns[block] = time_ns;
+}
+
+void history_read(struct history *history, int64_t time_ns, const struct monitor_state *state,
+                  uint64_t blocks)
 {
     if (blocks == 0)
         return;
     history->memory.time_ns = time_ns;
-    while (blocks != 0) {
-        const uint32_t block = bits_pop(&blocks);
-        read_block(history, block, &gm[(size_t)block * CUNET_BLOCK_BYTES]);
-    }
+    while (blocks != 0)
+        read_block(history, time_ns, state, bits_pop(&blocks));
     sample(history);
 }

@@ -7,6 +7,7 @@
 
 #include "decoders/base/event.h"
 #include "decoders/cunet/mail.h"
+#include "decoders/map/map.h"
 #include "decoders/spi/tap.h"
 
 #define HISTORY_EVENT_ENTRIES 1024
@@ -47,8 +48,7 @@ struct history_entry {
 
 struct history_sample {
     int64_t time_ns;
-    uint64_t known; /* blocks */
-    uint8_t gm[CUNET_GM_BYTES];
+    struct map_memory image;
 };
 
 struct history {
@@ -60,8 +60,8 @@ struct history {
     /* Bit N is bit N % 8 of byte N / 8. A block's first value is no change. */
     struct history_sample memory;
     int64_t read_ns[CUNET_STATIONS]; /* when each block was last seen, or HISTORY_NEVER */
-    int64_t changed_ns[CUNET_GM_BYTES * 8];
-    uint32_t changes[CUNET_GM_BYTES * 8];
+    int64_t changed_ns[MAP_MEMORY_BYTES * 8];
+    uint32_t changes[MAP_MEMORY_BYTES * 8];
 
     /* The step doubles until the ring spans a minute. */
     int64_t step_ns;
@@ -71,8 +71,10 @@ struct history {
 
 void history_init(struct history *history);
 void history_add(struct history *history, const struct event *event, int64_t now_ns, int64_t cycle_ns);
-/* These blocks of `gm` were just read. */
-void history_read(struct history *history, int64_t time_ns, const uint8_t *gm, uint64_t blocks);
+/* These blocks of the state's memory were just read. */
+struct monitor_state;
+void history_read(struct history *history, int64_t time_ns, const struct monitor_state *state,
+                  uint64_t blocks);
 
 /* Age 0 is the newest. Both give NULL past the oldest that is kept. */
 const struct history_entry *history_entry(const struct history *history, enum history_list list,

@@ -27,23 +27,24 @@ static void keep_around(struct feed_hub *hub, int64_t time_ns)
 
 static void note_read(struct feed_hub *hub, int64_t time_ns, uint64_t blocks)
 {
-    blocks &= hub->network->data_known;
+    blocks &= hub->network != NULL ? hub->network->data_known : UINT64_MAX;
     if (hub->options.history)
-        history_read(&hub->history, time_ns, hub->network->gm, blocks);
+        history_read(&hub->history, time_ns, &hub->state, blocks);
     if (hub->options.memory_read != NULL && blocks != 0)
         hub->options.memory_read(hub->options.events.context, time_ns, blocks);
 }
 
 static void remember(struct feed_hub *hub, const struct event *event)
 {
-    const struct cunet_network *const network = hub->network;
     if (hub->options.history)
         history_add(&hub->history, event, hub->state.now_ns, (int64_t)monitor_cycle_ns(&hub->state));
-    if (network == NULL || event->sa < 0)
+    if ((hub->network == NULL && hub->state.hls == NULL) || event->sa < 0)
         return;
     const uint32_t sa = (uint32_t)event->sa;
     if (event->kind == EVENT_SPI)
         note_read(hub, event->time_ns, UINT64_MAX);
+    else if (hub->state.hls != NULL && (event->kind == EVENT_JOIN || event->kind == EVENT_LEAVE))
+        note_read(hub, event->time_ns, bits_one(sa)); /* its words turn fresh, or stale */
     else if (event->kind == EVENT_PACKET && event->frame == event->sa && hub->state.layout != NULL &&
              layout_has(hub->state.layout, ROLE_DATA))
         note_read(hub, event->time_ns, bits_one(sa));
@@ -237,6 +238,8 @@ static void take_center(struct feed_hub *hub, const struct item *item)
         hls_poll_supplement(network, &state->center, state->layout);
     else
         hls_poll_apply(network, &state->center, item->time_ns, &hub->sink);
+    if (!state->tapped || state->layout == NULL || !layout_has(state->layout, ROLE_DATA))
+        note_read(hub, item->time_ns, bits_mask(state->center.fs + 1));
 }
 
 /* A tap that can read the packet reports it itself. */

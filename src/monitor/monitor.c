@@ -128,7 +128,8 @@ static bool load_map(struct monitor *monitor, struct error *error)
     if (options->map == NULL && !is_demo(options))
         return true;
     const char *guess = NULL;
-    monitor->map = options->map != NULL ? map_file_load(options->map, &guess, error) : map_file_demo(error);
+    monitor->map = options->map != NULL ? map_file_load(options->map, &guess, error)
+                                        : map_file_demo(options->bus == BUS_HLS, error);
     if (monitor->map != NULL && guess != NULL)
         capture_notice(
             &monitor->hub.capture,
@@ -140,6 +141,9 @@ static bool load_map(struct monitor *monitor, struct error *error)
 
 static bool start(struct feed_hub *hub, struct error *error)
 {
+    if (hub->options.map != NULL && hub->options.bus != BUS_RAW &&
+        !map_suits(hub->state.map, hub->options.map, hub->options.bus == BUS_HLS, error))
+        return false;
     hub->state.expected = hub->options.members;
     if (hub->state.source->live)
         hub->state.start_unix_ns = g_get_real_time() * 1000;

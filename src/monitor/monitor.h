@@ -136,6 +136,8 @@ static inline uint64_t monitor_baud(const struct monitor_state *state)
 double monitor_cycle_ns(const struct monitor_state *state);
 /* The pulses of every burst on the line. */
 void monitor_signal(const struct monitor_state *state, struct line_measure *signal);
+/* Copies these blocks of the bus's memory, as far as they are known. Returns those that any area has. */
+uint64_t monitor_read_memory(const struct monitor_state *state, uint64_t blocks, struct map_memory *memory);
 /* The blocks whose station had fallen silent by `time_ns`, given when each block was last read. */
 uint64_t monitor_stale_blocks(const struct monitor_state *state, const int64_t *read_ns, int64_t time_ns);
 /* What `trend` counts, so far. */

@@ -5,6 +5,7 @@
 #include "decoders/base/units.h"
 
 #include <math.h>
+#include <string.h>
 
 #define SAME_DELAY_PULSES 0.4
 #define POLL_NS 5e7 /* a station alone sees no finer */
@@ -46,10 +47,43 @@ void monitor_signal(const struct monitor_state *state, struct line_measure *sign
     *signal = state->raw_signal;
     for (uint32_t i = 0; state->network != NULL && i <= CUNET_STATIONS; i++)
         line_measure_merge(signal, &state->network->signals[i]);
+    for (uint32_t i = 0; state->hls != NULL && i < HLS_ADDRESSES; i++)
+        line_measure_merge(signal, &state->hls->signals[i]);
+}
+
+static void read_satellite(const struct hls_satellite *satellite, uint32_t sa, struct map_memory *memory)
+{
+    for (uint64_t rest = satellite->known & bits_mask(MAP_AREAS); rest != 0;) {
+        const uint32_t area = bits_pop(&rest);
+        const uint16_t word = area == MAP_DO_AREA ? satellite->out : satellite->areas[area];
+        memory->bytes[map_word_address(area, sa)] = (uint8_t)word;
+        memory->bytes[map_word_address(area, sa) + 1] = (uint8_t)(word >> 8);
+        memory->known[area] |= bits_one(sa);
+    }
+}
+
+uint64_t monitor_read_memory(const struct monitor_state *state, uint64_t blocks, struct map_memory *memory)
+{
+    uint64_t read = 0;
+    while (blocks != 0) {
+        const uint32_t block = bits_pop(&blocks);
+        const size_t at = (size_t)block * CUNET_BLOCK_BYTES;
+        if (state->hls != NULL && (state->hls->satellites[block].known & bits_mask(MAP_AREAS)) != 0) {
+            read_satellite(&state->hls->satellites[block], block, memory);
+            read |= bits_one(block);
+        } else if (state->network != NULL && bits_has(state->network->data_known, block)) {
+            memcpy(&memory->bytes[at], &state->network->gm[at], CUNET_BLOCK_BYTES);
+            memory->known[0] |= bits_one(block);
+            read |= bits_one(block);
+        }
+    }
+    return read;
 }
 
 uint64_t monitor_stale_blocks(const struct monitor_state *state, const int64_t *read_ns, int64_t time_ns)
 {
+    if (state->hls != NULL)
+        return ~state->hls->answering;
     const struct cunet_network *const network = state->network;
     const struct cunet_poll *const poll = &state->poll;
     if (state->layout == NULL || !layout_has(state->layout, ROLE_DATA)) {

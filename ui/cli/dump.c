@@ -1,4 +1,5 @@
 /* `cunetmon dump`: a line for each event, as it is decoded. */
+#include "decoders/base/bits.h"
 #include "decoders/base/units.h"
 #include "ui/cli/command.h"
 #include "ui/cli/interrupt.h"
@@ -51,7 +52,7 @@ static const struct option_row options[] = {
     {"csv", NULL, "write the values that --map names as CSV, a row at each change", option_flag, AT(csv), 0},
     {"interval", "TIME", "with --csv: a row this often instead, such as 100ms", option_duration,
      AT(interval_ns), 0},
-    {"sa", "LIST", "only events from or to these stations, such as 0,4-9", option_set, AT(stations), 0},
+    {"sa", "LIST", "only events from or to these addresses, such as 0,4-9", option_set, AT(stations), 0},
     {"event", "LIST", "only these events, such as error,lcare,mail", parse_kinds, AT(kinds), 0},
     {"from", "TIME", "only events from this time on, such as 1.5ms", option_time, AT(from_ns), 0},
     {"to", "TIME", "only events up to this time", option_duration, AT(to_ns), 0},
@@ -117,23 +118,41 @@ static bool start_rows(struct dump *dump, struct error *error)
                      settings->stations != 0 ? " in the blocks of --sa" : "");
 }
 
-static bool explain_no_rows(const struct monitor_state *state, struct error *error)
+static bool explain_no_rows(const struct value_rows *rows, struct error *error)
 {
-    if (state->network == NULL || state->network->data_known == 0)
+    if (!rows->any_read)
         return error_set(error, ERROR_CHECK,
                          "no memory could be read, so there are no values. That takes a --layout with a data "
                          "field, or a --station.");
     return error_set(
         error, ERROR_CHECK,
         "no row is due in the %s that were read. Check the map's addresses, --from, --to and --interval.",
-        units_duration((double)state->now_ns).text);
+        units_duration((double)rows->state->now_ns).text);
+}
+
+/* A recording or a scenario tells its bus only once it is open. */
+static bool check_bus(const struct dump_settings *settings, const struct monitor_state *state,
+                      struct error *error)
+{
+    const bool hls = state->hls != NULL;
+    const uint32_t foreign = settings->kinds & events_foreign_kinds(hls);
+    if (foreign != 0)
+        return error_set(error, ERROR_INPUT, "%s is an event of %s alone; %s",
+                         names_event[bits_lowest(foreign)], names_words(!hls)->bus,
+                         hls ? "HLS has check1, check2 and dreq instead"
+                             : "add --bus hls, or change --event");
+    if (hls && settings->stations == bits_one(0))
+        return error_set(error, ERROR_INPUT,
+                         "satellites are 1 to %d, and a command counts as its satellite's; change --sa",
+                         HLS_MAX_FS);
+    return true;
 }
 
 static bool stream(struct dump *dump, struct monitor *monitor, struct error *error)
 {
     const int64_t until_ns = dump->settings->to_ns != 0 ? dump->settings->to_ns + READ_ON_NS : INT64_MAX;
     dump->state = monitor_state(monitor);
-    if (dump->settings->csv && !start_rows(dump, error))
+    if (!check_bus(dump->settings, dump->state, error) || (dump->settings->csv && !start_rows(dump, error)))
         return false;
     enum monitor_status status =
         source_command(monitor, &dump->settings->source, error) ? MONITOR_MORE : MONITOR_FAILED;
@@ -142,7 +161,7 @@ static bool stream(struct dump *dump, struct monitor *monitor, struct error *err
         flush(dump);
     }
     const bool finished = source_finish(monitor, status, error);
-    if (dump->settings->csv && dump->state->network != NULL)
+    if (dump->settings->csv && dump->rows.any_read)
         value_rows_finish(&dump->rows);
     flush(dump);
     if (dump->unwritable) {
@@ -153,7 +172,7 @@ static bool stream(struct dump *dump, struct monitor *monitor, struct error *err
         error_append(error, "\nThe events cover only the first %s.",
                      units_duration((double)dump->state->now_ns).text);
     if (finished && dump->settings->csv && dump->rows.written == 0)
-        return explain_no_rows(dump->state, error);
+        return explain_no_rows(&dump->rows, error);
     /* On standard error, so that each line of the results is an event. */
     if (finished && !dump->settings->json && names_is_reference(dump->state->layout))
         print_notice(NULL, "decoded with the reference layout (" NAMES_REFERENCE_NOTE ")");

@@ -154,3 +154,11 @@ uint64_t events_stations(const struct event *event)
     return (has_station(event->kind) ? station_bit(event->sa) : 0) |
            (has_destination(event->kind) ? station_bit(event->dst) : 0);
 }
+
+uint32_t events_foreign_kinds(bool hls)
+{
+    return hls ? EVENT_BIT(EVENT_LCARE) | EVENT_BIT(EVENT_MCARE) | EVENT_BIT(EVENT_MAIL) |
+                     EVENT_BIT(EVENT_PING) | EVENT_BIT(EVENT_BREAK) | EVENT_BIT(EVENT_CALL) |
+                     EVENT_BIT(EVENT_JAMMER)
+               : EVENT_BIT(EVENT_CHECK1) | EVENT_BIT(EVENT_CHECK2) | EVENT_BIT(EVENT_DREQ);
+}

@@ -12,9 +12,17 @@ static bool is_column(const struct value_rows *rows, const struct map_value *val
     return (map_blocks(value) & rows->blocks) != 0;
 }
 
-static bool lies_in(const struct map_value *value, uint64_t blocks)
+static void forget_stale(struct value_rows *rows, int64_t time_ns)
 {
-    return (map_blocks(value) & ~blocks) == 0;
+    const uint64_t stale = monitor_stale_blocks(rows->state, rows->read_ns, time_ns);
+    for (uint32_t area = 0; area < MAP_DO_AREA; area++)
+        rows->memory.known[area] &= ~stale;
+}
+
+static bool knows_any(const struct map_memory *memory)
+{
+    static const uint64_t none[MAP_AREAS];
+    return memcmp(memory->known, none, sizeof none) != 0;
 }
 
 uint32_t value_rows_columns(const struct value_rows *rows)
@@ -51,8 +59,8 @@ static bool write_row(struct value_rows *rows, int64_t time_ns)
         if (!is_column(rows, value))
             continue;
         g_string_append_c(rows->out, ',');
-        if (lies_in(value, rows->fresh))
-            g_string_append(rows->out, value_text(value, map_raw(value, rows->gm)).text);
+        if (map_is_known(value, &rows->memory))
+            g_string_append(rows->out, value_text(value, map_raw(value, rows->memory.bytes)).text);
     }
     g_string_append_c(rows->out, '\n');
     return rows->wrote(rows->context);
@@ -65,8 +73,8 @@ static void write_due(struct value_rows *rows, int64_t until_ns)
         const int64_t time_ns = rows->from_ns + (int64_t)rows->intervals * rows->interval_ns;
         if (time_ns > MIN(until_ns, rows->to_ns))
             return;
-        rows->fresh &= ~monitor_stale_blocks(rows->state, rows->read_ns, time_ns);
-        if (rows->written == 0 && rows->fresh == 0)
+        forget_stale(rows, time_ns);
+        if (rows->written == 0 && !knows_any(&rows->memory))
             rows->intervals = (uint64_t)((until_ns - rows->from_ns) / rows->interval_ns);
         else if (!write_row(rows, time_ns))
             rows->to_ns = time_ns;
@@ -74,15 +82,16 @@ static void write_due(struct value_rows *rows, int64_t until_ns)
 }
 
 /* Whether a row would now differ from one with these. */
-static bool differs(const struct value_rows *rows, const uint8_t *gm, uint64_t fresh)
+static bool differs(const struct value_rows *rows, const struct map_memory *before)
 {
     const struct map *const map = rows->state->map;
-    if (fresh == rows->fresh && memcmp(gm, rows->gm, sizeof rows->gm) == 0)
+    const struct map_memory *const now = &rows->memory;
+    if (memcmp(before, now, sizeof *now) == 0)
         return false;
     for (const struct map_value *value = map->values; value < map->values + map->count; value++)
         if (is_column(rows, value) &&
-            (lies_in(value, fresh) != lies_in(value, rows->fresh) ||
-             (lies_in(value, fresh) && map_raw(value, gm) != map_raw(value, rows->gm))))
+            (map_is_known(value, before) != map_is_known(value, now) ||
+             (map_is_known(value, now) && map_raw(value, before->bytes) != map_raw(value, now->bytes))))
             return true;
     return false;
 }
@@ -90,18 +99,16 @@ static bool differs(const struct value_rows *rows, const uint8_t *gm, uint64_t f
 void value_rows_read(struct value_rows *rows, int64_t time_ns, uint64_t blocks)
 {
     write_due(rows, time_ns - 1);
-    const uint64_t was_fresh = rows->written > 0 ? rows->fresh : 0;
-    uint8_t before[CUNET_GM_BYTES];
-    memcpy(before, rows->gm, sizeof before);
-    for (uint64_t rest = blocks; rest != 0;) {
-        const size_t block = bits_pop(&rest);
-        memcpy(&rows->gm[block * CUNET_BLOCK_BYTES], &rows->state->network->gm[block * CUNET_BLOCK_BYTES],
-               CUNET_BLOCK_BYTES);
-        rows->read_ns[block] = time_ns;
+    struct map_memory before = rows->memory;
+    if (rows->written == 0)
+        memset(before.known, 0, sizeof before.known);
+    for (uint64_t rest = monitor_read_memory(rows->state, blocks, &rows->memory); rest != 0;) {
+        rows->read_ns[bits_pop(&rest)] = time_ns;
+        rows->any_read = true;
     }
-    rows->fresh = (rows->fresh | blocks) & ~monitor_stale_blocks(rows->state, rows->read_ns, time_ns);
+    forget_stale(rows, time_ns);
     if (rows->interval_ns == 0 && time_ns >= rows->from_ns && time_ns <= rows->to_ns &&
-        differs(rows, before, was_fresh))
+        differs(rows, &before))
         write_row(rows, time_ns);
 }
 

@@ -18,9 +18,9 @@ struct value_rows {
     int64_t interval_ns; /* 0 for a row at each change */
 
     uint64_t written, intervals;
-    uint64_t fresh; /* blocks that have been read, and are not stale */
     int64_t read_ns[CUNET_STATIONS];
-    uint8_t gm[CUNET_GM_BYTES];
+    bool any_read;
+    struct map_memory memory; /* what is stale is not known */
 };
 
 uint32_t value_rows_columns(const struct value_rows *rows);

@@ -15,7 +15,9 @@ static struct dissect_part *add_part(struct dissection *out, const char *name, i
 static void spell(struct dissect_part *part, const struct layout_field *field, uint32_t width, uint64_t value)
 {
     char *const text = part->value.text;
-    if (field->role == ROLE_DATA)
+    if (field->role == ROLE_DATA && width == 8 * MAP_WORD_BYTES)
+        g_snprintf(part->number, sizeof part->number, "%04" PRIx64, value);
+    else if (field->role == ROLE_DATA)
         g_snprintf(part->number, sizeof part->number, "%016" PRIx64, GUINT64_SWAP_LE_BE(value));
     else if (field->role == ROLE_CRC || field->role == ROLE_STATUS || field->role == ROLE_UNKNOWN)
         g_snprintf(part->number, sizeof part->number, "0x%0*" PRIX64, (int)(width + 3) / 4, value);
@@ -94,6 +96,9 @@ void dissect(struct dissection *out, const struct monitor_state *state, const st
         return;
     }
     out->first_pulse = packet.first_pulse;
+    /* The pair that carries the responses can have a polarity of its own. */
+    if (event.hls == EVENT_HLS_RESPONSE && packet.verdict != PACKET_RZ && out->first_pulse >= 0)
+        out->inverted = bits_test(packet.bits, 0) == bits_test(burst->pulses, (uint32_t)out->first_pulse);
     add_part(out, "start", 0, out->first_pulse);
     const int end = out->first_pulse + 2 * packet.bit_count;
     if (layout != NULL)

@@ -102,10 +102,12 @@ static enum draw_style style_of(const struct history_entry *entry)
     switch (entry->event.kind) {
     case EVENT_ERROR:
     case EVENT_MCARE:
+    case EVENT_CHECK2:
     case EVENT_LEAVE:
     case EVENT_JAMMER:
         return STYLE_BAD;
     case EVENT_LCARE:
+    case EVENT_CHECK1:
     case EVENT_GAP:
     case EVENT_STRAY:
     case EVENT_BREAK:

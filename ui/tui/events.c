@@ -224,9 +224,13 @@ static bool press(struct view *view, void *own, int key)
     else if (key == KEY_ESCAPE && *self->sought != '\0')
         *self->sought = '\0';
     else if (key == 'f')
-        view_ask(view, "Kinds (error,mail or -lcare or all): ", take_kinds, self);
+        view_ask(view,
+                 view->state->hls != NULL ? "Kinds (error,dreq or -check1 or all): "
+                                          : "Kinds (error,mail or -lcare or all): ",
+                 take_kinds, self);
     else if (key == 's')
-        view_ask(view, "Stations (2,4-9 or all): ", take_stations, self);
+        view_ask(view, view->state->hls != NULL ? "Satellites (2,4-9 or all): " : "Stations (2,4-9 or all): ",
+                 take_stations, self);
     else if (key == 'p')
         self->kinds = kinds_of(self, view->state) ^ EVENT_BIT(view->state->bus == BUS_RAW   ? EVENT_BURST
                                                               : view->state->bus == BUS_SPI ? EVENT_SPI
@@ -240,7 +244,7 @@ static const struct view_key help[] = {
     {"Enter", "open the event; a packet, error, stray or burst shows its waveform"},
     {"Left Right z", "in an open event: the earlier or later one; zoom"},
     {"/ n N", "find text; the next match down or up"},
-    {"f s p", "filter by kind; by station; show or hide good packets"},
+    {"f s p", "filter by kind; by address; show or hide good packets"},
     {"t", "take the replay to the event"},
     {"Home", "follow the newest"},
     {"Esc", "clear the search, then follow the newest, then clear the filters"},

@@ -40,6 +40,29 @@ static void draw_title(struct draw_area area, const struct replay *replay)
     draw_text(area, 0, column, STYLE_BAR, "%s", motion->str);
 }
 
+static void draw_layout(struct draw_area area, int column, const struct monitor_state *state, bool guessed)
+{
+    const char *const ours = state->hls != NULL ? " (ours)" : " (this project's own)";
+    column = draw_text(area, 0, column, STYLE_PLAIN, "layout %s%s",
+                       state->layout != NULL ? state->layout->name : "none",
+                       names_is_reference(state->layout) ? ours : "");
+    if (guessed && state->tapped)
+        draw_text(area, 0, column, STYLE_WARNING,
+                  state->hls != NULL ? "  SA guessed" : "  SA numbers guessed");
+}
+
+static void draw_scan(struct draw_area area, int column, const struct monitor_state *state)
+{
+    const struct hls_network *const hls = state->hls;
+    column = draw_text(area, 0, column, STYLE_PLAIN, "%s duplex  FS %s  LF %s  scan %s  ",
+                       hls->duplex != HLS_DUPLEX_UNKNOWN ? names_duplex[hls->duplex] : "?",
+                       hls->fs != 0 ? stations_count(hls->fs, 2).text : "?",
+                       hls->lf_known ? stations_count(hls->lf, 1).text : "?",
+                       monitor_cycle_ns(state) > 0 ? units_duration(monitor_cycle_ns(state)).text : "?");
+    if (state->tapped)
+        draw_layout(area, column, state, hls->fs != 0 && hls->numbering == NUMBERING_GUESS);
+}
+
 static void draw_signal(struct draw_area area, const struct monitor_state *state)
 {
     const struct cunet_network *const network = state->network;
@@ -50,6 +73,10 @@ static void draw_signal(struct draw_area area, const struct monitor_state *state
     int column =
         draw_text(area, 0, 0, STYLE_PLAIN, "%s  ",
                   monitor_baud(state) != 0 ? units_rate((double)monitor_baud(state), "bps").text : "baud ?");
+    if (state->hls != NULL) {
+        draw_scan(area, column, state);
+        return;
+    }
     if (network == NULL) {
         draw_text(area, 0, column, STYLE_PLAIN, "bus %s  channel %s", names_bus[state->bus],
                   state->channel_name);
@@ -60,11 +87,7 @@ static void draw_signal(struct draw_area area, const struct monitor_state *state
     else
         column = draw_text(area, 0, column, STYLE_PLAIN, "FS %u%s  cycle %s  ", network->fs,
                            network->long_frame ? " long" : "", units_duration(monitor_cycle_ns(state)).text);
-    column = draw_text(area, 0, column, STYLE_PLAIN, "layout %s%s",
-                       state->layout != NULL ? state->layout->name : "none",
-                       names_is_reference(state->layout) ? " (this project's own)" : "");
-    if (network->fs != 0 && network->numbering == NUMBERING_GUESS && state->tapped)
-        draw_text(area, 0, column, STYLE_WARNING, "  SA numbers guessed");
+    draw_layout(area, column, state, network->fs != 0 && network->numbering == NUMBERING_GUESS);
 }
 
 static int draw_count(struct draw_area area, int column, const char *label, uint64_t count,
@@ -79,38 +102,56 @@ static int draw_lamp(struct draw_area area, int column, const char *name, bool l
                          lit ? draw_glyph("●", "*") : draw_glyph("○", "-"), name);
 }
 
-static int draw_care(struct draw_area area, int column, const struct monitor_state *state,
-                     enum event_kind kind)
+static int draw_alarms(struct draw_area area, int column, const struct monitor_state *state)
 {
-    const bool lcare = kind == EVENT_LCARE;
-    const uint64_t count = (lcare ? cunet_network_lcare : cunet_network_mcare)(state->network);
-    column = draw_lamp(area, column, lcare ? "LCARE" : "MCARE",
-                       state->now_ns - state->history->latest_ns[kind] < LAMP_NS,
-                       lcare ? STYLE_WARNING_LIT : STYLE_BAD_LIT);
-    if (state->network->care_known == 0)
-        return draw_text(area, 0, column, STYLE_PLAIN, "?  ");
-    return draw_text(area, 0, column,
-                     count == 0 ? STYLE_PLAIN
-                     : lcare    ? STYLE_WARNING
-                                : STYLE_BAD,
-                     "%" PRIu64 "  ", count);
+    const struct names_words *const words = stations_words(state);
+    for (uint32_t i = 0; i < G_N_ELEMENTS(words->alarms); i++) {
+        const uint64_t count = monitor_totals(state).of[TREND_LCARE + i];
+        column = draw_lamp(area, column, words->alarms[i].lamp,
+                           state->now_ns - state->history->latest_ns[words->alarms[i].event] < LAMP_NS,
+                           i == 0 ? STYLE_WARNING_LIT : STYLE_BAD_LIT);
+        if (stations_care_source(state) == NULL)
+            column = draw_text(area, 0, column, STYLE_PLAIN, "?  ");
+        else
+            column = draw_text(area, 0, column,
+                               count == 0 ? STYLE_PLAIN
+                               : i == 0   ? STYLE_WARNING
+                                          : STYLE_BAD,
+                               "%" PRIu64 "  ", count);
+    }
+    return column;
+}
+
+/* Each returns the column after it. */
+static int draw_members(struct draw_area area, const struct monitor_state *state)
+{
+    const uint64_t members = state->network->members;
+    const int column = draw_alarms(area, 1 + draw_lamp(area, 0, "MON", members != 0, STYLE_GOOD_LIT), state);
+    return stations_know_members(state)
+               ? draw_count(area, column, "members", bits_count(members), STYLE_PLAIN)
+               : column;
+}
+
+static int draw_answering(struct draw_area area, const struct monitor_state *state)
+{
+    const struct hls_network *const hls = state->hls;
+    const bool scanning = hls->fs != 0 && state->now_ns - hls->command_ns < LAMP_NS;
+    const int column = draw_alarms(area, 1 + draw_lamp(area, 0, "SCAN", scanning, STYLE_GOOD_LIT), state);
+    return stations_care_source(state) != NULL
+               ? draw_count(area, column, "answering", bits_count(hls->answering), STYLE_PLAIN)
+               : column;
 }
 
 static void draw_totals(struct draw_area area, const struct monitor_state *state)
 {
-    const struct cunet_network *const network = state->network;
     const struct trend_counts totals = monitor_totals(state);
-    if (network == NULL) {
+    if (state->bus == BUS_RAW) {
         int column = draw_count(area, 0, "bursts", state->bursts, STYLE_PLAIN);
         column = draw_count(area, column, "bits", state->raw_bits, STYLE_PLAIN);
         draw_count(area, column, "violations", state->raw_violations, STYLE_WARNING);
         return;
     }
-    int column = 1 + draw_lamp(area, 0, "MON", network->members != 0, STYLE_GOOD_LIT);
-    column = draw_care(area, column, state, EVENT_LCARE);
-    column = draw_care(area, column, state, EVENT_MCARE);
-    if (stations_know_members(state))
-        column = draw_count(area, column, "members", bits_count(network->members), STYLE_PLAIN);
+    int column = (state->hls != NULL ? draw_answering : draw_members)(area, state);
     if (state->spi != NULL) {
         column = draw_count(area, column, "transfers", state->spi->transfers, STYLE_PLAIN);
         uint64_t faults = 0;

@@ -29,8 +29,8 @@ static int draw_keys(struct draw_area area, int row, const char *title, const st
 static int draw_page(const struct view *view, struct draw_area area, int row)
 {
     row = draw_keys(area, row, "Everywhere", general_keys);
-    row = draw_keys(area, row, "Replay", replay_keys);
-    for (const struct view_screen *const *screen = view_screens; *screen != NULL; screen++) {
+    row = draw_keys(area, row, "Replay", replay_keys(view->state));
+    for (const struct view_screen *const *screen = view_screens(view->state); *screen != NULL; screen++) {
         g_autofree char *title = g_strdup_printf("%c %s", (*screen)->key, (*screen)->name);
         row = draw_keys(area, row, title, (*screen)->help);
     }

@@ -1,4 +1,5 @@
 cunetmon_SOURCES += \
+	ui/tui/changes.c ui/tui/changes.h \
 	ui/tui/dissect.c ui/tui/dissect.h \
 	ui/tui/draw.c ui/tui/draw.h \
 	ui/tui/entries.c ui/tui/entries.h \
@@ -8,7 +9,7 @@ cunetmon_SOURCES += \
 	ui/tui/links.c \
 	ui/tui/list.c ui/tui/list.h \
 	ui/tui/mail.c \
-	ui/tui/memory.c ui/tui/memory_raw.c ui/tui/memory_raw.h \
+	ui/tui/memory.c ui/tui/memory_hls.c ui/tui/memory_raw.c ui/tui/memory_raw.h \
 	ui/tui/overview.c \
 	ui/tui/pane.c ui/tui/pane.h \
 	ui/tui/panels.c ui/tui/panels.h \

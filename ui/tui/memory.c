@@ -1,4 +1,5 @@
 /* The memory screen: all 64 blocks of Global Memory, with changes lit and the selected block spelt out. */
+#include "ui/tui/changes.h"
 #include "ui/tui/memory_raw.h"
 
 #include "decoders/base/bits.h"
@@ -12,8 +13,6 @@
 #define NAME_COLUMNS 14
 #define MOST_COLUMNS 4
 #define DETAIL_ROWS 2
-#define LIT_NS (NS_PER_S / 8)  /* a little longer than between two drawings */
-#define BUSY_NS (5 * NS_PER_S) /* a bit that changed again this lately is one that keeps changing */
 
 enum form {
     FORM_HEX,
@@ -46,7 +45,7 @@ struct grid {
 struct memory {
     int selected, format;
     bool big_endian, wants_raw;
-    uint64_t muted[CUNET_STATIONS];
+    struct changes changes;
     struct grid grid; /* as last drawn, for keys and clicks */
     struct memory_raw raw;
 };
@@ -56,7 +55,6 @@ struct scene {
     const struct monitor_state *state;
     const struct memory *own;
     uint64_t known, stale;
-    int64_t lit_ns;
 };
 
 static int32_t owner_of(const struct monitor_state *state, int block)
@@ -64,26 +62,11 @@ static int32_t owner_of(const struct monitor_state *state, int block)
     return cunet_network_owner(state->network, (uint32_t)block);
 }
 
-static int64_t last_change_ns(const struct scene *scene, int first_bit, int bits)
-{
-    int64_t latest_ns = HISTORY_NEVER;
-    for (int bit = first_bit; bit < first_bit + bits; bit++)
-        if (!bits_test(scene->own->muted, (uint32_t)bit))
-            latest_ns = MAX(latest_ns, scene->state->history->changed_ns[bit]);
-    return latest_ns;
-}
-
 static enum draw_style style_of(const struct scene *scene, int first_bit, int bits)
 {
-    const int64_t age_ns = scene->state->now_ns - last_change_ns(scene, first_bit, bits);
-    if (bits_has(scene->stale, (uint32_t)first_bit / 64) ||
-        (bits == 1 && bits_test(scene->own->muted, (uint32_t)first_bit)))
-        return STYLE_FAINT;
-    if (age_ns < scene->lit_ns)
-        return STYLE_ACCENT_LIT;
-    return age_ns < 4 * scene->lit_ns    ? STYLE_STRONG
-           : age_ns < 24 * scene->lit_ns ? STYLE_ACCENT
-                                         : STYLE_PLAIN;
+    return bits_has(scene->stale, (uint32_t)first_bit / 64)
+               ? STYLE_FAINT
+               : changes_style(&scene->own->changes, scene->state, first_bit, bits);
 }
 
 static void draw_cell(const struct scene *scene, const struct format *format, int address,
@@ -193,7 +176,7 @@ static void describe(const struct scene *scene, int block, GString *out)
     const struct monitor_state *const state = scene->state;
     const int32_t owner = owner_of(state, block);
     const char *const name = map_station_name(state->map, (uint32_t)(owner >= 0 ? owner : block));
-    const int64_t changed_ns = last_change_ns(scene, 64 * block, 64);
+    const int64_t changed_ns = changes_latest_ns(&scene->own->changes, state, 64 * block, 64);
     g_string_printf(out, "Block %d at 0x%03x", block, block * CUNET_BLOCK_BYTES);
     if (owner >= 0)
         g_string_append_printf(out, ", of SA %d", owner);
@@ -207,8 +190,8 @@ static void describe(const struct scene *scene, int block, GString *out)
         g_string_append_printf(out, ": changed %s ago",
                                units_duration((double)MAX(state->now_ns - changed_ns, 0)).text);
     else
-        g_string_append(out,
-                        scene->own->muted[block] != 0 ? ": no change but in muted bits" : ": no change seen");
+        g_string_append(out, scene->own->changes.muted[block] != 0 ? ": no change but in muted bits"
+                                                                   : ": no change seen");
 }
 
 /* The selected block in the other formats, as many as fit. */
@@ -238,9 +221,6 @@ static void draw_title(const struct memory *own, struct draw_area area)
 {
     const struct format *const format = &formats[own->format];
     const int shown = own->grid.rows * own->grid.columns;
-    uint32_t muted = 0;
-    for (int block = 0; block < CUNET_STATIONS; block++)
-        muted += bits_count(own->muted[block]);
     g_autoptr(GString) title = g_string_new(NULL);
     g_string_printf(title, "Memory in %s", format->name);
     if (format->size > 1 || own->big_endian)
@@ -248,8 +228,7 @@ static void draw_title(const struct memory *own, struct draw_area area)
     if (shown < CUNET_STATIONS)
         g_string_append_printf(title, ", blocks %d-%d", first_shown(own),
                                MIN(first_shown(own) + shown, CUNET_STATIONS) - 1);
-    if (muted > 0)
-        g_string_append_printf(title, ", %u bits muted", muted);
+    changes_append_muted(&own->changes, title);
     draw_heading(&area, title->str, "+ same owner  ! stale");
 }
 
@@ -260,8 +239,6 @@ static void draw_memory(const struct monitor_state *state, struct memory *own, s
         .own = own,
         .known = state->network->data_known,
         .stale = monitor_stale_blocks(state, state->history->read_ns, state->now_ns),
-        /* A capture of a few cycles would otherwise be lit from end to end. */
-        .lit_ns = MIN(LIT_NS, MAX(state->now_ns / 16, (int64_t)monitor_cycle_ns(state))),
     };
     const struct draw_area head = draw_take_top(&area, 1);
     struct draw_area room = area;
@@ -300,20 +277,6 @@ static const char *draw(struct view *view, void *context, struct draw_area area)
     draw_memory(view->state, own, area);
     return memory_raw_exists(view->state) ? "f format  b order  u/U mute  r packet bits"
                                           : "f format  b byte order  u/U mute/unmute";
-}
-
-static void mute(struct view *view, struct memory *own)
-{
-    const struct history *const history = view->state->history;
-    bool found = false;
-    for (uint32_t bit = 0; bit < CUNET_GM_BYTES * 8; bit++)
-        if (history->changes[bit] > 1 && view->state->now_ns - history->changed_ns[bit] < BUSY_NS) {
-            bits_put(own->muted, bit, 1, 1);
-            found = true;
-        }
-    view_say(view, "%s",
-             found ? "Muted the bits that keep changing. u adds more, and U brings them back."
-                   : "No bit keeps changing, so there is none to mute.");
 }
 
 static bool move_cursor(const struct view *view, struct memory *own, int key)
@@ -361,12 +324,8 @@ static bool press(struct view *view, void *context, int key)
         own->format = (own->format + (key == 'f' ? 1 : FORMATS - 1)) % FORMATS;
     else if (key == 'b')
         own->big_endian = !own->big_endian;
-    else if (key == 'u')
-        mute(view, own);
-    else if (key == 'U')
-        memset(own->muted, 0, sizeof own->muted);
     else
-        return move_cursor(view, own, key);
+        return changes_press(&own->changes, view, key) || move_cursor(view, own, key);
     return true;
 }
 

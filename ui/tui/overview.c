@@ -23,11 +23,30 @@ struct map_mark {
     enum draw_style style;
 };
 
+static struct map_mark satellite_mark(const struct monitor_state *state, uint32_t sa)
+{
+    const struct hls_network *const hls = state->hls;
+    if (sa == 0)
+        return (struct map_mark){"C", STYLE_PLAIN};
+    if (bits_has(hls->answering, sa))
+        return hls->satellites[sa].dreq ? (struct map_mark){"R", STYLE_WARNING}
+                                        : (struct map_mark){"#", STYLE_GOOD};
+    if (sa <= hls->fs && hls->deaf)
+        return (struct map_mark){"?", STYLE_PLAIN};
+    if (sa <= hls->fs && bits_has(hls->heard, sa))
+        return (struct map_mark){"x", STYLE_BAD};
+    if (bits_has(state->expected, sa))
+        return (struct map_mark){"!", STYLE_BAD};
+    return (struct map_mark){sa <= hls->fs ? draw_glyph("·", ".") : " ", STYLE_FAINT};
+}
+
 static struct map_mark map_mark(const struct view *view, uint32_t sa)
 {
     static const char *const types[] = {
         [STATION_UNKNOWN] = "#", [STATION_MEM] = "M", [STATION_IO] = "I", [STATION_OWNED] = "+"};
     const struct cunet_network *const network = view->state->network;
+    if (network == NULL)
+        return satellite_mark(view->state, sa);
     if (bits_has(network->members, sa))
         return (struct map_mark){types[network->stations[sa].type], STYLE_GOOD};
     if (bits_has(network->seen, sa))
@@ -50,7 +69,8 @@ static void draw_map(const struct view *view, struct overview *overview, struct 
 {
     const int length = map_row_length(area.width);
     draw_heading(&area, "Map",
-                 stations_can_know(view->state, ROLE_TYPE)
+                 view->state->hls != NULL ? "C center  # answers  R DREQ  x silent  ! missing"
+                 : stations_can_know(view->state, ROLE_TYPE)
                      ? "M mem  I io  + owned block  x no member  ! missing"
                      : "# member  x no member  ! missing");
     overview->map = area;
@@ -92,21 +112,21 @@ static const char *draw(struct view *view, void *own, struct draw_area area)
     const struct monitor_state *const state = view->state;
     struct overview *const overview = own;
     overview->map = (struct draw_area){0};
-    if (state->network == NULL) {
+    if (state->bus == BUS_RAW) {
         panels_trend(state, draw_take_top(&area, trend_height(state, CLAMP(area.height / 8, 1, 4))));
         panels_events(state, area, PANELS_ANY_STATION);
         return "";
     }
     struct table_row rows[TABLE_MAX_ROWS];
     int count = 0;
-    for (uint64_t rest = state->network->seen; rest != 0; count++) {
+    for (uint64_t rest = stations_listed(state); rest != 0; count++) {
         rows[count].key = (int32_t)bits_pop(&rest);
         stations_table(state)->row(state, (uint32_t)rows[count].key, true, rows[count].cells);
     }
     table_sort(&overview->table, rows, count);
     if (overview->open) {
-        panels_station(state, area, (uint32_t)overview->table.key);
-        return "Up/Down station  Esc back";
+        (state->hls != NULL ? panels_satellite : panels_station)(state, area, (uint32_t)overview->table.key);
+        return "Up/Down select  Esc back";
     }
 
     if (overview->verdict.open)
@@ -131,7 +151,7 @@ static bool click_map(struct overview *overview, const struct view *view)
         return false;
     const int length = map_row_length(overview->map.width);
     const int sa = row * length + MIN(column / MAP_CELL_COLUMNS, length - 1);
-    if (bits_has(view->state->network->seen, (uint32_t)sa)) {
+    if (bits_has(stations_listed(view->state), (uint32_t)sa)) {
         overview->open = overview->table.chosen && overview->table.key == sa;
         overview->table.chosen = true;
         overview->table.key = sa;
@@ -159,7 +179,7 @@ static bool press(struct view *view, void *own, int key)
 }
 
 static const struct view_key help[] = {{"f", "the findings in full, with their evidence and what to check"},
-                                       {"Up Down", "choose a station, or click it in the table or the map"},
+                                       {"Up Down", "choose an address, or click it in the table or the map"},
                                        {"Enter", "open its details; Esc closes them"},
                                        {"Left Right", "sort by another column, or click its title"},
                                        {"r", "reverse the order"},

@@ -15,8 +15,8 @@
 static bool is_charted(const struct monitor_state *state, enum trend_series series)
 {
     if (series == TREND_LCARE || series == TREND_MCARE)
-        return state->network != NULL && state->network->care_known != 0;
-    return series == TREND_GOOD  ? state->network == NULL
+        return stations_care_source(state) != NULL;
+    return series == TREND_GOOD  ? state->bus == BUS_RAW
            : series == TREND_BAD ? state->tapped
                                  : state->gaps > 0;
 }
@@ -29,10 +29,11 @@ int panels_trend_count(const struct monitor_state *state)
     return count;
 }
 
-static void draw_series(struct draw_area area, const struct trend_counts *bins, uint32_t count,
-                        enum trend_series series)
+static void draw_series(const struct names_words *words, struct draw_area area,
+                        const struct trend_counts *bins, uint32_t count, enum trend_series series)
 {
-    static const char *const names[TREND_SERIES] = {"good", "bad", "LCARE", "MCARE", "gaps"};
+    const char *const names[TREND_SERIES] = {"good", "bad", words->alarms[0].lamp, words->alarms[1].lamp,
+                                             "gaps"};
     static const enum draw_style styles[TREND_SERIES] = {STYLE_GOOD, STYLE_ACCENT, STYLE_WARNING, STYLE_BAD,
                                                          STYLE_BAD};
     const int base = area.height - 1;
@@ -64,7 +65,7 @@ void panels_trend(const struct monitor_state *state, struct draw_area area)
     const int height = area.height / MAX(panels_trend_count(state), 1);
     for (enum trend_series series = 0; series < TREND_SERIES; series++)
         if (is_charted(state, series))
-            draw_series(draw_take_top(&area, MAX(height, 1)), bins, count, series);
+            draw_series(stations_words(state), draw_take_top(&area, MAX(height, 1)), bins, count, series);
 }
 
 void panels_events(const struct monitor_state *state, struct draw_area area, int32_t sa)
@@ -155,6 +156,15 @@ static void draw_cells(struct draw_area *area, const char *label, const struct s
     draw_fact(area, label, alarming, g_string_free(text, FALSE));
 }
 
+static void draw_heard(struct draw_area *area, const struct monitor_state *state, int64_t heard_ns)
+{
+    const bool listening = state->tapped && (state->hls == NULL || !state->hls->deaf);
+    draw_fact(area, "Last heard", false,
+              heard_ns == 0 ? g_strdup(listening ? "never" : "?")
+                            : g_strdup_printf("at %.6f s, %s ago", (double)heard_ns / 1e9,
+                                              units_duration((double)MAX(state->now_ns - heard_ns, 0)).text));
+}
+
 void panels_station(const struct monitor_state *state, struct draw_area area, uint32_t sa)
 {
     const struct cunet_network *const network = state->network;
@@ -168,11 +178,7 @@ void panels_station(const struct monitor_state *state, struct draw_area area, ui
         owner >= 0 && owner != (int32_t)sa ? g_strdup_printf("a block of SA %d", owner) : g_strdup("");
     draw_heading(&area, title, note);
     draw_cells(&area, "State", stations_table(state)->columns, row, "Type", 3);
-    draw_fact(&area, "Last heard", false,
-              station->heard_ns == 0
-                  ? g_strdup(state->tapped ? "never" : "?")
-                  : g_strdup_printf("at %.6f s, %s ago", (double)station->heard_ns / 1e9,
-                                    units_duration((double)MAX(state->now_ns - station->heard_ns, 0)).text));
+    draw_heard(&area, state, station->heard_ns);
     draw_cells(&area, "Packets", stations_table(state)->columns, row, "Good", 4);
     draw_cells(&area, "Care", stations_table(state)->columns, row, "LCARE", 2);
     draw_flags(&area, "RFR", station->received, others, bits_has(network->received_known, sa));
@@ -180,6 +186,48 @@ void panels_station(const struct monitor_state *state, struct draw_area area, ui
     draw_flags(&area, "MFR", station->members, others, bits_has(network->members_known, sa));
     draw_losses(&area, state, sa, true);
     draw_losses(&area, state, sa, false);
+    draw_signal(&area, state, sa);
+    panels_events(state, area, (int32_t)sa);
+}
+
+static void draw_packets(struct draw_area *area, const struct monitor_state *state, const char *label,
+                         const uint64_t *packets, bool seen)
+{
+    draw_fact(area, label, packets[PACKET_RZ] + packets[PACKET_FORMAT] + packets[PACKET_CRC] > 0,
+              !seen ? g_strdup("?")
+                    : g_strdup_printf("Good %" PRIu64 "   RZ %" PRIu64 "   Fmt %" PRIu64 "   CRC %s",
+                                      packets[PACKET_GOOD], packets[PACKET_RZ], packets[PACKET_FORMAT],
+                                      stations_can_know(state, ROLE_CRC)
+                                          ? stations_count(packets[PACKET_CRC], INT_MAX).text
+                                          : "?"));
+}
+
+static void draw_counters(struct draw_area *area, const struct hls_satellite *satellite)
+{
+    GString *const text = g_string_new(NULL);
+    for (uint32_t counter = 1; counter < HLS_AREAS; counter++)
+        g_string_append_printf(text, bits_has(satellite->known, counter) ? "%s %u  " : "%s ?  ",
+                               map_area_names[counter], satellite->areas[counter]);
+    draw_fact(area, "Counters", false, g_strchomp(g_string_free(text, FALSE)));
+}
+
+void panels_satellite(const struct monitor_state *state, struct draw_area area, uint32_t sa)
+{
+    const struct hls_satellite *const satellite = &state->hls->satellites[sa];
+    const struct stations_table *const table = stations_table(state);
+    const char *const name = map_station_name(state->map, sa);
+    struct stations_cell row[STATIONS_COLUMNS];
+    table->row(state, sa, false, row);
+    g_autofree char *title = g_strdup_printf("Satellite %u", sa);
+    draw_heading(&area, title, name != NULL ? name : "");
+    draw_cells(&area, "Words", table->columns, row, "Do", 4);
+    draw_counters(&area, satellite);
+    draw_cells(&area, "Answers", table->columns, row, "State", 3);
+    draw_cells(&area, "Checks", table->columns, row, "CHK1", 2);
+    draw_heard(&area, state, satellite->heard_ns);
+    draw_packets(&area, state, "Commands", satellite->packets[DIRECTION_COMMAND], state->tapped);
+    draw_packets(&area, state, "Responses", satellite->packets[DIRECTION_RESPONSE],
+                 state->tapped && !state->hls->deaf);
     draw_signal(&area, state, sa);
     panels_events(state, area, (int32_t)sa);
 }

@@ -14,5 +14,6 @@ void panels_events(const struct monitor_state *state, struct draw_area area, int
 
 /* All that is known of one station. */
 void panels_station(const struct monitor_state *state, struct draw_area area, uint32_t sa);
+void panels_satellite(const struct monitor_state *state, struct draw_area area, uint32_t sa);
 
 #endif

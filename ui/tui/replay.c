@@ -2,6 +2,8 @@
 
 #include "decoders/base/units.h"
 #include "src/station/station.h"
+#include "ui/report/events.h"
+#include "ui/report/stations.h"
 
 #include <math.h>
 
@@ -27,21 +29,29 @@ static const struct {
     {'.', ',', "packet", TIMELINE_STEPS},
     {'e', 'E', "error", EVENT_BIT(EVENT_ERROR) | EVENT_BIT(EVENT_STRAY) | EVENT_BIT(EVENT_GAP)},
     {'l', 'L', "LCARE", EVENT_BIT(EVENT_LCARE)},
+    {'l', 'L', "CHECK-1", EVENT_BIT(EVENT_CHECK1)},
     {'m', 'M', "mail", EVENT_BIT(EVENT_MAIL)},
+    {'m', 'M', "DREQ", EVENT_BIT(EVENT_DREQ)},
 };
 
-const struct view_key replay_keys[] = {
-    {"Space", "pause or play; a live source goes on counting"},
-    {". ,", "a packet on or back"},
-    {"> <", "a cycle on or back"},
-    {"+ - =", "faster, slower, capture speed"},
-    {"e E", "the next or previous error"},
-    {"l L", "the next or previous LCARE"},
-    {"m M", "the next or previous mail"},
-    {"g", "go to a time: 1m30s, +250ms, -2s, end"},
-    {"G", "play on from the latest that was read"},
-    {0},
-};
+#define KEYS(cycle, alarm, message)                                                                          \
+    {                                                                                                        \
+        {"Space", "pause or play; a live source goes on counting"}, {". ,", "a packet on or back"},          \
+            {"> <", "a " cycle " on or back"}, {"+ - =", "faster, slower, capture speed"},                   \
+            {"e E", "the next or previous error"}, {"l L", "the next or previous " alarm},                   \
+            {"m M", "the next or previous " message}, {"g", "go to a time: 1m30s, +250ms, -2s, end"},        \
+            {"G", "play on from the latest that was read"},                                                  \
+        {                                                                                                    \
+            0                                                                                                \
+        }                                                                                                    \
+    }
+
+const struct view_key *replay_keys(const struct monitor_state *state)
+{
+    static const struct view_key cunet[] = KEYS("cycle", "LCARE", "mail");
+    static const struct view_key hls[] = KEYS("scan", "CHECK-1", "DREQ");
+    return state->hls != NULL ? hls : cunet;
+}
 
 static const struct monitor_state *head_of(const struct replay *replay)
 {
@@ -273,6 +283,8 @@ static void set_speed(struct replay *replay, int64_t speed)
 static bool hunt(struct replay *replay, int key)
 {
     for (uint32_t i = 0; i < G_N_ELEMENTS(quarries); i++) {
+        if ((quarries[i].kinds & ~events_foreign_kinds(head_of(replay)->hls != NULL)) == 0)
+            continue;
         if (key == quarries[i].next) {
             replay->quarry = i;
             start_errand(replay, ERRAND_EVENT,
@@ -295,7 +307,7 @@ bool replay_press(struct replay *replay, int key)
     if (key == ' ' || (key == KEY_ESCAPE && replay->errand != ERRAND_NONE))
         toggle(replay);
     else if ((key == '>' || key == '<') && cycle_ns == 0)
-        view_say(replay->view, "This source has no cycle.");
+        view_say(replay->view, "This source has no %s.", stations_words(head_of(replay))->cycle);
     else if (key == '>' || key == '<')
         replay_go(replay, shown_ns(replay) + (key == '>' ? cycle_ns : -cycle_ns));
     else if (key == '+' || key == '-' || key == '=')

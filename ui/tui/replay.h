@@ -28,7 +28,7 @@ struct replay {
     uint32_t quarry; /* a row of the table in replay.c */
 };
 
-extern const struct view_key replay_keys[];
+const struct view_key *replay_keys(const struct monitor_state *state);
 
 /* Before the monitor's first step. */
 void replay_init(struct replay *replay, struct monitor *monitor, struct view *view);

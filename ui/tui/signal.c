@@ -3,6 +3,7 @@
 
 #include "decoders/base/bits.h"
 #include "decoders/base/units.h"
+#include "ui/report/measures.h"
 #include "ui/report/quality.h"
 
 #include <math.h>
@@ -79,8 +80,9 @@ static void draw_chart(struct draw_area area, const struct monitor_state *state,
     uint64_t most = 0;
     for (uint32_t row = 0; row < line->bin_count; row++)
         most = MAX(most, MAX(measure.widths[row][0], measure.widths[row][1]));
-    g_autofree char *title = sa == QUALITY_WHOLE_LINE ? g_strdup("Pulse widths, whole line")
-                                                      : g_strdup_printf("Pulse widths, SA %d", sa);
+    g_autofree char *title = sa == QUALITY_WHOLE_LINE        ? g_strdup("Pulse widths, whole line")
+                             : stations_is_center(state, sa) ? g_strdup("Pulse widths, center")
+                                                             : g_strdup_printf("Pulse widths, SA %d", sa);
     g_autofree char *note = g_strdup_printf("%.3g samples a pulse, resolution %s",
                                             line_samples_per_pulse(line), units_duration(line->bin_ns).text);
     draw_heading(&area, title, note);
@@ -105,7 +107,7 @@ static const char *draw(struct view *view, void *own, struct draw_area area)
         return "";
     }
     rows[count++].key = QUALITY_WHOLE_LINE;
-    for (uint64_t rest = state->network != NULL ? state->network->seen : 0; rest != 0;)
+    for (uint64_t rest = measures_stations(state); rest != 0;)
         rows[count++].key = (int32_t)bits_pop(&rest);
     for (int i = 0; i < count; i++)
         quality_row(state, rows[i].key, rows[i].cells);
@@ -121,7 +123,7 @@ static const char *draw(struct view *view, void *own, struct draw_area area)
         draw_chart(draw_take_top(&area, CHART_OTHER_ROWS + 2 * level_rows), state,
                    rows[table->list.selected].key);
     table_draw(table, area, "Margins", quality_columns, QUALITY_COLUMNS, rows);
-    return count > 1 ? "Up/Down station  Left/Right sort  r reverse" : "";
+    return count > 1 ? "Up/Down sender  Left/Right sort  r reverse" : "";
 }
 
 static bool press(struct view *view, void *own, int key)
@@ -129,7 +131,7 @@ static bool press(struct view *view, void *own, int key)
     return table_press(own, view, key) != LIST_IGNORED;
 }
 
-static const struct view_key help[] = {{"Up Down", "show a station's pulses, or the whole line's"},
+static const struct view_key help[] = {{"Up Down", "show one sender's pulses, or the whole line's"},
                                        {"Left Right", "sort by another column, or click its title"},
                                        {"r", "reverse the order"},
                                        {0}};

@@ -280,7 +280,8 @@ bool tui_run(struct replay *replay, bool (*interrupted)(void), struct error *err
     if (!terminal_open(&tui.terminal, error))
         return false;
     draw_start();
-    for (const struct view_screen *const *screen = view_screens; *screen != NULL; screen++)
+    for (const struct view_screen *const *screen = view_screens(monitor_state(replay->monitor));
+         *screen != NULL; screen++)
         add_tab(&tui, *screen);
     add_tab(&tui, &help_screen);
     pane_init(&tui.pane, monitor_station(replay->monitor));

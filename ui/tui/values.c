@@ -1,6 +1,7 @@
 /* The values screen: what the user's map names, each with its range and a plot of its recent past. */
 #include "ui/tui/list.h"
 
+#include "decoders/base/bits.h"
 #include "decoders/base/units.h"
 #include "ui/report/value_text.h"
 
@@ -41,8 +42,8 @@ struct table {
 static void add_sample(struct series *series, const struct map_value *value,
                        const struct history_sample *sample)
 {
-    const uint64_t raw = map_raw(value, sample->gm);
-    const double number = (map_blocks(value) & ~sample->known) == 0 ? map_number(value, raw) : NAN;
+    const uint64_t raw = map_raw(value, sample->image.bytes);
+    const double number = map_is_known(value, &sample->image) ? map_number(value, raw) : NAN;
     series->time_ns[series->count] = sample->time_ns;
     series->number[series->count++] = isfinite(number) ? number : NAN;
     if (isfinite(number) && number < series->low) {
@@ -119,12 +120,11 @@ static struct draw_area draw_cells(const struct table *table, struct draw_area r
 static void draw_row(const struct table *table, const struct map_value *value, bool selected,
                      struct draw_area row)
 {
-    const struct history_sample *const memory = &table->state->history->memory;
-    const bool stale = (map_blocks(value) & table->stale) != 0;
+    const struct map_memory *const memory = &table->state->history->memory.image;
+    const bool stale = map_is_stale(value, table->stale);
     struct series series;
     gather(&series, value, table->state->history);
-    const struct value_text now =
-        text_of(value, map_raw(value, memory->gm), (map_blocks(value) & ~memory->known) == 0);
+    const struct value_text now = text_of(value, map_raw(value, memory->bytes), map_is_known(value, memory));
     const struct value_text low = text_of(value, series.low_raw, series.low <= series.high);
     const struct value_text high = text_of(value, series.high_raw, series.low <= series.high);
     if (selected)
@@ -141,12 +141,15 @@ static void draw_row(const struct table *table, const struct map_value *value, b
 
 static void draw_selected(const struct table *table, const struct map_value *value, struct draw_area area)
 {
-    const bool stale = (map_blocks(value) & table->stale) != 0;
+    const bool stale = map_is_stale(value, table->stale);
     struct series series;
     gather(&series, value, table->state->history);
-    g_autofree char *note = g_strdup_printf("%sblock %u byte %u, at 0x%03x", stale ? "stale; " : "",
-                                            value->address / CUNET_BLOCK_BYTES,
-                                            value->address % CUNET_BLOCK_BYTES, value->address);
+    g_autofree char *note = value->hls
+                                ? g_strdup_printf("%s%s of satellite %u", stale ? "stale; " : "",
+                                                  map_area_names[value->area], bits_lowest(map_blocks(value)))
+                                : g_strdup_printf("%sblock %u byte %u, at 0x%03x", stale ? "stale; " : "",
+                                                  value->address / CUNET_BLOCK_BYTES,
+                                                  value->address % CUNET_BLOCK_BYTES, value->address);
     draw_heading(&area, value->name, note);
     if (series.low > series.high) {
         draw_paragraph(area, 0, STYLE_PLAIN, "No number has been seen at this place.");
@@ -186,12 +189,12 @@ static void choose_rows(struct table *table, const char *filter, int width)
 /* NULL where there are values to show. */
 static const char *obstacle(const struct monitor_state *state)
 {
-    if (state->network == NULL)
+    if (state->bus == BUS_RAW)
         return "This bus is read as plain bits, so it has no values. Leave out --bus raw.";
     if (state->map == NULL || state->map->count == 0)
         return "Start with --map FILE to name places in memory, each in a [value] section. docs/maps.md "
                "describes the file, and 'cunetmon demo' shows one at work.";
-    if (state->tapped && state->network->fs != 0 && state->station_name == NULL &&
+    if (state->tapped && monitor_cycle_ns(state) > 0 && state->station_name == NULL &&
         (state->layout == NULL || !layout_has(state->layout, ROLE_DATA)))
         return "Values need a --layout with a data field, which 'cunetmon learn' can find, or a --station.";
     return NULL;

@@ -58,8 +58,8 @@ struct view_screen {
     bool (*press)(struct view *view, void *own, int key);
 };
 
-/* Ends with NULL. */
-extern const struct view_screen *const view_screens[];
+/* Those of the state's bus. Ends with NULL. */
+const struct view_screen *const *view_screens(const struct monitor_state *state);
 extern const struct view_screen help_screen;
 
 void view_init(struct view *view);

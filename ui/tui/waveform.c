@@ -129,6 +129,8 @@ static void draw_title(const struct waveform *self, const struct history_entry *
     g_string_printf(title, "%.9f %s", (double)event->time_ns / NS_PER_S, names_event[event->kind]);
     if (event->sa >= 0)
         g_string_append_printf(title, " sa=%d", event->sa);
+    if (event->hls != EVENT_NOT_HLS)
+        g_string_append(title, event->hls == EVENT_HLS_COMMAND ? " command" : " response");
     g_string_append_printf(title, "  %u pulses in %s", entry->burst.pulse_count,
                            units_duration((double)entry->burst.length_ps / 1000).text);
     draw_heading(&area, title->str, list_note(&self->page).text);
