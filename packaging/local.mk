@@ -4,7 +4,7 @@
 in_source = $(sort $(wildcard $(addprefix $(top_srcdir)/,$(1))))
 
 examplesdir = $(pkgdatadir)/examples
-examples_DATA = $(call in_source,examples/*.cun examples/*.yml)
+examples_DATA = $(filter-out %.service,$(call in_source,examples/*))
 nodist_examples_DATA = packaging/cunetmon@.service
 capturesdir = $(pkgdatadir)/captures
 captures_DATA = $(call in_source,captures/*.ini captures/*.map captures/*.md captures/*.sr)

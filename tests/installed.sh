@@ -24,7 +24,7 @@ small)
     cp -Rp "$2" "$scratch/source"
     (cd "$scratch/source" &&
         ./configure --quiet --prefix="$prefix" --without-libsigrok --without-libftdi CFLAGS='-O0 -Werror' &&
-        make -s -j"$(nproc)" cunetmon && make -s install >/dev/null)
+        make -s -j"$(nproc)" cunetmon >/dev/null && make -s install >/dev/null)
     rm -rf "$scratch/source"
     export CUNETMON_LACKS='libsigrok libftdi'
     ;;
