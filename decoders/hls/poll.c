@@ -107,8 +107,10 @@ void hls_poll_apply(struct hls_network *network, const struct hls_poll *poll, in
     const bool check2 = poll->check2 > network->check2;
     uint64_t requested = 0;
     network->numbering = NUMBERING_STATION;
-    network->duplex = (poll->bcr & MKY36_BCR_FH) != 0 ? HLS_FULL : HLS_HALF;
-    network->lf = chip_get(poll->bcr, MKY36_BCR_LF);
+    if (hls_poll_tells_line(network, poll)) {
+        network->duplex = (poll->bcr & MKY36_BCR_FH) != 0 ? HLS_FULL : HLS_HALF;
+        network->lf = chip_get(poll->bcr, MKY36_BCR_LF);
+    }
     network->lf_known = true;
     network->check1 = poll->check1;
     network->check2 = poll->check2;

@@ -20,6 +20,12 @@ struct hls_poll {
     uint16_t words[HLS_POLL_AREAS][HLS_ADDRESSES];
 };
 
+/* After a stop, BCR may be reset or changed, and the results remain those of the last scan. */
+static inline bool hls_poll_tells_line(const struct hls_network *network, const struct hls_poll *poll)
+{
+    return network->fs == 0 || poll->fs != 0;
+}
+
 /* Updates the network, and emits join, leave, check1, check2, dreq and resize. */
 void hls_poll_apply(struct hls_network *network, const struct hls_poll *poll, int64_t time_ns,
                     const struct event_sink *sink);

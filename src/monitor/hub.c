@@ -229,8 +229,9 @@ static void take_center(struct feed_hub *hub, const struct item *item)
     struct monitor_state *const state = &hub->state;
     struct hls_network *const network = &hub->hls.scan.network;
     state->center = *item->center;
-    state->poll = (struct cunet_poll){.time_ns = item->time_ns,
-                                      .baud = chip_baud(chip_get(state->center.bcr, MKY36_BCR_BPS))};
+    state->poll.time_ns = item->time_ns;
+    if (hls_poll_tells_line(network, &state->center))
+        state->poll.baud = chip_baud(chip_get(state->center.bcr, MKY36_BCR_BPS));
     state->polls++;
     state->joined = item->flag;
     hub_refresh(hub);

@@ -199,8 +199,9 @@ enum monitor_status monitor_step(struct monitor *monitor, int64_t until_ns, stru
 bool monitor_finish(struct monitor *monitor, struct error *error)
 {
     struct error unwritten;
-    const bool found = monitor->tap != NULL ? monitor->tap->operations->finish(monitor->tap, error)
-                                            : station_feed_finish(monitor->station, error);
+    const bool found = monitor->tap != NULL && (monitor->station == NULL || !monitor->station->tap_waits)
+                           ? monitor->tap->operations->finish(monitor->tap, error)
+                           : station_feed_finish(monitor->station, error);
     if (close_recorder(&monitor->hub, &unwritten))
         return found;
     *error = unwritten;

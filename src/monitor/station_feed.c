@@ -2,7 +2,7 @@
 
 #include "decoders/base/units.h"
 #include "src/capture/formats.h"
-#include "src/sim/sim.h"
+#include "src/sim/hls.h"
 
 #include <glib.h>
 
@@ -62,6 +62,7 @@ struct station_feed *station_feed_open(struct feed_hub *hub, const char *name, b
                                        .tick_hz = NS_PER_S,
                                        .live = port->sim == NULL,
                                        .endless = true};
+    feed->tap_waits = tapped && port->chip == CHIP_MKY36;
     hub->state.source = &feed->info;
     hub->state.progress = -1;
     hub->state.station_name = port->name;
@@ -141,10 +142,25 @@ static enum monitor_status step_alone(struct station_feed *feed, int64_t until_n
                                  : MONITOR_MORE;
 }
 
+/*
+ * A tap reads on until it finds a line. On a simulated HLS that has never scanned, that would use up the
+ * simulation's time before any `scan`.
+ */
+static bool tap_must_wait(struct station_feed *feed)
+{
+    const struct sim *const sim = station_port(feed->station)->sim;
+    if (!feed->tap_waits)
+        return false;
+    feed->tap_waits &=
+        !sim_center_scanning(&sim->hls->center) && sim->wave.count <= sim_scenario_channels(sim->scenario);
+    return feed->tap_waits;
+}
+
 enum monitor_status station_feed_step(struct station_feed *feed, struct feed *tap, int64_t until_ns,
                                       struct error *error)
 {
-    return tap != NULL ? step_beside(feed, tap, until_ns, error) : step_alone(feed, until_ns, error);
+    return tap != NULL && !tap_must_wait(feed) ? step_beside(feed, tap, until_ns, error)
+                                               : step_alone(feed, until_ns, error);
 }
 
 bool station_feed_finish(struct station_feed *feed, struct error *error)

@@ -14,6 +14,7 @@ struct station_feed {
     bool (*idle)(void *context);
     void *idle_context;
     struct capture_info info; /* serves where there is no tap */
+    bool tap_waits;           /* for the first scan of a simulated HLS */
 };
 
 /* `name` is the station's. With `tapped`, a simulated one makes a waveform too. */

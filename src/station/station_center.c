@@ -48,7 +48,10 @@ bool center_refresh(struct station *station, struct error *error)
                        "%s: the scan has stopped (the chip was reset, or another program stopped it); it "
                        "stays off until a `scan`",
                        station->port->name);
-    station->state.bcr = (uint16_t)chip_load(rest + 4, 2);
+    const uint16_t bcr = (uint16_t)chip_load(rest + 4, 2);
+    /* The words of a scan that is over cannot be told by another BCR. */
+    station->scanned_fs = bcr == station->state.bcr ? station->scanned_fs : 0;
+    station->state.bcr = bcr;
     take_scr(station, now);
     station->started &= station_running(station);
     const bool counted = station_count_care(station, (uint16_t)(rest[0] | rest[2] << 8), error);

@@ -104,9 +104,9 @@ bool station_poll_center(struct station *station, struct hls_poll *poll, struct 
     poll->fs = station->scanned_fs;
     station->scanned_fs = 0;
     /* The control words come first, so data is never older than the response that vouches for it. */
-    for (uint16_t area = 0; area < HLS_POLL_AREAS; area++)
-        reads[area] = (struct port_access){PORT_READ, area * MKY36_AREA_BYTES, mky36_word(0, poll->fs + 1),
-                                           bytes[area], false};
+    for (uint32_t area = 0; area < HLS_POLL_AREAS; area++)
+        reads[area] = (struct port_access){PORT_READ, (uint16_t)(area * MKY36_AREA_BYTES),
+                                           mky36_word(0, poll->fs + 1), bytes[area], false};
     if (!station_fetch(station, reads, HLS_POLL_AREAS, error) ||
         !station_get(station, MKY36_SSR, &poll->ssr, error) || !station_refresh(station, error))
         return false;

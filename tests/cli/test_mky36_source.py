@@ -60,6 +60,20 @@ def test_learn_takes_known_data_from_the_chip(cunetmon, tmp_path):
     assert satellites(cunetmon.stats(*source, "--layout", tmp_path / "a.layout"))[0][:3] == [1, "135a", "1f2e"]
 
 
+def test_a_tap_waits_for_our_scan(cunetmon, line):
+    source = [line("stopped"), "--station", "sim", "--duration", "300ms"]
+    stats = cunetmon.stats(*source, "-c", "sleep 100ms; scan 3")
+    assert stats["scans"] == pytest.approx(200_000 / stats["scan_us"], rel=0.01) and stats["check1"] == 0
+    assert "not scanning" in cunetmon.refusal("stats", *source, status=1)
+
+
+def test_a_reset_ends_the_scan_and_keeps_its_results(cunetmon, line):
+    source = ["--station", line("stopped\nreset = 120ms"), "-c", "scan 3", "--duration", "300ms"]
+    stats = cunetmon.stats(*source)
+    assert (stats["duplex"], stats["station"]["scanning"], stats["station"]["started"]) == ("half", False, False)
+    assert "the scan has stopped" in cunetmon("stats", *source).stderr
+
+
 def test_the_demo_has_a_tap_and_a_station(cunetmon):
     assert "an MKY36; found scanning" in cunetmon("demo", "--bus", "hls", "--duration", "100ms").stdout
 
