@@ -116,7 +116,7 @@ static bool check_record(const struct monitor_options *options, struct error *er
 
 static bool is_demo(const struct monitor_options *options)
 {
-    static const char *const names[] = {"sim", "sim:", "sim:demo", NULL};
+    static const char *const names[] = {"sim", "sim:", "sim:demo", ("sim:" SIM_DEMO_HLS), NULL};
     if (options->source != NULL)
         return g_strv_contains(names + 1, options->source);
     return options->station != NULL && g_strv_contains(names, options->station);
