@@ -17,6 +17,7 @@ libcunetmon_a_SOURCES += \
 	decoders/line/measure.c decoders/line/measure.h \
 	decoders/line/packed.c decoders/line/packed.h decoders/line/packed_kernel.h \
 	decoders/line/packed_avx2.c decoders/line/packed_avx512.c \
+	decoders/line/preview.c decoders/line/preview.h \
 	decoders/line/probe.c decoders/line/probe.h \
 	decoders/line/raw.c decoders/line/raw.h \
 	decoders/line/resolution.c decoders/line/resolution.h \

@@ -27,11 +27,10 @@ void line_decoder_start(struct line_decoder *decoder, int64_t tick, bool level)
     decoder->count = 0;
 }
 
-static void hand_over(struct line_decoder *decoder, int64_t first_tick, int64_t last_tick, uint8_t flags,
-                      uint32_t glitches)
+static void hand_over(struct line_decoder *decoder, struct line_burst *burst, int64_t first_tick,
+                      int64_t last_tick, uint8_t flags, uint32_t glitches)
 {
     const struct line_config *const config = &decoder->widths.config;
-    struct line_burst *const burst = &decoder->burst;
     burst->start_ns = line_ticks_to_ns(first_tick, config->tick_hz);
     burst->length_ps = (int64_t)((double)(last_tick - first_tick) * 1e12 / (double)config->tick_hz + 0.5);
     burst->flags =
@@ -62,7 +61,7 @@ static void read_stretch(struct line_decoder *decoder, const int64_t *edges, uin
         const uint32_t taken =
             line_widths_read(&decoder->widths, &decoder->habit, edges, runs, level, &decoder->burst);
         const uint8_t tail = taken < runs ? LINE_CONTINUES : flags & (LINE_CONTINUES | LINE_CUT_TAIL);
-        hand_over(decoder, edges[0], edges[taken], head | tail, glitches);
+        hand_over(decoder, &decoder->burst, edges[0], edges[taken], head | tail, glitches);
         edges += taken;
         runs -= taken;
         level ^= taken % 2 != 0;
@@ -230,24 +229,28 @@ static uint32_t add_until_rest(struct line_decoder *decoder, const struct line_s
     return slice->count;
 }
 
-void line_decoder_slice(struct line_decoder *decoder, const struct line_slice *slice)
+void line_decoder_slice(struct line_decoder *decoder, const struct line_slice *slice,
+                        struct line_preview *preview)
 {
+    struct line_reading own;
+    uint32_t place = 0;
     uint32_t at = line_slice_next_edge(slice, 0, decoder->level);
     while (at < slice->count) {
-        uint32_t last = 0;
+        struct line_reading *reading = NULL;
         if (has_rested(decoder, slice->first_tick + at)) {
             end_group(decoder, 0);
-            last = decoder->read_packed != NULL
-                       ? decoder->read_packed(&decoder->widths, slice, at, &decoder->burst)
-                       : 0;
+            reading = preview != NULL ? line_preview_find(preview, at, &place) : NULL;
+            if (reading == NULL && decoder->read_packed != NULL &&
+                line_reading_make(&own, decoder->read_packed, &decoder->widths, slice, at))
+                reading = &own;
         }
-        if (last == 0) {
+        if (reading == NULL) {
             at = add_until_rest(decoder, slice, at);
             continue;
         }
-        hand_over(decoder, slice->first_tick + at, slice->first_tick + last, 0, 0);
-        decoder->level = bits_test(slice->levels, last);
-        at = line_slice_next_edge(slice, last, decoder->level);
+        hand_over(decoder, &reading->burst, slice->first_tick + at, slice->first_tick + reading->last, 0, 0);
+        decoder->level = reading->level;
+        at = reading->next;
     }
     line_decoder_advance(decoder, slice->first_tick + slice->count);
 }

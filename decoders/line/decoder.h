@@ -3,7 +3,7 @@
 #define LINE_DECODER_H
 
 #include "decoders/line/filter.h"
-#include "decoders/line/packed.h"
+#include "decoders/line/preview.h"
 
 /* The burst holds only until the handler returns. */
 typedef void line_burst_handler(void *context, const struct line_burst *burst);
@@ -32,9 +32,11 @@ void line_decoder_init(struct line_decoder *decoder, const struct line_config *c
 /* Comes first, and again after each line_decoder_stop(). */
 void line_decoder_start(struct line_decoder *decoder, int64_t tick, bool level);
 
-/* The three ways to go forward, in any mix. `advance` says that there is no further edge before `tick`. */
+/* The three ways to go forward, in any mix. `advance` says that there is no further edge before `tick`. A
+ * slice's preview may be NULL; it changes no result. */
 void line_decoder_edges(struct line_decoder *decoder, const int64_t *ticks, size_t count);
-void line_decoder_slice(struct line_decoder *decoder, const struct line_slice *slice);
+void line_decoder_slice(struct line_decoder *decoder, const struct line_slice *slice,
+                        struct line_preview *preview);
 void line_decoder_advance(struct line_decoder *decoder, int64_t tick);
 
 /* The capture ends here, or samples were lost. */

@@ -82,9 +82,19 @@ struct capture_operations {
     void (*close)(struct capture *capture);
 };
 
+/* For samples that can be read in any order. */
+struct capture_access {
+    /* Any thread may call it. Returns false unless all `count` samples are there, and read() then tells why.
+     */
+    bool (*fetch)(const struct capture *capture, int64_t tick, uint8_t *samples, size_t count);
+    /* The next read() begins there. */
+    void (*seek)(struct capture *capture, int64_t tick);
+};
+
 /* Each source's own structure begins with this. */
 struct capture {
     const struct capture_operations *operations;
+    const struct capture_access *access; /* or NULL */
     struct capture_info info;
     double progress; /* 0 to 1, or negative where the length is unknown */
 };

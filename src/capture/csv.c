@@ -179,14 +179,15 @@ struct capture *capture_csv_open(struct input *input, const struct capture_optio
     struct csv *csv = g_new0(struct csv, 1);
     csv->rows = rows;
     csv->capture = (struct capture){
-        &operations,
-        {.name = input->name,
-         .format = "CSV",
-         .tick_hz = table->tick_hz,
-         .resolution_ticks = table->rate_hz != 0 ? MAX((double)table->tick_hz / table->rate_hz, 1) : 0,
-         .channel_count = table->names->len,
-         .channel_names = (const char *const *)table->names->pdata},
-        input_progress(input)};
+        .operations = &operations,
+        .info = {.name = input->name,
+                 .format = "CSV",
+                 .tick_hz = table->tick_hz,
+                 .resolution_ticks =
+                     table->rate_hz != 0 ? MAX((double)table->tick_hz / table->rate_hz, 1) : 0,
+                 .channel_count = table->names->len,
+                 .channel_names = (const char *const *)table->names->pdata},
+        .progress = input_progress(input)};
     for (uint32_t i = 0; i < table->names->len; i++) {
         csv->before[i] = VCD_NO_VALUE;
         csv->changed_at[i] = -1;

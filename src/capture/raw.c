@@ -3,12 +3,14 @@
 
 #include <glib.h>
 #include <string.h>
+#include <unistd.h>
 
 #define CACHE_LINE_BYTES 64
 
 struct raw {
     struct capture capture;
     struct input *input;
+    int64_t origin; /* in the file, of the first sample */
     int64_t sample_count;
     uint8_t storage[CAPTURE_BLOCK_BYTES + CACHE_LINE_BYTES];
 };
@@ -33,6 +35,20 @@ static bool raw_read(struct capture *capture, struct capture_block *block, struc
     if (count == 0)
         block->kind = input->ended ? CAPTURE_END : CAPTURE_WAIT;
     return true;
+}
+
+static bool raw_fetch(const struct capture *capture, int64_t tick, uint8_t *samples, size_t count)
+{
+    const struct raw *const raw = (const struct raw *)capture;
+    return pread(raw->input->fd, samples, count, raw->origin + tick) == (ssize_t)count;
+}
+
+static void raw_seek(struct capture *capture, int64_t tick)
+{
+    struct raw *const raw = (struct raw *)capture;
+    raw->sample_count = tick;
+    input_seek(raw->input, raw->origin + tick);
+    capture->progress = input_progress(raw->input);
 }
 
 static void raw_close(struct capture *capture)
@@ -60,6 +76,7 @@ struct capture *capture_raw_open(struct input *input, const struct capture_optio
                                  struct error *error)
 {
     static const struct capture_operations operations = {raw_read, raw_close};
+    static const struct capture_access access = {raw_fetch, raw_seek};
     const uint64_t rate_hz = capture_choose_rate(input->name, take_stated_rate(input), options);
     if (rate_hz == 0) {
         error_set(error, ERROR_INPUT,
@@ -72,6 +89,10 @@ struct capture *capture_raw_open(struct input *input, const struct capture_optio
     struct raw *raw = g_new0(struct raw, 1);
     raw->input = input;
     raw->capture.operations = &operations;
+    raw->origin = input->position;
+    /* Standard input can be a file that was partly read before. */
+    if (input->size >= 0 && lseek(input->fd, 0, SEEK_CUR) == input->stored_position)
+        raw->capture.access = &access;
     raw->capture.progress = input_progress(input);
     raw->capture.info = (struct capture_info){
         .name = input->name,

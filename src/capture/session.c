@@ -16,6 +16,7 @@
 /* Writers cut chunks at 4 or 10 MiB. Larger ones stream, more slowly. */
 #define LEAST_PIECE_BYTES (512U << 10)
 #define BUFFER_BYTES (12U << 20)
+#define PIECES 3
 #define SAVE_AGAIN "Save it again from PulseView or sigrok-cli."
 
 struct chunk {
@@ -40,15 +41,16 @@ struct session {
     int64_t sample_count;
     bool threaded;
     struct relay *relay; /* from the first read on, it alone uses `zip` */
-    struct piece pieces[RELAY_SLOTS];
+    struct piece pieces[PIECES];
     const struct piece *piece;
     const uint8_t *next; /* in that piece */
     size_t left;
     char *channel_names[8 * MAX_UNIT_SIZE];
 };
 
-static bool inflate_piece(void *context, uint32_t slot)
+static bool inflate_piece(void *context, uint32_t slot, uint64_t number)
 {
+    (void)number;
     struct session *const session = context;
     struct piece *const piece = &session->pieces[slot];
     piece->size = 0;
@@ -69,7 +71,8 @@ static bool inflate_piece(void *context, uint32_t slot)
 static bool refill(struct session *session, struct error *error)
 {
     if (session->relay == NULL)
-        session->relay = relay_start("inflate", inflate_piece, session, session->threaded);
+        session->relay = relay_start("inflate", session->threaded ? RELAY_AHEAD : RELAY_ALONE, PIECES,
+                                     inflate_piece, session);
     while (session->left < session->capture.info.unit_size &&
            (session->piece == NULL || !session->piece->last)) {
         uint8_t part[MAX_UNIT_SIZE];
@@ -106,7 +109,7 @@ static void session_close(struct capture *capture)
     for (size_t i = 0; i < G_N_ELEMENTS(session->channel_names); i++)
         g_free(session->channel_names[i]);
     g_clear_pointer(&session->relay, relay_stop);
-    for (size_t i = 0; i < RELAY_SLOTS; i++)
+    for (size_t i = 0; i < PIECES; i++)
         g_free(session->pieces[i].bytes);
     g_array_unref(session->chunks);
     zip_reader_close(session->zip);
@@ -313,7 +316,7 @@ struct capture *capture_session_open(struct input *input, const struct capture_o
     session->input = input;
     session->chunks = g_array_new(FALSE, FALSE, sizeof(struct chunk));
     session->threaded = options->threaded;
-    for (size_t i = 0; i < RELAY_SLOTS; i++)
+    for (size_t i = 0; i < PIECES; i++)
         session->pieces[i].bytes = g_malloc(MAX_UNIT_SIZE + BUFFER_BYTES);
     session->zip = zip;
     if (session->zip != NULL && read_description(session, options, error))

@@ -343,8 +343,9 @@ struct capture *capture_vcd_open(struct input *input, const struct capture_optio
     static const struct capture_operations operations = {vcd_read, vcd_close};
     struct vcd *vcd = g_new0(struct vcd, 1);
     struct capture_info *info = &vcd->capture.info;
-    vcd->capture =
-        (struct capture){&operations, {.name = input->name, .format = "VCD"}, input_progress(input)};
+    vcd->capture = (struct capture){.operations = &operations,
+                                    .info = {.name = input->name, .format = "VCD"},
+                                    .progress = input_progress(input)};
     vcd->options = *options;
     vcd->input = input;
     vcd->stream = text_stream_open(input, TEXT_WORDS);

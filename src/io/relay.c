@@ -10,8 +10,11 @@ struct relay {
     GThread *thread;
     pthread_mutex_t lock;
     pthread_cond_t changed;
-    uint64_t filled, taken, freed;
-    bool stopping;
+    enum relay_mode mode;
+    uint32_t slots;
+    uint64_t begun, taken, freed;
+    bool filled[RELAY_MAX_SLOTS];
+    bool stopping; /* no further slot is begun */
 };
 
 GThread *relay_thread(const char *name, GThreadFunc run, void *context)
@@ -25,49 +28,60 @@ GThread *relay_thread(const char *name, GThreadFunc run, void *context)
     return thread;
 }
 
+/* Called with the lock held. Returns false if there is no slot to fill now. */
+static bool fill_next(struct relay *relay)
+{
+    if (relay->stopping || relay->begun - relay->freed == relay->slots)
+        return false;
+    const uint64_t number = relay->begun++;
+    const uint32_t slot = (uint32_t)(number % relay->slots);
+    pthread_mutex_unlock(&relay->lock);
+    const bool more = relay->fill(relay->context, slot, number);
+    pthread_mutex_lock(&relay->lock);
+    relay->stopping |= !more;
+    relay->filled[slot] = true;
+    pthread_cond_signal(&relay->changed);
+    return true;
+}
+
 static void *work(void *context)
 {
     struct relay *const relay = context;
     pthread_mutex_lock(&relay->lock);
-    for (bool more = true; more && !relay->stopping;) {
-        if (relay->filled - relay->freed == RELAY_SLOTS) {
+    while (!relay->stopping)
+        if (!fill_next(relay))
             pthread_cond_wait(&relay->changed, &relay->lock);
-            continue;
-        }
-        pthread_mutex_unlock(&relay->lock);
-        more = relay->fill(relay->context, (uint32_t)(relay->filled % RELAY_SLOTS));
-        pthread_mutex_lock(&relay->lock);
-        relay->filled++;
-        pthread_cond_signal(&relay->changed);
-    }
     pthread_mutex_unlock(&relay->lock);
     return NULL;
 }
 
-struct relay *relay_start(const char *name, relay_filler *fill, void *context, bool threaded)
+struct relay *relay_start(const char *name, enum relay_mode mode, uint32_t slots, relay_filler *fill,
+                          void *context)
 {
     struct relay *const relay = g_new0(struct relay, 1);
     relay->fill = fill;
     relay->context = context;
+    relay->mode = mode;
+    relay->slots = mode == RELAY_ALONE ? 1 : slots;
     pthread_mutex_init(&relay->lock, NULL);
     pthread_cond_init(&relay->changed, NULL);
-    relay->thread = threaded ? relay_thread(name, work, relay) : NULL;
+    relay->thread = mode == RELAY_ALONE ? NULL : relay_thread(name, work, relay);
     return relay;
 }
 
 uint32_t relay_take(struct relay *relay)
 {
-    if (relay->thread == NULL) {
-        relay->fill(relay->context, 0);
-        return 0;
-    }
+    const bool helps = relay->thread == NULL || relay->mode == RELAY_SHARED;
     pthread_mutex_lock(&relay->lock);
-    relay->freed = relay->taken;
+    relay->freed = relay->taken++;
     pthread_cond_signal(&relay->changed);
-    while (relay->filled == relay->taken)
-        pthread_cond_wait(&relay->changed, &relay->lock);
+    const uint32_t slot = (uint32_t)(relay->freed % relay->slots);
+    while (!relay->filled[slot])
+        if (!helps || !fill_next(relay))
+            pthread_cond_wait(&relay->changed, &relay->lock);
+    relay->filled[slot] = false;
     pthread_mutex_unlock(&relay->lock);
-    return (uint32_t)(relay->taken++ % RELAY_SLOTS);
+    return slot;
 }
 
 void relay_stop(struct relay *relay)

@@ -9,15 +9,21 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-#define RELAY_SLOTS 3
+#define RELAY_MAX_SLOTS 8
 
-/* Returns false for the last one. */
-typedef bool relay_filler(void *context, uint32_t slot);
+enum relay_mode {
+    RELAY_ALONE,  /* no thread: each slot is filled as it is taken */
+    RELAY_AHEAD,  /* the thread fills them all */
+    RELAY_SHARED, /* the caller too fills one where it would wait, so two are filled at once */
+};
+
+/* Fills piece `number`, counted from 0, into a slot. Returns false for the last one. */
+typedef bool relay_filler(void *context, uint32_t slot, uint64_t number);
 
 struct relay;
 
-/* Without `threaded`, each slot is filled as it is taken. */
-struct relay *relay_start(const char *name, relay_filler *fill, void *context, bool threaded);
+struct relay *relay_start(const char *name, enum relay_mode mode, uint32_t slots, relay_filler *fill,
+                          void *context);
 /* Gives the slot before back, and waits for the next. Do not call it after the last. */
 uint32_t relay_take(struct relay *relay);
 /* Waits for the slot that is being filled. */

@@ -6,6 +6,7 @@
 
 #include <stdatomic.h>
 
+#define BATCHES 3
 #define BATCH_ITEMS 2048
 #define BATCH_US 20000 /* where items come slowly */
 
@@ -29,7 +30,7 @@ struct ahead {
     atomic_bool stopping;
     struct batch *batch; /* that is being given */
     uint32_t given;
-    struct batch batches[RELAY_SLOTS];
+    struct batch batches[BATCHES];
 };
 
 /* A capture keeps the way to give notices that it was opened with, so only the thread can tell them apart. */
@@ -42,8 +43,9 @@ bool tap_hold_notice(const char *message)
     return filling != NULL;
 }
 
-static bool fill(void *context, uint32_t slot)
+static bool fill(void *context, uint32_t slot, uint64_t number)
 {
+    (void)number;
     struct ahead *const self = context;
     struct tap *const inner = self->inner;
     struct batch *const batch = filling = &self->batches[slot];
@@ -115,7 +117,7 @@ static void close_ahead(struct tap *tap)
     struct ahead *const self = (struct ahead *)tap;
     relay_stop(self->relay);
     self->inner->operations->close(self->inner);
-    for (size_t i = 0; i < RELAY_SLOTS; i++)
+    for (size_t i = 0; i < BATCHES; i++)
         g_ptr_array_unref(self->batches[i].notices);
     g_free(self);
 }
@@ -124,11 +126,11 @@ struct tap *tap_run_ahead(struct tap *inner, const struct capture_options *optio
 {
     static const struct tap_operations operations = {next, stop, explain, close_ahead};
     struct ahead *const self = g_new0(struct ahead, 1);
-    self->tap = (struct tap){&operations, inner->source, inner->progress};
+    self->tap = (struct tap){&operations, inner->source, inner->progress, true};
     self->inner = inner;
     self->options = *options;
-    for (size_t i = 0; i < RELAY_SLOTS; i++)
+    for (size_t i = 0; i < BATCHES; i++)
         self->batches[i].notices = g_ptr_array_new_with_free_func(g_free);
-    self->relay = relay_start("line", fill, self, true);
+    self->relay = relay_start("line", RELAY_AHEAD, BATCHES, fill, self);
     return &self->tap;
 }

@@ -59,7 +59,13 @@ void lane_samples(struct lane *lane, struct line_slice *slice, const uint8_t *sa
     if (!lane->started)
         line_decoder_start(&lane->decoder, slice->first_tick, bits_test(slice->levels, 0));
     lane->started = true;
-    line_decoder_slice(&lane->decoder, slice);
+    line_decoder_slice(&lane->decoder, slice, NULL);
+}
+
+void lane_slice(struct lane *lane, const struct line_slice *slice, struct line_preview *preview)
+{
+    drop_given(lane);
+    line_decoder_slice(&lane->decoder, slice, preview);
 }
 
 void lane_changes(struct lane *lane, const struct capture_change *changes, size_t count, int64_t end_tick)

@@ -28,6 +28,8 @@ void lane_clear(struct lane *lane);
 /* `slice` is room to work in, with its `first_tick` set. */
 void lane_samples(struct lane *lane, struct line_slice *slice, const uint8_t *samples, uint32_t count,
                   uint32_t unit_size);
+/* For a lane that has started. */
+void lane_slice(struct lane *lane, const struct line_slice *slice, struct line_preview *preview);
 void lane_changes(struct lane *lane, const struct capture_change *changes, size_t count, int64_t end_tick);
 /* At the end, or where samples were lost. */
 void lane_stop(struct lane *lane);

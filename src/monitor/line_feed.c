@@ -12,6 +12,7 @@ struct line_feed {
     struct item item;
     bool item_waits; /* it was read, and is not due yet */
     bool ended;
+    bool may_run_ahead;
 };
 
 static enum monitor_status run(struct line_feed *self, int64_t until_ns, struct error *error)
@@ -27,6 +28,8 @@ static enum monitor_status run(struct line_feed *self, int64_t until_ns, struct 
         }
         hub_take(self->hub, &self->item);
         self->ended = self->item.kind == ITEM_END;
+        if (self->item.kind == ITEM_LINE && self->may_run_ahead && !self->tap->threaded)
+            self->tap = tap_run_ahead(self->tap, &self->hub->capture);
         if (self->item.kind == ITEM_TIME && g_get_monotonic_time() >= deadline_us)
             return MONITOR_MORE;
     }
@@ -128,9 +131,8 @@ struct feed *line_feed_open(struct feed_hub *hub, struct capture *capture, struc
     self->tap =
         recording != NULL ? playback_open(capture, hub->options.duration_ns) : open_wire(hub, capture, error);
     /* A pipe or a device can keep a reader waiting, and a simulated station shares its simulation. */
-    if (self->tap != NULL && recording == NULL && hub->capture.threaded && hub->options.station == NULL &&
-        hub->state.progress >= 0 && !hub->state.source->live)
-        self->tap = tap_run_ahead(self->tap, &hub->capture);
+    self->may_run_ahead = recording == NULL && hub->capture.threaded && hub->options.station == NULL &&
+                          hub->state.progress >= 0 && !hub->state.source->live;
     if (self->tap != NULL && (recording == NULL || adopt_header(hub, recording_header(recording), error)))
         return &self->feed;
     close_feed(&self->feed);

@@ -7,6 +7,7 @@ libcunetmon_a_SOURCES += \
 	src/monitor/history.c src/monitor/history.h \
 	src/monitor/hub.c src/monitor/hub.h \
 	src/monitor/journal.c src/monitor/journal.h \
+	src/monitor/forerun.c src/monitor/forerun.h \
 	src/monitor/lane.c src/monitor/lane.h \
 	src/monitor/line_feed.c \
 	src/monitor/monitor.c src/monitor/monitor.h \

@@ -55,7 +55,8 @@ struct tap *playback_open(struct capture *capture, int64_t duration_ns)
 {
     static const struct tap_operations operations = {next, stop, explain, close_playback};
     struct playback *const self = g_new0(struct playback, 1);
-    self->tap = (struct tap){&operations, &capture->info, capture->progress};
+    self->tap =
+        (struct tap){.operations = &operations, .source = &capture->info, .progress = capture->progress};
     self->capture = capture;
     self->end_ns = duration_ns != 0 ? duration_ns : INT64_MAX;
     return &self->tap;

@@ -21,6 +21,7 @@ struct tap {
     const struct tap_operations *operations;
     const struct capture_info *source;
     double progress; /* 0 to 1, or negative where the length is unknown */
+    bool threaded;   /* it keeps a second thread busy; settled by its first ITEM_LINE */
 };
 
 /* Takes over a capture that is a recording. `duration_ns` is 0 for all of it. */

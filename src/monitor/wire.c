@@ -1,6 +1,7 @@
 #include "src/monitor/wire.h"
 
 #include "src/capture/formats.h"
+#include "src/monitor/forerun.h"
 #include "src/monitor/partner.h"
 #include "src/monitor/strobe.h"
 
@@ -22,6 +23,8 @@ struct wire {
 
     struct capture_block block; /* the part of it that is still to be decoded */
     int64_t now_tick;
+    bool forerun_due; /* from the next block on */
+    struct forerun *forerun;
     bool stopping, ended, warned;
 
     /* What the latest step gave: the lanes' bursts, then one item more. */
@@ -57,6 +60,8 @@ static void adopt(struct wire *wire, const struct scout_channel *channel)
     if (wire->strobe.present)
         g_strlcpy(lane->line.strobe_name, source->channel_names[wire->strobe.channel], ITEM_TEXT_BYTES);
     scout_clear(&wire->scout);
+    wire->tap.threaded = wire->forerun_due = wire->options.threaded && !wire->duplex &&
+                                             !wire->strobe.present && forerun_suits(wire->capture, lane);
 }
 
 static bool look_for_line(struct wire *wire, bool last, struct error *error)
@@ -146,13 +151,28 @@ static bool break_off(struct wire *wire, enum item_kind kind, struct error *erro
     return true;
 }
 
+/* Returns false if the next samples must be read in turn. */
+static bool take_forerun(struct wire *wire)
+{
+    if (wire->forerun_due)
+        wire->forerun = forerun_start(wire->capture, &wire->lanes[0], wire->now_tick);
+    wire->forerun_due = false;
+    if (wire->forerun != NULL && wire->limit_tick - wire->now_tick >= LINE_SLICE_SAMPLES &&
+        forerun_feed(wire->forerun, &wire->lanes[0])) {
+        wire->now_tick += LINE_SLICE_SAMPLES;
+        return true;
+    }
+    g_clear_pointer(&wire->forerun, forerun_stop);
+    return false;
+}
+
 static bool step(struct wire *wire, struct error *error)
 {
     struct capture_block *const block = &wire->block;
     if (wire->stopping || wire->now_tick >= wire->limit_tick)
         return break_off(wire, ITEM_END, error);
     if (block->count == 0) {
-        if (!capture_read(wire->capture, block, error)) {
+        if (!take_forerun(wire) && !capture_read(wire->capture, block, error)) {
             block->count = 0;
             return false;
         }
@@ -254,6 +274,7 @@ static void close_wire(struct tap *tap)
     struct wire *const wire = (struct wire *)tap;
     scout_clear(&wire->scout);
     strobe_clear(&wire->strobe);
+    g_clear_pointer(&wire->forerun, forerun_stop);
     capture_close(wire->capture);
     for (uint32_t lane = 0; lane < ITEM_LANES; lane++)
         lane_clear(&wire->lanes[lane]);

@@ -54,7 +54,7 @@ int main(int argc, char **argv)
             slice.first_tick = at;
             line_slice_pack(&slice, path, samples + at,
                             count - at < LINE_SLICE_SAMPLES ? count - at : LINE_SLICE_SAMPLES, 1, 0);
-            line_decoder_slice(&decoder, &slice);
+            line_decoder_slice(&decoder, &slice, NULL);
         }
         line_decoder_stop(&decoder);
         printf("%s %" PRIu64 " %016" PRIx64 "\n", line_path_name(path), digest.bursts, digest.hash);

@@ -40,3 +40,11 @@ def test_two_lanes(cunetmon):
 def test_a_damaged_file_fails_at_the_same_place(cunetmon, captures):
     status, output, message = outcomes(cunetmon, "dump", captures / "damaged.sr")
     assert status == 2 and "is damaged" in message and output.count("\n") > 1000
+
+
+@pytest.mark.parametrize("head", [b"", b"META samplerate: 48000000\n"], ids=["bare", "with its rate"])
+@pytest.mark.parametrize("size", [4096 + 20 * 131072, 4096 + 33 * 131072 + 1, 5000001])
+def test_raw_samples_wherever_the_file_ends(cunetmon, captures, tmp_path, head, size):
+    (tmp_path / "cut.bin").write_bytes((head + (captures / "noisy.bin").read_bytes())[:size])
+    status, output, _ = outcomes(cunetmon, "dump", tmp_path / "cut.bin", "--rate", "48M")
+    assert status == 0 and output.count("\n") > 1000

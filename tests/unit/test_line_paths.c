@@ -95,7 +95,11 @@ static void assert_same_bursts(const struct test_wave *wave, const GArray *wante
         slice.first_tick = at;
         line_slice_pack(&slice, path, samples + at,
                         1 + random_below(wave->random, MIN(longest_slice, count - at)), 1, 0);
-        line_decoder_slice(&decoder, &slice);
+        static struct line_preview preview;
+        const bool previewed = decoder.read_packed != NULL && slice.count % 2 != 0;
+        if (previewed)
+            line_preview_make(&preview, decoder.read_packed, &decoder.widths, &slice);
+        line_decoder_slice(&decoder, &slice, previewed ? &preview : NULL);
         if (bursts->len < wanted->len)
             assert_true(burst_at(wanted, bursts->len)->start_ns >= line_decoder_settled_ns(&decoder));
     }

@@ -1,0 +1,33 @@
+/*
+ * The fast path run over a slice by itself. What it reads of a burst does not depend on what came before, so
+ * any thread can do this ahead, and the decoder takes each reading if it comes to just that edge from a rest.
+ */
+#ifndef LINE_PREVIEW_H
+#define LINE_PREVIEW_H
+
+#include "decoders/line/packed.h"
+
+#define LINE_PREVIEW_WORDS 16384
+
+struct line_reading {
+    uint32_t first, last, next; /* the samples of its first edge, its last, and the one after */
+    bool level;                 /* after the last */
+    struct line_burst burst;    /* in a preview, cut to the bytes in use */
+};
+
+struct line_preview {
+    uint32_t words;
+    uint64_t readings[LINE_PREVIEW_WORDS];
+};
+
+/* The burst at `first`, by the fast path. Returns false if that leaves it. */
+bool line_reading_make(struct line_reading *reading, line_packed_reader *read,
+                       const struct line_widths *widths, const struct line_slice *slice, uint32_t first);
+
+void line_preview_make(struct line_preview *preview, line_packed_reader *read,
+                       const struct line_widths *widths, const struct line_slice *slice);
+
+/* The reading at `first`, or NULL. `*word` starts at 0 and keeps the place, so ask in the order of time. */
+struct line_reading *line_preview_find(struct line_preview *preview, uint32_t first, uint32_t *word);
+
+#endif
