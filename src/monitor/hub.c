@@ -41,12 +41,13 @@ static void remember(struct feed_hub *hub, const struct event *event)
     if ((hub->network == NULL && hub->state.hls == NULL) || event->sa < 0)
         return;
     const uint32_t sa = (uint32_t)event->sa;
+    /* A satellite's words turn fresh or stale with it. */
+    const bool turned = hub->state.hls != NULL && (event->kind == EVENT_JOIN || event->kind == EVENT_LEAVE);
+    const bool carried = event->kind == EVENT_PACKET && event->frame == event->sa &&
+                         hub->state.layout != NULL && layout_has(hub->state.layout, ROLE_DATA);
     if (event->kind == EVENT_SPI)
         note_read(hub, event->time_ns, UINT64_MAX);
-    else if (hub->state.hls != NULL && (event->kind == EVENT_JOIN || event->kind == EVENT_LEAVE))
-        note_read(hub, event->time_ns, bits_one(sa)); /* its words turn fresh, or stale */
-    else if (event->kind == EVENT_PACKET && event->frame == event->sa && hub->state.layout != NULL &&
-             layout_has(hub->state.layout, ROLE_DATA))
+    else if (turned || carried)
         note_read(hub, event->time_ns, bits_one(sa));
 }
 

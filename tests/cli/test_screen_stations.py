@@ -37,12 +37,12 @@ def full(tmp_path):
 def test_the_table_sorts_and_a_station_opens(cunetmon, terminal, full):
     stations = json.loads(cunetmon("stats", "--json", full).stdout)["stations"]
     terminal.start(PROGRAM, "watch", full)
-    row = terminal.wait_for(ENDED).splitlines()[9]
-    terminal.click(9, row.index("LCARE"))
+    top, row = next(pair for pair in enumerate(terminal.wait_for(ENDED).splitlines()) if pair[1].startswith("SA "))
+    terminal.click(top, row.index("LCARE"))
     terminal.wait_for(r"LCARE▼MCARE\n(41|62) [^\n]*\n(41|62) ")
     terminal.press("r")
     terminal.wait_for(r"LCARE▲MCARE\n 0 ")
-    terminal.click(7, 14 * 5)
+    terminal.click(top - 2, 14 * 5)
     terminal.press("Enter")
     terminal.wait_for(rf"Station 62 .*LCARE {stations[62]['lcare']} "
                       r".*It missed +7 from 2 stations; the most, 6, from SA 41")

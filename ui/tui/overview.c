@@ -45,7 +45,7 @@ static struct map_mark map_mark(const struct view *view, uint32_t sa)
     static const char *const types[] = {
         [STATION_UNKNOWN] = "#", [STATION_MEM] = "M", [STATION_IO] = "I", [STATION_OWNED] = "+"};
     const struct cunet_network *const network = view->state->network;
-    if (network == NULL)
+    if (view->state->hls != NULL)
         return satellite_mark(view->state, sa);
     if (bits_has(network->members, sa))
         return (struct map_mark){types[network->stations[sa].type], STYLE_GOOD};

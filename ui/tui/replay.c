@@ -23,15 +23,15 @@ static const struct {
 
 static const struct {
     char next, previous;
-    const char *name;
     uint32_t kinds;
+    const char *name;
 } quarries[] = {
-    {'.', ',', "packet", TIMELINE_STEPS},
-    {'e', 'E', "error", EVENT_BIT(EVENT_ERROR) | EVENT_BIT(EVENT_STRAY) | EVENT_BIT(EVENT_GAP)},
-    {'l', 'L', "LCARE", EVENT_BIT(EVENT_LCARE)},
-    {'l', 'L', "CHECK-1", EVENT_BIT(EVENT_CHECK1)},
-    {'m', 'M', "mail", EVENT_BIT(EVENT_MAIL)},
-    {'m', 'M', "DREQ", EVENT_BIT(EVENT_DREQ)},
+    {'.', ',', TIMELINE_STEPS, "packet"},
+    {'e', 'E', EVENT_BIT(EVENT_ERROR) | EVENT_BIT(EVENT_STRAY) | EVENT_BIT(EVENT_GAP), "error"},
+    {'l', 'L', EVENT_BIT(EVENT_LCARE), "LCARE"},
+    {'l', 'L', EVENT_BIT(EVENT_CHECK1), "CHECK-1"},
+    {'m', 'M', EVENT_BIT(EVENT_MAIL), "mail"},
+    {'m', 'M', EVENT_BIT(EVENT_DREQ), "DREQ"},
 };
 
 #define KEYS(cycle, alarm, message)                                                                          \

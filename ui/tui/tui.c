@@ -272,7 +272,7 @@ static void add_tab(struct tui *tui, const struct view_screen *screen)
 {
     tui->tabs[tui->count].screen = screen;
     tui->tabs[tui->count++].own = g_malloc0(screen->own_size);
-}
+} /* NOLINT(clang-analyzer-unix.Malloc): tui_run() frees each tab */
 
 bool tui_run(struct replay *replay, bool (*interrupted)(void), struct error *error)
 {
