@@ -143,8 +143,10 @@ void monitor_diagnose(const struct monitor_state *state, struct diagnosis *diagn
 {
     const struct cunet_network *const network = state->network;
     diagnosis->count = 0;
-    if (state->hls != NULL)
+    if (state->hls != NULL) {
         diagnose_hls(state, diagnosis);
+        return;
+    }
     if (network == NULL || network->heard == 0)
         return;
     struct diagnosis_facts facts = {
