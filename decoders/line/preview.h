@@ -7,7 +7,7 @@
 
 #include "decoders/line/packed.h"
 
-#define LINE_PREVIEW_WORDS 16384
+#define LINE_PREVIEW_WORDS 6144 /* for the bursts of a full bus; further ones are left to the decoder */
 
 struct line_reading {
     uint32_t first, last, next; /* the samples of its first edge, its last, and the one after */

@@ -28,7 +28,7 @@ struct capture_options {
     uint32_t least_channels;
     int64_t duration_ns; /* the reader stops there */
     bool reconnect;
-    bool threaded; /* it may unpack ahead in a thread of its own */
+    bool threaded; /* it may be read on two cores */
 };
 
 /* Another name for a channel, such as its path in a simulation. */
@@ -82,13 +82,17 @@ struct capture_operations {
     void (*close)(struct capture *capture);
 };
 
-/* For samples that can be read in any order. */
+#define CAPTURE_PIECE_BYTES (12U << 20) /* at most */
+
+/* For samples that can be read a piece at a time, in any order. */
 struct capture_access {
-    /* Any thread may call it. Returns false unless all `count` samples are there, and read() then tells why.
-     */
-    bool (*fetch)(const struct capture *capture, int64_t tick, uint8_t *samples, size_t count);
-    /* The next read() begins there. */
-    void (*seek)(struct capture *capture, int64_t tick);
+    /* Numbers the pieces from where read() stands. Returns false if that is inside one. */
+    bool (*begin)(struct capture *capture);
+    /* Any thread may call it, with room for a piece. Returns 0 samples at the end or a fault, which read()
+     * tells. */
+    size_t (*fetch)(const struct capture *capture, uint64_t piece, uint8_t *samples);
+    /* The next read() begins at that piece. */
+    void (*seek)(struct capture *capture, uint64_t piece);
 };
 
 /* Each source's own structure begins with this. */

@@ -7,7 +7,7 @@ libcunetmon_a_SOURCES += \
 	src/capture/foreign.c src/capture/formats.h \
 	src/capture/raw.c \
 	src/capture/saleae.c src/capture/saleae_folder.c \
-	src/capture/session.c \
+	src/capture/session.c src/capture/session_samples.c src/capture/session_samples.h \
 	src/capture/vcd.c src/capture/vcd_channels.c \
 	src/capture/vcd_header.c src/capture/vcd_header.h \
 	src/capture/vcd_levels.c src/capture/vcd_levels.h \

@@ -6,11 +6,12 @@
 #include <unistd.h>
 
 #define CACHE_LINE_BYTES 64
+#define PIECE_BYTES ((int64_t)4 * CAPTURE_BLOCK_BYTES)
 
 struct raw {
     struct capture capture;
     struct input *input;
-    int64_t origin; /* in the file, of the first sample */
+    int64_t pieces_at; /* in the file */
     int64_t sample_count;
     uint8_t storage[CAPTURE_BLOCK_BYTES + CACHE_LINE_BYTES];
 };
@@ -37,17 +38,27 @@ static bool raw_read(struct capture *capture, struct capture_block *block, struc
     return true;
 }
 
-static bool raw_fetch(const struct capture *capture, int64_t tick, uint8_t *samples, size_t count)
-{
-    const struct raw *const raw = (const struct raw *)capture;
-    return pread(raw->input->fd, samples, count, raw->origin + tick) == (ssize_t)count;
-}
-
-static void raw_seek(struct capture *capture, int64_t tick)
+static bool raw_begin(struct capture *capture)
 {
     struct raw *const raw = (struct raw *)capture;
-    raw->sample_count = tick;
-    input_seek(raw->input, raw->origin + tick);
+    raw->pieces_at = raw->input->position;
+    return true;
+}
+
+static size_t raw_fetch(const struct capture *capture, uint64_t piece, uint8_t *samples)
+{
+    const struct raw *const raw = (const struct raw *)capture;
+    const ssize_t got =
+        pread(raw->input->fd, samples, PIECE_BYTES, raw->pieces_at + (int64_t)piece * PIECE_BYTES);
+    return got == PIECE_BYTES ? PIECE_BYTES : 0;
+}
+
+static void raw_seek(struct capture *capture, uint64_t piece)
+{
+    struct raw *const raw = (struct raw *)capture;
+    const int64_t position = raw->pieces_at + (int64_t)piece * PIECE_BYTES;
+    raw->sample_count += position - raw->input->position;
+    input_seek(raw->input, position);
     capture->progress = input_progress(raw->input);
 }
 
@@ -76,7 +87,7 @@ struct capture *capture_raw_open(struct input *input, const struct capture_optio
                                  struct error *error)
 {
     static const struct capture_operations operations = {raw_read, raw_close};
-    static const struct capture_access access = {raw_fetch, raw_seek};
+    static const struct capture_access access = {raw_begin, raw_fetch, raw_seek};
     const uint64_t rate_hz = capture_choose_rate(input->name, take_stated_rate(input), options);
     if (rate_hz == 0) {
         error_set(error, ERROR_INPUT,
@@ -89,7 +100,6 @@ struct capture *capture_raw_open(struct input *input, const struct capture_optio
     struct raw *raw = g_new0(struct raw, 1);
     raw->input = input;
     raw->capture.operations = &operations;
-    raw->origin = input->position;
     /* Standard input can be a file that was partly read before. */
     if (input->size >= 0 && lseek(input->fd, 0, SEEK_CUR) == input->stored_position)
         raw->capture.access = &access;

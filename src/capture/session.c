@@ -4,118 +4,14 @@
  */
 #include "decoders/base/units.h"
 #include "src/capture/formats.h"
-#include "src/io/relay.h"
-#include "src/io/zip_reader.h"
+#include "src/capture/session_samples.h"
 
 #include <glib.h>
 #include <inttypes.h>
 #include <string.h>
 
 #define DEVICE "device 1"
-#define MAX_UNIT_SIZE 128
-/* Writers cut chunks at 4 or 10 MiB. Larger ones stream, more slowly. */
-#define LEAST_PIECE_BYTES (512U << 10)
-#define BUFFER_BYTES (12U << 20)
-#define PIECES 3
 #define SAVE_AGAIN "Save it again from PulseView or sigrok-cli."
-
-struct chunk {
-    uint64_t number, member;
-};
-
-/* Inflated bytes, after room for the part of a sample that the piece before left over. */
-struct piece {
-    uint8_t *bytes;
-    size_t size;
-    bool last, failed;
-    struct error error;
-};
-
-struct session {
-    struct capture capture;
-    struct input *input;
-    struct zip_reader *zip;
-    GArray *chunks;
-    guint next_chunk;
-    uint64_t total_bytes;
-    int64_t sample_count;
-    bool threaded;
-    struct relay *relay; /* from the first read on, it alone uses `zip` */
-    struct piece pieces[PIECES];
-    const struct piece *piece;
-    const uint8_t *next; /* in that piece */
-    size_t left;
-    char *channel_names[8 * MAX_UNIT_SIZE];
-};
-
-static bool inflate_piece(void *context, uint32_t slot, uint64_t number)
-{
-    (void)number;
-    struct session *const session = context;
-    struct piece *const piece = &session->pieces[slot];
-    piece->size = 0;
-    while (piece->size < LEAST_PIECE_BYTES && !piece->last) {
-        size_t count = 0;
-        piece->failed = !zip_reader_read(session->zip, piece->bytes + MAX_UNIT_SIZE + piece->size,
-                                         BUFFER_BYTES - piece->size, &count, &piece->error);
-        piece->size += piece->failed ? 0 : count;
-        piece->last = piece->failed || (count == 0 && session->next_chunk == session->chunks->len);
-        if (count == 0 && !piece->last)
-            zip_reader_select(session->zip,
-                              g_array_index(session->chunks, struct chunk, session->next_chunk++).member);
-    }
-    return !piece->last;
-}
-
-/* Gets at least one sample ready, unless none is left. A sample may straddle two chunks. */
-static bool refill(struct session *session, struct error *error)
-{
-    if (session->relay == NULL)
-        session->relay = relay_start("inflate", session->threaded ? RELAY_AHEAD : RELAY_ALONE, PIECES,
-                                     inflate_piece, session);
-    while (session->left < session->capture.info.unit_size &&
-           (session->piece == NULL || !session->piece->last)) {
-        uint8_t part[MAX_UNIT_SIZE];
-        memcpy(part, session->left > 0 ? session->next : session->pieces[0].bytes, session->left);
-        session->piece = &session->pieces[relay_take(session->relay)];
-        session->next = memcpy(session->piece->bytes + MAX_UNIT_SIZE - session->left, part, session->left);
-        session->left += session->piece->size;
-    }
-    if (session->left >= session->capture.info.unit_size || !session->piece->failed)
-        return true;
-    *error = session->piece->error;
-    return false;
-}
-
-static bool session_read(struct capture *capture, struct capture_block *block, struct error *error)
-{
-    struct session *session = (struct session *)capture;
-    const size_t unit_size = capture->info.unit_size;
-    if (session->left < unit_size && !refill(session, error))
-        return false;
-    const size_t count = MIN(session->left, CAPTURE_BLOCK_BYTES) / unit_size;
-    session->sample_count += (int64_t)count;
-    *block = (struct capture_block){count != 0 ? CAPTURE_SAMPLES : CAPTURE_END, session->sample_count, count,
-                                    session->next, NULL};
-    session->next += count * unit_size;
-    session->left -= count * unit_size;
-    capture->progress = (double)session->sample_count * (double)unit_size / (double)session->total_bytes;
-    return true;
-}
-
-static void session_close(struct capture *capture)
-{
-    struct session *session = (struct session *)capture;
-    for (size_t i = 0; i < G_N_ELEMENTS(session->channel_names); i++)
-        g_free(session->channel_names[i]);
-    g_clear_pointer(&session->relay, relay_stop);
-    for (size_t i = 0; i < PIECES; i++)
-        g_free(session->pieces[i].bytes);
-    g_array_unref(session->chunks);
-    zip_reader_close(session->zip);
-    input_close(session->input);
-    g_free(session);
-}
 
 static char *read_member(struct session *session, const char *name, struct error *error)
 {
@@ -192,11 +88,11 @@ static bool read_channels(struct session *session, GKeyFile *keys, struct error 
     struct capture_info *info = &session->capture.info;
     g_autofree char *text = get_value(keys, "unitsize");
     guint64 unit_size = 0;
-    if (text == NULL || !g_ascii_string_to_unsigned(text, 10, 1, MAX_UNIT_SIZE, &unit_size, NULL))
+    if (text == NULL || !g_ascii_string_to_unsigned(text, 10, 1, SESSION_MAX_UNIT_SIZE, &unit_size, NULL))
         return error_set(
             error, ERROR_INPUT,
             "%s: its metadata is damaged: unitsize must be 1 to %d bytes, and is %.40s. " SAVE_AGAIN,
-            info->name, MAX_UNIT_SIZE, text == NULL ? "missing" : text);
+            info->name, SESSION_MAX_UNIT_SIZE, text == NULL ? "missing" : text);
     info->unit_size = (uint32_t)unit_size;
 
     /* A channel that was switched off keeps its bit and has no name. */
@@ -214,7 +110,7 @@ static bool read_channels(struct session *session, GKeyFile *keys, struct error 
 
 static gint compare_chunks(gconstpointer left, gconstpointer right)
 {
-    const struct chunk *a = left, *b = right;
+    const struct session_chunk *a = left, *b = right;
     return (a->number > b->number) - (a->number < b->number);
 }
 
@@ -240,7 +136,7 @@ static void list_chunks(struct session *session, const char *stem, const struct 
     const char *stranger = NULL;
     for (uint64_t index = 0; index < zip_reader_count(session->zip); index++) {
         const struct zip_member member = zip_reader_member(session->zip, index);
-        const struct chunk chunk = {chunk_number(member.name, stem), index};
+        const struct session_chunk chunk = {chunk_number(member.name, stem), index, member.size};
         if (chunk.number != 0) {
             g_array_append_val(session->chunks, chunk);
             session->total_bytes += member.size;
@@ -260,7 +156,8 @@ static bool check_chunks(const struct session *session, const char *stem,
 {
     const struct capture_info *info = &session->capture.info;
     for (guint i = 0; i < session->chunks->len; i++) {
-        const uint64_t number = g_array_index(session->chunks, struct chunk, i).number, wanted = i + 1;
+        const uint64_t number = g_array_index(session->chunks, struct session_chunk, i).number,
+                       wanted = i + 1;
         if (number != wanted)
             return error_set(error, ERROR_INPUT,
                              "%s: is damaged: its chunk %s-%" PRIu64 " is %s. " SAVE_AGAIN, info->name, stem,
@@ -301,26 +198,20 @@ bool capture_session_recognise(const struct input *input)
 struct capture *capture_session_open(struct input *input, const struct capture_options *options,
                                      struct error *error)
 {
-    static const struct capture_operations operations = {session_read, session_close};
     struct zip_reader *zip = zip_reader_open(input, error);
     if (zip != NULL && capture_dsl_recognise(zip))
         return capture_dsl_open(input, zip, options, error);
-    struct session *session = g_new0(struct session, 1);
-    session->capture.operations = &operations;
+    struct session *session = session_new(input, zip);
     session->capture.info = (struct capture_info){
         .name = input->name,
         .format = "sigrok session",
         .resolution_ticks = 1,
         .channel_names = (const char *const *)session->channel_names,
     };
-    session->input = input;
-    session->chunks = g_array_new(FALSE, FALSE, sizeof(struct chunk));
-    session->threaded = options->threaded;
-    for (size_t i = 0; i < PIECES; i++)
-        session->pieces[i].bytes = g_malloc(MAX_UNIT_SIZE + BUFFER_BYTES);
-    session->zip = zip;
-    if (session->zip != NULL && read_description(session, options, error))
+    if (zip != NULL && read_description(session, options, error)) {
+        session_offer_pieces(session);
         return &session->capture;
-    session_close(&session->capture);
+    }
+    capture_close(&session->capture);
     return NULL;
 }

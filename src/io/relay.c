@@ -62,10 +62,10 @@ struct relay *relay_start(const char *name, enum relay_mode mode, uint32_t slots
     relay->fill = fill;
     relay->context = context;
     relay->mode = mode;
-    relay->slots = mode == RELAY_ALONE ? 1 : slots;
+    relay->slots = slots;
     pthread_mutex_init(&relay->lock, NULL);
     pthread_cond_init(&relay->changed, NULL);
-    relay->thread = mode == RELAY_ALONE ? NULL : relay_thread(name, work, relay);
+    relay->thread = relay_thread(name, work, relay);
     return relay;
 }
 

@@ -12,7 +12,6 @@
 #define RELAY_MAX_SLOTS 8
 
 enum relay_mode {
-    RELAY_ALONE,  /* no thread: each slot is filled as it is taken */
     RELAY_AHEAD,  /* the thread fills them all */
     RELAY_SHARED, /* the caller too fills one where it would wait, so two are filled at once */
 };

@@ -4,6 +4,7 @@
 
 #include <glib.h>
 #include <libdeflate.h>
+#include <pthread.h>
 #include <unistd.h>
 #include <zip.h>
 
@@ -15,8 +16,7 @@
 struct zip_reader {
     const char *name;
     zip_t *archive;
-    struct libdeflate_decompressor *inflater;
-    GByteArray *packed;
+    pthread_mutex_t lock; /* of the archive, in zip_reader_fetch() */
 
     zip_stat_t member; /* the selected one */
     zip_file_t *stream;
@@ -24,10 +24,11 @@ struct zip_reader {
     bool finished;
 };
 
-static bool damaged(const struct zip_reader *zip, const char *cause, struct error *error)
+static bool damaged(const struct zip_reader *zip, const zip_stat_t *member, const char *cause,
+                    struct error *error)
 {
     return error_set(error, ERROR_INPUT, "%s: is damaged: its member %s cannot be read (%s). " MEND,
-                     zip->name, zip->member.name, cause);
+                     zip->name, member->name, cause);
 }
 
 static zip_t *open_archive(const struct input *input, struct error *error)
@@ -70,8 +71,7 @@ struct zip_reader *zip_reader_open(struct input *input, struct error *error)
     struct zip_reader *zip = g_new0(struct zip_reader, 1);
     zip->name = input->name;
     zip->archive = archive;
-    zip->inflater = libdeflate_alloc_decompressor();
-    zip->packed = g_byte_array_new();
+    pthread_mutex_init(&zip->lock, NULL);
     zip->finished = true;
     if (!check_expansion(zip, input->size, error))
         g_clear_pointer(&zip, zip_reader_close);
@@ -94,7 +94,9 @@ static zip_stat_t describe(const struct zip_reader *zip, uint64_t index)
 struct zip_member zip_reader_member(const struct zip_reader *zip, uint64_t index)
 {
     const zip_stat_t status = describe(zip, index);
-    return (struct zip_member){status.name, status.size};
+    return (struct zip_member){status.name, status.size,
+                               status.comp_method == ZIP_CM_DEFLATE && status.comp_size != 0 &&
+                                   status.comp_size / 2 <= MAX(status.size, STREAM_BYTES)};
 }
 
 bool zip_reader_find(const struct zip_reader *zip, const char *name, uint64_t *index)
@@ -120,47 +122,67 @@ void zip_reader_select(struct zip_reader *zip, uint64_t index)
     zip->finished = false;
 }
 
-static bool open_member(struct zip_reader *zip, zip_flags_t flags, struct error *error)
+static zip_file_t *open_member(struct zip_reader *zip, const zip_stat_t *member, zip_flags_t flags,
+                               struct error *error)
 {
-    if (zip->member.encryption_method != ZIP_EM_NONE)
-        return error_set(error, ERROR_INPUT, "%s: its member %s is encrypted. Pack it without a password.",
-                         zip->name, zip->member.name);
-    zip->stream = zip_fopen_index(zip->archive, zip->member.index, flags);
-    return zip->stream != NULL || damaged(zip, zip_strerror(zip->archive), error);
+    if (member->encryption_method != ZIP_EM_NONE) {
+        error_set(error, ERROR_INPUT, "%s: its member %s is encrypted. Pack it without a password.",
+                  zip->name, member->name);
+        return NULL;
+    }
+    zip_file_t *const stream = zip_fopen_index(zip->archive, member->index, flags);
+    if (stream == NULL)
+        damaged(zip, member, zip_strerror(zip->archive), error);
+    return stream;
 }
 
-static bool read_whole(struct zip_reader *zip, uint8_t *bytes, size_t *count, struct error *error)
+static uint8_t *read_packed(struct zip_reader *zip, const zip_stat_t *member, struct error *error)
 {
-    if (!open_member(zip, ZIP_FL_COMPRESSED, error))
-        return false;
-    GByteArray *packed = g_byte_array_set_size(zip->packed, (guint)zip->member.comp_size);
-    const zip_int64_t got = zip_fread(zip->stream, packed->data, packed->len);
-    finish_member(zip);
-    if (got != (zip_int64_t)packed->len)
-        return damaged(zip, "it is cut short", error);
+    zip_file_t *const stream = open_member(zip, member, ZIP_FL_COMPRESSED, error);
+    if (stream == NULL)
+        return NULL;
+    uint8_t *packed = g_malloc(member->comp_size);
+    if (zip_fread(stream, packed, member->comp_size) != (zip_int64_t)member->comp_size) {
+        damaged(zip, member, "it is cut short", error);
+        g_clear_pointer(&packed, g_free);
+    }
+    zip_fclose(stream);
+    return packed;
+}
 
-    const size_t size = (size_t)zip->member.size;
-    if (libdeflate_deflate_decompress(zip->inflater, packed->data, packed->len, bytes, size, NULL) !=
-        LIBDEFLATE_SUCCESS)
-        return damaged(zip, "it does not inflate", error);
-    if (libdeflate_crc32(0, bytes, size) != zip->member.crc)
-        return damaged(zip, "CRC error", error);
-    *count = size;
-    return true;
+bool zip_reader_fetch(struct zip_reader *zip, uint64_t index, uint8_t *bytes, struct error *error)
+{
+    pthread_mutex_lock(&zip->lock);
+    const zip_stat_t member = describe(zip, index);
+    g_autofree uint8_t *packed = read_packed(zip, &member, error);
+    pthread_mutex_unlock(&zip->lock);
+    if (packed == NULL)
+        return false;
+    struct libdeflate_decompressor *const inflater = libdeflate_alloc_decompressor();
+    if (inflater == NULL)
+        return damaged(zip, &member, "there is no memory", error);
+    const enum libdeflate_result result =
+        libdeflate_deflate_decompress(inflater, packed, member.comp_size, bytes, member.size, NULL);
+    libdeflate_free_decompressor(inflater);
+    if (result != LIBDEFLATE_SUCCESS)
+        return damaged(zip, &member, "it does not inflate", error);
+    return libdeflate_crc32(0, bytes, member.size) == member.crc || damaged(zip, &member, "CRC error", error);
 }
 
 /* libzip checks the CRC when it comes to the end. */
 static bool read_piece(struct zip_reader *zip, uint8_t *bytes, size_t capacity, size_t *count,
                        struct error *error)
 {
-    if (zip->stream == NULL && !open_member(zip, 0, error))
+    if (zip->stream == NULL)
+        zip->stream = open_member(zip, &zip->member, 0, error);
+    if (zip->stream == NULL)
         return false;
     const zip_int64_t got = zip_fread(zip->stream, bytes, MIN(capacity, STREAM_BYTES));
     if (got < 0)
-        return damaged(zip, zip_file_strerror(zip->stream), error);
+        return damaged(zip, &zip->member, zip_file_strerror(zip->stream), error);
     zip->given += (uint64_t)got;
     if (zip->given > zip->member.size || (got == 0 && zip->given < zip->member.size))
-        return damaged(zip, "it is not the size that the directory gives", error);
+        return damaged(zip, &zip->member, "it is not the size that the directory gives", error);
     if (got == 0)
         finish_member(zip);
     *count = (size_t)got;
@@ -173,11 +195,14 @@ bool zip_reader_read(struct zip_reader *zip, uint8_t *bytes, size_t capacity, si
     *count = 0;
     if (zip->finished)
         return true;
-    const zip_stat_t *member = &zip->member;
-    const bool fits = member->size <= capacity && member->comp_size <= capacity && member->comp_size != 0;
-    if (zip->stream == NULL && fits && member->comp_method == ZIP_CM_DEFLATE && zip->inflater != NULL)
-        return read_whole(zip, bytes, count, error);
-    return read_piece(zip, bytes, capacity, count, error);
+    const struct zip_member member = zip_reader_member(zip, zip->member.index);
+    if (zip->stream != NULL || !member.deflated || member.size > capacity)
+        return read_piece(zip, bytes, capacity, count, error);
+    zip->finished = true;
+    if (!zip_reader_fetch(zip, zip->member.index, bytes, error))
+        return false;
+    *count = (size_t)member.size;
+    return true;
 }
 
 char *zip_reader_text(struct zip_reader *zip, uint64_t index, struct error *error)
@@ -201,7 +226,6 @@ void zip_reader_close(struct zip_reader *zip)
         return;
     finish_member(zip);
     zip_discard(zip->archive);
-    libdeflate_free_decompressor(zip->inflater);
-    g_byte_array_unref(zip->packed);
+    pthread_mutex_destroy(&zip->lock);
     g_free(zip);
 }

@@ -13,6 +13,7 @@ struct zip_reader;
 struct zip_member {
     const char *name; /* holds until the reader is closed */
     uint64_t size;
+    bool deflated; /* and to no more than about its size, so that it can be fetched */
 };
 
 /* The input stays the caller's, and must outlive the reader. */
@@ -25,6 +26,8 @@ bool zip_reader_find(const struct zip_reader *zip, const char *name, uint64_t *i
 void zip_reader_select(struct zip_reader *zip, uint64_t index);
 bool zip_reader_read(struct zip_reader *zip, uint8_t *bytes, size_t capacity, size_t *count,
                      struct error *error);
+/* Inflates a `deflated` member at once. Threads may call this side by side, but then nothing else. */
+bool zip_reader_fetch(struct zip_reader *zip, uint64_t index, uint8_t *bytes, struct error *error);
 /* A small member, as text_decode() gives it. */
 char *zip_reader_text(struct zip_reader *zip, uint64_t index, struct error *error);
 void zip_reader_close(struct zip_reader *zip);

@@ -3,88 +3,103 @@
 #include "src/capture/formats.h"
 #include "src/io/relay.h"
 
-#define PIECES 6
-#define PIECE_SLICES 8
+#define PIECES 4
 #define CACHE_LINE_BYTES 64
 
-_Static_assert(CAPTURE_BLOCK_BYTES == LINE_SLICE_SAMPLES, "a block of raw samples is a slice");
+struct part {
+    struct line_slice slice;
+    struct line_preview preview;
+};
 
 struct piece {
+    size_t samples;
     uint32_t count;
-    struct line_slice slices[PIECE_SLICES];
-    struct line_preview previews[PIECE_SLICES];
+    struct part *parts;
 };
 
 struct forerun {
     struct capture *capture;
-    int64_t first_tick;
     uint32_t channel;
     enum line_path path;
     line_packed_reader *read;
     struct line_widths widths;
+    GThread *caller;
+    uint8_t *rooms[2]; /* for the samples: the other thread's, and the caller's */
     struct piece pieces[PIECES];
 
     struct relay *relay;
-    struct piece *piece; /* that is being given */
+    uint64_t done;             /* pieces */
+    const struct piece *piece; /* that is being given */
     uint32_t given;
-    int64_t now_tick;
 };
 
 static bool fill(void *context, uint32_t slot, uint64_t number)
 {
     struct forerun *const self = context;
     struct piece *const piece = &self->pieces[slot];
-    _Alignas(CACHE_LINE_BYTES) uint8_t samples[LINE_SLICE_SAMPLES];
-    for (piece->count = 0; piece->count < PIECE_SLICES; piece->count++) {
-        struct line_slice *const slice = &piece->slices[piece->count];
-        slice->first_tick =
-            self->first_tick + (int64_t)(number * PIECE_SLICES + piece->count) * LINE_SLICE_SAMPLES;
-        if (!self->capture->access->fetch(self->capture, slice->first_tick, samples, LINE_SLICE_SAMPLES))
-            return false;
-        line_slice_pack(slice, self->path, samples, LINE_SLICE_SAMPLES, 1, self->channel);
-        line_preview_make(&piece->previews[piece->count], self->read, &self->widths, slice);
+    const uint32_t unit_size = self->capture->info.unit_size;
+    const size_t step = CAPTURE_BLOCK_BYTES / unit_size;
+    uint8_t *const room = self->rooms[g_thread_self() == self->caller];
+    uint8_t *const samples = room + -(uintptr_t)room % CACHE_LINE_BYTES;
+    piece->samples = self->capture->access->fetch(self->capture, number, samples);
+    piece->count = 0;
+    for (size_t at = 0; at < piece->samples; at += step) {
+        struct part *const part = &piece->parts[piece->count++];
+        line_slice_pack(&part->slice, self->path, samples + at * unit_size,
+                        (uint32_t)MIN(step, piece->samples - at), unit_size, self->channel);
+        line_preview_make(&part->preview, self->read, &self->widths, &part->slice);
     }
-    return true;
+    return piece->samples > 0;
 }
 
 bool forerun_suits(const struct capture *capture, const struct lane *lane)
 {
-    return capture->access != NULL && capture->info.unit_size == 1 && lane->started &&
-           lane->decoder.read_packed != NULL;
+    return capture->access != NULL && lane->started && lane->decoder.read_packed != NULL;
 }
 
-struct forerun *forerun_start(struct capture *capture, const struct lane *lane, int64_t tick)
+struct forerun *forerun_start(struct capture *capture, const struct lane *lane)
 {
+    if (!capture->access->begin(capture))
+        return NULL;
     struct forerun *const self = g_new0(struct forerun, 1);
     self->capture = capture;
-    self->first_tick = self->now_tick = tick;
     self->channel = lane->line.channel;
     self->path = lane->path;
     self->read = lane->decoder.read_packed;
     self->widths = lane->decoder.widths;
-    self->given = PIECE_SLICES;
+    self->caller = g_thread_self();
+    /* Only as much of these as the file's pieces need is ever touched. */
+    for (size_t i = 0; i < G_N_ELEMENTS(self->rooms); i++)
+        self->rooms[i] = g_malloc(CAPTURE_PIECE_BYTES + CACHE_LINE_BYTES);
+    for (size_t i = 0; i < PIECES; i++)
+        self->pieces[i].parts = g_new(struct part, CAPTURE_PIECE_BYTES / CAPTURE_BLOCK_BYTES + 1);
     self->relay = relay_start("line", RELAY_SHARED, PIECES, fill, self);
     return self;
 }
 
-bool forerun_feed(struct forerun *forerun, struct lane *lane)
+bool forerun_feed(struct forerun *forerun, struct lane *lane, int64_t *now_tick, int64_t limit_tick)
 {
-    if (forerun->given == PIECE_SLICES) {
-        forerun->capture->access->seek(forerun->capture, forerun->now_tick); /* for its progress */
+    if (forerun->piece == NULL || forerun->given == forerun->piece->count) {
+        forerun->capture->access->seek(forerun->capture, forerun->done);
         forerun->piece = &forerun->pieces[relay_take(forerun->relay)];
         forerun->given = 0;
+        if (forerun->piece->samples == 0 || forerun->piece->samples > (uint64_t)(limit_tick - *now_tick))
+            return false;
+        forerun->done++;
     }
-    if (forerun->given == forerun->piece->count)
-        return false;
-    lane_slice(lane, &forerun->piece->slices[forerun->given], &forerun->piece->previews[forerun->given]);
-    forerun->given++;
-    forerun->now_tick += LINE_SLICE_SAMPLES;
+    struct part *const part = &forerun->piece->parts[forerun->given++];
+    part->slice.first_tick = *now_tick;
+    lane_slice(lane, &part->slice, &part->preview);
+    *now_tick += part->slice.count;
     return true;
 }
 
 void forerun_stop(struct forerun *forerun)
 {
     relay_stop(forerun->relay);
-    forerun->capture->access->seek(forerun->capture, forerun->now_tick);
+    for (size_t i = 0; i < G_N_ELEMENTS(forerun->rooms); i++)
+        g_free(forerun->rooms[i]);
+    for (size_t i = 0; i < PIECES; i++)
+        g_free(forerun->pieces[i].parts);
     g_free(forerun);
 }

@@ -1,6 +1,7 @@
 /*
- * Reads, packs and previews the slices of a plain file ahead of a lane, on both cores. They are cut just
- * where reading it in turn would cut them.
+ * Reads, inflates, packs and previews the pieces of a file ahead of a lane, on both cores. A piece's samples
+ * stay on the core that read them: passing them to the other costs more than decoding them. The slices are
+ * cut just where reading in turn would cut them.
  */
 #ifndef MONITOR_FORERUN_H
 #define MONITOR_FORERUN_H
@@ -10,12 +11,11 @@
 struct forerun;
 
 bool forerun_suits(const struct capture *capture, const struct lane *lane);
-/* `tick` is where the capture stands. */
-struct forerun *forerun_start(struct capture *capture, const struct lane *lane, int64_t tick);
-/* Gives the lane the next LINE_SLICE_SAMPLES. Returns false where the file has fewer, and must then be
- * stopped. */
-bool forerun_feed(struct forerun *forerun, struct lane *lane);
-/* Leaves the capture just after what was given. */
+/* NULL if the capture stands inside a piece. */
+struct forerun *forerun_start(struct capture *capture, const struct lane *lane);
+/* Gives the lane the next slice, and moves `now_tick` on. Returns false where no whole piece lies before the
+ * limit: stop it then, and read on in turn. */
+bool forerun_feed(struct forerun *forerun, struct lane *lane, int64_t *now_tick, int64_t limit_tick);
 void forerun_stop(struct forerun *forerun);
 
 #endif

@@ -23,7 +23,7 @@ struct wire {
 
     struct capture_block block; /* the part of it that is still to be decoded */
     int64_t now_tick;
-    bool forerun_due; /* from the next block on */
+    bool forerun_due; /* from the next piece on */
     struct forerun *forerun;
     bool stopping, ended, warned;
 
@@ -155,13 +155,11 @@ static bool break_off(struct wire *wire, enum item_kind kind, struct error *erro
 static bool take_forerun(struct wire *wire)
 {
     if (wire->forerun_due)
-        wire->forerun = forerun_start(wire->capture, &wire->lanes[0], wire->now_tick);
-    wire->forerun_due = false;
-    if (wire->forerun != NULL && wire->limit_tick - wire->now_tick >= LINE_SLICE_SAMPLES &&
-        forerun_feed(wire->forerun, &wire->lanes[0])) {
-        wire->now_tick += LINE_SLICE_SAMPLES;
+        wire->forerun = forerun_start(wire->capture, &wire->lanes[0]);
+    wire->forerun_due &= wire->forerun == NULL;
+    if (wire->forerun != NULL &&
+        forerun_feed(wire->forerun, &wire->lanes[0], &wire->now_tick, wire->limit_tick))
         return true;
-    }
     g_clear_pointer(&wire->forerun, forerun_stop);
     return false;
 }

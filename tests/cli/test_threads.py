@@ -1,4 +1,6 @@
 """The results do not depend on the number of threads."""
+import zipfile
+
 import pytest
 from conftest import VECTORS
 
@@ -48,3 +50,18 @@ def test_raw_samples_wherever_the_file_ends(cunetmon, captures, tmp_path, head, 
     (tmp_path / "cut.bin").write_bytes((head + (captures / "noisy.bin").read_bytes())[:size])
     status, output, _ = outcomes(cunetmon, "dump", tmp_path / "cut.bin", "--rate", "48M")
     assert status == 0 and output.count("\n") > 1000
+
+
+@pytest.mark.parametrize("unit_size, chunk", [(1, 100000), (1, 700001), (2, 1 << 20), (3, 600000), (2, 700001)])
+def test_sessions_in_any_chunks_give_what_the_raw_samples_give(cunetmon, captures, tmp_path, unit_size, chunk):
+    samples = (captures / "noisy.bin").read_bytes()[:3000000]
+    (tmp_path / "cut.bin").write_bytes(samples)
+    wide = bytearray(len(samples) * unit_size)
+    wide[unit_size - 1::unit_size] = samples
+    with zipfile.ZipFile(tmp_path / "cut.sr", "w", zipfile.ZIP_DEFLATED, compresslevel=1) as session:
+        session.writestr("version", "2")
+        session.writestr("metadata", f"[device 1]\ncapturefile=logic-1\nsamplerate=48 MHz\nunitsize={unit_size}\n")
+        for number, at in enumerate(range(0, len(wide), chunk), 1):
+            session.writestr(f"logic-1-{number}", wide[at:at + chunk])
+    output = outcomes(cunetmon, "dump", tmp_path / "cut.sr")[1]
+    assert output == cunetmon("dump", tmp_path / "cut.bin", "--rate", "48M").stdout and output.count("\n") > 1000
