@@ -13,6 +13,7 @@
 #include <zlib.h>
 
 #define MEMBER_MARK "\n--member "
+#define SALEAE_MAGIC "<SALEAE>"
 
 enum {
     WITH_BUS = 3, /* enum monitor_bus */
@@ -34,6 +35,7 @@ static void on_event(void *context, const struct event *event)
     const struct monitor_state *const state = *(const struct monitor_state **)context;
     struct record record;
     events_describe(event, state != NULL ? state->layout : NULL, &record);
+    (void)events_stations(event);
     GString *const text = g_string_sized_new(256);
     record_append_text(text, &record);
     record_append_json(text, &record);
@@ -134,6 +136,20 @@ void fuzz_capture(const uint8_t *data, size_t size)
 {
     if (size > 0)
         read_source(fuzz_file("capture", data + 1, size - 1), data[0]);
+}
+
+/* Two exports in a row stand for a folder of them. */
+void fuzz_saleae(const uint8_t *data, size_t size)
+{
+    const uint8_t *const second =
+        size > 2 ? memmem(data + 2, size - 2, SALEAE_MAGIC, strlen(SALEAE_MAGIC)) : NULL;
+    if (second == NULL) {
+        fuzz_capture(data, size);
+        return;
+    }
+    fuzz_file("digital_0.bin", data + 1, (size_t)(second - data) - 1);
+    fuzz_file("digital_3.bin", second, size - (size_t)(second - data));
+    read_source(".", data[0]);
 }
 
 void fuzz_samples(const uint8_t *data, size_t size)

@@ -16,7 +16,7 @@ static const struct target {
     void (*run)(const uint8_t *data, size_t size);
 } targets[] = {
     {"session", fuzz_session}, {"vcd", fuzz_capture},     {"csv", fuzz_capture},
-    {"saleae", fuzz_capture},  {"samples", fuzz_samples}, {"recording", fuzz_recording},
+    {"saleae", fuzz_saleae},   {"samples", fuzz_samples}, {"recording", fuzz_recording},
     {"layout", fuzz_layout},   {"map", fuzz_map},         {"scenario", fuzz_scenario},
     {"summary", fuzz_summary}, {"script", fuzz_script},   {"replies", fuzz_replies},
 };

@@ -17,6 +17,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 
 void fuzz_session(const uint8_t *data, size_t size);
 void fuzz_capture(const uint8_t *data, size_t size);
+void fuzz_saleae(const uint8_t *data, size_t size);
 void fuzz_samples(const uint8_t *data, size_t size);
 void fuzz_recording(const uint8_t *data, size_t size);
 void fuzz_layout(const uint8_t *data, size_t size);

@@ -13,12 +13,13 @@ tests_fuzz_replay_SOURCES = $(fuzz_targets) tests/fuzz/replay.c
 tests_fuzz_replay_DEPENDENCIES = $(fuzz_ui:.c=.o) libcunetmon.a
 tests_fuzz_replay_LDFLAGS = $(fuzz_wraps)
 tests_fuzz_replay_LDADD = $(fuzz_ui:.c=.o) $(cunetmon_LDADD)
-EXTRA_DIST += tests/fuzz/run.py tests/fuzz/seeds.py
+EXTRA_DIST += tests/fuzz/mutate.c tests/fuzz/run.py tests/fuzz/seeds.py
 
 FUZZ_SECONDS = 300
 FUZZ_CC = clang
 FUZZ_CFLAGS = -O1 -gline-tables-only -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all
-fuzz_objects = $(patsubst %.c,fuzz/objects/%.o,$(filter %.c,$(fuzz_targets) $(fuzz_ui) $(libcunetmon_a_SOURCES)))
+fuzz_sources = tests/fuzz/mutate.c $(fuzz_targets) $(fuzz_ui) $(libcunetmon_a_SOURCES)
+fuzz_objects = $(patsubst %.c,fuzz/objects/%.o,$(filter %.c,$(fuzz_sources)))
 
 fuzz/objects/%.o: %.c | $(BUILT_SOURCES)
 	$(AM_V_CC)$(MKDIR_P) $(@D) && $(FUZZ_CC) $(DEFS) $(AM_CPPFLAGS) -std=c11 $(FUZZ_CFLAGS) -MMD -MP -c -o $@ $<

@@ -12,6 +12,8 @@ import seeds
 
 HOME = Path("fuzz").resolve()
 FOUND = Path(__file__).resolve().parent / "found"
+# ASan would map its shadow afresh for each large table, which takes longer than most inputs do.
+SETTINGS = {"ASAN_OPTIONS": "clear_shadow_mmap_threshold=1073741824", "G_SLICE": "always-malloc"}
 
 
 def fuzz(target, inputs, options, scratch):
@@ -31,7 +33,7 @@ def fuzz(target, inputs, options, scratch):
             [HOME / "fuzzer", *limit, f"-timeout={options.timeout}", "-print_final_stats=1", "-reload=0",
              f"-dict={scratch}/words", f"-artifact_prefix={faults}/", corpus, first],
             stdout=output, stderr=output, check=False,
-            env={**os.environ, "FUZZ_TARGET": target, "TMPDIR": str(scratch), "G_SLICE": "always-malloc"}).returncode
+            env={**SETTINGS, **os.environ, "FUZZ_TARGET": target, "TMPDIR": str(scratch)}).returncode
     text = log.read_text(errors="replace")
     runs, edges = (([0] + re.findall(pattern, text))[-1] for pattern in (r"executed_units: (\d+)", r" cov: (\d+)"))
     if status != 0:

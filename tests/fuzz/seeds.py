@@ -119,7 +119,9 @@ def captures(run):
             yield "recording", bus | extra, recording
         if name in ("plain", "full"):
             yield "vcd", bus, Path(run.folder, f"{name}.vcd").read_bytes()
+    Path(run.folder, "center").write_text("[center]\nscan = continuous\n[satellite 1-2]\n")
     yield "recording", CUNET, run("record", "--station", "sim:plain", "--duration", "120ms", "-c", "gm 1", "-o", "-")
+    yield "recording", HLS, run("record", "--station", "sim:center", "--duration", "120ms", "-o", "-")
     spi = SOURCE / "tests/vectors/spi-start-up.sr"
     chunks = b"".join(data for name, data in members_of(spi.read_bytes()).items() if name.startswith("logic"))
     run("export", spi, "-o", "spi.vcd")
@@ -141,6 +143,7 @@ def captures(run):
         yield "csv", extra, next(tables(samples)).encode("utf-16")
         for data in (saleae(samples[:4000], 0), saleae(samples[:4000], 1), packed(saleae(samples[:999], 0))):
             yield "saleae", extra, data
+        yield "saleae", extra, saleae(samples[:4000], 1) + saleae(samples[400:4400], 1)
         yield "saleae", extra | RATE, packed(samples)
 
 
