@@ -17,7 +17,7 @@ static void the_reference_layout_is_whole(void **state)
     assert_true(layout.start_is_clean);
     assert_int_equal(layout_bits(&layout, 3), 110 + 4);
     for (enum layout_role role = 0; role < ROLE_COUNT; role++)
-        assert_int_equal(layout.by_role[role], role);
+        assert_int_equal(layout.by_role[role], role <= ROLE_CRC ? (int)role : -1);
     assert_int_equal(layout_field_offset(&layout.fields[ROLE_CRC], 3), 94 + 4);
     assert_int_equal(layout.crc.polynomial, 0x8005); /* the last thing that parsing sets */
 }
@@ -66,7 +66,7 @@ static void each_error_names_its_line_and_cause(void **state)
         {HEAD "address = 6", "x:4: 'address' is no field"},
         {HEAD "sa = 6\nsa = 6", "x:5: 'sa' is given twice"},
         {HEAD "sa = six", "x:4: the width of sa: 'six' is not a whole number"},
-        {HEAD "data = 32", "x:4: the width of data: 32 is out of range"},
+        {HEAD "data = 32", "x:4: the width of data is 64 for CUnet"},
         {HEAD "status = 64", "x:4: the width of status is written fs+1"},
         {HEAD "status = fs+12", "x:4: the width of status is written fs+1"},
         {HEAD "sa = 6 msb", "x:4: sa: 'msb' is not one of"},
