@@ -146,6 +146,13 @@ def test_bad_usage(cunetmon, scenario, tmp_path):
     assert (tmp_path / "plant.ini").read_text() == SMALL
 
 
+@pytest.mark.parametrize("name, advice", [("a.vcd", "export"), ("a.PCAPNG", "record"), ("a.sr.gz", "gzip"),
+                                          ("a.csv", ".sr"), ("a.dsl", ".sr")])
+def test_raw_samples_do_not_take_the_name_of_another_format(cunetmon, tmp_path, name, advice):
+    assert advice in cunetmon.refusal("sim", "demo", "-o", name, cwd=tmp_path).split("samples.")[1]
+    assert list(tmp_path.iterdir()) == []
+
+
 def test_the_manual_has_every_section_and_key():
     names = set(re.findall(r'\{"([a-z-]+)", (?:sim_parse_|SIM_TARGET)', (SOURCE / "src/sim/keys.c").read_text()))
     manual = (SOURCE / "docs" / "simulator.md").read_text()

@@ -71,3 +71,9 @@ def test_a_refused_command_stops_the_run(cunetmon, site):
 def test_a_chip_that_hears_nothing(cunetmon, site):
     silent = site("[absent]\nstation = 2,3,9\n")
     assert "no traffic" in cunetmon.refusal("stats", "--station", silent, "--duration", "300ms", status=1)
+
+
+def test_an_lcare_between_two_polls_has_unknown_peers(cunetmon):
+    events = cunetmon.events("--station", "sim", "-c", "join 60", "--duration", "1s", "--event", "lcare")
+    peers = [event["peers"] for event in events]
+    assert None in peers and [] not in peers

@@ -48,7 +48,7 @@ static void append_overview(GString *out)
 {
     g_string_append(out, "Usage: cunetmon COMMAND [OPTION...] [OPERAND...]\n"
                          "       cunetmon SOURCE                 (the same as watch)\n\n"
-                         "A bus monitor for StepTechnica's CUnet.\n");
+                         "A bus monitor for StepTechnica's CUnet and HLS.\n");
     g_string_append_printf(out, "%s\nCommands:\n", lacking);
     for (size_t i = 0; command_table[i] != NULL; i++)
         append_entry(out, command_table[i]->name, command_table[i]->operands, command_table[i]->summary);

@@ -67,6 +67,24 @@ static bool is_piped(const struct sim_settings *settings)
     return strcmp(settings->output, "-") == 0;
 }
 
+/* Raw samples under such a name would be refused by the program that the name promises them to. */
+static bool check_name(const char *path, struct error *error)
+{
+    static const char *const others[][2] = {
+        {".vcd", "For a VCD, use 'cunetmon export sim:SCENARIO'."},
+        {".pcapng", "For a recording, use 'cunetmon record sim:SCENARIO'."},
+        {".gz", "Pipe -o - through gzip."},
+        {".csv", "End the name in .sr or .bin."},
+        {".dsl", "End the name in .sr or .bin."},
+    };
+    g_autofree char *name = g_ascii_strdown(path, -1);
+    for (size_t i = 0; i < G_N_ELEMENTS(others); i++)
+        if (g_str_has_suffix(name, others[i][0]))
+            return error_set(error, ERROR_INPUT, "%s: sim writes only sigrok sessions and raw samples. %s",
+                             path, others[i][1]);
+    return true;
+}
+
 static bool reader_has_left(void)
 {
     struct pollfd out = {.fd = STDOUT_FILENO};
@@ -129,6 +147,8 @@ static bool run(void *context, const char *const *operands, struct error *error)
     if (is_piped(settings) && isatty(STDOUT_FILENO))
         return error_set(error, ERROR_INPUT,
                          "samples would garble the terminal. Pipe them on, or name a file.");
+    if (!check_name(settings->output, error))
+        return false;
     const char *const path = operands[0] + (g_str_has_prefix(operands[0], "sim:") ? strlen("sim:") : 0);
     if (output_is_file(settings->output, path))
         return error_set(error, ERROR_INPUT, "%s: that would overwrite the scenario. Give -o another name.",

@@ -115,7 +115,8 @@ void events_describe(const struct event *event, const struct layout *layout, str
         break;
     case EVENT_LCARE:
     case EVENT_MCARE:
-        record_add(record, "peers", RECORD_SET, event->peers, NULL);
+        /* A chip's counter can rise between two polls of its flags, and then names nobody. */
+        record_add(record, "peers", event->peers != 0 ? RECORD_SET : RECORD_UNKNOWN, event->peers, NULL);
         break;
     case EVENT_MAIL:
         add_mail(record, event->mail);

@@ -26,10 +26,11 @@ static void describe_start(GString *out, const struct learn_result *result)
     if (result->layout.start_pulses > result->start.pulse_count)
         g_string_append(out, " The rest are constant bits that the CRC leaves out.");
     if (result->constant_bits > 0)
-        g_string_append_printf(out,
-                               " The next %u bits never changed either. They may be more of it or a constant "
-                               "field, so they are left unknown.",
-                               result->constant_bits);
+        g_string_append_printf(
+            out,
+            " The next %u bit%s never changed either. That may be more of it or a constant "
+            "field, so it is left unknown.",
+            result->constant_bits, result->constant_bits == 1 ? "" : "s");
 }
 
 static void describe_sa(GString *out, const struct learn_result *result)
