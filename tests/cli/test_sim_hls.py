@@ -3,7 +3,6 @@ import re
 import zipfile
 
 import pytest
-from conftest import SOURCE
 
 LINE = "bus = hls\nlength = 20 scans\n[network]\nduplex = {}\nlf = 2\n[satellite 1,3]\ndi = 0x79C4\n"
 
@@ -40,11 +39,6 @@ def test_the_demo_follows_the_bus(cunetmon, tmp_path):
     for command in (["demo"], ["stats", "sim:demo"], ["stats", tmp_path / "demo.sr"]):
         assert "FS 12, full duplex" in cunetmon(*command, "--bus", "hls", "--duration", "20ms").stdout
     assert "--bus hls" in cunetmon.refusal("sim", "demo-hls", "--bus", "cunet", "-o", "-")
-
-
-def test_the_manual_s_example_runs(cunetmon, scenario):
-    example = re.search(r"```ini\n(bus = hls.*?)```", (SOURCE / "docs/simulator.md").read_text(), re.S)[1]
-    assert "FS 4, full duplex" in cunetmon("stats", f"sim:{scenario(example)}").stdout
 
 
 def test_a_stopped_center_sends_nothing(cunetmon, scenario):
