@@ -28,6 +28,7 @@ libcunetmon_a_SOURCES += \
 libcunetmon_a_SOURCES += \
 	decoders/layout/crc.c decoders/layout/crc.h \
 	decoders/layout/layout.c decoders/layout/layout.h \
+	decoders/layout/finish.c decoders/layout/parse.c decoders/layout/parser.h \
 	decoders/layout/packet.c decoders/layout/packet.h \
 	decoders/layout/queue.h \
 	decoders/layout/reference.c \

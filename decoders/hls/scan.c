@@ -88,7 +88,8 @@ static void take_packet(struct hls_scan *scan, const struct hls_frame *frame, en
                             .hls = direction == DIRECTION_COMMAND ? EVENT_HLS_COMMAND : EVENT_HLS_RESPONSE});
 }
 
-void hls_scan_count(struct hls_scan *scan, int64_t time_ns, uint32_t sa, bool answered)
+/* Counts one scan of a satellite, as the center does, and emits what follows from it. */
+static void count_scan(struct hls_scan *scan, int64_t time_ns, uint32_t sa, bool answered)
 {
     struct hls_network *const network = &scan->network;
     struct hls_satellite *const satellite = &network->satellites[sa];
@@ -145,7 +146,7 @@ void hls_scan_close(struct hls_scan *scan, const struct hls_frame *frame)
             take_packet(scan, frame, direction);
     witness(scan, frame);
     if (frame->has[DIRECTION_RESPONSE] || (!frame->cut && !network->deaf))
-        hls_scan_count(scan, frame->start_ns, frame->sa, is_good(frame, DIRECTION_RESPONSE));
+        count_scan(scan, frame->start_ns, frame->sa, is_good(frame, DIRECTION_RESPONSE));
 }
 
 void hls_scan_stray(struct hls_scan *scan, const struct line_burst *burst)

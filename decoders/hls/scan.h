@@ -32,7 +32,4 @@ void hls_scan_stray(struct hls_scan *scan, const struct line_burst *burst);
 /* A change from an FS that was `sure` is a resize. */
 void hls_scan_set_fs(struct hls_scan *scan, int64_t time_ns, uint32_t fs, bool sure);
 
-/* Counts one scan of a satellite, as the center does, and emits what follows from it. A poll uses it too. */
-void hls_scan_count(struct hls_scan *scan, int64_t time_ns, uint32_t sa, bool answered);
-
 #endif

@@ -128,12 +128,6 @@ struct sim_scenario *sim_mky_scenario(const char *name, struct error *error)
     return scenario;
 }
 
-struct sim_mky *sim_mky_open(const char *name, bool tapped, struct error *error)
-{
-    struct sim_scenario *const scenario = sim_mky_scenario(name, error);
-    return scenario != NULL ? sim_mky_new(scenario, tapped) : NULL;
-}
-
 void sim_mky_free(struct sim_mky *mky)
 {
     sim_free(mky->sim);

@@ -23,8 +23,6 @@ struct sim_mky_counts {
 
 /* A station's scenario. `name` is what follows "sim:": NULL, a chip, SCENARIO or SCENARIO:chip=CHIP. */
 struct sim_scenario *sim_mky_scenario(const char *name, struct error *error);
-/* The chip of such a scenario, which must be a CUnet's. Both return NULL on failure. */
-struct sim_mky *sim_mky_open(const char *name, bool tapped, struct error *error);
 /* Takes over a checked scenario. Its [monitor] section describes the chip. */
 struct sim_mky *sim_mky_new(struct sim_scenario *scenario, bool tapped);
 void sim_mky_free(struct sim_mky *mky);

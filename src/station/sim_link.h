@@ -4,7 +4,7 @@
 
 #include "src/station/port.h"
 
-/* `scenario` is what follows "sim:", as for sim_mky_open(). sim_mky_of(port->sim) is then the model. */
+/* `scenario` is what follows "sim:", as for sim_mky_scenario(). sim_mky_of(port->sim) is then the model. */
 struct port *sim_port_open(const char *scenario, const struct port_options *options, struct error *error);
 
 #endif

@@ -13,9 +13,10 @@ enum {
 struct pins *pins_new(void)
 {
     struct error error;
-    struct sim_mky *mky = sim_mky_open("", false, &error);
-    if (mky == NULL)
+    struct sim_scenario *scenario = sim_mky_scenario("", &error);
+    if (scenario == NULL)
         g_error("%s", error.message);
+    struct sim_mky *mky = sim_mky_new(scenario, false);
     struct pins *pins = g_new0(struct pins, 1);
     sim_spi_init(&pins->spi, mky);
     pins->cs = true;

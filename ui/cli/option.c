@@ -15,6 +15,18 @@ bool option_text(const char *text, void *member, struct error *error)
     return *text != '\0' || error_set(error, ERROR_INPUT, "the value is empty");
 }
 
+bool option_texts(const char *text, void *member, struct error *error)
+{
+    const char **const texts = member;
+    size_t count = 0;
+    while (texts[count] != NULL)
+        count++;
+    if (count == OPTION_MAX_TEXTS)
+        return error_set(error, ERROR_INPUT, "at most %d can be given; join some with ;", OPTION_MAX_TEXTS);
+    texts[count] = text;
+    return true;
+}
+
 bool option_rate(const char *text, void *member, struct error *error)
 {
     return units_parse_rate(text, member, error);

@@ -7,6 +7,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#define OPTION_MAX_TEXTS 1024
+
 /* `text` is NULL for an option with no value. The error gives the cause; the caller names the option. */
 typedef bool option_parser(const char *text, void *member, struct error *error);
 
@@ -29,6 +31,7 @@ struct option_group {
 /* Parsers, with the type of the member. */
 option_parser option_flag;     /* bool */
 option_parser option_text;     /* const char * */
+option_parser option_texts;    /* const char *[OPTION_MAX_TEXTS + 1], ended by NULL; a repeat adds to it */
 option_parser option_rate;     /* uint64_t, in Hz */
 option_parser option_time;     /* int64_t, in ns */
 option_parser option_duration; /* int64_t, in ns, above 0 */

@@ -11,25 +11,15 @@
 
 struct run_settings {
     const char *station;
-    GArray *commands; /* of const char *, ended by NULL */
+    const char *commands[OPTION_MAX_TEXTS + 1];
     bool json, dry_run, stay;
 };
-
-static bool add_command(const char *text, void *member, struct error *error)
-{
-    (void)error;
-    GArray **const commands = member;
-    if (*commands == NULL)
-        *commands = g_array_new(TRUE, FALSE, sizeof text);
-    g_array_append_val(*commands, text);
-    return true;
-}
 
 #define AT(member) offsetof(struct run_settings, member)
 static const struct option_row options[] = {
     {"station", "STATION", "ftdi[:...], spidev:PATH, mmap:PATH or sim[:SCENARIO]", option_text, AT(station),
      0},
-    {"command", "COMMAND", "run this in place of a script; may be repeated", add_command, AT(commands), 'c'},
+    {"command", "COMMAND", "run this in place of a script; may be repeated", option_texts, AT(commands), 'c'},
     {"json", NULL, "write one JSON object for each command", option_flag, AT(json), 0},
     {"dry-run", NULL, "show the writes, and make none", option_flag, AT(dry_run), 0},
     {"stay", NULL, "stay on the network, or keep scanning, at the end", option_flag, AT(stay), 0},
@@ -83,7 +73,7 @@ static bool run_on_station(const struct run_settings *settings, const struct con
 static bool run(void *context, const char *const *operands, struct error *error)
 {
     const struct run_settings *const settings = context;
-    g_autoptr(GArray) commands = settings->commands;
+    const char *const *const commands = settings->commands[0] != NULL ? settings->commands : NULL;
     if (settings->station == NULL)
         return error_set(error, ERROR_INPUT,
                          "run needs a chip: --station ftdi, spidev:PATH, mmap:PATH, or sim to try it out");
@@ -95,7 +85,7 @@ static bool run(void *context, const char *const *operands, struct error *error)
     if (commands == NULL && operands[0] == NULL && isatty(STDIN_FILENO))
         return run_on_station(settings, NULL, error);
     struct console_script *const script =
-        commands != NULL ? console_script_of((const char *const *)commands->data, error)
+        commands != NULL ? console_script_of(commands, error)
                          : console_script_read(operands[0] != NULL ? operands[0] : "-", error);
     const bool done = script != NULL && run_on_station(settings, script, error);
     console_script_free(script);

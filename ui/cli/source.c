@@ -80,17 +80,6 @@ static bool parse_layout(const char *text, void *member, struct error *error)
     return option_text(units_parse_word(text, words, &index, error) ? words[index] : text, member, error);
 }
 
-static bool parse_command(const char *text, void *member, struct error *error)
-{
-    const char **const commands = member;
-    const guint count = g_strv_length((char **)commands);
-    if (count == SOURCE_MAX_COMMANDS)
-        return error_set(error, ERROR_INPUT, "at most %d can be given; join some with ;",
-                         SOURCE_MAX_COMMANDS);
-    commands[count] = text;
-    return true;
-}
-
 #define AT(member) offsetof(struct source_settings, monitor.member)
 const struct option_row source_options[] = {
     {"channel", "NAME|N", "the channel that carries the bus", option_text, AT(channel), 0},
@@ -129,7 +118,7 @@ const struct option_row source_options[] = {
     {"station", "STATION", "a chip to read: ftdi[:...], spidev:PATH, mmap:PATH or sim[:SCENARIO]",
      option_text, AT(station), 0},
     {"command", "COMMAND", "a command for the station first, such as 'join 60'; may be repeated",
-     parse_command, offsetof(struct source_settings, commands), 'c'},
+     option_texts, offsetof(struct source_settings, commands), 'c'},
     {"stay", NULL, "leave the station joined or scanning at the end", option_flag, AT(stay), 0},
     {0},
 };

@@ -9,11 +9,9 @@
     "SOURCE is a capture file, - for standard input, sigrok:DRIVER or sim:SCENARIO. --station may stand "    \
     "instead of it or beside it. What the options leave open is found from the signal."
 
-#define SOURCE_MAX_COMMANDS 64
-
 struct source_settings {
     struct monitor_options monitor;
-    const char *commands[SOURCE_MAX_COMMANDS + 1]; /* for the station, before the run; ends with NULL */
+    const char *commands[OPTION_MAX_TEXTS + 1]; /* for the station, before the run; ends with NULL */
 };
 
 /* Fills a struct source_settings. */

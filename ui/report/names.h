@@ -11,7 +11,7 @@
 /* What a bus calls the things that both have. */
 struct names_words {
     const char *bus;
-    const char *station, *station_title, *stations_title;
+    const char *station, *stations_title;
     const char *cycle;
     const char *member_key;
     /* Its two alarms, the milder first: LCARE and MCARE, or CHECK-1 and CHECK-2. */

@@ -22,7 +22,8 @@ struct raw_frames_label raw_frames_label(const struct monitor_state *state, uint
     return label;
 }
 
-void raw_frames_append_hex(GString *out, const uint64_t *bits, uint32_t count, bool dots)
+/* The first bit is the highest. With `dots`, a digit of 0 is shown as a dot. */
+static void append_hex(GString *out, const uint64_t *bits, uint32_t count, bool dots)
 {
     for (uint32_t at = 0; at < count; at += 4) {
         const uint64_t digit = bits_mirror(bits_get(bits, at, MIN(count - at, 4)), 4);
@@ -44,9 +45,9 @@ void raw_frames_append_text(GString *out, const struct monitor_state *state)
                                  "that have changed.\n");
         headed = true;
         g_string_append_printf(out, "%-9s ", raw_frames_label(state, slot).text);
-        raw_frames_append_hex(out, raw->bits, raw->bit_count, false);
+        append_hex(out, raw->bits, raw->bit_count, false);
         g_string_append_printf(out, "  %u bits\n%-10s", raw->bit_count, "");
-        raw_frames_append_hex(out, raw->changing, raw->bit_count, true);
+        append_hex(out, raw->changing, raw->bit_count, true);
         g_string_append_c(out, '\n');
     }
 }

@@ -19,9 +19,6 @@ struct raw_frames_label {
 };
 struct raw_frames_label raw_frames_label(const struct monitor_state *state, uint32_t slot);
 
-/* In hex, the first bit highest. With `dots`, a digit of 0 is shown as a dot. */
-void raw_frames_append_hex(GString *out, const uint64_t *bits, uint32_t count, bool dots);
-
 void raw_frames_append_text(GString *out, const struct monitor_state *state);
 json_t *raw_frames_json(const struct monitor_state *state);
 

@@ -47,7 +47,8 @@ const json_t *saved_station(const json_t *summary, int sa)
     return sa == 0 && json_is_object(center) ? center : NULL;
 }
 
-double saved_seconds(const json_t *summary)
+/* The seconds in which the bus was watched. */
+static double saved_seconds(const json_t *summary)
 {
     const double duration = saved_number(summary, "duration");
     const double in_cycles = fmax(saved_number(summary, "cycles") * saved_number(summary, "cycle_us"),

@@ -31,8 +31,6 @@ const char *saved_text(const json_t *object, const char *key);
 
 /* NULL if it is not listed. The center of an HLS is address 0. */
 const json_t *saved_station(const json_t *summary, int sa);
-/* The seconds in which the bus was watched. */
-double saved_seconds(const json_t *summary);
 
 /* `station` is NULL for the whole bus. The exposure is 0 where the count is unknown. */
 struct change_side saved_count(const json_t *summary, const json_t *station, enum saved_measure measure);
