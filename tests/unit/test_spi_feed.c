@@ -81,9 +81,9 @@ static void check(const char *const *names)
 {
     static const struct capture_operations operations = {read_block, close_script};
     struct script script = {
-        .capture = {&operations,
-                    {.name = "x", .tick_hz = 1000000000, .channel_count = 4, .channel_names = names},
-                    -1},
+        .capture = {.operations = &operations,
+                    .info = {.name = "x", .tick_hz = 1000000000, .channel_count = 4, .channel_names = names},
+                    .progress = -1},
         .changes = g_array_new(FALSE, FALSE, sizeof(struct capture_change)),
         .log = g_string_new(NULL),
     };
