@@ -262,6 +262,24 @@ def test_the_readme_lists_each_page():
     assert [page for page in PAGES[2:] if f"]({page}) |" not in text_of("README.md")] == []
 
 
+def test_the_display_filters_are_sound(tmp_path):
+    if not shutil.which("tshark"):
+        pytest.skip("tshark is not installed")
+    filters = re.findall(r"^\| `(cunetmon\..*?)` \|", text_of("docs/wireshark.md"), re.MULTILINE)
+    assert len(filters) >= 4
+    cunetmon("record", SOURCE / "captures" / "healthy.sr", "-o", tmp_path / "site.pcapng")
+    done = subprocess.run(["tshark", "-X", f"lua_script:{SOURCE}/wireshark/cunetmon.lua", "-r", "site.pcapng",
+                           "-Y", " or ".join(f"({text})" for text in filters)], cwd=tmp_path, capture_output=True,
+                          env={**os.environ, "HOME": str(tmp_path)}, text=True, timeout=120, check=False)
+    assert done.returncode == 0 and "kind=mail-req" in done.stdout, done.stderr
+
+
+def test_the_unit_gives_options_that_stats_takes():
+    unit = (SOURCE / "examples" / "cunetmon@.service").read_text().replace("\\\n", "")
+    given = options_in(" ".join(re.findall(r"OPTIONS.*", unit)))
+    assert {"--reconnect", "--html"} <= given <= options_in(usage("stats"))
+
+
 def test_the_udev_rule_is_the_one_that_the_program_asks_for():
     if not (STAND_INS / "cunetmon").exists():
         pytest.skip("tests/usb/cunetmon is built by make check, with libftdi")
