@@ -59,9 +59,9 @@ void partner_start(struct partner *partner, struct lane *lane, const struct scou
 
 void partner_watch_samples(struct partner *partner, struct lane *lane, const uint8_t *samples, uint32_t count)
 {
-    const uint32_t unit_size = partner->source->unit_size;
     if (!partner->sought || lane->open || partner->untried == 0)
         return;
+    const uint32_t unit_size = partner->source->unit_size;
     uint64_t moved = 0;
     for (uint32_t byte = 0; byte < MIN(unit_size, sizeof moved); byte++) {
         const uint8_t resting = (uint8_t)(partner->levels >> 8 * byte);

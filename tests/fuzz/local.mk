@@ -13,7 +13,7 @@ tests_fuzz_replay_SOURCES = $(fuzz_targets) tests/fuzz/replay.c
 tests_fuzz_replay_DEPENDENCIES = $(fuzz_ui:.c=.o) libcunetmon.a
 tests_fuzz_replay_LDFLAGS = $(fuzz_wraps)
 tests_fuzz_replay_LDADD = $(fuzz_ui:.c=.o) $(cunetmon_LDADD)
-EXTRA_DIST += tests/fuzz/mutate.c tests/fuzz/run.py tests/fuzz/seeds.py
+EXTRA_DIST += tests/fuzz/found tests/fuzz/mutate.c tests/fuzz/run.py tests/fuzz/seeds.py
 
 FUZZ_SECONDS = 300
 FUZZ_CC = clang

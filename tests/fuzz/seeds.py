@@ -118,6 +118,9 @@ def captures(run):
             yield "samples", bus | extra, samples
             yield "recording", bus | extra, recording
         if name in ("plain", "full"):
+            session = members_of(Path(run.folder, f"{name}.sr").read_bytes())
+            session |= {f"logic-1-{at // 3000 + 1}": samples[at:at + 3000] for at in range(0, len(samples), 3000)}
+            yield "session", bus, flat(session)
             yield "vcd", bus, Path(run.folder, f"{name}.vcd").read_bytes()
     Path(run.folder, "center").write_text("[center]\nscan = continuous\n[satellite 1-2]\n")
     yield "recording", CUNET, run("record", "--station", "sim:plain", "--duration", "120ms", "-c", "gm 1", "-o", "-")
