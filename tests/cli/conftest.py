@@ -2,6 +2,7 @@
 import json
 import os
 import shutil
+import signal
 import subprocess
 import uuid
 from pathlib import Path
@@ -13,6 +14,14 @@ SOURCE = Path(__file__).resolve().parents[2]
 VECTORS = SOURCE / "tests" / "vectors"
 CAPTURES = SOURCE / "captures"
 PROGRAM = str(Path(os.environ.get("CUNETMON", SOURCE / "build" / "cunetmon")).resolve())
+
+
+@pytest.fixture(scope="session", autouse=True)
+def signals_reach_the_program():
+    """Under nohup, or in the background, a child would inherit these as ignored. It does not inherit a handler."""
+    for number in (signal.SIGHUP, signal.SIGINT, signal.SIGQUIT, signal.SIGTERM):
+        if signal.getsignal(number) == signal.SIG_IGN:
+            signal.signal(number, lambda *_: None)
 
 
 class Program:

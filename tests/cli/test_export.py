@@ -134,4 +134,4 @@ def test_an_hls_recording_decodes_as_its_export(cunetmon, tmp_path, line, suffix
     assert rows[0] == rows[1]
     assert before["response_channel"] or line == "hls-half-duplex"
     channels = json.loads(cunetmon("info", "--json", exported).stdout)["channels"]
-    assert len(channels) == 1 + (line != "hls-half-duplex")
+    assert [channel["edges"] > 0 for channel in channels] == [True, line != "hls-half-duplex"]
