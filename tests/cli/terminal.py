@@ -25,7 +25,13 @@ class Terminal:
         self.tmux("new-session", "-d", "-x", columns, "-y", rows, "sh", "-c", script)
 
     def screen(self, *options):
-        return self.tmux("capture-pane", "-p", *options)
+        """Taken until it is the same twice, so that it is not one that is half drawn."""
+        before = None
+        for _ in range(5):
+            if (screen := self.tmux("capture-pane", "-p", *options)) == before:
+                break
+            before = screen
+        return screen
 
     def wait_for(self, pattern):
         """The screen, once it matches."""

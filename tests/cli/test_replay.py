@@ -99,7 +99,7 @@ def test_the_console_commands_the_station_while_the_screen_moves(terminal, tmp_p
     terminal.press(":", "read CC")
     for size in ((3, 2), (30, 6), (100, 40)):
         terminal.resize(*size)
-    half_typed = terminal.wait_for(r"^cunet> read CC$")
+    half_typed = terminal.wait_for(r"\A([^\n]*\n){2}[^\n]*good \d+.*^cunet> read CC$")
     terminal.wait_for(rf"good (?!{counts(half_typed)['good']}\b)")
     terminal.press("R", "Enter", "joi", "Tab", "60", "Enter", "ping 4", "Enter", "read NOPE", "Enter")
     terminal.wait_for(r"JOINED.*MKY44_v0.*joined as SA 60.*sent PING to SA 4.*NOPE.*NOPE")

@@ -172,16 +172,17 @@ def test_a_path_that_cannot_be_written(tmp_path, words, name):
     assert sorted(tmp_path.rglob("*")) == before and (tmp_path / "kept" / name).read_bytes() == OLD
 
 
-@pytest.mark.parametrize("words, status", [(["record", "sim:demo", "-o"], 3), (["sim", "demo", "-o"], 2),
-                                           (["export", "sim:demo", "--to", "1s", "-o"], 2)], ids=str)
-def test_the_reader_of_a_named_pipe_leaves(tmp_path, words, status):
+@pytest.mark.parametrize("words, name, status", [
+    (["record", "sim:demo", "-o"], "pipe.pcapng", 3), (["sim", "demo", "-o"], "pipe.bin", 2),
+    (["export", "sim:demo", "--to", "1s", "-o"], "pipe.vcd", 2)], ids=str)
+def test_the_reader_of_a_named_pipe_leaves(tmp_path, words, name, status):
     def read_a_little():
-        with open(tmp_path / "pipe.vcd", "rb") as pipe:
+        with open(tmp_path / name, "rb") as pipe:
             pipe.read(5000)
-    os.mkfifo(tmp_path / "pipe.vcd")
+    os.mkfifo(tmp_path / name)
     threading.Thread(target=read_a_little, daemon=True).start()
-    found, message = run([*words, "pipe.vcd"], tmp_path)
-    assert found == status and "pipe.vcd: cannot be written: Broken pipe" in message
+    found, message = run([*words, name], tmp_path)
+    assert found == status and f"{name}: cannot be written: Broken pipe" in message
 
 
 def test_a_full_disk_keeps_the_older_ring(cunetmon, tmp_path):

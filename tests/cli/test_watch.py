@@ -1,7 +1,10 @@
 """The screen, driven by keys in tmux."""
+import os
 import re
 import shlex
 import shutil
+import signal
+from pathlib import Path
 
 from conftest import PROGRAM, VECTORS
 
@@ -17,11 +20,21 @@ def test_a_capture_stays_open_at_its_end_with_the_summarys_figures(cunetmon, ter
                  "63", "LCARE 1", "break  sa=9"):
         assert part in screen
     rows = [line.split() for line in screen.splitlines()]
-    table = [line.split() for line in cunetmon("stats", MAIL).stdout.splitlines() if re.match(r" ?\d+ ", line)]
-    assert table and all(row in rows for row in table)
+    table = [line.split() for line in cunetmon("stats", MAIL).stdout.splitlines() if re.match(r" ?\d+ [a-z]", line)]
+    assert len(table) == 5 and all(row in rows for row in table)
     assert re.search(COLOUR, terminal.screen("-e"))
     terminal.press("q")
     terminal.wait_for_exit(0)
+
+
+def test_a_window_that_returns_to_its_size_is_drawn_afresh(terminal):
+    terminal.start(PROGRAM, MAIL)
+    whole = terminal.wait_for(ENDED)
+    device, shell = terminal.tmux("display-message", "-p", "#{pane_tty} #{pane_pid}").split()
+    Path(device).write_text("\x1b[2J\x1b[Hwiped")
+    terminal.wait_for(r"\Awiped\s*\Z")
+    os.killpg(int(shell), signal.SIGWINCH)
+    terminal.wait_for(re.escape(whole))
 
 
 def test_the_demo_moves_scrolls_and_survives_resizing(terminal):

@@ -71,6 +71,9 @@ bool terminal_open(struct terminal *terminal, struct error *error)
     set_escdelay(25);
     mousemask(BUTTON1_PRESSED | BUTTON4_PRESSED | BUTTON5_PRESSED, NULL);
     mouseinterval(0);
+    /* Until it has once been left and resumed, ncurses writes at each cursor move, and a frame tears. */
+    endwin();
+    refresh();
     return true;
 }
 

@@ -185,8 +185,11 @@ static void press_mouse(struct tui *tui)
 static void press(struct tui *tui, int key)
 {
     struct view *const view = tui->view;
-    if (key == KEY_RESIZE)
+    /* A window that shrinks and grows back has the old size, so curses would take its contents for intact. */
+    if (key == KEY_RESIZE) {
+        clearok(curscr, TRUE);
         return;
+    }
     g_clear_pointer(&view->message, g_free);
     update_view(tui);
     if (key == KEY_CONTROL('L'))
