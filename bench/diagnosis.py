@@ -67,6 +67,33 @@ class Site:
         self.options += ["--members", ",".join(map(str, sorted(members)))]
 
 
+@dataclass
+class HlsSite(Site):
+    """Likewise for a scanned line. The center is SA 0."""
+
+    full_duplex: bool = False
+
+    def build(self, seed: int) -> None:
+        dice = self.dice
+        self.fs, self.baud = dice.choice([4, 8, 16, 31, 63]), dice.choice([12, 6, 3]) * 1_000_000
+        self.chips = dict.fromkeys(sorted(dice.sample(range(1, self.fs + 1), dice.randint(4, min(self.fs, 20)))), 1)
+        self.full_duplex = dice.random() < 0.5
+        self.text = f"bus = hls\nseed = {seed}\nlength = {CYCLES} scans\n"
+        self.add("network", fs=self.fs, baud=self.baud, duplex="full" if self.full_duplex else "half")
+        self.add("line", jitter=f"{dice.randint(0, 5)}ns", ppm=dice.randint(-100, 100))
+        for sa in self.chips:
+            self.add(f"satellite {sa}", values="counter", delay=f"{dice.randint(0, 200)}ns")
+        self.add("noise", probability=f"{2 / CYCLES / (self.fs + len(self.chips)):.6f}")
+
+    def cycle_s(self) -> float:
+        return (182 if self.full_duplex else 354) * self.fs / self.baud
+
+
+def plant_center(site: Site) -> None:
+    site.guilty = {0}
+    site.add(site.damage(), on="commands", probability=site.chance(0.006, 0.3))
+
+
 def plant_periodic(site: Site) -> None:
     site.period_s = site.cycle_s() * site.dice.uniform(4, 25)
     width_s = site.cycle_s() * site.dice.uniform(0.4, 0.8)
@@ -116,6 +143,18 @@ CAUSES: dict[str, Callable[[Site], None]] = {
 }
 NEED_A_LAYOUT = {"receiver", "tap", "break"}
 
+# The kind of finding, then what sets the row apart.
+HLS_CAUSES: dict[str, Callable[[Site], None]] = {
+    "clean": lambda site: None,
+    "transmitter": lambda site: site.add("weak", satellite=site.culprit(), probability=site.chance(0.03, 0.3)),
+    "transmitter, the center": plant_center,
+    "receiver": lambda site: site.add("deaf", satellite=site.culprit(), probability=site.chance(0.03, 0.3)),
+    "line": lambda site: site.add(site.damage(), probability=site.chance(0.006, 0.05)),
+    "line, responses only": lambda site: site.add(site.damage(), on="responses", probability=site.chance(0.006, 0.05)),
+    "tap": lambda site: site.add(site.damage(), probability=site.chance(0.006, 0.05), where="tap"),
+    "periodic": plant_periodic,
+}
+
 
 def names_it(site: Site, cause: str, finding: dict[str, Any]) -> bool:
     if finding["kind"] != cause:
@@ -136,10 +175,11 @@ class Trial:
     slandered: bool
 
 
-def trial(program: str, cause: str, seed: int, layout: bool) -> Trial:
-    site = Site(random.Random(f"{cause} {seed}"), options=[] if layout else ["--layout", "none"])
+def trial(program: str, cause: str, seed: int, layout: bool, hls: bool = False) -> Trial:
+    site = (HlsSite if hls else Site)(random.Random(f"{cause} {seed}"), options=[] if layout else ["--layout", "none"])
     site.build(seed)
-    CAUSES[cause](site)
+    (HLS_CAUSES if hls else CAUSES)[cause](site)
+    cause = cause.partition(",")[0]
     if not layout and "--members" not in site.options:
         site.list_members(site.blocks(*site.chips))
     with tempfile.TemporaryDirectory(prefix="cunetmon-bench-") as folder:
@@ -155,15 +195,18 @@ def main() -> None:
     parser.add_argument("program")
     parser.add_argument("--seeds", type=int, default=40, help="sites for each cause (default: 40)")
     parser.add_argument("--first", type=int, default=1, help="the first seed")
-    parser.add_argument("--cause", action="append", choices=list(CAUSES), help="only this one; may be repeated")
+    parser.add_argument("--cause", action="append", choices=list(CAUSES | HLS_CAUSES), help="only these")
+    parser.add_argument("--hls", action="store_true", help="on HLS lines, in place of CUnet networks")
     parser.add_argument("--verbose", action="store_true", help="show each miss")
     arguments = parser.parse_args()
     print("| Planted | Layout | Sites | Named | As the only finding | A healthy station blamed |\n" + "|---" * 6 + "|")
     for layout in (True, False):
-        for cause in [cause for cause in arguments.cause or CAUSES if layout or cause not in NEED_A_LAYOUT]:
+        for cause in HLS_CAUSES if arguments.hls else CAUSES:
+            if cause not in (arguments.cause or [cause]) or not (layout or arguments.hls or cause not in NEED_A_LAYOUT):
+                continue
             seeds = range(arguments.first, arguments.first + arguments.seeds)
             with ThreadPoolExecutor(2) as pool:
-                trials = list(pool.map(lambda seed: trial(arguments.program, cause, seed, layout), seeds))
+                trials = list(pool.map(lambda seed: trial(arguments.program, cause, seed, layout, arguments.hls), seeds))
             print(f"| {cause} | {'yes' if layout else 'no'} | {len(trials)} | {sum(one.named for one in trials)} |",
                   f"{sum(one.alone for one in trials)} | {sum(one.slandered for one in trials)} |", flush=True)
             for seed, one in zip(seeds, trials):

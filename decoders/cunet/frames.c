@@ -274,6 +274,6 @@ void cunet_frames_silence(struct cunet_frames *frames, int64_t time_ns)
 {
     cunet_frames_break_off(frames, time_ns);
     cunet_links_forget(&frames->links, &frames->network, UINT64_MAX);
-    evidence_presence(&frames->network.evidence, 0, time_ns);
+    evidence_silence(&frames->network.evidence, time_ns);
     update_members(frames, time_ns);
 }

@@ -120,19 +120,18 @@ static void count_scan(struct hls_scan *scan, int64_t time_ns, uint32_t sa, bool
     }
 }
 
-/* A satellite is not to blame for leaving a damaged command unanswered. */
 static void witness(struct hls_scan *scan, const struct hls_frame *frame)
 {
-    struct evidence *const evidence = &scan->network.evidence;
-    const bool asked = is_good(frame, DIRECTION_COMMAND);
-    enum evidence_outcome outcome = is_good(frame, DIRECTION_RESPONSE) ? TURN_GOOD : TURN_EMPTY;
-    if (outcome != TURN_GOOD && frame->has[DIRECTION_RESPONSE])
-        outcome =
-            wreck_is_collision(&frame->wreck, scan->pulse_ns, scan->usual_pulses) ? TURN_COLLIDED : TURN_BAD;
+    struct evidence_exchange exchange = {frame->sa, frame->start_ns, TURN_EMPTY, TURN_EMPTY,
+                                         !frame->cut && !scan->network.deaf};
     if (frame->has[DIRECTION_COMMAND])
-        evidence_turn(evidence, 0, frame->start_ns, asked ? TURN_GOOD : TURN_BAD, NULL, 1);
-    if (outcome != TURN_EMPTY || (asked && !frame->cut && !scan->network.deaf))
-        evidence_turn(evidence, frame->sa, frame->start_ns, outcome, NULL, bits_one(frame->sa));
+        exchange.command = is_good(frame, DIRECTION_COMMAND) ? TURN_GOOD : TURN_BAD;
+    if (is_good(frame, DIRECTION_RESPONSE))
+        exchange.response = TURN_GOOD;
+    else if (frame->has[DIRECTION_RESPONSE])
+        exchange.response =
+            wreck_is_collision(&frame->wreck, scan->pulse_ns, scan->usual_pulses) ? TURN_COLLIDED : TURN_BAD;
+    evidence_exchange(&scan->network.evidence, &exchange);
 }
 
 void hls_scan_close(struct hls_scan *scan, const struct hls_frame *frame)

@@ -62,18 +62,20 @@ static void judge_loss(struct evidence *evidence, uint32_t sa, uint64_t witnesse
     struct evidence_station *const station = &evidence->stations[sa];
     const uint64_t missed_by = station->missed_by & witnesses;
     const bool at_tap = station->outcome != TURN_GOOD;
-    const bool common = at_tap && 2 * bits_count(missed_by) > bits_count(witnesses);
+    const bool checked = witnesses != 0 || station->answer != COMMAND_UNCHECKED;
+    const bool common = at_tap && (2 * bits_count(missed_by) > bits_count(witnesses) ||
+                                   station->answer == COMMAND_UNANSWERED);
     station->collided += station->outcome == TURN_COLLIDED;
     if (common)
         station->common++;
-    else if (at_tap && witnesses == 0)
+    else if (at_tap && !checked)
         station->unchecked++;
     else if (at_tap || missed_by != 0)
         count_partial(evidence, sa, missed_by);
     if (!at_tap)
         return;
-    evidence->missed[sa][EVIDENCE_TAP] += !common && witnesses != 0;
-    rhythm_add(&evidence->rhythm, station->turn_ns, sa, !common && witnesses != 0);
+    evidence->missed[sa][EVIDENCE_TAP] += !common && checked;
+    rhythm_add(&evidence->rhythm, station->turn_ns, sa, !common && checked);
 }
 
 static void judge(struct evidence *evidence, uint32_t sa)
@@ -125,11 +127,34 @@ void evidence_turn(struct evidence *evidence, uint32_t sa, int64_t time_ns, enum
     evidence->reporting &= ~bit;
     evidence->vouched &= ~bit;
     station->outcome = outcome;
+    station->answer = COMMAND_UNCHECKED;
     station->turn_ns = time_ns;
     station->missed_by = 0;
     station->chip = chip;
     if (status != NULL)
         take_status(evidence, sa, *status);
+}
+
+void evidence_exchange(struct evidence *evidence, const struct evidence_exchange *exchange)
+{
+    struct evidence_station *const center = &evidence->stations[0];
+    if (exchange->command == TURN_BAD && center->outcome == TURN_GOOD) {
+        evidence->spells++;
+        evidence->shared_spells += evidence->response_damaged;
+    }
+    if (exchange->command != TURN_EMPTY) {
+        evidence_turn(evidence, 0, exchange->time_ns, exchange->command, NULL, 1);
+        if (exchange->response == TURN_GOOD)
+            center->answer = COMMAND_ANSWERED;
+        else if (exchange->response == TURN_EMPTY && exchange->heard &&
+                 bits_has(evidence->present, exchange->sa))
+            center->answer = COMMAND_UNANSWERED;
+    }
+    evidence->response_damaged = exchange->response >= TURN_BAD;
+    /* A station is not to blame for leaving a damaged command unanswered. */
+    if (exchange->response != TURN_EMPTY || (exchange->command == TURN_GOOD && exchange->heard))
+        evidence_turn(evidence, exchange->sa, exchange->time_ns, exchange->response, NULL,
+                      bits_one(exchange->sa));
 }
 
 void evidence_intrusion(struct evidence *evidence, int64_t time_ns, double cycle_ns, double longest_cycle_ns)
@@ -181,4 +206,10 @@ void evidence_presence(struct evidence *evidence, uint64_t present, int64_t time
         else
             begin_outage(evidence, sa, time_ns);
     }
+}
+
+void evidence_silence(struct evidence *evidence, int64_t time_ns)
+{
+    evidence->silences += evidence->ever != 0;
+    evidence_presence(evidence, 0, time_ns);
 }

@@ -18,6 +18,13 @@ enum evidence_outcome {
     TURN_COLLIDED, /* bad, in the way that two packets at once are */
 };
 
+/* What a command's addressee made of it. */
+enum evidence_answer {
+    COMMAND_UNCHECKED,
+    COMMAND_ANSWERED,
+    COMMAND_UNANSWERED,
+};
+
 struct evidence_station {
     /* As a sender. */
     uint64_t turns;  /* in which it sent, as far as can be told */
@@ -38,6 +45,7 @@ struct evidence_station {
 
     /* Its latest turn, which is judged at the next, when every receiver has had its say. */
     enum evidence_outcome outcome;
+    enum evidence_answer answer;
     int64_t turn_ns;
     uint64_t missed_by;
     uint64_t chip; /* the addresses that share its receiver */
@@ -59,12 +67,26 @@ struct evidence {
     uint64_t intrusions, paced, hasty;
     int64_t intrusion_ns;
 
+    /* Of a polled bus: runs of damaged commands, and those that began just after a damaged response. */
+    uint64_t spells, shared_spells;
+    bool response_damaged; /* the latest frame's */
+
+    uint64_t silences; /* of the whole bus */
     struct rhythm rhythm;
 };
 
 /* `status` is whom the packet says that its sender hears, or NULL. `chip` has the sender's own addresses. */
 void evidence_turn(struct evidence *evidence, uint32_t sa, int64_t time_ns, enum evidence_outcome outcome,
                    const uint64_t *status, uint64_t chip);
+
+/* A frame of a polled bus: the turn of the center, at address 0, and then that of `sa`. */
+struct evidence_exchange {
+    uint32_t sa;
+    int64_t time_ns;
+    enum evidence_outcome command, response;
+    bool heard; /* a response would have been seen */
+};
+void evidence_exchange(struct evidence *evidence, const struct evidence_exchange *exchange);
 
 /* A caller sends every 2 to 3 cycles: of this network, or of the longest, which is all that it knows. */
 void evidence_intrusion(struct evidence *evidence, int64_t time_ns, double cycle_ns, double longest_cycle_ns);
@@ -73,7 +95,9 @@ void evidence_intrusion(struct evidence *evidence, int64_t time_ns, double cycle
 void evidence_gap(struct evidence *evidence);
 /* These have stopped for a known reason, such as a resize. */
 void evidence_excuse(struct evidence *evidence, uint64_t stations);
-/* For a source that sees no packets, and for a bus that has fallen silent: just these are there now. */
+/* Every station has stopped sending. */
+void evidence_silence(struct evidence *evidence, int64_t time_ns);
+/* For a source that sees no packets: just these are there now. */
 void evidence_presence(struct evidence *evidence, uint64_t present, int64_t time_ns);
 
 #endif

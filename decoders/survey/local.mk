@@ -1,11 +1,14 @@
 libcunetmon_a_SOURCES += \
+	decoders/survey/center.c decoders/survey/center.h \
 	decoders/survey/change.c decoders/survey/change.h \
 	decoders/survey/diagnosis.c decoders/survey/diagnosis.h \
 	decoders/survey/evidence.c decoders/survey/evidence.h \
 	decoders/survey/inquiry.h \
+	decoders/survey/loss_table.c decoders/survey/loss_table.h \
 	decoders/survey/losses.c \
 	decoders/survey/outliers.c decoders/survey/outliers.h \
 	decoders/survey/presence.c \
 	decoders/survey/rhythm.c decoders/survey/rhythm.h \
+	decoders/survey/segment.c decoders/survey/segment.h \
 	decoders/survey/statistics.c decoders/survey/statistics.h \
 	decoders/survey/wreck.c decoders/survey/wreck.h

@@ -152,3 +152,9 @@ def test_a_wrong_file_is_named(cunetmon, tmp_path, content, words):
     (tmp_path / "wrong").write_bytes(content if isinstance(content, bytes) else json.dumps(content).encode())
     message = cunetmon.refusal("compare", tmp_path / "good.json", tmp_path / "wrong")
     assert words in message and "wrong" in message
+
+
+def test_stations_that_are_lost_are_worse_with_no_more_errors(compare, survey):
+    assert compare(summary([3, 3]), summary([3]))["verdict"] == "worse"
+    result = compare(survey(""), survey("[absent]\nstation = 0-7\nfrom = 50ms\n"))
+    assert (result["verdict"], result["conclusion"]) == ("worse", "Worse. There is a new finding.")

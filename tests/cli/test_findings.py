@@ -31,6 +31,13 @@ def test_the_planted_cause_is_the_only_finding(cause, layout):
         assert (trial.alone if layout else trial.named) and not trial.slandered, trial.findings
 
 
+@pytest.mark.parametrize("cause", diagnosis.HLS_CAUSES)
+def test_the_planted_cause_is_the_only_finding_on_hls(cause):
+    for seed in (3, 4, 5):
+        trial = diagnosis.trial(PROGRAM, cause, seed, layout=seed != 5, hls=True)
+        assert trial.alone and not trial.slandered, trial.findings
+
+
 @pytest.mark.parametrize("name", ["clean", "one-lost-packet", "one-deaf-receiver", "tap-only-error"])
 def test_one_error_blames_nobody(cunetmon, name):
     assert cunetmon.stats(VECTORS / f"{name}.sr")["findings"] == []
@@ -56,6 +63,19 @@ def test_a_segment_that_the_tap_hears_both_sides_of(survey):
                      for a, b in (("0-4", "5-7"), ("5-7", "0-4")))
     (finding,) = survey(faults)["findings"]
     assert (finding["kind"], finding["groups"]) == ("segment", [[0, 1, 2, 3, 4], [5, 6, 7]])
+
+
+@pytest.mark.parametrize("chance", ["3%", "20%", "50%"])
+def test_a_station_that_loses_both_ways_is_one_cause(survey, chance):
+    (finding,) = survey("".join(f"[{fault}]\nstation = 3\nprobability = {chance}\n"
+                                for fault in ("weak", "deaf")))["findings"]
+    assert finding["kind"] == "segment" and [3] in finding["groups"] and "that is alone" in finding["check"]
+
+
+def test_a_silent_network_meets_no_limit(cunetmon, tmp_path):
+    (tmp_path / "site.ini").write_text(SITE + "[absent]\nstation = 0-7\nfrom = 50ms\n")
+    result = cunetmon("stats", f"sim:{tmp_path / 'site.ini'}", "--max-mcare", "0", status=1)
+    assert "the whole network fell silent 1 time" in result.stderr
 
 
 def test_a_receiver_that_is_deaf_to_one_sender_or_to_all(survey):

@@ -115,6 +115,18 @@ static void check_rate(GString *faults, const struct monitor_state *state, struc
     }
 }
 
+/* Nobody sends in a silence, so it adds to no count. */
+static void check_silence(GString *faults, const struct monitor_state *state, const struct limits *limits)
+{
+    const struct evidence *const evidence = monitor_evidence(state);
+    if (evidence != NULL && evidence->silences > 0 &&
+        (any_given(limits->alarms[0]) || limits->error_rate.given))
+        g_string_append_printf(
+            faults,
+            "\nthe limits cannot be judged: the whole network fell silent %" G_GUINT64_FORMAT " time%s",
+            evidence->silences, evidence->silences == 1 ? "" : "s");
+}
+
 bool limits_check(const struct limits *limits, const struct monitor_state *state, struct error *error)
 {
     const struct measures bus = measures_take(state, MEASURES_BUS);
@@ -122,6 +134,7 @@ bool limits_check(const struct limits *limits, const struct monitor_state *state
     check_alarm(faults, state, limits, 0, bus.of[MEASURE_LCARE]);
     check_alarm(faults, state, limits, 1, bus.of[MEASURE_MCARE]);
     check_rate(faults, state, limits->error_rate, bus.of);
+    check_silence(faults, state, limits);
     if (faults->len > 0)
         return error_set(error, ERROR_CHECK, "%s", faults->str + 1);
     if (state->tapped && any_given(limits->alarms[0]) && !stations_know_losses(state))

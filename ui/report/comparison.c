@@ -170,17 +170,31 @@ static json_t *survey_json(const json_t *summary)
                      "verdict", json_object_get(summary, "verdict"));
 }
 
+static bool tells_of_absence(const json_t *findings)
+{
+    for (size_t i = 0; i < json_array_size(findings); i++) {
+        const json_t *const finding = json_array_get(findings, i);
+        if (g_str_equal(saved_text(finding, "kind"), "segment") ||
+            (g_str_equal(saved_text(finding, "kind"), "missing") &&
+             json_is_number(json_object_get(finding, "t"))))
+            return true;
+    }
+    return false;
+}
+
 static void put_verdict(json_t *comparison, uint64_t found, enum outcome leading)
 {
     /* A station that has died makes no more errors, and that is no repair. */
     const bool gone = json_array_size(json_object_get(comparison, "stations_gone")) > 0;
-    const bool arisen = json_array_size(json_object_get(json_object_get(comparison, "findings"), "new")) > 0;
-    enum outcome verdict = bits_has(found, WORSE) ? WORSE : leading;
+    const json_t *const fresh = json_object_get(json_object_get(comparison, "findings"), "new");
+    const bool arisen = json_array_size(fresh) > 0;
+    enum outcome verdict = bits_has(found, WORSE) || gone || tells_of_absence(fresh) ? WORSE : leading;
     if (bits_has(found, BETTER))
         verdict = bits_has(found, WORSE) || gone || arisen ? MIXED : BETTER;
     g_autofree char *loss = g_strdup_printf(" A %s has gone.", saved_words(comparison)->station);
-    g_autofree char *sentence = g_strconcat(outcomes[verdict].sentence, gone ? loss : "",
-                                            arisen ? " There is a new finding." : "", NULL);
+    g_autofree char *sentence =
+        g_strconcat(verdict == WORSE && !bits_has(found, WORSE) ? "Worse." : outcomes[verdict].sentence,
+                    gone ? loss : "", arisen ? " There is a new finding." : "", NULL);
     json_put(comparison, "verdict", json_text(outcomes[verdict].word));
     json_put(comparison, "conclusion", json_text(sentence));
 }

@@ -67,6 +67,7 @@ static const struct {
     [FINDING_MISSING] =
         {"%s does not answer.",
          "Check the supply, the connector, the address and baud switches, and that FS reaches it."},
+    [FINDING_TAP] = {"Only this monitor loses commands. The satellites get them.", NULL},
     [FINDING_UNEXPECTED] = {"%s answers, but is not in the list of satellites.", NULL},
 };
 
@@ -93,13 +94,24 @@ static void name_subject(GString *out, const struct monitor_state *state, const 
         g_string_append_printf(out, " (%s)", name);
 }
 
+/* Two figures of 100 would have an exponent. */
+static int figures(double percent)
+{
+    return percent >= 99.5 ? 3 : 2;
+}
+
 static void tell_losses(GString *out, const struct finding *finding)
 {
-    g_string_append_printf(out, "%" PRIu64 " of %" PRIu64 " packets lost (%.2g%%)", finding->count,
-                           finding->chances,
-                           100 * (double)finding->count / fmax((double)finding->chances, 1));
+    const double percent = 100 * (double)finding->count / fmax((double)finding->chances, 1);
+    g_string_append_printf(out, "%" PRIu64 " of %" PRIu64 " packets lost (%.*g%%)", finding->count,
+                           finding->chances, figures(percent), percent);
     if (finding->kind == FINDING_LINE || finding->kind == FINDING_PERIODIC) {
-        g_string_append_printf(out, ", from %u addresses.", bits_count(finding->stations));
+        g_string_append_printf(out, ", from %u address%s.", bits_count(finding->stations),
+                               bits_count(finding->stations) == 1 ? "" : "es");
+        return;
+    }
+    if (finding->kind == FINDING_TAP && finding->log_chance == 0) {
+        g_string_append(out, ": commands that were answered all the same.");
         return;
     }
     g_string_append_printf(out, ", against %.2g%% %s", 100 * finding->others_rate,
@@ -179,6 +191,10 @@ struct findings_words findings_describe(const struct monitor_state *state, const
     g_strlcpy(words.cause, text->str, sizeof words.cause);
     tell_evidence(g_string_truncate(text, 0), finding);
     g_strlcpy(words.evidence, text->str, sizeof words.evidence);
+    if (finding->kind == FINDING_SEGMENT && !finding->unheard &&
+        (bits_count(finding->stations) == 1 || bits_count(finding->others) == 1))
+        words.check =
+            "Check the connector, stub and transceiver of the station that is alone, and the cable to it.";
     if (finding->unheard && state->hls == NULL)
         words.check = "Check the cable, connectors and any hub between the two groups, and a supply that the "
                       "silent ones share.";
@@ -218,7 +234,7 @@ GPtrArray *findings_unjudged(const struct monitor_state *state)
          "The center sees who answers, but no packets. Without a tap, transmitter, receiver, line, periodic, "
          "duplicate and margin are not judged, and an outage between two polls can pass unseen."},
         {tapped && !cunet,
-         "A tap cannot see what the center received, so the tap's own errors pass for the line's."},
+         "A tap cannot see what the center received, so a response that only the tap lost passes for lost."},
         {!cunet && state->hls->deaf,
          "The responses were not captured, so only the center's commands are judged."},
         {!cunet && tapped && state->hls->numbering == NUMBERING_GUESS, "The satellite numbers are a guess."},

@@ -1,0 +1,70 @@
+#include "decoders/survey/center.h"
+
+#include "decoders/base/bits.h"
+
+#define CENTER_SA 0
+#define TAP_ALLOWANCE 2 /* times the losses that a poor tap should make */
+#define LEAST_SHARED_SPELLS 3
+#define LEAST_SHARED_PART 0.15 /* noise that begins at a random time meets a response first in about half */
+
+struct center_losses {
+    uint64_t at_tap; /* commands that were answered all the same, so only the tap lost them */
+    uint64_t on_line;
+    bool shared; /* they come in spells that damage responses too, as noise on the line does */
+};
+
+static struct center_losses center_losses(const struct evidence *evidence)
+{
+    const struct evidence_station *const center = &evidence->stations[CENTER_SA];
+    const uint64_t answered = evidence->missed[CENTER_SA][EVIDENCE_TAP];
+    /* Commands to vacant addresses tell nothing, so they are shared out like the rest. */
+    const double tap_part = answered > 0 ? (double)answered / (double)(answered + center->common) : 0;
+    const uint64_t unchecked_at_tap = (uint64_t)(tap_part * (double)center->unchecked);
+    uint64_t responses = 0;
+    for (uint32_t sa = CENTER_SA + 1; sa < EVIDENCE_STATIONS; sa++)
+        responses += evidence->stations[sa].turns;
+    return (struct center_losses){
+        .at_tap = answered + unchecked_at_tap,
+        .on_line = center->common + center->unchecked - unchecked_at_tap,
+        .shared = evidence->shared_spells >= LEAST_SHARED_SPELLS &&
+                  (double)evidence->shared_spells * (double)center->turns >=
+                      LEAST_SHARED_PART * (double)evidence->spells * (double)responses,
+    };
+}
+
+static void report_polled_tap(struct loss_table *table, uint64_t losses)
+{
+    const struct outlier tap = {.losses = losses, .chances = (double)table->turns[CENTER_SA]};
+    if (losses < LOSS_LEAST_EVENTS || (double)losses < LOSS_LEAST_RATE * tap.chances)
+        return;
+    struct finding *const finding = inquiry_add(table->inquiry, FINDING_TAP, -1, 0);
+    loss_table_describe(finding, &tap);
+    finding->period = loss_table_period(table, bits_one(CENTER_SA), true);
+    table->tap_rate = (double)losses / tap.chances;
+}
+
+/* Responders are compared with each other, and the center with those that are not blamed. */
+void center_find_senders(struct loss_table *table)
+{
+    const struct center_losses losses = center_losses(table->inquiry->facts->evidence);
+    const uint64_t center = table->senders & bits_one(CENTER_SA);
+    struct outlier rows[OUTLIERS_PEERS];
+    if (center != 0 && !bits_has(table->inquiry->marginal, CENTER_SA)) {
+        table->common[CENTER_SA] = losses.on_line;
+        table->partial[CENTER_SA] = 0;
+        report_polled_tap(table, losses.at_tap);
+    }
+    const bool one_responder = bits_count(table->senders & ~center) == 1;
+    loss_table_common_rows(table, table->senders & ~(one_responder ? 0 : center), rows);
+    rows[CENTER_SA].log_chance = 0;
+    for (uint32_t sa = 0; sa < EVIDENCE_STATIONS; sa++)
+        if ((double)rows[sa].losses < TAP_ALLOWANCE * table->tap_rate * rows[sa].chances)
+            rows[sa].log_chance = 0;
+    loss_table_blame_senders(table, rows);
+
+    loss_table_common_rows(table, table->senders, rows);
+    table->center_cleared = losses.shared || loss_table_period(table, center, false).period_ns > 0;
+    for (uint32_t sa = 0; sa < EVIDENCE_STATIONS; sa++)
+        rows[sa].log_chance = sa == CENTER_SA && !table->center_cleared ? rows[sa].log_chance : 0;
+    loss_table_blame_senders(table, rows);
+}
