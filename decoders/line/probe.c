@@ -8,6 +8,7 @@
 
 #define MIN_EDGES 6
 #define SAMPLED_PERIODS 1024
+#define SCATTER UINT64_C(2654435761)
 #define PACKET_MIN_PULSES 80 /* a short start pattern, and HLS's fields with a CRC of 8 bits */
 #define RAW_SURE_PULSES 96
 #define RAW_MIN_PULSES 6
@@ -228,7 +229,9 @@ static void sample_periods(const struct line_probe_input *input, struct periods 
     const size_t available = input->count - 2;
     periods->count = available < SAMPLED_PERIODS ? available : SAMPLED_PERIODS;
     for (size_t i = 0; i < periods->count; i++) {
-        const size_t at = i * available / periods->count;
+        /* At even steps, packets that repeat could show the same few places, and pass for a clock. */
+        const size_t offset = (size_t)((i * i * SCATTER) % available);
+        const size_t at = (i * available + offset) / periods->count;
         periods->ticks[i] = input->edges[at + 2] - input->edges[at];
     }
     qsort(periods->ticks, periods->count, sizeof *periods->ticks, compare_ticks);

@@ -224,8 +224,10 @@ const struct scout_channel *scout_decide(struct scout *scout, int64_t now_tick, 
             continue;
         probe(scout, channel, now_tick);
         found = channel->best.verdict >= LINE_PROBE_TOO_SLOW;
-        if (!found && is_full(scout, channel))
+        if (!found && is_full(scout, channel)) {
+            channel->skipped_edges += channel->edges->len;
             start(channel, now_tick, level_of(channel));
+        }
     }
     /* One station's TXD is Manchester code too, so the channel with the most of it wins. */
     const struct scout_channel *best = NULL;

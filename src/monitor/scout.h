@@ -26,6 +26,7 @@ struct scout_channel {
     uint32_t probed; /* how many of them the latest probe had */
     int64_t probed_tick;
     uint64_t total_edges;
+    uint64_t skipped_edges;        /* that showed no code, and were dropped to make room */
     struct line_probe_result best; /* the most promising so far */
     double resolution_ticks;       /* that it had */
 };

@@ -1,5 +1,6 @@
 #include "src/monitor/wire.h"
 
+#include "decoders/base/units.h"
 #include "src/capture/formats.h"
 #include "src/monitor/forerun.h"
 #include "src/monitor/partner.h"
@@ -55,6 +56,13 @@ static void adopt(struct wire *wire, const struct scout_channel *channel)
         capture_notice(&wire->options,
                        "%s: reading channel %s. There is traffic on %s too; --channel chooses.", source->name,
                        lane->line.channel_name, rivals);
+    if (channel->skipped_edges > 0)
+        capture_notice(&wire->options,
+                       "%s: decoding starts at %s. The %" G_GUINT64_FORMAT
+                       " edges on %s before that could not be read, and are not counted.",
+                       source->name,
+                       units_duration((double)line_ticks_to_ns(channel->start_tick, source->tick_hz)).text,
+                       channel->skipped_edges, lane->line.channel_name);
     if (wire->scout.options.packets && !wire->duplex)
         strobe_find(&wire->strobe, &wire->scout, channel);
     if (wire->strobe.present)

@@ -108,3 +108,17 @@ def test_noise_is_no_bus(cunetmon, shape, mean_samples):
         samples += bytes(300 if shape == "bursts" else 0)
     found = cunetmon.stats("-", "--rate", "48M", stdin=bytes(samples), status=1)
     assert not found["packets"]["good"] and not found["stations"]
+
+
+@pytest.mark.parametrize("fs", [1, 2, 3, 4, 7, 15])
+def test_packets_that_never_change_do_not_pass_for_a_clock(cunetmon, tmp_path, fs):
+    (tmp_path / "idle.ini").write_text(f"length = 300 cycles\n[network]\nfs = {fs}\n[station 0-1]\n")
+    assert cunetmon.stats(f"sim:{tmp_path / 'idle.ini'}")["packets"]["good"] == 600
+
+
+def test_what_came_before_the_bus_was_found_is_told(cunetmon):
+    line = Line(4, packets=64)
+    noise = bytes(random.Random(1).choices([0, 1], k=200_000))
+    assert cunetmon("stats", "-", "--rate", line.rate, stdin=line.capture()).stderr == ""
+    told = cunetmon("stats", "-", "--rate", line.rate, stdin=noise + line.capture()).stderr
+    assert "decoding starts at 4.1" in told and "could not be read" in told
