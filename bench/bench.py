@@ -82,11 +82,11 @@ def verdict(met: bool, target: str) -> str:
 
 def prepare(program: str, case: Case, path: Path, length_s: float) -> list[str]:
     """Makes the input, and returns the command to measure once it has been seen to decode all of it."""
-    run([program, "sim", str(SCENARIO), "-o", str(path), "--duration", f"{length_s}s"])
+    simulated = path if case.as_text is None else path.with_suffix(".bin")
+    run([program, "sim", str(SCENARIO), "-o", str(simulated), "--duration", f"{length_s}s"])
     if case.as_text is not None:
-        samples = path.read_bytes()
         with path.open("w") as file:
-            file.writelines(case.as_text(samples, RATE_HZ))
+            file.writelines(case.as_text(simulated.read_bytes(), RATE_HZ))
     command = [program, "stats", "--json", str(path), *case.options]
     stats = json.loads(run(command))
     timing = json.loads(run([program, "timing", "--json", "--baud", str(stats["baud"]), "--fs", str(stats["fs"])]))

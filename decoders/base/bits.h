@@ -57,6 +57,14 @@ static inline void bits_flip(uint64_t *words, uint32_t index)
     words[index / 64] ^= bits_one(index % 64);
 }
 
+/* For a small constant `count`. GCC makes `rep stos` of a memset of this size, which is slow to start. */
+static inline void bits_clear(uint64_t *words, uint32_t count)
+{
+#pragma GCC unroll 32
+    for (uint32_t i = 0; i < count; i++)
+        words[i] = 0;
+}
+
 /* Up to 64 bits from `index` on. Reads only the words that hold them. */
 static inline uint64_t bits_get(const uint64_t *words, uint32_t index, uint32_t count)
 {

@@ -198,8 +198,8 @@ static enum packet_verdict judge(const struct layout *layout, const struct line_
 void packet_decode(const struct layout *layout, const struct line_burst *burst, bool inverted,
                    struct packet *packet)
 {
-    memset(packet->bits, 0, sizeof packet->bits);
-    memset(packet->value, 0, sizeof packet->value);
+    bits_clear(packet->bits, LAYOUT_BIT_WORDS);
+    bits_clear(packet->value, ROLE_COUNT);
     packet->first_pulse = 0;
     packet->bit_count = 0;
     packet->fs = 0;

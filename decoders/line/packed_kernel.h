@@ -169,7 +169,7 @@ TARGET static inline bool pick_pulses(struct span *span, struct line_burst *burs
     uint32_t count = 0;
     uint64_t filling = 0;
     uint64_t carry = 0;
-    memset(burst->pulses, 0, sizeof burst->pulses);
+    bits_clear(burst->pulses, LINE_PULSE_WORDS);
     for (uint32_t word = 0; word < span->words && count < LINE_SPLIT_PULSES; word++) {
         const uint64_t picked = span->runs[word] | span->longs[word] << 1 | carry;
         const uint64_t pulses = _pext_u64(span->levels[word], picked);
@@ -177,7 +177,9 @@ TARGET static inline bool pick_pulses(struct span *span, struct line_burst *burs
         carry = span->longs[word] >> 63;
         filling |= pulses << count % 64;
         burst->pulses[count / 64] = filling;
-        filling = next / 64 == count / 64 ? filling : pulses >> 1 >> (63 - count % 64);
+        /* No branch: the data decides where a word fills, so one would often be mispredicted. */
+        const uint64_t kept = (uint64_t)(next / 64 - count / 64) - 1;
+        filling = (filling & kept) | pulses >> 1 >> (63 - count % 64);
         count = next;
     }
     burst->pulses[count / 64] = filling;

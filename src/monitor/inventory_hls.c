@@ -63,9 +63,9 @@ static void name_pair(struct workspace *room, struct inventory_channel *const *p
     pair[!lock->grid.command_lane]->hls = INVENTORY_HLS_RESPONSES;
 }
 
-void inventory_hls_name(struct inventory_channel *channels, const GArray *const *bursts, uint32_t count)
+static void name_channels(struct workspace *room, struct inventory_channel *channels,
+                          const GArray *const *bursts, uint32_t count)
 {
-    g_autofree struct workspace *room = g_new0(struct workspace, 1);
     uint32_t pair[HLS_LANES] = {0, 0};
     uint32_t lines = 0;
     bool framed = false;
@@ -85,4 +85,11 @@ void inventory_hls_name(struct inventory_channel *channels, const GArray *const 
     layout_reference_hls(&room->reference);
     merge(bursts[pair[0]], bursts[pair[1]], &room->merged);
     name_pair(room, (struct inventory_channel *const[]){&channels[pair[0]], &channels[pair[1]]});
+}
+
+void inventory_hls_name(struct inventory_channel *channels, const GArray *const *bursts, uint32_t count)
+{
+    struct workspace *const room = g_new0(struct workspace, 1);
+    name_channels(room, channels, bursts, count);
+    g_free(room);
 }
