@@ -206,7 +206,8 @@ def main() -> None:
                 continue
             seeds = range(arguments.first, arguments.first + arguments.seeds)
             with ThreadPoolExecutor(2) as pool:
-                trials = list(pool.map(lambda seed: trial(arguments.program, cause, seed, layout, arguments.hls), seeds))
+                trials = list(pool.map(lambda seed: trial(arguments.program, cause, seed, layout, arguments.hls),
+                                       seeds))
             print(f"| {cause} | {'yes' if layout else 'no'} | {len(trials)} | {sum(one.named for one in trials)} |",
                   f"{sum(one.alone for one in trials)} | {sum(one.slandered for one in trials)} |", flush=True)
             for seed, one in zip(seeds, trials):
