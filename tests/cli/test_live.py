@@ -223,13 +223,15 @@ def test_firmware_is_uploaded_to_a_cold_device(rig, buses):
 
 @pytest.mark.parametrize("model, firmware", [("fx2lafw", "fx2lafw-sigrok-fx2-8ch.fw"),
                                              ("dslogic", "dreamsourcelab-dslogic-plus-fpga.fw")])
-def test_missing_firmware_is_named(rig, model, firmware):
+def test_missing_firmware_is_named(rig, model, firmware, monkeypatch):
     if any(Path(root, "share/sigrok-firmware", firmware).exists()
            for root in ("/usr", "/usr/local", Path.home() / ".local")):
         pytest.skip(f"{firmware} is installed on this system")
     (rig.folder / firmware).unlink(missing_ok=True)
     device = f"{model} cold=1" if model == "fx2lafw" else model
     assert firmware in rig.on(device, "devices").stdout
+    if model == "fx2lafw":  # libsigrok 0.5 does not close the device after an upload fails
+        monkeypatch.setenv("ASAN_OPTIONS", "detect_leaks=0")
     assert firmware in rig.on(device, "stats", f"sigrok:{DRIVERS[model]}", status=3).stderr
 
 
