@@ -45,15 +45,16 @@ void fuzz_map(const uint8_t *data, size_t size)
     }
     static const uint8_t fills[] = {0x00, 0x7F, 0x80, 0x99, 0xFF};
     for (size_t fill = 0; fill < sizeof fills; fill++) {
-        uint8_t gm[CUNET_GM_BYTES];
-        memset(gm, fills[fill], sizeof gm);
+        uint8_t memory[MAP_MEMORY_BYTES];
+        memset(memory, fills[fill], sizeof memory);
         for (const struct map_value *value = map->values; value < map->values + map->count; value++) {
-            const uint64_t raw = map_raw(value, gm);
+            const uint64_t raw = map_raw(value, memory);
             g_assert_true(map_blocks(value) != 0 && value_text(value, raw).text[0] != '\0');
             g_assert_cmpuint(strlen(value_text_within(value, raw, 7).text), <=, 7);
         }
     }
-    fuzz_file("plant", CUNET_PLANT, strlen(CUNET_PLANT));
+    const char *const plant = map->count != 0 && map->values[0].hls ? HLS_PLANT : CUNET_PLANT;
+    fuzz_file("plant", plant, strlen(plant));
     fuzz_survey((struct monitor_options){.source = "sim:plant", .map = "map", .baud = 12000000}, UINT64_MAX);
 }
 
