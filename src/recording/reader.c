@@ -128,7 +128,7 @@ static bool read_header(struct recording_reader *reader, struct error *error)
         outcome = read_record(reader, &item, error);
     if (outcome == OUTCOME_FAILED)
         return false;
-    if (outcome == OUTCOME_OVER || item.kind != ITEM_HEADER)
+    if (outcome != OUTCOME_BLOCK || item.kind != ITEM_HEADER)
         return fail_foreign(reader, error);
     reader->header = *item.header;
     reader->place.run_ns = item.header->origin_ns;

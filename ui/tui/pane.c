@@ -102,7 +102,7 @@ void pane_clear(struct pane *pane)
 /* While it is open, Ctrl-C is a key, which cancels a command and not the program. */
 void pane_show(struct pane *pane, bool open)
 {
-    if (the_pane == NULL)
+    if (open && the_pane == NULL)
         start_readline(pane);
     pane->open = open;
     noraw();
