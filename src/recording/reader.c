@@ -122,7 +122,7 @@ static bool check_version(const struct recording_reader *reader, const struct it
 
 static bool read_header(struct recording_reader *reader, struct error *error)
 {
-    struct item item;
+    struct item item = {.kind = ITEM_KINDS};
     enum outcome outcome = OUTCOME_SILENT;
     while (outcome == OUTCOME_SILENT)
         outcome = read_record(reader, &item, error);
