@@ -80,6 +80,4 @@ def terminal_fixture():
         pytest.skip("tmux is not installed")
     terminal = Terminal(f"cunetmon-test-{uuid.uuid4().hex[:12]}")
     yield terminal
-    socket = terminal.tmux("display-message", "-p", "#{socket_path}").strip()
-    terminal.tmux("kill-server")
-    os.unlink(socket)
+    terminal.close()

@@ -1,7 +1,9 @@
 """The real program in a real terminal: a tmux server of the test's own."""
+import contextlib
 import os
 import re
 import shlex
+import signal
 import subprocess
 import time
 
@@ -23,6 +25,16 @@ class Terminal:
                   f"{before} {shlex.join(map(str, words))}; "
                   'status=$?; [ "$modes" = "$(stty -g)" ] && echo restored; echo "exit $status"; exec sleep 120')
         self.tmux("new-session", "-d", "-x", columns, "-y", rows, "sh", "-c", script)
+
+    def close(self):
+        """Also kills what still runs: a hang-up during ASan's leak check can leave that check spinning for good."""
+        socket = self.tmux("display-message", "-p", "#{socket_path}").strip()
+        groups = self.tmux("list-panes", "-a", "-F", "#{pane_pid}").split()
+        self.tmux("kill-server")
+        for group in groups:
+            with contextlib.suppress(ProcessLookupError):
+                os.killpg(int(group), signal.SIGKILL)
+        os.unlink(socket)
 
     def screen(self, *options):
         """Taken until it is the same twice, so that it is not one that is half drawn."""

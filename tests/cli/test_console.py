@@ -22,7 +22,7 @@ def console_fixture(cunetmon, tmp_path):
         terminal.wait_for("^cunet>")
         yield terminal
     finally:
-        terminal.tmux("kill-server")
+        terminal.close()
 
 
 def test_completion(console):

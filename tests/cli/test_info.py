@@ -76,7 +76,7 @@ def test_progress_bar_is_drawn_and_wiped(cunetmon, command):
         terminal.press("C-c")
         assert "....]" not in terminal.wait_for_exit(0)
     finally:
-        terminal.tmux("kill-server")
+        terminal.close()
 
 
 @pytest.mark.parametrize("name, carried", [

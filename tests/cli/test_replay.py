@@ -134,7 +134,8 @@ def test_the_mouse_and_help(terminal, recording):
 @pytest.mark.parametrize("way", ["hang-up", "terminate"])
 def test_a_way_out_flushes_the_recording(cunetmon, terminal, tmp_path, way):
     path = tmp_path / "left.pcapng"
-    terminal.start(PROGRAM, "demo", "--record", path)
+    # A hang-up can stall ASan's leak check.
+    terminal.start(PROGRAM, "demo", "--record", path, before="ASAN_OPTIONS=detect_leaks=0" if way == "hang-up" else "")
     seen = counts(terminal.wait_for(r"good [1-9]\d{3}"))["good"]
     process = os.pidfd_open(program_id(terminal))
     if way == "hang-up":
