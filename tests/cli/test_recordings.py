@@ -89,7 +89,7 @@ def test_the_format_is_as_documented(demo):
 
 
 def test_version_1_still_opens(cunetmon):
-    path = SOURCE / "tests" / "cli" / "version-1.pcapng.gz"
+    path = SOURCE / "tests" / "stored" / "recording-1.pcapng.gz"
     summary = cunetmon.stats(path)
     assert (summary["fs"], summary["station"]["sa"], summary["pings"]) == (63, 60, 1)
     assert summary["bursts"] == sum(block[28:29] == b"\3" for block in blocks(gzip.decompress(path.read_bytes())))

@@ -1,0 +1,26 @@
+"""Files of each released format version still open. Those in tests/stored never change; a new version adds its own."""
+import json
+
+from conftest import SOURCE
+
+STORED = SOURCE / "tests" / "stored"
+SITE = [f"sim:{STORED / 'scenario-1.ini'}", "--layout", STORED / "layout-1.layout"]
+
+
+def test_scenario_and_layout_of_format_1(cunetmon):
+    summary = cunetmon.stats(*SITE)
+    assert (summary["baud"], summary["fs"], summary["layout"]) == (6_000_000, 5, "stored")
+    assert {station["sa"]: station["good"] for station in summary["stations"]} == {0: 200, 2: 200, 3: 100}
+
+
+def test_map_of_format_1(cunetmon):
+    rows = cunetmon("dump", "--csv", *SITE, "--map", STORED / "map-1.map").stdout.splitlines()
+    assert [row.split(",")[1:] for row in rows] == [["force (kN)", "trim", "stroke"], ["2330.0", "-2", "1.5"]]
+
+
+def test_first_summary(cunetmon, tmp_path):
+    today = tmp_path / "today.json"
+    today.write_text(json.dumps(cunetmon.stats(*SITE)))
+    found = json.loads(cunetmon("compare", "--json", STORED / "summary-1.json", today).stdout)
+    assert (found["errors"]["before"]["turns"], found["mcare"]["before"]["count"]) == (500, 1)
+    assert json.loads((STORED / "summary-1.json").read_text()).keys() <= json.loads(today.read_text()).keys()
