@@ -201,9 +201,8 @@ def main() -> None:
     arguments = parser.parse_args()
     print("| Planted | Layout | Sites | Named | As the only finding | A healthy station blamed |\n" + "|---" * 6 + "|")
     for layout in (True, False):
-        for cause in HLS_CAUSES if arguments.hls else CAUSES:
-            if cause not in (arguments.cause or [cause]) or not (layout or arguments.hls or cause not in NEED_A_LAYOUT):
-                continue
+        causes = HLS_CAUSES if arguments.hls else [cause for cause in CAUSES if layout or cause not in NEED_A_LAYOUT]
+        for cause in [cause for cause in causes if arguments.cause is None or cause in arguments.cause]:
             seeds = range(arguments.first, arguments.first + arguments.seeds)
             with ThreadPoolExecutor(2) as pool:
                 trials = list(pool.map(lambda seed: trial(arguments.program, cause, seed, layout, arguments.hls),

@@ -1,28 +1,18 @@
 """The readline console, in a real terminal."""
-import os
 import re
-import shutil
 import time
 
 import pytest
 
-from terminal import Terminal
-
 
 @pytest.fixture(name="console")
-def console_fixture(cunetmon, tmp_path):
-    if not shutil.which("tmux"):
-        pytest.skip("tmux is not installed")
+def console_fixture(cunetmon, terminal, tmp_path):
     (tmp_path / "cunetmon").mkdir()
     (tmp_path / "cunetmon" / "history").write_text("echo from before\n")
-    terminal = Terminal(f"cunetmon-console-{os.getpid()}-{tmp_path.name}")
     terminal.start("env", f"XDG_STATE_HOME={tmp_path}", "INPUTRC=/dev/null", cunetmon.path, "run", "--station", "sim",
                    rows=50)
-    try:
-        terminal.wait_for("^cunet>")
-        yield terminal
-    finally:
-        terminal.close()
+    terminal.wait_for("^cunet>")
+    return terminal
 
 
 def test_completion(console):

@@ -1,12 +1,10 @@
 """`info`, and the progress bar."""
 import json
-import os
 import random
 
 import pytest
 from conftest import CAPTURES, VECTORS
 from hls_encoder import RATE, Plant
-from terminal import Terminal
 
 
 def info(cunetmon, *arguments):
@@ -68,15 +66,11 @@ def test_real_spi(cunetmon, public_captures):
 
 
 @pytest.mark.parametrize("command", ["info", "stats"])
-def test_progress_bar_is_drawn_and_wiped(cunetmon, command):
-    terminal = Terminal(f"cunetmon-progress-{command}-{os.getpid()}")
+def test_progress_bar_is_drawn_and_wiped(cunetmon, terminal, command):
     terminal.start(cunetmon.path, command, "sim:demo", "--duration", "1h", rows=120)
-    try:
-        terminal.wait_for(r"^\[[#.]+\] +\d+%")
-        terminal.press("C-c")
-        assert "....]" not in terminal.wait_for_exit(0)
-    finally:
-        terminal.close()
+    terminal.wait_for(r"^\[[#.]+\] +\d+%")
+    terminal.press("C-c")
+    assert "....]" not in terminal.wait_for_exit(0)
 
 
 @pytest.mark.parametrize("name, carried", [
