@@ -5,8 +5,6 @@
 #include "decoders/spi/tap_guess.h"
 #include "src/monitor/inventory_hls.h"
 
-#define WINDOW_EDGES 28000  /* a whole cycle of a full bus */
-#define ALL_EDGES 1000000   /* shared out where there are many channels */
 #define MAX_SPI_CHANNELS 64 /* with edges; the search tries every pair */
 
 /* A channel's edges are judged a window at a time. The first full one is kept, to compare the channels. */
@@ -86,20 +84,15 @@ static struct inventory_channel classify(struct line_probe_input input, GArray *
                                       .too_slow = bus.verdict == LINE_PROBE_BLURRED};
 }
 
-static uint32_t window_edges(const struct inventory *inventory)
-{
-    return MIN(WINDOW_EDGES, MAX(ALL_EDGES / inventory->count, 2000));
-}
-
-static void judge(struct inventory *inventory, uint32_t index)
+static void judge(struct inventory *inventory, uint32_t index, uint32_t count, int64_t end_tick)
 {
     const struct scout_channel *const seen = &inventory->scout.channels[index];
     const struct inventory_channel verdict = classify(
         (struct line_probe_input){
             .edges = (const int64_t *)(const void *)seen->edges->data,
-            .count = seen->edges->len,
+            .count = count,
             .start_tick = seen->start_tick,
-            .end_tick = inventory->end_tick,
+            .end_tick = end_tick,
             .start_level = seen->start_level,
             .tick_hz = inventory->source->tick_hz,
             .resolution_ticks = MAX(inventory->source->resolution_ticks, 1),
@@ -108,32 +101,36 @@ static void judge(struct inventory *inventory, uint32_t index)
     struct inventory_channel *const channel = &inventory->channels[index];
     if (channel->kind <= INVENTORY_OTHER || verdict.kind == INVENTORY_MANCHESTER)
         *channel = verdict;
-    inventory->windows[index].judged_edges = seen->total_edges;
 }
 
 /* Traffic may begin late, so a channel is judged again whenever its edges have grown by a quarter. */
-static void end_window(struct inventory *inventory, uint32_t index)
+static void end_window(struct inventory *inventory, uint32_t index, uint32_t count, int64_t end_tick)
 {
     struct scout_channel *const seen = &inventory->scout.channels[index];
     struct inventory_window *const window = &inventory->windows[index];
-    const uint32_t count = seen->edges->len;
+    const uint64_t total = seen->total_edges - (seen->edges->len - count);
     window->levels[seen->start_level] |= seen->started;
-    if (count > 0 && !inventory->channels[index].packets && 4 * seen->total_edges >= 5 * window->judged_edges)
-        judge(inventory, index);
-    if (count > window->kept->len && window->kept->len < window_edges(inventory)) {
+    if (count > 0 && !inventory->channels[index].packets && 4 * total >= 5 * window->judged_edges) {
+        judge(inventory, index, count, end_tick);
+        window->judged_edges = total;
+    }
+    if (count > window->kept->len) {
         g_array_append_vals(g_array_set_size(window->kept, 0), seen->edges->data, count);
         window->kept_level = seen->start_level;
     }
-    seen->start_level ^= count % 2 != 0;
-    seen->start_tick = inventory->end_tick;
-    g_array_set_size(seen->edges, 0);
+    scout_drop(seen, count, end_tick);
 }
 
 static void end_windows(struct inventory *inventory, bool only_full)
 {
-    for (uint32_t i = 0; i < inventory->count; i++)
-        if (!only_full || inventory->scout.channels[i].edges->len >= window_edges(inventory))
-            end_window(inventory, i);
+    const struct scout *const scout = &inventory->scout;
+    for (uint32_t i = 0; i < inventory->count; i++) {
+        const struct scout_channel *const seen = &scout->channels[i];
+        while (seen->edges->len >= scout_window_edges(scout))
+            end_window(inventory, i, scout_window_edges(scout), scout_window_end(scout, seen));
+        if (!only_full)
+            end_window(inventory, i, seen->edges->len, inventory->end_tick);
+    }
 }
 
 void inventory_block(struct inventory *inventory, const struct capture_block *block)
@@ -148,11 +145,9 @@ void inventory_block(struct inventory *inventory, const struct capture_block *bl
     for (size_t done = 0, step; block->kind != CAPTURE_GAP && done < block->count; done += step) {
         step = MIN(block->count - done, SCOUT_SLICE_SAMPLES);
         if (block->kind == CAPTURE_SAMPLES) {
-            inventory->end_tick = block->end_tick - (int64_t)(block->count - done - step);
             scout_samples(&inventory->scout, block->samples + done * inventory->source->unit_size,
-                          (uint32_t)step, inventory->end_tick - (int64_t)step);
+                          (uint32_t)step, block->end_tick - (int64_t)(block->count - done));
         } else {
-            inventory->end_tick = block->changes[done + step - 1].tick;
             scout_changes(&inventory->scout, block->changes + done, step);
         }
         end_windows(inventory, true);

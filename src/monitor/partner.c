@@ -16,6 +16,16 @@ static void try_channel(struct partner *partner, struct lane *lane, uint32_t cha
     lane_open(lane, partner->source, channel, &config);
 }
 
+/* The channel was at rest until `tick`, so a burst that begins there is whole. */
+static void try_from_rest(struct partner *partner, struct lane *lane, uint32_t channel, int64_t tick)
+{
+    const bool level = bits_has(partner->levels, channel);
+    try_channel(partner, lane, channel, level);
+    line_decoder_start(&lane->decoder,
+                       MAX(tick - llround(2 * LINE_IDLE_PULSES * partner->config.pulse_ticks), 0), level);
+    lane->started = true;
+}
+
 static bool has_bus(const struct scout_channel *channel, const struct scout_channel *first)
 {
     return channel->best.verdict == LINE_PROBE_FOUND && channel->best.config.baud == first->best.config.baud;
@@ -57,7 +67,8 @@ void partner_start(struct partner *partner, struct lane *lane, const struct scou
     partner_judge(partner, lane);
 }
 
-void partner_watch_samples(struct partner *partner, struct lane *lane, const uint8_t *samples, uint32_t count)
+void partner_watch_samples(struct partner *partner, struct lane *lane, const uint8_t *samples, uint32_t count,
+                           int64_t first_tick)
 {
     if (!partner->sought || lane->open || partner->untried == 0)
         return;
@@ -72,8 +83,7 @@ void partner_watch_samples(struct partner *partner, struct lane *lane, const uin
         moved |= (uint64_t)differing << 8 * byte;
     }
     if ((moved & partner->untried) != 0)
-        try_channel(partner, lane, bits_lowest(moved & partner->untried),
-                    bits_has(partner->levels, bits_lowest(moved & partner->untried)));
+        try_from_rest(partner, lane, bits_lowest(moved & partner->untried), first_tick);
 }
 
 void partner_watch_changes(struct partner *partner, struct lane *lane, const struct capture_change *changes,
@@ -82,14 +92,8 @@ void partner_watch_changes(struct partner *partner, struct lane *lane, const str
     for (size_t i = 0; i < count && partner->sought && !lane->open; i++) {
         const uint32_t channel = changes[i].channel;
         if (channel < PARTNER_CHANNELS && bits_has(partner->untried, channel) &&
-            changes[i].level != bits_has(partner->levels, channel)) {
-            try_channel(partner, lane, channel, !changes[i].level);
-            line_decoder_start(
-                &lane->decoder,
-                MAX(first_tick - llround(2 * LINE_IDLE_PULSES * partner->config.pulse_ticks), 0),
-                !changes[i].level);
-            lane->started = true;
-        }
+            changes[i].level != bits_has(partner->levels, channel))
+            try_from_rest(partner, lane, channel, first_tick);
     }
 }
 

@@ -23,8 +23,8 @@ void partner_start(struct partner *partner, struct lane *lane, const struct scou
                    const struct scout_channel *first, int32_t named, int64_t now_tick);
 
 /* Before the lane is fed these, each opens it on a channel that moves in them. */
-void partner_watch_samples(struct partner *partner, struct lane *lane, const uint8_t *samples,
-                           uint32_t count);
+void partner_watch_samples(struct partner *partner, struct lane *lane, const uint8_t *samples, uint32_t count,
+                           int64_t first_tick);
 void partner_watch_changes(struct partner *partner, struct lane *lane, const struct capture_change *changes,
                            size_t count, int64_t first_tick);
 /* After it is fed. Until it has shown a packet, its bursts are dropped. */

@@ -7,7 +7,7 @@
 
 #define PROBE_EDGES 28000    /* a whole cycle of a full bus */
 #define ALL_EDGES 1000000    /* shared out where there are many channels */
-#define SLOW_PROBE_EDGES 300 /* a slow signal is probed with fewer, five times a second */
+#define SLOW_PROBE_EDGES 300 /* a slow signal is probed with fewer, up to five times a second */
 #define LISTED_CHANNELS 16
 #define EXACT_STEPS 64 /* in a pulse */
 
@@ -160,17 +160,52 @@ void scout_restart(struct scout *scout)
     }
 }
 
-static bool is_full(const struct scout *scout, const struct scout_channel *channel)
+uint32_t scout_window_edges(const struct scout *scout)
 {
-    return channel->edges->len >= MIN(PROBE_EDGES, MAX(ALL_EDGES / scout->count, 2000));
+    return MIN(PROBE_EDGES, MAX(ALL_EDGES / scout->count, 2000));
 }
 
-static bool is_due(const struct scout *scout, const struct scout_channel *channel, int64_t now_tick)
+int64_t scout_window_end(const struct scout *scout, const struct scout_channel *channel)
 {
-    const uint32_t fresh = channel->edges->len - channel->probed;
-    const uint64_t waited = (uint64_t)(now_tick - channel->probed_tick);
-    return is_full(scout, channel) || (fresh >= SLOW_PROBE_EDGES && waited >= scout->source->tick_hz / 5) ||
-           (fresh > 0 && scout->source->live && waited >= 2 * scout->source->tick_hz);
+    const uint32_t most = scout_window_edges(scout);
+    return channel->edges->len >= most ? g_array_index(channel->edges, int64_t, most - 1) : INT64_MAX;
+}
+
+void scout_drop(struct scout_channel *channel, uint32_t count, int64_t tick)
+{
+    if (count > 0)
+        g_array_remove_range(channel->edges, 0, count);
+    channel->start_level ^= count % 2 != 0;
+    channel->start_tick = tick;
+    channel->probed = 0;
+}
+
+/* When `fresh` more edges have come since the latest probe, and `wait_ticks` have passed. */
+static int64_t after_probe(const struct scout_channel *channel, uint32_t fresh, uint64_t wait_ticks)
+{
+    if (channel->edges->len - channel->probed < fresh)
+        return INT64_MAX;
+    const uint64_t edge = (uint64_t)g_array_index(channel->edges, int64_t, channel->probed + fresh - 1);
+    return (int64_t)MIN(MAX(edge + 1, (uint64_t)channel->probed_tick + wait_ticks), INT64_MAX);
+}
+
+/* The edges alone fix the time of a probe, so that a pipe's pieces and a file's blocks change no result. */
+static int64_t due_tick(const struct scout *scout, const struct scout_channel *channel)
+{
+    const uint64_t second = MIN(scout->source->tick_hz, INT64_MAX / 2);
+    const int64_t slow = after_probe(channel, MAX(SLOW_PROBE_EDGES, channel->probed / 4), second / 5);
+    const int64_t live = scout->source->live ? after_probe(channel, 1, 2 * second) : INT64_MAX;
+    return MIN(scout_window_end(scout, channel), MIN(slow, live));
+}
+
+static uint32_t edges_until(const struct scout *scout, const struct scout_channel *channel, int64_t tick)
+{
+    if (scout_window_end(scout, channel) <= MIN(tick, INT64_MAX - 1))
+        return scout_window_edges(scout);
+    uint32_t count = channel->probed;
+    while (count < channel->edges->len && g_array_index(channel->edges, int64_t, count) < tick)
+        count++;
+    return count;
 }
 
 /* Edges that all lie on whole pulses show no sampling, so their times are taken as exact. */
@@ -189,17 +224,17 @@ static struct line_probe_result probe_unsampled(struct line_probe_input *input)
     return exact;
 }
 
-static void probe(const struct scout *scout, struct scout_channel *channel, int64_t now_tick)
+static void probe(const struct scout *scout, struct scout_channel *channel, uint32_t count, int64_t tick)
 {
-    channel->probed = channel->edges->len;
-    channel->probed_tick = now_tick;
+    channel->probed = count;
+    channel->probed_tick = tick;
     if (!channel->eligible)
         return;
     struct line_probe_input input = {
         .edges = (const int64_t *)(const void *)channel->edges->data,
-        .count = channel->edges->len,
+        .count = count,
         .start_tick = channel->start_tick,
-        .end_tick = now_tick,
+        .end_tick = tick,
         .start_level = channel->start_level,
         .tick_hz = scout->source->tick_hz,
         .resolution_ticks = scout->source->resolution_ticks,
@@ -209,32 +244,50 @@ static void probe(const struct scout *scout, struct scout_channel *channel, int6
     };
     const struct line_probe_result result =
         input.resolution_ticks > 0 ? line_probe(&input) : probe_unsampled(&input);
-    if (result.verdict >= channel->best.verdict) {
+    /* The last few edges of long noise can have a packet's shape by chance. */
+    const bool remnant = channel->skipped_edges > 0 && count < scout_window_edges(scout) / 4;
+    if (result.verdict >= channel->best.verdict && !(remnant && result.verdict == LINE_PROBE_BLURRED)) {
         channel->best = result;
         channel->resolution_ticks = input.resolution_ticks;
     }
 }
 
-const struct scout_channel *scout_decide(struct scout *scout, int64_t now_tick, bool last)
+/* Makes the probes that are due, earliest first. Returns true at the first that finds code, with its time. */
+static bool probe_due(struct scout *scout, int64_t now_tick, int64_t *found_tick)
 {
-    bool found = last;
-    for (uint32_t i = 0; i < scout->count && !found; i++) {
-        struct scout_channel *const channel = &scout->channels[i];
-        if (!is_due(scout, channel, now_tick))
-            continue;
-        probe(scout, channel, now_tick);
-        found = channel->best.verdict >= LINE_PROBE_TOO_SLOW;
-        if (!found && is_full(scout, channel)) {
-            channel->skipped_edges += channel->edges->len;
-            start(channel, now_tick, level_of(channel));
+    for (;;) {
+        struct scout_channel *channel = NULL;
+        int64_t tick = INT64_MAX;
+        for (uint32_t i = 0; i < scout->count; i++) {
+            const int64_t due = due_tick(scout, &scout->channels[i]);
+            channel = due < tick ? &scout->channels[i] : channel;
+            tick = MIN(due, tick);
+        }
+        if (channel == NULL || tick > now_tick)
+            return false;
+        probe(scout, channel, edges_until(scout, channel, tick), tick);
+        if (channel->best.verdict >= LINE_PROBE_TOO_SLOW) {
+            *found_tick = tick;
+            return true;
+        }
+        if (channel->probed == scout_window_edges(scout)) {
+            channel->skipped_edges += channel->probed;
+            scout_drop(channel, channel->probed, tick);
         }
     }
+}
+
+const struct scout_channel *scout_decide(struct scout *scout, int64_t now_tick, bool last)
+{
+    int64_t tick = now_tick;
+    const bool found = probe_due(scout, now_tick, &tick);
     /* One station's TXD is Manchester code too, so the channel with the most of it wins. */
     const struct scout_channel *best = NULL;
-    for (uint32_t i = 0; i < scout->count && found; i++) {
+    for (uint32_t i = 0; i < scout->count && (found || last); i++) {
         struct scout_channel *const channel = &scout->channels[i];
-        if (channel->probed < channel->edges->len)
-            probe(scout, channel, now_tick);
+        const uint32_t count = found ? edges_until(scout, channel, tick) : channel->edges->len;
+        if (channel->probed < count)
+            probe(scout, channel, count, tick);
         if (channel->best.verdict >= LINE_PROBE_TOO_SLOW &&
             (best == NULL || channel->best.verdict > best->best.verdict ||
              (channel->best.verdict == best->best.verdict &&

@@ -51,6 +51,13 @@ void scout_changes(struct scout *scout, const struct capture_change *changes, si
 /* Samples were lost, so the edges so far are of no more use. */
 void scout_restart(struct scout *scout);
 
+/* A channel is judged on this many edges at most. */
+uint32_t scout_window_edges(const struct scout *scout);
+/* The time of the last of them, or INT64_MAX while it has fewer. */
+int64_t scout_window_end(const struct scout *scout, const struct scout_channel *channel);
+/* Forgets its first `count` edges, so that it begins at `tick`. */
+void scout_drop(struct scout_channel *channel, uint32_t count, int64_t tick);
+
 /* The channel that carries the bus, or NULL if none does yet. `last` says that no more edges will come. */
 const struct scout_channel *scout_decide(struct scout *scout, int64_t now_tick, bool last);
 

@@ -19,7 +19,7 @@ static bool has_pulses(const struct scout_channel *channel, const struct line_co
     const double least_cycle =
         cunet_frame_pulses(CUNET_MIN_FS, false) * cunet_cycle_frames(CUNET_MIN_FS) * 0.99;
     uint32_t pulses = 0;
-    for (uint32_t i = channel->start_level ? 0 : 1; i + 1 < channel->edges->len; i += 2, pulses++)
+    for (uint32_t i = channel->start_level ? 0 : 1; i + 1 < channel->probed; i += 2, pulses++)
         if (fabs((double)(edges[i + 1] - edges[i]) / line->pulse_ticks - WIDTH_PULSES) > 0.75 ||
             (i >= 2 && (double)(edges[i] - edges[i - 2]) < least_cycle * line->pulse_ticks))
             return false;

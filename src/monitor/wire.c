@@ -99,7 +99,7 @@ static void take_samples(struct wire *wire)
         (uint32_t)MIN(MIN(most, block->count), (uint64_t)(wire->limit_tick - wire->now_tick));
     if (is_found(wire)) {
         wire->slice.first_tick = wire->now_tick;
-        partner_watch_samples(&wire->partner, &wire->lanes[1], block->samples, count);
+        partner_watch_samples(&wire->partner, &wire->lanes[1], block->samples, count, wire->now_tick);
         for (struct lane *lane = wire->lanes; lane < wire->lanes + ITEM_LANES && lane->open; lane++)
             lane_samples(lane, &wire->slice, block->samples, count, unit_size);
         partner_judge(&wire->partner, &wire->lanes[1]);

@@ -1,6 +1,8 @@
 """A poor capture is not a poor site: coarse sampling, ringing, chatter and noise."""
+import json
 import os
 import random
+import re
 
 import pytest
 from encoder import REFERENCE_START, Line
@@ -110,6 +112,14 @@ def test_noise_is_no_bus(cunetmon, shape, mean_samples):
     assert not found["packets"]["good"] and not found["stations"]
 
 
+@pytest.mark.parametrize("remnant", [100, 200, 400, 800])
+def test_noise_is_no_bus_wherever_it_ends(cunetmon, remnant):
+    """A channel is judged on 28,000 edges at a time, so the last judgement has only the remnant."""
+    draw = random.Random(remnant)
+    samples = b"".join(b"\1" + bytes(draw.randint(1, 3)) for _ in range((28_000 + remnant) // 2))
+    assert "no traffic was found" in cunetmon.refusal("stats", "-", "--rate", "48M", stdin=samples, status=1)
+
+
 @pytest.mark.parametrize("fs", [1, 2, 3, 4, 7, 15])
 def test_packets_that_never_change_do_not_pass_for_a_clock(cunetmon, tmp_path, fs):
     (tmp_path / "idle.ini").write_text(f"length = 300 cycles\n[network]\nfs = {fs}\n[station 0-1]\n")
@@ -120,5 +130,8 @@ def test_what_came_before_the_bus_was_found_is_told(cunetmon):
     line = Line(4, packets=64)
     noise = bytes(random.Random(1).choices([0, 1], k=200_000))
     assert cunetmon("stats", "-", "--rate", line.rate, stdin=line.capture()).stderr == ""
-    told = cunetmon("stats", "-", "--rate", line.rate, stdin=noise + line.capture()).stderr
-    assert "decoding starts at 4.1" in told and "could not be read" in told
+    done = cunetmon("stats", "-", "--json", "--rate", line.rate, stdin=noise + line.capture())
+    edges = [tick for tick in range(1, len(noise)) if noise[tick] != noise[tick - 1]]
+    skipped = int(re.search(r"The (\d+) edges on D0 before that could not be read", done.stderr)[1])
+    assert f"decoding starts at {edges[skipped - 1] / line.rate * 1000:.3f} ms" in done.stderr
+    assert json.loads(done.stdout)["packets"]["good"] == 64
