@@ -114,7 +114,8 @@ def test_names_stay_text(report, tmp_path):
 @pytest.mark.skipif(shutil.which("chromium") is None, reason="chromium is not installed")
 def test_a_browser_prints_it(report, tmp_path):
     report(faults=FAULTS)
-    subprocess.run(["chromium", "--headless", "--no-sandbox", "--disable-background-networking",
+    as_root = ["--no-sandbox"] if os.geteuid() == 0 else []  # it does not start as root otherwise
+    subprocess.run(["chromium", "--headless", *as_root, "--disable-background-networking",
                     f"--user-data-dir={tmp_path / 'profile'}", f"--print-to-pdf={tmp_path / 'page.pdf'}",
                     (tmp_path / "page.html").as_uri()], capture_output=True, timeout=120, check=True)
     assert 2 <= len(re.findall(rb"/Type /Page\b", (tmp_path / "page.pdf").read_bytes())) <= 4
