@@ -86,18 +86,10 @@ static struct inventory_channel classify(struct line_probe_input input, GArray *
 
 static void judge(struct inventory *inventory, uint32_t index, uint32_t count, int64_t end_tick)
 {
-    const struct scout_channel *const seen = &inventory->scout.channels[index];
-    const struct inventory_channel verdict = classify(
-        (struct line_probe_input){
-            .edges = (const int64_t *)(const void *)seen->edges->data,
-            .count = count,
-            .start_tick = seen->start_tick,
-            .end_tick = end_tick,
-            .start_level = seen->start_level,
-            .tick_hz = inventory->source->tick_hz,
-            .resolution_ticks = MAX(inventory->source->resolution_ticks, 1),
-        },
-        &inventory->windows[index].bursts);
+    struct line_probe_input input =
+        scout_probe_input(&inventory->scout, &inventory->scout.channels[index], count, end_tick);
+    input.resolution_ticks = MAX(input.resolution_ticks, 1);
+    const struct inventory_channel verdict = classify(input, &inventory->windows[index].bursts);
     struct inventory_channel *const channel = &inventory->channels[index];
     if (channel->kind <= INVENTORY_OTHER || verdict.kind == INVENTORY_MANCHESTER)
         *channel = verdict;

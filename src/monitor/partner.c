@@ -43,8 +43,7 @@ void partner_start(struct partner *partner, struct lane *lane, const struct scou
             continue;
         if (named < 0) {
             partner->untried |= bits_one(channel->number);
-            partner->levels |=
-                channel->start_level != (channel->edges->len % 2 != 0) ? bits_one(channel->number) : 0;
+            partner->levels |= scout_level(channel) ? bits_one(channel->number) : 0;
         }
         if (best == NULL ||
             (has_bus(channel, first) != has_bus(best, first) ? has_bus(channel, first)

@@ -107,18 +107,16 @@ void scout_clear(struct scout *scout)
     *scout = (struct scout){0};
 }
 
-static bool level_of(const struct scout_channel *channel)
+bool scout_level(const struct scout_channel *channel)
 {
     return channel->start_level != (channel->edges->len % 2 != 0);
 }
 
 static void start(struct scout_channel *channel, int64_t tick, bool level)
 {
-    g_array_set_size(channel->edges, 0);
     channel->started = true;
     channel->start_level = level;
     channel->start_tick = tick;
-    channel->probed = 0;
 }
 
 void scout_samples(struct scout *scout, const uint8_t *samples, uint32_t count, int64_t first_tick)
@@ -131,7 +129,7 @@ void scout_samples(struct scout *scout, const uint8_t *samples, uint32_t count, 
         slice.first_tick = first_tick;
         if (!channel->started)
             start(channel, first_tick, bits_test(slice.levels, 0));
-        const size_t edges = line_slice_edges(&slice, level_of(channel), ticks);
+        const size_t edges = line_slice_edges(&slice, scout_level(channel), ticks);
         g_array_append_vals(channel->edges, ticks, (guint)edges);
         channel->total_edges += edges;
     }
@@ -145,7 +143,7 @@ void scout_changes(struct scout *scout, const struct capture_change *changes, si
         struct scout_channel *const channel = &scout->channels[scout->by_number[change->channel]];
         if (!channel->started) {
             start(channel, change->tick, change->level);
-        } else if (change->level != level_of(channel)) {
+        } else if (change->level != scout_level(channel)) {
             g_array_append_val(channel->edges, change->tick);
             channel->total_edges++;
         }
@@ -155,7 +153,7 @@ void scout_changes(struct scout *scout, const struct capture_change *changes, si
 void scout_restart(struct scout *scout)
 {
     for (uint32_t i = 0; i < scout->count; i++) {
-        start(&scout->channels[i], 0, level_of(&scout->channels[i]));
+        scout_drop(&scout->channels[i], scout->channels[i].edges->len, 0);
         scout->channels[i].started = false;
     }
 }
@@ -169,6 +167,23 @@ int64_t scout_window_end(const struct scout *scout, const struct scout_channel *
 {
     const uint32_t most = scout_window_edges(scout);
     return channel->edges->len >= most ? g_array_index(channel->edges, int64_t, most - 1) : INT64_MAX;
+}
+
+struct line_probe_input scout_probe_input(const struct scout *scout, const struct scout_channel *channel,
+                                          uint32_t count, int64_t end_tick)
+{
+    return (struct line_probe_input){
+        .edges = (const int64_t *)(const void *)channel->edges->data,
+        .count = count,
+        .start_tick = channel->start_tick,
+        .end_tick = end_tick,
+        .start_level = channel->start_level,
+        .tick_hz = scout->source->tick_hz,
+        .resolution_ticks = scout->source->resolution_ticks,
+        .packets = scout->options.packets,
+        .baud = scout->options.baud,
+        .idle = scout->options.idle,
+    };
 }
 
 void scout_drop(struct scout_channel *channel, uint32_t count, int64_t tick)
@@ -230,18 +245,7 @@ static void probe(const struct scout *scout, struct scout_channel *channel, uint
     channel->probed_tick = tick;
     if (!channel->eligible)
         return;
-    struct line_probe_input input = {
-        .edges = (const int64_t *)(const void *)channel->edges->data,
-        .count = count,
-        .start_tick = channel->start_tick,
-        .end_tick = tick,
-        .start_level = channel->start_level,
-        .tick_hz = scout->source->tick_hz,
-        .resolution_ticks = scout->source->resolution_ticks,
-        .packets = scout->options.packets,
-        .baud = scout->options.baud,
-        .idle = scout->options.idle,
-    };
+    struct line_probe_input input = scout_probe_input(scout, channel, count, tick);
     const struct line_probe_result result =
         input.resolution_ticks > 0 ? line_probe(&input) : probe_unsampled(&input);
     /* The last few edges of long noise can have a packet's shape by chance. */
@@ -332,7 +336,7 @@ static void describe(const struct scout *scout, const struct scout_channel *chan
     const double width_ns = channel->best.typical_ticks * 1e9 / (double)scout->source->tick_hz;
     error_append(error, "\n  %s: ", name_of(scout, channel));
     if (channel->total_edges == 0)
-        error_append(error, "flat, always %s", level_of(channel) ? "high" : "low");
+        error_append(error, "flat, always %s", scout_level(channel) ? "high" : "low");
     else if (channel->best.verdict == LINE_PROBE_FLAT)
         error_append(error, "only %" G_GUINT64_FORMAT " edge%s", channel->total_edges,
                      channel->total_edges == 1 ? "" : "s");

@@ -51,10 +51,15 @@ void scout_changes(struct scout *scout, const struct capture_change *changes, si
 /* Samples were lost, so the edges so far are of no more use. */
 void scout_restart(struct scout *scout);
 
+/* The level after the channel's latest edge. */
+bool scout_level(const struct scout_channel *channel);
 /* A channel is judged on this many edges at most. */
 uint32_t scout_window_edges(const struct scout *scout);
 /* The time of the last of them, or INT64_MAX while it has fewer. */
 int64_t scout_window_end(const struct scout *scout, const struct scout_channel *channel);
+/* Its first `count` edges, with the scout's options. They hold until the channel changes. */
+struct line_probe_input scout_probe_input(const struct scout *scout, const struct scout_channel *channel,
+                                          uint32_t count, int64_t end_tick);
 /* Forgets its first `count` edges, so that it begins at `tick`. */
 void scout_drop(struct scout_channel *channel, uint32_t count, int64_t tick);
 

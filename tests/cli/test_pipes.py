@@ -5,12 +5,12 @@ import random
 import subprocess
 import termios
 import time
-import zipfile
 
 import pytest
 from conftest import VECTORS
 from encoder import Line
 from test_hls_wire import Line as HlsLine
+from test_sim import members
 
 FORMS = ["bin", "bin.gz", "vcd", "csv"]
 
@@ -31,6 +31,7 @@ def from_file(cunetmon, folder, arguments, content):
     (folder / "whole").write_bytes(content)
     with open(folder / "whole", "rb") as whole:
         done = subprocess.run([cunetmon.path, *arguments], stdin=whole, capture_output=True, text=True, check=False)
+    assert done.returncode == 0 and len(done.stdout) > 100, done.stderr
     return done.returncode, done.stdout, done.stderr
 
 
@@ -58,8 +59,7 @@ def late_responses():
 
 
 def vector(name):
-    with zipfile.ZipFile(VECTORS / f"{name}.sr") as session:
-        return b"".join(session.read(member) for member in session.namelist() if member.startswith("logic"))
+    return b"".join(chunk for member, chunk in members(VECTORS / f"{name}.sr").items() if member.startswith("logic"))
 
 
 SIGNALS = {
@@ -82,7 +82,6 @@ def test_any_pieces_give_what_the_file_gives(cunetmon, tmp_path, signal, form):
     for command in (["stats", "--json", *options], ["dump", *options], ["info", "--json"]):
         arguments = [*command, "-", *rate]
         expected = from_file(cunetmon, tmp_path, arguments, content)
-        assert expected[0] == 0 and len(expected[1]) > 100, expected[2]
         for count in (5, 300):
             cuts = sorted(dice.sample(range(len(content)), count))
             assert in_pieces(cunetmon, tmp_path, arguments, content, cuts) == expected
