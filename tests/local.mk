@@ -5,7 +5,7 @@ AM_TESTS_ENVIRONMENT = \
 	export CUNETMON CUNETMON_SOURCE PYTHON;
 TESTS += $(unit_tests) tests/pytest.sh
 check_PROGRAMS += $(unit_tests)
-EXTRA_DIST += tests/pytest.sh tests/unit/station_rig.h tests/unit/mky.h tests/unit/property.h tests/unit/unit.h tests/unit/wave.h tests/cases tests/cli tests/stored tests/vectors setup.cfg
+EXTRA_DIST += tests/pytest.sh tests/unit/station_rig.h tests/unit/mky.h tests/unit/property.h tests/unit/unit.h tests/unit/wave.h tests/cases tests/cli tests/files tests/stored tests/vectors setup.cfg
 
 # One line a program, in order of name. Its source is the same name with .c.
 unit_tests =

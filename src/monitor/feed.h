@@ -20,7 +20,7 @@ struct feed {
     const struct feed_operations *operations;
 };
 
-/* Each takes the capture over, even when it fails, and fills hub->state.source. */
+/* Each takes the capture over, even when it fails. The hub points into it only after success. */
 struct feed *spi_feed_open(struct feed_hub *hub, struct capture *capture, struct error *error);
 struct feed *line_feed_open(struct feed_hub *hub, struct capture *capture, struct error *error);
 

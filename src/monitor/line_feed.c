@@ -66,34 +66,33 @@ static bool finish(struct feed *feed, struct error *error)
 static void close_feed(struct feed *feed)
 {
     struct line_feed *const self = (struct line_feed *)feed;
-    if (self->tap != NULL)
-        self->tap->operations->close(self->tap);
+    self->tap->operations->close(self->tap);
     g_free(self);
 }
 
 /* What the user leaves open is as it was when the recording was made. */
-static bool adopt_header(struct feed_hub *hub, const struct item_header *header, struct error *error)
+static bool adopt_header(struct feed_hub *hub, const char *name, const struct item_header *header,
+                         struct error *error)
 {
     struct monitor_options *const options = &hub->options;
     struct monitor_state *const state = &hub->state;
     if (options->station != NULL)
         return error_set(error, ERROR_INPUT,
                          "%s: is a recording, so a station cannot stand beside it. Leave out --station.",
-                         state->source->name);
+                         name);
     if (options->channel != NULL || options->cyct != NULL || options->baud != 0 || options->rate_hz != 0 ||
         options->idle != LINE_IDLE_AUTO)
         capture_notice(&hub->capture,
                        "%s: is a recording, so --channel, --cyct, --baud, --rate and --idle have no effect.",
-                       state->source->name);
+                       name);
     if (header->errors_only)
         capture_notice(&hub->capture,
                        "%s: holds only the cycles around errors, so its error rates are not the site's.",
-                       state->source->name);
+                       name);
     if (options->bus == BUS_CUNET && header->bus != ITEM_BUS_CUNET)
         options->bus = header->bus == ITEM_BUS_RAW ? BUS_RAW : BUS_HLS;
     options->members = options->members != 0 ? options->members : header->members;
     options->polarity = options->polarity != LINE_POLARITY_AUTO ? options->polarity : header->polarity;
-    state->tapped = header->tapped;
     state->errors_only = header->errors_only;
     state->start_unix_ns = header->origin_ns;
     state->station_name = header->station[0] != '\0' ? header->station : NULL;
@@ -121,20 +120,24 @@ struct feed *line_feed_open(struct feed_hub *hub, struct capture *capture, struc
 {
     static const struct feed_operations operations = {step, finish, close_feed};
     const struct recording_reader *const recording = recording_of(capture);
+    struct tap *const tap =
+        recording != NULL ? playback_open(capture, hub->options.duration_ns) : open_wire(hub, capture, error);
+    if (tap == NULL)
+        return NULL;
+    if (recording != NULL && !adopt_header(hub, tap->source->name, recording_header(recording), error)) {
+        tap->operations->close(tap);
+        return NULL;
+    }
+    hub->state.source = tap->source;
+    hub->state.progress = tap->progress;
+    hub->state.tapped = recording == NULL || recording_header(recording)->tapped;
+    hub->recording = recording;
     struct line_feed *const self = g_new0(struct line_feed, 1);
     self->feed.operations = &operations;
     self->hub = hub;
-    hub->state.source = &capture->info;
-    hub->state.progress = capture->progress;
-    hub->state.tapped = true;
-    hub->recording = recording;
-    self->tap =
-        recording != NULL ? playback_open(capture, hub->options.duration_ns) : open_wire(hub, capture, error);
+    self->tap = tap;
     /* A pipe or a device can keep a reader waiting, and a simulated station shares its simulation. */
     self->may_run_ahead = recording == NULL && hub->capture.threaded && hub->options.station == NULL &&
-                          hub->state.progress >= 0 && !hub->state.source->live;
-    if (self->tap != NULL && (recording == NULL || adopt_header(hub, recording_header(recording), error)))
-        return &self->feed;
-    close_feed(&self->feed);
-    return NULL;
+                          tap->progress >= 0 && !tap->source->live;
+    return &self->feed;
 }
