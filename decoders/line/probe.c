@@ -2,6 +2,7 @@
 
 #include "decoders/base/bits.h"
 #include "decoders/line/decoder.h"
+#include "decoders/line/raw.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -12,6 +13,7 @@
 #define PACKET_MIN_PULSES 80 /* a short start pattern, and HLS's fields with a CRC of 8 bits */
 #define RAW_SURE_PULSES 96
 #define RAW_MIN_PULSES 6
+#define RAW_PAYLOAD_PULSES 24 /* of valid code in a row, which other signals seldom have */
 #define PULSES_PER_VIOLATION 64
 #define HEAD_MAX_PULSES 64   /* a start pattern may break the code */
 #define SNAP_TOLERANCE 0.012 /* an analyser's clock may be off too */
@@ -28,7 +30,8 @@ struct trial {
     uint64_t baud;
     uint64_t bursts, runs, pulses, high_pulses; /* of the clean ones */
     double length_ps;
-    uint64_t rests[2]; /* by level */
+    uint64_t rests[2];         /* by level */
+    uint64_t leader_pulses[2]; /* likewise: those after the second of a run, in a raw signal */
     uint64_t widths[LINE_WIDTH_BINS][2];
     double misfit; /* the mean square of a width's distance from one pulse or two, less the duty distortion */
     double near[2]; /* the shares of those widths within a quarter of one pulse, and of two */
@@ -46,10 +49,28 @@ static bool is_mostly_clean(const struct line_burst *burst)
     return false;
 }
 
+/* A header or a stop pattern may break the code, as RC-6's does. */
+static bool has_payload(const struct line_burst *burst)
+{
+    const uint32_t code = line_raw_longest_code(burst);
+    return burst->bad_pulse == LINE_NO_PULSE && code >= RAW_PAYLOAD_PULSES &&
+           burst->pulse_count - code <= (code < HEAD_MAX_PULSES ? code : HEAD_MAX_PULSES);
+}
+
+/* A run of three pulses or more, such as a leader, is weighed as one of two. */
+static void count_leaders(struct trial *trial, const struct line_burst *burst)
+{
+    for (uint32_t at = 2; at < burst->pulse_count; at++) {
+        const bool level = bits_test(burst->pulses, at);
+        trial->leader_pulses[level] +=
+            bits_test(burst->pulses, at - 1) == level && bits_test(burst->pulses, at - 2) == level;
+    }
+}
+
 static bool is_evidence(const struct line_burst *burst, bool packets)
 {
     const uint32_t count = burst->pulse_count;
-    if (!packets && is_mostly_clean(burst))
+    if (!packets && (is_mostly_clean(burst) || has_payload(burst)))
         return true;
     if (burst->bad_pulse != LINE_NO_PULSE || count < (packets ? PACKET_MIN_PULSES : RAW_MIN_PULSES) ||
         (packets && (burst->flags & (LINE_CONTINUED | LINE_CONTINUES)) != 0))
@@ -65,6 +86,8 @@ static void weigh_burst(void *context, const struct line_burst *burst)
     const uint32_t count = burst->pulse_count;
     if (!is_evidence(burst, trial->input->packets))
         return;
+    if (!trial->input->packets)
+        count_leaders(trial, burst);
     trial->bursts++;
     trial->pulses += count;
     trial->length_ps += (double)burst->length_ps;
@@ -81,6 +104,11 @@ static void weigh_burst(void *context, const struct line_burst *burst)
         trial->rests[!bits_test(burst->pulses, count - 1)]++;
 }
 
+static double weighed_width(const struct trial *trial, double pulses)
+{
+    return trial->leader_pulses[0] + trial->leader_pulses[1] > 0 && pulses > 2.6 ? 2 : pulses;
+}
+
 /* Sets misfit and near, and takes the duty distortion out of the length: a burst has one run more of one
  * level. */
 static void weigh_widths(struct trial *trial, const struct line_config *config)
@@ -88,16 +116,17 @@ static void weigh_widths(struct trial *trial, const struct line_config *config)
     const double bin_pulses = config->bin_ticks / config->pulse_ticks;
     double extra_high_runs = 0;
     double duty = (double)trial->pulses - 2 * (double)trial->high_pulses;
+    duty += (double)trial->leader_pulses[1] - (double)trial->leader_pulses[0];
     for (uint32_t bin = 0; bin < config->bin_count; bin++) {
         const double extra = (double)trial->widths[bin][1] - (double)trial->widths[bin][0];
         extra_high_runs += extra;
-        duty += extra * bin * bin_pulses;
+        duty += extra * weighed_width(trial, bin * bin_pulses);
     }
     duty /= (double)trial->runs;
     trial->length_ps -= duty * extra_high_runs * 1e12 / (double)config->baud;
     for (uint32_t bin = 0; bin < config->bin_count; bin++) {
         for (uint32_t level = 0; level < 2; level++) {
-            const double width = bin * bin_pulses + (level != 0 ? -duty : duty);
+            const double width = weighed_width(trial, bin * bin_pulses) + (level != 0 ? -duty : duty);
             const double miss = width - (width < 1.5 ? 1 : 2);
             const double share = (double)trial->widths[bin][level] / (double)trial->runs;
             trial->misfit += share * miss * miss;
@@ -138,7 +167,8 @@ static bool baud_decides(const struct line_probe_input *input)
 static bool widths_fit(const struct trial *trial, const struct line_config *config)
 {
     /* Runs of one width fit a square wave just as well, and a rate at which two widths look like one. */
-    const double longs = (double)trial->pulses / (double)trial->runs - 1;
+    const uint64_t pulses = trial->pulses - trial->leader_pulses[0] - trial->leader_pulses[1];
+    const double longs = (double)pulses / (double)trial->runs - 1;
     if ((longs < 0.01 || longs > 0.99) && !baud_decides(trial->input))
         return false;
     /* One width near the threshold may be read as both, but then few runs are near either. */

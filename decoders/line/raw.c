@@ -1,25 +1,64 @@
 #include "decoders/line/raw.h"
 
 #include "decoders/base/bits.h"
+#include "decoders/base/units.h"
 
-/* Whether the burst's first pulse is the second of its bit. */
-static bool starts_mid_bit(struct line_raw *raw, const struct line_burst *burst)
+#define PAYLOAD_MIN_PULSES 16
+#define PATIENCE_NS (10 * NS_PER_S)
+
+/* The stretches of valid code that one pairing gives. */
+struct stretches {
+    uint32_t longest;
+    uint32_t payload_end; /* of the last that is long enough for a payload, or 0 */
+};
+
+static struct stretches find_stretches(const struct line_burst *burst, uint32_t pairing)
 {
-    const bool continued = (burst->flags & LINE_CONTINUED) != 0;
-    const int32_t pairing = line_burst_pairing(burst, line_burst_unclean_head(burst));
-    if (pairing < 0) /* all its bits are the same, and it fits both pairings */
-        return continued ? raw->mid_bit : raw->merged_head;
-    if (!continued && (burst->flags & LINE_CUT_HEAD) == 0)
-        raw->merged_head = pairing == 1;
-    return pairing == 1;
+    struct stretches found = {0};
+    for (uint32_t start = 0, at = pairing; start < burst->pulse_count; at += 2) {
+        const bool last = at + 1 >= burst->pulse_count;
+        if (!last && bits_test(burst->pulses, at) != bits_test(burst->pulses, at + 1))
+            continue;
+        const uint32_t end = last ? burst->pulse_count : at;
+        found.longest = end - start > found.longest ? end - start : found.longest;
+        found.payload_end = end - start >= PAYLOAD_MIN_PULSES ? end : found.payload_end;
+        start = at + 2;
+    }
+    return found;
 }
 
-void line_raw_burst(struct line_raw *raw, const struct line_burst *burst, const struct event_sink *sink)
+uint32_t line_raw_longest_code(const struct line_burst *burst)
+{
+    const uint32_t even = find_stretches(burst, 0).longest;
+    const uint32_t odd = find_stretches(burst, 1).longest;
+    return even > odd ? even : odd;
+}
+
+/* As line_burst_pairing(). A header or a stop pattern may break the code, so only the payload has a say. */
+static int32_t own_pairing(const struct line_burst *burst)
+{
+    const uint32_t head = line_burst_unclean_head(burst);
+    const uint32_t even = head > 0 ? find_stretches(burst, 0).payload_end : 0;
+    const uint32_t odd = head > 0 ? find_stretches(burst, 1).payload_end : 0;
+    if (even == 0 && odd == 0)
+        return line_burst_pairing(burst, head);
+    return even > odd + 1 ? 0 : odd > even + 1 ? 1 : -1;
+}
+
+/* For a burst that cannot tell: whether its first pulse is the second of its bit. */
+static bool usual_pairing(const struct line_raw *raw, const struct line_burst *burst)
+{
+    if ((burst->flags & LINE_CONTINUED) != 0)
+        return raw->mid_bit;
+    return raw->lead_known && bits_test(burst->pulses, 0) == raw->lead;
+}
+
+static void emit(struct line_raw *raw, const struct line_burst *burst, bool mid_bit,
+                 const struct event_sink *sink)
 {
     uint64_t bits[LINE_PULSE_WORDS] = {0};
     uint32_t count = 0;
     const bool continued = (burst->flags & LINE_CONTINUED) != 0;
-    const bool mid_bit = starts_mid_bit(raw, burst);
 
     /* Either pulse gives the bit, so one that a split parts goes with the burst that holds its first. */
     if (mid_bit && !(continued && raw->mid_bit))
@@ -42,4 +81,36 @@ void line_raw_burst(struct line_raw *raw, const struct line_burst *burst, const 
                                          .bits = bits,
                                          .bit_count = count,
                                          .violation = violation});
+}
+
+static void release(struct line_raw *raw, const struct event_sink *sink)
+{
+    for (uint32_t i = 0; i < raw->held_count; i++)
+        emit(raw, &raw->held[i], usual_pairing(raw, &raw->held[i]), sink);
+    raw->held_count = 0;
+}
+
+void line_raw_advance(struct line_raw *raw, int64_t now_ns, const struct event_sink *sink)
+{
+    if (raw->held_count > 0 &&
+        (raw->held_count == LINE_RAW_HELD || now_ns - raw->held[0].start_ns > PATIENCE_NS))
+        release(raw, sink);
+}
+
+void line_raw_burst(struct line_raw *raw, const struct line_burst *burst, const struct event_sink *sink)
+{
+    line_raw_advance(raw, burst->start_ns, sink);
+    const bool continued = (burst->flags & LINE_CONTINUED) != 0;
+    const int32_t pairing = own_pairing(burst);
+    if (pairing < 0 && !raw->lead_known && (!continued || raw->held_count > 0)) {
+        line_burst_copy(&raw->held[raw->held_count++], burst);
+        return;
+    }
+    /* What it continues, if that waits, is all of its own first bit. */
+    if (pairing >= 0 && (continued ? raw->held_count > 0 : (burst->flags & LINE_CUT_HEAD) == 0)) {
+        raw->lead_known = true;
+        raw->lead = bits_test(burst->pulses, 0) == (pairing == 1);
+    }
+    release(raw, sink);
+    emit(raw, burst, pairing < 0 ? usual_pairing(raw, burst) : pairing == 1, sink);
 }

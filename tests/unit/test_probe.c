@@ -76,6 +76,30 @@ static void short_frames_give_their_baud(void **state)
     }
 }
 
+static void frames_that_break_the_code_at_either_end_give_their_baud(void **state)
+{
+    (void)state;
+    /* RC-6, MIL-STD-1553, a leader of odd length, and delimiters at both ends. */
+    const char *const ends[][2] = {
+        {"LLLLLLHHLHHLHLHLHHLL", ""}, {"HHHLLL", ""}, {"LLLLLHHHH", ""}, {"HLHHLLHL", "HHHLLL"}};
+    for (uint32_t seed = 0; seed < 4 * ROUNDS; seed++) {
+        struct test_wave wave = wave_make(seed, seed % 3 == 0 ? 20000 : 100000 + seed * 7000, 2250);
+        wave.clock_error = 0;
+        wave.jitter = 0.05;
+        wave.duty = (seed % 3 - 1.0) * 0.15;
+        for (uint32_t frame = 0; frame < 40; frame++) {
+            wave_rest(&wave, 30);
+            wave_pulses(&wave, ends[seed / ROUNDS][0]);
+            wave_random_bits(&wave, 16, NULL);
+            wave_pulses(&wave, ends[seed / ROUNDS][1]);
+        }
+        wave_rest(&wave, 30);
+        const struct line_probe_result result = probe(&wave, false, 0);
+        assert_int_equal(result.verdict, LINE_PROBE_FOUND);
+        assert_in_range(result.config.baud, 2240, 2260);
+    }
+}
+
 static void an_endless_stream_with_faults_gives_its_baud(void **state)
 {
     (void)state;
@@ -193,6 +217,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(packets_give_their_baud_and_idle_level),
         cmocka_unit_test(short_frames_give_their_baud),
+        cmocka_unit_test(frames_that_break_the_code_at_either_end_give_their_baud),
         cmocka_unit_test(an_endless_stream_with_faults_gives_its_baud),
         cmocka_unit_test(a_given_baud_is_kept_if_it_fits),
         cmocka_unit_test(a_flat_line_and_a_clock_are_named),

@@ -93,6 +93,13 @@ static inline void wave_bits(struct test_wave *wave, const char *bits)
     }
 }
 
+/* Sends a pulse for each L or H, whatever the code. */
+static inline void wave_pulses(struct test_wave *wave, const char *pulses)
+{
+    for (; *pulses != '\0'; pulses++)
+        wave_hold(wave, (*pulses == 'H') != wave->inverted, 1);
+}
+
 /* Sends random bits, and adds them to `sent` if there is one. */
 static inline void wave_random_bits(struct test_wave *wave, uint32_t count, GString *sent)
 {
