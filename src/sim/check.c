@@ -10,6 +10,7 @@
 
 #define MIN_BAUD 1000
 #define MAX_BAUD 100000000
+#define MAX_CUNET_HUBS 2
 #define MAX_RATE_HZ UINT64_C(100000000000)
 
 static bool at(const struct sim_scenario *scenario, uint32_t line, struct error *error)
@@ -19,12 +20,11 @@ static bool at(const struct sim_scenario *scenario, uint32_t line, struct error 
 
 /* What is left of a frame after its packet and the quiet that ends a burst, on a clock that is off by `ppm`.
  */
-static double spare_pulses(const struct sim_scenario *scenario, double ppm)
+static double spare_pulses(const struct sim_scenario *scenario, uint32_t data_bytes, double ppm)
 {
     if (scenario->bus == LAYOUT_HLS)
-        return sim_hls_spare_pulses(scenario, scenario->hls.lf, ppm);
-    const struct layout *const layout = &scenario->layout;
-    const double packet = layout->start_pulses + 2.0 * layout_bits(layout, CUNET_MAX_FS);
+        return sim_hls_spare_pulses(scenario, scenario->hls.lf, data_bytes, ppm);
+    const double packet = sim_shape_pulses(scenario, CUNET_MAX_FS, data_bytes);
     return cunet_frame_pulses(CUNET_MAX_FS, scenario->long_frame) - packet * (1 + fabs(ppm) * 1e-6) -
            SIM_LATENCY_PULSES - LINE_IDLE_PULSES;
 }
@@ -42,6 +42,33 @@ static bool check_hls_fs(const struct sim_scenario *scenario, uint32_t fs, struc
            error_set(error, ERROR_INPUT, "an MKY36 refuses FS 1 in full duplex; give fs = 2 or more");
 }
 
+static const char *longer_frame(const struct sim_scenario *scenario)
+{
+    return scenario->bus == LAYOUT_HLS ? ", or a higher lf"
+           : scenario->long_frame      ? ""
+                                       : ", or long-frame = yes";
+}
+
+static bool check_data_bytes(const struct sim_scenario *scenario, const char *key, uint32_t bytes,
+                             struct error *error)
+{
+    if (bytes == 0)
+        return true;
+    if (!layout_has(&scenario->layout, ROLE_DATA))
+        return error_set(error, ERROR_INPUT, "%s needs a layout that has a data field", key);
+    return (spare_pulses(scenario, bytes, 0) >= 0 &&
+            sim_shape_pulses(scenario, CUNET_MAX_FS, bytes) <= 2 * LAYOUT_MAX_BITS) ||
+           error_set(error, ERROR_INPUT, "%s: such packets do not fit in a frame; give fewer bytes%s", key,
+                     longer_frame(scenario));
+}
+
+static bool check_baud(uint64_t baud, struct error *error)
+{
+    return (baud >= MIN_BAUD && baud <= MAX_BAUD) ||
+           error_set(error, ERROR_INPUT, "baud: %s is out of range; give 1k to 100M, as in 12M",
+                     units_rate((double)baud, "bps").text);
+}
+
 static bool check_network(const struct sim_scenario *scenario, struct error *error)
 {
     const bool hls = scenario->bus == LAYOUT_HLS;
@@ -50,34 +77,75 @@ static bool check_network(const struct sim_scenario *scenario, struct error *err
     if (scenario->layout.bus != scenario->bus)
         return error_set(error, ERROR_INPUT, "this is %s scenario, and the layout is for the other bus",
                          hls ? "an HLS" : "a CUnet");
-    if (scenario->baud < MIN_BAUD || scenario->baud > MAX_BAUD)
-        return error_set(error, ERROR_INPUT, "baud: %s is out of range; give 1k to 100M, as in 12M",
-                         units_rate((double)scenario->baud, "bps").text);
+    if (!check_baud(scenario->baud, error))
+        return false;
     if (scenario->cold_start && scenario->fs != CUNET_MAX_FS)
         return error_set(error, ERROR_INPUT,
                          "chips start at FS 63; with start = cold, use a [resize] for fs");
-    if (spare_pulses(scenario, 0) < 0)
+    if (spare_pulses(scenario, 0, 0) < 0)
         return error_set(error, ERROR_INPUT,
-                         "the layout's packets do not fit in a frame; use a shorter one%s",
-                         hls                    ? ", or a higher lf"
-                         : scenario->long_frame ? ""
-                                                : ", or long-frame = yes");
+                         "the layout's packets do not fit in a frame; use a shorter one%s%s",
+                         scenario->stop.count != 0 ? ", a shorter stop" : "", longer_frame(scenario));
+    if (!check_data_bytes(scenario, "public-bytes", scenario->public_bytes, error))
+        return false;
+    if (MAX(scenario->hub_delay_ns, scenario->clock_error_ns) > NS_PER_S)
+        return error_set(error, ERROR_INPUT, "hub-delay and clock-error must each be under a frame");
     return hls ? check_hls_fs(scenario, scenario->fs, error) : check_layout_fs(scenario, scenario->fs, error);
 }
 
-static bool check_signal(const struct sim_scenario *scenario, const struct sim_signal *signal,
-                         struct error *error)
+static bool check_hubs(const struct sim_scenario *scenario, uint32_t hubs, struct error *error)
+{
+    if (scenario->bus == LAYOUT_HLS)
+        return hubs <= scenario->hls.lf ||
+               error_set(error, ERROR_INPUT, "hubs: the center must allow for them; give lf = %u", hubs);
+    if (hubs > MAX_CUNET_HUBS)
+        return error_set(error, ERROR_INPUT, "hubs: a CUnet allows %d in a row", MAX_CUNET_HUBS);
+    return hubs == 0 || scenario->long_frame ||
+           error_set(error, ERROR_INPUT, "hubs: they need long-frame = yes in [network]");
+}
+
+static bool check_edges(const struct sim_scenario *scenario, const struct sim_signal *signal,
+                        struct error *error)
 {
     const double pulse_ns = 1e9 / (double)scenario->baud;
     if ((double)(2 * signal->jitter_ns + llabs(signal->duty_ns)) >= pulse_ns)
         return error_set(error, ERROR_INPUT, "twice the jitter plus the duty must be under one pulse, %s",
                          units_duration(pulse_ns).text);
-    const double most_ns = spare_pulses(scenario, signal->ppm - scenario->signal.ppm) * pulse_ns;
-    if ((double)signal->delay_ns > most_ns)
+    return (double)signal->lead_ns <= SIM_MAX_LEAD_PULSES * pulse_ns ||
+           error_set(error, ERROR_INPUT, "lead: give at most %d pulses, %s", SIM_MAX_LEAD_PULSES,
+                     units_duration(SIM_MAX_LEAD_PULSES * pulse_ns).text);
+}
+
+/* `cable_ns` is what its place and the early drivers take of the frame. */
+static bool check_delay(const struct sim_scenario *scenario, const struct sim_signal *signal,
+                        uint32_t data_bytes, double cable_ns, struct error *error)
+{
+    const double spare_ns =
+        spare_pulses(scenario, data_bytes, signal->ppm - scenario->signal.ppm) * 1e9 / (double)scenario->baud;
+    if (cable_ns > 0 && cable_ns > spare_ns)
         return error_set(
-            error, ERROR_INPUT, "the packet would run into the next frame; keep delay under %s%s",
-            units_duration(fmax(most_ns, 0)).text, scenario->bus == LAYOUT_HLS ? ", or raise lf" : "");
-    return true;
+            error, ERROR_INPUT,
+            "the packet would run into the next frame; position, hubs, clock-error and lead take "
+            "%s, and there is %s. Use less%s",
+            units_duration(cable_ns).text, units_duration(fmax(spare_ns, 0)).text, longer_frame(scenario));
+    return (double)signal->delay_ns <= spare_ns - cable_ns ||
+           error_set(error, ERROR_INPUT, "the packet would run into the next frame; keep delay under %s%s",
+                     units_duration(fmax(spare_ns - cable_ns, 0)).text,
+                     scenario->bus == LAYOUT_HLS ? ", or raise lf" : "");
+}
+
+static bool check_timing(const struct sim_scenario *scenario, const struct sim_station *station,
+                         struct error *error)
+{
+    const struct sim_signal signal = sim_signal_sum(&scenario->signal, &station->signal);
+    struct sim_cable cable;
+    sim_cable_init(&cable, scenario);
+    const double cable_ns = (double)sim_cable_most_ps(&cable, station->chip.sa) / 1000;
+    return check_edges(scenario, &signal, error) && check_hubs(scenario, station->place.hubs, error) &&
+           check_data_bytes(scenario, "data-bytes", station->data_bytes, error) &&
+           check_delay(scenario, &signal, station->data_bytes, cable_ns, error) &&
+           (scenario->bus == LAYOUT_HLS ||
+            check_delay(scenario, &signal, scenario->public_bytes, cable_ns, error));
 }
 
 static bool check_line(const struct sim_scenario *scenario, struct error *error)
@@ -87,7 +155,10 @@ static bool check_line(const struct sim_scenario *scenario, struct error *error)
         return error_set(
             error, ERROR_INPUT, "a rate of %s is out of range; give from %s (a sample a pulse) to 100G",
             units_rate((double)rate_hz, "S/s").text, units_rate((double)scenario->baud, "S/s").text);
-    return check_signal(scenario, &scenario->signal, error);
+    if (scenario->receiver.spikes_ns != 0 && scenario->receiver.toggle_ns != 0)
+        return error_set(error, ERROR_INPUT, "a line that toggles has no spikes; keep one of the two keys");
+    return check_edges(scenario, &scenario->signal, error) &&
+           check_delay(scenario, &scenario->signal, 0, 0, error);
 }
 
 static bool check_satellite(const struct sim_station *station, struct error *error)
@@ -238,6 +309,21 @@ static bool check_center(const struct sim_hls_setup *hls, struct error *error)
            error_set(error, ERROR_INPUT, "a continuous scan has no pause; add scan = single or dr2 = yes");
 }
 
+/* The line must be as possible at the new rate as at the first. */
+static bool check_change(const struct sim_scenario *scenario, const struct sim_change *change,
+                         struct error *error)
+{
+    if (change->baud == 0)
+        return change->idle != SIM_UNSET || error_set(error, ERROR_INPUT, "[change] needs 'idle' or 'baud'");
+    g_autofree struct sim_scenario *after = g_memdup2(scenario, sizeof *scenario);
+    after->rate_hz = sim_scenario_rate(scenario);
+    after->baud = change->baud;
+    bool possible = check_baud(change->baud, error) && check_line(after, error);
+    for (uint64_t rest = scenario->present; possible && rest != 0;)
+        possible = check_timing(after, &after->stations[bits_pop(&rest)], error);
+    return possible;
+}
+
 bool sim_scenario_check(const struct sim_scenario *scenario, struct error *error)
 {
     const bool hls = scenario->bus == LAYOUT_HLS;
@@ -247,11 +333,13 @@ bool sim_scenario_check(const struct sim_scenario *scenario, struct error *error
         return at(scenario, scenario->signal_line, error);
     for (uint64_t rest = scenario->present; rest != 0;) {
         const struct sim_station *const station = &scenario->stations[bits_pop(&rest)];
-        const struct sim_signal signal = sim_signal_sum(&scenario->signal, &station->signal);
         if (!(hls ? check_satellite(station, error) : check_station(station, scenario->present, error)) ||
-            !check_signal(scenario, &signal, error))
+            !check_timing(scenario, station, error))
             return at(scenario, station->line, error);
     }
+    for (uint32_t i = 0; i < scenario->change_count; i++)
+        if (!check_change(scenario, &scenario->changes[i], error))
+            return at(scenario, scenario->changes[i].line, error);
     uint32_t chips = bits_count(scenario->present);
     for (uint32_t i = 0; i < scenario->fault_count; i++)
         if (!check_fault(scenario, &scenario->faults[i], &chips, error))

@@ -9,16 +9,14 @@
 #define DOUBLE_LAG_PULSES 3
 #define TURNAROUND_PULSES (LINE_IDLE_PULSES + 4)
 
-static uint32_t packet_pulse_count(const struct sim_scenario *scenario)
-{
-    return scenario->layout.start_pulses + 2 * layout_bits(&scenario->layout, scenario->fs);
-}
-
 /* From a command's start to its response's. */
 static uint32_t response_pulses(const struct sim_scenario *scenario)
 {
+    if (scenario->hls.full_duplex)
+        return HLS_REFERENCE_RESPONSE_PULSES;
+    const uint32_t lead = sim_scenario_lead_ns(scenario) != 0 ? SIM_MAX_LEAD_PULSES : 0;
     return MAX(HLS_REFERENCE_RESPONSE_PULSES,
-               scenario->hls.full_duplex ? 0 : packet_pulse_count(scenario) + TURNAROUND_PULSES);
+               sim_shape_pulses(scenario, scenario->fs, 0) + MAX(TURNAROUND_PULSES, lead + 1));
 }
 
 /* For how long after its frame the center waits for a response. */
@@ -27,11 +25,12 @@ static uint32_t overlap_pulses(enum hls_duplex duplex)
     return duplex == HLS_FULL ? hls_dr2_pulses(duplex) : 0;
 }
 
-double sim_hls_spare_pulses(const struct sim_scenario *scenario, uint32_t lf, double ppm)
+double sim_hls_spare_pulses(const struct sim_scenario *scenario, uint32_t lf, uint32_t data_bytes, double ppm)
 {
     const enum hls_duplex duplex = sim_scenario_duplex(scenario);
     return hls_frame_pulses(duplex, lf) + overlap_pulses(duplex) - TURNAROUND_PULSES -
-           (response_pulses(scenario) + packet_pulse_count(scenario)) * (1 + fabs(ppm) * 1e-6);
+           (response_pulses(scenario) + sim_shape_pulses(scenario, scenario->fs, data_bytes)) *
+               (1 + fabs(ppm) * 1e-6);
 }
 
 struct sim_hls *sim_hls_new(struct sim *sim)
@@ -45,19 +44,7 @@ struct sim_hls *sim_hls_new(struct sim *sim)
     for (uint32_t sa = 0; sa < HLS_ADDRESSES; sa++)
         sim_terminal_init(&hls->terminals[sa], &scenario->stations[sa]);
     sim_host_init(&hls->host, scenario, &hls->center, hls->terminals);
-    sim_wave_init(&hls->lanes[DIRECTION_COMMAND], scenario);
-    sim_wave_init(&hls->lanes[DIRECTION_RESPONSE], scenario);
-    hls->lanes[DIRECTION_RESPONSE].random = sim_random_make(scenario->seed, SIM_STREAM_RESPONSES);
-    if (scenario->hls.full_duplex)
-        sim->wave.count = 0; /* the lanes give the first levels */
     return hls;
-}
-
-void sim_hls_free(struct sim_hls *hls)
-{
-    sim_wave_free(&hls->lanes[DIRECTION_COMMAND]);
-    sim_wave_free(&hls->lanes[DIRECTION_RESPONSE]);
-    g_free(hls);
 }
 
 void sim_hls_reset(struct sim_hls *hls)
@@ -85,8 +72,9 @@ static struct setting read_setting(const struct sim_hls *hls)
     const uint32_t lf = sim_center_field(&hls->center, MKY36_BCR, MKY36_BCR_LF);
     /* Code 0 is the external clock, which is taken to be the satellites'. */
     const uint64_t baud = bps != 0 ? bauds[bps] : scenario->baud;
+    /* A change of rate is one of every chip's clock, and leaves BCR as it was. */
     return (struct setting){duplex, lf, hls_frame_pulses(duplex, lf),
-                            sim_pulse_ps(baud, scenario->signal.ppm),
+                            sim_pulse_ps(baud * hls->sim->baud / scenario->baud, scenario->signal.ppm),
                             baud == scenario->baud && duplex == sim_scenario_duplex(scenario)};
 }
 
@@ -110,7 +98,7 @@ static void transmit(struct sim_hls *hls, enum packet_direction direction,
     burst.value = value;
     burst.fs = exchange->scan.fs;
     if (sim->tapped)
-        sim_wave_add(sim->scenario->hls.full_duplex ? &hls->lanes[direction] : &sim->wave, &burst);
+        sim_receiver_add(&sim->receivers[sim->scenario->hls.full_duplex ? direction : 0], &burst);
 }
 
 /* Returns whether the center gets the response to a command that began at `start_ps`. */
@@ -123,10 +111,13 @@ static bool respond(struct sim_hls *hls, const struct setting *setting, struct s
         sim_signal_sum(&scenario->signal, &scenario->stations[exchange->sa].signal);
     const struct sim_hls_fate fate =
         sim_faults_hls(&sim->faults, &sim->network, exchange->sa, DIRECTION_RESPONSE);
-    struct sim_burst burst = {
-        .pulse_ps = sim_pulse_ps(scenario->baud, signal.ppm), .signal = &signal, .damage = fate.damage};
-    burst.start_ps =
-        start_ps + signal.delay_ns * 1000 + (int64_t)(response_pulses(scenario) * burst.pulse_ps);
+    struct sim_burst burst = {.data_bytes = scenario->stations[exchange->sa].data_bytes,
+                              .sender = exchange->sa,
+                              .pulse_ps = sim_pulse_ps(sim->baud, signal.ppm),
+                              .signal = &signal,
+                              .damage = fate.damage};
+    burst.start_ps = start_ps + signal.delay_ns * 1000 + sim_cable_late_ps(&sim->cable, exchange->sa) +
+                     (int64_t)(response_pulses(scenario) * burst.pulse_ps);
     sim_terminal_answer(&hls->terminals[exchange->sa], &sim->network, &hls->random, exchange);
     transmit(hls, DIRECTION_RESPONSE, exchange, burst);
     if (fate.doubled) {
@@ -135,9 +126,10 @@ static bool respond(struct sim_hls *hls, const struct setting *setting, struct s
         burst.start_ps += (int64_t)(DOUBLE_LAG_PULSES * burst.pulse_ps);
         transmit(hls, DIRECTION_RESPONSE, &other, burst);
     }
-    return !fate.lost && (double)signal.delay_ns * 1000 <=
-                             1 + setting->pulse_ps * sim_hls_spare_pulses(scenario, setting->lf,
-                                                                          signal.ppm - scenario->signal.ppm);
+    const int64_t late_ps = signal.delay_ns * 1000 + sim_cable_most_ps(&sim->cable, exchange->sa);
+    const double spare_pulses =
+        sim_hls_spare_pulses(scenario, setting->lf, burst.data_bytes, signal.ppm - scenario->signal.ppm);
+    return !fate.lost && (double)late_ps <= 1 + setting->pulse_ps * spare_pulses;
 }
 
 static struct sim_exchange run_exchange(struct sim_hls *hls, const struct setting *setting)
@@ -145,7 +137,8 @@ static struct sim_exchange run_exchange(struct sim_hls *hls, const struct settin
     struct sim *const sim = hls->sim;
     struct sim_exchange exchange = sim_center_ask(&hls->center, &hls->scan, hls->sa);
     const struct sim_hls_fate fate = sim_faults_hls(&sim->faults, &sim->network, hls->sa, DIRECTION_COMMAND);
-    const int64_t start_ps = sim->network.now_ps + (int64_t)(SIM_LATENCY_PULSES * setting->pulse_ps);
+    const int64_t start_ps =
+        sim->network.now_ps + sim->cable.margin_ps + (int64_t)(SIM_LATENCY_PULSES * setting->pulse_ps);
     transmit(hls, DIRECTION_COMMAND, &exchange,
              (struct sim_burst){.start_ps = start_ps,
                                 .pulse_ps = setting->pulse_ps,
@@ -195,6 +188,8 @@ static void idle(struct sim_hls *hls, const struct setting *setting)
 static void take_turn(struct sim_hls *hls)
 {
     struct sim_network *const clock = &hls->sim->network;
+    if (hls->sa == 0)
+        sim_make_changes(hls->sim);
     const struct setting setting = read_setting(hls);
     if (hls->scanned) {
         hls->scanned = false;
@@ -228,8 +223,6 @@ void sim_hls_step(struct sim_hls *hls)
     if (hls->next_ps <= clock->now_ps)
         take_turn(hls);
     clock->now_ps = hls->awaited_count != 0 ? MIN(hls->next_ps, hls->awaited[0].due_ps) : hls->next_ps;
-    if (sim->tapped && sim->scenario->hls.full_duplex)
-        sim_wave_merge(&sim->wave, hls->lanes, clock->now_ps);
 }
 
 void sim_hls_advance(struct sim_hls *hls, int64_t ns)

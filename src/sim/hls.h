@@ -16,7 +16,6 @@ struct sim_hls {
     struct sim_host host;
     struct sim_terminal terminals[HLS_ADDRESSES];
     struct sim_random random;
-    struct sim_wave lanes[DIRECTIONS]; /* for full duplex */
 
     struct sim_scan_plan scan;
     uint32_t sa;     /* of the next command; 0 between scans */
@@ -31,8 +30,8 @@ struct sim_hls {
     int64_t cpu_ps; /* a station's clock */
 };
 
+/* Free the result with g_free(). */
 struct sim_hls *sim_hls_new(struct sim *sim);
-void sim_hls_free(struct sim_hls *hls);
 /* Does what is due now, and moves the simulation's clock to what is next. */
 void sim_hls_step(struct sim_hls *hls);
 /* A hardware reset of the center. */
@@ -43,6 +42,7 @@ void sim_hls_advance(struct sim_hls *hls, int64_t ns);
 void sim_hls_write(struct sim_hls *hls, uint32_t address, const uint8_t *bytes, size_t size);
 
 /* By how much a response may be late under this LF, on a clock that is off by `ppm`. */
-double sim_hls_spare_pulses(const struct sim_scenario *scenario, uint32_t lf, double ppm);
+double sim_hls_spare_pulses(const struct sim_scenario *scenario, uint32_t lf, uint32_t data_bytes,
+                            double ppm);
 
 #endif

@@ -7,6 +7,7 @@
 #include <string.h>
 
 #define MAX_PPM 50000
+#define MAX_METRES 100000
 
 bool sim_parse_number(const struct sim_key *key, const char *text, void *member, struct error *error)
 {
@@ -120,6 +121,34 @@ bool sim_parse_time(const struct sim_key *key, const char *text, void *member, s
         return false;
     }
     return time->count >= key->low || error_set(error, ERROR_INPUT, "it must be above 0; or leave it out");
+}
+
+bool sim_parse_metres(const struct sim_key *key G_GNUC_UNUSED, const char *text, void *member,
+                      struct error *error)
+{
+    char *unit = NULL;
+    const double metres = *(double *)member = g_ascii_strtod(text, &unit);
+    const bool has_number = unit != text;
+    unit += strspn(unit, " ");
+    return (has_number && metres >= 0 && metres <= MAX_METRES &&
+            (*unit == '\0' || g_ascii_strcasecmp(unit, "m") == 0)) ||
+           error_set(error, ERROR_INPUT, "'%.40s' is not a distance from 0 to %d metres; write it as 12.5m",
+                     text, MAX_METRES);
+}
+
+/* As a layout's start pattern. */
+bool sim_parse_pulses(const struct sim_key *key, const char *text, void *member, struct error *error)
+{
+    struct sim_pulses *const pulses = member;
+    for (const char *at = text; *at != '\0'; at++) {
+        if (*at == ' ' || *at == '_')
+            continue;
+        if ((*at != '0' && *at != '1') || pulses->count == key->high)
+            return error_set(error, ERROR_INPUT, "give up to %u pulses, each 0 or 1, as in 1111 00",
+                             key->high);
+        pulses->levels |= (uint64_t)(*at == '1') << pulses->count++;
+    }
+    return true;
 }
 
 bool sim_parse_hex(const struct sim_key *key, const char *text, void *member, struct error *error)

@@ -16,6 +16,8 @@ sim_key_parser sim_parse_ppm;
 sim_key_parser sim_parse_span;
 sim_key_parser sim_parse_signed_span;
 sim_key_parser sim_parse_time;
+sim_key_parser sim_parse_metres;
+sim_key_parser sim_parse_pulses;
 sim_key_parser sim_parse_hex;
 sim_key_parser sim_parse_text;
 sim_key_parser sim_parse_path;

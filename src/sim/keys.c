@@ -13,6 +13,9 @@
 #define SATELLITE(member) STATION(satellite.member)
 #define FAULT(member) .offset = offsetof(struct sim_fault, member)
 #define ACTION(member) .offset = offsetof(struct sim_action, member)
+#define CHANGE(member) .offset = offsetof(struct sim_change, member)
+#define IDLE_LEVELS "low", "high", "last", "random"
+#define MAX_DATA_BYTES 32
 #define LAST_SA (CUNET_STATIONS - 1)
 
 const char *const sim_bus_names[] = {[LAYOUT_CUNET] = "cunet", [LAYOUT_HLS] = "hls", NULL};
@@ -30,18 +33,40 @@ static const struct sim_key network_keys[] = {
     {"fs", sim_parse_number, SCENARIO(fs), .low = CUNET_MIN_FS, .high = CUNET_MAX_FS},
     {"long-frame", sim_parse_flag, SCENARIO(long_frame)},
     {"start", sim_parse_flag, SCENARIO(cold_start), WORDS("running", "cold")},
+    {"public-bytes", sim_parse_number, SCENARIO(public_bytes), .low = 1, .high = MAX_DATA_BYTES},
+    {"clock-error", sim_parse_span, SCENARIO(clock_error_ns)},
+    {0},
+};
+
+static const struct sim_key either_network_keys[] = {
     {"layout", sim_parse_path, SCENARIO(layout_path)},
+    {"stop", sim_parse_pulses, SCENARIO(stop), .high = SIM_MAX_STOP_PULSES},
+    {"hub-delay", sim_parse_span, SCENARIO(hub_delay_ns)},
     {0},
 };
 
 static const struct sim_key line_keys[] = {
     {"rate", sim_parse_rate, SCENARIO(rate_hz)},
-    {"idle", sim_parse_flag, SCENARIO(idle_high), WORDS("low", "high")},
+    {"receiver", sim_parse_word, SCENARIO(receiver.kind), WORDS("ideal", "unbiased", "fail-safe", "noisy")},
+    {"idle", sim_parse_word, SCENARIO(receiver.idle), WORDS(IDLE_LEVELS)},
+    {"tail", sim_parse_span, SCENARIO(receiver.tail_ns)},
+    {"spikes", sim_parse_span, SCENARIO(receiver.spikes_ns)},
+    {"toggle", sim_parse_span, SCENARIO(receiver.toggle_ns)},
+    {"lead", sim_parse_span, SCENARIO(signal.lead_ns)},
+    {"lead-level", sim_parse_flag, SCENARIO(receiver.lead_high), WORDS("low", "high")},
+    {"tap", sim_parse_metres, SCENARIO(tap.metres)},
     {"polarity", sim_parse_flag, SCENARIO(inverted), WORDS("normal", "inverted")},
     {"jitter", sim_parse_span, SCENARIO(signal.jitter_ns)},
     {"duty", sim_parse_signed_span, SCENARIO(signal.duty_ns)},
     {"delay", sim_parse_span, SCENARIO(signal.delay_ns)},
     {"ppm", sim_parse_ppm, SCENARIO(signal.ppm)},
+    {0},
+};
+
+static const struct sim_key change_keys[] = {
+    {"at", sim_parse_time, CHANGE(at), .low = 1, .required = true},
+    {"idle", sim_parse_word, CHANGE(idle), WORDS(IDLE_LEVELS)},
+    {"baud", sim_parse_rate, CHANGE(baud)},
     {0},
 };
 
@@ -79,6 +104,10 @@ static const struct sim_key signal_keys[] = {
     {"duty", sim_parse_signed_span, STATION(signal.duty_ns)},
     {"delay", sim_parse_span, STATION(signal.delay_ns)},
     {"ppm", sim_parse_ppm, STATION(signal.ppm)},
+    {"lead", sim_parse_span, STATION(signal.lead_ns)},
+    {"position", sim_parse_metres, STATION(place.metres)},
+    {"hubs", sim_parse_number, STATION(place.hubs), .high = HLS_MAX_LF},
+    {"data-bytes", sim_parse_number, STATION(data_bytes), .low = 1, .high = MAX_DATA_BYTES},
     {0},
 };
 
@@ -133,8 +162,9 @@ static const struct sim_key resize_keys[] = {
 
 static const struct sim_section cunet_sections[] = {
     {"scenario", SIM_TARGET_SCENARIO, 0, {scenario_keys}},
-    {"network", SIM_TARGET_SCENARIO, 0, {network_keys}},
+    {"network", SIM_TARGET_SCENARIO, 0, {network_keys, either_network_keys}},
     {"line", SIM_TARGET_SCENARIO, 0, {line_keys}},
+    {"change", SIM_TARGET_CHANGE, 0, {change_keys}},
     {"monitor", SIM_TARGET_SCENARIO, 0, {monitor_keys}},
     {"station", SIM_TARGET_STATION, 0, {station_keys, signal_keys}},
     {"mail", SIM_TARGET_ACTION, SIM_ACTION_MAIL, {actor_keys, action_keys, to_keys, mail_keys}},
@@ -161,7 +191,6 @@ static const struct sim_key hls_network_keys[] = {
     {"duplex", sim_parse_flag, SCENARIO(hls.full_duplex), WORDS("half", "full")},
     {"lf", sim_parse_number, SCENARIO(hls.lf), .high = HLS_MAX_LF},
     {"fs", sim_parse_number, SCENARIO(fs), .low = 1, .high = HLS_MAX_FS},
-    {"layout", sim_parse_path, SCENARIO(layout_path)},
     {0},
 };
 
@@ -219,8 +248,9 @@ static const struct sim_key frame_keys[] = {
 
 static const struct sim_section hls_sections[] = {
     {"scenario", SIM_TARGET_SCENARIO, 0, {scenario_keys}},
-    {"network", SIM_TARGET_SCENARIO, 0, {hls_network_keys}},
+    {"network", SIM_TARGET_SCENARIO, 0, {hls_network_keys, either_network_keys}},
     {"line", SIM_TARGET_SCENARIO, 0, {line_keys}},
+    {"change", SIM_TARGET_CHANGE, 0, {change_keys}},
     {"center", SIM_TARGET_SCENARIO, 0, {center_keys}},
     {"satellite", SIM_TARGET_STATION, 0, {satellite_keys, signal_keys}},
     {"do", SIM_TARGET_ACTION, SIM_ACTION_DO, {whose_keys, action_keys, do_keys}},

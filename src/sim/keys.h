@@ -12,6 +12,7 @@ enum sim_target {
     SIM_TARGET_STATION,
     SIM_TARGET_FAULT,
     SIM_TARGET_ACTION,
+    SIM_TARGET_CHANGE,
 };
 
 struct sim_key;

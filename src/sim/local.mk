@@ -1,4 +1,5 @@
 libcunetmon_a_SOURCES += \
+	src/sim/cable.c src/sim/cable.h \
 	src/sim/capture.c src/sim/capture.h \
 	src/sim/center.c src/sim/center.h src/sim/center_bus.c \
 	src/sim/check.c \
@@ -14,10 +15,13 @@ libcunetmon_a_SOURCES += \
 	src/sim/network.c src/sim/network.h \
 	src/sim/plant.c src/sim/plant.h \
 	src/sim/random.h \
+	src/sim/receiver.c src/sim/receiver.h \
 	src/sim/satellite.c src/sim/satellite.h \
 	src/sim/scenario.c src/sim/scenario.h \
+	src/sim/shape.c src/sim/shape.h \
 	src/sim/sim.c src/sim/sim.h \
 	src/sim/spi.c src/sim/spi.h \
+	src/sim/tail.c src/sim/tail.h \
 	src/sim/wave.c src/sim/wave.h
 
 BUILT_SOURCES += captures/demo.ini.inc captures/demo-hls.ini.inc

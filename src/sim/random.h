@@ -17,6 +17,9 @@ enum sim_stream {
     SIM_STREAM_MEMORY,
     SIM_STREAM_SPI,
     SIM_STREAM_RESPONSES,
+    SIM_STREAM_RECEIVER,
+    SIM_STREAM_ECHOES,
+    SIM_STREAM_CLOCKS,
 };
 
 static inline uint64_t sim_random_next(struct sim_random *random)
@@ -31,6 +34,12 @@ static inline struct sim_random sim_random_make(uint64_t seed, enum sim_stream s
 {
     struct sim_random seeder = {seed ^ (uint64_t)stream << 56};
     return (struct sim_random){sim_random_next(&seeder)};
+}
+
+/* For a part of which there are several, as each station's echoes. */
+static inline struct sim_random sim_random_of(uint64_t seed, enum sim_stream stream, uint32_t which)
+{
+    return sim_random_make(seed ^ (uint64_t)which << 48, stream);
 }
 
 /* 0 to bound - 1. */

@@ -94,6 +94,17 @@ static void *add_action(struct sim_scenario *scenario, const struct open_section
     return action;
 }
 
+static void *add_change(struct sim_scenario *scenario, const struct open_section *open, struct error *error)
+{
+    if (scenario->change_count == SIM_MAX_CHANGES) {
+        error_set(error, ERROR_INPUT, "a scenario has at most %d changes", SIM_MAX_CHANGES);
+        return NULL;
+    }
+    struct sim_change *const change = &scenario->changes[scenario->change_count++];
+    *change = (struct sim_change){.line = open->line, .idle = SIM_UNSET};
+    return change;
+}
+
 /* A second one would silently override the first. */
 static bool open_once(uint32_t *first_line, uint32_t line, struct error *error)
 {
@@ -131,6 +142,8 @@ static bool open_section(struct parser *parser, const char *title, uint32_t line
         open->targets[0] = add_fault(scenario, open, error);
     else if (section->target == SIM_TARGET_ACTION)
         open->targets[0] = add_action(scenario, open, error);
+    else if (section->target == SIM_TARGET_CHANGE)
+        open->targets[0] = add_change(scenario, open, error);
     else
         open->targets[0] = scenario;
     return open->targets[0] != NULL;
@@ -226,6 +239,32 @@ static void default_fs(struct sim_scenario *scenario)
         scenario->fs++;
 }
 
+static void default_receiver(struct sim_scenario *scenario)
+{
+    static const struct sim_receiver_setup defaults[] = {
+        [SIM_RECEIVER_IDEAL] = {.idle = SIM_IDLE_LOW},
+        [SIM_RECEIVER_UNBIASED] = {.idle = SIM_IDLE_LAST, .tail_ns = 2000},
+        [SIM_RECEIVER_FAIL_SAFE] = {.idle = SIM_IDLE_HIGH, .tail_ns = 2000},
+        [SIM_RECEIVER_NOISY] = {.idle = SIM_IDLE_LOW, .tail_ns = 2000, .spikes_ns = 15000},
+    };
+    struct sim_receiver_setup *const setup = &scenario->receiver;
+    const struct sim_receiver_setup *const usual = &defaults[setup->kind];
+    setup->idle = setup->idle != SIM_UNSET ? setup->idle : usual->idle;
+    setup->tail_ns = setup->tail_ns >= 0 ? setup->tail_ns : usual->tail_ns;
+    if (setup->spikes_ns < 0)
+        setup->spikes_ns = setup->toggle_ns == 0 ? usual->spikes_ns : 0;
+    scenario->idle_high = setup->idle == SIM_IDLE_HIGH;
+}
+
+int64_t sim_scenario_lead_ns(const struct sim_scenario *scenario)
+{
+    int64_t most_ns = 0;
+    for (uint32_t sa = 0; sa < CUNET_STATIONS; sa++)
+        most_ns = MAX(most_ns, scenario->stations[sa].signal.lead_ns);
+    return MIN(scenario->signal.lead_ns + most_ns,
+               NS_PER_S); /* more is refused, and must not overflow first */
+}
+
 struct sim_scenario *sim_scenario_parse(const char *name, const char *text, struct error *error)
 {
     struct sim_scenario *const scenario = g_new0(struct sim_scenario, 1);
@@ -233,6 +272,8 @@ struct sim_scenario *sim_scenario_parse(const char *name, const char *text, stru
     scenario->seed = 1;
     scenario->monitor.own = 1;
     scenario->baud = 12000000;
+    scenario->hub_delay_ns = scenario->clock_error_ns = -1;
+    scenario->receiver = (struct sim_receiver_setup){.idle = SIM_UNSET, .tail_ns = -1, .spikes_ns = -1};
     scenario->hls = (struct sim_hls_setup){.scan = SIM_SCAN_UNSAID, .pause_ns = -1};
     for (uint32_t sa = 0; sa < CUNET_STATIONS; sa++)
         scenario->stations[sa] =
@@ -244,6 +285,7 @@ struct sim_scenario *sim_scenario_parse(const char *name, const char *text, stru
     scenario->fs = scenario->bus == LAYOUT_HLS ? 0 : CUNET_MAX_FS;
     if (found && read_text(scenario, text, error) && load_layout(scenario, error)) {
         default_fs(scenario);
+        default_receiver(scenario);
         if (sim_scenario_check(scenario, error))
             return scenario;
     }

@@ -14,6 +14,9 @@
 #define SIM_MKY36 "mky36" /* as a station, the center of that line */
 #define SIM_MAX_FAULTS 64
 #define SIM_MAX_ACTIONS 64
+#define SIM_MAX_CHANGES 16
+#define SIM_MAX_LEAD_PULSES 16
+#define SIM_MAX_STOP_PULSES 32
 #define SIM_PATH_SIZE 1024
 #define SIM_MAX_TIME_NS (NS_PER_S * 86400 * 100) /* picoseconds must fit 63 bits */
 #define SIM_LATENCY_PULSES 2                     /* from a frame's start to its packet, with no cable */
@@ -35,7 +38,50 @@ struct sim_signal {
     int64_t jitter_ns; /* each edge moves by up to this much either way */
     int64_t duty_ns;   /* high pulses grow by this much, and low ones shrink */
     int64_t delay_ns;
-    double ppm; /* above 0, the clock is fast */
+    double ppm;      /* above 0, the clock is fast */
+    int64_t lead_ns; /* the driver is on for this long before the packet */
+};
+
+/* Hubs stand in a row along the cable. */
+struct sim_place {
+    double metres;
+    uint32_t hubs; /* between it and the cable's start */
+};
+
+struct sim_pulses {
+    uint32_t count;
+    uint64_t levels; /* the first lowest */
+};
+
+enum sim_receiver_kind {
+    SIM_RECEIVER_IDEAL,
+    SIM_RECEIVER_UNBIASED,
+    SIM_RECEIVER_FAIL_SAFE,
+    SIM_RECEIVER_NOISY,
+};
+
+enum sim_idle {
+    SIM_IDLE_LOW,
+    SIM_IDLE_HIGH,
+    SIM_IDLE_LAST,
+    SIM_IDLE_RANDOM,
+};
+
+/* What the tap gives while no driver is on. Its kind supplies what the scenario leaves out. */
+struct sim_receiver_setup {
+    uint32_t kind; /* enum sim_receiver_kind */
+    uint32_t idle; /* enum sim_idle */
+    int64_t tail_ns;
+    int64_t spikes_ns, toggle_ns; /* the mean time between them; 0 for none */
+    bool lead_high;
+};
+
+/* Of the whole line, from the first cycle that begins at or after `at`. */
+struct sim_change {
+    uint32_t line;
+    struct sim_time at;
+    uint32_t idle; /* enum sim_idle, or SIM_UNSET */
+    uint64_t baud; /* or 0 */
 };
 
 enum sim_values {
@@ -82,6 +128,8 @@ struct sim_station {
     uint32_t line;
     struct sim_chip_config chip;
     struct sim_signal signal;
+    struct sim_place place;
+    uint32_t data_bytes; /* in its packets; 0 for as many as the layout has */
     struct sim_bytes data;
     uint32_t values; /* enum sim_values */
     struct sim_time update;
@@ -188,20 +236,27 @@ struct sim_scenario {
     bool long_frame, cold_start;
     char layout_path[SIM_PATH_SIZE];
     struct layout layout;
+    struct sim_pulses stop;
+    uint32_t public_bytes;                /* as a station's `data_bytes` */
+    int64_t hub_delay_ns, clock_error_ns; /* -1 for the default */
 
     uint32_t signal_line;
     uint64_t rate_hz; /* 0 for 4 samples a pulse */
-    bool idle_high, inverted;
+    bool idle_high;   /* at the start */
+    bool inverted;
     struct sim_signal signal;
+    struct sim_receiver_setup receiver;
+    struct sim_place tap;
 
     struct sim_monitor monitor;
     struct sim_hls_setup hls;
 
     uint64_t present; /* which of `stations` there are */
     struct sim_station stations[CUNET_STATIONS];
-    uint32_t fault_count, action_count;
+    uint32_t fault_count, action_count, change_count;
     struct sim_fault faults[SIM_MAX_FAULTS];
     struct sim_action actions[SIM_MAX_ACTIONS];
+    struct sim_change changes[SIM_MAX_CHANGES];
 };
 
 /* Both return NULL on failure. Free the result with g_free(). "" and "demo" load the built-in plant, and
@@ -214,6 +269,9 @@ bool sim_scenario_is_hls(const char *path);
 
 /* Rejects a network that cannot be. Parsing does it; do it again after changing the rate or the layout. */
 bool sim_scenario_check(const struct sim_scenario *scenario, struct error *error);
+
+/* The longest of any driver's. */
+int64_t sim_scenario_lead_ns(const struct sim_scenario *scenario);
 
 static inline uint64_t sim_scenario_rate(const struct sim_scenario *scenario)
 {
@@ -245,7 +303,7 @@ static inline double sim_pulse_ps(uint64_t baud, double ppm)
 static inline struct sim_signal sim_signal_sum(const struct sim_signal *a, const struct sim_signal *b)
 {
     return (struct sim_signal){a->jitter_ns + b->jitter_ns, a->duty_ns + b->duty_ns,
-                               a->delay_ns + b->delay_ns, a->ppm + b->ppm};
+                               a->delay_ns + b->delay_ns, a->ppm + b->ppm, a->lead_ns + b->lead_ns};
 }
 
 /* The network's clock, in the unit of `like`. */

@@ -46,9 +46,12 @@ static void carry(void *context, const struct sim_network *network, struct sim_p
     const struct sim_scenario *const scenario = sim->scenario;
     const uint32_t sa = network->chips[packet->sender].config.sa;
     const struct sim_signal signal = sim_signal_sum(&scenario->signal, &scenario->stations[sa].signal);
-    const double own_pulse_ps = sim_pulse_ps(scenario->baud, signal.ppm);
-    const uint32_t pulses = scenario->layout.start_pulses + 2 * layout_bits(&scenario->layout, network->fs);
-    packet->start_ps = network->now_ps + signal.delay_ns * 1000 +
+    const double own_pulse_ps = sim_pulse_ps(sim->baud, signal.ppm);
+    const bool is_public = packet->value[ROLE_KIND] != KIND_DATA && packet->value[ROLE_KIND] != KIND_CALL;
+    const uint32_t data_bytes = is_public ? scenario->public_bytes : scenario->stations[sa].data_bytes;
+    const uint32_t pulses = sim_shape_pulses(scenario, network->fs, data_bytes);
+    packet->start_ps = network->now_ps + signal.delay_ns * 1000 + sim->cable.margin_ps +
+                       sim_cable_late_ps(&sim->cable, sa) +
                        (int64_t)((SIM_LATENCY_PULSES + packet->offset_pulses) * network->pulse_ps);
     packet->end_ps = packet->start_ps + (int64_t)((pulses + LINE_IDLE_PULSES) * own_pulse_ps);
 
@@ -58,12 +61,36 @@ static void carry(void *context, const struct sim_network *network, struct sim_p
         return;
     record_truth(&sim->truth, packet->value, tap.damage == SIM_FAULT_NONE);
     if (sim->tapped)
-        sim_wave_add(&sim->wave, &(struct sim_burst){.value = packet->value,
-                                                     .fs = network->fs,
-                                                     .start_ps = packet->start_ps,
-                                                     .pulse_ps = own_pulse_ps,
-                                                     .signal = &signal,
-                                                     .damage = tap.damage});
+        sim_receiver_add(&sim->receivers[0], &(struct sim_burst){.value = packet->value,
+                                                                 .fs = network->fs,
+                                                                 .data_bytes = data_bytes,
+                                                                 .sender = sa,
+                                                                 .start_ps = packet->start_ps,
+                                                                 .pulse_ps = own_pulse_ps,
+                                                                 .signal = &signal,
+                                                                 .damage = tap.damage});
+}
+
+static void attach_tap(struct sim *sim)
+{
+    const struct sim_scenario *const scenario = sim->scenario;
+    sim_wave_init(&sim->wave, scenario);
+    for (uint32_t pair = 0; pair < DIRECTIONS; pair++)
+        sim_wave_init(&sim->lanes[pair], scenario);
+    sim->lanes[DIRECTION_RESPONSE].random = sim_random_make(scenario->seed, SIM_STREAM_RESPONSES);
+    for (uint32_t pair = 0; pair < sim_scenario_channels(scenario); pair++)
+        sim_receiver_init(&sim->receivers[pair], scenario, pair,
+                          scenario->hls.full_duplex ? &sim->lanes[pair] : &sim->wave);
+    if (scenario->hls.full_duplex)
+        sim->wave.count = 0; /* the lanes give the first levels */
+}
+
+static void run_tap(struct sim *sim)
+{
+    for (uint32_t pair = 0; pair < sim_scenario_channels(sim->scenario); pair++)
+        sim_receiver_run(&sim->receivers[pair], sim->network.now_ps);
+    if (sim->scenario->hls.full_duplex)
+        sim_wave_merge(&sim->wave, sim->lanes, sim->network.now_ps);
 }
 
 struct sim *sim_new(struct sim_scenario *scenario, bool tapped)
@@ -76,7 +103,9 @@ struct sim *sim_new(struct sim_scenario *scenario, bool tapped)
     sim_network_init(&sim->network, &(struct sim_medium){carry, sim, arrive},
                      sim_pulse_ps(scenario->baud, scenario->signal.ppm), scenario->fs, scenario->long_frame);
     sim->network.now_ps = (int64_t)(LEAD_PULSES * sim->network.pulse_ps);
-    sim_wave_init(&sim->wave, scenario);
+    sim->baud = scenario->baud;
+    sim_cable_init(&sim->cable, scenario);
+    attach_tap(sim);
     if (scenario->bus == LAYOUT_HLS)
         sim->hls = sim_hls_new(sim);
     else
@@ -86,8 +115,11 @@ struct sim *sim_new(struct sim_scenario *scenario, bool tapped)
 
 void sim_free(struct sim *sim)
 {
-    if (sim->hls != NULL)
-        sim_hls_free(sim->hls);
+    g_free(sim->hls);
+    for (uint32_t pair = 0; pair < sim_scenario_channels(sim->scenario); pair++)
+        sim_receiver_free(&sim->receivers[pair]);
+    for (uint32_t pair = 0; pair < DIRECTIONS; pair++)
+        sim_wave_free(&sim->lanes[pair]);
     sim_wave_free(&sim->wave);
     g_free(sim->scenario);
     g_free(sim);
@@ -106,13 +138,46 @@ struct sim_chip *sim_add_guest(struct sim *sim, const struct sim_guest *guest)
     return chip;
 }
 
+void sim_make_changes(struct sim *sim)
+{
+    const struct sim_scenario *const scenario = sim->scenario;
+    for (uint64_t rest = bits_mask(scenario->change_count) & ~sim->changes_made; rest != 0;) {
+        const uint32_t index = bits_pop(&rest);
+        const struct sim_change *const change = &scenario->changes[index];
+        if (!sim_time_reached(&sim->network, change->at))
+            continue;
+        sim->changes_made |= bits_one(index);
+        sim->baud = change->baud != 0 ? change->baud : sim->baud;
+        sim_cable_set_baud(&sim->cable, sim->baud);
+        sim->network.pulse_ps = sim_pulse_ps(sim->baud, scenario->signal.ppm);
+        for (uint32_t pair = 0; change->idle != SIM_UNSET && pair < sim_scenario_channels(scenario); pair++)
+            sim_receiver_set_idle(&sim->receivers[pair], (enum sim_idle)change->idle);
+    }
+}
+
+/* A new master keeps the time that it had from the old one, and the others follow it. */
+static void follow_lowest_address(struct sim *sim)
+{
+    uint32_t lowest = CUNET_STATIONS;
+    for (uint32_t i = 0; i < sim->network.chip_count; i++)
+        if (sim->network.chips[i].phase == SIM_RUN)
+            lowest = MIN(lowest, sim->network.chips[i].config.sa);
+    if (lowest == CUNET_STATIONS)
+        return;
+    sim->network.now_ps += MAX(0, sim_cable_late_ps(&sim->cable, lowest));
+    sim->cable.master = lowest;
+}
+
 static void step_cunet(struct sim *sim)
 {
     const struct sim_guest *const guest = &sim->guest;
     if (guest->context != NULL)
         guest->before_frame(guest->context);
-    if (sim->network.frame == 0)
+    if (sim->network.frame == 0) {
+        sim_make_changes(sim);
         sim_plant_run(&sim->plant, &sim->network);
+        follow_lowest_address(sim);
+    }
     sim_network_step(&sim->network);
     if (guest->context != NULL)
         guest->after_frame(guest->context);
@@ -124,6 +189,8 @@ void sim_step(struct sim *sim)
         sim_hls_step(sim->hls);
     else
         step_cunet(sim);
+    if (sim->tapped)
+        run_tap(sim);
     /* A station's CPU steps the simulation whether or not the tap is read. */
     if ((sim->hls != NULL || sim->guest.context != NULL) && sim->wave.count > SIM_WAVE_BACKLOG)
         sim_wave_drop(&sim->wave, sim->network.now_ps);

@@ -5,8 +5,9 @@
 #ifndef SIM_SIM_H
 #define SIM_SIM_H
 
+#include "src/sim/cable.h"
 #include "src/sim/plant.h"
-#include "src/sim/wave.h"
+#include "src/sim/receiver.h"
 
 /* What was put on the line at the tap, by frame, to hold a decoder against. Collisions are not reckoned in.
  */
@@ -34,6 +35,11 @@ struct sim {
     struct sim_hls *hls;        /* NULL for a CUnet */
     struct sim_plant plant;
     struct sim_faults faults;
+    struct sim_cable cable;
+    uint64_t baud;                             /* the scenario's, until a change */
+    uint64_t changes_made;                     /* as a set */
+    struct sim_receiver receivers[DIRECTIONS]; /* the second only in full duplex */
+    struct sim_wave lanes[DIRECTIONS];         /* their outputs, in full duplex */
     struct sim_wave wave;
     struct sim_truth truth;
     struct sim_guest guest;
@@ -49,6 +55,8 @@ struct sim_chip *sim_add_guest(struct sim *sim, const struct sim_guest *guest);
 
 /* One frame, or less in an HLS. */
 void sim_step(struct sim *sim);
+/* Between cycles: makes the scenario's changes that are due. */
+void sim_make_changes(struct sim *sim);
 /* Whether the scenario's length is over. */
 bool sim_done(const struct sim *sim);
 

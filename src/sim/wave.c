@@ -8,7 +8,6 @@
 #define ONE_TICK (1 << FRACTION_BITS)
 #define MAX_EDGES (LINE_MAX_PULSES + 4)
 #define GLITCH_PULSES 0.3
-#define NOISE_PULSES 12
 
 __extension__ typedef unsigned __int128 wide_t;
 
@@ -39,43 +38,46 @@ static wide_t fixed_ticks(const struct sim_wave *wave, int64_t time_ps)
     return ((wide_t)time_ps * wave->rate_hz << FRACTION_BITS) / UINT64_C(1000000000000);
 }
 
-/* A stretch of other pulses, with a run of three that no line code allows, and none as long as an idle line.
+int64_t sim_wave_tick(const struct sim_wave *wave, int64_t time_ps)
+{
+    return (int64_t)((fixed_ticks(wave, time_ps) + ONE_TICK - 1) >> FRACTION_BITS);
+}
+
+void sim_wave_change(struct sim_wave *wave, int64_t tick, bool level)
+{
+    if (wave->count > 0 && wave->changes[wave->count - 1].tick == tick)
+        wave->count--;
+    else
+        sim_wave_append(wave, &(struct capture_change){.tick = tick, .level = level}, 1);
+}
+
+void sim_wave_append(struct sim_wave *wave, const struct capture_change *changes, size_t count)
+{
+    reserve(wave, count);
+    memcpy(wave->changes + wave->count, changes, count * sizeof *changes);
+    wave->count += count;
+}
+
+static double fixed_ticks_per_ns(const struct sim_wave *wave)
+{
+    return (double)wave->rate_hz * 1e-9 * ONE_TICK;
+}
+
+static int64_t fixed_pulse(const struct sim_wave *wave, const struct sim_burst *burst)
+{
+    return (int64_t)(burst->pulse_ps * 1e-3 * fixed_ticks_per_ns(wave) + 0.5);
+}
+
+/* The times at which the level toggles, from idle and back to it. `origin` is when the start pattern begins.
  */
-static void add_noise(struct sim_random *random, uint64_t *pulses, uint32_t from)
-{
-    static const uint16_t patterns[] = {0x5C5, 0xA3A, 0x671, 0x98E};
-    const uint64_t pattern = patterns[sim_random_below(random, G_N_ELEMENTS(patterns))];
-    for (uint32_t i = 0; i < NOISE_PULSES; i++)
-        if (bits_test(pulses, from + i) != bits_has(pattern, i))
-            bits_flip(pulses, from + i);
-}
-
-static uint32_t make_pulses(struct sim_wave *wave, const struct sim_burst *burst,
-                            uint64_t pulses[LINE_PULSE_WORDS])
-{
-    const struct layout *const layout = &wave->scenario->layout;
-    uint64_t bits[LAYOUT_BIT_WORDS];
-    const uint32_t bit_count = packet_encode(layout, burst->fs, burst->value, bits);
-    if (burst->damage == SIM_FAULT_FLIP)
-        bits_flip(bits, sim_random_below(&wave->random, bit_count));
-    const uint32_t count = packet_pulses(layout, bits, bit_count, pulses);
-    if (burst->damage == SIM_FAULT_TRUNCATE)
-        return count - 2 * (1 + sim_random_below(&wave->random, bit_count));
-    if (burst->damage == SIM_FAULT_NOISE && count > NOISE_PULSES + 4)
-        add_noise(&wave->random, pulses, 2 + sim_random_below(&wave->random, count - NOISE_PULSES - 4));
-    return count;
-}
-
-/* The times at which the level toggles, from idle and back to it. `origin` is when the first pulse begins. */
-static uint32_t make_edges(struct sim_wave *wave, const struct sim_burst *burst, int64_t origin,
-                           int64_t edges[MAX_EDGES])
+static uint32_t make_edges(struct sim_wave *wave, const struct sim_burst *burst,
+                           const struct sim_train *train, int64_t origin, int64_t edges[MAX_EDGES])
 {
     const struct sim_scenario *const scenario = wave->scenario;
-    uint64_t pulses[LINE_PULSE_WORDS] = {0};
-    const uint32_t pulse_count = make_pulses(wave, burst, pulses);
-
-    const double per_ns = (double)wave->rate_hz * 1e-9 * ONE_TICK;
-    const int64_t pulse = (int64_t)(burst->pulse_ps * 1e-3 * per_ns + 0.5);
+    const uint32_t pulse_count = train->count;
+    const double per_ns = fixed_ticks_per_ns(wave);
+    const int64_t pulse = fixed_pulse(wave, burst);
+    origin -= train->first * pulse;
     const int64_t jitter = (int64_t)((double)burst->signal->jitter_ns * per_ns);
     /* Rising edges come early and falling ones late, so the sign turns at each. */
     int64_t skew = (int64_t)((double)burst->signal->duty_ns * per_ns / (scenario->idle_high ? 2 : -2));
@@ -84,7 +86,7 @@ static uint32_t make_edges(struct sim_wave *wave, const struct sim_burst *burst,
     uint64_t carry = 0;
     uint32_t count = 0;
     for (uint32_t base = 0; base <= pulse_count; base += 64) {
-        const uint64_t driven = (pulses[base / 64] ^ flip) & bits_mask(pulse_count - base);
+        const uint64_t driven = (train->pulses[base / 64] ^ flip) & bits_mask(pulse_count - base);
         for (uint64_t toggles = driven ^ (driven << 1 | carry); toggles != 0; skew = -skew) {
             /* A congruential step is enough for jitter, and is the cheapest thing to do at every edge. */
             noise = noise * UINT64_C(6364136223846793005) + 1;
@@ -96,13 +98,21 @@ static uint32_t make_edges(struct sim_wave *wave, const struct sim_burst *burst,
     return count;
 }
 
-/* A spike in the middle of one run, at least a sample wide so that the analyser sees it. */
-static uint32_t add_glitch(struct sim_wave *wave, const struct sim_burst *burst, int64_t *edges,
-                           uint32_t count)
+/* A spike in the middle of one run of the packet itself, at least a sample wide so that the analyser sees it.
+ */
+static uint32_t add_glitch(struct sim_wave *wave, const struct sim_burst *burst,
+                           const struct sim_train *train, int64_t origin, int64_t *edges, uint32_t count)
 {
-    if (count < 2)
+    const int64_t pulse = fixed_pulse(wave, burst);
+    uint32_t first = 0;
+    uint32_t end = count;
+    while (first < end && edges[first] < origin - pulse * 3 / 4)
+        first++;
+    while (first < end && edges[end - 1] > origin + (train->end - train->first) * pulse + pulse * 3 / 4)
+        end--;
+    if (end - first < 2)
         return count;
-    const uint32_t next = 1 + sim_random_below(&wave->random, count - 1);
+    const uint32_t next = first + 1 + sim_random_below(&wave->random, end - first - 1);
     const int64_t run = edges[next] - edges[next - 1];
     const int64_t wanted =
         (int64_t)(GLITCH_PULSES * burst->pulse_ps * 1e-12 * (double)wave->rate_hz * ONE_TICK);
@@ -163,14 +173,15 @@ static void blend(struct sim_wave *wave, size_t split)
     }
 }
 
-void sim_wave_add(struct sim_wave *wave, const struct sim_burst *burst)
+void sim_wave_add(struct sim_wave *wave, const struct sim_burst *burst, const struct sim_train *train)
 {
     /* An edge shows in the first sample at or after it. */
     const wide_t start = fixed_ticks(wave, burst->start_ps) + ONE_TICK - 1;
     int64_t edges[MAX_EDGES];
-    uint32_t count = make_edges(wave, burst, (int64_t)(start % ONE_TICK), edges);
+    const int64_t origin = (int64_t)(start % ONE_TICK);
+    uint32_t count = make_edges(wave, burst, train, origin, edges);
     if (burst->damage == SIM_FAULT_GLITCH)
-        count = add_glitch(wave, burst, edges, count);
+        count = add_glitch(wave, burst, train, origin, edges, count);
 
     const size_t split = wave->count;
     reserve(wave, count);
@@ -181,7 +192,7 @@ void sim_wave_add(struct sim_wave *wave, const struct sim_burst *burst)
 
 void sim_wave_take(struct sim_wave *wave, int64_t end_ps, struct capture_block *block)
 {
-    const int64_t end_tick = (int64_t)((fixed_ticks(wave, end_ps) + ONE_TICK - 1) >> FRACTION_BITS);
+    const int64_t end_tick = sim_wave_tick(wave, end_ps);
     wave->taken = wave->count;
     while (wave->taken > 0 && wave->changes[wave->taken - 1].tick >= end_tick)
         wave->taken--;

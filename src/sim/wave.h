@@ -3,21 +3,10 @@
 #define SIM_WAVE_H
 
 #include "src/capture/capture.h"
-#include "src/sim/random.h"
-#include "src/sim/scenario.h"
+#include "src/sim/shape.h"
 
 /* The most changes that wait for a shared tap: about 0.3 s of a busy 12 Mbps line. */
 #define SIM_WAVE_BACKLOG 2000000
-
-/* One packet as it arrives. */
-struct sim_burst {
-    const uint64_t *value; /* by role */
-    uint32_t fs;
-    int64_t start_ps;
-    double pulse_ps;
-    const struct sim_signal *signal; /* for its jitter and duty */
-    enum sim_fault_kind damage;
-};
 
 struct sim_wave {
     const struct sim_scenario *scenario;
@@ -33,7 +22,14 @@ void sim_wave_init(struct sim_wave *wave, const struct sim_scenario *scenario);
 void sim_wave_free(struct sim_wave *wave);
 
 /* Where bursts overlap, the line leaves its idle level whenever any of them does. */
-void sim_wave_add(struct sim_wave *wave, const struct sim_burst *burst);
+void sim_wave_add(struct sim_wave *wave, const struct sim_burst *burst, const struct sim_train *train);
+
+/* Of the first sample at or after this time. */
+int64_t sim_wave_tick(const struct sim_wave *wave, int64_t time_ps);
+/* A change to the other level, no earlier than the last. Two at one tick cancel. */
+void sim_wave_change(struct sim_wave *wave, int64_t tick, bool level);
+/* Changes that are later than the last. */
+void sim_wave_append(struct sim_wave *wave, const struct capture_change *changes, size_t count);
 
 /* Moves the changes before `end_ps` from two waves into a third, as its channels 0 and 1. */
 void sim_wave_merge(struct sim_wave *wave, struct sim_wave lanes[2], int64_t end_ps);
