@@ -23,6 +23,7 @@ unit_tests += tests/unit/test_probe
 unit_tests += tests/unit/test_raw
 unit_tests += tests/unit/test_registers
 unit_tests += tests/unit/test_sim
+unit_tests += tests/unit/test_sim_bursts
 unit_tests += tests/unit/test_sim_decode
 unit_tests += tests/unit/test_sim_hls_decode
 unit_tests += tests/unit/test_sim_mky

@@ -40,6 +40,23 @@ static void update_members(struct cunet_frames *frames, int64_t time_ns)
     }
 }
 
+static void report_links(void *context, const struct cunet_link_change *change)
+{
+    struct cunet_frames *const frames = context;
+    if (change->broken != 0)
+        emit_for(frames, EVENT_LCARE, change->time_ns, (int32_t)change->sa, change->broken);
+    if (change->dropped != 0)
+        emit_for(frames, EVENT_MCARE, change->time_ns, (int32_t)change->sa, change->dropped);
+    if (change->regrouped)
+        update_members(frames, change->time_ns);
+}
+
+static struct cunet_link_count link_count(struct cunet_frames *frames)
+{
+    return (struct cunet_link_count){&frames->links, &frames->network, knows(frames, ROLE_STATUS),
+                                     report_links, frames};
+}
+
 static void emit_resize(struct cunet_frames *frames, int64_t time_ns, int32_t sa, uint32_t fs)
 {
     frames->network.resizes++;
@@ -126,8 +143,11 @@ static void station_frame(struct cunet_frames *frames, uint32_t sa, int64_t time
     /* One bad burst can be noise. Two in a row are a station that the tap cannot read. */
     network->seen |= frames->spoilt & bad;
     frames->spoilt = (frames->spoilt & ~bits_one(sa)) | bad;
-    if (good)
+    const struct cunet_link_count count = link_count(frames);
+    if (good) {
+        cunet_links_catch_up(&count, sa, packet->value[ROLE_STATUS]);
         take_data(frames, sa, time_ns, packet);
+    }
     if (packet != NULL) {
         network->stations[sa].packets[packet->verdict]++;
         line_measure_add(&network->signals[sa], burst, good);
@@ -140,15 +160,10 @@ static void station_frame(struct cunet_frames *frames, uint32_t sa, int64_t time
         if (frames->lanes[i].active && frames->lanes[i].mail.dst == sa)
             cunet_mail_answer(&frames->lanes[i], packet, i == 0 ? ROLE_REPLY0 : ROLE_REPLY1);
 
-    const struct cunet_link_change change =
-        cunet_links_frame(&frames->links, network, sa, good,
-                          good && knows(frames, ROLE_STATUS) ? &packet->value[ROLE_STATUS] : NULL);
-    if (change.broken != 0)
-        emit_for(frames, EVENT_LCARE, time_ns, (int32_t)sa, change.broken);
-    if (change.dropped != 0)
-        emit_for(frames, EVENT_MCARE, time_ns, (int32_t)sa, change.dropped);
-    if (change.regrouped)
-        update_members(frames, time_ns);
+    if (good)
+        cunet_links_read(&count, sa, time_ns, packet->value[ROLE_STATUS]);
+    else
+        cunet_links_unread(&count, sa, time_ns, packet != NULL);
 }
 
 static void report_mail(struct cunet_frames *frames, int64_t time_ns, const struct cunet_mail *mail)
@@ -236,6 +251,12 @@ void cunet_frames_stray(struct cunet_frames *frames, const struct line_burst *bu
     frames->jam_ns[sa] = burst->start_ns;
 }
 
+static void break_off_links(struct cunet_frames *frames, bool silent)
+{
+    const struct cunet_link_count count = link_count(frames);
+    cunet_links_break_off(&count, silent);
+}
+
 void cunet_frames_set_fs(struct cunet_frames *frames, int64_t time_ns, uint32_t fs)
 {
     struct cunet_network *const network = &frames->network;
@@ -244,6 +265,7 @@ void cunet_frames_set_fs(struct cunet_frames *frames, int64_t time_ns, uint32_t 
     network->care_known = UINT64_MAX;
     if (before == 0 || before == fs)
         return;
+    break_off_links(frames, false);
     const bool announced = cunet_frames_resizing(frames) && frames->resize_fs == fs;
     if (!announced || frames->resize_packets < CUNET_RESIZE_CYCLES)
         emit_resize(frames, time_ns, announced ? frames->resize_sa : -1, fs);
@@ -257,6 +279,7 @@ void cunet_frames_set_fs(struct cunet_frames *frames, int64_t time_ns, uint32_t 
 void cunet_frames_break_off(struct cunet_frames *frames, int64_t time_ns)
 {
     struct cunet_mail mail;
+    break_off_links(frames, false);
     for (uint32_t i = 0; i < CUNET_PUBLIC_FRAMES; i++)
         if (cunet_mail_stop(&frames->lanes[i], &mail))
             report_mail(frames, time_ns, &mail);
@@ -272,6 +295,7 @@ void cunet_frames_gap(struct cunet_frames *frames, int64_t time_ns)
 
 void cunet_frames_silence(struct cunet_frames *frames, int64_t time_ns)
 {
+    break_off_links(frames, true);
     cunet_frames_break_off(frames, time_ns);
     cunet_links_forget(&frames->links, &frames->network, UINT64_MAX);
     evidence_silence(&frames->network.evidence, time_ns);

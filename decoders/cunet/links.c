@@ -2,6 +2,10 @@
 
 #include "decoders/base/bits.h"
 
+/* Chips stop after 32 cycles with no link. So silence after nearly as much damage shows that they had it too.
+ */
+#define LINKLESS_CYCLES 28
+
 static void set_received(struct cunet_links *links, struct cunet_station *station, uint32_t sa,
                          uint64_t received)
 {
@@ -10,21 +14,13 @@ static void set_received(struct cunet_links *links, struct cunet_station *statio
     station->received = received;
 }
 
-struct cunet_link_change cunet_links_frame(struct cunet_links *links, struct cunet_network *network,
-                                           uint32_t sa, bool good, const uint64_t *status)
+static void count_frame(const struct cunet_link_count *count, uint32_t sa, int64_t time_ns, uint64_t received)
 {
-    struct cunet_station *const station = &network->stations[sa];
-    links->got = good ? links->got | bits_one(sa) : links->got & ~bits_one(sa);
-    if (status != NULL) {
-        links->last_status = *status;
-        for (uint64_t missed = station->members & ~*status; missed != 0;)
-            network->lost[bits_pop(&missed)][sa]++;
-    }
-    if (!bits_has(network->heard, sa))
-        return (struct cunet_link_change){0};
-    set_received(links, station, sa, status != NULL ? *status : links->got | links->last_status);
+    struct cunet_links *const links = count->links;
+    struct cunet_station *const station = &count->network->stations[sa];
+    set_received(links, station, sa, received);
 
-    const uint64_t others = network->heard & ~bits_one(sa);
+    const uint64_t others = count->network->heard & ~bits_one(sa);
     const uint64_t up = station->received & links->heard_by[sa] & others;
     const uint64_t down = others & ~up;
     const uint64_t before = station->members;
@@ -37,13 +33,84 @@ struct cunet_link_change cunet_links_frame(struct cunet_links *links, struct cun
     links->up[sa][0] = up;
     links->down[sa][1] = links->down[sa][0];
     links->down[sa][0] = down;
-    return (struct cunet_link_change){before & down, dropped, station->members != before};
+    if ((before & down) != 0 || station->members != before)
+        count->changed(count->context, &(struct cunet_link_change){time_ns, sa, before & down, dropped,
+                                                                   station->members != before});
+}
+
+/* Counts the first `frames` unread frames and forgets the rest. The packets of `delivered` reached the
+ * others. */
+static void count_unread(const struct cunet_link_count *count, uint32_t frames, uint64_t delivered)
+{
+    struct cunet_links *const links = count->links;
+    struct cunet_unread *const unread = &links->unread;
+    for (uint32_t i = 0; i < frames; i++) {
+        const uint32_t sa = unread->frames[i].sa;
+        const uint64_t own = count->statuses ? cunet_network_chip(count->network, sa) : 0;
+        links->got &= ~bits_one(sa);
+        links->reported = (links->reported & ~bits_one(sa)) | (delivered & bits_one(sa));
+        count_frame(count, sa, unread->frames[i].time_ns, links->got | links->reported | own);
+    }
+    unread->stations = 0;
+    unread->cycles = unread->count = unread->damaged_cycles = unread->damaged_count = 0;
+}
+
+void cunet_links_catch_up(const struct cunet_link_count *count, uint32_t sa, uint64_t status)
+{
+    const struct cunet_unread *const unread = &count->links->unread;
+    if (unread->count == 0)
+        return;
+    /* A status always lists its sender's own blocks. They were lost too, if all the others were. */
+    const uint64_t others = unread->stations & ~cunet_network_chip(count->network, sa);
+    const uint64_t delivered = others != 0 && (status & others) == 0 ? 0 : status;
+    /* Neighbours that fall silent together, as behind a break in the cable, may still hear each other. */
+    const bool cut_off = unread->cycles == 0 && unread->damaged_count == 0;
+    count_unread(count, unread->count,
+                 count->statuses ? delivered | (cut_off ? count->links->reported : 0) : 0);
+}
+
+void cunet_links_read(const struct cunet_link_count *count, uint32_t sa, int64_t time_ns, uint64_t status)
+{
+    struct cunet_links *const links = count->links;
+    links->got |= bits_one(sa);
+    links->reported = count->statuses ? status : 0;
+    if (count->statuses)
+        for (uint64_t missed = count->network->stations[sa].members & ~status; missed != 0;)
+            count->network->lost[bits_pop(&missed)][sa]++;
+    count_frame(count, sa, time_ns, count->statuses ? status : links->got);
+}
+
+void cunet_links_unread(const struct cunet_link_count *count, uint32_t sa, int64_t time_ns, bool damaged)
+{
+    struct cunet_unread *const unread = &count->links->unread;
+    if (!bits_has(count->network->heard, sa))
+        return;
+    unread->cycles += unread->count > 0 && sa == unread->frames[0].sa;
+    unread->stations |= bits_one(sa);
+    if (unread->cycles < CUNET_UNREAD_CYCLES && unread->count < CUNET_UNREAD_CYCLES * CUNET_STATIONS) {
+        unread->frames[unread->count].time_ns = time_ns;
+        unread->frames[unread->count++].sa = sa;
+    }
+    if (!damaged)
+        return;
+    unread->damaged_cycles = unread->cycles;
+    unread->damaged_count = unread->count;
+    /* With no status to wait for, only empty frames are in doubt: the whole bus may have stopped. */
+    if (!count->statuses)
+        count_unread(count, unread->count, 0);
+}
+
+void cunet_links_break_off(const struct cunet_link_count *count, bool silent)
+{
+    const struct cunet_unread *const unread = &count->links->unread;
+    const bool gave_up = unread->damaged_cycles >= LINKLESS_CYCLES && unread->cycles > unread->damaged_cycles;
+    count_unread(count, silent ? unread->damaged_count : unread->count, gave_up ? 0 : count->links->reported);
 }
 
 void cunet_links_forget(struct cunet_links *links, struct cunet_network *network, uint64_t stations)
 {
     links->got &= ~stations;
-    links->last_status &= ~stations;
+    links->reported &= ~stations;
     while (stations != 0) {
         const uint32_t sa = bits_pop(&stations);
         set_received(links, &network->stations[sa], sa, 0);
@@ -58,6 +125,7 @@ uint64_t cunet_links_members(const struct cunet_network *network)
 {
     uint64_t members = 0;
     for (uint32_t sa = 0; sa < CUNET_STATIONS; sa++)
-        members |= network->stations[sa].members;
+        if (network->stations[sa].members != 0)
+            members |= network->stations[sa].members & ~cunet_network_chip(network, sa);
     return members;
 }

@@ -64,7 +64,7 @@ struct cunet_network {
 
     uint64_t seen;    /* stations with any packet, good or bad: the ones to list */
     uint64_t heard;   /* stations that have sent a good packet */
-    uint64_t members; /* stations that any other has as a member */
+    uint64_t members; /* stations that another chip has as a member */
     /* Stations whose RFR, LFR, MFR and care counts are known. One chip knows only its own. */
     uint64_t received_known, linked_known, members_known, care_known;
     uint64_t data_known; /* blocks of `gm` that have been read */
@@ -94,6 +94,9 @@ uint64_t cunet_network_mcare(const struct cunet_network *network);
 
 /* The station whose owned area holds block `sa`, or -1 if that is not known. */
 int32_t cunet_network_owner(const struct cunet_network *network, uint32_t sa);
+
+/* Block `sa` and the others of its owned area, as far as the types show. */
+uint64_t cunet_network_chip(const struct cunet_network *network, uint32_t sa);
 
 /* "mem", "io", "owned", or NULL for unknown. */
 const char *cunet_station_type_name(enum cunet_station_type type);

@@ -12,18 +12,6 @@ void cunet_witness_burst(struct cunet_frames *frames, const struct line_burst *b
                            frames->longest_cycle_ns);
 }
 
-/* The blocks before it in its owned area, and those after it. */
-static uint64_t chip_of(const struct cunet_network *network, uint32_t sa)
-{
-    uint64_t chip = bits_one(sa);
-    for (uint32_t block = sa; block > 0 && network->stations[block].type == STATION_OWNED; block--)
-        chip |= bits_one(block - 1);
-    for (uint32_t block = sa + 1; block < CUNET_STATIONS && network->stations[block].type == STATION_OWNED;
-         block++)
-        chip |= bits_one(block);
-    return chip;
-}
-
 void cunet_witness_frame(struct cunet_frames *frames, uint32_t sa, int64_t time_ns,
                          const struct line_burst *burst, const struct packet *packet)
 {
@@ -47,5 +35,6 @@ void cunet_witness_frame(struct cunet_frames *frames, uint32_t sa, int64_t time_
                                                                                              : TURN_BAD;
         cunet_witness_burst(frames, burst, false);
     }
-    evidence_turn(&frames->network.evidence, sa, time_ns, outcome, status, chip_of(&frames->network, sa));
+    evidence_turn(&frames->network.evidence, sa, time_ns, outcome, status,
+                  cunet_network_chip(&frames->network, sa));
 }

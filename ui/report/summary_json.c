@@ -115,7 +115,7 @@ static void put_network(json_t *object, const struct summary *summary)
                  : NULL);
     json_put(object, "unexpected",
              state->expected != 0 ? json_addresses(network->heard & ~state->expected) : NULL);
-    json_put(object, "links", links_json(network));
+    json_put(object, "links", stations_know_losses(state) ? links_json(network) : NULL);
     json_put(object, "raw_frames", raw_frames_json(state));
     put_control(object, state);
 }
