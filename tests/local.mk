@@ -28,6 +28,7 @@ unit_tests += tests/unit/test_sim_decode
 unit_tests += tests/unit/test_sim_hls_decode
 unit_tests += tests/unit/test_sim_mky
 unit_tests += tests/unit/test_sim_mky36
+unit_tests += tests/unit/test_sim_receiver
 unit_tests += tests/unit/test_sim_station
 unit_tests += tests/unit/test_spi_feed
 unit_tests += tests/unit/test_spi_protocol

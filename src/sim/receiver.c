@@ -62,7 +62,9 @@ void sim_receiver_add(struct sim_receiver *receiver, const struct sim_burst *bur
     if (!receiver->is_ideal) {
         add_drive(receiver, burst, &train);
         /* A pulse more at each end keeps the drivers' wave from returning to idle within the drive. */
-        const uint32_t lead = (uint32_t)ceil((double)burst->signal->lead_ns * 1000 / burst->pulse_ps);
+        const double lead_pulses = ceil((double)burst->signal->lead_ns * 1000 / burst->pulse_ps);
+        const uint32_t lead =
+            (uint32_t)MIN(lead_pulses, SIM_TRAIN_MAX_PAD - 1); /* a center may be too fast */
         sim_train_pad(&train, lead + 1,
                       lead != 0 ? receiver->scenario->receiver.lead_high : bits_test(train.pulses, 0));
     }

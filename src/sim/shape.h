@@ -5,6 +5,8 @@
 #include "src/sim/random.h"
 #include "src/sim/scenario.h"
 
+#define SIM_TRAIN_MAX_PAD 63
+
 /* One packet as it arrives. */
 struct sim_burst {
     const uint64_t *value; /* by role */
@@ -30,7 +32,7 @@ uint32_t sim_shape_pulses(const struct sim_scenario *scenario, uint32_t fs, uint
 void sim_shape_make(const struct sim_scenario *scenario, const struct sim_burst *burst,
                     struct sim_random *random, struct sim_train *train);
 
-/* Puts `count` pulses at `level` before the train, and repeats its last pulse. */
+/* Puts 1 to SIM_TRAIN_MAX_PAD pulses at `level` before the train, and repeats its last pulse. */
 void sim_train_pad(struct sim_train *train, uint32_t count, bool level);
 
 #endif
