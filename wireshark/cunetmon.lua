@@ -2,12 +2,12 @@
 local folder = debug.getinfo(1, "S").source:match("^@?(.*[/\\])") or "./"
 local layouts = dofile(folder .. "cunetmon_layout.lua")
 
-local VERSION = 1
+local VERSION = 2
 local CRC_BYTES = 4
 local NO_PULSE = 65535
 local STATIONS = 64
 local RECORDS = {"header", "line", "burst", "gap", "mark", "time", "end", "skip", "poll", "command", "mail", "ping",
-                 "center"}
+                 "center", "signal"}
 local BUSES = {[0] = "CUnet", "HLS", "raw"}
 local PHASES = {[0] = "unknown", "stopped", "monitor", "start", "call", "run", "break"}
 local RESULTS = {[0] = "ok", "NORDY", "NOEX"}
@@ -27,6 +27,8 @@ for _, row in ipairs({
     {"chip", "string", "Chip"}, {"baud", "uint64", "Baud rate"}, {"sample_rate", "double", "Sample rate"},
     {"idle", "uint8", "Idle level", base.DEC, {[0] = "either", "low", "high"}}, {"channel", "uint32", "Channel"},
     {"channel_name", "string", "Channel name"}, {"cyct", "string", "#CYCT channel"},
+    {"skipped_ns", "uint64", "Length, in ns"}, {"skipped_cycles", "uint64", "Cycles left out"},
+    {"skipped_bursts", "uint64", "Bursts left out"},
     {"pulse_count", "uint16", "Pulse count"}, {"bad_pulse", "uint16", "First pulse of a bad width"},
     {"spikes", "uint32", "Spikes"}, {"length_ps", "uint64", "Length in ps"}, {"pulses", "string", "Pulses"},
     {"layout", "string", "Layout"}, {"verdict", "string", "Verdict"}, {"bits", "string", "Bits"},
@@ -249,7 +251,7 @@ local show = {}
 
 function show.header(cursor)
     cursor:take(#"cunetmon")
-    is_readable = cursor:number("version", 2) == VERSION
+    is_readable = cursor:number("version", 2) <= VERSION
     if not is_readable then
         cursor.tree:add_proto_expert_info(damaged, "This version of the format needs a newer dissector")
         return "of another version"
@@ -328,6 +330,24 @@ function show.gap(cursor)
     cursor.tree:add_proto_expert_info(lost)
     network_fs = nil
     return "in the samples"
+end
+
+function show.skip(cursor)
+    if cursor.tvb:len() == cursor.at + CRC_BYTES then
+        return nil
+    end
+    cursor:number("skipped_ns", 8)
+    cursor:take(2)
+    local cycles = cursor:number("skipped_cycles", 8)
+    cursor:number("skipped_bursts", 8)
+    return tostring(cycles) .. " quiet cycles"
+end
+
+function show.signal(cursor)
+    local sa = cursor:number("sa", 1, STATIONS)
+    cursor:take(1)
+    cursor:number("skipped_bursts", 8)
+    return sa and "of SA " .. sa or "of the public frames"
 end
 
 function show.time(cursor)

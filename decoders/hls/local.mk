@@ -6,5 +6,6 @@ libcunetmon_a_SOURCES += \
 	decoders/hls/network.h \
 	decoders/hls/placer.c \
 	decoders/hls/scan.c decoders/hls/scan.h \
+	decoders/hls/skip.c decoders/hls/skip.h \
 	decoders/hls/timing.h
 libcunetmon_a_SOURCES += decoders/hls/poll.c decoders/hls/poll.h

@@ -11,4 +11,5 @@ libcunetmon_a_SOURCES += \
 	decoders/survey/rhythm.c decoders/survey/rhythm.h \
 	decoders/survey/segment.c decoders/survey/segment.h \
 	decoders/survey/statistics.c decoders/survey/statistics.h \
+	decoders/survey/tally.c decoders/survey/tally.h \
 	decoders/survey/wreck.c decoders/survey/wreck.h

@@ -11,20 +11,6 @@
 #include <sched.h>
 #include <string.h>
 
-#define KEPT_CYCLES 6 /* a link takes three to make a member */
-#define KEPT_POLLS_NS (NS_PER_S / 10)
-#define KEPT_EVENTS                                                                                          \
-    (EVENT_BIT(EVENT_ERROR) | EVENT_BIT(EVENT_LCARE) | EVENT_BIT(EVENT_MCARE) | EVENT_BIT(EVENT_JOIN) |      \
-     EVENT_BIT(EVENT_LEAVE) | EVENT_BIT(EVENT_RESIZE) | EVENT_BIT(EVENT_BREAK) | EVENT_BIT(EVENT_JAMMER) |   \
-     EVENT_BIT(EVENT_GAP) | EVENT_BIT(EVENT_CHECK1) | EVENT_BIT(EVENT_CHECK2))
-
-static void keep_around(struct feed_hub *hub, int64_t time_ns)
-{
-    const double cycle_ns = hub->state.line_found ? monitor_cycle_ns(&hub->state) : 0;
-    const int64_t span_ns = cycle_ns > 0 ? (int64_t)(KEPT_CYCLES * cycle_ns) : KEPT_POLLS_NS;
-    recorder_keep(hub->recorder, time_ns - span_ns, time_ns + span_ns);
-}
-
 static void note_read(struct feed_hub *hub, int64_t time_ns, uint64_t blocks)
 {
     blocks &= hub->network != NULL ? hub->network->data_known : UINT64_MAX;
@@ -55,8 +41,8 @@ static void pass_event(void *context, const struct event *event)
 {
     struct feed_hub *const hub = context;
     hub_refresh(hub);
-    if (hub->recorder != NULL && (KEPT_EVENTS & EVENT_BIT(event->kind)) != 0)
-        keep_around(hub, event->time_ns);
+    if ((SKIPS_KEPT_EVENTS & EVENT_BIT(event->kind)) != 0)
+        skips_keep(hub);
     if (hub->options.history || hub->options.memory_read != NULL)
         remember(hub, event);
     event_emit(&hub->options.events, event);
@@ -95,7 +81,7 @@ void hub_init(struct feed_hub *hub, const struct monitor_options *options)
         .duration_ns = options->duration_ns,
         .reconnect = options->reconnect,
     };
-    hub->sink = (struct event_sink){options->events.wanted | (options->keep_errors ? KEPT_EVENTS : 0) |
+    hub->sink = (struct event_sink){options->events.wanted | (options->keep_errors ? SKIPS_KEPT_EVENTS : 0) |
                                         (options->history || options->memory_read != NULL ? EVENT_ALL : 0),
                                     pass_event, hub};
     hub->state.bus = options->bus;
@@ -147,7 +133,7 @@ bool hub_record(struct feed_hub *hub, struct error *error)
                                        : ITEM_BUS_CUNET,
         .tapped = state->tapped,
         .live = state->source->live,
-        .errors_only = hub->options.keep_errors,
+        .errors_only = hub->options.keep_errors || state->errors_only,
         .polarity = hub->options.polarity,
         .members = state->expected,
         .origin_ns = state->start_unix_ns != 0 ? state->start_unix_ns : g_get_real_time() * 1000,
@@ -155,7 +141,7 @@ bool hub_record(struct feed_hub *hub, struct error *error)
     g_strlcpy(header.source, state->source->name, sizeof header.source);
     g_strlcpy(header.station, state->station_name != NULL ? state->station_name : "", sizeof header.station);
     g_strlcpy(header.chip, state->chip_name != NULL ? state->chip_name : "", sizeof header.chip);
-    hub->recorder = recorder_open(&hub->options.record, &header, error);
+    hub->recorder = recorder_open(&hub->options.record, &header, hub->options.keep_errors, error);
     return hub->recorder != NULL;
 }
 
@@ -168,6 +154,8 @@ void hub_refresh(struct feed_hub *hub)
 void hub_advance(struct feed_hub *hub, int64_t time_ns)
 {
     hub->state.now_ns = MAX(hub->state.now_ns, time_ns);
+    if (hub->skips.passing)
+        skips_pass(hub, hub->state.now_ns);
     if (hub->state.line_found && hub->bus->advance != NULL)
         hub->bus->advance(hub, hub->state.now_ns);
 }
@@ -194,13 +182,10 @@ static void take_line(struct feed_hub *hub, const struct item *item)
     hub->bus->start(hub);
 }
 
-static void take_break(struct feed_hub *hub, const struct item *item)
+static void take_gap(struct feed_hub *hub, const struct item *item)
 {
     if (hub->state.line_found && hub->bus->interrupt != NULL)
         hub->bus->interrupt(hub, item->time_ns);
-    hub->state.skips += item->kind == ITEM_SKIP;
-    if (item->kind == ITEM_SKIP)
-        return;
     hub->item_gaps++;
     hub->state.gaps = hub->network != NULL ? ++hub->network->gaps : hub->state.gaps + 1;
     event_emit(&hub->sink,
@@ -275,8 +260,13 @@ static void decode(struct feed_hub *hub, const struct item *item)
         take_line(hub, item);
         break;
     case ITEM_GAP:
+        take_gap(hub, item);
+        break;
     case ITEM_SKIP:
-        take_break(hub, item);
+        skips_begin(hub, item);
+        break;
+    case ITEM_SIGNAL:
+        skips_take_signal(hub, item->signal);
         break;
     case ITEM_MARK:
         if (state->line_found && hub->bus->mark != NULL)
@@ -321,6 +311,10 @@ void hub_take(struct feed_hub *hub, const struct item *item)
     timely.time_ns = MAX(item->time_ns, state->now_ns);
     if (hub->recorder != NULL)
         recorder_put(hub->recorder, &timely);
+    if (hub->skips.passing && item->kind != ITEM_TIME) {
+        hub_advance(hub, timely.time_ns);
+        hub->skips.passing = false;
+    }
     /* Other items come as the caller's pace has it, and the trend must not depend on that. */
     if (timely.time_ns >= hub->trend.due_ns && (item->kind == ITEM_BURST || item_is_poll(item->kind))) {
         hub_advance(hub, timely.time_ns);
@@ -336,6 +330,8 @@ void hub_take(struct feed_hub *hub, const struct item *item)
         state->now_ns = timely.time_ns;
         hub->bus->burst(hub, item);
     }
+    if (hub->options.keep_errors && (state->tapped ? item->kind == ITEM_BURST : item_is_poll(item->kind)))
+        skips_offer_point(hub, timely.time_ns);
     if (hub->observe != NULL)
         hub->observe(hub->observer, &timely);
 }

@@ -7,6 +7,7 @@
 #include "decoders/line/raw.h"
 #include "src/monitor/history.h"
 #include "src/monitor/monitor.h"
+#include "src/monitor/skips.h"
 #include "src/recording/recorder.h"
 
 struct feed_hub;
@@ -53,6 +54,7 @@ struct feed_hub {
     struct cunet_decoder cunet;
     struct hls_decoder hls;
     uint64_t item_gaps, long_bursts; /* for HLS */
+    struct skips skips;
     struct trend trend;
     struct history history;
 };

@@ -85,10 +85,6 @@ static bool adopt_header(struct feed_hub *hub, const char *name, const struct it
         capture_notice(&hub->capture,
                        "%s: is a recording, so --channel, --cyct, --baud, --rate and --idle have no effect.",
                        name);
-    if (header->errors_only)
-        capture_notice(&hub->capture,
-                       "%s: holds only the cycles around errors, so its error rates are not the site's.",
-                       name);
     if (options->bus == BUS_CUNET && header->bus != ITEM_BUS_CUNET)
         options->bus = header->bus == ITEM_BUS_RAW ? BUS_RAW : BUS_HLS;
     options->members = options->members != 0 ? options->members : header->members;

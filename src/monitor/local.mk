@@ -14,6 +14,7 @@ libcunetmon_a_SOURCES += \
 	src/monitor/partner.c src/monitor/partner.h \
 	src/monitor/playback.c \
 	src/monitor/scout.c src/monitor/scout.h \
+	src/monitor/skips.c src/monitor/skips.h \
 	src/monitor/spi_feed.c \
 	src/monitor/spi_pins.c src/monitor/spi_pins.h \
 	src/monitor/state.c \

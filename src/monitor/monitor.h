@@ -82,8 +82,9 @@ struct monitor_state {
     uint64_t glitches; /* spikes filtered out of bursts */
     uint64_t chatter;  /* spikes on the idle line */
     uint64_t gaps;
-    bool errors_only; /* the source is a recording that keeps only the cycles around errors, */
-    uint64_t skips;   /* and has left out this many stretches */
+    bool errors_only;     /* the source is a recording that keeps only the cycles around errors, */
+    uint64_t skips;       /* and has left out this many stretches */
+    uint64_t blind_skips; /* if not 0, what some of them held is not known, and nor are the error rates */
 
     const struct layout *layout;         /* NULL for none */
     const struct map *map;               /* NULL for none; see map_station_name() */

@@ -12,6 +12,7 @@
 #define RECORD_AT 28
 #define CRC_BYTES 4
 #define MAGIC "cunetmon"
+#define MOST_COUNTED (UINT64_C(1) << 52) /* so that a double holds it, and a sum cannot overflow */
 
 struct cursor {
     bool writing;
@@ -81,7 +82,8 @@ static void pass_header(struct cursor *cursor, struct item_header *header)
     char magic[] = MAGIC;
     pass_bytes(cursor, magic, strlen(MAGIC));
     cursor->bad |= strcmp(magic, MAGIC) != 0;
-    if (FIELD(header->version, 2, UINT16_MAX) != RECORDING_VERSION)
+    FIELD(header->version, 2, UINT16_MAX);
+    if (!item_header_is_readable(header))
         return;
     FIELD(header->bus, 1, ITEM_BUSES - 1);
     pass_flags(cursor, &header->tapped, &header->live, &header->errors_only);
@@ -192,6 +194,42 @@ static void pass_mail(struct cursor *cursor, struct cunet_mail *mail)
     pass_bytes(cursor, mail->data, MIN((size_t)mail->blocks * CUNET_BLOCK_BYTES, CUNET_MAIL_BYTES));
 }
 
+static void pass_skip(struct cursor *cursor, struct item_skip *skip)
+{
+    if (cursor->writing ? skip->length_ns == 0 : cursor->at == cursor->end)
+        return;
+    FIELD(skip->length_ns, 8, MOST_COUNTED);
+    FIELD(skip->tests, 1, UINT8_MAX);
+    const uint64_t count = pass(cursor, TALLY_COUNTS, 1, UINT8_MAX);
+    for (uint32_t i = 0; i < MIN(count, TALLY_COUNTS); i++)
+        FIELD(skip->tally.of[i], 8, MOST_COUNTED);
+}
+
+static void pass_signal(struct cursor *cursor, struct item_signal *signal)
+{
+    struct line_measure *const measure = &signal->measure;
+    FIELD(signal->index, 1, ITEM_SIGNALS - 1);
+    FIELD(signal->first, 1, CUNET_MAX_FS);
+    FIELD(measure->timed, 8, MOST_COUNTED);
+    FIELD(measure->pulses, 8, MOST_COUNTED);
+    FIELD(measure->length[0], 8, MOST_COUNTED);
+    FIELD(measure->length[1], 8, MOST_COUNTED);
+    const uint64_t high_ends =
+        pass(cursor, (uint64_t)measure->extra_highs + measure->timed, 8, 2 * measure->timed);
+    measure->extra_highs = (int64_t)high_ends - (int64_t)measure->timed;
+    uint8_t rows[LINE_WIDTH_BINS] = {0};
+    uint32_t count = 0;
+    for (uint8_t row = 0; row < LINE_WIDTH_BINS; row++)
+        if ((measure->widths[row][0] | measure->widths[row][1]) != 0)
+            rows[count++] = row;
+    FIELD(count, 1, LINE_WIDTH_BINS);
+    for (uint32_t i = 0; i < count; i++) {
+        const uint64_t row = pass(cursor, rows[i], 1, LINE_WIDTH_BINS - 1);
+        FIELD(measure->widths[row][0], 8, MOST_COUNTED);
+        FIELD(measure->widths[row][1], 8, MOST_COUNTED);
+    }
+}
+
 static void pass_address(struct cursor *cursor, int32_t *sa)
 {
     const uint64_t stored = pass(cursor, (uint8_t)*sa, 1, UINT8_MAX);
@@ -243,6 +281,16 @@ static void pass_fields(struct cursor *cursor, struct item *item, struct item_st
         store->mail = writing ? *item->mail : (struct cunet_mail){0};
         pass_mail(cursor, &store->mail);
         item->mail = &store->mail;
+        break;
+    case ITEM_SKIP:
+        store->skip = writing ? *item->skip : (struct item_skip){0};
+        pass_skip(cursor, &store->skip);
+        item->skip = &store->skip;
+        break;
+    case ITEM_SIGNAL:
+        store->signal = writing ? *item->signal : (struct item_signal){0};
+        pass_signal(cursor, &store->signal);
+        item->signal = &store->signal;
         break;
     case ITEM_PING:
         pass_address(cursor, &item->ping.src);

@@ -22,6 +22,8 @@ struct item_store {
     struct cunet_poll poll;
     struct hls_poll center;
     struct cunet_mail mail;
+    struct item_skip skip;
+    struct item_signal signal;
     char command[ITEM_TEXT_BYTES];
 };
 

@@ -9,10 +9,12 @@
 #include "decoders/hls/poll.h"
 #include "decoders/line/burst.h"
 #include "decoders/line/config.h"
+#include "decoders/survey/tally.h"
 
-#define RECORDING_VERSION 1
+#define RECORDING_VERSION 2 /* as written. Each version only adds to the one before. */
 #define ITEM_LANES 2
 #define ITEM_TEXT_BYTES 512
+#define ITEM_SIGNALS (CUNET_STATIONS + 1)
 
 /* The values are a recording's record types. */
 enum item_kind {
@@ -29,6 +31,7 @@ enum item_kind {
     ITEM_MAIL = 11, /* as a station sent or received it */
     ITEM_PING = 12,
     ITEM_CENTER = 13, /* a poll of an MKY36 */
+    ITEM_SIGNAL = 14, /* of the packets that were left out */
     ITEM_KINDS,
 };
 
@@ -58,6 +61,25 @@ struct item_line {
     char strobe_name[ITEM_TEXT_BYTES]; /* the channel that seems to be #CYCT, or empty */
 };
 
+/* What a layout lets a packet be tested for. */
+enum item_test {
+    ITEM_TEST_CRC = 1,
+    ITEM_TEST_STATUS = 2,
+};
+
+/* Whole quiet cycles, from just after one packet to just after the same frame's. */
+struct item_skip {
+    int64_t length_ns; /* 0 where it is not known, and then neither is the rest */
+    uint8_t tests;     /* that they passed */
+    struct tally tally;
+};
+
+struct item_signal {
+    uint8_t index; /* in the network's `signals` */
+    uint8_t first; /* the address of the packet at either end of the skip */
+    struct line_measure measure;
+};
+
 /* Times never go back. The pointers hold until the next item is asked for. */
 struct item {
     enum item_kind kind;
@@ -71,6 +93,8 @@ struct item {
         uint32_t chatter; /* in ITEM_TIME and ITEM_END: spikes on the idle line since the one before */
         const struct cunet_poll *poll;
         const struct hls_poll *center;
+        const struct item_skip *skip;
+        const struct item_signal *signal;
         const char *command;
         const struct cunet_mail *mail;
         struct {
@@ -78,6 +102,11 @@ struct item {
         } ping;
     };
 };
+
+static inline bool item_header_is_readable(const struct item_header *header)
+{
+    return header->version >= 1 && header->version <= RECORDING_VERSION;
+}
 
 static inline bool item_is_poll(enum item_kind kind)
 {

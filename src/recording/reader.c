@@ -113,7 +113,7 @@ static enum outcome read_record(struct recording_reader *reader, struct item *it
 static bool check_version(const struct recording_reader *reader, const struct item_header *header,
                           struct error *error)
 {
-    return header->version == RECORDING_VERSION ||
+    return item_header_is_readable(header) ||
            error_set(error, ERROR_INPUT,
                      "%s: is a recording of format version %u, and this cunetmon reads up to version %d. Use "
                      "a newer one.",

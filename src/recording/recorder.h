@@ -2,17 +2,16 @@
 #ifndef RECORDING_RECORDER_H
 #define RECORDING_RECORDER_H
 
-#include "src/recording/ring.h"
+#include "src/recording/sieve.h"
 
 struct recorder;
 
-/* The header says whether only the items around errors are kept. */
 struct recorder *recorder_open(const struct ring_options *options, const struct item_header *header,
-                               struct error *error);
+                               bool keep_errors, struct error *error);
 
 void recorder_put(struct recorder *recorder, const struct item *item);
-/* Where only errors are kept: something has happened that makes this stretch worth keeping. */
-void recorder_keep(struct recorder *recorder, int64_t from_ns, int64_t to_ns);
+/* Where only errors are kept, what is to be told of them; else NULL. */
+struct sieve *recorder_sieve(struct recorder *recorder);
 
 /* Call it often. It writes what has waited for a quarter of a second, or everything if the source is `idle`.
  */

@@ -14,17 +14,6 @@ import pytest
 from conftest import SOURCE, VECTORS
 
 ORIGIN_KEYS = {"source", "started"}
-SITE = """length = 500ms
-[network]
-fs = 11
-[station 0-3,5,8]
-[noise]
-probability = 0.001
-[absent]
-station = 5
-from = 200ms
-until = 220ms
-"""
 
 
 def results(summary):
@@ -85,7 +74,7 @@ def test_the_format_is_as_documented(demo):
         kinds.append(block[28])
     assert (kinds[0], kinds[-1], kinds.count(2), kinds.count(3)) == (1, 7, 1, demo[1]["bursts"])
     high, low = struct.unpack_from("<II", packets[0], 12)
-    assert packets[0][30:40] == b"cunetmon\1\0" and abs((high << 32 | low) / 1e9 - time.time()) < 3600
+    assert packets[0][30:40] == b"cunetmon\2\0" and abs((high << 32 | low) / 1e9 - time.time()) < 3600
 
 
 def test_version_1_still_opens(cunetmon):
@@ -166,18 +155,6 @@ def test_a_ring_stays_within_its_cap(cunetmon, tmp_path, demo):
     assert len(parts) == 3 and results(cunetmon.stats("-", stdin=b"".join(parts))) == results(demo[1])
     assert cunetmon.stats("-", stdin=parts[0] + parts[2])["gaps"] == 1
     assert "oldest first" in cunetmon.refusal("stats", "-", stdin=parts[1] + parts[0])
-
-
-@pytest.mark.parametrize("options", [[], ["--layout", "none", "--members", "0-3,5,8"]])
-def test_only_errors_are_kept(cunetmon, tmp_path, options):
-    scenario, path = tmp_path / "site.ini", tmp_path / "errors.pcapng"
-    scenario.write_text(SITE)
-    first = cunetmon.stats(f"sim:{scenario}", "--record", path, "--keep", "errors", *options)
-    replay = cunetmon.stats(path, *options)
-    assert first["lcare"] > 5 and replay["errors_only"] and replay["bursts"] < first["bursts"] / 4
-    for key in "lcare", "mcare", "links", "gaps", "duration":
-        assert replay[key] == first[key]
-    assert {**replay["packets"], "good": 0} == {**first["packets"], "good": 0}
 
 
 def test_another_pcapng_is_refused(cunetmon, demo):

@@ -173,3 +173,12 @@ def test_a_learnt_hls_layout_with_one_pair_swapped(cunetmon, tmp_path):
     assert_same_hls_reading(cunetmon, recording, "--layout", layout)
     rows = tshark(recording, "_ws.col.Info", where='cunetmon.hls_command == 3 and cunetmon.direction == "response"')
     assert rows and all("C3=" in info for info, in rows)
+
+
+def test_skips_account_for_what_is_left_out(cunetmon, tmp_path):
+    path = tmp_path / "errors.pcapng"
+    first = cunetmon.stats("sim:demo", "--duration", "300ms", "--record", path, "--keep", "errors")
+    rows = tshark(path, "record", "skipped_bursts", "damaged")
+    assert not any(damaged for _, _, damaged in rows)
+    skipped, measured = (sum(int(bursts) for record, bursts, _ in rows if record == kind) for kind in ("8", "14"))
+    assert skipped == measured == first["bursts"] - sum(record == "3" for record, _, _ in rows) > 0

@@ -97,7 +97,7 @@ static void check_rate(GString *faults, const struct monitor_state *state, struc
 {
     if (!limit.given)
         return;
-    if (state->skips > 0) {
+    if (state->blind_skips > 0) {
         g_string_append(
             faults,
             "\n--max-error-rate cannot be judged: the recording keeps only the stretches around errors");

@@ -1,0 +1,83 @@
+#include "decoders/cunet/skip.h"
+
+#include "decoders/base/bits.h"
+
+/* Nothing waits for what comes next. */
+static bool is_settled(const struct cunet_decoder *decoder, int64_t time_ns)
+{
+    const struct cunet_placer *const placer = &decoder->placer;
+    return placer->locked && placer->good_ns == time_ns && decoder->queue.count == 0 && !placer->holding &&
+           !placer->frames.lanes[0].active && !placer->frames.lanes[1].active &&
+           !cunet_frames_resizing(&placer->frames);
+}
+
+bool cunet_skip_point(const struct cunet_decoder *decoder, struct tally_point *point)
+{
+    const struct cunet_network *const network = cunet_decoder_network(decoder);
+    const uint64_t present = network->evidence.present;
+    if (present == 0 || decoder->placer.grid.next != bits_lowest(present) + 1 ||
+        !is_settled(decoder, point->time_ns))
+        return false;
+    uint64_t *const of = point->tally.of;
+    of[TALLY_CYCLES] = network->cycles;
+    of[TALLY_PUBLIC0] = network->public_packets[0];
+    of[TALLY_PUBLIC1] = network->public_packets[1];
+    of[TALLY_MAIL] = network->mail[MAIL_OK];
+    of[TALLY_PINGS] = network->pings;
+    of[TALLY_BREAKS] = network->breaks;
+    tally_weigh(point, &network->evidence);
+    point->first = bits_lowest(present);
+    point->per_cycle = bits_count(present);
+    point->packets = network->packets[PACKET_GOOD] - of[TALLY_PUBLIC0] - of[TALLY_PUBLIC1];
+    point->troubles += network->mail_retries + network->mail[MAIL_NORDY] + network->mail[MAIL_NOEX];
+    return true;
+}
+
+bool cunet_skip_begin(struct cunet_decoder *decoder, int64_t time_ns)
+{
+    /* A later file of a ring, or other options than the recorder's, can leave the decoder in doubt here. */
+    if (is_settled(decoder, time_ns))
+        return true;
+    cunet_decoder_interrupt(decoder, time_ns);
+    decoder->placer.locked = decoder->placer.good_ns == time_ns;
+    return decoder->placer.locked;
+}
+
+/* The grid goes on from the packet at the skip's end just as it would have from the one at its start. */
+static void move_clock(struct cunet_decoder *decoder, int64_t length_ns)
+{
+    struct cunet_grid *const grid = &decoder->placer.grid;
+    decoder->placer.good_ns += length_ns;
+    grid->base_ns += length_ns;
+    grid->followed_ns += length_ns;
+    for (uint32_t sa = 0; sa < CUNET_STATIONS; sa++)
+        grid->start_ns[sa] += length_ns;
+    for (uint32_t i = 0; i < CUNET_MARKS; i++)
+        decoder->marks.time_ns[i] += length_ns;
+}
+
+void cunet_skip_pass(struct cunet_decoder *decoder, int64_t length_ns, const struct tally *tally)
+{
+    struct cunet_frames *const frames = &decoder->placer.frames;
+    struct cunet_network *const network = &frames->network;
+    const uint64_t *const of = tally->of;
+    const uint64_t cycles = of[TALLY_CYCLES];
+    move_clock(decoder, length_ns);
+    tally_add_turns(&network->evidence, network->evidence.present, cycles, length_ns);
+    for (uint64_t rest = network->evidence.present; rest != 0;) {
+        struct cunet_station *const station = &network->stations[bits_pop(&rest)];
+        station->packets[PACKET_GOOD] += cycles;
+        station->heard_ns += length_ns;
+        network->packets[PACKET_GOOD] += cycles;
+    }
+    /* A run of break packets that goes on is no new event. */
+    for (uint64_t rest = network->breakers; rest != 0;)
+        frames->break_cycle[bits_pop(&rest)] += cycles;
+    network->cycles += cycles;
+    network->packets[PACKET_GOOD] += of[TALLY_PUBLIC0] + of[TALLY_PUBLIC1];
+    network->public_packets[0] += of[TALLY_PUBLIC0];
+    network->public_packets[1] += of[TALLY_PUBLIC1];
+    network->mail[MAIL_OK] += of[TALLY_MAIL];
+    network->pings += of[TALLY_PINGS];
+    network->breaks += of[TALLY_BREAKS];
+}
