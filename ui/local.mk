@@ -28,6 +28,7 @@ cunetmon_SOURCES += \
 	ui/report/comparison.c ui/report/comparison.h \
 	ui/report/comparison_context.c \
 	ui/report/comparison_text.c \
+	ui/report/coverage_text.c ui/report/coverage_text.h \
 	ui/report/csv.c ui/report/csv.h \
 	ui/report/value_rows.c ui/report/value_rows.h \
 	ui/report/value_text.c ui/report/value_text.h \

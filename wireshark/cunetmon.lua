@@ -278,7 +278,7 @@ function show.line(cursor)
 end
 
 function show.burst(cursor, pinfo)
-    local cut = cursor:number("flags", 1) ~= 0
+    local cut = cursor:number("flags", 1) % 16 ~= 0
     local count = cursor:number("pulse_count", 2)
     local bad_width = cursor:number("bad_pulse", 2, NO_PULSE) ~= nil
     cursor:number("spikes", 2)

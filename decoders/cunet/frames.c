@@ -125,6 +125,7 @@ static void report_packet(struct cunet_frames *frames, int32_t frame, int32_t sa
 {
     const enum event_kind kind = packet->verdict == PACKET_GOOD ? EVENT_PACKET : EVENT_ERROR;
     frames->network.packets[packet->verdict]++;
+    analyser_add(&frames->network.evidence.analyser, burst, packet);
     if (event_wanted(&frames->sink, kind))
         emit(frames, (struct event){.kind = kind,
                                     .time_ns = burst->start_ns,
@@ -234,6 +235,7 @@ void cunet_frames_stray(struct cunet_frames *frames, const struct line_burst *bu
         cunet_witness_burst(frames, burst, true);
     if (packet->verdict != PACKET_GOOD || packet->value[ROLE_KIND] != KIND_CALL) {
         network->off_grid++;
+        cunet_witness_stray(frames, burst);
         emit(frames,
              (struct event){
                  .kind = EVENT_STRAY, .time_ns = burst->start_ns, .sa = -1, .frame = -1, .burst = burst});
@@ -263,6 +265,7 @@ void cunet_frames_set_fs(struct cunet_frames *frames, int64_t time_ns, uint32_t 
     const uint32_t before = network->fs;
     network->fs = fs;
     network->care_known = UINT64_MAX;
+    network->evidence.cycle_ns = frames->cycle_ns;
     if (before == 0 || before == fs)
         return;
     break_off_links(frames, false);

@@ -3,13 +3,23 @@
 #include "decoders/base/bits.h"
 
 #define CALL_OVERHANG_PULSES 16
+#define PACKET_LIKE_PULSES 100 /* longer than any tail, and short enough for the packets of HLS */
 
 void cunet_witness_burst(struct cunet_frames *frames, const struct line_burst *burst, bool stray)
 {
     if (frames->usual_pulses != 0 &&
         burst->pulse_count >= (stray ? CUNET_MIN_PACKET_PULSES : frames->usual_pulses + CALL_OVERHANG_PULSES))
-        evidence_intrusion(&frames->network.evidence, burst->start_ns, frames->cycle_ns,
-                           frames->longest_cycle_ns);
+        evidence_intrusion(&frames->network.evidence, burst->start_ns, frames->longest_cycle_ns);
+}
+
+void cunet_witness_stray(struct cunet_frames *frames, const struct line_burst *burst)
+{
+    if (!coverage_is_packet(burst, PACKET_LIKE_PULSES))
+        return;
+    /* There may be no grid yet to give the pulse's length. */
+    const double pulse_ns = (double)burst->length_ps / 1000 / burst->pulse_count;
+    coverage_add_stray(&frames->network.evidence.strays, burst, frames->cycle_ns,
+                       pulse_ns * cunet_frame_pulses(CUNET_MAX_FS, false) * CUNET_MAX_FRAMES);
 }
 
 void cunet_witness_frame(struct cunet_frames *frames, uint32_t sa, int64_t time_ns,

@@ -110,6 +110,8 @@ void hls_decoder_advance(struct hls_decoder *decoder, int64_t time_ns)
         settle(decoder, false);
     if (decoder->locked && decoder->count > 0)
         hls_close_frames(decoder, time_ns - patience_ns(decoder), time_ns);
+    if (decoder->count == 0 && decoder->waiting.queue.count == 0)
+        hls_scan_pass(&decoder->scan, time_ns);
 }
 
 void hls_decoder_burst(struct hls_decoder *decoder, uint8_t lane, const struct line_burst *burst)
@@ -130,7 +132,7 @@ void hls_decoder_interrupt(struct hls_decoder *decoder, int64_t time_ns)
     hls_decoder_advance(decoder, time_ns);
     settle(decoder, true);
     hls_close_frames(decoder, INT64_MAX, time_ns);
-    evidence_gap(&decoder->scan.network.evidence);
+    hls_scan_break_off(&decoder->scan, time_ns);
     decoder->locked = false;
     decoder->broken_ns = -1;
 }

@@ -38,6 +38,8 @@ struct hls_network {
     uint64_t scans;     /* that have begun */
     uint64_t pauses;    /* of those, the ones that did not follow straight on */
     int64_t command_ns; /* the latest */
+    bool scanning;      /* and it has been watched since that command, so a silence would be seen */
+    int64_t longest_pause_ns;
 
     uint64_t heard;     /* satellites that have ever answered */
     uint64_t answering; /* and have not missed three scans since */
@@ -50,5 +52,11 @@ struct hls_network {
     struct line_measure signals[HLS_ADDRESSES]; /* the center's commands, then each satellite's responses */
     struct evidence evidence;                   /* likewise */
 };
+
+/* The center is known to be running. Call it before that time is stored. */
+void hls_network_note_activity(struct hls_network *network, int64_t time_ns);
+/* Nothing has come up to `time_ns`. If that is too long for a pause, the center has stopped, and the
+ * satellites leave. Returns those that do, and sets `stop_ns`. */
+uint64_t hls_network_note_silence(struct hls_network *network, int64_t time_ns, int64_t *stop_ns);
 
 #endif

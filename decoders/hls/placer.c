@@ -227,8 +227,8 @@ static bool put_response(struct hls_decoder *decoder, const struct line_burst *b
             return false;
         frame = open_counted(decoder, 1);
     }
-    if (frame == NULL ||
-        (burst->pulse_count < HLS_FRAGMENT_PULSES && !frame->has[DIRECTION_RESPONSE] && burst->flags == 0)) {
+    if (frame == NULL || (burst->pulse_count < HLS_FRAGMENT_PULSES && !frame->has[DIRECTION_RESPONSE] &&
+                          (burst->flags & ~LINE_DISTURBED) == 0)) {
         if ((burst->flags & (LINE_CUT_HEAD | LINE_CUT_TAIL)) == 0 && decoder->scan.network.scans > 0)
             hls_scan_stray(&decoder->scan, burst);
         return true;

@@ -114,8 +114,13 @@ void hls_poll_apply(struct hls_network *network, const struct hls_poll *poll, in
     network->lf_known = true;
     network->check1 = poll->check1;
     network->check2 = poll->check2;
-    if (poll->fs == 0)
+    if (poll->fs == 0) {
+        int64_t stop_ns = 0;
+        for (uint64_t leaving = hls_network_note_silence(network, time_ns, &stop_ns); leaving != 0;)
+            emit(&moment, EVENT_LEAVE, (int32_t)bits_pop(&leaving));
         return;
+    }
+    hls_network_note_activity(network, time_ns);
     network->command_ns = time_ns;
     take_fs(&moment, poll->fs);
     for (uint32_t sa = 1; sa <= poll->fs; sa++)

@@ -69,6 +69,7 @@ static void take_packet(struct hls_scan *scan, const struct hls_frame *frame, en
     const struct packet_entry *const entry = &frame->packets[direction];
     const bool good = is_good(frame, direction);
     network->packets[entry->packet.verdict]++;
+    analyser_add(&network->evidence.analyser, &entry->burst, &entry->packet);
     satellite->packets[direction][entry->packet.verdict]++;
     line_measure_add(&network->signals[direction == DIRECTION_COMMAND ? 0 : frame->sa], &entry->burst, good);
     if (good && direction == DIRECTION_COMMAND)
@@ -134,9 +135,25 @@ static void witness(struct hls_scan *scan, const struct hls_frame *frame)
     evidence_exchange(&scan->network.evidence, &exchange);
 }
 
+void hls_scan_pass(struct hls_scan *scan, int64_t time_ns)
+{
+    int64_t stop_ns = 0;
+    for (uint64_t leaving = hls_network_note_silence(&scan->network, time_ns, &stop_ns); leaving != 0;)
+        emit_for(scan, EVENT_LEAVE, stop_ns, bits_pop(&leaving));
+}
+
+void hls_scan_break_off(struct hls_scan *scan, int64_t time_ns)
+{
+    hls_scan_pass(scan, time_ns);
+    scan->network.scanning = false;
+    evidence_gap(&scan->network.evidence);
+}
+
 void hls_scan_close(struct hls_scan *scan, const struct hls_frame *frame)
 {
     struct hls_network *const network = &scan->network;
+    hls_scan_pass(scan, frame->start_ns);
+    hls_network_note_activity(network, frame->start_ns);
     network->scans += frame->sa == 1;
     network->pauses += frame->paused;
     network->command_ns = frame->start_ns;
@@ -150,6 +167,12 @@ void hls_scan_close(struct hls_scan *scan, const struct hls_frame *frame)
 
 void hls_scan_stray(struct hls_scan *scan, const struct line_burst *burst)
 {
+    hls_scan_pass(scan, burst->start_ns);
+    if (coverage_is_packet(burst, HLS_MIN_PACKET_PULSES)) {
+        if (scan->network.scanning)
+            hls_network_note_activity(&scan->network, burst->start_ns);
+        coverage_add_stray(&scan->network.evidence.strays, burst, 0, 0);
+    }
     scan->network.off_grid++;
     emit(scan, (struct event){
                    .kind = EVENT_STRAY, .time_ns = burst->start_ns, .sa = -1, .frame = -1, .burst = burst});
@@ -160,6 +183,7 @@ void hls_scan_set_fs(struct hls_scan *scan, int64_t time_ns, uint32_t fs, bool s
     struct hls_network *const network = &scan->network;
     const bool resized = sure && network->fs != fs;
     network->fs = fs;
+    network->evidence.cycle_ns = fs * hls_frame_pulses(network->duplex, network->lf) * scan->pulse_ns;
     network->answering &= bits_mask(fs + 1);
     network->resizes += resized;
     if (resized)

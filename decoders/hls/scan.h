@@ -29,6 +29,10 @@ struct hls_scan {
 
 void hls_scan_close(struct hls_scan *scan, const struct hls_frame *frame);
 void hls_scan_stray(struct hls_scan *scan, const struct line_burst *burst);
+/* All that came before this time has been given. */
+void hls_scan_pass(struct hls_scan *scan, int64_t time_ns);
+/* Likewise, and nothing is known of the time from there to the next frame. */
+void hls_scan_break_off(struct hls_scan *scan, int64_t time_ns);
 /* A change from an FS that was `sure` is a resize. */
 void hls_scan_set_fs(struct hls_scan *scan, int64_t time_ns, uint32_t fs, bool sure);
 

@@ -15,7 +15,8 @@ void packet_reader_init(struct packet_reader *reader, const struct packet_reader
 /* Fails for a burst that is no clean packet after a start pattern. */
 static bool shape_of(const struct line_burst *burst, uint32_t min_pulses, struct packet_shape *shape)
 {
-    if (burst->flags != 0 || burst->bad_pulse != LINE_NO_PULSE || burst->pulse_count < min_pulses)
+    if ((burst->flags & ~LINE_DISTURBED) != 0 || burst->bad_pulse != LINE_NO_PULSE ||
+        burst->pulse_count < min_pulses)
         return false;
     const uint16_t head = line_burst_unclean_head(burst);
     const int32_t pairing = line_burst_pairing(burst, head);

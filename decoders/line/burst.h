@@ -26,6 +26,7 @@ enum line_burst_flag {
     LINE_CUT_TAIL = 2,  /* the capture ended, or samples were lost, inside or just after it */
     LINE_CONTINUED = 4, /* it follows the burst before with no idle between: an overlong one was split */
     LINE_CONTINUES = 8,
+    LINE_DISTURBED = 128, /* the capture's idle channels changed during it. It is whole, and may be good. */
 };
 
 struct line_burst {

@@ -6,15 +6,16 @@
 
 #define LEAST_PACED_CALLS 6
 #define LEAST_COLLISION_RUN 6
-#define JITTER_REACH 3  /* of a width, in an edge's RMS */
-#define POOR_DUTY 0.27  /* TBPS */
-#define POOR_SPREAD 0.2 /* TBPS */
+#define LEAST_REPORTING 0.8 /* of the packets */
+#define JITTER_REACH 3      /* of a width, in an edge's RMS */
+#define POOR_DUTY 0.27      /* TBPS */
+#define POOR_SPREAD 0.2     /* TBPS */
 
 const char *finding_kind_name(enum finding_kind kind)
 {
     static const char *const names[FINDING_KINDS] = {
-        "jammer",       "duplicate", "segment",    "transmitter", "receiver", "periodic", "line",
-        "intermittent", "missing",   "unexpected", "break",       "margin",   "tap"};
+        "coverage", "jammer",       "duplicate", "segment",    "transmitter", "receiver", "periodic",
+        "line",     "intermittent", "missing",   "unexpected", "break",       "margin",   "tap"};
     return names[kind];
 }
 
@@ -116,6 +117,39 @@ static void report_margins(struct inquiry *inquiry)
     }
 }
 
+/* The stations' receive statuses tell the tap's losses from the line's, if enough of them can be read. */
+static bool has_witnesses(const struct inquiry *inquiry)
+{
+    uint64_t reports = 0;
+    uint64_t turns = 0;
+    for (uint32_t sa = 0; sa < EVIDENCE_STATIONS; sa++) {
+        reports += inquiry->stations[sa].reports;
+        turns += inquiry->stations[sa].turns;
+    }
+    return (double)reports > LEAST_REPORTING * (double)turns && !coverage_is_poor(&inquiry->facts->coverage);
+}
+
+/* Returns true if the capture is at fault in a way that leaves nothing to judge the site by. */
+static bool report_capture(struct inquiry *inquiry)
+{
+    const struct diagnosis_facts *const facts = inquiry->facts;
+    if (facts->signals == NULL)
+        return false;
+    const struct analyser_fault fault =
+        analyser_find_fault(&facts->evidence->analyser, 1e9 / (double)facts->line->baud, facts->sample_ns);
+    if (fault.damaged > 0 && !has_witnesses(inquiry)) {
+        struct finding *const finding = inquiry_add(inquiry, FINDING_TAP, -1, 0);
+        finding->analyser = fault;
+        finding->count = fault.damaged;
+        finding->chances = coverage_total(&facts->coverage) - facts->coverage.unplaced;
+    } else if (coverage_is_poor(&facts->coverage)) {
+        struct finding *const finding = inquiry_add(inquiry, FINDING_COVERAGE, -1, 0);
+        finding->count = facts->coverage.unplaced + facts->coverage.unread;
+        finding->chances = coverage_total(&facts->coverage);
+    }
+    return inquiry->diagnosis->count > 0;
+}
+
 void diagnosis_run(const struct diagnosis_facts *facts, struct diagnosis *diagnosis)
 {
     struct inquiry inquiry = {.facts = facts,
@@ -123,6 +157,9 @@ void diagnosis_run(const struct diagnosis_facts *facts, struct diagnosis *diagno
                               .diagnosis = diagnosis,
                               .jammed = facts->jammers != 0 || is_paced(facts->evidence)};
     diagnosis->count = 0;
+    diagnosis->withheld = report_capture(&inquiry);
+    if (diagnosis->withheld || !facts->heard)
+        return;
     for (uint32_t sa = 0; sa < EVIDENCE_STATIONS; sa++) {
         inquiry.sending |= inquiry.stations[sa].turns > 0 ? bits_one(sa) : 0;
         if (facts->signals != NULL && inquiry.stations[sa].turns > 0 && is_marginal(&inquiry, sa))

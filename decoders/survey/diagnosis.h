@@ -9,6 +9,7 @@
 
 /* In the order of a report: what can cause the others comes first. */
 enum finding_kind {
+    FINDING_COVERAGE,
     FINDING_JAMMER,
     FINDING_DUPLICATE,
     FINDING_SEGMENT,
@@ -32,6 +33,7 @@ struct finding {
     uint64_t stations; /* every address concerned; one side of a segment */
     uint64_t others;   /* the other side */
     bool unheard;      /* `others` fell silent at the tap, rather than going on apart */
+    bool whole;        /* the outage is the whole network's */
     uint64_t count;    /* packets lost, outages, calls or break packets */
     uint64_t chances;  /* for a packet to be lost */
     double others_rate;
@@ -40,9 +42,11 @@ struct finding {
     uint64_t outages; /* of a station that is blamed for something else */
     int64_t time_ns;  /* of the latest outage; -1 for none */
     struct line_quality quality;
+    struct analyser_fault analyser;
 };
 
 struct diagnosis {
+    bool withheld; /* the capture does not allow a verdict on the site; the one finding says why */
     uint32_t count;
     struct finding findings[DIAGNOSIS_MAX_FINDINGS];
 };
@@ -51,10 +55,14 @@ struct diagnosis {
 struct diagnosis_facts {
     const struct evidence *evidence;
     bool polled;       /* stations answer a center at address 0, so silence means that they did not hear it */
+    bool heard;        /* there is a network to judge */
     uint64_t expected; /* or 0 */
     uint64_t owned;    /* addresses that are further blocks of the station before, */
     uint64_t maybe_owned; /* and those that could be */
     uint64_t jammers, calls, breakers, breaks;
+    struct coverage coverage;
+    int64_t now_ns;
+    double sample_ns; /* or 0 */
     double cycle_ns;
     uint32_t frames;                    /* in a cycle */
     const struct line_measure *signals; /* by SA; NULL without a tap */

@@ -1,9 +1,10 @@
 #include "decoders/survey/evidence.h"
 
 #include "decoders/base/bits.h"
+#include "decoders/survey/stops.h"
 
 #define GRACE_REPORTS 2
-#define SAME_INTRUSION_CYCLES 0.9
+#define LEAST_GOOD_PART 0.2 /* a network that lost more would not keep running */
 
 static void begin_outage(struct evidence *evidence, uint32_t sa, int64_t time_ns)
 {
@@ -13,12 +14,16 @@ static void begin_outage(struct evidence *evidence, uint32_t sa, int64_t time_ns
     if (!bits_has(evidence->ever, sa))
         return;
     station->first_outage_ns = station->outages++ == 0 ? time_ns : station->first_outage_ns;
+    station->earlier_outage_ns = station->outage_ns;
     station->outage_ns = time_ns;
 }
 
-static void appear(struct evidence *evidence, uint32_t sa)
+static void appear(struct evidence *evidence, uint32_t sa, int64_t time_ns)
 {
     struct evidence_station *const station = &evidence->stations[sa];
+    if (evidence->stop.under_way)
+        stops_end(evidence, time_ns);
+    evidence->awaited &= ~bits_one(sa);
     evidence->present |= bits_one(sa);
     station->returns = station->outages;
     station->grace = GRACE_REPORTS;
@@ -86,6 +91,8 @@ static void judge(struct evidence *evidence, uint32_t sa)
         station->silent_ns[station->silent++] = station->turn_ns;
         if (station->silent == EVIDENCE_OUTAGE_TURNS)
             begin_outage(evidence, sa, station->silent_ns[0]);
+        if (evidence->present == 0)
+            stops_begin(evidence, station->silent_ns[0], false);
         return;
     }
     if (station->silent != 0)
@@ -121,7 +128,7 @@ void evidence_turn(struct evidence *evidence, uint32_t sa, int64_t time_ns, enum
     const bool shown = outcome == TURN_GOOD || (vouched && evidence->reporting != 0) ||
                        (outcome >= TURN_BAD && station->outcome >= TURN_BAD);
     if (shown && (evidence->present & bit) == 0)
-        appear(evidence, sa);
+        appear(evidence, sa, time_ns);
     evidence->ever |= outcome == TURN_GOOD ? bit : 0;
     evidence->open = (evidence->open & ~bit) | (evidence->present & bit);
     evidence->reporting &= ~bit;
@@ -157,16 +164,55 @@ void evidence_exchange(struct evidence *evidence, const struct evidence_exchange
                       bits_one(exchange->sa));
 }
 
-void evidence_intrusion(struct evidence *evidence, int64_t time_ns, double cycle_ns, double longest_cycle_ns)
+void evidence_intrusion(struct evidence *evidence, int64_t time_ns, double longest_cycle_ns)
 {
+    const double cycle_ns = evidence->cycle_ns;
     const double since_ns = (double)(time_ns - evidence->intrusion_ns);
-    if (evidence->intrusions > 0 && since_ns < SAME_INTRUSION_CYCLES * cycle_ns)
+    if (evidence->intrusions > 0 && since_ns < SAME_CYCLE * cycle_ns)
         return;
-    evidence->hasty += since_ns < 1.8 * cycle_ns;
-    evidence->paced += (since_ns >= 1.8 * cycle_ns && since_ns < 3.2 * cycle_ns) ||
-                       (since_ns >= 1.8 * longest_cycle_ns && since_ns < 3.2 * longest_cycle_ns);
+    evidence->hasty += since_ns < CALL_LEAST_CYCLES * cycle_ns;
+    evidence->paced +=
+        coverage_is_call_pace(since_ns, cycle_ns) || coverage_is_call_pace(since_ns, longest_cycle_ns);
     evidence->intrusions++;
     evidence->intrusion_ns = time_ns;
+}
+
+struct evidence_reception evidence_reception(const struct evidence *evidence, uint32_t sa)
+{
+    const struct evidence_station *const receiver = &evidence->stations[sa];
+    struct evidence_reception reception = {0};
+    for (uint64_t rest = receiver->reports > 0 ? evidence->ever & ~receiver->chip : 0; rest != 0;) {
+        const uint32_t sender = bits_pop(&rest);
+        reception.packets += evidence->stations[sender].turns;
+        reception.missed += evidence->stations[sender].common + evidence->missed[sender][sa];
+    }
+    return reception;
+}
+
+struct coverage evidence_coverage(const struct evidence *evidence, const uint64_t packets[PACKET_VERDICTS],
+                                  uint64_t misfits)
+{
+    const struct coverage_strays *const strays = &evidence->strays;
+    const uint64_t bad = packets[PACKET_RZ] + packets[PACKET_FORMAT] + packets[PACKET_CRC];
+    const uint64_t placed = packets[PACKET_GOOD] + bad;
+    uint64_t confirmed = 0;
+    uint64_t cycles = 0;
+    for (uint32_t sa = 0; sa < EVIDENCE_STATIONS; sa++) {
+        confirmed += evidence->stations[sa].common;
+        cycles = evidence->stations[sa].turns > cycles ? evidence->stations[sa].turns : cycles;
+    }
+    /* Nearly all bad is a wrong grid, layout or tap, unless the receivers lost those packets too. */
+    const bool misread =
+        (double)packets[PACKET_GOOD] < LEAST_GOOD_PART * (double)placed && 2 * confirmed < bad;
+    const uint64_t unread = misread ? bad : misfits;
+    return (struct coverage){
+        .judged = placed - unread + strays->calls,
+        .unplaced = strays->unplaced,
+        .unread = unread,
+        .steady = 2 * strays->cycles > cycles,
+        .unplaced_pulses =
+            strays->unplaced > 0 ? (double)strays->unplaced_pulses / (double)strays->unplaced : 0,
+    };
 }
 
 void evidence_gap(struct evidence *evidence)
@@ -202,7 +248,7 @@ void evidence_presence(struct evidence *evidence, uint64_t present, int64_t time
     for (uint64_t changed = present ^ evidence->present; changed != 0;) {
         const uint32_t sa = bits_pop(&changed);
         if (bits_has(present, sa))
-            appear(evidence, sa);
+            appear(evidence, sa, time_ns);
         else
             begin_outage(evidence, sa, time_ns);
     }
@@ -210,6 +256,10 @@ void evidence_presence(struct evidence *evidence, uint64_t present, int64_t time
 
 void evidence_silence(struct evidence *evidence, int64_t time_ns)
 {
-    evidence->silences += evidence->ever != 0;
+    uint32_t damaged = 0;
+    for (uint64_t rest = evidence->present; rest != 0;)
+        damaged += evidence->stations[bits_pop(&rest)].outcome >= TURN_BAD;
+    const bool unreadable = 2 * damaged > bits_count(evidence->present);
     evidence_presence(evidence, 0, time_ns);
+    stops_begin(evidence, time_ns, unreadable);
 }

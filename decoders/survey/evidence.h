@@ -5,6 +5,8 @@
 #ifndef SURVEY_EVIDENCE_H
 #define SURVEY_EVIDENCE_H
 
+#include "decoders/survey/analyser.h"
+#include "decoders/survey/coverage.h"
 #include "decoders/survey/rhythm.h"
 
 #define EVIDENCE_STATIONS 64
@@ -40,8 +42,9 @@ struct evidence_station {
     uint64_t deaf_reports; /* that had a part in a partial loss */
     uint64_t deaf_mark;    /* `reports` at the latest of those */
 
-    uint64_t outages, returns;
-    int64_t first_outage_ns, outage_ns;
+    uint64_t outages, returns; /* its own */
+    uint64_t stops;            /* those that it shared with the whole network */
+    int64_t first_outage_ns, earlier_outage_ns, outage_ns;
 
     /* Its latest turn, which is judged at the next, when every receiver has had its say. */
     enum evidence_outcome outcome;
@@ -54,7 +57,25 @@ struct evidence_station {
     uint32_t grace; /* reports that are passed over after it appears */
 };
 
+/* The latest time that no station was heard. */
+struct evidence_stop {
+    bool under_way;
+    bool unreadable; /* the frames were not empty */
+    bool lonely;     /* it follows from the outage of some stations */
+    int64_t time_ns;
+    uint64_t stations;
+    uint64_t unplaced; /* the count of those, when it began */
+};
+
+struct evidence_stops {
+    uint64_t count;
+    uint64_t lapses; /* further ones, in which the traffic went on and was not understood */
+    uint64_t stations;
+    int64_t time_ns; /* of the latest */
+};
+
 struct evidence {
+    double cycle_ns;    /* by the equation; 0 without a tap */
     uint64_t present;   /* stations that are sending */
     uint64_t ever;      /* and that have been read by someone */
     uint64_t open;      /* whose latest turn is not judged yet */
@@ -71,7 +92,14 @@ struct evidence {
     uint64_t spells, shared_spells;
     bool response_damaged; /* the latest frame's */
 
-    uint64_t silences; /* of the whole bus */
+    uint64_t silences; /* of the whole bus, for any reason */
+    struct evidence_stop stop;
+    struct evidence_stops stops; /* that have ended */
+    int64_t restart_ns;
+    uint64_t awaited; /* stations that have not come back from one */
+
+    struct coverage_strays strays;
+    struct analyser_evidence analyser;
     struct rhythm rhythm;
 };
 
@@ -89,7 +117,17 @@ struct evidence_exchange {
 void evidence_exchange(struct evidence *evidence, const struct evidence_exchange *exchange);
 
 /* A caller sends every 2 to 3 cycles: of this network, or of the longest, which is all that it knows. */
-void evidence_intrusion(struct evidence *evidence, int64_t time_ns, double cycle_ns, double longest_cycle_ns);
+void evidence_intrusion(struct evidence *evidence, int64_t time_ns, double longest_cycle_ns);
+
+/* Of a station as a receiver: the others' packets, and those that it missed. */
+struct evidence_reception {
+    uint64_t packets, missed;
+};
+struct evidence_reception evidence_reception(const struct evidence *evidence, uint32_t sa);
+
+/* `packets` has the placed ones, by verdict. `misfits` are those of them that suit no known shape. */
+struct coverage evidence_coverage(const struct evidence *evidence, const uint64_t packets[PACKET_VERDICTS],
+                                  uint64_t misfits);
 
 /* Samples were lost, or the run has ended. */
 void evidence_gap(struct evidence *evidence);

@@ -1,6 +1,8 @@
 libcunetmon_a_SOURCES += \
+	decoders/survey/analyser.c decoders/survey/analyser.h \
 	decoders/survey/center.c decoders/survey/center.h \
 	decoders/survey/change.c decoders/survey/change.h \
+	decoders/survey/coverage.c decoders/survey/coverage.h \
 	decoders/survey/diagnosis.c decoders/survey/diagnosis.h \
 	decoders/survey/evidence.c decoders/survey/evidence.h \
 	decoders/survey/inquiry.h \
@@ -11,5 +13,6 @@ libcunetmon_a_SOURCES += \
 	decoders/survey/rhythm.c decoders/survey/rhythm.h \
 	decoders/survey/segment.c decoders/survey/segment.h \
 	decoders/survey/statistics.c decoders/survey/statistics.h \
+	decoders/survey/stops.c decoders/survey/stops.h \
 	decoders/survey/tally.c decoders/survey/tally.h \
 	decoders/survey/wreck.c decoders/survey/wreck.h

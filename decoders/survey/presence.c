@@ -2,6 +2,7 @@
 #include "decoders/survey/inquiry.h"
 
 #include "decoders/base/bits.h"
+#include "decoders/survey/stops.h"
 
 #include <stdlib.h>
 
@@ -76,9 +77,38 @@ static void report_each(struct inquiry *inquiry, enum finding_kind kind, uint64_
     }
 }
 
+static void report_stops(struct inquiry *inquiry)
+{
+    const struct diagnosis_facts *const facts = inquiry->facts;
+    const struct evidence_stops stops = stops_so_far(facts->evidence, facts->now_ns);
+    if (stops.count == 0)
+        return;
+    /* A polled bus is silent when its center is. */
+    struct finding *const finding =
+        inquiry_add(inquiry, facts->evidence->stops.count > 0 ? FINDING_INTERMITTENT : FINDING_MISSING,
+                    facts->polled ? 0 : -1, facts->polled ? bits_one(0) : stops.stations);
+    finding->whole = true;
+    finding->count = stops.count;
+    finding->time_ns = stops.time_ns;
+}
+
+static void report_left_behind(struct inquiry *inquiry)
+{
+    const struct diagnosis_facts *const facts = inquiry->facts;
+    for (uint64_t rest = stops_left_behind(facts->evidence, facts->now_ns) & ~inquiry->blamed; rest != 0;) {
+        const uint64_t chip = inquiry_take_chip(inquiry, &rest);
+        struct finding *const finding =
+            inquiry_add(inquiry, FINDING_MISSING, (int32_t)bits_lowest(chip), chip);
+        finding->count = 1;
+        finding->time_ns = facts->evidence->stop.time_ns;
+    }
+}
+
 void inquire_into_presence(struct inquiry *inquiry)
 {
     const struct diagnosis_facts *const facts = inquiry->facts;
+    report_stops(inquiry);
+    report_left_behind(inquiry);
     uint64_t gone = 0;
     for (uint64_t rest = facts->evidence->ever; rest != 0;) {
         const uint32_t sa = bits_pop(&rest);

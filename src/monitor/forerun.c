@@ -20,6 +20,7 @@ struct piece {
 struct forerun {
     struct capture *capture;
     uint32_t channel;
+    struct disturbance_channels idle;
     enum line_path path;
     line_packed_reader *read;
     struct line_widths widths;
@@ -42,6 +43,8 @@ static bool fill(void *context, uint32_t slot, uint64_t number)
     uint8_t *const room = self->rooms[g_thread_self() == self->caller];
     uint8_t *const samples = room + -(uintptr_t)room % CACHE_LINE_BYTES;
     piece->samples = self->capture->access->fetch(self->capture, number, samples);
+    if (!disturbance_is_calm(self->idle, samples, piece->samples, unit_size))
+        piece->samples = 0; /* from here on, the samples of the other channels are needed too */
     piece->count = 0;
     for (size_t at = 0; at < piece->samples; at += step) {
         struct part *const part = &piece->parts[piece->count++];
@@ -57,13 +60,15 @@ bool forerun_suits(const struct capture *capture, const struct lane *lane)
     return capture->access != NULL && lane->started && lane->decoder.read_packed != NULL;
 }
 
-struct forerun *forerun_start(struct capture *capture, const struct lane *lane)
+struct forerun *forerun_start(struct capture *capture, const struct lane *lane,
+                              struct disturbance_channels idle)
 {
     if (!capture->access->begin(capture))
         return NULL;
     struct forerun *const self = g_new0(struct forerun, 1);
     self->capture = capture;
     self->channel = lane->line.channel;
+    self->idle = idle;
     self->path = lane->path;
     self->read = lane->decoder.read_packed;
     self->widths = lane->decoder.widths;

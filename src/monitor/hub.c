@@ -85,6 +85,7 @@ void hub_init(struct feed_hub *hub, const struct monitor_options *options)
                                         (options->history || options->memory_read != NULL ? EVENT_ALL : 0),
                                     pass_event, hub};
     hub->state.bus = options->bus;
+    hub->state.options = &hub->options;
     hub->state.trend = &hub->trend;
     hub->state.history = options->history ? &hub->history : NULL;
     if (options->history)
@@ -102,6 +103,7 @@ void hub_rebind(struct feed_hub *copy)
     copy->network = copy->network != NULL ? &copy->cunet.placer.frames.network : NULL;
     copy->state.network = copy->network;
     copy->state.hls = copy->state.hls != NULL ? &copy->hls.scan.network : NULL;
+    copy->state.options = &copy->options;
     copy->state.trend = &copy->trend;
     copy->state.history = &copy->history;
     if (copy->bus != NULL && copy->bus->rebind != NULL)

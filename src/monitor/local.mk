@@ -3,6 +3,7 @@ libcunetmon_a_SOURCES += \
 	src/monitor/bus_cunet.c \
 	src/monitor/bus_hls.c \
 	src/monitor/bus_raw.c \
+	src/monitor/disturbance.c src/monitor/disturbance.h \
 	src/monitor/feed.h \
 	src/monitor/history.c src/monitor/history.h \
 	src/monitor/hub.c src/monitor/hub.h \

@@ -64,6 +64,7 @@ struct monitor_options {
 
 struct monitor_state {
     enum monitor_bus bus;
+    const struct monitor_options *options;
     const struct capture_info *source;
     double progress;       /* 0 to 1, or negative where the length is unknown */
     int64_t now_ns;        /* how much of the source has been decoded */
@@ -146,6 +147,8 @@ struct trend_counts monitor_totals(const struct monitor_state *state);
 
 /* NULL where the bus has no stations. */
 const struct evidence *monitor_evidence(const struct monitor_state *state);
+/* All 0 without a tap, and where the bus has no stations. */
+struct coverage monitor_coverage(const struct monitor_state *state);
 /* The causes that the evidence so far supports. */
 void monitor_diagnose(const struct monitor_state *state, struct diagnosis *diagnosis);
 

@@ -110,6 +110,31 @@ const struct evidence *monitor_evidence(const struct monitor_state *state)
     return state->network != NULL ? &state->network->evidence : NULL;
 }
 
+/* Sound code that never passes, from a station that the others are not known to lose, is of a shape unknown
+ * to us. */
+static uint64_t count_misfits(const struct cunet_network *network)
+{
+    uint64_t misfits = 0;
+    for (uint64_t rest = network->seen & ~network->heard; rest != 0;) {
+        const uint32_t sa = bits_pop(&rest);
+        const uint64_t *const packets = network->stations[sa].packets;
+        const uint64_t sound = packets[PACKET_FORMAT] + packets[PACKET_CRC];
+        if (sound > packets[PACKET_RZ] && 2 * network->evidence.stations[sa].common < sound)
+            misfits += sound;
+    }
+    return misfits;
+}
+
+struct coverage monitor_coverage(const struct monitor_state *state)
+{
+    if (!state->tapped || monitor_evidence(state) == NULL)
+        return (struct coverage){0};
+    if (state->hls != NULL)
+        return evidence_coverage(&state->hls->evidence, state->hls->packets, 0);
+    return evidence_coverage(&state->network->evidence, state->network->packets,
+                             count_misfits(state->network));
+}
+
 /* One station's blocks come with one delay. */
 static bool could_be_owned(const struct monitor_state *state, uint32_t sa)
 {
@@ -119,54 +144,55 @@ static bool could_be_owned(const struct monitor_state *state, uint32_t sa)
                                       SAME_DELAY_PULSES * NS_PER_S / (double)state->line.baud);
 }
 
-static void diagnose_hls(const struct monitor_state *state, struct diagnosis *diagnosis)
+static void add_hls_facts(const struct monitor_state *state, struct diagnosis_facts *facts)
 {
     const struct hls_network *const hls = state->hls;
     const double scan_ns =
-        hls->scans > 0 ? (double)state->now_ns / (double)hls->scans : 0; /* with its pauses */
-    diagnosis_run(
-        &(struct diagnosis_facts){
-            .evidence = &hls->evidence,
-            .polled = true,
-            .expected = state->expected != 0 && !hls->deaf
-                            ? (state->expected & ~UINT64_C(1)) | (hls->evidence.ever & 1)
-                            : 0,
-            .cycle_ns = state->tapped ? fmax(scan_ns, monitor_cycle_ns(state)) : POLL_NS / 2,
-            .frames = hls->fs + 1,
-            .signals = state->line_found ? hls->signals : NULL,
-            .line = &state->line,
-        },
-        diagnosis);
+        hls->scans > 0 ? (double)hls->command_ns / (double)hls->scans : 0; /* with its pauses */
+    facts->polled = facts->heard = true;
+    if (state->expected != 0 && !hls->deaf)
+        facts->expected = (state->expected & ~UINT64_C(1)) | (hls->evidence.ever & 1);
+    if (state->tapped)
+        facts->cycle_ns = fmax(scan_ns, facts->cycle_ns);
+    facts->frames = hls->fs + 1;
+    facts->signals = state->line_found ? hls->signals : NULL;
+}
+
+static void add_cunet_facts(const struct monitor_state *state, struct diagnosis_facts *facts)
+{
+    const struct cunet_network *const network = state->network;
+    facts->heard = network->heard != 0;
+    facts->expected = state->expected;
+    facts->jammers = network->jammers;
+    facts->calls = network->calls;
+    facts->breakers = network->breakers;
+    facts->breaks = network->breaks;
+    facts->frames = cunet_cycle_frames(network->fs);
+    facts->signals = state->line_found ? network->signals : NULL;
+    for (uint32_t sa = 0; sa < CUNET_STATIONS; sa++) {
+        facts->owned |= network->stations[sa].type == STATION_OWNED ? bits_one(sa) : 0;
+        facts->maybe_owned |= could_be_owned(state, sa) ? bits_one(sa) : 0;
+    }
+    /* Our own station is expected, whatever the list says. */
+    if (facts->expected != 0 && state->poll.phase >= PHASE_START && (state->poll.parts & POLL_SETUP) != 0)
+        facts->expected |= (bits_mask(state->poll.own) << state->poll.sa) & network->heard;
 }
 
 void monitor_diagnose(const struct monitor_state *state, struct diagnosis *diagnosis)
 {
-    const struct cunet_network *const network = state->network;
     diagnosis->count = 0;
-    if (state->hls != NULL) {
-        diagnose_hls(state, diagnosis);
-        return;
-    }
-    if (network == NULL || network->heard == 0)
+    diagnosis->withheld = false;
+    if (monitor_evidence(state) == NULL)
         return;
     struct diagnosis_facts facts = {
-        .evidence = &network->evidence,
-        .expected = state->expected,
-        .jammers = network->jammers,
-        .calls = network->calls,
-        .breakers = network->breakers,
-        .breaks = network->breaks,
+        .evidence = monitor_evidence(state),
+        .coverage = monitor_coverage(state),
+        .now_ns = state->now_ns,
+        .sample_ns =
+            state->line_found && monitor_sample_hz(state) > 0 ? NS_PER_S / monitor_sample_hz(state) : 0,
         .cycle_ns = state->tapped ? monitor_cycle_ns(state) : POLL_NS / 2,
-        .frames = cunet_cycle_frames(network->fs),
-        .signals = state->line_found ? network->signals : NULL,
         .line = &state->line,
     };
-    for (uint32_t sa = 0; sa < CUNET_STATIONS; sa++) {
-        facts.owned |= network->stations[sa].type == STATION_OWNED ? bits_one(sa) : 0;
-        facts.maybe_owned |= could_be_owned(state, sa) ? bits_one(sa) : 0;
-    }
-    /* Our own station is expected, whatever the list says. */
-    if (facts.expected != 0 && state->poll.phase >= PHASE_START && (state->poll.parts & POLL_SETUP) != 0)
-        facts.expected |= (bits_mask(state->poll.own) << state->poll.sa) & network->heard;
+    (state->hls != NULL ? add_hls_facts : add_cunet_facts)(state, &facts);
     diagnosis_run(&facts, diagnosis);
 }

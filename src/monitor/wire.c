@@ -2,6 +2,7 @@
 
 #include "decoders/base/units.h"
 #include "src/capture/formats.h"
+#include "src/monitor/disturbance.h"
 #include "src/monitor/forerun.h"
 #include "src/monitor/partner.h"
 #include "src/monitor/strobe.h"
@@ -16,6 +17,7 @@ struct wire {
     struct capture *capture;
     struct scout scout;
     struct strobe strobe;
+    struct disturbance disturbance;
     bool duplex;
     int32_t second_channel; /* as the user named it, or -1 */
     struct partner partner;
@@ -67,6 +69,9 @@ static void adopt(struct wire *wire, const struct scout_channel *channel)
         strobe_find(&wire->strobe, &wire->scout, channel);
     if (wire->strobe.present)
         g_strlcpy(lane->line.strobe_name, source->channel_names[wire->strobe.channel], ITEM_TEXT_BYTES);
+    disturbance_start(&wire->disturbance, &wire->scout, channel);
+    if (wire->strobe.present)
+        disturbance_ignore(&wire->disturbance, wire->strobe.channel);
     scout_clear(&wire->scout);
     wire->tap.threaded = wire->forerun_due = wire->options.threaded && !wire->duplex &&
                                              !wire->strobe.present && forerun_suits(wire->capture, lane);
@@ -103,6 +108,7 @@ static void take_samples(struct wire *wire)
         for (struct lane *lane = wire->lanes; lane < wire->lanes + ITEM_LANES && lane->open; lane++)
             lane_samples(lane, &wire->slice, block->samples, count, unit_size);
         partner_judge(&wire->partner, &wire->lanes[1]);
+        disturbance_samples(&wire->disturbance, block->samples, count, wire->now_tick);
         if (wire->strobe.present) {
             line_slice_pack(&wire->slice, wire->lanes[0].path, block->samples, count, unit_size,
                             wire->strobe.channel);
@@ -122,6 +128,7 @@ static void decode_changes(struct wire *wire, const struct capture_change *chang
     for (struct lane *lane = wire->lanes; lane < wire->lanes + ITEM_LANES && lane->open; lane++)
         lane_changes(lane, changes, count, wire->now_tick);
     partner_judge(&wire->partner, &wire->lanes[1]);
+    disturbance_changes(&wire->disturbance, changes, count);
     if (wire->strobe.present)
         strobe_changes(&wire->strobe, changes, count);
 }
@@ -163,7 +170,7 @@ static bool break_off(struct wire *wire, enum item_kind kind, struct error *erro
 static bool take_forerun(struct wire *wire)
 {
     if (wire->forerun_due)
-        wire->forerun = forerun_start(wire->capture, &wire->lanes[0]);
+        wire->forerun = forerun_start(wire->capture, &wire->lanes[0], wire->disturbance.idle);
     wire->forerun_due &= wire->forerun == NULL;
     if (wire->forerun != NULL &&
         forerun_feed(wire->forerun, &wire->lanes[0], &wire->now_tick, wire->limit_tick))
@@ -242,12 +249,17 @@ static bool next(struct tap *tap, struct item *item, struct error *error)
     for (uint8_t i = 0; i < ITEM_LANES; i++) {
         if (wire->lanes[i].line.config.baud != 0 && !wire->lanes[i].announced) {
             wire->lanes[i].announced = true;
+            disturbance_ignore(&wire->disturbance, wire->lanes[i].line.channel);
             *item = (struct item){.kind = ITEM_LINE, .lane = i, .line = &wire->lanes[i].line};
             return true;
         }
     }
     struct lane *const lane = first_lane(wire);
     *item = wire->closing;
+    if (lane != NULL)
+        disturbance_mark(&wire->disturbance, &lane->bursts[lane->given]);
+    else
+        disturbance_pass(&wire->disturbance, item->time_ns);
     if (lane != NULL)
         *item = (struct item){.kind = ITEM_BURST,
                               .time_ns = lane_peek(lane)->start_ns,
@@ -280,6 +292,7 @@ static void close_wire(struct tap *tap)
     struct wire *const wire = (struct wire *)tap;
     scout_clear(&wire->scout);
     strobe_clear(&wire->strobe);
+    disturbance_clear(&wire->disturbance);
     g_clear_pointer(&wire->forerun, forerun_stop);
     capture_close(wire->capture);
     for (uint32_t lane = 0; lane < ITEM_LANES; lane++)

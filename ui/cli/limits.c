@@ -2,6 +2,7 @@
 
 #include "decoders/base/units.h"
 #include "ui/cli/print.h"
+#include "ui/report/findings.h"
 #include "ui/report/measures.h"
 #include "ui/report/stations.h"
 
@@ -34,7 +35,8 @@ const struct option_row limits_options[] = {
     {"max-check1", "N", "likewise for HLS's CHECK-1, of all satellites together", parse_count,
      AT(alarms[1][0]), 0},
     {"max-check2", "N", "likewise for CHECK-2", parse_count, AT(alarms[1][1]), 0},
-    {"max-error-rate", "R", "likewise for the share of all packets lost, such as 1e-6 or 0.1%", parse_share,
+    {"max-error-rate", "R",
+     "likewise for the share of packets lost at the tap or a station, such as 1e-6 or 0.1%", parse_share,
      AT(error_rate), 0},
     {0},
 };
@@ -92,6 +94,27 @@ static void check_alarm(GString *faults, const struct monitor_state *state, cons
                                option, name, count);
 }
 
+/* The tap may get what a station does not. Returns false if the worst receiver is above the limit. */
+static bool check_receivers(GString *faults, const struct monitor_state *state, struct limit limit)
+{
+    struct evidence_reception worst = {.packets = 1};
+    uint32_t worst_sa = 0;
+    for (uint32_t sa = 0; sa < EVIDENCE_STATIONS; sa++) {
+        const struct evidence_reception own = evidence_reception(monitor_evidence(state), sa);
+        if ((double)own.missed * (double)worst.packets > (double)worst.missed * (double)own.packets) {
+            worst = own;
+            worst_sa = sa;
+        }
+    }
+    const double rate = (double)worst.missed / (double)worst.packets;
+    if (rate > limit.most)
+        g_string_append_printf(faults,
+                               "\nthe error rate at SA %u is %.3g (it missed %" G_GUINT64_FORMAT
+                               " of %" G_GUINT64_FORMAT " packets), above --max-error-rate %g",
+                               worst_sa, rate, worst.missed, worst.packets, limit.most);
+    return rate <= limit.most;
+}
+
 static void check_rate(GString *faults, const struct monitor_state *state, struct limit limit,
                        const double *of)
 {
@@ -107,7 +130,8 @@ static void check_rate(GString *faults, const struct monitor_state *state, struc
         g_string_append_printf(faults,
                                "\nthe error rate is %.3g (%.0f of %.0f packets), above --max-error-rate %g",
                                of[MEASURE_RATE], of[MEASURE_ERRORS], of[MEASURE_TURNS], limit.most);
-    } else if (limit.most > 0 && of[MEASURE_RATE_HIGH] > limit.most) {
+    } else if (check_receivers(faults, state, limit) && limit.most > 0 &&
+               of[MEASURE_RATE_HIGH] > limit.most) {
         g_autofree char *doubt = g_strdup_printf("--max-error-rate is met, but %.0f packets show only that "
                                                  "the true rate is under %.2g; a longer run is surer",
                                                  of[MEASURE_TURNS], of[MEASURE_RATE_HIGH]);
@@ -116,25 +140,39 @@ static void check_rate(GString *faults, const struct monitor_state *state, struc
 }
 
 /* Nobody sends in a silence, so it adds to no count. */
-static void check_silence(GString *faults, const struct monitor_state *state, const struct limits *limits)
+static void check_silence(GString *faults, const struct monitor_state *state)
 {
     const struct evidence *const evidence = monitor_evidence(state);
-    if (evidence != NULL && evidence->silences > 0 &&
-        (any_given(limits->alarms[0]) || limits->error_rate.given))
-        g_string_append_printf(
-            faults,
-            "\nthe limits cannot be judged: the whole network fell silent %" G_GUINT64_FORMAT " time%s",
-            evidence->silences, evidence->silences == 1 ? "" : "s");
+    if (evidence != NULL && evidence->silences > 0)
+        g_string_append_printf(faults, "\nthe limits cannot be judged: %s %" G_GUINT64_FORMAT " time%s",
+                               state->hls != NULL ? "the center stopped scanning"
+                                                  : "the whole network fell silent",
+                               evidence->silences, evidence->silences == 1 ? "" : "s");
+}
+
+/* The counts of a capture that allows no verdict are not the site's, whether they are high or low. */
+static bool check_capture(const struct monitor_state *state, struct error *error)
+{
+    g_autofree struct diagnosis *diagnosis = g_new(struct diagnosis, 1);
+    monitor_diagnose(state, diagnosis);
+    if (!diagnosis->withheld)
+        return true;
+    const struct findings_words words = findings_describe(state, &diagnosis->findings[0]);
+    return error_set(error, ERROR_CHECK, "the limits cannot be judged. %s %s", words.cause, words.check);
 }
 
 bool limits_check(const struct limits *limits, const struct monitor_state *state, struct error *error)
 {
+    if (!any_given(limits->alarms[0]) && !any_given(limits->alarms[1]) && !limits->error_rate.given)
+        return true;
+    if (!check_capture(state, error))
+        return false;
     const struct measures bus = measures_take(state, MEASURES_BUS);
     g_autoptr(GString) faults = g_string_new(NULL);
     check_alarm(faults, state, limits, 0, bus.of[MEASURE_LCARE]);
     check_alarm(faults, state, limits, 1, bus.of[MEASURE_MCARE]);
     check_rate(faults, state, limits->error_rate, bus.of);
-    check_silence(faults, state, limits);
+    check_silence(faults, state);
     if (faults->len > 0)
         return error_set(error, ERROR_CHECK, "%s", faults->str + 1);
     if (state->tapped && any_given(limits->alarms[0]) && !stations_know_losses(state))
@@ -142,5 +180,7 @@ bool limits_check(const struct limits *limits, const struct monitor_state *state
                            "losses are unseen");
     if (limits->error_rate.given && !stations_can_know(state, ROLE_CRC))
         print_notice(NULL, "the error rate leaves out CRC errors, which take a layout to see");
+    if (limits->error_rate.given && state->hls == NULL && !stations_know_losses(state))
+        print_notice(NULL, "the error rate is the tap's; with no layout, a station's own losses are unseen");
     return true;
 }

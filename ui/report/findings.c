@@ -3,6 +3,8 @@
 #include "decoders/base/bits.h"
 #include "decoders/base/units.h"
 #include "decoders/map/map.h"
+#include "decoders/survey/stops.h"
+#include "ui/report/coverage_text.h"
 #include "ui/report/stations.h"
 
 #include <inttypes.h>
@@ -69,6 +71,18 @@ static const struct {
          "Check the supply, the connector, the address and baud switches, and that FS reaches it."},
     [FINDING_TAP] = {"Only this monitor loses commands. The satellites get them.", NULL},
     [FINDING_UNEXPECTED] = {"%s answers, but is not in the list of satellites.", NULL},
+};
+
+/* A stop of the whole network: for CUnet and for HLS, and then for good or for a time. */
+static const struct {
+    const char *causes[2], *check;
+} stop_words[2] = {
+    {{"The whole network has stopped.", "The whole network stops and starts again."},
+     "Check the supply that the stations share. Noise or a short on the line stops them too, after 32 cycles "
+     "with no link. A tap that is cut off looks the same."},
+    {{"The center has stopped scanning.", "The center stops scanning and starts again."},
+     "Check the center's supply, its reset, and its program, which may also pause on purpose. A tap that is "
+     "cut off looks the same."},
 };
 
 static const char *either(const struct monitor_state *state, const char *hls, const char *cunet)
@@ -143,6 +157,18 @@ static void tell_period(GString *out, const struct rhythm_period *period)
     }
 }
 
+static void tell_analyser(GString *out, const struct finding *finding)
+{
+    const struct analyser_fault *const fault = &finding->analyser;
+    g_string_append_printf(out, "%" PRIu64 " of %" PRIu64 " packets are damaged", finding->count,
+                           finding->chances);
+    if (fault->on_other_channels)
+        g_string_append(out, ", just when the analyser's idle channels change too");
+    if (fault->block_samples != 0)
+        g_string_append_printf(out, ", at the same place in every %u samples", fault->block_samples);
+    g_string_append_c(out, '.');
+}
+
 static void tell_evidence(GString *out, const struct finding *finding)
 {
     const struct line_quality *const quality = &finding->quality;
@@ -152,7 +178,9 @@ static void tell_evidence(GString *out, const struct finding *finding)
                                    ? "SA %s go on while SA %s fall silent together. "
                                    : "SA %s and SA %s each hear their own group, but not the other. ",
                                units_set(finding->stations).text, units_set(finding->others).text);
-    if (finding->chances > 0)
+    if (finding->analyser.damaged > 0)
+        tell_analyser(out, finding);
+    else if (finding->chances > 0)
         tell_losses(out, finding);
     else if (finding->time_ns >= 0)
         g_string_append_printf(out, "%" PRIu64 " outage%s, the latest at %s.", finding->count,
@@ -179,37 +207,74 @@ static void tell_evidence(GString *out, const struct finding *finding)
         tell_period(out, &finding->period);
 }
 
-struct findings_words findings_describe(const struct monitor_state *state, const struct finding *finding)
+static const char *cause_of(const struct monitor_state *state, const struct finding *finding)
 {
-    struct findings_words words = {
-        .check = either(state, hls_kinds[finding->kind].check, kinds[finding->kind].check)};
-    g_autoptr(GString) subject = g_string_new(NULL);
-    g_autoptr(GString) text =
-        g_string_new(either(state, hls_kinds[finding->kind].cause, kinds[finding->kind].cause));
-    name_subject(subject, state, finding);
-    g_string_replace(text, "%s", subject->str, 1);
-    g_strlcpy(words.cause, text->str, sizeof words.cause);
-    tell_evidence(g_string_truncate(text, 0), finding);
-    g_strlcpy(words.evidence, text->str, sizeof words.evidence);
+    if (finding->whole)
+        return stop_words[state->hls != NULL].causes[finding->kind == FINDING_INTERMITTENT];
+    if (finding->analyser.damaged > 0)
+        return "The analyser spoils its own samples.";
+    return either(state, hls_kinds[finding->kind].cause, kinds[finding->kind].cause);
+}
+
+static const char *check_of(const struct monitor_state *state, const struct finding *finding)
+{
+    if (finding->whole)
+        return stop_words[state->hls != NULL].check;
+    if (finding->analyser.damaged > 0)
+        return "Try a lower sample rate, another USB port or cable, or another analyser. Check its ground, "
+               "and tie unused inputs low. The network needs no repair for this.";
+    if (finding->unheard && state->hls == NULL)
+        return "Check the cable, connectors and any hub between the two groups, and a supply that the silent "
+               "ones share.";
     if (finding->kind == FINDING_SEGMENT && !finding->unheard &&
         (bits_count(finding->stations) == 1 || bits_count(finding->others) == 1))
-        words.check =
-            "Check the connector, stub and transceiver of the station that is alone, and the cable to it.";
-    if (finding->unheard && state->hls == NULL)
-        words.check = "Check the cable, connectors and any hub between the two groups, and a supply that the "
-                      "silent ones share.";
+        return "Check the connector, stub and transceiver of the station that is alone, and the cable to it.";
+    return either(state, hls_kinds[finding->kind].check, kinds[finding->kind].check);
+}
+
+struct findings_words findings_describe(const struct monitor_state *state, const struct finding *finding)
+{
+    g_autoptr(GString) cause = g_string_new(NULL);
+    g_autoptr(GString) evidence = g_string_new(NULL);
+    g_autoptr(GString) check = g_string_new(NULL);
+    if (finding->kind == FINDING_COVERAGE) {
+        g_string_printf(cause, "The monitor understood %s of the traffic.", coverage_text_share(state).text);
+        coverage_text_evidence(evidence, state);
+        coverage_text_cause(check, state);
+    } else {
+        g_autoptr(GString) subject = g_string_new(NULL);
+        name_subject(subject, state, finding);
+        g_string_replace(g_string_assign(cause, cause_of(state, finding)), "%s", subject->str, 1);
+        tell_evidence(evidence, finding);
+        g_string_assign(check, check_of(state, finding));
+    }
+    struct findings_words words;
+    g_strlcpy(words.cause, cause->str, sizeof words.cause);
+    g_strlcpy(words.evidence, evidence->str, sizeof words.evidence);
+    g_strlcpy(words.check, check->str, sizeof words.check);
     return words;
+}
+
+static bool has_lapses(const struct monitor_state *state)
+{
+    return monitor_evidence(state) != NULL && stops_so_far(monitor_evidence(state), state->now_ns).lapses > 0;
 }
 
 const char *findings_verdict(const struct monitor_state *state, const struct diagnosis *diagnosis)
 {
     const struct trend_counts totals = monitor_totals(state);
+    if (diagnosis->withheld)
+        return diagnosis->findings[0].kind == FINDING_COVERAGE
+                   ? "Much of the traffic was not understood, so the site is not judged."
+                   : "The capture is spoilt at the tap, so the site is not judged.";
     if (monitor_evidence(state) == NULL || monitor_evidence(state)->ever == 0)
         return "No station was heard, so there is nothing to judge.";
     if (diagnosis->count == 1 && diagnosis->findings[0].kind == FINDING_TAP)
         return "No fault found on the network, but the tap needs attention.";
     if (diagnosis->count > 0)
         return diagnosis->count == 1 ? "One cause found." : "Several causes found.";
+    if (has_lapses(state))
+        return "No cause found, but for a time the traffic was not understood.";
     if (state->hls != NULL && state->hls->heard == 0)
         return "No satellite was heard. Check that the probe has the responses too.";
     /* An address with no satellite counts one CHECK-1, which is no fault. */
@@ -230,6 +295,8 @@ GPtrArray *findings_unjudged(const struct monitor_state *state)
         bool applies;
         const char *text;
     } limits[] = {
+        {has_lapses(state),
+         "For a time the traffic went on, but could not be read. Nothing is known of that time."},
         {!tapped && !cunet,
          "The center sees who answers, but no packets. Without a tap, transmitter, receiver, line, periodic, "
          "duplicate and margin are not judged, and an outage between two polls can pass unseen."},

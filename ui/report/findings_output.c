@@ -48,6 +48,9 @@ void findings_put_json(json_t *summary, const struct monitor_state *state)
         json_array_append_new(findings, finding_json(state, &diagnosis->findings[i]));
     for (guint i = 0; i < unjudged->len; i++)
         json_array_append_new(limits, json_text(g_ptr_array_index(unjudged, i)));
+    const struct coverage coverage = monitor_coverage(state);
+    json_put(summary, "coverage",
+             coverage_total(&coverage) > 0 ? json_real(coverage_share(&coverage)) : NULL);
     json_put(summary, "verdict", json_text(findings_verdict(state, diagnosis)));
     json_put(summary, "findings", findings);
     json_put(summary, "unjudged", limits);
@@ -69,21 +72,30 @@ void findings_append_paragraph(GString *out, const char *label, const char *text
     g_string_append_c(out, '\n');
 }
 
+static void append_finding(GString *out, const struct monitor_state *state, const struct finding *finding)
+{
+    const struct findings_words words = findings_describe(state, finding);
+    findings_append_paragraph(out, finding_kind_name(finding->kind), words.cause);
+    findings_append_paragraph(out, "", words.evidence);
+    findings_append_paragraph(out, "", words.check);
+}
+
 void findings_append_text(GString *out, const struct monitor_state *state)
 {
     g_autofree struct diagnosis *diagnosis = g_new(struct diagnosis, 1);
     g_autoptr(GPtrArray) unjudged = findings_unjudged(state);
     monitor_diagnose(state, diagnosis);
+    if (diagnosis->withheld) {
+        g_autoptr(GString) warning = g_string_new(NULL);
+        findings_append_paragraph(warning, "Warning", findings_verdict(state, diagnosis));
+        findings_append_paragraph(warning, "", findings_describe(state, &diagnosis->findings[0]).check);
+        g_string_prepend(out, g_string_append_c(warning, '\n')->str);
+    }
     g_string_append_c(out, '\n');
     for (guint i = 0; i < unjudged->len; i++)
         findings_append_paragraph(out, i == 0 ? "Not judged" : "", g_ptr_array_index(unjudged, i));
     findings_append_paragraph(g_string_append(out, unjudged->len > 0 ? "\n" : ""), "Verdict",
                               findings_verdict(state, diagnosis));
-    for (uint32_t i = 0; i < diagnosis->count; i++) {
-        const struct findings_words words = findings_describe(state, &diagnosis->findings[i]);
-        findings_append_paragraph(g_string_append_c(out, '\n'),
-                                  finding_kind_name(diagnosis->findings[i].kind), words.cause);
-        findings_append_paragraph(out, "", words.evidence);
-        findings_append_paragraph(out, "", words.check);
-    }
+    for (uint32_t i = 0; i < diagnosis->count; i++)
+        append_finding(g_string_append_c(out, '\n'), state, &diagnosis->findings[i]);
 }

@@ -4,6 +4,7 @@
 #include "config.h"
 #include "decoders/base/bits.h"
 #include "decoders/base/units.h"
+#include "ui/report/coverage_text.h"
 #include "ui/report/findings.h"
 #include "ui/report/html_parts.h"
 #include "ui/report/measures.h"
@@ -57,7 +58,8 @@ static void add_verdict(GString *out, const struct summary *summary, const struc
     const bool counted = heard && stations_care_source(state) != NULL;
     const bool clean = counted && diagnosis->count == 0 && summary->ending != SUMMARY_FAILED &&
                        totals.of[TREND_BAD] + totals.of[TREND_LCARE] == 0;
-    const bool faulty = diagnosis->count > 0 && diagnosis->findings[0].kind != FINDING_TAP;
+    const bool faulty =
+        diagnosis->count > 0 && !diagnosis->withheld && diagnosis->findings[0].kind != FINDING_TAP;
     g_string_append_printf(out, "<div id=\"verdict\" class=\"verdict%s\"><b>",
                            faulty  ? " fault"
                            : clean ? " good"
@@ -116,7 +118,7 @@ static void add_findings(GString *out, const struct monitor_state *state, const 
         add_term(out, "Evidence", "%s", words.evidence);
         add_term(out, "Next", "%s", words.check);
         g_string_append(out, "</dl></article>\n");
-        counted |= diagnosis->findings[i].chances > 0;
+        counted |= diagnosis->findings[i].chances > 0 && !diagnosis->withheld;
     }
     if (counted && stations_know_losses(state))
         g_string_append(out, "<p class=\"note\">In the evidence, a packet can count once for each of its "
@@ -191,6 +193,9 @@ static void add_conditions(GString *out, const struct summary *summary)
     if (state->tapped && state->line_found && monitor_sample_hz(state) > 0)
         add_term(out, "Analyser", "channel %s at %s, which is %.3g samples a pulse", state->channel_name,
                  units_rate(monitor_sample_hz(state), "S/s").text, line_samples_per_pulse(&state->line));
+    if (state->tapped && monitor_evidence(state) != NULL)
+        add_term(out, "Coverage", "%s (the share of packet-like bursts that were placed and judged)",
+                 coverage_text_share(state).text);
     if (state->gaps > 0)
         add_term(out, "Gaps", "%" PRIu64 " (times that samples were lost)", state->gaps);
     if (state->station_name != NULL)

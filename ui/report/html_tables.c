@@ -72,7 +72,8 @@ static void add_station(GString *out, const struct monitor_state *state, uint32_
     const double member = measures_member(state, sa);
     if (state->tapped)
         add_errors(out, measures.of);
-    add_count(out, (double)monitor_evidence(state)->stations[sa].outages, true);
+    const struct evidence_station *const evidence = &monitor_evidence(state)->stations[sa];
+    add_count(out, (double)(evidence->outages + evidence->stops), true);
     if (stations_is_center(state, (int32_t)sa)) {
         g_string_append(out, "<td></td><td></td><td></td></tr>\n");
         return;

@@ -8,6 +8,7 @@
 struct interval_rows {
     int64_t end_ns;
     uint64_t gaps;
+    struct coverage coverage;
     struct measures_mark marks[EVIDENCE_STATIONS];
 };
 

@@ -130,6 +130,7 @@ static void add_bus(struct writer *writer, const struct summary *summary, int64_
 {
     const struct monitor_state *const state = summary->state;
     const struct measures bus = measures_take(state, MEASURES_BUS);
+    const struct coverage coverage = monitor_coverage(state);
     const struct {
         struct family family;
         double value;
@@ -138,6 +139,8 @@ static void add_bus(struct writer *writer, const struct summary *summary, int64_
         {{"report_timestamp_seconds", "When this report was written."}, (double)unix_s},
         {{"decoded_seconds_total", "How much of the source was decoded."}, (double)state->now_ns / NS_PER_S},
         {{"gaps_total", "Times that samples were lost."}, (double)state->gaps},
+        {{"coverage_ratio", "The share of packet-like bursts that were placed and judged."},
+         coverage_share(&coverage)},
         {{"line_found", "Whether the tap has found the bus."},
          state->tapped ? (double)state->line_found : NAN},
         {{"resolution_seconds", "The analyser's resolution."}, measures_resolution_ns(state) / NS_PER_S},

@@ -4,6 +4,7 @@
 #include "decoders/base/bits.h"
 #include "decoders/base/units.h"
 #include "decoders/cunet/mail.h"
+#include "ui/report/coverage_text.h"
 #include "ui/report/findings.h"
 #include "ui/report/measures.h"
 #include "ui/report/names.h"
@@ -145,6 +146,8 @@ static void add_packets(GString *out, const struct monitor_state *state, const u
              packets[PACKET_GOOD], packets[PACKET_RZ], packets[PACKET_FORMAT], crc);
     if (off_grid > 0)
         add_line(out, "Off grid", "%" PRIu64 " (bursts that are no frame's packet)", off_grid);
+    add_line(out, "Coverage", "%s (the share of packet-like bursts that were placed and judged)",
+             coverage_text_share(state).text);
 }
 
 static void add_scan(GString *out, const struct monitor_state *state)

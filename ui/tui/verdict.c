@@ -1,5 +1,6 @@
 #include "ui/tui/verdict.h"
 
+#include "ui/report/coverage_text.h"
 #include "ui/report/findings.h"
 
 #define REFRESH_US 1000000
@@ -20,7 +21,7 @@ static void refresh_diagnosis(struct verdict *verdict, const struct view *view)
 
 static enum draw_style style_of(const struct finding *finding)
 {
-    return finding->kind >= FINDING_MARGIN ? STYLE_WARNING : STYLE_BAD;
+    return finding->kind >= FINDING_MARGIN || finding->kind == FINDING_COVERAGE ? STYLE_WARNING : STYLE_BAD;
 }
 
 void verdict_draw_lines(struct verdict *verdict, const struct view *view, struct draw_area *area)
@@ -46,7 +47,10 @@ static int draw_all(const struct diagnosis *diagnosis, const struct monitor_stat
                     struct draw_area area, int row)
 {
     g_autoptr(GPtrArray) unjudged = findings_unjudged(state);
-    row = draw_paragraph(area, row, STYLE_TITLE, findings_verdict(state, diagnosis)) + 1;
+    row = draw_paragraph(area, row, STYLE_TITLE, findings_verdict(state, diagnosis));
+    if (state->tapped)
+        draw_text(area, row++, 0, STYLE_PLAIN, "Coverage %s", coverage_text_share(state).text);
+    row++;
     const struct draw_area labels = draw_take_left(&area, KIND_COLUMNS);
     for (const struct finding *finding = diagnosis->findings;
          finding < diagnosis->findings + diagnosis->count; finding++) {
