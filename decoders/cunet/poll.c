@@ -75,6 +75,29 @@ static void take_own(struct cunet_network *network, const struct cunet_poll *pol
         emit(network, sink, EVENT_MCARE, (int32_t)poll->sa, members & ~own->members);
 }
 
+static uint64_t received_in(const struct cunet_poll *poll)
+{
+    return (poll->parts & POLL_RECEIVED) != 0 ? poll->received : 0;
+}
+
+/* When several stations go and none is left, the network has stopped. Our chip then stops for want of a link.
+ */
+static void take_presence(struct cunet_network *network, const struct cunet_poll_history *history,
+                          const struct cunet_poll *poll)
+{
+    struct evidence *const evidence = &network->evidence;
+    const uint64_t own = history->own;
+    const uint64_t others = evidence->present & ~own;
+    const bool several = others != 0 && (others & ~cunet_network_chip(network, bits_lowest(others))) != 0;
+    const bool silent = ((network->members | received_in(poll)) & ~own) == 0;
+    if (silent && several) {
+        evidence_excuse(evidence, own);
+        evidence_silence(evidence, poll->time_ns);
+    } else if (!silent || !evidence->stop.under_way) {
+        evidence_presence(evidence, network->members, poll->time_ns);
+    }
+}
+
 void cunet_poll_apply(struct cunet_network *network, struct cunet_poll_history *history,
                       const struct cunet_poll *poll, const struct event_sink *sink)
 {
@@ -88,17 +111,19 @@ void cunet_poll_apply(struct cunet_network *network, struct cunet_poll_history *
         if (resized)
             emit(network, sink, EVENT_RESIZE, -1, 0);
     }
-    const uint64_t received = (poll->parts & POLL_RECEIVED) != 0 ? poll->received : 0;
+    const uint64_t received = received_in(poll);
     for (uint64_t rest = received; rest != 0;)
         network->stations[bits_pop(&rest)].heard_ns = poll->time_ns;
-    if ((poll->parts & POLL_SETUP) != 0 && poll->phase >= PHASE_START)
+    if ((poll->parts & POLL_SETUP) != 0 && poll->phase >= PHASE_START) {
         take_own(network, poll, sink);
+        history->own = bits_mask(poll->own) << poll->sa;
+    }
     cunet_poll_supplement(network, poll, true, true);
 
     const uint64_t members = members_of(network, history, poll);
     uint64_t changed = members ^ network->members;
     network->members = members;
-    evidence_presence(&network->evidence, members, poll->time_ns);
+    take_presence(network, history, poll);
     network->heard |= received | members;
     network->seen |= network->heard | poll->blocks;
     while (changed != 0) {

@@ -47,6 +47,7 @@ const char *cunet_phase_name(enum cunet_phase phase);
 /* What a network that is known only through polls must remember between them. */
 struct cunet_poll_history {
     uint64_t received[2];
+    uint64_t own; /* the blocks with which the chip last joined */
 };
 
 /* Updates the network by the parts that the poll has, and emits join, leave, lcare, mcare and resize. */

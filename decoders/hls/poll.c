@@ -120,7 +120,9 @@ void hls_poll_apply(struct hls_network *network, const struct hls_poll *poll, in
             emit(&moment, EVENT_LEAVE, (int32_t)bits_pop(&leaving));
         return;
     }
-    hls_network_note_activity(network, time_ns);
+    /* Polls miss most single scans, so only a continuous scan can be seen to stop. */
+    if ((poll->scr & MKY36_SCR_FS) != 0)
+        hls_network_note_activity(network, time_ns);
     network->command_ns = time_ns;
     take_fs(&moment, poll->fs);
     for (uint32_t sa = 1; sa <= poll->fs; sa++)

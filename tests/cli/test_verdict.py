@@ -154,3 +154,31 @@ def test_a_center_that_stops_for_a_time(cunetmon, samples, layout, limit):
     summary = cunetmon.stats("-", "--rate", "48M", "--bus", "hls", "--layout", layout, limit, 1,
                              stdin=scans + bytes(4_800_000) + scans, status=1)
     assert causes(summary) == [("intermittent", 0)] and summary["findings"][0]["count"] == 1
+
+
+@pytest.mark.parametrize("commands", [[], ["-c", "join 30", "--max-lcare", 99]], ids=["listening", "joined"])
+def test_a_chip_alone_sees_one_stop(cunetmon, site, commands):
+    text = "[network]\nfs = 63\n[station 3-9]\n[absent]\nstation = 3-9\nfrom = 300ms\nuntil = 700ms\n"
+    summary = cunetmon.stats("--station", site(text), "--duration", "1.5s", *commands, status=int(bool(commands)))
+    finding, = summary["findings"]
+    assert (finding["kind"], finding["stations"], finding["count"]) == ("intermittent", list(range(3, 10)), 1)
+    assert "whole network" in finding["cause"]
+
+
+def test_a_chip_that_leaves_is_no_stop(cunetmon, site):
+    commands = ["-c", "sleep 200ms; join 30; sleep 200ms; leave"]
+    summary = cunetmon.stats("--station", site("[network]\nfs = 63\n[station 3-9]\n"), "--duration", "1s", *commands)
+    assert [finding for finding in summary["findings"] if 3 in finding["stations"]] == []
+
+
+def test_an_mky36_alone_sees_its_scan_stop(cunetmon, site):
+    summary = cunetmon.stats("--station", site(HLS + "[center]\nscan = continuous\nreset = 200ms\n"), "--bus", "hls",
+                             "--duration", "1s", "--max-check1", 0, status=1)
+    assert causes(summary) == [("missing", 0)]
+
+
+@pytest.mark.parametrize("source", [[], ["--bus", "hls", "--station"]], ids=["tap", "chip"])
+@pytest.mark.parametrize("pause", ["30ms", "100ms", "1s"])
+def test_pauses_between_single_scans_are_no_stops(cunetmon, site, pause, source):
+    scenario = site(HLS + f"[center]\nscan = single\npause = {pause}\n")
+    assert cunetmon.stats(*source, scenario, "--duration", "4.5s", "--max-check1", 0)["findings"] == []

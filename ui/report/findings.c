@@ -79,7 +79,7 @@ static const struct {
 } stop_words[2] = {
     {{"The whole network has stopped.", "The whole network stops and starts again."},
      "Check the supply that the stations share. Noise or a short on the line stops them too, after 32 cycles "
-     "with no link. A tap that is cut off looks the same."},
+     "with no link. A tap or chip that is cut off looks the same."},
     {{"The center has stopped scanning.", "The center stops scanning and starts again."},
      "Check the center's supply, its reset, and its program, which may also pause on purpose. A tap that is "
      "cut off looks the same."},
