@@ -45,6 +45,8 @@ libcunetmon_a_SOURCES += \
 	decoders/cunet/numbering.c decoders/cunet/numbering.h \
 	decoders/cunet/placer.c decoders/cunet/placer.h \
 	decoders/cunet/poll.c decoders/cunet/poll.h \
+	decoders/cunet/roster.c decoders/cunet/roster.h \
+	decoders/cunet/run.c decoders/cunet/run.h \
 	decoders/cunet/skip.c decoders/cunet/skip.h \
 	decoders/cunet/witness.c decoders/cunet/witness.h \
 	decoders/cunet/timing.h

@@ -2,34 +2,25 @@
 
 #include "decoders/base/bits.h"
 #include "decoders/cunet/numbering.h"
+#include "decoders/cunet/run.h"
 
 #include <math.h>
+#include <stdlib.h>
 
 #define WINDOW_CYCLES 3.2
-#define CLOCK_SPREAD 0.0015 /* between one sender's pulses and the network's cycle */
 #define SAME_STATION_PULSES 4
 #define USUAL_DELAY_PULSES 6
 #define REPEAT_ODDS 3 /* a packet a cycle later counts this much for a grid, and none this much against */
-#define RUN_BREAK_CYCLES 1.2
-#define NUMBERING_CYCLES 2 /* few, since samples may be lost again */
-
-/* The good data packets of one length. */
-struct sample {
-    uint32_t count;
-    uint32_t index[PACKET_QUEUE_SIZE];
-    int64_t time_ns[PACKET_QUEUE_SIZE];
-    uint8_t sa[PACKET_QUEUE_SIZE];
-    bool has_sa;
-    uint32_t fs;       /* from their length, or 0 */
-    int32_t long_ones; /* by their type field, less the normal ones */
-    double clock;      /* their pulse time over the nominal one */
-};
+#define KEPT_OPTION_ODDS 1.5 /* for each packet */
+#define MARK_PULSES 60       /* how far #CYCT may be from the top of the cycle, */
+#define LONG_MARK_PULSES 240 /* and behind hubs */
 
 struct fit {
     uint32_t pairs;   /* neighbours that stand whole frames apart */
     uint32_t repeats; /* packets with another one cycle later */
-    double cycle_ns;  /* the mean time between those */
+    uint32_t lapses;  /* and with none */
     double odds;      /* the logarithm of how much likelier the times are on this grid than by chance */
+    double lag_ns[PACKET_QUEUE_SIZE]; /* of each repeat */
 };
 
 int64_t cunet_acquire_window_ns(uint64_t baud)
@@ -60,12 +51,13 @@ static uint32_t leading_length(const struct packet_queue *queue)
     return length;
 }
 
-static void take_sample(const struct cunet_acquire_input *input, struct sample *sample)
+static void take_sample(const struct cunet_acquire_input *input, struct cunet_sample *sample)
 {
     const uint32_t length = leading_length(input->queue);
     double pulses = 0;
     double length_ps = 0;
-    *sample = (struct sample){.has_sa = packet_reader_has(input->reader, ROLE_SA)};
+    *sample =
+        (struct cunet_sample){.queue = input->queue, .has_sa = packet_reader_has(input->reader, ROLE_SA)};
     for (uint32_t i = 0; i < input->queue->count; i++) {
         const struct packet *const packet = data_packet(input->queue, i);
         if (packet == NULL || packet->bit_count != length)
@@ -83,44 +75,29 @@ static void take_sample(const struct cunet_acquire_input *input, struct sample *
         length_ps += (double)burst->length_ps;
     }
     sample->clock = sample->count > 0 ? length_ps / pulses * (double)input->baud / 1e12 : 1;
-}
-
-/* Duty distortion and the sample grid blur the length of a few bursts, so both clocks are allowed for. */
-static double clock_doubt(const struct sample *sample)
-{
-    return CLOCK_SPREAD + fmin(fabs(sample->clock - 1), CLOCK_SPREAD);
-}
-
-/* How many frames packet `b` comes after `a`, or 0 if they are not on one grid. */
-static int64_t frames_apart(const struct sample *sample, const struct cunet_grid *grid, uint32_t a,
-                            uint32_t b)
-{
-    const double apart_ns = (double)(sample->time_ns[b] - sample->time_ns[a]);
-    const int64_t frames = llround(apart_ns / grid->frame_ns);
-    if (fabs(apart_ns - (double)frames * grid->frame_ns) >
-        cunet_grid_spread_ns(grid) + clock_doubt(sample) * apart_ns)
-        return 0;
-    return !sample->has_sa || (sample->sa[a] + frames) % grid->frames == sample->sa[b] ? frames : 0;
+    sample->pulses = sample->count > 0 ? (uint32_t)(pulses / sample->count) : 0;
+    /* Duty distortion and the sample grid blur the length of a few bursts, so both clocks are allowed for. */
+    sample->clock_doubt = CUNET_CLOCK_SPREAD + fmin(fabs(sample->clock - 1), CUNET_CLOCK_SPREAD);
 }
 
 /* Most delays differ by little, so a grid that neighbours fit closely beats one that they only just fit. */
-static double pair_odds(const struct sample *sample, const struct cunet_grid *grid, uint32_t first,
+static double pair_odds(const struct cunet_sample *sample, const struct cunet_grid *grid, uint32_t first,
                         int64_t frames)
 {
     const double apart_ns = (double)(sample->time_ns[first + 1] - sample->time_ns[first]);
-    const double scale_ns = USUAL_DELAY_PULSES * grid->pulse_ns + CLOCK_SPREAD / 2 * apart_ns;
+    const double scale_ns = USUAL_DELAY_PULSES * grid->pulse_ns + CUNET_CLOCK_SPREAD / 2 * apart_ns;
     const double close = exp(-fabs(apart_ns - (double)frames * grid->frame_ns) / scale_ns) / (2 * scale_ns);
-    const double loose = 1 / (2 * (cunet_grid_spread_ns(grid) + scale_ns));
+    const double loose = 1 / (2 * (grid->spread_ns + scale_ns));
     return log(0.05 + (frames > 0 ? (0.75 * close + 0.2 * loose) * grid->frame_ns : 0));
 }
 
-static struct fit try_grid(const struct sample *sample, const struct cunet_grid *grid)
+static struct fit try_grid(const struct cunet_sample *sample, const struct cunet_grid *grid)
 {
     const double cycle_ns = grid->frame_ns * grid->frames;
-    const double slack_ns = SAME_STATION_PULSES * grid->pulse_ns + clock_doubt(sample) * cycle_ns;
+    const double slack_ns = SAME_STATION_PULSES * grid->pulse_ns + sample->clock_doubt * cycle_ns;
     struct fit fit = {0};
     for (uint32_t a = 0, b = 0; a + 1 < sample->count; a++) {
-        const int64_t frames = frames_apart(sample, grid, a, a + 1);
+        const int64_t frames = cunet_run_frames_apart(sample, grid, a, a + 1);
         fit.pairs += frames > 0;
         fit.odds += pair_odds(sample, grid, a, frames);
         while (b + 1 < sample->count &&
@@ -128,9 +105,10 @@ static struct fit try_grid(const struct sample *sample, const struct cunet_grid 
             b++;
         const double lag_ns = (double)(sample->time_ns[b] - sample->time_ns[a]);
         if (fabs(lag_ns - cycle_ns) <= slack_ns && sample->sa[a] == sample->sa[b]) {
-            fit.cycle_ns += (lag_ns - fit.cycle_ns) / ++fit.repeats;
+            fit.lag_ns[fit.repeats++] = lag_ns;
             fit.odds += REPEAT_ODDS - fabs(lag_ns - cycle_ns) / slack_ns;
         } else if (lag_ns > cycle_ns) {
+            fit.lapses++;
             fit.odds -= REPEAT_ODDS;
         }
     }
@@ -143,7 +121,7 @@ static bool is_previous(const struct cunet_acquire_input *input, const struct cu
            input->previous->long_frame == grid->long_frame;
 }
 
-static double score_of(const struct cunet_acquire_input *input, const struct sample *sample,
+static double score_of(const struct cunet_acquire_input *input, const struct cunet_sample *sample,
                        const struct cunet_grid *grid, const struct fit *fit)
 {
     const bool fs_known = sample->fs != 0 || input->fs != 0 || is_previous(input, grid);
@@ -151,14 +129,39 @@ static double score_of(const struct cunet_acquire_input *input, const struct sam
     if ((fit->pairs == 0 && !lone) || fit->pairs * 4 < sample->count - 1 ||
         (!fs_known && (fit->repeats == 0 || fit->repeats * 8 < sample->count)))
         return -INFINITY;
-    /* Lost samples spoil the repeats, so the grid from before them needs none. */
-    if (is_previous(input, grid) && fit->pairs * 4 >= (sample->count - 1) * 3)
+    /* Lost samples spoil the repeats, so the grid from before them needs few, and none with addresses. */
+    if (is_previous(input, grid) && fit->pairs * 4 >= (sample->count - 1) * 3 &&
+        (sample->has_sa || fit->repeats >= fit->lapses))
         return INFINITY;
     const bool typed = sample->long_ones != 0 && (sample->long_ones > 0) == grid->long_frame;
-    return fit->odds + (typed ? REPEAT_ODDS : 0);
+    /* A long and a normal grid can have nearly the same cycle, and a site seldom changes that option. */
+    const bool kept = input->network != NULL && input->network->long_frame == grid->long_frame;
+    return fit->odds + (typed ? REPEAT_ODDS : 0) + (kept ? KEPT_OPTION_ODDS * sample->count : 0);
 }
 
-static bool choose_grid(const struct cunet_acquire_input *input, const struct sample *sample,
+static int compare_lags(const void *a, const void *b)
+{
+    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
+}
+
+/* By the median, since a call packet can pass for a repeat. A few lags are no match for a long measurement.
+ */
+static void measure_frame(struct fit *fit, bool measured_before, struct cunet_grid *grid)
+{
+    if (fit->repeats == 0)
+        return;
+    qsort(fit->lag_ns, fit->repeats, sizeof *fit->lag_ns, compare_lags);
+    const double median_ns = fit->lag_ns[fit->repeats / 2];
+    const double slack_ns = SAME_STATION_PULSES * grid->pulse_ns;
+    double cycle_ns = 0;
+    for (uint32_t i = 0, count = 0; i < fit->repeats; i++)
+        if (fabs(fit->lag_ns[i] - median_ns) <= slack_ns)
+            cycle_ns += (fit->lag_ns[i] - cycle_ns) / ++count;
+    if (!measured_before || fit->repeats >= 8 || fabs(cycle_ns - grid->frame_ns * grid->frames) > slack_ns)
+        grid->frame_ns = cycle_ns / grid->frames;
+}
+
+static bool choose_grid(const struct cunet_acquire_input *input, const struct cunet_sample *sample,
                         struct cunet_grid *best)
 {
     double most = -INFINITY;
@@ -166,95 +169,87 @@ static bool choose_grid(const struct cunet_acquire_input *input, const struct sa
         const uint32_t fs = candidate / 2;
         const bool long_frame = candidate % 2 != 0;
         if ((sample->fs != 0 && fs != sample->fs) || (input->fs != 0 && fs != input->fs) ||
-            input->frame_choice == (long_frame ? CUNET_FRAME_NORMAL : CUNET_FRAME_LONG))
+            input->frame_choice == (long_frame ? CUNET_FRAME_NORMAL : CUNET_FRAME_LONG) ||
+            sample->pulses > cunet_frame_pulses(fs, long_frame))
             continue;
         struct cunet_grid grid;
-        cunet_grid_init(&grid, input->baud, fs, long_frame);
+        cunet_grid_init(&grid, input->baud, fs, long_frame, sample->pulses);
         grid.frame_ns *= sample->clock;
-        const struct fit fit = try_grid(sample, &grid);
+        struct fit fit = try_grid(sample, &grid);
         const double score = score_of(input, sample, &grid, &fit);
         if (score <= most)
             continue;
         most = score;
         *best = is_previous(input, &grid) ? *input->previous : grid;
-        if (fit.repeats >= (is_previous(input, &grid) ? 8 : 1))
-            best->frame_ns = fit.cycle_ns / grid.frames;
+        measure_frame(&fit, is_previous(input, &grid), best);
     }
     return most > -INFINITY;
 }
 
-/* The packets that share the grid of the first, up to where it moves. */
-struct run {
-    uint32_t count;
-    uint32_t members[PACKET_QUEUE_SIZE]; /* of the sample */
-    int64_t frames[PACKET_QUEUE_SIZE];   /* after the first */
-    uint32_t passed_over;
-};
-
-static void follow_run(const struct sample *sample, const struct cunet_grid *grid, uint32_t first,
-                       struct run *run)
+/* A CRC, the grid from before or the user's word shows that this is CUnet. Otherwise the timing must. */
+static enum cunet_proof proof_needed(const struct cunet_acquire_input *input, const struct cunet_grid *grid)
 {
-    *run = (struct run){.count = 1, .members = {first}};
-    for (uint32_t i = first + 1, misses = 0;
-         i < sample->count && run->frames[run->count - 1] < NUMBERING_CYCLES * grid->frames; i++) {
-        const uint32_t last = run->members[run->count - 1];
-        const int64_t frames = frames_apart(sample, grid, last, i);
-        if (misses > 0 &&
-            sample->time_ns[i] - sample->time_ns[last] > cunet_grid_cycles_ns(grid, RUN_BREAK_CYCLES))
-            break;
-        if (frames == 0) {
-            misses++;
-            continue;
-        }
-        run->frames[run->count] = run->frames[run->count - 1] + frames;
-        run->members[run->count++] = i;
-        run->passed_over += misses;
-        misses = 0;
-    }
+    if (input->reader->layout != NULL || input->fs != 0 || is_previous(input, grid))
+        return CUNET_PROOF_NONE;
+    const bool usual = input->baud == 12000000 || input->baud == 6000000 || input->baud == 3000000;
+    return usual || input->network != NULL ? CUNET_PROOF_NETWORK : CUNET_PROOF_STRICT;
 }
 
-static bool find_run(const struct sample *sample, const struct cunet_grid *grid, struct run *run)
+static bool find_run(const struct cunet_acquire_input *input, const struct cunet_sample *sample,
+                     const struct cunet_grid *grid, struct cunet_run *run)
 {
-    /* Two packets can stand whole frames apart by chance, unless their addresses agree too. */
-    const uint32_t wanted = sample->has_sa ? 2 : 3;
-    for (uint32_t first = 0; first < sample->count; first++) {
-        if (sample->has_sa && sample->sa[first] > grid->fs)
-            continue;
-        follow_run(sample, grid, first, run);
-        if ((run->count >= wanted || run->count == sample->count) && run->count > run->passed_over)
-            return true;
-    }
-    return false;
+    if (sample->has_sa)
+        return cunet_run_by_frames(sample, grid, run);
+    const enum cunet_proof proof = proof_needed(input, grid);
+    if (cunet_run_by_cycles(sample, grid, proof, run))
+        return true;
+    /* The last packets on an old grid may be mail. */
+    const bool enough = input->network == NULL || sample->count > CUNET_PUBLIC_FRAMES;
+    return input->last && enough && proof == CUNET_PROOF_NONE && cunet_run_by_frames(sample, grid, run);
 }
 
-/* Bad packets show that a frame is occupied just as well. */
-static void count_occupancy(const struct cunet_acquire_input *input, const struct sample *sample,
-                            const struct run *run, struct cunet_grid *grid, struct cunet_occupancy *occupancy)
+/* When the frame of a run's packet starts. */
+static int64_t frame_start_ns(const struct cunet_sample *sample, const struct cunet_run *run, uint32_t member)
+{
+    return sample->time_ns[run->members[member]] - llround(run->delay_ns[member]);
+}
+
+static void add_hit(struct cunet_occupancy *occupancy, uint32_t frame)
+{
+    if (occupancy->hits[frame] < occupancy->passes[frame])
+        occupancy->hits[frame]++;
+}
+
+/* Bad packets show that a frame is occupied just as well, if they keep to the cycle. */
+static void count_occupancy(const struct cunet_sample *sample, const struct cunet_run *run,
+                            struct cunet_grid grid, struct cunet_occupancy *occupancy)
 {
     const int64_t span = run->frames[run->count - 1] + 1;
-    *occupancy = (struct cunet_occupancy){.frames = grid->frames};
-    for (uint32_t frame = 0; frame < grid->frames; frame++)
-        occupancy->passes[frame] = (uint16_t)((span + grid->frames - 1 - frame) / grid->frames);
+    *occupancy = (struct cunet_occupancy){.frames = grid.frames};
+    for (uint32_t frame = 0; frame < grid.frames; frame++)
+        occupancy->passes[frame] = (uint16_t)((span + grid.frames - 1 - frame) / grid.frames);
+    cunet_grid_set_latest(&grid, run->latest_ns);
     for (uint32_t i = 0; i < run->count; i++) {
-        const uint32_t frame = (uint32_t)(run->frames[i] % cunet_cycle_frames(grid->fs));
+        const uint32_t frame = (uint32_t)(run->frames[i] % cunet_cycle_frames(grid.fs));
         const uint32_t end = i + 1 < run->count ? sample->index[run->members[i + 1]] : 0;
-        occupancy->hits[frame]++;
-        cunet_grid_set(grid, frame, sample->time_ns[run->members[i]]);
+        add_hit(occupancy, frame);
+        cunet_grid_set(&grid, frame, frame_start_ns(sample, run, i));
         for (uint32_t at = sample->index[run->members[i]] + 1; at < end; at++) {
-            const struct line_burst *const burst = &packet_queue_at(input->queue, at)->burst;
-            const struct cunet_place place = cunet_grid_place(grid, burst->start_ns);
-            if (burst->pulse_count >= CUNET_FRAGMENT_PULSES && cunet_grid_near(grid, &place) &&
-                occupancy->hits[place.frame] < occupancy->passes[place.frame])
-                occupancy->hits[place.frame]++;
+            const struct line_burst *const burst = &packet_queue_at(sample->queue, at)->burst;
+            const struct cunet_place place = cunet_grid_place(&grid, burst->start_ns);
+            if (burst->pulse_count >= CUNET_FRAGMENT_PULSES && cunet_grid_near(&grid, &place) &&
+                cunet_run_is_steady(sample->queue, &grid, burst->start_ns))
+                add_hit(occupancy, place.frame);
         }
     }
 }
 
 /* A signal that pulses in several frames, or between them, is not #CYCT. */
-static bool turn_by_marks(const struct cunet_marks *marks, const struct sample *sample, const struct run *run,
-                          const struct cunet_grid *grid, uint32_t *turn)
+static bool turn_by_marks(const struct cunet_marks *marks, const struct cunet_sample *sample,
+                          const struct cunet_run *run, const struct cunet_grid *grid, uint32_t *turn)
 {
     const int64_t frames = cunet_cycle_frames(grid->fs);
+    const double slack_ns = (grid->long_frame ? LONG_MARK_PULSES : MARK_PULSES) * grid->pulse_ns;
     uint32_t votes[CUNET_MAX_FRAMES] = {0};
     uint32_t total = 0;
     *turn = 0;
@@ -265,66 +260,115 @@ static bool turn_by_marks(const struct cunet_marks *marks, const struct sample *
             at++;
         if (at == 0 || at == run->count)
             continue;
-        const double before_ns = (double)(sample->time_ns[run->members[at]] - mark_ns);
+        const double before_ns = (double)(frame_start_ns(sample, run, at) - mark_ns);
         const int64_t before = llround(before_ns / grid->frame_ns);
         const uint32_t vote = (uint32_t)(((before - run->frames[at]) % frames + frames) % frames);
         total++;
-        if (fabs(before_ns - (double)before * grid->frame_ns) <= 1.5 * cunet_grid_spread_ns(grid) &&
-            ++votes[vote] > votes[*turn])
+        if (fabs(before_ns - (double)before * grid->frame_ns) <= slack_ns && ++votes[vote] > votes[*turn])
             *turn = vote;
     }
     return votes[*turn] > 0 && votes[*turn] * 4 >= total * 3;
 }
 
+static struct cunet_turn turn_by_bits(const struct cunet_raw *stations, const struct cunet_sample *sample,
+                                      const struct cunet_run *run, const struct cunet_grid *grid)
+{
+    const struct packet *packets[CUNET_MAX_FRAMES] = {0};
+    for (uint32_t i = 0; i < run->count; i++)
+        packets[run->frames[i] % cunet_cycle_frames(grid->fs)] = &cunet_run_entry(sample, run, i)->packet;
+    return cunet_numbering_recognise(packets, grid->frames, stations);
+}
+
+static void find_addresses(const struct cunet_sample *sample, const struct cunet_run *run,
+                           struct cunet_occupancy *occupancy)
+{
+    const struct packet *packets[PACKET_QUEUE_SIZE];
+    uint8_t frames[PACKET_QUEUE_SIZE];
+    for (uint32_t i = 0; i < run->count; i++) {
+        packets[i] = &cunet_run_entry(sample, run, i)->packet;
+        frames[i] = (uint8_t)(run->frames[i] % occupancy->frames);
+    }
+    cunet_numbering_find_addresses(occupancy, packets, frames, run->count);
+}
+
 /* Returns the frame of the run's first packet. */
-static uint32_t number_frames(const struct cunet_acquire_input *input, const struct sample *sample,
-                              const struct run *run, struct cunet_lock *lock)
+static uint32_t number_frames(const struct cunet_acquire_input *input, const struct cunet_sample *sample,
+                              const struct cunet_run *run, struct cunet_lock *lock)
 {
     if (sample->has_sa) {
         lock->numbering = NUMBERING_PACKETS;
         return sample->sa[run->members[0]];
     }
-    uint32_t marked = 0;
-    if (turn_by_marks(input->marks, sample, run, &lock->grid, &marked)) {
+    struct cunet_turn turn = {0, false};
+    if (turn_by_marks(input->marks, sample, run, &lock->grid, &turn.frames)) {
         lock->numbering = NUMBERING_CYCT;
-        return marked;
+        return turn.frames;
     }
     struct cunet_occupancy occupancy;
-    count_occupancy(input, sample, run, &lock->grid, &occupancy);
+    count_occupancy(sample, run, lock->grid, &occupancy);
+    find_addresses(sample, run, &occupancy);
+    if (input->network != NULL)
+        turn = turn_by_bits(input->network->raw, sample, run, &lock->grid);
     const bool expected = input->expected != 0;
-    const struct cunet_turn turn =
-        expected ? cunet_numbering_match(&occupancy, input->expected) : cunet_numbering_guess(&occupancy);
+    if (!turn.unique)
+        turn =
+            expected ? cunet_numbering_match(&occupancy, input->expected) : cunet_numbering_guess(&occupancy);
+    lock->grid.addressed = cunet_numbering_is_addressed(&occupancy, turn.frames);
     lock->numbering = !turn.unique ? NUMBERING_GUESS : expected ? NUMBERING_MEMBERS : NUMBERING_TIMING;
     return turn.frames;
 }
 
-/* From the first cycle, so that the packets that are still queued can be told from those after a gap. */
-static void learn_delays(const struct sample *sample, const struct run *run, uint32_t first_frame,
-                         struct cunet_grid *grid)
+/* Whether the known delays still hold, but for one shift: they may count from a station that is not here. */
+static bool delays_hold(const struct cunet_run *run, uint32_t first_frame, const struct cunet_grid *grid,
+                        double *shift_ns)
 {
-    const int64_t first_ns = sample->time_ns[run->members[0]];
-    const bool kept = first_frame <= grid->fs && bits_has(grid->known, first_frame);
-    cunet_grid_set(grid, first_frame, first_ns - (kept ? llround(grid->delay_ns[first_frame]) : 0));
-    if (!kept)
-        grid->known = 0;
+    bool found = false;
     for (uint32_t i = 0; i < run->count && run->frames[i] < grid->frames; i++) {
-        const struct cunet_place place = cunet_grid_place(grid, sample->time_ns[run->members[i]]);
-        if (place.frame <= grid->fs && !bits_has(grid->known, place.frame)) {
-            grid->delay_ns[place.frame] = place.late_ns;
-            grid->known |= bits_one(place.frame);
-        }
+        const uint32_t frame = (uint32_t)((first_frame + run->frames[i]) % grid->frames);
+        if (frame > grid->fs || !bits_has(grid->known, frame))
+            continue;
+        const double miss_ns = grid->delay_ns[frame] - run->delay_ns[i];
+        if (found && fabs(miss_ns - *shift_ns) > cunet_grid_slack_ns(grid, cunet_grid_cycles_ns(grid, 1)))
+            return false;
+        *shift_ns = found ? *shift_ns : miss_ns;
+        found = true;
+    }
+    return found;
+}
+
+/* With addresses a run may span lost samples, so only its first cycle is trusted. */
+static void learn_delays(const struct cunet_sample *sample, const struct cunet_run *run, uint32_t first_frame,
+                         struct cunet_lock *lock)
+{
+    struct cunet_grid *const grid = &lock->grid;
+    double shift_ns = 0;
+    if (!delays_hold(run, first_frame, grid, &shift_ns)) {
+        shift_ns = 0;
+        grid->known = 0;
+        cunet_grid_set_latest(grid, run->latest_ns);
+    }
+    cunet_grid_set(grid, first_frame, frame_start_ns(sample, run, 0) - llround(shift_ns));
+    lock->senders = 0;
+    for (uint32_t i = 0; i < run->count && (!sample->has_sa || run->frames[i] < grid->frames); i++) {
+        const uint32_t frame = (uint32_t)((first_frame + run->frames[i]) % cunet_cycle_frames(grid->fs));
+        if (frame > grid->fs)
+            continue;
+        if (!bits_has(grid->known, frame))
+            grid->delay_ns[frame] = run->delay_ns[i] + shift_ns;
+        grid->known |= bits_one(frame);
+        lock->senders |= bits_one(frame);
     }
 }
 
 bool cunet_acquire(const struct cunet_acquire_input *input, struct cunet_lock *lock)
 {
-    struct sample sample;
-    struct run run;
+    struct cunet_sample sample;
+    struct cunet_run run;
     take_sample(input, &sample);
     if (sample.count == 0 || !choose_grid(input, &sample, &lock->grid) ||
-        !find_run(&sample, &lock->grid, &run))
+        !find_run(input, &sample, &lock->grid, &run))
         return false;
     lock->first = sample.index[run.members[0]];
-    learn_delays(&sample, &run, number_frames(input, &sample, &run, lock), &lock->grid);
+    learn_delays(&sample, &run, number_frames(input, &sample, &run, lock), lock);
     return true;
 }

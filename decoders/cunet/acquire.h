@@ -28,14 +28,16 @@ struct cunet_acquire_input {
     uint64_t baud;
     uint32_t fs; /* as the user gave it, or 0 */
     enum cunet_frame_choice frame_choice;
-    uint64_t expected;                 /* the stations that should be there, or 0 */
-    const struct cunet_grid *previous; /* the grid that was lost, if packets are as long as they were */
-    bool last;                         /* no more packets will come, so a few must do */
+    uint64_t expected;                   /* the stations that should be there, or 0 */
+    const struct cunet_grid *previous;   /* the grid that was lost, if packets are as long as they were */
+    const struct cunet_network *network; /* as on earlier grids, or NULL at the first */
+    bool last;                           /* no more packets will come, so a few must do */
 };
 
 struct cunet_lock {
     struct cunet_grid grid; /* its open frame is that of the first packet on it */
     uint32_t first;         /* that packet's place in the queue */
+    uint64_t senders;       /* the stations' frames that are filled in its first cycles */
     enum cunet_numbering numbering;
 };
 

@@ -8,8 +8,7 @@
 
 #define EVIDENCE_CYCLES 1.2 /* every station has had its turn */
 #define PATTERN_CYCLES 3.2
-#define PAUSE_CYCLES 2.5 /* lost samples leave no pause, so a grid that moves after one has restarted */
-#define NUDGE_PULSES 16  /* stations realign by this much when another sets the pace */
+#define NUDGE_PULSES 16 /* stations realign by this much when another sets the pace */
 #define NUDGE_DRIFT 0.002
 
 enum showing {
@@ -80,10 +79,8 @@ static const struct packet_entry *pop(struct cunet_decoder *decoder)
 
 static void put_first(struct cunet_decoder *decoder, uint32_t count, bool running)
 {
-    for (uint32_t i = 0; i < count; i++) {
-        const struct packet_entry *const entry = pop(decoder);
-        cunet_placer_put(&decoder->placer, &entry->burst, &entry->packet, running);
-    }
+    for (uint32_t i = 0; i < count; i++)
+        cunet_placer_put(&decoder->placer, pop(decoder), &decoder->queue, running);
 }
 
 static int64_t head_ns(const struct cunet_decoder *decoder)
@@ -178,6 +175,7 @@ static bool search(struct cunet_decoder *decoder, bool last, struct cunet_lock *
             .previous = again && reader.shape.bit_count == decoder->reader.shape.bit_count
                             ? &decoder->placer.grid
                             : NULL,
+            .network = again ? network : NULL,
             .last = last,
         },
         lock);
@@ -193,42 +191,58 @@ static bool search(struct cunet_decoder *decoder, bool last, struct cunet_lock *
     return found;
 }
 
-/* Opens the new grid up to `frames` earlier, so that the bad packets before its first good one count. */
-static void lock_from(struct cunet_decoder *decoder, struct cunet_grid *grid, uint32_t frames)
+/* No packet of the open frame starts before this. */
+static int64_t window_ns(const struct cunet_grid *grid)
 {
-    const int64_t lead_ns = (int64_t)cunet_grid_spread_ns(grid);
-    cunet_grid_skip(grid, -(int64_t)frames);
-    put_before(decoder, cunet_grid_open_ns(grid) - lead_ns);
-    cunet_placer_end_cycle(&decoder->placer, cunet_grid_open_ns(grid));
-    if (!decoder->placer.locked) /* nothing is known of the frames before the first burst */
-        cunet_grid_skip(grid, cunet_grid_place(grid, head_ns(decoder) - lead_ns).ahead);
-    cunet_placer_lock(&decoder->placer, grid);
+    return cunet_grid_open_ns(grid) - (int64_t)(CUNET_CABLE_PULSES * grid->pulse_ns);
 }
 
+/* Opens the new grid up to `frames` earlier, so that the bad packets before its first good one count. */
+static void lock_from(struct cunet_decoder *decoder, struct cunet_lock *lock, uint32_t frames)
+{
+    struct cunet_placer *const placer = &decoder->placer;
+    struct cunet_grid *const grid = &lock->grid;
+    cunet_grid_skip(grid, -(int64_t)frames);
+    put_before(decoder, window_ns(grid));
+    if (cunet_placer_paused(placer, cunet_grid_open_ns(grid)) && !cunet_frames_resizing(&placer->frames))
+        cunet_placer_pass(placer, cunet_grid_open_ns(grid));
+    cunet_placer_end_cycle(placer, cunet_grid_open_ns(grid));
+    if (!placer->locked) /* nothing is known of the frames before the first burst */
+        cunet_grid_skip(grid, cunet_grid_place(grid, head_ns(decoder)).ahead);
+    cunet_placer_lock(placer, grid, lock->senders);
+}
+
+/* Whether the stations have only set their clocks anew. */
 static bool is_nudge(const struct cunet_decoder *decoder, const struct cunet_lock *lock)
 {
     const struct cunet_grid *const grid = &decoder->placer.grid;
     const int64_t open_ns = cunet_grid_open_ns(&lock->grid);
     const struct cunet_place place = cunet_grid_place(grid, open_ns);
+    if (place.frame != lock->grid.next)
+        return false;
+    /* When the station that sets the pace comes or goes, each delay changes by up to the way between them. */
+    if (lock->first == 0 && lock->senders != cunet_decoder_network(decoder)->members &&
+        fabs(place.late_ns) <= grid->spread_ns)
+        return true;
     /* A bad packet just where the grid moves was cut, however little is missing. */
     const double pulses = lock->first == 0 ? NUDGE_PULSES : NUDGE_PULSES / 4.0;
-    return place.frame == lock->grid.next &&
-           fabs(place.late_ns) <=
-               pulses * grid->pulse_ns + NUDGE_DRIFT * (double)(open_ns - grid->followed_ns);
+    return fabs(place.late_ns) <=
+           pulses * grid->pulse_ns + NUDGE_DRIFT * (double)(open_ns - grid->followed_ns);
 }
 
-static void cross_gap(struct cunet_decoder *decoder, struct cunet_grid *grid, int64_t first_ns)
+static void cross_gap(struct cunet_decoder *decoder, struct cunet_lock *lock, int64_t first_ns)
 {
+    struct cunet_grid *const grid = &lock->grid;
     const int64_t gap_ns = head_ns(decoder);
-    const struct cunet_place place = cunet_grid_place(&decoder->placer.grid, first_ns);
+    const struct cunet_place place = cunet_grid_place(&decoder->placer.grid, cunet_grid_open_ns(grid));
     /* Where whole frames are missing, only addresses tell on which side of the cut a packet lies. */
-    if (!has_addresses(decoder) && cunet_grid_near(&decoder->placer.grid, &place)) {
+    if (!has_addresses(decoder) && fabs(place.late_ns) <= CUNET_CABLE_PULSES * grid->pulse_ns) {
         cunet_grid_skip(grid, grid->frames);
-        first_ns = cunet_grid_open_ns(grid) - (int64_t)cunet_grid_spread_ns(grid);
+        first_ns = window_ns(grid);
     }
     while (decoder->queue.count > 0 && head_ns(decoder) < first_ns)
         pop(decoder);
-    cunet_placer_lock(&decoder->placer, grid);
+    cunet_placer_lock(&decoder->placer, grid, lock->senders);
     cunet_frames_gap(&decoder->placer.frames, gap_ns);
 }
 
@@ -238,19 +252,29 @@ static void change_grid(struct cunet_decoder *decoder, struct cunet_lock *lock)
     const int64_t first_ns = packet_queue_at(&decoder->queue, lock->first)->burst.start_ns;
     const bool resized = lock->grid.fs != placer->grid.fs || lock->grid.long_frame != placer->grid.long_frame;
     if (!placer->locked) {
-        lock_from(decoder, &lock->grid, lock->grid.frames);
+        lock_from(decoder, lock, lock->grid.frames);
     } else if (resized || cunet_frames_resizing(&placer->frames)) {
         const int64_t room = (int64_t)((double)(first_ns - placer->good_ns) / lock->grid.frame_ns - 0.5);
-        lock_from(decoder, &lock->grid, room >= lock->grid.next ? lock->grid.next : 0);
-    } else if (is_nudge(decoder, lock) ||
-               first_ns - placer->good_ns > cunet_grid_cycles_ns(&placer->grid, PAUSE_CYCLES)) {
+        lock_from(decoder, lock, room >= lock->grid.next ? lock->grid.next : 0);
+    } else if (is_nudge(decoder, lock) || cunet_placer_paused(placer, first_ns)) {
         put_before(decoder, first_ns);
-        cunet_placer_pass(placer, cunet_grid_open_ns(&lock->grid));
-        cunet_placer_lock(placer, &lock->grid);
+        cunet_placer_pass(placer, cunet_grid_open_ns(&lock->grid) + (int64_t)(lock->grid.packet_ns / 2));
+        cunet_placer_lock(placer, &lock->grid, lock->senders);
     } else {
-        cross_gap(decoder, &lock->grid, first_ns);
+        cross_gap(decoder, lock, first_ns);
     }
     put_before(decoder, first_ns + 1);
+}
+
+/* With no grid in the queue, its older part goes by the old one. The rest may be the start of a new one. */
+static void give_up(struct cunet_decoder *decoder, bool last)
+{
+    const uint32_t half = (decoder->queue.count + 1) / 2;
+    const int64_t end_ns = head_ns(decoder) + cunet_acquire_window_ns(decoder->options.baud) / 4;
+    uint32_t count = 1;
+    while (count < half && (last || packet_queue_at(&decoder->queue, count)->burst.start_ns < end_ns))
+        count++;
+    put_first(decoder, count, false);
 }
 
 /* Returns false if it must wait. */
@@ -275,7 +299,7 @@ static bool settle_head(struct cunet_decoder *decoder, bool last)
     if (search(decoder, last, &lock))
         change_grid(decoder, &lock);
     else
-        put_first(decoder, (decoder->queue.count + 1) / 2, false);
+        give_up(decoder, last);
     return true;
 }
 
@@ -291,7 +315,7 @@ void cunet_decoder_advance(struct cunet_decoder *decoder, int64_t time_ns)
     decoder->now_ns = time_ns;
     settle(decoder, false);
     if (decoder->queue.count == 0 && placer->locked)
-        cunet_placer_pass(placer, time_ns - cunet_grid_cycles_ns(&placer->grid, PAUSE_CYCLES));
+        cunet_placer_pass(placer, time_ns - cunet_grid_cycles_ns(&placer->grid, CUNET_PAUSE_CYCLES));
     placer->frames.network.now_ns = time_ns;
     placer->frames.network.cycle_ns = placer->grid.frame_ns * placer->grid.frames;
 }

@@ -4,12 +4,17 @@
 
 #include "decoders/cunet/timing.h"
 
+#define CUNET_CABLE_PULSES 40 /* the most by which a cable without hubs makes a packet late */
+
 struct cunet_grid {
     uint32_t fs;
     bool long_frame;
+    bool addressed; /* with no layout: the packets' bits agree with the frames' numbers, and with no others */
     uint32_t frames; /* in a cycle */
     double pulse_ns; /* nominal */
     double frame_ns; /* as measured */
+    double packet_ns;
+    double spread_ns; /* how far apart two stations' delays can be: the idle part of a frame */
 
     /* The first frame that is still open. Its start has a whole part, so that weeks cost no precision. */
     uint32_t next;
@@ -20,6 +25,8 @@ struct cunet_grid {
     uint64_t known;                   /* stations whose delay is known */
     double delay_ns[CUNET_STATIONS];  /* after the earliest station's */
     int64_t start_ns[CUNET_STATIONS]; /* of its latest packet */
+    double latest_ns;                 /* the largest delay */
+    double middle_ns;                 /* of the delays that count as a frame's own */
 };
 
 struct cunet_place {
@@ -28,7 +35,10 @@ struct cunet_place {
     double late_ns;
 };
 
-void cunet_grid_init(struct cunet_grid *grid, uint64_t baud, uint32_t fs, bool long_frame);
+void cunet_grid_init(struct cunet_grid *grid, uint64_t baud, uint32_t fs, bool long_frame,
+                     uint32_t packet_pulses);
+/* Makes room in each frame for a station that is this much later than the earliest. */
+void cunet_grid_set_latest(struct cunet_grid *grid, double latest_ns);
 
 /* Makes `frame` the open one, starting at that time. */
 void cunet_grid_set(struct cunet_grid *grid, uint32_t frame, int64_t start_ns);
@@ -45,22 +55,27 @@ static inline int64_t cunet_grid_cycles_ns(const struct cunet_grid *grid, double
     return (int64_t)(grid->frame_ns * grid->frames * cycles);
 }
 
-/* The frame whose start is nearest. */
-struct cunet_place cunet_grid_place(const struct cunet_grid *grid, int64_t time_ns);
+/* How late a frame's packet is due. Where its sender is unknown, the middle of what is usual. */
+double cunet_grid_due_ns(const struct cunet_grid *grid, uint32_t frame);
+/* How far from its due time a packet may start, this long after the last one that was timed. */
+double cunet_grid_slack_ns(const struct cunet_grid *grid, int64_t since_ns);
 
-/* How far apart two stations' delays can be. The long frame is there to make room for hubs. */
-static inline double cunet_grid_spread_ns(const struct cunet_grid *grid)
-{
-    return grid->pulse_ns * (grid->long_frame ? 160 : 40);
-}
+/* The frame of a packet that starts then. */
+struct cunet_place cunet_grid_place(const struct cunet_grid *grid, int64_t time_ns);
+/* The frame whose packet is due to have its middle nearest to that time, as so many after the open one. */
+int64_t cunet_grid_nearest_packet(const struct cunet_grid *grid, int64_t time_ns);
+/* When that middle is due. */
+int64_t cunet_grid_packet_middle_ns(const struct cunet_grid *grid, int64_t ahead);
 
 /* Whether a packet that starts there could be the frame's, whoever sent it. */
 bool cunet_grid_near(const struct cunet_grid *grid, const struct cunet_place *place);
 /* Whether it starts just where its station's packets do. False if that is not known. */
 bool cunet_grid_exact(const struct cunet_grid *grid, const struct cunet_place *place, int64_t time_ns);
 
-/* Steers the grid by a good packet in a station's frame. `addressed` says that the packet names it. */
-void cunet_grid_follow(struct cunet_grid *grid, const struct cunet_place *place, int64_t time_ns,
-                       bool addressed);
+/* Whether it starts one cycle after the latest packet in that station's frame. */
+bool cunet_grid_repeats(const struct cunet_grid *grid, uint32_t sa, int64_t time_ns);
+
+/* Steers the grid by a packet that is known to be that of the frame's station. */
+void cunet_grid_follow(struct cunet_grid *grid, const struct cunet_place *place, int64_t time_ns);
 
 #endif

@@ -2,6 +2,79 @@
 
 #include "decoders/base/bits.h"
 
+#include <string.h>
+
+#define ADDRESS_BITS 6
+#define MOST_TELLING_BITS 8 /* more than an address has */
+
+/* What one place in the packets holds, for a frame. */
+enum {
+    FIELD_EMPTY = -1,
+    FIELD_VARIES = -2
+};
+
+/* How the bits of a field may be sent. */
+enum {
+    FORM_REVERSED = 1,
+    FORM_INVERTED = 2,
+    FORMS = 4
+};
+
+static int32_t read_field(const struct packet *packet, uint32_t first, uint32_t form)
+{
+    if (first + ADDRESS_BITS > packet->bit_count)
+        return FIELD_VARIES;
+    uint32_t value = 0;
+    for (uint32_t i = 0; i < ADDRESS_BITS; i++)
+        value |= (uint32_t)bits_test(packet->bits, first + i)
+                 << (form & FORM_REVERSED ? i : ADDRESS_BITS - 1 - i);
+    return (int32_t)(form & FORM_INVERTED ? CUNET_MAX_FS - value : value);
+}
+
+/* How many stations' frames hold their own number by that turn, or 0 if one does not. */
+static uint32_t count_addressed(const int32_t *fields, uint32_t frames, uint32_t turn)
+{
+    uint32_t count = 0;
+    for (uint32_t sa = 0; sa + CUNET_PUBLIC_FRAMES < frames; sa++) {
+        const int32_t field = fields[(sa + frames - turn) % frames];
+        if (field != FIELD_EMPTY && field != (int32_t)sa)
+            return 0;
+        count += field != FIELD_EMPTY;
+    }
+    return count;
+}
+
+void cunet_numbering_find_addresses(struct cunet_occupancy *occupancy, const struct packet *const *packets,
+                                    const uint8_t *frames, uint32_t count)
+{
+    uint32_t most = 2;
+    for (uint32_t place = 0; place < packets[0]->bit_count * (uint32_t)FORMS; place++) {
+        int32_t fields[CUNET_MAX_FRAMES];
+        for (uint32_t frame = 0; frame < CUNET_MAX_FRAMES; frame++)
+            fields[frame] = FIELD_EMPTY;
+        for (uint32_t i = 0; i < count; i++) {
+            const int32_t field = read_field(packets[i], place / FORMS, place % FORMS);
+            fields[frames[i]] =
+                fields[frames[i]] == FIELD_EMPTY || fields[frames[i]] == field ? field : FIELD_VARIES;
+        }
+        for (uint32_t turn = 0; turn < occupancy->frames; turn++) {
+            const uint32_t addressed = count_addressed(fields, occupancy->frames, turn);
+            if (addressed > most)
+                memset(occupancy->addressed, 0, sizeof occupancy->addressed);
+            most = addressed > most ? addressed : most;
+            occupancy->addressed[turn] |= addressed == most;
+        }
+    }
+}
+
+bool cunet_numbering_is_addressed(const struct cunet_occupancy *occupancy, uint32_t turn)
+{
+    for (uint32_t other = 0; other < occupancy->frames; other++)
+        if (occupancy->addressed[other] != (other == turn))
+            return false;
+    return true;
+}
+
 /* Packets where none was expected, and frames empty where one was. */
 struct mismatch {
     uint32_t stations, public_frames;
@@ -33,10 +106,57 @@ struct cunet_turn cunet_numbering_match(const struct cunet_occupancy *occupancy,
         if (cost < least)
             best = (struct cunet_turn){turn, true};
         else if (cost == least)
-            best.unique = false;
+            best = (struct cunet_turn){
+                occupancy->addressed[turn] && !occupancy->addressed[best.frames] ? turn : best.frames, false};
         least = cost < least ? cost : least;
     }
     return best;
+}
+
+/* How many bits at the start agree with the station's, or are bits that change. */
+static uint32_t common_head(const struct cunet_raw *station, const uint64_t *bits, uint32_t bit_count)
+{
+    const uint32_t most = bit_count < station->bit_count ? bit_count : station->bit_count;
+    uint32_t count = 0;
+    while (count < most &&
+           (bits_test(station->changing, count) || bits_test(station->bits, count) == bits_test(bits, count)))
+        count++;
+    return count;
+}
+
+/* The most that any other station's packet has in common with its own. */
+static uint32_t shared_head(const struct cunet_raw before[CUNET_STATIONS], uint32_t sa)
+{
+    uint32_t most = 0;
+    for (uint32_t other = 0; other < CUNET_STATIONS; other++) {
+        const uint32_t count =
+            other == sa ? 0 : common_head(&before[sa], before[other].bits, before[other].bit_count);
+        most = count > most ? count : most;
+    }
+    return most;
+}
+
+struct cunet_turn cunet_numbering_recognise(const struct packet *const *packets, uint32_t frames,
+                                            const struct cunet_raw before[CUNET_STATIONS])
+{
+    uint32_t votes[CUNET_MAX_FRAMES] = {0};
+    for (uint32_t sa = 0; sa + CUNET_PUBLIC_FRAMES < frames; sa++) {
+        const uint32_t shared = shared_head(before, sa);
+        for (uint32_t i = 0; i < frames; i++) {
+            const uint32_t count =
+                packets[i] != NULL ? common_head(&before[sa], packets[i]->bits, packets[i]->bit_count) : 0;
+            if (count > shared)
+                votes[(sa + frames - i) % frames] +=
+                    count - shared < MOST_TELLING_BITS ? count - shared : MOST_TELLING_BITS;
+        }
+    }
+    uint32_t best = 0;
+    for (uint32_t turn = 0; turn < frames; turn++)
+        best = votes[turn] > votes[best] ? turn : best;
+    bool unique = votes[best] >= MOST_TELLING_BITS;
+    for (uint32_t turn = 0; turn < frames; turn++)
+        unique &= turn == best || votes[turn] * 3 <= votes[best] * 2;
+    return (struct cunet_turn){best, unique};
 }
 
 /* Sites tend to put a host at SA 0, to resize down to their last station, and to fill from the bottom. */
@@ -62,7 +182,10 @@ struct cunet_turn cunet_numbering_guess(const struct cunet_occupancy *occupancy)
     uint32_t idle_pairs = 0;
     for (uint32_t turn = 0; turn < occupancy->frames; turn++) {
         const uint32_t busy = mismatch_of(occupancy, turn, 0).public_frames;
-        const uint64_t cost = (uint64_t)busy << 32 | oddness(occupancy, turn);
+        /* A lone mail takes the first public frame. */
+        const bool second = occupancy->hits[occupancy->frames - 1 - turn] > 0;
+        const uint64_t cost = (uint64_t)!occupancy->addressed[turn] << 48 |
+                              (uint64_t)(2 * busy + second) << 32 | oddness(occupancy, turn);
         idle_pairs += busy == 0;
         if (cost < least) {
             least = cost;
@@ -73,7 +196,8 @@ struct cunet_turn cunet_numbering_guess(const struct cunet_occupancy *occupancy)
     for (uint32_t i = 0; i < occupancy->frames; i++)
         idle_frames += occupancy->hits[i] == 0;
     /* With a third idle frame, a long mail could be passing for a station. */
-    best.unique = idle_pairs == 1 && idle_frames == CUNET_PUBLIC_FRAMES;
+    best.unique = idle_pairs == 1 && idle_frames == CUNET_PUBLIC_FRAMES &&
+                  mismatch_of(occupancy, best.frames, 0).public_frames == 0;
     return best;
 }
 

@@ -120,8 +120,8 @@ static bool check(const struct feed_hub *hub, struct error *error)
         return error_append(error,
                             "they fit no frame grid with the --fs or --long-frame given. Leave those out.");
     return error_append(error,
-                        "they fit no CUnet frame grid. Capture at least three cycles (%s), or use --bus raw "
-                        "to see their bits.",
+                        "they fit no CUnet frame grid. Either this is no CUnet, or the capture has less than "
+                        "three cycles (up to %s). Use --bus raw to see the bits.",
                         units_duration((double)cunet_acquire_window_ns(state->line.baud)).text);
 }
 
