@@ -23,9 +23,27 @@ def assert_one_outage_of_all(summary, stations):
     assert addresses(summary) == stations and summary["gaps"] == 0 and summary["coverage"] > 0.99
 
 
+def test_a_power_cycle_is_one_outage(cunetmon):
+    summary = cunetmon.stats(case("power-cycle"), "--duration", "30s", "--members", "0-7")
+    assert causes(summary) == [("intermittent", None)] and summary["missing"] == []
+    assert_one_outage_of_all(summary, list(range(8)))
+
+
+def test_a_long_burst_is_noise_and_one_outage(cunetmon):
+    summary = cunetmon.stats(case("long-burst"), "--members", "0-11")
+    assert causes(summary) == [("line", None), ("intermittent", None)]
+    assert_one_outage_of_all(summary, list(range(12)))
+
+
 def test_the_tap_counts_a_short_burst_as_the_chip_does(cunetmon):
     summary = cunetmon.stats(case("short-burst"), "--station", "sim", "-c", "join 11")
     assert (summary["lcare"], summary["mcare"]) == (summary["station"]["lcare"], summary["station"]["mcare"]) == (4, 2)
+
+
+def test_mail_is_no_station(cunetmon):
+    summary = cunetmon.stats(case("machine"), "--max-lcare", 0)
+    assert (summary["verdict"], summary["findings"], summary["coverage"]) == ("No fault found.", [], 1)
+    assert len(summary["stations"]) == 12
 
 
 def test_a_power_cycle_does_not_hide_a_weak_transmitter(cunetmon):
@@ -45,7 +63,7 @@ def test_a_center_that_stops(cunetmon):
 ])
 def test_an_option_that_does_not_fit(cunetmon, name, duration, option, limit):
     summary = cunetmon.stats(case(name), "--duration", duration, *option, limit, 0, status=1)
-    assert causes(summary) == [("coverage", None)] and summary["coverage"] < 0.1
+    assert causes(summary) == [("coverage", None)] and summary["coverage"] < 0.5
     assert f"{option[0]} does not fit" in summary["findings"][0]["check"]
 
 

@@ -182,3 +182,10 @@ def test_an_mky36_alone_sees_its_scan_stop(cunetmon, site):
 def test_pauses_between_single_scans_are_no_stops(cunetmon, site, pause, source):
     scenario = site(HLS + f"[center]\nscan = single\npause = {pause}\n")
     assert cunetmon.stats(*source, scenario, "--duration", "4.5s", "--max-check1", 0)["findings"] == []
+
+
+def test_the_screen_says_what_was_not_understood(cunetmon, site, terminal):
+    terminal.start(cunetmon.path, "watch", site(HLS), "--lf", "2", "--duration", "50ms")
+    terminal.wait_for("The monitor understood")
+    terminal.press("f")
+    terminal.wait_for("site is not judged.*Coverage .*--lf does not fit")
