@@ -52,6 +52,8 @@ double coverage_share(const struct coverage *coverage)
 bool coverage_is_poor(const struct coverage *coverage)
 {
     const uint64_t missed = coverage->unplaced + coverage->unread;
+    if (coverage->false_grid)
+        return true;
     return (coverage_share(coverage) < LEAST_SHARE || coverage->steady) &&
            (missed >= LEAST_MISSED || missed > coverage->judged);
 }

@@ -19,6 +19,7 @@ struct coverage {
     uint64_t unread;        /* placed and found bad, but more likely misread than damaged */
     double unplaced_pulses; /* the mean length of the unplaced ones */
     bool steady;            /* most cycles have one: few as they may be, they can be all of one station's */
+    bool false_grid;        /* the packets were placed, but probably in the wrong frames */
 };
 
 /* A caller sends every 2 to 3 cycles. */

@@ -125,14 +125,32 @@ static uint64_t count_misfits(const struct cunet_network *network)
     return misfits;
 }
 
+/* With no layout, a few stations' packets can fit the grid of a wrong --fs or --long-frame by chance. */
+static bool is_false_grid(const struct monitor_state *state)
+{
+    const struct monitor_options *const options = state->options;
+    const struct cunet_network *const network = state->network;
+    const bool frame_given = options->long_frame != CHOICE_AUTO;
+    if (state->layout != NULL || network->heard == 0 || (!frame_given && options->fs == 0))
+        return false;
+    if (frame_given && network->long_frame != (options->long_frame == CHOICE_YES))
+        return true;
+    const uint64_t listed = network->heard & state->expected;
+    const bool resized = options->fs != 0 && network->fs != options->fs; /* or it never had that FS */
+    return listed != state->expected &&
+           (resized ? listed != network->heard : 2 * bits_count(listed) <= bits_count(network->heard));
+}
+
 struct coverage monitor_coverage(const struct monitor_state *state)
 {
     if (!state->tapped || monitor_evidence(state) == NULL)
         return (struct coverage){0};
     if (state->hls != NULL)
         return evidence_coverage(&state->hls->evidence, state->hls->packets, 0);
-    return evidence_coverage(&state->network->evidence, state->network->packets,
-                             count_misfits(state->network));
+    struct coverage coverage =
+        evidence_coverage(&state->network->evidence, state->network->packets, count_misfits(state->network));
+    coverage.false_grid = is_false_grid(state);
+    return coverage;
 }
 
 /* One station's blocks come with one delay. */

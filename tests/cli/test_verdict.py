@@ -59,6 +59,25 @@ def test_a_wrong_option_is_named_and_fails_every_limit(cunetmon, samples, text, 
     assert cunetmon("stats", *command, stdin=capture, status=None).stdout.startswith("Warning      Much of the traffic")
 
 
+@pytest.mark.parametrize("network, members, option", [
+    ("fs = 31", "1,14,20,22", ["--long-frame"]),
+    ("fs = 15\nlong-frame = yes", "5,14", ["--long-frame=no"]),
+    ("fs = 63", "19,38,60,62", ["--long-frame"]),
+    ("fs = 11", "0,2,4,5,7,10", ["--fs", 31]),
+])
+def test_a_wrong_option_that_fits_by_chance(cunetmon, site, network, members, option):
+    layout = SOURCE / "tests" / "cases" / "other.layout"
+    scenario = site(f"[network]\n{network}\nlayout = {layout}\n[station {members}]\nvalues = counter\n")
+    summary = cunetmon.stats(scenario, "--duration", "400ms", "--members", members, *option, "--max-lcare", 0, status=1)
+    assert causes(summary) == [("coverage", None)] and "does not fit" in summary["findings"][0]["check"]
+
+
+def test_right_options_do_not_hide_a_wrong_address(cunetmon, site):
+    summary = cunetmon.stats(site("[network]\nfs = 15\n[station 0-4,9]\n"), "--duration", "100ms", "--layout", "none",
+                             "--members", "0-4,7", "--fs", 15, "--long-frame=no")
+    assert causes(summary) == [("missing", 7), ("unexpected", 9)]
+
+
 def test_one_station_off_the_grid_is_not_missing(cunetmon):
     line = Line(4, fs=31, packets=32 * 60)
     edges = []

@@ -15,9 +15,23 @@ struct units_text coverage_text_share(const struct monitor_state *state)
     return out;
 }
 
+void coverage_text_problem(GString *out, const struct monitor_state *state)
+{
+    if (monitor_coverage(state).false_grid)
+        g_string_append(out, "The packets were probably put in the wrong frames.");
+    else
+        g_string_append_printf(out, "The monitor understood %s of the traffic.",
+                               coverage_text_share(state).text);
+}
+
 void coverage_text_evidence(GString *out, const struct monitor_state *state)
 {
     const struct coverage coverage = monitor_coverage(state);
+    if (coverage.false_grid) {
+        g_string_append(out, "With no layout only timing places the packets, and the result contradicts the "
+                             "options or --members.");
+        return;
+    }
     g_string_append_printf(out, "Of %" PRIu64 " bursts that look like packets, ", coverage_total(&coverage));
     if (coverage.unplaced > 0)
         g_string_append_printf(out, "%" PRIu64 " fit no frame%s", coverage.unplaced,

@@ -238,7 +238,7 @@ struct findings_words findings_describe(const struct monitor_state *state, const
     g_autoptr(GString) evidence = g_string_new(NULL);
     g_autoptr(GString) check = g_string_new(NULL);
     if (finding->kind == FINDING_COVERAGE) {
-        g_string_printf(cause, "The monitor understood %s of the traffic.", coverage_text_share(state).text);
+        coverage_text_problem(cause, state);
         coverage_text_evidence(evidence, state);
         coverage_text_cause(check, state);
     } else {
