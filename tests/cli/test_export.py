@@ -77,9 +77,9 @@ def test_left_out_cycles_are_gaps(cunetmon, tmp_path):
     cunetmon("export", recording, "-o", tmp_path / "all.vcd")
     assert (tmp_path / "all.vcd").read_text().count("\nxa\n") == 2
     assert "2 gaps in the source as a silent bus" in cunetmon("export", recording, "-o", tmp_path / "all.sr").stderr
-    assert "gap until 0.01" in cunetmon("export", recording, "--from", "10ms", "-o", tmp_path / "late.sr").stderr
+    assert "gap until 0.01" in cunetmon("export", recording, "--from", "14ms", "-o", tmp_path / "late.sr").stderr
     assert "error" in [event for event, _, _ in traffic(cunetmon, tmp_path / "late.sr")]
-    assert "gap over all" in cunetmon.refusal("export", recording, "--from", "10ms", "--to", "11ms",
+    assert "gap over all" in cunetmon.refusal("export", recording, "--from", "14ms", "--to", "15ms",
                                               "-o", tmp_path / "no.sr")
 
 
