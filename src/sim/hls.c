@@ -188,8 +188,14 @@ static void idle(struct sim_hls *hls, const struct setting *setting)
 static void take_turn(struct sim_hls *hls)
 {
     struct sim_network *const clock = &hls->sim->network;
+    const uint64_t baud = hls->sim->baud;
     if (hls->sa == 0)
         sim_make_changes(hls->sim);
+    /* In full duplex, a response at the old rate can last several frames of the new one. */
+    if (hls->sim->baud != baud && hls->awaited_count != 0) {
+        hls->next_ps = hls->awaited[hls->awaited_count - 1].due_ps;
+        return;
+    }
     const struct setting setting = read_setting(hls);
     if (hls->scanned) {
         hls->scanned = false;
