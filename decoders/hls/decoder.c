@@ -12,8 +12,15 @@ void hls_decoder_init(struct hls_decoder *decoder, const struct hls_setup *setup
     memset(decoder, 0, sizeof *decoder);
     decoder->setup = *setup;
     decoder->scan.sink = *sink;
-    decoder->scan.pulse_ns = 1e9 / (double)setup->baud;
     decoder->broken_ns = -1;
+    hls_decoder_set_baud(decoder, setup->baud);
+}
+
+void hls_decoder_set_baud(struct hls_decoder *decoder, uint64_t baud)
+{
+    decoder->setup.baud = baud;
+    decoder->scan.pulse_ns = 1e9 / (double)baud;
+    memset(decoder->scan.network.signals, 0, sizeof decoder->scan.network.signals);
 }
 
 static void adopt(struct hls_decoder *decoder, const struct hls_lock *lock)

@@ -47,6 +47,8 @@ void hls_decoder_burst(struct hls_decoder *decoder, uint8_t lane, const struct l
 void hls_decoder_advance(struct hls_decoder *decoder, int64_t time_ns);
 /* What comes next does not follow on from this, as where samples were lost or the source has ended. */
 void hls_decoder_interrupt(struct hls_decoder *decoder, int64_t time_ns);
+/* After an interrupt. The signals start afresh, since widths of two rates cannot be added. */
+void hls_decoder_set_baud(struct hls_decoder *decoder, uint64_t baud);
 
 /* For decoder.c: puts a burst in its frame. Returns false if it shows that the lock is lost. */
 bool hls_place(struct hls_decoder *decoder, uint8_t lane, const struct line_burst *burst);

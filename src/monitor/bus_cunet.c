@@ -5,6 +5,8 @@
 #include "src/capture/formats.h"
 
 #include <glib.h>
+#include <math.h>
+#include <string.h>
 
 static void start(struct feed_hub *hub)
 {
@@ -62,6 +64,22 @@ static void advance(struct feed_hub *hub, int64_t time_ns)
 static void interrupt(struct feed_hub *hub, int64_t time_ns)
 {
     cunet_decoder_interrupt(&hub->cunet, time_ns);
+}
+
+static void change_rate(struct feed_hub *hub, int64_t time_ns, uint64_t baud)
+{
+    struct cunet_placer *const placer = &hub->cunet.placer;
+    struct cunet_grid *const grid = &placer->grid;
+    /* Chips must stop to change their rate, so the empty frames of a pause are no lost packets. */
+    if (placer->locked && hub->cunet.queue.count == 0 && cunet_placer_paused(placer, time_ns))
+        cunet_frames_silence(&placer->frames, cunet_grid_open_ns(grid));
+    cunet_decoder_interrupt(&hub->cunet, time_ns);
+    hub->cunet.options.baud = baud;
+    /* The next search starts from this grid. */
+    if (hub->network->fs != 0)
+        cunet_grid_init(grid, baud, grid->fs, grid->long_frame,
+                        (uint32_t)lround(grid->packet_ns / grid->pulse_ns));
+    memset(hub->network->signals, 0, sizeof hub->network->signals);
 }
 
 static void finish(struct feed_hub *hub)
@@ -131,5 +149,5 @@ static void rebind(struct feed_hub *hub)
     hub->cunet.placer.frames.sink = hub->sink;
 }
 
-const struct bus_operations bus_cunet = {start,  burst,   mark,  advance, interrupt,
-                                         finish, refresh, check, rebind};
+const struct bus_operations bus_cunet = {start,       burst,  mark,    advance, interrupt,
+                                         change_rate, finish, refresh, check,   rebind};

@@ -49,6 +49,12 @@ static void interrupt(struct feed_hub *hub, int64_t time_ns)
     hls_decoder_interrupt(&hub->hls, time_ns);
 }
 
+static void change_rate(struct feed_hub *hub, int64_t time_ns, uint64_t baud)
+{
+    hls_decoder_interrupt(&hub->hls, time_ns);
+    hls_decoder_set_baud(&hub->hls, baud);
+}
+
 static void finish(struct feed_hub *hub)
 {
     hls_decoder_interrupt(&hub->hls, hub->state.now_ns);
@@ -120,5 +126,5 @@ static void rebind(struct feed_hub *hub)
     hub->hls.scan.sink = hub->sink;
 }
 
-const struct bus_operations bus_hls = {start,  burst,   NULL,  advance, interrupt,
-                                       finish, refresh, check, rebind};
+const struct bus_operations bus_hls = {start,       burst,  NULL,    advance, interrupt,
+                                       change_rate, finish, refresh, check,   rebind};

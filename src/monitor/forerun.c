@@ -84,8 +84,11 @@ struct forerun *forerun_start(struct capture *capture, const struct lane *lane,
 
 bool forerun_feed(struct forerun *forerun, struct lane *lane, int64_t *now_tick, int64_t limit_tick)
 {
+    const bool same_rate = lane_config(lane)->baud == forerun->widths.config.baud;
     if (forerun->piece == NULL || forerun->given == forerun->piece->count) {
         forerun->capture->access->seek(forerun->capture, forerun->done);
+        if (!same_rate)
+            return false;
         forerun->piece = &forerun->pieces[relay_take(forerun->relay)];
         forerun->given = 0;
         if (forerun->piece->samples == 0 || forerun->piece->samples > (uint64_t)(limit_tick - *now_tick))
@@ -94,7 +97,7 @@ bool forerun_feed(struct forerun *forerun, struct lane *lane, int64_t *now_tick,
     }
     struct part *const part = &forerun->piece->parts[forerun->given++];
     part->slice.first_tick = *now_tick;
-    lane_slice(lane, &part->slice, &part->preview);
+    lane_slice(lane, &part->slice, same_rate ? &part->preview : NULL);
     *now_tick += part->slice.count;
     return true;
 }

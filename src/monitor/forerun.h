@@ -16,7 +16,7 @@ bool forerun_suits(const struct capture *capture, const struct lane *lane);
 struct forerun *forerun_start(struct capture *capture, const struct lane *lane,
                               struct disturbance_channels idle);
 /* Gives the lane the next slice, and moves `now_tick` on. Returns false where no whole piece lies before the
- * limit: stop it then, and read on in turn. */
+ * limit, or after a change of baud rate: stop it then, and read on in turn. */
 bool forerun_feed(struct forerun *forerun, struct lane *lane, int64_t *now_tick, int64_t limit_tick);
 void forerun_stop(struct forerun *forerun);
 

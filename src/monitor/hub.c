@@ -5,6 +5,7 @@
 #include "decoders/chip/registers.h"
 #include "src/capture/formats.h"
 #include "src/io/layout_file.h"
+#include "src/monitor/rate_search.h"
 #include "src/monitor/tap.h"
 
 #include <glib.h>
@@ -162,18 +163,9 @@ void hub_advance(struct feed_hub *hub, int64_t time_ns)
         hub->bus->advance(hub, hub->state.now_ns);
 }
 
-static void take_line(struct feed_hub *hub, const struct item *item)
+static void tell_if_coarse(const struct feed_hub *hub)
 {
-    struct monitor_state *const state = &hub->state;
-    const struct item_line *const line = &hub->lines[item->lane];
-    hub->lines[item->lane] = *item->line;
-    if (item->lane != 0)
-        return;
-    state->line_found = true;
-    state->channel = line->channel;
-    state->channel_name = line->channel_name;
-    state->line = line->config;
-    state->strobe_name = line->strobe_name[0] != '\0' ? line->strobe_name : NULL;
+    const struct monitor_state *const state = &hub->state;
     if (monitor_is_coarse(state))
         capture_notice(
             &hub->capture,
@@ -181,7 +173,57 @@ static void take_line(struct feed_hub *hub, const struct item *item)
             "would give 4.",
             state->source->name, line_samples_per_pulse(&state->line),
             units_rate(4.0 * (double)state->line.baud, "S/s").text);
+}
+
+static void take_line(struct feed_hub *hub, const struct item *item)
+{
+    struct monitor_state *const state = &hub->state;
+    const struct item_line *const line = &hub->lines[item->lane];
+    hub->lines[item->lane] = *item->line;
+    hub->line_is_new[item->lane] = true;
+    if (item->lane != 0 || state->line_found)
+        return;
+    state->line_found = true;
+    state->channel = line->channel;
+    state->channel_name = line->channel_name;
+    state->line = line->config;
+    state->strobe_name = line->strobe_name[0] != '\0' ? line->strobe_name : NULL;
+    tell_if_coarse(hub);
     hub->bus->start(hub);
+}
+
+static void change_rate(struct feed_hub *hub, const struct line_config *config, int64_t time_ns)
+{
+    struct monitor_state *const state = &hub->state;
+    const struct line_config before = state->line;
+    hub_advance(hub, time_ns);
+    hub->bus->change_rate(hub, time_ns, config->baud);
+    hub_refresh(hub);
+    if (state->bursts > 0)
+        capture_notice(&hub->capture,
+                       "%s: the baud rate changes from %s to %s at %s. Signal figures start afresh.",
+                       state->source->name, units_rate((double)before.baud, "bps").text,
+                       units_rate((double)config->baud, "bps").text, units_duration((double)time_ns).text);
+    state->line = *config;
+    state->line.idle = before.idle;
+    tell_if_coarse(hub);
+}
+
+/*
+ * Each lane finds a new baud rate by itself, and the bus follows the first to show a packet. Returns false
+ * for a burst of a lane that is still at another rate.
+ */
+static bool follow_rate(struct feed_hub *hub, const struct item *item, int64_t time_ns)
+{
+    const struct line_config *const config = &hub->lines[item->lane].config;
+    if (config->baud != hub->state.line.baud) {
+        if (hub->bus->change_rate == NULL || !hub->line_is_new[item->lane] ||
+            !rate_is_packet(item->burst, config->baud))
+            return false;
+        change_rate(hub, config, time_ns);
+    }
+    hub->line_is_new[item->lane] = false;
+    return true;
 }
 
 static void take_gap(struct feed_hub *hub, const struct item *item)
@@ -326,7 +368,7 @@ void hub_take(struct feed_hub *hub, const struct item *item)
     if (item->kind != ITEM_BURST) {
         hub_advance(hub, timely.time_ns);
         decode(hub, &timely);
-    } else if (state->line_found) {
+    } else if (state->line_found && follow_rate(hub, item, timely.time_ns)) {
         state->bursts++;
         state->glitches += item->burst->glitches;
         state->now_ns = timely.time_ns;

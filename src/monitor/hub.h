@@ -21,6 +21,8 @@ struct bus_operations {
     void (*advance)(struct feed_hub *hub, int64_t time_ns);
     /* What comes next does not follow on from this. */
     void (*interrupt)(struct feed_hub *hub, int64_t time_ns);
+    /* The same, and it comes at another baud rate. The signals start afresh. */
+    void (*change_rate)(struct feed_hub *hub, int64_t time_ns, uint64_t baud);
     void (*finish)(struct feed_hub *hub);
     /* Brings the state up to date with the decoder. */
     void (*refresh)(struct feed_hub *hub);
@@ -49,6 +51,7 @@ struct feed_hub {
 
     struct monitor_state state;
     struct item_line lines[ITEM_LANES];
+    bool line_is_new[ITEM_LANES]; /* no burst has been decoded with it yet */
     struct cunet_poll_history polls;
     struct line_raw raw;
     struct cunet_decoder cunet;

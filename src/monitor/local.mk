@@ -4,6 +4,7 @@ libcunetmon_a_SOURCES += \
 	src/monitor/bus_hls.c \
 	src/monitor/bus_raw.c \
 	src/monitor/disturbance.c src/monitor/disturbance.h \
+	src/monitor/edge_log.c src/monitor/edge_log.h \
 	src/monitor/feed.h \
 	src/monitor/history.c src/monitor/history.h \
 	src/monitor/hub.c src/monitor/hub.h \
@@ -14,6 +15,7 @@ libcunetmon_a_SOURCES += \
 	src/monitor/monitor.c src/monitor/monitor.h \
 	src/monitor/partner.c src/monitor/partner.h \
 	src/monitor/playback.c \
+	src/monitor/rate_search.c src/monitor/rate_search.h \
 	src/monitor/scout.c src/monitor/scout.h \
 	src/monitor/skips.c src/monitor/skips.h \
 	src/monitor/spi_feed.c \

@@ -8,9 +8,9 @@
 #define MOST_TRIES 50
 #define MOST_PACKET_EDGES 300
 
-static void try_channel(struct partner *partner, struct lane *lane, uint32_t channel, bool rest_level)
+static void try_channel(struct partner *partner, struct lane *lane, uint32_t channel,
+                        struct line_config config, bool rest_level)
 {
-    struct line_config config = partner->config;
     config.idle = rest_level ? LINE_IDLE_HIGH : LINE_IDLE_LOW;
     partner->untried &= channel < PARTNER_CHANNELS ? ~bits_one(channel) : UINT64_MAX;
     lane_open(lane, partner->source, channel, &config);
@@ -20,10 +20,8 @@ static void try_channel(struct partner *partner, struct lane *lane, uint32_t cha
 static void try_from_rest(struct partner *partner, struct lane *lane, uint32_t channel, int64_t tick)
 {
     const bool level = bits_has(partner->levels, channel);
-    try_channel(partner, lane, channel, level);
-    line_decoder_start(&lane->decoder,
-                       MAX(tick - llround(2 * LINE_IDLE_PULSES * partner->config.pulse_ticks), 0), level);
-    lane->started = true;
+    try_channel(partner, lane, channel, *partner->config, level);
+    lane_start(lane, MAX(tick - llround(2 * LINE_IDLE_PULSES * partner->config->pulse_ticks), 0), level);
 }
 
 static bool has_bus(const struct scout_channel *channel, const struct scout_channel *first)
@@ -31,11 +29,13 @@ static bool has_bus(const struct scout_channel *channel, const struct scout_chan
     return channel->best.verdict == LINE_PROBE_FOUND && channel->best.config.baud == first->best.config.baud;
 }
 
-void partner_start(struct partner *partner, struct lane *lane, const struct scout *scout,
+void partner_start(struct partner *partner, struct lane lanes[ITEM_LANES], const struct scout *scout,
                    const struct scout_channel *first, int32_t named, int64_t now_tick)
 {
+    struct lane *const lane = &lanes[1];
     const struct scout_channel *best = NULL;
-    *partner = (struct partner){.sought = named < 0, .source = scout->source, .config = first->best.config};
+    *partner =
+        (struct partner){.sought = named < 0, .source = scout->source, .config = lane_config(&lanes[0])};
     for (const struct scout_channel *channel = scout->channels; channel < scout->channels + scout->count;
          channel++) {
         if (channel == first ||
@@ -55,7 +55,7 @@ void partner_start(struct partner *partner, struct lane *lane, const struct scou
         return;
     }
     const uint64_t untried = partner->untried;
-    try_channel(partner, lane, best->number,
+    try_channel(partner, lane, best->number, first->best.config,
                 has_bus(best, first) ? best->best.config.idle == LINE_IDLE_HIGH : best->start_level);
     if (named < 0 && best->edges->len == 0) {
         lane->open = false;
@@ -100,7 +100,11 @@ void partner_judge(struct partner *partner, struct lane *lane)
 {
     if (!partner->sought || !lane->open)
         return;
-    for (uint32_t i = lane->given; i < lane->count && partner->sought; i++) {
+    /* What comes at a rate that the first lane does not have is another bus. */
+    const int64_t end_ns =
+        lane_config(lane)->baud == partner->config->baud ? INT64_MAX : lane_change_ns(lane);
+    for (uint32_t i = lane->given; i < lane->count && partner->sought && lane->bursts[i].start_ns < end_ns;
+         i++) {
         const struct line_burst *const burst = &lane->bursts[i];
         partner->sought = burst->bad_pulse != LINE_NO_PULSE || burst->pulse_count < HLS_MIN_PACKET_PULSES ||
                           burst->flags != 0 || line_burst_unclean_head(burst) > burst->pulse_count / 3 ||
@@ -110,7 +114,10 @@ void partner_judge(struct partner *partner, struct lane *lane)
         lane->announced = false;
         return;
     }
-    lane->given = lane->count;
+    lane_discard(lane);
+    /* The rate may just have changed on both channels. */
+    if (lane->started && rate_search_is_hopeful(&lane->search))
+        return;
     /* It is in the middle of a burst, which may yet prove it. */
     if (lane->decoder.count > 0 && lane->decoder.count < MOST_PACKET_EDGES && !lane->decoder.continued)
         return;

@@ -15,11 +15,11 @@ struct partner {
     uint64_t levels; /* of those */
     uint8_t tries[PARTNER_CHANNELS];
     const struct capture_info *source;
-    struct line_config config;
+    const struct line_config *config; /* of the first lane, as it now is */
 };
 
-/* `named` is the user's choice, or -1. If there is any other channel, the lane gets a line to announce. */
-void partner_start(struct partner *partner, struct lane *lane, const struct scout *scout,
+/* `named` is the user's choice, or -1. If there is any other channel, lane 1 gets a line to announce. */
+void partner_start(struct partner *partner, struct lane lanes[ITEM_LANES], const struct scout *scout,
                    const struct scout_channel *first, int32_t named, int64_t now_tick);
 
 /* Before the lane is fed these, each opens it on a channel that moves in them. */

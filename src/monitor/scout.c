@@ -4,6 +4,7 @@
 #include "decoders/base/units.h"
 #include "decoders/line/resolution.h"
 #include "decoders/line/samples.h"
+#include "src/monitor/rate_search.h"
 
 #define PROBE_EDGES 28000    /* a whole cycle of a full bus */
 #define ALL_EDGES 1000000    /* shared out where there are many channels */
@@ -239,6 +240,28 @@ static struct line_probe_result probe_unsampled(struct line_probe_input *input)
     return exact;
 }
 
+/* Edges from both sides of a change of baud rate can give a rate that is neither. One end then shows it. */
+static struct line_probe_result unblend(const struct line_probe_input *input, struct line_probe_result whole)
+{
+    if (whole.verdict != LINE_PROBE_FOUND || !input->packets || input->baud != 0 ||
+        rate_is_standard(whole.config.baud))
+        return whole;
+    const size_t count = input->count / 8 * 2; /* even, as is the rest */
+    for (size_t first = 0; first <= 3 * count && count > 0; first += 3 * count) {
+        struct line_probe_input part = *input;
+        part.edges += first;
+        part.count = count;
+        part.start_tick = first > 0 ? part.edges[-1] : input->start_tick;
+        part.end_tick = part.edges[count - 1];
+        const struct line_probe_result result = line_probe(&part);
+        if (result.verdict == LINE_PROBE_FOUND && rate_is_standard(result.config.baud)) {
+            whole.config = result.config;
+            break;
+        }
+    }
+    return whole;
+}
+
 static void probe(const struct scout *scout, struct scout_channel *channel, uint32_t count, int64_t tick)
 {
     channel->probed = count;
@@ -247,7 +270,7 @@ static void probe(const struct scout *scout, struct scout_channel *channel, uint
         return;
     struct line_probe_input input = scout_probe_input(scout, channel, count, tick);
     const struct line_probe_result result =
-        input.resolution_ticks > 0 ? line_probe(&input) : probe_unsampled(&input);
+        unblend(&input, input.resolution_ticks > 0 ? line_probe(&input) : probe_unsampled(&input));
     /* The last few edges of long noise can have a packet's shape by chance. */
     const bool remnant = channel->skipped_edges > 0 && count < scout_window_edges(scout) / 4;
     if (result.verdict >= channel->best.verdict && !(remnant && result.verdict == LINE_PROBE_BLURRED)) {

@@ -26,9 +26,11 @@ struct wire {
 
     struct capture_block block; /* the part of it that is still to be decoded */
     int64_t now_tick;
-    bool forerun_due; /* from the next piece on */
+    bool may_forerun;
+    bool forerun_due;      /* from the next piece on */
+    uint64_t forerun_baud; /* for which that was decided */
     struct forerun *forerun;
-    bool stopping, ended, warned;
+    bool stopping, ended, warned, told_of_fast_rate;
 
     /* What the latest step gave: the lanes' bursts, then one item more. */
     struct item closing;
@@ -50,7 +52,7 @@ static void adopt(struct wire *wire, const struct scout_channel *channel)
     lane_open(lane, source, channel->number, &channel->best.config);
     lane_catch_up(lane, channel, wire->now_tick);
     if (wire->duplex)
-        partner_start(&wire->partner, &wire->lanes[1], &wire->scout, channel, wire->second_channel,
+        partner_start(&wire->partner, wire->lanes, &wire->scout, channel, wire->second_channel,
                       wire->now_tick);
     g_autofree char *rivals =
         scout_rivals(&wire->scout, channel, wire->lanes[1].open ? (int32_t)wire->lanes[1].line.channel : -1);
@@ -73,7 +75,7 @@ static void adopt(struct wire *wire, const struct scout_channel *channel)
     if (wire->strobe.present)
         disturbance_ignore(&wire->disturbance, wire->strobe.channel);
     scout_clear(&wire->scout);
-    wire->tap.threaded = wire->forerun_due = wire->options.threaded && !wire->duplex &&
+    wire->tap.threaded = wire->may_forerun = wire->options.threaded && !wire->duplex &&
                                              !wire->strobe.present && forerun_suits(wire->capture, lane);
 }
 
@@ -169,6 +171,11 @@ static bool break_off(struct wire *wire, enum item_kind kind, struct error *erro
 /* Returns false if the next samples must be read in turn. */
 static bool take_forerun(struct wire *wire)
 {
+    if (wire->may_forerun && wire->forerun == NULL &&
+        wire->forerun_baud != lane_config(&wire->lanes[0])->baud) {
+        wire->forerun_baud = lane_config(&wire->lanes[0])->baud;
+        wire->forerun_due = forerun_suits(wire->capture, &wire->lanes[0]);
+    }
     if (wire->forerun_due)
         wire->forerun = forerun_start(wire->capture, &wire->lanes[0], wire->disturbance.idle);
     wire->forerun_due &= wire->forerun == NULL;
@@ -220,6 +227,19 @@ static bool step(struct wire *wire, struct error *error)
     return true;
 }
 
+static void tell_of_fast_rate(struct wire *wire)
+{
+    const double baud = (double)wire->lanes[0].search.too_fast_baud;
+    if (baud == 0 || wire->told_of_fast_rate)
+        return;
+    wire->told_of_fast_rate = true;
+    capture_notice(
+        &wire->options,
+        "%s: the baud rate has changed to %s, and the sample rate is too low for that. Those packets "
+        "are not read. Capture again at %s.",
+        wire->tap.source->name, units_rate(baud, "bps").text, units_rate(4 * baud, "S/s").text);
+}
+
 /* The lane with the earliest burst that no burst of the other can yet come before, or NULL. */
 static struct lane *first_lane(struct wire *wire)
 {
@@ -241,9 +261,10 @@ static bool next(struct tap *tap, struct item *item, struct error *error)
         if (!step(wire, error))
             return false;
         wire->closing_given = false;
+        tell_of_fast_rate(wire);
         if (wire->closing.kind != ITEM_GAP) {
-            wire->closing.chatter = (uint32_t)(wire->lanes[0].decoder.chatter - wire->chatter);
-            wire->chatter = wire->lanes[0].decoder.chatter;
+            wire->closing.chatter = (uint32_t)(wire->lanes[0].chatter - wire->chatter);
+            wire->chatter = wire->lanes[0].chatter;
         }
     }
     for (uint8_t i = 0; i < ITEM_LANES; i++) {
@@ -271,9 +292,13 @@ static bool next(struct tap *tap, struct item *item, struct error *error)
             (struct item){.kind = ITEM_MARK, .time_ns = line_ticks_to_ns(mark_tick, tap->source->tick_hz)};
         strobe_take(&wire->strobe);
     }
+    wire->closing_given = item->kind != ITEM_BURST && item->kind != ITEM_MARK;
+    if (lane != NULL && item->kind == ITEM_BURST && lane_take_change(lane)) {
+        item->kind = ITEM_LINE;
+        item->line = &lane->line;
+    }
     if (lane != NULL)
         lane->given += item->kind == ITEM_BURST;
-    wire->closing_given = item->kind != ITEM_BURST && item->kind != ITEM_MARK;
     return true;
 }
 
@@ -312,6 +337,8 @@ struct tap *wire_open(struct capture *capture, const struct wire_options *option
     wire->duplex = options->duplex;
     wire->limit_tick = limit > 0 && limit < 9e18 ? (int64_t)limit : INT64_MAX;
     wire->closing_given = true;
+    for (uint32_t lane = 0; lane < ITEM_LANES; lane++)
+        wire->lanes[lane].follows_rate = options->line.packets;
     uint32_t second = 0;
     if (scout_init(&wire->scout, &options->line, &capture->info, error) &&
         (options->second_channel == NULL ||

@@ -192,13 +192,13 @@ static bool take_line(struct recording_reader *reader, struct item *item, struct
 {
     struct line_config *const known = &reader->place.lines[item->lane];
     const struct line_config *const config = &item->line->config;
-    if (known->baud == 0)
+    if (known->baud != 0 &&
+        (known->tick_hz != config->tick_hz || known->resolution_ticks != config->resolution_ticks))
+        return fail_joined(reader, "the sample rate changes", error);
+    if (known->baud != config->baud)
         *known = *config;
-    else if (known->baud == config->baud && known->bin_ns == config->bin_ns &&
-             known->bin_count == config->bin_count)
-        *item = (struct item){.kind = ITEM_TIME, .time_ns = item->time_ns};
     else
-        return fail_joined(reader, "the baud rate or the sample rate changes", error);
+        *item = (struct item){.kind = ITEM_TIME, .time_ns = item->time_ns};
     return true;
 }
 

@@ -92,7 +92,11 @@ static bool next_item(struct waveform *self, struct item *item, struct error *er
     g_autofree struct item *early = g_queue_pop_head(&self->ahead);
     if (early != NULL)
         *item = *early;
-    return early != NULL || recording_next(self->reader, item, error);
+    else if (!recording_next(self->reader, item, error))
+        return false;
+    if (item->kind == ITEM_LINE)
+        self->lines[item->lane].config.baud = item->line->config.baud;
+    return true;
 }
 
 /* Returns the time before which no further change will come, or -1 on failure. */
