@@ -47,6 +47,7 @@ libcunetmon_a_SOURCES += \
 	decoders/cunet/poll.c decoders/cunet/poll.h \
 	decoders/cunet/roster.c decoders/cunet/roster.h \
 	decoders/cunet/run.c decoders/cunet/run.h \
+	decoders/cunet/shortlist.c decoders/cunet/shortlist.h \
 	decoders/cunet/skip.c decoders/cunet/skip.h \
 	decoders/cunet/witness.c decoders/cunet/witness.h \
 	decoders/cunet/timing.h

@@ -25,6 +25,7 @@ unit_tests += tests/unit/test_registers
 unit_tests += tests/unit/test_sim
 unit_tests += tests/unit/test_sim_bursts
 unit_tests += tests/unit/test_sim_decode
+unit_tests += tests/unit/test_sim_grid
 unit_tests += tests/unit/test_sim_hls_decode
 unit_tests += tests/unit/test_sim_mky
 unit_tests += tests/unit/test_sim_mky36

@@ -2,26 +2,13 @@
 
 #include "decoders/base/bits.h"
 #include "decoders/cunet/numbering.h"
-#include "decoders/cunet/run.h"
+#include "decoders/cunet/shortlist.h"
 
 #include <math.h>
-#include <stdlib.h>
 
 #define WINDOW_CYCLES 3.2
-#define SAME_STATION_PULSES 4
-#define USUAL_DELAY_PULSES 6
-#define REPEAT_ODDS 3 /* a packet a cycle later counts this much for a grid, and none this much against */
-#define KEPT_OPTION_ODDS 1.5 /* for each packet */
 #define MARK_PULSES 60       /* how far #CYCT may be from the top of the cycle, */
 #define LONG_MARK_PULSES 240 /* and behind hubs */
-
-struct fit {
-    uint32_t pairs;   /* neighbours that stand whole frames apart */
-    uint32_t repeats; /* packets with another one cycle later */
-    uint32_t lapses;  /* and with none */
-    double odds;      /* the logarithm of how much likelier the times are on this grid than by chance */
-    double lag_ns[PACKET_QUEUE_SIZE]; /* of each repeat */
-};
 
 int64_t cunet_acquire_window_ns(uint64_t baud)
 {
@@ -34,33 +21,33 @@ static const struct packet *data_packet(const struct packet_queue *queue, uint32
     return packet->verdict == PACKET_GOOD && packet->value[ROLE_KIND] == KIND_DATA ? packet : NULL;
 }
 
-/* The first length that comes twice. */
-static uint32_t leading_length(const struct packet_queue *queue)
+/* The first FS that two packets give, or 0 where a packet does not tell it. */
+static uint32_t leading_fs(const struct packet_queue *queue)
 {
-    uint64_t seen[LAYOUT_BIT_WORDS] = {0};
-    uint32_t length = 0;
+    uint64_t seen = 0;
+    uint32_t fs = 0;
     for (uint32_t i = 0; i < queue->count; i++) {
         const struct packet *const packet = data_packet(queue, i);
         if (packet == NULL)
             continue;
-        length = packet->bit_count;
-        if (bits_test(seen, length))
+        fs = packet->fs;
+        if (bits_has(seen, fs))
             break;
-        bits_flip(seen, length);
+        seen |= bits_one(fs);
     }
-    return length;
+    return fs;
 }
 
 static void take_sample(const struct cunet_acquire_input *input, struct cunet_sample *sample)
 {
-    const uint32_t length = leading_length(input->queue);
     double pulses = 0;
     double length_ps = 0;
-    *sample =
-        (struct cunet_sample){.queue = input->queue, .has_sa = packet_reader_has(input->reader, ROLE_SA)};
+    *sample = (struct cunet_sample){.queue = input->queue,
+                                    .fs = leading_fs(input->queue),
+                                    .has_sa = packet_reader_has(input->reader, ROLE_SA)};
     for (uint32_t i = 0; i < input->queue->count; i++) {
         const struct packet *const packet = data_packet(input->queue, i);
-        if (packet == NULL || packet->bit_count != length)
+        if (packet == NULL || packet->fs != sample->fs)
             continue;
         const struct line_burst *const burst = &packet_queue_at(input->queue, i)->burst;
         const uint64_t type =
@@ -68,7 +55,6 @@ static void take_sample(const struct cunet_acquire_input *input, struct cunet_sa
         sample->index[sample->count] = i;
         sample->time_ns[sample->count] = burst->start_ns;
         sample->sa[sample->count++] = (uint8_t)packet->value[ROLE_SA];
-        sample->fs = packet->fs;
         sample->long_ones +=
             (type == TYPE_MEM_LONG || type == TYPE_IO_LONG) - (type == TYPE_MEM || type == TYPE_IO);
         pulses += burst->pulse_count;
@@ -80,116 +66,10 @@ static void take_sample(const struct cunet_acquire_input *input, struct cunet_sa
     sample->clock_doubt = CUNET_CLOCK_SPREAD + fmin(fabs(sample->clock - 1), CUNET_CLOCK_SPREAD);
 }
 
-/* Most delays differ by little, so a grid that neighbours fit closely beats one that they only just fit. */
-static double pair_odds(const struct cunet_sample *sample, const struct cunet_grid *grid, uint32_t first,
-                        int64_t frames)
-{
-    const double apart_ns = (double)(sample->time_ns[first + 1] - sample->time_ns[first]);
-    const double scale_ns = USUAL_DELAY_PULSES * grid->pulse_ns + CUNET_CLOCK_SPREAD / 2 * apart_ns;
-    const double close = exp(-fabs(apart_ns - (double)frames * grid->frame_ns) / scale_ns) / (2 * scale_ns);
-    const double loose = 1 / (2 * (grid->spread_ns + scale_ns));
-    return log(0.05 + (frames > 0 ? (0.75 * close + 0.2 * loose) * grid->frame_ns : 0));
-}
-
-static struct fit try_grid(const struct cunet_sample *sample, const struct cunet_grid *grid)
-{
-    const double cycle_ns = grid->frame_ns * grid->frames;
-    const double slack_ns = SAME_STATION_PULSES * grid->pulse_ns + sample->clock_doubt * cycle_ns;
-    struct fit fit = {0};
-    for (uint32_t a = 0, b = 0; a + 1 < sample->count; a++) {
-        const int64_t frames = cunet_run_frames_apart(sample, grid, a, a + 1);
-        fit.pairs += frames > 0;
-        fit.odds += pair_odds(sample, grid, a, frames);
-        while (b + 1 < sample->count &&
-               (double)(sample->time_ns[b] - sample->time_ns[a]) < cycle_ns - slack_ns)
-            b++;
-        const double lag_ns = (double)(sample->time_ns[b] - sample->time_ns[a]);
-        if (fabs(lag_ns - cycle_ns) <= slack_ns && sample->sa[a] == sample->sa[b]) {
-            fit.lag_ns[fit.repeats++] = lag_ns;
-            fit.odds += REPEAT_ODDS - fabs(lag_ns - cycle_ns) / slack_ns;
-        } else if (lag_ns > cycle_ns) {
-            fit.lapses++;
-            fit.odds -= REPEAT_ODDS;
-        }
-    }
-    return fit;
-}
-
-static bool is_previous(const struct cunet_acquire_input *input, const struct cunet_grid *grid)
-{
-    return input->previous != NULL && input->previous->fs == grid->fs &&
-           input->previous->long_frame == grid->long_frame;
-}
-
-static double score_of(const struct cunet_acquire_input *input, const struct cunet_sample *sample,
-                       const struct cunet_grid *grid, const struct fit *fit)
-{
-    const bool fs_known = sample->fs != 0 || input->fs != 0 || is_previous(input, grid);
-    const bool lone = sample->count == 1 && input->last && sample->has_sa;
-    if ((fit->pairs == 0 && !lone) || fit->pairs * 4 < sample->count - 1 ||
-        (!fs_known && (fit->repeats == 0 || fit->repeats * 8 < sample->count)))
-        return -INFINITY;
-    /* Lost samples spoil the repeats, so the grid from before them needs few, and none with addresses. */
-    if (is_previous(input, grid) && fit->pairs * 4 >= (sample->count - 1) * 3 &&
-        (sample->has_sa || fit->repeats >= fit->lapses))
-        return INFINITY;
-    const bool typed = sample->long_ones != 0 && (sample->long_ones > 0) == grid->long_frame;
-    /* A long and a normal grid can have nearly the same cycle, and a site seldom changes that option. */
-    const bool kept = input->network != NULL && input->network->long_frame == grid->long_frame;
-    return fit->odds + (typed ? REPEAT_ODDS : 0) + (kept ? KEPT_OPTION_ODDS * sample->count : 0);
-}
-
-static int compare_lags(const void *a, const void *b)
-{
-    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
-}
-
-/* By the median, since a call packet can pass for a repeat. A few lags are no match for a long measurement.
- */
-static void measure_frame(struct fit *fit, bool measured_before, struct cunet_grid *grid)
-{
-    if (fit->repeats == 0)
-        return;
-    qsort(fit->lag_ns, fit->repeats, sizeof *fit->lag_ns, compare_lags);
-    const double median_ns = fit->lag_ns[fit->repeats / 2];
-    const double slack_ns = SAME_STATION_PULSES * grid->pulse_ns;
-    double cycle_ns = 0;
-    for (uint32_t i = 0, count = 0; i < fit->repeats; i++)
-        if (fabs(fit->lag_ns[i] - median_ns) <= slack_ns)
-            cycle_ns += (fit->lag_ns[i] - cycle_ns) / ++count;
-    if (!measured_before || fit->repeats >= 8 || fabs(cycle_ns - grid->frame_ns * grid->frames) > slack_ns)
-        grid->frame_ns = cycle_ns / grid->frames;
-}
-
-static bool choose_grid(const struct cunet_acquire_input *input, const struct cunet_sample *sample,
-                        struct cunet_grid *best)
-{
-    double most = -INFINITY;
-    for (uint32_t candidate = 2 * CUNET_MIN_FS; candidate <= 2 * CUNET_MAX_FS + 1; candidate++) {
-        const uint32_t fs = candidate / 2;
-        const bool long_frame = candidate % 2 != 0;
-        if ((sample->fs != 0 && fs != sample->fs) || (input->fs != 0 && fs != input->fs) ||
-            input->frame_choice == (long_frame ? CUNET_FRAME_NORMAL : CUNET_FRAME_LONG) ||
-            sample->pulses > cunet_frame_pulses(fs, long_frame))
-            continue;
-        struct cunet_grid grid;
-        cunet_grid_init(&grid, input->baud, fs, long_frame, sample->pulses);
-        grid.frame_ns *= sample->clock;
-        struct fit fit = try_grid(sample, &grid);
-        const double score = score_of(input, sample, &grid, &fit);
-        if (score <= most)
-            continue;
-        most = score;
-        *best = is_previous(input, &grid) ? *input->previous : grid;
-        measure_frame(&fit, is_previous(input, &grid), best);
-    }
-    return most > -INFINITY;
-}
-
 /* A CRC, the grid from before or the user's word shows that this is CUnet. Otherwise the timing must. */
 static enum cunet_proof proof_needed(const struct cunet_acquire_input *input, const struct cunet_grid *grid)
 {
-    if (input->reader->layout != NULL || input->fs != 0 || is_previous(input, grid))
+    if (input->reader->layout != NULL || input->fs != 0 || cunet_acquire_is_previous(input, grid))
         return CUNET_PROOF_NONE;
     const bool usual = input->baud == 12000000 || input->baud == 6000000 || input->baud == 3000000;
     return usual || input->network != NULL ? CUNET_PROOF_NETWORK : CUNET_PROOF_STRICT;
@@ -279,8 +159,8 @@ static struct cunet_turn turn_by_bits(const struct cunet_raw *stations, const st
     return cunet_numbering_recognise(packets, grid->frames, stations);
 }
 
-static void find_addresses(const struct cunet_sample *sample, const struct cunet_run *run,
-                           struct cunet_occupancy *occupancy)
+static uint32_t find_addresses(const struct cunet_sample *sample, const struct cunet_run *run,
+                               struct cunet_occupancy *occupancy)
 {
     const struct packet *packets[PACKET_QUEUE_SIZE];
     uint8_t frames[PACKET_QUEUE_SIZE];
@@ -288,7 +168,34 @@ static void find_addresses(const struct cunet_sample *sample, const struct cunet
         packets[i] = &cunet_run_entry(sample, run, i)->packet;
         frames[i] = (uint8_t)(run->frames[i] % occupancy->frames);
     }
-    cunet_numbering_find_addresses(occupancy, packets, frames, run->count);
+    return cunet_numbering_find_addresses(occupancy, packets, frames, run->count);
+}
+
+/* Behind hubs, the delays can make a few stations fit a wrong grid better. Their addresses fit only the right
+ * one. */
+static bool choose_grid(const struct cunet_acquire_input *input, const struct cunet_sample *sample,
+                        struct cunet_grid *grid, struct cunet_run *run)
+{
+    struct cunet_shortlist list;
+    cunet_shortlist_make(input, sample, &list);
+    bool found = false;
+    uint32_t most = 0;
+    for (uint32_t i = 0; i < list.count; i++) {
+        struct cunet_run other;
+        if (!find_run(input, sample, &list.grids[i], &other))
+            continue;
+        const uint32_t addressed =
+            sample->has_sa
+                ? 0
+                : find_addresses(sample, &other, &(struct cunet_occupancy){.frames = list.grids[i].frames});
+        if (i > 0 && addressed <= most)
+            continue;
+        found = true;
+        most = addressed;
+        *grid = list.grids[i];
+        *run = other;
+    }
+    return found;
 }
 
 /* Returns the frame of the run's first packet. */
@@ -365,8 +272,7 @@ bool cunet_acquire(const struct cunet_acquire_input *input, struct cunet_lock *l
     struct cunet_sample sample;
     struct cunet_run run;
     take_sample(input, &sample);
-    if (sample.count == 0 || !choose_grid(input, &sample, &lock->grid) ||
-        !find_run(input, &sample, &lock->grid, &run))
+    if (sample.count == 0 || !choose_grid(input, &sample, &lock->grid, &run))
         return false;
     lock->first = sample.index[run.members[0]];
     learn_delays(&sample, &run, number_frames(input, &sample, &run, lock), lock);

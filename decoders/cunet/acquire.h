@@ -34,6 +34,13 @@ struct cunet_acquire_input {
     bool last;                           /* no more packets will come, so a few must do */
 };
 
+static inline bool cunet_acquire_is_previous(const struct cunet_acquire_input *input,
+                                             const struct cunet_grid *grid)
+{
+    return input->previous != NULL && input->previous->fs == grid->fs &&
+           input->previous->long_frame == grid->long_frame;
+}
+
 struct cunet_lock {
     struct cunet_grid grid; /* its open frame is that of the first packet on it */
     uint32_t first;         /* that packet's place in the queue */

@@ -125,9 +125,13 @@ static bool pattern_holds(const struct cunet_decoder *decoder, uint32_t first_fi
             occupancy.passes[(grid->next + passed) % grid->frames]++;
         occupancy.hits[place.frame]++;
     }
+    /* Any number of stations may join, as long as the known ones stay in their places. */
+    uint32_t due = 0;
+    for (uint64_t rest = grid->known; rest != 0;)
+        due += occupancy.passes[bits_pop(&rest)];
     const bool disturbed =
         fitting < good || packet_queue_at(&decoder->queue, 0)->packet.verdict != PACKET_GOOD;
-    return (misfits_before == 0 || fitting * 2 >= good) &&
+    return (misfits_before == 0 || fitting * 2 >= good || fitting >= due) &&
            !cunet_numbering_slipped(&occupancy, cunet_decoder_network(decoder)->members, disturbed);
 }
 
@@ -154,6 +158,34 @@ static enum showing weigh(struct cunet_decoder *decoder, bool last)
                                                                                             : EVIDENCE_LOST;
 }
 
+static bool is_resized(const struct cunet_decoder *decoder, const struct cunet_lock *lock)
+{
+    return lock->grid.fs != decoder->placer.grid.fs ||
+           lock->grid.long_frame != decoder->placer.grid.long_frame;
+}
+
+/* With no layout, the first frames of a long cycle can pass for some short cycles. More packets will tell. */
+static bool is_premature(const struct cunet_decoder *decoder, const struct cunet_lock *lock)
+{
+    const struct packet_queue *const queue = &decoder->queue;
+    const int64_t since_ns = decoder->now_ns - packet_queue_at(queue, lock->first)->burst.start_ns;
+    return is_resized(decoder, lock) && since_ns < cunet_acquire_window_ns(decoder->options.baud) * 2 / 3 &&
+           (!packet_queue_full(queue) || lock->first > queue->count / 2);
+}
+
+/* Packets from before a resize have the length that they should have had. */
+static void keep_earlier_packets(struct cunet_decoder *decoder, uint32_t count)
+{
+    struct packet_queue *const queue = &decoder->queue;
+    for (uint32_t i = 0; i < count; i++) {
+        struct packet_entry *const entry = &queue->entries[(queue->head + i) % PACKET_QUEUE_SIZE];
+        struct packet packet;
+        packet_reader_read(&decoder->reader, &entry->burst, &packet);
+        if (packet.verdict == PACKET_GOOD)
+            entry->packet = packet;
+    }
+}
+
 static bool search(struct cunet_decoder *decoder, bool last, struct cunet_lock *lock)
 {
     const struct cunet_network *const network = cunet_decoder_network(decoder);
@@ -164,21 +196,24 @@ static bool search(struct cunet_decoder *decoder, bool last, struct cunet_lock *
     packet_reader_read_queue(&reader, &decoder->queue);
     const uint64_t present = network->members != 0 ? network->members : network->heard;
     const bool found = cunet_acquire(
-        &(struct cunet_acquire_input){
-            .queue = &decoder->queue,
-            .reader = &reader,
-            .marks = &decoder->marks,
-            .baud = decoder->options.baud,
-            .fs = again ? 0 : decoder->options.fs,
-            .frame_choice = again ? CUNET_FRAME_AUTO : decoder->options.frame_choice,
-            .expected = present != 0 ? present : decoder->options.expected,
-            .previous = again && reader.shape.bit_count == decoder->reader.shape.bit_count
-                            ? &decoder->placer.grid
-                            : NULL,
-            .network = again ? network : NULL,
-            .last = last,
-        },
-        lock);
+                           &(struct cunet_acquire_input){
+                               .queue = &decoder->queue,
+                               .reader = &reader,
+                               .marks = &decoder->marks,
+                               .baud = decoder->options.baud,
+                               .fs = again ? 0 : decoder->options.fs,
+                               .frame_choice = again ? CUNET_FRAME_AUTO : decoder->options.frame_choice,
+                               .expected = present != 0 ? present : decoder->options.expected,
+                               .previous = again && reader.shape.bit_count == decoder->reader.shape.bit_count
+                                               ? &decoder->placer.grid
+                                               : NULL,
+                               .network = again ? network : NULL,
+                               .last = last,
+                           },
+                           lock) &&
+                       (last || reader.layout != NULL || !is_premature(decoder, lock));
+    if (found && reader.layout == NULL)
+        keep_earlier_packets(decoder, lock->first);
     /* A CRC proves a layout with no grid, as among call packets. A commonest length proves nothing alone. */
     if (found || (reader.layout != NULL && !decoder->placer.locked)) {
         decoder->reader = reader;
@@ -221,8 +256,8 @@ static bool is_nudge(const struct cunet_decoder *decoder, const struct cunet_loc
     if (place.frame != lock->grid.next)
         return false;
     /* When the station that sets the pace comes or goes, each delay changes by up to the way between them. */
-    if (lock->first == 0 && lock->senders != cunet_decoder_network(decoder)->members &&
-        fabs(place.late_ns) <= grid->spread_ns)
+    if (packet_queue_at(&decoder->queue, 0)->packet.verdict == PACKET_GOOD &&
+        lock->senders != cunet_decoder_network(decoder)->members && fabs(place.late_ns) <= grid->spread_ns)
         return true;
     /* A bad packet just where the grid moves was cut, however little is missing. */
     const double pulses = lock->first == 0 ? NUDGE_PULSES : NUDGE_PULSES / 4.0;
@@ -250,10 +285,9 @@ static void change_grid(struct cunet_decoder *decoder, struct cunet_lock *lock)
 {
     struct cunet_placer *const placer = &decoder->placer;
     const int64_t first_ns = packet_queue_at(&decoder->queue, lock->first)->burst.start_ns;
-    const bool resized = lock->grid.fs != placer->grid.fs || lock->grid.long_frame != placer->grid.long_frame;
     if (!placer->locked) {
         lock_from(decoder, lock, lock->grid.frames);
-    } else if (resized || cunet_frames_resizing(&placer->frames)) {
+    } else if (is_resized(decoder, lock) || cunet_frames_resizing(&placer->frames)) {
         const int64_t room = (int64_t)((double)(first_ns - placer->good_ns) / lock->grid.frame_ns - 0.5);
         lock_from(decoder, lock, room >= lock->grid.next ? lock->grid.next : 0);
     } else if (is_nudge(decoder, lock) || cunet_placer_paused(placer, first_ns)) {

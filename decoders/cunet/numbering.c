@@ -44,10 +44,11 @@ static uint32_t count_addressed(const int32_t *fields, uint32_t frames, uint32_t
     return count;
 }
 
-void cunet_numbering_find_addresses(struct cunet_occupancy *occupancy, const struct packet *const *packets,
-                                    const uint8_t *frames, uint32_t count)
+uint32_t cunet_numbering_find_addresses(struct cunet_occupancy *occupancy,
+                                        const struct packet *const *packets, const uint8_t *frames,
+                                        uint32_t count)
 {
-    uint32_t most = 2;
+    uint32_t most = 0;
     for (uint32_t place = 0; place < packets[0]->bit_count * (uint32_t)FORMS; place++) {
         int32_t fields[CUNET_MAX_FRAMES];
         for (uint32_t frame = 0; frame < CUNET_MAX_FRAMES; frame++)
@@ -59,12 +60,15 @@ void cunet_numbering_find_addresses(struct cunet_occupancy *occupancy, const str
         }
         for (uint32_t turn = 0; turn < occupancy->frames; turn++) {
             const uint32_t addressed = count_addressed(fields, occupancy->frames, turn);
+            if (addressed < 2)
+                continue;
             if (addressed > most)
                 memset(occupancy->addressed, 0, sizeof occupancy->addressed);
             most = addressed > most ? addressed : most;
             occupancy->addressed[turn] |= addressed == most;
         }
     }
+    return most;
 }
 
 bool cunet_numbering_is_addressed(const struct cunet_occupancy *occupancy, uint32_t turn)
@@ -169,7 +173,7 @@ static uint32_t oddness(const struct cunet_occupancy *occupancy, uint32_t turn)
         const uint32_t frame = (i + turn) % occupancy->frames;
         if (occupancy->hits[i] > 0)
             sum += frame;
-        else if (frame == 0 || (frame == fs && fs < CUNET_MAX_FS))
+        else if (frame == 0 || (frame == fs && fs < CUNET_MAX_FS && !occupancy->addressed[turn]))
             sum += frame == 0 ? 2 * heavy : heavy;
     }
     return sum;

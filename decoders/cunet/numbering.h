@@ -18,10 +18,12 @@ struct cunet_turn {
 
 /*
  * Each packet carries its SA, though with no layout it is not known where. Sets `addressed` for the turns by
- * which six bits in a row number the most frames. A few stations fit several. Packet i is in frame frames[i].
+ * which six bits in a row number the most frames, and returns how many, or 0. A few stations fit several.
+ * Packet i is in frame frames[i].
  */
-void cunet_numbering_find_addresses(struct cunet_occupancy *occupancy, const struct packet *const *packets,
-                                    const uint8_t *frames, uint32_t count);
+uint32_t cunet_numbering_find_addresses(struct cunet_occupancy *occupancy,
+                                        const struct packet *const *packets, const uint8_t *frames,
+                                        uint32_t count);
 /* Whether that turn, and no other, is addressed. */
 bool cunet_numbering_is_addressed(const struct cunet_occupancy *occupancy, uint32_t turn);
 

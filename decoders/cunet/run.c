@@ -7,6 +7,7 @@
 #define BREAK_CYCLES 1.2
 #define CLOSE_PULSES 12
 #define MANY_SENDERS 4
+#define MOST_BAD_PACKETS 8 /* for each good one */
 
 const struct line_burst *cunet_run_repeat(const struct packet_queue *queue, const struct cunet_grid *grid,
                                           int64_t time_ns, int32_t cycles)
@@ -193,6 +194,17 @@ static bool mostly_steady(const struct cunet_sample *sample, const struct cunet_
     return lead > 0;
 }
 
+/* Among many damaged packets, a few look alike by chance. */
+static bool is_legible(const struct cunet_sample *sample, const struct cunet_run *run)
+{
+    uint32_t bad = 0;
+    for (uint32_t i = sample->index[run->members[0]]; i <= sample->index[run->members[run->count - 1]]; i++) {
+        const struct packet_entry *const entry = packet_queue_at(sample->queue, i);
+        bad += entry->packet.verdict != PACKET_GOOD && entry->burst.pulse_count >= CUNET_MIN_PACKET_PULSES;
+    }
+    return bad <= MOST_BAD_PACKETS * run->count;
+}
+
 static bool is_proven(const struct cunet_sample *sample, const struct cunet_grid *grid,
                       enum cunet_proof proof, uint32_t cycles, struct cunet_run *run)
 {
@@ -203,7 +215,7 @@ static bool is_proven(const struct cunet_sample *sample, const struct cunet_grid
      * longer. */
     const bool brief = proof == CUNET_PROOF_NETWORK && senders > 2;
     const uint32_t last = brief ? sample->index[run->members[run->count - 1]] : sample->queue->count - 1;
-    if (senders < 2 || (!brief && cycles < RUN_CYCLES) ||
+    if (senders < 2 || (!brief && cycles < RUN_CYCLES) || !is_legible(sample, run) ||
         !mostly_steady(sample, grid, sample->index[run->members[0]], last) ||
         !count_frames(sample, grid, run))
         return false;

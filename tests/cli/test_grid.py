@@ -37,6 +37,37 @@ def test_mail_is_no_station(cunetmon, case):
     assert sum(stats["public_packets"]) >= 20 and len(stats["findings"]) == (case != "machine")
 
 
+def test_the_guess_follows_the_addresses_in_the_packets(cunetmon):
+    stats = cunetmon.stats(f"sim:{CASES}/machine.ini", "--duration", "100ms")
+    assert (addresses(stats), stats["numbering"]) == (list(range(1, 13)), "guess")
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_mail_is_no_station_where_no_address_can_be_found(cunetmon, tmp_path, seed):
+    chance = random.Random(seed)
+    (tmp_path / "site.layout").write_text("[layout]\nstart = 01010101 01010101 01011010\n[fields]\ndata = 64\n"
+                                          "status = fs+1\ncrc = 16\n[crc]\npolynomial = 0x1021\n")
+    fs = chance.randint(8, 20)
+    stations = sorted(chance.sample(range(fs + 1), chance.randint(4, fs - 2)))
+    sender, receiver = chance.sample(stations, 2)
+    (tmp_path / "site.ini").write_text(
+        f"length = 250 cycles\n[network]\nfs = {fs}\nlayout = site.layout\n"
+        + "".join(f"[station {sa}]\nvalues = random\n" for sa in stations)
+        + f"[mail]\nstation = {sender}\nto = {receiver}\nbytes = {chance.randint(1, 256)}\n"
+        + f"at = cycle {chance.choice([0, 30])}\nevery = 70 cycles\n")
+    stats = cunetmon.stats(f"sim:{tmp_path}/site.ini")
+    assert (len(stats["stations"]), stats["lcare"], stats["gaps"], stats["findings"]) == (len(stations), 0, 0, [])
+    assert sum(stats["public_packets"]) > 0
+
+
+@pytest.mark.parametrize("fault", ["noise", "truncate"])
+def test_damaged_packets_alone_make_a_station(cunetmon, tmp_path, fault):
+    (tmp_path / "site.ini").write_text(f"length = 60 cycles\n[network]\nfs = 7\n[station 0-3,6]\nvalues = random\n"
+                                       f"[{fault}]\nstation = 6\nwhere = tap\n")
+    stats = cunetmon.stats(f"sim:{tmp_path}/site.ini", "--layout", "none")
+    assert addresses(stats) == [0, 1, 2, 3, 6] and stats["stations"][-1]["good"] == 0
+
+
 def noise(chance, length):
     """Stretches of random edges, of Manchester code and of silence, at 4 samples a pulse."""
     out = bytearray()
