@@ -43,6 +43,8 @@ static void take_sample(const struct cunet_acquire_input *input, struct cunet_sa
     double pulses = 0;
     double length_ps = 0;
     *sample = (struct cunet_sample){.queue = input->queue,
+                                    .last = input->last,
+                                    .strays = input->strays,
                                     .fs = leading_fs(input->queue),
                                     .has_sa = packet_reader_has(input->reader, ROLE_SA)};
     for (uint32_t i = 0; i < input->queue->count; i++) {
@@ -71,8 +73,10 @@ static enum cunet_proof proof_needed(const struct cunet_acquire_input *input, co
 {
     if (input->reader->layout != NULL || input->fs != 0 || cunet_acquire_is_previous(input, grid))
         return CUNET_PROOF_NONE;
+    if (input->network != NULL)
+        return CUNET_PROOF_AGAIN;
     const bool usual = input->baud == 12000000 || input->baud == 6000000 || input->baud == 3000000;
-    return usual || input->network != NULL ? CUNET_PROOF_NETWORK : CUNET_PROOF_STRICT;
+    return usual ? CUNET_PROOF_NETWORK : CUNET_PROOF_STRICT;
 }
 
 static bool find_run(const struct cunet_acquire_input *input, const struct cunet_sample *sample,
@@ -159,18 +163,6 @@ static struct cunet_turn turn_by_bits(const struct cunet_raw *stations, const st
     return cunet_numbering_recognise(packets, grid->frames, stations);
 }
 
-static uint32_t find_addresses(const struct cunet_sample *sample, const struct cunet_run *run,
-                               struct cunet_occupancy *occupancy)
-{
-    const struct packet *packets[PACKET_QUEUE_SIZE];
-    uint8_t frames[PACKET_QUEUE_SIZE];
-    for (uint32_t i = 0; i < run->count; i++) {
-        packets[i] = &cunet_run_entry(sample, run, i)->packet;
-        frames[i] = (uint8_t)(run->frames[i] % occupancy->frames);
-    }
-    return cunet_numbering_find_addresses(occupancy, packets, frames, run->count);
-}
-
 /* Behind hubs, the delays can make a few stations fit a wrong grid better. Their addresses fit only the right
  * one. */
 static bool choose_grid(const struct cunet_acquire_input *input, const struct cunet_sample *sample,
@@ -185,9 +177,9 @@ static bool choose_grid(const struct cunet_acquire_input *input, const struct cu
         if (!find_run(input, sample, &list.grids[i], &other))
             continue;
         const uint32_t addressed =
-            sample->has_sa
-                ? 0
-                : find_addresses(sample, &other, &(struct cunet_occupancy){.frames = list.grids[i].frames});
+            sample->has_sa ? 0
+                           : cunet_run_addresses(sample, &other,
+                                                 &(struct cunet_occupancy){.frames = list.grids[i].frames});
         if (i > 0 && addressed <= most)
             continue;
         found = true;
@@ -213,7 +205,7 @@ static uint32_t number_frames(const struct cunet_acquire_input *input, const str
     }
     struct cunet_occupancy occupancy;
     count_occupancy(sample, run, lock->grid, &occupancy);
-    find_addresses(sample, run, &occupancy);
+    cunet_run_addresses(sample, run, &occupancy);
     if (input->network != NULL)
         turn = turn_by_bits(input->network->raw, sample, run, &lock->grid);
     const bool expected = input->expected != 0;

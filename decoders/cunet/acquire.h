@@ -31,6 +31,7 @@ struct cunet_acquire_input {
     uint64_t expected;                   /* the stations that should be there, or 0 */
     const struct cunet_grid *previous;   /* the grid that was lost, if packets are as long as they were */
     const struct cunet_network *network; /* as on earlier grids, or NULL at the first */
+    uint64_t strays;                     /* bursts that were in no frame so far */
     bool last;                           /* no more packets will come, so a few must do */
 };
 

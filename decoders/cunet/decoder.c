@@ -208,6 +208,7 @@ static bool search(struct cunet_decoder *decoder, bool last, struct cunet_lock *
                                                ? &decoder->placer.grid
                                                : NULL,
                                .network = again ? network : NULL,
+                               .strays = network->off_grid,
                                .last = last,
                            },
                            lock) &&

@@ -7,6 +7,8 @@
 #define BREAK_CYCLES 1.2
 #define CLOSE_PULSES 12
 #define MANY_SENDERS 4
+#define AMPLE_LEAD 16
+#define UNSTEADY_WEIGHT 4
 #define MOST_BAD_PACKETS 8 /* for each good one */
 
 const struct line_burst *cunet_run_repeat(const struct packet_queue *queue, const struct cunet_grid *grid,
@@ -180,18 +182,49 @@ static uint32_t count_senders(const struct cunet_sample *sample, const struct cu
     return senders;
 }
 
-/* Whether most bursts that are as long as a packet, of any kind, keep to the cycle in that part of the queue.
- */
-static bool mostly_steady(const struct cunet_sample *sample, const struct cunet_grid *grid, uint32_t first,
-                          uint32_t last)
+uint32_t cunet_run_addresses(const struct cunet_sample *sample, const struct cunet_run *run,
+                             struct cunet_occupancy *occupancy)
+{
+    const struct packet *packets[PACKET_QUEUE_SIZE];
+    uint8_t frames[PACKET_QUEUE_SIZE];
+    for (uint32_t i = 0; i < run->count; i++) {
+        packets[i] = &cunet_run_entry(sample, run, i)->packet;
+        frames[i] = (uint8_t)(run->frames[i] % occupancy->frames);
+    }
+    return cunet_numbering_find_addresses(occupancy, packets, frames, run->count);
+}
+
+/* Of the bursts in that part of the queue that are as long as a packet, of any kind: those that keep to the
+ * cycle, less `weight` for each that does not. It stops once the lead is ample. */
+static int32_t steady_lead(const struct cunet_sample *sample, const struct cunet_grid *grid, uint32_t first,
+                           uint32_t last, int32_t weight)
 {
     int32_t lead = 0;
-    for (uint32_t i = first; i <= last; i++) {
+    for (uint32_t i = first; i <= last && lead <= AMPLE_LEAD; i++) {
         const struct line_burst *const burst = &packet_queue_at(sample->queue, i)->burst;
         if (burst->pulse_count >= CUNET_MIN_PACKET_PULSES)
-            lead += cunet_run_is_steady(sample->queue, grid, burst->start_ns) ? 1 : -1;
+            lead += cunet_run_is_steady(sample->queue, grid, burst->start_ns) ? 1 : -weight;
     }
-    return lead > 0;
+    return lead;
+}
+
+/* Requests and replies can keep a pace for a cycle or two by chance. So a run must hold for long, or to the
+ * end of the queue, unless it has several senders and they show their addresses, or CUnet was here before. */
+static bool lasts(const struct cunet_sample *sample, const struct cunet_grid *grid, enum cunet_proof proof,
+                  uint32_t cycles, const struct cunet_run *run)
+{
+    const uint32_t first = sample->index[run->members[0]];
+    const uint32_t senders =
+        proof == CUNET_PROOF_AGAIN
+            ? count_senders(sample, grid, run)
+            : cunet_run_addresses(sample, run, &(struct cunet_occupancy){.frames = grid->frames});
+    if (senders > 2)
+        return steady_lead(sample, grid, first, sample->index[run->members[run->count - 1]], 1) > 0;
+    /* At the end of a source the queue is short, so the run must also outweigh what came before it. */
+    const uint64_t before = sample->last && proof != CUNET_PROOF_AGAIN ? sample->strays + first : 0;
+    return cycles == RUN_CYCLES &&
+           steady_lead(sample, grid, first, sample->queue->count - 1, UNSTEADY_WEIGHT) >
+               (before < AMPLE_LEAD ? (int32_t)before : AMPLE_LEAD);
 }
 
 /* Among many damaged packets, a few look alike by chance. */
@@ -211,16 +244,11 @@ static bool is_proven(const struct cunet_sample *sample, const struct cunet_grid
     if (proof == CUNET_PROOF_NONE)
         return count_frames(sample, grid, run);
     const uint32_t senders = count_senders(sample, grid, run);
-    /* A request and its reply can keep a pace for a cycle or two by chance, so two senders must keep it
-     * longer. */
-    const bool brief = proof == CUNET_PROOF_NETWORK && senders > 2;
-    const uint32_t last = brief ? sample->index[run->members[run->count - 1]] : sample->queue->count - 1;
-    if (senders < 2 || (!brief && cycles < RUN_CYCLES) || !is_legible(sample, run) ||
-        !mostly_steady(sample, grid, sample->index[run->members[0]], last) ||
-        !count_frames(sample, grid, run))
+    if (senders < 2 || !is_legible(sample, run) || !count_frames(sample, grid, run) ||
+        !lasts(sample, grid, proof, cycles, run))
         return false;
     /* The long frame leaves so much room that any request and reply at an even pace would fit it. */
-    return proof == CUNET_PROOF_NETWORK || senders >= MANY_SENDERS ||
+    return proof != CUNET_PROOF_STRICT || senders >= MANY_SENDERS ||
            run->latest_ns <= CLOSE_PULSES * grid->pulse_ns;
 }
 

@@ -3,6 +3,7 @@
 #define CUNET_RUN_H
 
 #include "decoders/cunet/grid.h"
+#include "decoders/cunet/numbering.h"
 #include "decoders/layout/queue.h"
 
 #define CUNET_CLOCK_SPREAD 0.0015 /* between one sender's pulses and the network's cycle */
@@ -15,6 +16,8 @@ struct cunet_sample {
     int64_t time_ns[PACKET_QUEUE_SIZE];
     uint8_t sa[PACKET_QUEUE_SIZE];
     bool has_sa;
+    bool last;          /* no more packets will come */
+    uint64_t strays;    /* bursts before the queue that were in no frame */
     uint32_t fs;        /* from their length, or 0 */
     uint32_t pulses;    /* their mean length */
     int32_t long_ones;  /* by their type field, less the normal ones */
@@ -51,10 +54,15 @@ int64_t cunet_run_frames_apart(const struct cunet_sample *sample, const struct c
 bool cunet_run_by_frames(const struct cunet_sample *sample, const struct cunet_grid *grid,
                          struct cunet_run *run);
 
+/* cunet_numbering_find_addresses() for its packets. */
+uint32_t cunet_run_addresses(const struct cunet_sample *sample, const struct cunet_run *run,
+                             struct cunet_occupancy *occupancy);
+
 /* How much a run of packets that come again each cycle must show. */
 enum cunet_proof {
     CUNET_PROOF_NONE,    /* the grid is known already */
-    CUNET_PROOF_NETWORK, /* that stations take turns on it */
+    CUNET_PROOF_AGAIN,   /* that stations take turns on it, as they did on another */
+    CUNET_PROOF_NETWORK, /* and that this is CUnet */
     CUNET_PROOF_STRICT,  /* and more closely: the baud rate is none of CUnet's own */
 };
 

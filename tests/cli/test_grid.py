@@ -147,7 +147,7 @@ def spi_clock(chance, pulse):
 
 
 @pytest.mark.parametrize("signal", [biphase_talk, spi_clock])
-@pytest.mark.parametrize("seed", range(15))
+@pytest.mark.parametrize("seed", range(40))
 def test_another_signal_is_not_cunet(cunetmon, signal, seed):
     chance = random.Random(seed)
     baud, pulse = chance.choice([600_000, 2_000_000, 6_000_000, 12_000_000]), chance.choice([4, 5, 6.67])
