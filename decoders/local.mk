@@ -9,14 +9,17 @@ libcunetmon_a_SOURCES += \
 
 libcunetmon_a_SOURCES += \
 	decoders/line/burst.c decoders/line/burst.h \
+	decoders/line/clocked.c decoders/line/clocked.h \
 	decoders/line/config.c decoders/line/config.h \
 	decoders/line/decoder.c decoders/line/decoder.h \
 	decoders/line/filter.c decoders/line/filter.h \
-	decoders/line/habit.c decoders/line/habit.h \
+	decoders/line/group.h decoders/line/group_packets.c decoders/line/group_whole.c \
 	decoders/line/kinds.c decoders/line/kinds.h \
 	decoders/line/measure.c decoders/line/measure.h \
 	decoders/line/packed.c decoders/line/packed.h decoders/line/packed_kernel.h \
 	decoders/line/packed_avx2.c decoders/line/packed_avx512.c \
+	decoders/line/idle.c decoders/line/idle.h \
+	decoders/line/plain.c decoders/line/plain.h \
 	decoders/line/preview.c decoders/line/preview.h \
 	decoders/line/probe.c decoders/line/probe.h \
 	decoders/line/raw.c decoders/line/raw.h \
@@ -32,7 +35,9 @@ libcunetmon_a_SOURCES += \
 	decoders/layout/packet.c decoders/layout/packet.h \
 	decoders/layout/queue.h \
 	decoders/layout/reference.c \
-	decoders/layout/reader.c decoders/layout/reader.h
+	decoders/layout/reader.c decoders/layout/reader.h decoders/layout/survey.c \
+	decoders/layout/shape.c decoders/layout/shape.h decoders/layout/agree.c \
+	decoders/layout/start.c decoders/layout/start.h
 
 libcunetmon_a_SOURCES += \
 	decoders/cunet/acquire.c decoders/cunet/acquire.h \
@@ -40,6 +45,7 @@ libcunetmon_a_SOURCES += \
 	decoders/cunet/frames.c decoders/cunet/frames.h \
 	decoders/cunet/grid.c decoders/cunet/grid.h \
 	decoders/cunet/links.c decoders/cunet/links.h \
+	decoders/cunet/senders.c decoders/cunet/senders.h \
 	decoders/cunet/mail.c decoders/cunet/mail.h \
 	decoders/cunet/network.c decoders/cunet/network.h \
 	decoders/cunet/numbering.c decoders/cunet/numbering.h \

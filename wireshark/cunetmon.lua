@@ -4,6 +4,7 @@ local layouts = dofile(folder .. "cunetmon_layout.lua")
 
 local VERSION = 2
 local CRC_BYTES = 4
+local HAS_MARGINS = 64 -- in a burst's flags
 local NO_PULSE = 65535
 local STATIONS = 64
 local RECORDS = {"header", "line", "burst", "gap", "mark", "time", "end", "skip", "poll", "command", "mail", "ping",
@@ -30,6 +31,8 @@ for _, row in ipairs({
     {"skipped_ns", "uint64", "Length, in ns"}, {"skipped_cycles", "uint64", "Cycles left out"},
     {"skipped_bursts", "uint64", "Bursts left out"},
     {"pulse_count", "uint16", "Pulse count"}, {"bad_pulse", "uint16", "First pulse of a bad width"},
+    {"code_first", "uint16", "First pulse of the code"}, {"code_end", "uint16", "End of the code"},
+    {"bad_lead", "uint16", "Last pulse of a bad width before the code"},
     {"spikes", "uint32", "Spikes"}, {"length_ps", "uint64", "Length in ps"}, {"pulses", "string", "Pulses"},
     {"layout", "string", "Layout"}, {"verdict", "string", "Verdict"}, {"bits", "string", "Bits"},
     {"fs", "uint8", "Final station"}, {"kind", "string", "Kind"}, {"sa", "uint16", "Station or satellite address"},
@@ -86,10 +89,13 @@ end
 local readings, chosen, latest, first, bus, is_readable
 -- The FS of the network, of the latest resize and of the latest packet; and the frames that have none of them.
 local network_fs, resize_fs, previous_fs, misfits
+-- The length of the latest good packet, and what that was at each frame.
+local usual_bits, lengths
 
 function proto.init()
     readings, chosen, latest, first, bus, is_readable = nil, {}, {}, {}, "cunet", true
     network_fs, resize_fs, previous_fs, misfits = nil, nil, nil, {}
+    usual_bits, lengths = nil, {}
 end
 
 local function load_readings()
@@ -108,13 +114,15 @@ local function load_readings()
     end
 end
 
-local function decode(reading, pulses, bad_width)
-    return layouts.decode(reading.layout, reading.inverted and layouts.invert(pulses) or pulses, bad_width)
+local function decode(reading, burst)
+    local pulses = reading.inverted and layouts.invert(burst.pulses) or burst.pulses
+    return layouts.decode(reading.layout, {pulses = pulses, bad_lead = burst.bad_lead, bad_pulse = burst.bad_pulse},
+                          burst.usual_bits)
 end
 
 -- The reading that last gave a good packet stays, until another passes its CRC.
-local function choose(lane, pulses, bad_width)
-    local packet = latest[lane] and decode(latest[lane], pulses, bad_width)
+local function choose(lane, burst)
+    local packet = latest[lane] and decode(latest[lane], burst)
     if packet and packet.verdict == "good" then
         return latest[lane], packet
     end
@@ -122,7 +130,7 @@ local function choose(lane, pulses, bad_width)
         load_readings()
     end
     for _, reading in ipairs(readings) do
-        local trial = (not latest[lane] or reading.layout.crc) and decode(reading, pulses, bad_width)
+        local trial = (not latest[lane] or reading.layout.crc) and decode(reading, burst)
         if trial and trial.verdict == "good" then
             latest[lane], first[lane] = reading, first[lane] or reading
             return reading, trial
@@ -140,6 +148,7 @@ local function fits_network(packet, layout)
         local op = layout.fields[layout.places.op]
         resize_fs = op and op.meanings[packet.values.op] == "resize" and packet.values.arg or resize_fs
         network_fs, previous_fs = fits and fs or network_fs, fs
+        usual_bits = fits and #packet.bits or usual_bits
     end
     return fits
 end
@@ -278,23 +287,32 @@ function show.line(cursor)
 end
 
 function show.burst(cursor, pinfo)
-    local cut = cursor:number("flags", 1) % 16 ~= 0
+    local flags = cursor:number("flags", 1)
+    local cut = flags % 16 ~= 0
     local count = cursor:number("pulse_count", 2)
-    local bad_width = cursor:number("bad_pulse", 2, NO_PULSE) ~= nil
+    local burst = {bad_pulse = cursor:number("bad_pulse", 2, NO_PULSE)}
     cursor:number("spikes", 2)
     cursor:number("length_ps", 8)
     local range = cursor:take(math.ceil(count / 8))
-    local pulses = bits_of(range):sub(1, count)
-    cursor.tree:add(fields.pulses, range, pulses)
+    burst.pulses = bits_of(range):sub(1, count)
+    cursor.tree:add(fields.pulses, range, burst.pulses)
+    if flags % (2 * HAS_MARGINS) >= HAS_MARGINS then
+        cursor:take(5 * cursor:take(1):le_uint()) -- the widths
+        cursor:number("code_end", 2)
+        cursor:number("code_first", 2)
+        burst.bad_lead = cursor:number("bad_lead", 2, NO_PULSE)
+    end
+    lengths[pinfo.number] = lengths[pinfo.number] or usual_bits or 0
+    burst.usual_bits = lengths[pinfo.number] > 0 and lengths[pinfo.number] or nil
 
     local reading, packet
     if chosen[pinfo.number] == nil and bus ~= "raw" then
-        reading, packet = choose(cursor.lane, pulses, bad_width)
+        reading, packet = choose(cursor.lane, burst)
         chosen[pinfo.number] = reading or false
         misfits[pinfo.number] = packet and not fits_network(packet, reading.layout) or nil
     else
         reading = chosen[pinfo.number] or first[cursor.lane]
-        packet = reading and decode(reading, pulses, bad_width)
+        packet = reading and decode(reading, burst)
     end
     if not packet then
         return ("of %d pulses%s"):format(count, bus ~= "raw" and ", which no layout explains" or "")

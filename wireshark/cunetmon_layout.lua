@@ -5,7 +5,9 @@ local layouts = {}
 local FORMAT = 1
 local MAX_FS = 63
 local MAX_FILE_BYTES = 1048576
-local IDLE_PULSES = 8
+local REST_PULSES = 17 -- of a start pattern, that can merge with the rest before it
+local SEARCHED_PULSES = 256
+local TAIL_BITS = 20
 local FLIPPED = {["0"] = "1", ["1"] = "0"}
 local BIT_OF_PAIR = {["01"] = "1", ["10"] = "0"}
 
@@ -105,7 +107,6 @@ local function parse(text, path)
     local layout = {
         name = keys.name or path:match("[^/\\]*$"),
         start = need(keys.start, "there is no 'start' in [layout]"):gsub("[%s_]", ""),
-        start_idle = ({low = "0", high = "1"})[(keys["start-idle"] or ""):lower()],
         bus = (keys.bus or "cunet"):lower(),
         only_fs = keys.fs and number(keys.fs),
         fields = {}, places = {}, fixed_bits = 0,
@@ -147,17 +148,28 @@ local function violation(pulses, from)
     return nil, parity
 end
 
--- The start pattern as this burst should show it: without pulses that merge with the idle line, or with more.
-local function visible_start(layout, pulses)
-    local start = layout.start:sub((layout.start:find(pulses:sub(1, 1))))
-    if layout.start_idle and pulses:sub(1, #start) ~= start then
-        local run = "^" .. layout.start_idle .. "*"
-        local longer = pulses:sub(1, IDLE_PULSES):match(run) .. layout.start:gsub(run, "")
-        if #longer > #layout.start and pulses:sub(1, #longer) == longer then
-            return longer
+local function longest_run(pulses, level)
+    return #pulses:match("^" .. level .. "*")
+end
+
+-- Each place at which the start pattern ends in a burst, first the whole pattern and then with its head spoilt.
+-- The line before the burst has the other level than its first pulse.
+local function start_ends(layout, pulses)
+    local padded = FLIPPED[pulses:sub(1, 1)]:rep(REST_PULSES) .. pulses:sub(1, SEARCHED_PULSES)
+    local ends = {}
+    local loose = math.min(math.max(longest_run(layout.start, layout.start:sub(1, 1)), 2), #layout.start - 6)
+    for _, skipped in ipairs({0, math.max(loose, 0)}) do
+        local pattern = layout.start:sub(skipped + 1)
+        local first, last = padded:find(pattern, 1, true)
+        while first do
+            -- On a line that rests before a packet, a wrong head is damage.
+            if last > REST_PULSES and (skipped == 0 or first - skipped > REST_PULSES + 1) then
+                ends[#ends + 1] = last - REST_PULSES
+            end
+            first, last = padded:find(pattern, first + 1, true)
         end
     end
-    return start
+    return ends
 end
 
 local function compute_crc(crc, texts, own_place)
@@ -213,36 +225,67 @@ local function read_fields(layout, packet, first_pulse)
     return (packet.values.sa or 0) <= MAX_FS and "good" or "format"
 end
 
-local function judge(layout, pulses, bad_width, packet)
-    local start = visible_start(layout, pulses)
-    if bad_width then
-        return "rz"
-    elseif pulses:sub(1, #start) ~= start then
-        local unclean, parity = violation(layout.start, 0)
-        local clean = not unclean and (not parity or parity == #layout.start % 2)
-        return violation(pulses, clean and 0 or #start) and "rz" or "format"
+-- The bits of valid code after pulse `from`, up to a pulse of a bad width, and whether the burst ends with them.
+local function valid_bits(burst, from)
+    local pulses = burst.pulses .. FLIPPED[burst.pulses:sub(-1)]
+    local last = burst.bad_pulse and burst.bad_pulse >= from and burst.bad_pulse or #pulses
+    local bits = {}
+    for at = from + 1, last - 1, 2 do
+        bits[#bits + 1] = BIT_OF_PAIR[pulses:sub(at, at + 1)]
+        if #bits * 2 < at - from then
+            break
+        end
     end
-    -- The last bit's second pulse may merge with the idle line.
-    local body = pulses:sub(#start + 1)
-    body = #body % 2 == 1 and body .. FLIPPED[body:sub(-1)] or body
-    local bits = body:gsub("..", BIT_OF_PAIR)
-    if 2 * #bits ~= #body then
-        return "rz"
-    end
-    packet.bits = bits
-    local fs = layout.places.status and #bits - layout.fixed_bits - 1
-    if fs and (fs < 1 or fs > MAX_FS or fs ~= (layout.only_fs or fs)) or not fs and #bits ~= layout.fixed_bits then
-        return "format"
-    end
-    packet.fs = fs or layout.only_fs
-    return read_fields(layout, packet, #start)
+    return table.concat(bits), from + 2 * #bits >= #burst.pulses
 end
 
--- Gives `verdict`, and as far as the burst allows: `bits`, `fs`, `values` by name, and `spans` in wire order.
-function layouts.decode(layout, pulses, bad_width)
-    local packet = {values = {}, spans = {}}
-    packet.verdict = judge(layout, pulses, bad_width, packet)
+local function read_packet(layout, bits, from)
+    local packet = {values = {}, spans = {}, bits = bits, verdict = "format"}
+    local fs = layout.places.status and #bits - layout.fixed_bits - 1
+    if fs and fs >= 1 and fs <= MAX_FS and fs == (layout.only_fs or fs) or not fs and #bits == layout.fixed_bits then
+        packet.fs = fs or layout.only_fs
+        packet.verdict = read_fields(layout, packet, from)
+    end
     return packet
+end
+
+-- A tail may follow the packet, and pass for bits. So its length is that of the packets before, where known.
+local function read_from(layout, burst, from, usual_bits)
+    local bits, whole = valid_bits(burst, from)
+    local own = whole and read_packet(layout, bits, from)
+    local usual = usual_bits and #bits >= usual_bits and read_packet(layout, bits:sub(1, usual_bits), from)
+    if usual and usual.verdict == "good" or own and own.verdict == "good" then
+        return usual and usual.verdict == "good" and usual or own
+    end
+    for count = #bits, not usual and layout.crc and math.max(#bits - TAIL_BITS, 1) or #bits + 1, -1 do
+        local packet = read_packet(layout, bits:sub(1, count), from)
+        if packet.verdict == "good" then
+            return packet
+        end
+    end
+    return usual or own or {values = {}, spans = {}, verdict = "rz"}
+end
+
+-- `burst` has `pulses`, and `bad_lead` and `bad_pulse` where some have a bad width. Gives `verdict`, and as far as
+-- the burst allows: `bits`, `fs`, `values` by name, and `spans` in wire order.
+function layouts.decode(layout, burst, usual_bits)
+    local first
+    for _, from in ipairs(start_ends(layout, burst.pulses)) do
+        local packet = read_from(layout, burst, from, usual_bits)
+        for _, bad in ipairs({burst.bad_lead or -1, burst.bad_pulse or -1}) do
+            if bad >= math.max(from - #layout.start, 0) and bad < from or bad == burst.bad_lead and bad >= from then
+                packet = {values = {}, spans = {}, verdict = "rz"}
+            end
+        end
+        if packet.verdict == "good" then
+            return packet
+        end
+        first = first or packet
+    end
+    local unclean, parity = violation(layout.start, 0)
+    local clean = not unclean and (not parity or parity == #layout.start % 2)
+    local broken = burst.bad_lead or burst.bad_pulse or violation(burst.pulses, clean and 0 or #layout.start)
+    return first or {values = {}, spans = {}, verdict = broken and "rz" or "format"}
 end
 
 return layouts

@@ -85,6 +85,25 @@ static inline void bits_put(uint64_t *words, uint32_t index, uint32_t count, uin
         words[index / 64 + 1] |= value >> (64 - shift);
 }
 
+/* ORs in `count` bits of `from`, from its bit `begin` on. */
+static inline void bits_copy(uint64_t *words, uint32_t index, const uint64_t *from, uint32_t begin,
+                             uint32_t count)
+{
+    for (uint32_t done = 0; done < count; done += 64) {
+        const uint32_t step = count - done < 64 ? count - done : 64;
+        bits_put(words, index + done, step, bits_get(from, begin + done, step));
+    }
+}
+
+/* Each bit becomes the XOR of itself and all below it. */
+static inline uint64_t bits_running_xor(uint64_t word)
+{
+#pragma GCC unroll 6
+    for (uint32_t shift = 1; shift < 64; shift *= 2)
+        word ^= word << shift;
+    return word;
+}
+
 /* Mirrors each byte in place. */
 static inline uint64_t bits_mirror_bytes(uint64_t word)
 {

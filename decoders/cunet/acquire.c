@@ -7,6 +7,7 @@
 #include <math.h>
 
 #define WINDOW_CYCLES 3.2
+#define DAMAGE_WEIGHT 3      /* a quarter of the packets is many */
 #define MARK_PULSES 60       /* how far #CYCT may be from the top of the cycle, */
 #define LONG_MARK_PULSES 240 /* and behind hubs */
 
@@ -38,10 +39,27 @@ static uint32_t leading_fs(const struct packet_queue *queue)
     return fs;
 }
 
+/*
+ * Packets with a length of their own count only among usual ones: before those they may be noise, and after
+ * them from a resize. Where many packets are damaged, they are likelier to be pieces. Returns where they end.
+ */
+static uint32_t odd_lengths_end(const struct packet_queue *queue)
+{
+    int32_t damage = 0;
+    uint32_t end = 0;
+    for (uint32_t i = 0; i < queue->count; i++) {
+        const struct packet *const packet = &packet_queue_at(queue, i)->packet;
+        damage += packet->verdict == PACKET_GOOD ? -1 : packet->fragment ? 0 : DAMAGE_WEIGHT;
+        end = packet->verdict == PACKET_GOOD && (packet->unusual & PACKET_ODD_LENGTH) == 0 ? i : end;
+    }
+    return damage > 0 ? 0 : end;
+}
+
 static void take_sample(const struct cunet_acquire_input *input, struct cunet_sample *sample)
 {
     double pulses = 0;
     double length_ps = 0;
+    const uint32_t odd_end = odd_lengths_end(input->queue);
     *sample = (struct cunet_sample){.queue = input->queue,
                                     .last = input->last,
                                     .strays = input->strays,
@@ -49,7 +67,8 @@ static void take_sample(const struct cunet_acquire_input *input, struct cunet_sa
                                     .has_sa = packet_reader_has(input->reader, ROLE_SA)};
     for (uint32_t i = 0; i < input->queue->count; i++) {
         const struct packet *const packet = data_packet(input->queue, i);
-        if (packet == NULL || packet->fs != sample->fs)
+        if (packet == NULL || packet->fs != sample->fs ||
+            ((packet->unusual & PACKET_ODD_LENGTH) != 0 && (sample->count == 0 || i >= odd_end)))
             continue;
         const struct line_burst *const burst = &packet_queue_at(input->queue, i)->burst;
         const uint64_t type =
@@ -61,9 +80,11 @@ static void take_sample(const struct cunet_acquire_input *input, struct cunet_sa
             (type == TYPE_MEM_LONG || type == TYPE_IO_LONG) - (type == TYPE_MEM || type == TYPE_IO);
         pulses += burst->pulse_count;
         length_ps += (double)burst->length_ps;
+        sample->pulses = sample->pulses == 0 || packet->unusual == 0 ? burst->pulse_count : sample->pulses;
     }
+    if (bits_count(input->reader->fs_choices) > 1 && bits_has(input->reader->fs_choices, sample->fs))
+        sample->fs = 0;
     sample->clock = sample->count > 0 ? length_ps / pulses * (double)input->baud / 1e12 : 1;
-    sample->pulses = sample->count > 0 ? (uint32_t)(pulses / sample->count) : 0;
     /* Duty distortion and the sample grid blur the length of a few bursts, so both clocks are allowed for. */
     sample->clock_doubt = CUNET_CLOCK_SPREAD + fmin(fabs(sample->clock - 1), CUNET_CLOCK_SPREAD);
 }

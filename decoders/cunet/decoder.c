@@ -4,6 +4,7 @@
 #include "decoders/cunet/numbering.h"
 
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 #define EVIDENCE_CYCLES 1.2 /* every station has had its turn */
@@ -24,7 +25,7 @@ void cunet_decoder_init(struct cunet_decoder *decoder, const struct cunet_decode
     decoder->placer.frames.sink = options->sink;
     packet_reader_init(&decoder->reader,
                        &(struct packet_reader_options){options->layout, options->layout_optional,
-                                                       options->polarity, CUNET_MIN_PACKET_PULSES});
+                                                       options->polarity, CUNET_MIN_PACKET_PULSES, true});
 }
 
 static bool has_addresses(const struct cunet_decoder *decoder)
@@ -179,10 +180,10 @@ static void keep_earlier_packets(struct cunet_decoder *decoder, uint32_t count)
     struct packet_queue *const queue = &decoder->queue;
     for (uint32_t i = 0; i < count; i++) {
         struct packet_entry *const entry = &queue->entries[(queue->head + i) % PACKET_QUEUE_SIZE];
-        struct packet packet;
-        packet_reader_read(&decoder->reader, &entry->burst, &packet);
-        if (packet.verdict == PACKET_GOOD)
-            entry->packet = packet;
+        struct packet_entry read;
+        packet_reader_read(&decoder->reader, packet_queue_received(queue, i), &read);
+        if (read.packet.verdict == PACKET_GOOD && read.packet.unusual == 0)
+            *entry = read;
     }
 }
 
@@ -195,6 +196,9 @@ static bool search(struct cunet_decoder *decoder, bool last, struct cunet_lock *
         return false;
     packet_reader_read_queue(&reader, &decoder->queue);
     const uint64_t present = network->members != 0 ? network->members : network->heard;
+    const bool as_long =
+        abs(reader.shape.length.bits - decoder->reader.shape.length.bits) <= reader.shape.length.slack ||
+        bits_has(reader.fs_choices, network->fs);
     const bool found = cunet_acquire(
                            &(struct cunet_acquire_input){
                                .queue = &decoder->queue,
@@ -204,21 +208,24 @@ static bool search(struct cunet_decoder *decoder, bool last, struct cunet_lock *
                                .fs = again ? 0 : decoder->options.fs,
                                .frame_choice = again ? CUNET_FRAME_AUTO : decoder->options.frame_choice,
                                .expected = present != 0 ? present : decoder->options.expected,
-                               .previous = again && reader.shape.bit_count == decoder->reader.shape.bit_count
-                                               ? &decoder->placer.grid
-                                               : NULL,
+                               .previous = again && as_long ? &decoder->placer.grid : NULL,
                                .network = again ? network : NULL,
                                .strays = network->off_grid,
                                .last = last,
                            },
                            lock) &&
                        (last || reader.layout != NULL || !is_premature(decoder, lock));
-    if (found && reader.layout == NULL)
+    if (found && bits_count(reader.fs_choices) > 1) {
+        packet_reader_set_fs(&reader, lock->grid.fs);
+        packet_reader_read_queue(&reader, &decoder->queue);
+    }
+    if (found && reader.layout == decoder->reader.layout)
         keep_earlier_packets(decoder, lock->first);
     /* A CRC proves a layout with no grid, as among call packets. A commonest length proves nothing alone. */
     if (found || (reader.layout != NULL && !decoder->placer.locked)) {
         decoder->reader = reader;
         decoder->placer.frames.layout = reader.layout;
+        cunet_senders_start(&decoder->placer.senders, reader.shape.length);
     } else {
         packet_reader_read_queue(&decoder->reader, &decoder->queue);
     }
@@ -357,12 +364,13 @@ void cunet_decoder_advance(struct cunet_decoder *decoder, int64_t time_ns)
 
 void cunet_decoder_burst(struct cunet_decoder *decoder, const struct line_burst *burst)
 {
-    struct packet packet;
+    struct packet_entry read;
     cunet_decoder_advance(decoder, burst->start_ns);
-    packet_reader_read(&decoder->reader, burst, &packet);
-    if (decoder->queue.count == 0 && put_routine(decoder, burst, &packet))
+    packet_reader_read(&decoder->reader, burst, &read);
+    decoder->punctual = read.packet.verdict == PACKET_GOOD && read.packet.punctual;
+    if (read.packet.prelude || (decoder->queue.count == 0 && put_routine(decoder, &read.burst, &read.packet)))
         return;
-    packet_queue_push(&decoder->queue, burst, &packet);
+    packet_queue_push(&decoder->queue, burst, &read);
     settle(decoder, false);
 }
 

@@ -27,6 +27,7 @@ struct cunet_decoder {
     struct packet_reader reader;
     struct cunet_placer placer;
     int64_t now_ns;
+    bool punctual;    /* the latest burst was a good packet with its usual lead */
     bool adrift;      /* the queue has not borne the grid out, and waits to be searched for another */
     uint32_t doubted; /* entries at its head that are known not to fit */
     struct cunet_marks marks;

@@ -22,13 +22,29 @@ enum {
 
 static int32_t read_field(const struct packet *packet, uint32_t first, uint32_t form)
 {
-    if (first + ADDRESS_BITS > packet->bit_count)
-        return FIELD_VARIES;
-    uint32_t value = 0;
-    for (uint32_t i = 0; i < ADDRESS_BITS; i++)
-        value |= (uint32_t)bits_test(packet->bits, first + i)
-                 << (form & FORM_REVERSED ? i : ADDRESS_BITS - 1 - i);
+    const uint64_t bits = bits_get(packet->bits, first, ADDRESS_BITS);
+    const uint32_t value = (uint32_t)(form & FORM_REVERSED ? bits : bits_mirror(bits, ADDRESS_BITS));
     return (int32_t)(form & FORM_INVERTED ? CUNET_MAX_FS - value : value);
+}
+
+/* With no CRC a packet may have a wrong bit, so nearly all of a frame's are enough. */
+static void read_fields(const struct packet *const *packets, const uint8_t *frames, uint32_t count,
+                        uint32_t place, int32_t fields[CUNET_MAX_FRAMES])
+{
+    uint16_t leads[CUNET_MAX_FRAMES] = {0};
+    uint16_t totals[CUNET_MAX_FRAMES] = {0};
+    for (uint32_t i = 0; i < count; i++) {
+        const uint32_t frame = frames[i];
+        if (place / FORMS + ADDRESS_BITS > packets[i]->bit_count)
+            continue;
+        const int32_t field = read_field(packets[i], place / FORMS, place % FORMS);
+        fields[frame] = leads[frame] == 0 ? field : fields[frame];
+        leads[frame] = (uint16_t)(leads[frame] + (fields[frame] == field ? 1 : -1));
+        totals[frame]++;
+    }
+    for (uint32_t frame = 0; frame < CUNET_MAX_FRAMES; frame++)
+        if (totals[frame] == 0 || 2 * leads[frame] <= totals[frame])
+            fields[frame] = totals[frame] == 0 ? FIELD_EMPTY : FIELD_VARIES;
 }
 
 /* How many stations' frames hold their own number by that turn, or 0 if one does not. */
@@ -49,15 +65,12 @@ uint32_t cunet_numbering_find_addresses(struct cunet_occupancy *occupancy,
                                         uint32_t count)
 {
     uint32_t most = 0;
-    for (uint32_t place = 0; place < packets[0]->bit_count * (uint32_t)FORMS; place++) {
+    uint32_t longest = 0;
+    for (uint32_t i = 0; i < count; i++)
+        longest = packets[i]->bit_count > longest ? packets[i]->bit_count : longest;
+    for (uint32_t place = 0; place < longest * FORMS; place++) {
         int32_t fields[CUNET_MAX_FRAMES];
-        for (uint32_t frame = 0; frame < CUNET_MAX_FRAMES; frame++)
-            fields[frame] = FIELD_EMPTY;
-        for (uint32_t i = 0; i < count; i++) {
-            const int32_t field = read_field(packets[i], place / FORMS, place % FORMS);
-            fields[frames[i]] =
-                fields[frames[i]] == FIELD_EMPTY || fields[frames[i]] == field ? field : FIELD_VARIES;
-        }
+        read_fields(packets, frames, count, place, fields);
         for (uint32_t turn = 0; turn < occupancy->frames; turn++) {
             const uint32_t addressed = count_addressed(fields, occupancy->frames, turn);
             if (addressed < 2)

@@ -120,6 +120,13 @@ void cunet_placer_lock(struct cunet_placer *placer, const struct cunet_grid *gri
 bool cunet_placer_belongs(const struct cunet_placer *placer, const struct packet *packet, uint32_t frame)
 {
     const struct layout *const layout = placer->frames.layout;
+    const struct cunet_roster *const roster = &placer->roster;
+    if (packet->unusual != 0 || placer->senders.own_length != 0) {
+        /* Anyone sends in a public frame, and mail packets have lengths of their own. */
+        const bool public = frame > placer->grid.fs || bits_has(roster->doubtful & ~roster->listed, frame);
+        if (!public && !cunet_senders_fit(&placer->senders, frame, packet))
+            return false;
+    }
     if (layout == NULL)
         return true;
     if (packet->fs != 0 && packet->fs != placer->grid.fs)
@@ -142,11 +149,12 @@ void cunet_placer_put_at(struct cunet_placer *placer, const struct line_burst *b
         }
         here = cunet_grid_place(grid, burst->start_ns); /* a new cycle moves the origin of the delays */
     }
-    if (placer->holding)
+    if (placer->holding && !placer->held.packet.fragment)
         cunet_frames_stray(&placer->frames, &placer->held.burst, &placer->held.packet, true);
     if (here.frame <= grid->fs) {
         cunet_grid_follow(grid, &here, burst->start_ns);
         placer->frames.network.stations[here.frame].delay_ns = grid->delay_ns[here.frame];
+        placer->senders.settled |= bits_one(here.frame);
         placer->good_ns = burst->start_ns;
     }
     close_with(placer, burst->start_ns, burst, packet);
@@ -170,25 +178,26 @@ static bool shows_station(struct cunet_placer *placer, const struct line_burst *
 }
 
 /* Whether a bad burst can be what is left of the open frame's packet. */
-static bool is_remains(struct cunet_placer *placer, const struct line_burst *burst)
+static bool is_remains(struct cunet_placer *placer, const struct line_burst *burst,
+                       const struct packet *packet)
 {
     const struct cunet_grid *const grid = &placer->grid;
     const struct cunet_place start = cunet_grid_place(grid, burst->start_ns);
     const bool timely = start.ahead == 0 && cunet_grid_near(grid, &start);
     const bool sizeable = burst->pulse_count >= CUNET_FRAGMENT_PULSES;
     const uint32_t sa = grid->next;
-    if (sa <= grid->fs && bits_has(placer->frames.network.seen, sa))
+    if (sa <= grid->fs && bits_has(placer->frames.network.seen | (grid->known & ~placer->roster.mailed), sa))
         return sizeable || (timely && fabs(start.late_ns - cunet_grid_due_ns(grid, sa)) <=
                                           CUNET_CABLE_PULSES * grid->pulse_ns);
-    return timely && sizeable && is_readable(placer, burst->start_ns) &&
-           (sa > grid->fs || shows_station(placer, burst));
+    return timely && line_burst_has_code(burst) && is_readable(placer, burst->start_ns) &&
+           (sa > grid->fs ? !packet->fragment : shows_station(placer, burst));
 }
 
 /* Returns false if the burst is no part of the open frame's packet. */
 static bool hold(struct cunet_placer *placer, const struct line_burst *burst, const struct packet *packet)
 {
     const struct cunet_grid *const grid = &placer->grid;
-    const bool remains = is_remains(placer, burst);
+    const bool remains = is_remains(placer, burst, packet);
     if (remains || placer->holding)
         wreck_add(&placer->frames.wreck, burst, !placer->holding);
     if (!remains || (placer->holding && burst->pulse_count <= placer->held.burst.pulse_count))
@@ -199,7 +208,7 @@ static bool hold(struct cunet_placer *placer, const struct line_burst *burst, co
     /* The reader takes the FS from the length, so a packet of another length gets as far as the CRC. */
     if (packet->verdict == PACKET_GOOD ||
         (packet->verdict == PACKET_CRC && packet->fs != 0 && packet->fs != grid->fs))
-        placer->held.packet.verdict = PACKET_FORMAT;
+        placer->held.packet.verdict = packet->bad_pulse != LINE_NO_PULSE ? PACKET_RZ : PACKET_FORMAT;
     return true;
 }
 
@@ -239,16 +248,39 @@ static bool may_be_call(const struct cunet_placer *placer, const struct line_bur
            cunet_run_repeat(later, grid, burst->start_ns, 1) == NULL;
 }
 
-static bool put_good(struct cunet_placer *placer, const struct line_burst *burst, const struct packet *packet,
+/* As cunet_placer_belongs(), with the packets that follow to show what the station's are like. */
+static bool proves_to_belong(struct cunet_placer *placer, const struct packet_entry *entry, uint32_t frame,
+                             const struct packet_queue *later)
+{
+    if (cunet_placer_belongs(placer, &entry->packet, frame))
+        return true;
+    if (frame > placer->grid.fs || cunet_senders_fit(&placer->senders, frame, &entry->packet))
+        return false;
+    placer->senders.settled &= placer->frames.network.members;
+    cunet_senders_learn(&placer->senders, &placer->grid, frame, entry, later);
+    /* A chip ignores what follows a packet. Where the numbering may be wrong, a short one may end a mail. */
+    return cunet_placer_belongs(placer, &entry->packet, frame) ||
+           (entry->packet.unusual == PACKET_ODD_LENGTH &&
+            entry->packet.bit_count > placer->senders.usual.bits &&
+            bits_has(placer->senders.settled, frame)) ||
+           (bits_has(placer->roster.doubtful, frame) &&
+            cunet_run_repeat(later, &placer->grid, entry->burst.start_ns, 1) == NULL);
+}
+
+static bool put_good(struct cunet_placer *placer, const struct packet_entry *entry,
                      const struct packet_queue *later)
 {
+    const struct line_burst *const burst = &entry->burst;
+    const struct packet *const packet = &entry->packet;
     const struct cunet_place place = cunet_grid_place(&placer->grid, burst->start_ns);
     if (place.ahead < 0 || !cunet_grid_near(&placer->grid, &place) || packet->value[ROLE_KIND] == KIND_CALL ||
         may_be_call(placer, burst, &place, later)) {
+        if ((packet->unusual & PACKET_ODD_LENGTH) != 0)
+            return put_bad(placer, burst, packet); /* it may be a piece */
         cunet_placer_pass(placer, burst->start_ns);
         return false;
     }
-    if (!cunet_placer_belongs(placer, packet, place.frame))
+    if (!proves_to_belong(placer, entry, place.frame, later))
         return put_bad(placer, burst, packet);
     cunet_placer_put_at(placer, burst, packet, &place);
     return true;
@@ -260,9 +292,11 @@ void cunet_placer_put(struct cunet_placer *placer, const struct packet_entry *en
     const struct line_burst *const burst = &entry->burst;
     const struct packet *const packet = &entry->packet;
     const bool good = packet->verdict == PACKET_GOOD;
-    if (!good && (burst->flags & (LINE_CUT_HEAD | LINE_CUT_TAIL)) != 0)
-        return; /* the capture spoilt it, not the line */
-    if (!placer->locked || !(good ? put_good(placer, burst, packet, later) : put_bad(placer, burst, packet)))
+    if (!good && (packet->prelude || (burst->flags & (LINE_CUT_HEAD | LINE_CUT_TAIL)) != 0))
+        return; /* no fault of the line's: the rest follows, or the capture cut it */
+    const bool placed =
+        placer->locked && (good ? put_good(placer, entry, later) : put_bad(placer, burst, packet));
+    if (!placed && !packet->fragment)
         cunet_frames_stray(&placer->frames, burst, packet,
                            running && placer->locked && !cunet_placer_paused(placer, burst->start_ns));
 }

@@ -5,7 +5,7 @@
 #include "decoders/cunet/frames.h"
 #include "decoders/cunet/grid.h"
 #include "decoders/cunet/roster.h"
-#include "decoders/layout/queue.h"
+#include "decoders/cunet/senders.h"
 
 #define CUNET_PAUSE_CYCLES                                                                                   \
     2.5 /* lost samples leave no pause, so a grid that moves after one has restarted                         \
@@ -15,6 +15,7 @@ struct cunet_placer {
     struct cunet_frames frames;
     struct cunet_grid grid;
     struct cunet_roster roster;
+    struct cunet_senders senders;
     bool locked;                      /* else every burst is a stray */
     int64_t good_ns;                  /* the latest good packet in a station's frame */
     uint32_t empty_frames;            /* in a row */

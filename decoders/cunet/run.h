@@ -19,7 +19,7 @@ struct cunet_sample {
     bool last;          /* no more packets will come */
     uint64_t strays;    /* bursts before the queue that were in no frame */
     uint32_t fs;        /* from their length, or 0 */
-    uint32_t pulses;    /* their mean length */
+    uint32_t pulses;    /* their usual length */
     int32_t long_ones;  /* by their type field, less the normal ones */
     double clock;       /* their pulse time over the nominal one */
     double clock_doubt; /* how far the network's may be from that */

@@ -2,11 +2,19 @@
 
 #include "decoders/base/bits.h"
 
+#include <stdlib.h>
+
+/* Whether the latest good packet is that of the burst with this time. */
+static bool is_latest(const struct cunet_placer *placer, int64_t time_ns)
+{
+    return (double)llabs(placer->good_ns - time_ns) < 2 * LINE_MARGIN_PULSES * placer->grid.pulse_ns;
+}
+
 /* Nothing waits for what comes next. */
 static bool is_settled(const struct cunet_decoder *decoder, int64_t time_ns)
 {
     const struct cunet_placer *const placer = &decoder->placer;
-    return placer->locked && placer->good_ns == time_ns && decoder->queue.count == 0 && !placer->holding &&
+    return placer->locked && is_latest(placer, time_ns) && decoder->queue.count == 0 && !placer->holding &&
            !placer->frames.lanes[0].active && !placer->frames.lanes[1].active &&
            !cunet_frames_resizing(&placer->frames);
 }
@@ -15,7 +23,8 @@ bool cunet_skip_point(const struct cunet_decoder *decoder, struct tally_point *p
 {
     const struct cunet_network *const network = cunet_decoder_network(decoder);
     const uint64_t present = network->evidence.present;
-    if (present == 0 || decoder->placer.grid.next != bits_lowest(present) + 1 ||
+    /* A skip lasts from burst to burst, and must be as long from packet to packet. */
+    if (present == 0 || !decoder->punctual || decoder->placer.grid.next != bits_lowest(present) + 1 ||
         !is_settled(decoder, point->time_ns))
         return false;
     uint64_t *const of = point->tally.of;
@@ -39,7 +48,7 @@ bool cunet_skip_begin(struct cunet_decoder *decoder, int64_t time_ns)
     if (is_settled(decoder, time_ns))
         return true;
     cunet_decoder_interrupt(decoder, time_ns);
-    decoder->placer.locked = decoder->placer.good_ns == time_ns;
+    decoder->placer.locked = is_latest(&decoder->placer, time_ns);
     return decoder->placer.locked;
 }
 

@@ -18,6 +18,7 @@
 
 /* Our own bounds: the least that 64 data bits and a CRC need, and the least of a packet that is not noise. */
 #define CUNET_MIN_PACKET_PULSES 160
+#define CUNET_MAX_PACKET_PULSES 430 /* a frame at FS 63 */
 #define CUNET_FRAGMENT_PULSES 24
 
 /* In TBPS: (LOF + FS + 1) x 2. */

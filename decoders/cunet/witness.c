@@ -39,7 +39,9 @@ void cunet_witness_frame(struct cunet_frames *frames, uint32_t sa, int64_t time_
         status = frames->layout != NULL && layout_has(frames->layout, ROLE_STATUS)
                      ? &packet->value[ROLE_STATUS]
                      : NULL;
-        frames->usual_pulses = burst->pulse_count;
+        /* A station's own shorter length must not make the others' packets look too long. */
+        if ((packet->unusual & PACKET_ODD_LENGTH) == 0 || burst->pulse_count > frames->usual_pulses)
+            frames->usual_pulses = burst->pulse_count;
     } else if (packet != NULL) {
         outcome = wreck_is_collision(&frames->wreck, frames->pulse_ns, frames->usual_pulses) ? TURN_COLLIDED
                                                                                              : TURN_BAD;

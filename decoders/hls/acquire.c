@@ -4,13 +4,21 @@
 #include <string.h>
 
 #define TWIN_PULSES 16
+#define ROUGH_PULSES 6            /* how far an early driver moves the beginning of the valid code */
 #define DELAY_SPREAD_PULSES 40    /* between the responses of two satellites */
-#define LONGEST_PACKET_PULSES 200 /* a CUnet packet is longer */
+#define LONGEST_PACKET_PULSES 220 /* with its tail; a CUnet packet is longer */
 
 /* The bursts on one lane that are long enough for packets. */
+struct sighting {
+    const struct line_burst *burst;
+    int64_t start_ns; /* of its valid code, which begins within a few pulses of one place in every packet */
+    int64_t length_ns;
+    uint64_t code[2]; /* from a little further on */
+};
+
 struct lane {
     uint32_t count;
-    const struct line_burst *bursts[PACKET_QUEUE_SIZE];
+    struct sighting bursts[PACKET_QUEUE_SIZE];
 };
 
 struct search {
@@ -21,14 +29,29 @@ struct search {
     bool last;
 };
 
+static struct sighting sight(const struct line_burst *burst)
+{
+    const struct line_stretch code = line_burst_longest_code(burst);
+    const bool whole = 2 * (code.end - code.first) + burst->code_first > burst->code_end &&
+                       code.first < (uint32_t)burst->code_first + HLS_MIN_PACKET_PULSES;
+    const int32_t first = (int32_t)(whole ? code.first : burst->code_first);
+    return (struct sighting){
+        .burst = burst,
+        .start_ns = line_burst_pulse_ns(burst, first),
+        .length_ns = line_burst_pulse_ns(burst, burst->code_end) - line_burst_pulse_ns(burst, first),
+        .code = {line_burst_levels(burst, first), line_burst_levels(burst, first + 32)},
+    };
+}
+
 static void sort_lanes(const struct hls_bursts *bursts, struct lane *lanes)
 {
     lanes[0].count = lanes[1].count = 0;
     for (uint32_t i = 0; i < bursts->queue.count; i++) {
-        const struct line_burst *const burst = &packet_queue_at(&bursts->queue, i)->burst;
+        const struct line_burst *const burst = packet_queue_received(&bursts->queue, i);
         struct lane *const lane = &lanes[hls_bursts_lane(bursts, i)];
-        if (burst->pulse_count >= HLS_MIN_PACKET_PULSES && burst->pulse_count <= LONGEST_PACKET_PULSES)
-            lane->bursts[lane->count++] = burst;
+        const uint32_t code = burst->code_end - burst->code_first;
+        if (code >= HLS_MIN_PACKET_PULSES && code <= LONGEST_PACKET_PULSES)
+            lane->bursts[lane->count++] = sight(burst);
     }
 }
 
@@ -38,12 +61,11 @@ static uint32_t count_pairs(const struct lane *from, const struct lane *to, doub
 {
     uint32_t pairs = 0;
     for (uint32_t a = 0, b = 0; a < from->count && to->count > 0; a++) {
-        const double due_ns = (double)from->bursts[a]->start_ns + apart_ns;
-        while (b + 1 < to->count && (double)to->bursts[b]->start_ns < due_ns - slack_ns)
+        const double due_ns = (double)from->bursts[a].start_ns + apart_ns;
+        while (b + 1 < to->count && (double)to->bursts[b].start_ns < due_ns - slack_ns)
             b++;
-        pairs +=
-            fabs((double)to->bursts[b]->start_ns - due_ns) <= slack_ns &&
-            (!alike || memcmp(from->bursts[a]->pulses, to->bursts[b]->pulses, 2 * sizeof(uint64_t)) == 0);
+        pairs += fabs((double)to->bursts[b].start_ns - due_ns) <= slack_ns &&
+                 (!alike || memcmp(from->bursts[a].code, to->bursts[b].code, sizeof to->bursts[b].code) == 0);
     }
     return pairs;
 }
@@ -62,7 +84,7 @@ static uint32_t best_frame(const struct lane *lanes, const struct hls_setup *set
             (setup->lf_given && lf != setup->lf))
             continue;
         const uint32_t pairs = count_pairs(lane, lane, pulses * pulse_ns,
-                                           (HLS_EXACT_PULSES + HLS_CLOCK_SPREAD * pulses) * pulse_ns, false);
+                                           (ROUGH_PULSES + HLS_CLOCK_SPREAD * pulses) * pulse_ns, false);
         /*
          * In short scans on one line, a response and the next command can pass for a shorter frame. The true
          * one also parts the responses, though less exactly. The shortest frame has no room for both.
@@ -112,7 +134,7 @@ static bool survey(struct search *search, const struct lane *lane, struct packet
 {
     search->scratch->head = search->scratch->count = 0;
     for (uint32_t i = 0; i < lane->count; i++)
-        packet_queue_push(search->scratch, lane->bursts[i], &(struct packet){0});
+        packet_queue_push(search->scratch, lane->bursts[i].burst, NULL);
     packet_reader_init(reader, &search->setup->reader);
     if (!packet_reader_survey(reader, search->scratch, search->last))
         return false;
@@ -143,11 +165,11 @@ struct chain {
 static struct chain chain_of(struct hls_grid grid, const struct lane *lane, uint32_t first)
 {
     struct chain chain = {1, 0};
-    grid.command_ns = lane->bursts[first]->start_ns;
+    grid.command_ns = lane->bursts[first].start_ns;
     for (uint32_t i = first + 1; i < lane->count; i++) {
-        const int64_t start_ns = lane->bursts[i]->start_ns;
+        const int64_t start_ns = lane->bursts[i].start_ns;
         const uint32_t frames = hls_grid_frames(&grid, start_ns, TWIN_PULSES);
-        if ((double)(start_ns - lane->bursts[i - 1]->start_ns) > grid.frame_ns + TWIN_PULSES * grid.pulse_ns)
+        if ((double)(start_ns - lane->bursts[i - 1].start_ns) > grid.frame_ns + TWIN_PULSES * grid.pulse_ns)
             break;
         if (frames == 0)
             continue;
@@ -163,8 +185,8 @@ static struct chain chain_of(struct hls_grid grid, const struct lane *lane, uint
  * time. Where all satellites answer with one delay, a response is taken to follow its command as soon as it
  * can.
  */
-static bool leads(const struct hls_grid *grid, struct chain a, struct chain b, const struct line_burst *first,
-                  const struct line_burst *second)
+static bool leads(const struct hls_grid *grid, struct chain a, struct chain b, const struct sighting *first,
+                  const struct sighting *second)
 {
     if (abs((int32_t)a.count - (int32_t)b.count) > 1)
         return a.count > b.count;
@@ -172,7 +194,7 @@ static bool leads(const struct hls_grid *grid, struct chain a, struct chain b, c
     const double b_ns = b.stray_ns / b.count;
     if (fabs(a_ns - b_ns) > grid->pulse_ns / 2)
         return a_ns < b_ns;
-    const double length_ns = (double)first->length_ps / 1000;
+    const double length_ns = (double)first->length_ns;
     const double apart_ns = fmod((double)(second->start_ns - first->start_ns), grid->frame_ns);
     const double back_ns = grid->frame_ns - apart_ns;
     return apart_ns + (apart_ns < length_ns ? grid->frame_ns : 0) <
@@ -188,9 +210,9 @@ static uint8_t find_command_lane(struct search *search)
             return lane;
     if (abs((int32_t)lanes[0].count - (int32_t)lanes[1].count) > 2)
         return lanes[1].count > lanes[0].count;
-    const uint8_t early = lanes[1].bursts[0]->start_ns < lanes[0].bursts[0]->start_ns;
+    const uint8_t early = lanes[1].bursts[0].start_ns < lanes[0].bursts[0].start_ns;
     return leads(grid, chain_of(*grid, &lanes[early], 0), chain_of(*grid, &lanes[!early], 0),
-                 lanes[early].bursts[0], lanes[!early].bursts[0])
+                 &lanes[early].bursts[0], &lanes[!early].bursts[0])
                ? early
                : !early;
 }
@@ -199,12 +221,12 @@ static uint32_t find_first_command(struct search *search, const struct lane *lan
 {
     struct hls_grid grid = search->lock->grid;
     const int32_t named = first_named_command(search, lane);
-    grid.command_ns = lane->bursts[0]->start_ns;
+    grid.command_ns = lane->bursts[0].start_ns;
     if (named >= 0 || grid.split || lane->count < 2)
         return named >= 0 ? (uint32_t)named : 0;
-    if (!hls_grid_within_frame(&grid, lane->bursts[1]->start_ns))
-        return hls_grid_frames(&grid, lane->bursts[1]->start_ns, HLS_EXACT_PULSES) != 0 ? 0 : 1;
-    return leads(&grid, chain_of(grid, lane, 0), chain_of(grid, lane, 1), lane->bursts[0], lane->bursts[1])
+    if (!hls_grid_within_frame(&grid, lane->bursts[1].start_ns))
+        return hls_grid_frames(&grid, lane->bursts[1].start_ns, ROUGH_PULSES) != 0 ? 0 : 1;
+    return leads(&grid, chain_of(grid, lane, 0), chain_of(grid, lane, 1), &lane->bursts[0], &lane->bursts[1])
                ? 0
                : 1;
 }
@@ -230,16 +252,16 @@ static bool read_commands(struct search *search)
     for (uint32_t i = first; i < lane->count; i++) {
         const struct packet *const packet = &packet_queue_at(search->scratch, i)->packet;
         const uint32_t frames =
-            i > first ? hls_grid_frames(&grid, lane->bursts[i]->start_ns, HLS_EXACT_PULSES) : 0;
+            i > first ? hls_grid_frames(&grid, lane->bursts[i].start_ns, ROUGH_PULSES) : 0;
         const bool timed =
-            i == first || frames != 0 || !hls_grid_within_frame(&grid, lane->bursts[i]->start_ns);
+            i == first || frames != 0 || !hls_grid_within_frame(&grid, lane->bursts[i].start_ns);
         const bool command = readable && is_named(&mixed, packet, DIRECTION_COMMAND)
                                  ? true
                                  : timed && !(readable && is_named(&mixed, packet, DIRECTION_RESPONSE));
         struct lane *const kind = &kinds[command ? DIRECTION_COMMAND : DIRECTION_RESPONSE];
         if (command) {
             steps[kind->count] = frames;
-            grid.command_ns = lane->bursts[i]->start_ns;
+            grid.command_ns = lane->bursts[i].start_ns;
         }
         kind->bursts[kind->count++] = lane->bursts[i];
     }

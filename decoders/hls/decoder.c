@@ -43,6 +43,7 @@ static void adopt(struct hls_decoder *decoder, const struct hls_lock *lock)
     decoder->locked = true;
     decoder->sa = 0;
     decoder->misfits = 0;
+    decoder->met_responses = lock->readers[DIRECTION_RESPONSE].ready ? HLS_MET_RESPONSES : 0;
     decoder->scan.layout = lock->readers[DIRECTION_COMMAND].layout;
     network->duplex = lock->duplex;
     network->lf = lock->lf;
@@ -91,16 +92,20 @@ static void settle(struct hls_decoder *decoder, bool last)
         struct hls_lock lock;
         if (!hls_acquire(&decoder->setup, &decoder->waiting, !packet_queue_full(queue), &decoder->scratch,
                          &lock)) {
-            for (uint32_t rest = queue->count / 2; queue->count > rest;)
-                hls_scan_stray(&decoder->scan, &packet_queue_pop(queue)->burst);
+            for (uint32_t rest = queue->count / 2; queue->count > rest;) {
+                const struct line_burst *const burst = &packet_queue_pop(queue)->burst;
+                if (burst->code_end - burst->code_first >= LINE_SURE_PULSES)
+                    hls_scan_stray(&decoder->scan, burst);
+            }
             continue;
         }
         adopt(decoder, &lock);
         /* What comes before the first command is the end of a frame whose start was missed. */
-        while (packet_queue_at(queue, 0)->burst.start_ns < lock.grid.command_ns)
+        const int64_t first_ns = lock.grid.command_ns - (int64_t)(HLS_MIN_PACKET_PULSES * lock.grid.pulse_ns);
+        while (packet_queue_received(queue, 0)->start_ns < first_ns)
             packet_queue_pop(queue);
         for (uint32_t placed = 0; queue->count > 0 && decoder->locked; placed++) {
-            const struct line_burst *const burst = &packet_queue_at(queue, 0)->burst;
+            const struct line_burst *const burst = packet_queue_received(queue, 0);
             hls_close_frames(decoder, burst->start_ns - patience_ns(decoder), burst->start_ns);
             if (!hls_place(decoder, hls_bursts_lane(&decoder->waiting, 0), burst))
                 lose_lock(decoder, burst->start_ns);
@@ -125,12 +130,13 @@ void hls_decoder_burst(struct hls_decoder *decoder, uint8_t lane, const struct l
 {
     struct packet_queue *const queue = &decoder->waiting.queue;
     hls_decoder_advance(decoder, burst->start_ns);
+    decoder->punctual = false;
     if (decoder->locked && hls_place(decoder, lane, burst))
         return;
     if (decoder->locked)
         lose_lock(decoder, burst->start_ns);
     decoder->waiting.lanes[(queue->head + queue->count) % PACKET_QUEUE_SIZE] = lane;
-    packet_queue_push(queue, burst, &(struct packet){0});
+    packet_queue_push(queue, burst, NULL);
     settle(decoder, false);
 }
 

@@ -11,6 +11,7 @@
 #include "decoders/hls/scan.h"
 
 #define HLS_OPEN_FRAMES 16
+#define HLS_MET_RESPONSES 32
 
 struct hls_decoder {
     struct hls_setup setup;
@@ -21,12 +22,14 @@ struct hls_decoder {
 
     bool locked;
     struct hls_lock lock;
-    uint32_t sa;       /* of the latest command; 0 before the first */
-    bool grown;        /* the scan under way has passed the FS of the last */
-    uint32_t misfits;  /* commands in a row whose address is not the next */
-    double answer_ns;  /* the latest response's delay */
-    int64_t broken_ns; /* where the lock was lost in mid-scan, or -1 */
-    bool blurred;      /* the latest command was bad, so its time is rough */
+    uint32_t sa;            /* of the latest command; 0 before the first */
+    bool grown;             /* the scan under way has passed the FS of the last */
+    uint32_t misfits;       /* commands in a row whose address is not the next */
+    uint32_t met_responses; /* in `scratch`, where none came in time for the lock */
+    double answer_ns;       /* the latest response's delay */
+    int64_t broken_ns;      /* where the lock was lost in mid-scan, or -1 */
+    bool punctual;          /* the latest burst was a good command with its usual lead */
+    bool blurred;           /* the latest command was bad, so its time is rough */
     /* The last open frame is a bad burst in a pause, which may prove to be no command. The one before was at:
      */
     bool doubted;

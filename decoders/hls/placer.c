@@ -17,7 +17,7 @@ static void withdraw_doubted(struct hls_decoder *decoder)
     if (!decoder->doubted)
         return;
     const struct hls_frame *const frame = frame_at(decoder, --decoder->count);
-    if (frame->has[DIRECTION_COMMAND])
+    if (frame->has[DIRECTION_COMMAND] && !frame->packets[DIRECTION_COMMAND].packet.fragment)
         hls_scan_stray(&decoder->scan, &frame->packets[DIRECTION_COMMAND].burst);
     decoder->doubted = false;
     decoder->sa = decoder->scan.network.fs;
@@ -173,6 +173,12 @@ static bool put_good_command(struct hls_decoder *decoder, const struct line_burs
     return true;
 }
 
+/* Outside the frames, only what a chip may have sent is reported. */
+static bool is_stray(const struct line_burst *burst, const struct packet *packet)
+{
+    return !packet->fragment && (burst->flags & (LINE_CUT_HEAD | LINE_CUT_TAIL)) == 0;
+}
+
 static void put_bad_command(struct hls_decoder *decoder, const struct line_burst *burst,
                             const struct packet *packet)
 {
@@ -195,7 +201,7 @@ static void put_bad_command(struct hls_decoder *decoder, const struct line_burst
         struct hls_frame *const frame = open_frame(decoder, burst->start_ns, 1);
         keep(frame, DIRECTION_COMMAND, burst, packet);
         frame->paused = decoder->doubted = true;
-    } else if ((burst->flags & (LINE_CUT_HEAD | LINE_CUT_TAIL)) == 0) {
+    } else if (is_stray(burst, packet)) {
         hls_scan_stray(&decoder->scan, burst);
     }
 }
@@ -210,6 +216,16 @@ static struct hls_frame *frame_answered(struct hls_decoder *decoder, int64_t tim
             return after_ns < grid->frame_ns ? frame_at(decoder, i) : NULL;
     }
     return NULL;
+}
+
+/* Whether noise lies where a satellite that has been heard would answer. */
+static bool covers_answer(const struct hls_decoder *decoder, const struct hls_frame *frame,
+                          const struct line_burst *burst)
+{
+    const double after_ns = (double)(burst->start_ns - frame->start_ns) - decoder->answer_ns;
+    return bits_has(decoder->scan.network.heard, frame->sa) &&
+           after_ns + (double)burst->length_ps / 1000 > 0 &&
+           after_ns < HLS_MAX_PACKET_PULSES * decoder->lock.grid.pulse_ns;
 }
 
 static bool put_response(struct hls_decoder *decoder, const struct line_burst *burst, struct packet *packet)
@@ -227,9 +243,10 @@ static bool put_response(struct hls_decoder *decoder, const struct line_burst *b
             return false;
         frame = open_counted(decoder, 1);
     }
-    if (frame == NULL || (burst->pulse_count < HLS_FRAGMENT_PULSES && !frame->has[DIRECTION_RESPONSE] &&
-                          (burst->flags & ~LINE_DISTURBED) == 0)) {
-        if ((burst->flags & (LINE_CUT_HEAD | LINE_CUT_TAIL)) == 0 && decoder->scan.network.scans > 0)
+    if (frame == NULL ||
+        (packet->fragment && !covers_answer(decoder, frame, burst) && !frame->has[DIRECTION_RESPONSE] &&
+         (burst->flags & (LINE_CUT_HEAD | LINE_CUT_TAIL)) == 0)) {
+        if (is_stray(burst, packet) && decoder->scan.network.scans > 0)
             hls_scan_stray(&decoder->scan, burst);
         return true;
     }
@@ -261,15 +278,40 @@ static enum packet_direction direction_by_time(const struct hls_decoder *decoder
                                                                        : DIRECTION_COMMAND;
 }
 
-/* The first response shows what responses look like, where there was none to go by before. */
+/* The first responses show what responses look like, where there was none to go by before. */
 static void meet_response(struct hls_decoder *decoder, const struct line_burst *burst)
 {
     struct packet_reader reader;
     packet_reader_init(&reader, &decoder->setup.reader);
-    decoder->scratch.head = decoder->scratch.count = 0;
-    packet_queue_push(&decoder->scratch, burst, &(struct packet){0});
-    if (packet_reader_survey(&reader, &decoder->scratch, true) && reader.layout == decoder->scan.layout)
-        decoder->lock.readers[DIRECTION_RESPONSE] = reader;
+    decoder->scratch.count = decoder->met_responses;
+    packet_queue_push(&decoder->scratch, burst, NULL);
+    if (!packet_reader_survey(&reader, &decoder->scratch, true) || reader.layout != decoder->scan.layout)
+        return;
+    decoder->lock.readers[DIRECTION_RESPONSE] = reader;
+    decoder->met_responses++;
+}
+
+/* Returns its direction. On one line, only the time of its start tells that. */
+static enum packet_direction read_packet(struct hls_decoder *decoder, bool apart,
+                                         const struct line_burst *burst, struct packet_entry *read)
+{
+    const struct hls_lock *const lock = &decoder->lock;
+    enum packet_direction direction = apart ? DIRECTION_RESPONSE : DIRECTION_COMMAND;
+    if (!apart) {
+        packet_reader_read(&lock->readers[direction], burst, read);
+        direction = lock->grid.split ? direction : direction_by_time(decoder, &read->burst);
+    }
+    if (direction == DIRECTION_RESPONSE) {
+        if (decoder->met_responses < HLS_MET_RESPONSES &&
+            burst->code_end - burst->code_first >= LINE_SURE_PULSES)
+            meet_response(decoder, burst);
+        packet_reader_read(&lock->readers[direction], burst, read);
+    }
+    const struct packet *const packet = &read->packet;
+    return packet->verdict == PACKET_GOOD && packet_reader_has(&lock->readers[direction], ROLE_DIRECTION) &&
+                   packet->value[ROLE_DIRECTION] < DIRECTIONS
+               ? (enum packet_direction)packet->value[ROLE_DIRECTION]
+               : direction;
 }
 
 bool hls_place(struct hls_decoder *decoder, uint8_t lane, const struct line_burst *burst)
@@ -278,23 +320,18 @@ bool hls_place(struct hls_decoder *decoder, uint8_t lane, const struct line_burs
     const bool apart = lane != lock->grid.command_lane;
     /* Frames of this length fit either duplex, and the first response on its own lane tells. */
     if (apart && !lock->grid.split)
-        return decoder->scan.network.heard != 0 || burst->pulse_count < HLS_MIN_PACKET_PULSES ||
+        return decoder->scan.network.heard != 0 || burst->code_end - burst->code_first < LINE_SURE_PULSES ||
                lock->twinned;
-    enum packet_direction direction = !lock->grid.split ? direction_by_time(decoder, burst)
-                                      : apart           ? DIRECTION_RESPONSE
-                                                        : DIRECTION_COMMAND;
-    if (direction == DIRECTION_RESPONSE && !lock->readers[direction].ready)
-        meet_response(decoder, burst);
-    struct packet packet;
-    packet_reader_read(&lock->readers[direction], burst, &packet);
-    const bool good = packet.verdict == PACKET_GOOD;
-    if (good && packet_reader_has(&lock->readers[direction], ROLE_DIRECTION) &&
-        packet.value[ROLE_DIRECTION] < DIRECTIONS)
-        direction = (enum packet_direction)packet.value[ROLE_DIRECTION];
+    struct packet_entry read;
+    const enum packet_direction direction = read_packet(decoder, apart, burst, &read);
+    decoder->punctual =
+        direction == DIRECTION_COMMAND && read.packet.verdict == PACKET_GOOD && read.packet.punctual;
+    if (read.packet.prelude)
+        return true;
     if (direction == DIRECTION_RESPONSE)
-        return put_response(decoder, burst, &packet);
-    if (good)
-        return put_good_command(decoder, burst, &packet);
-    put_bad_command(decoder, burst, &packet);
+        return put_response(decoder, &read.burst, &read.packet);
+    if (read.packet.verdict == PACKET_GOOD)
+        return put_good_command(decoder, &read.burst, &read.packet);
+    put_bad_command(decoder, &read.burst, &read.packet);
     return true;
 }

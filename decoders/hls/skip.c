@@ -2,10 +2,18 @@
 
 #include "decoders/base/bits.h"
 
+#include <stdlib.h>
+
+/* Whether the latest command is that of the burst with this time. */
+static bool is_latest(const struct hls_grid *grid, int64_t time_ns)
+{
+    return (double)llabs(grid->command_ns - time_ns) < LINE_MARGIN_PULSES * grid->pulse_ns;
+}
+
 /* The latest burst was a good command. */
 static bool is_settled(const struct hls_decoder *decoder, int64_t time_ns)
 {
-    return decoder->locked && decoder->lock.grid.command_ns == time_ns && !decoder->blurred;
+    return decoder->locked && is_latest(&decoder->lock.grid, time_ns) && !decoder->blurred;
 }
 
 static uint64_t responders(const struct hls_network *network)
@@ -16,7 +24,8 @@ static uint64_t responders(const struct hls_network *network)
 bool hls_skip_point(const struct hls_decoder *decoder, struct tally_point *point)
 {
     const struct hls_network *const network = &decoder->scan.network;
-    if (decoder->sa != 1 || !is_settled(decoder, point->time_ns))
+    /* A skip lasts from burst to burst, and must be as long from command to command. */
+    if (decoder->sa != 1 || !decoder->punctual || !is_settled(decoder, point->time_ns))
         return false;
     point->tally.of[TALLY_CYCLES] = network->scans;
     point->tally.of[TALLY_PAUSES] = network->pauses;
@@ -60,7 +69,7 @@ bool hls_skip_begin(struct hls_decoder *decoder, int64_t time_ns)
     }
     /* As in a later file of a ring. The search must end now, which closes every frame. */
     hls_decoder_interrupt(decoder, time_ns);
-    decoder->locked = grid->command_ns == time_ns && decoder->sa != 0;
+    decoder->locked = is_latest(grid, time_ns) && decoder->sa != 0;
     if (decoder->locked && grid->split)
         reopen(decoder, time_ns - (int64_t)grid->frame_ns,
                decoder->sa > 1 ? decoder->sa - 1 : decoder->scan.network.fs);

@@ -16,6 +16,7 @@
 /* Our own bounds: the least that an address and 16 data bits need, and the least of a packet that is not
  * noise. */
 #define HLS_MIN_PACKET_PULSES 56
+#define HLS_MAX_PACKET_PULSES 182 /* the shortest frame */
 #define HLS_FRAGMENT_PULSES 16
 /* Ours too: from a command's start to its response's, in the reference layout. */
 #define HLS_REFERENCE_RESPONSE_PULSES 144

@@ -147,4 +147,13 @@ static inline uint32_t layout_bits(const struct layout *layout, uint32_t fs)
     return layout->fixed_bits + (layout_has(layout, ROLE_STATUS) ? fs + 1 : 0);
 }
 
+/* The FS of a packet with so many bits, 0 where the layout cannot tell, or -1 for a length that it lacks. */
+static inline int32_t layout_fs_of(const struct layout *layout, uint32_t bits)
+{
+    if (!layout_has(layout, ROLE_STATUS))
+        return bits == layout->fixed_bits ? (int32_t)layout->only_fs : -1;
+    const int32_t fs = (int32_t)bits - (int32_t)layout->fixed_bits - 1;
+    return fs >= 1 && fs <= 63 && (layout->only_fs == 0 || fs == (int32_t)layout->only_fs) ? fs : -1;
+}
+
 #endif

@@ -96,114 +96,32 @@ static void read_fields(const struct layout *layout, struct packet *packet)
     }
 }
 
-/* The pulses of the start pattern that show: those at its head with the idle level do not. */
-static uint32_t visible_start(const struct layout *layout, const struct line_burst *burst, uint64_t flip)
+void packet_read_bits(const struct line_burst *burst, int32_t from, uint32_t count, bool inverted,
+                      struct packet *packet)
 {
-    const bool first_level = ((burst->pulses[0] ^ flip) & 1) != 0;
-    uint32_t hidden = 0;
-    while (bits_test(layout->start, hidden) != first_level)
-        hidden++;
-    return layout->start_pulses - hidden;
-}
-
-static uint16_t start_mismatch(const struct layout *layout, const struct line_burst *burst, uint64_t flip,
-                               uint32_t from, uint32_t visible)
-{
-    for (uint32_t at = from; at < visible; at += 64) {
-        const uint32_t count = visible - at < 64 ? visible - at : 64;
-        const uint64_t wrong = (bits_get(burst->pulses, at, count) ^ flip ^
-                                bits_get(layout->start, layout->start_pulses - visible + at, count)) &
-                               bits_mask(count);
-        if (wrong != 0)
-            return (uint16_t)(at + bits_lowest(wrong));
-    }
-    return visible <= burst->pulse_count ? LINE_NO_PULSE : burst->pulse_count;
-}
-
-/*
- * A start pattern that was read off one line may lack pulses at its head, which show on a line that idles at
- * the other level. Returns its length with them, or 0 if the burst does not begin so.
- */
-static uint32_t longer_start(const struct layout *layout, const struct line_burst *burst, uint64_t flip)
-{
-    const uint64_t idle = layout->start_idle == LINE_IDLE_HIGH ? UINT64_MAX : 0;
-    const uint32_t run = bits_lowest((burst->pulses[0] ^ flip ^ idle) | bits_one(LINE_IDLE_PULSES));
-    uint32_t written = 0;
-    while (bits_test(layout->start, written) == (idle != 0))
-        written++;
-    const uint32_t visible = layout->start_pulses - written + run;
-    return run > written && start_mismatch(layout, burst, flip, run, visible) == LINE_NO_PULSE ? visible : 0;
-}
-
-uint16_t packet_read_bits(const struct line_burst *burst, uint32_t from, bool inverted, struct packet *packet)
-{
-    /* A bit is the inverse of its first pulse. That one always shows, where the second may merge with idle.
-     */
-    const uint32_t pulses = burst->pulse_count - from;
+    /* A bit is the inverse of its first pulse. */
     const uint64_t flip = inverted ? 0 : UINT64_MAX;
-    uint16_t violation = LINE_NO_PULSE;
-    for (uint32_t at = 0; at < pulses; at += 64) {
-        const uint64_t word = bits_get(burst->pulses, from + at, 64);
-        const uint64_t equal = ~(word ^ word >> 1) & BITS_EVEN & bits_mask(pulses - at - 1);
-        if (equal != 0 && violation == LINE_NO_PULSE)
-            violation = (uint16_t)(from + at + bits_lowest(equal) + 1);
-        if (at / 2 < LAYOUT_MAX_BITS)
-            packet->bits[at / 128] |= bits_pack_even((word ^ flip) & bits_mask(pulses - at)) << (at / 2 % 64);
-    }
-    const uint32_t count = (pulses + 1) / 2;
+    bits_clear(packet->bits, LAYOUT_BIT_WORDS);
+    bits_clear(packet->value, ROLE_COUNT);
+    packet->fs = 0;
     packet->bit_count = (uint16_t)(count < LAYOUT_MAX_BITS ? count : LAYOUT_MAX_BITS);
-    packet->first_pulse = (uint16_t)from;
-    return violation;
+    for (uint32_t at = 0; at < packet->bit_count; at += 32) {
+        const uint64_t levels = line_burst_levels(burst, from + 2 * (int32_t)at) ^ flip;
+        packet->bits[at / 64] |= (bits_pack_even(levels) & bits_mask(packet->bit_count - at)) << at % 64;
+    }
 }
 
-static bool length_fits(const struct layout *layout, struct packet *packet)
+enum packet_verdict packet_check(const struct layout *layout, struct packet *packet)
 {
-    if (!layout_has(layout, ROLE_STATUS)) {
-        packet->fs = (uint8_t)layout->only_fs;
-        return packet->bit_count == layout->fixed_bits;
-    }
-    if (packet->bit_count < layout_bits(layout, 1) || packet->bit_count > layout_bits(layout, 63))
-        return false;
-    packet->fs = (uint8_t)(packet->bit_count - layout->fixed_bits - 1);
-    return layout->only_fs == 0 || packet->fs == layout->only_fs;
-}
-
-static enum packet_verdict judge(const struct layout *layout, const struct line_burst *burst, bool inverted,
-                                 struct packet *packet)
-{
-    const uint64_t flip = inverted ? UINT64_MAX : 0;
-    uint32_t visible = visible_start(layout, burst, flip);
-    uint16_t mismatch = start_mismatch(layout, burst, flip, 0, visible);
-    if (mismatch != LINE_NO_PULSE && layout->start_idle != LINE_IDLE_AUTO) {
-        const uint32_t longer = longer_start(layout, burst, flip);
-        visible = longer != 0 ? longer : visible;
-        mismatch = longer != 0 ? LINE_NO_PULSE : mismatch;
-    }
-    const uint16_t violation = mismatch == LINE_NO_PULSE
-                                   ? packet_read_bits(burst, visible, inverted, packet)
-                                   : line_burst_violation(burst, layout->start_is_clean ? 0 : visible);
-    packet->bad_pulse = violation < burst->bad_pulse ? violation : burst->bad_pulse;
-    if (packet->bad_pulse != LINE_NO_PULSE)
-        return PACKET_RZ;
-    packet->bad_pulse = mismatch;
-    if (mismatch != LINE_NO_PULSE || !length_fits(layout, packet))
+    const int32_t fs = layout_fs_of(layout, packet->bit_count);
+    if (fs < 0)
         return PACKET_FORMAT;
+    packet->fs = (uint8_t)fs;
     read_fields(layout, packet);
     if (layout_has(layout, ROLE_CRC) &&
         packet->value[ROLE_CRC] != compute_crc(layout, packet->fs, packet->bits))
         return PACKET_CRC;
     return packet->value[ROLE_SA] < 64 ? PACKET_GOOD : PACKET_FORMAT;
-}
-
-void packet_decode(const struct layout *layout, const struct line_burst *burst, bool inverted,
-                   struct packet *packet)
-{
-    bits_clear(packet->bits, LAYOUT_BIT_WORDS);
-    bits_clear(packet->value, ROLE_COUNT);
-    packet->first_pulse = 0;
-    packet->bit_count = 0;
-    packet->fs = 0;
-    packet->verdict = judge(layout, burst, inverted, packet);
 }
 
 static void write_field(const struct layout_field *field, uint32_t fs, uint64_t value, uint64_t *bits)

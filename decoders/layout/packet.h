@@ -14,8 +14,18 @@ enum packet_verdict {
     PACKET_VERDICTS
 };
 
+/* How a packet differs from most. It is good only if its sender's packets are always so. */
+enum packet_oddity {
+    PACKET_ODD_LENGTH = 1,
+    PACKET_ODD_HEAD = 2, /* the first pulses of the start pattern */
+};
+
 struct packet {
     enum packet_verdict verdict;
+    bool fragment;        /* it has too little code to be sure that a station sent it */
+    bool prelude;         /* it may be no more than the first piece of a start pattern */
+    bool punctual;        /* it stands as far from its burst's time as most packets do */
+    uint8_t unusual;      /* enum packet_oddity */
     uint16_t bad_pulse;   /* in the burst, where one pulse is to blame; else LINE_NO_PULSE */
     uint16_t first_pulse; /* the burst's pulse at which `bits` begins */
     uint8_t fs;           /* the FS that its length implies, or 0 */
@@ -31,13 +41,12 @@ struct packet {
 /* "good", "rz", "format" or "crc". */
 const char *packet_verdict_name(enum packet_verdict verdict);
 
-/* Takes the FS from the packet's own length; the caller checks it against the network's. */
-void packet_decode(const struct layout *layout, const struct line_burst *burst, bool inverted,
-                   struct packet *packet);
+/* Starts a packet afresh with `count` bits from pulse `from` on. It has no fields yet. */
+void packet_read_bits(const struct line_burst *burst, int32_t from, uint32_t count, bool inverted,
+                      struct packet *packet);
 
-/* Pairs the pulses from `from` on into `bits`, which must be 0. Returns the first to fail the RZ test. */
-uint16_t packet_read_bits(const struct line_burst *burst, uint32_t from, bool inverted,
-                          struct packet *packet);
+/* The format and CRC tests on those bits. It sets the fields, and the FS that their number implies. */
+enum packet_verdict packet_check(const struct layout *layout, struct packet *packet);
 
 /* The number in the `width` bits from `offset` on, by the field's order and sense. */
 uint64_t packet_field(const struct layout_field *field, const uint64_t *bits, uint32_t offset,

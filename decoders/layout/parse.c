@@ -28,9 +28,9 @@ static bool check_length(const struct layout *layout, struct error *error)
 static bool holds_a_rest(const struct line_burst *start)
 {
     uint32_t run = 1;
-    for (uint32_t i = 1; i < start->pulse_count && run < LINE_IDLE_PULSES - 1; i++)
+    for (uint32_t i = 1; i < start->pulse_count && run < LINE_LONGEST_RUN; i++)
         run = bits_test(start->pulses, i) == bits_test(start->pulses, i - 1) ? run + 1 : 1;
-    return run == LINE_IDLE_PULSES - 1;
+    return run == LINE_LONGEST_RUN;
 }
 
 static bool parse_start(struct layout *layout, const char *text, struct error *error)
@@ -49,7 +49,7 @@ static bool parse_start(struct layout *layout, const char *text, struct error *e
         return error_set(error, ERROR_INPUT, "start needs both a 0 and a 1, or it cannot be told from idle");
     if (holds_a_rest(&burst))
         return error_set(error, ERROR_INPUT, "start holds one level for over %d pulses, which reads as idle",
-                         LINE_IDLE_PULSES - 2);
+                         LINE_LONGEST_RUN - 1);
     memcpy(layout->start, burst.pulses, sizeof layout->start);
     layout->start_pulses = burst.pulse_count;
     const int32_t pairing = line_burst_pairing(&burst, 0);

@@ -2,138 +2,275 @@
 
 #include "decoders/base/bits.h"
 
-#define MAX_HEAD_PULSES 64
-#define SURVEYED_SHAPES 16 /* only the first few, because a resize changes the length */
-#define MIN_SHAPES 3
-#define MIN_PASS_SHARE 20 /* one in so many: a 16-bit CRC lets far fewer strangers through */
+#define ODD_LEAD_PULSES 8 /* of code before a packet with a length of its own; more would be chance */
+#define SPLIT_SPARE_PULSES 12
+
+/* A packet as it stands in a burst. */
+struct reading {
+    const struct packet_reader *reader;
+    const struct line_burst *burst;
+    struct packet *packet;
+    struct start_match match;
+    int32_t from;        /* the pulse of the first bit */
+    uint32_t valid_bits; /* that follow */
+    int32_t bad_pulse;   /* to blame, or LINE_NO_PULSE */
+};
 
 void packet_reader_init(struct packet_reader *reader, const struct packet_reader_options *options)
 {
     *reader = (struct packet_reader){.options = *options, .polarity = options->polarity};
 }
 
-/* Fails for a burst that is no clean packet after a start pattern. */
-static bool shape_of(const struct line_burst *burst, uint32_t min_pulses, struct packet_shape *shape)
+static int32_t valid_end(const struct reading *reading)
 {
-    if ((burst->flags & ~LINE_DISTURBED) != 0 || burst->bad_pulse != LINE_NO_PULSE ||
-        burst->pulse_count < min_pulses)
-        return false;
-    const uint16_t head = line_burst_unclean_head(burst);
-    const int32_t pairing = line_burst_pairing(burst, head);
-    if (head > MAX_HEAD_PULSES || head > burst->pulse_count / 3 || pairing < 0)
-        return false;
-    shape->head_pulses = head;
-    shape->head = burst->pulses[0] & bits_mask(head == 0 ? 0 : head + 1U);
-    shape->first_pulse = (uint16_t)(head + (head + (uint32_t)pairing) % 2);
-    shape->bit_count = (uint16_t)((burst->pulse_count - shape->first_pulse + 1) / 2);
-    return true;
+    return reading->from + 2 * (int32_t)reading->valid_bits;
 }
 
-static bool same_shape(const struct packet_shape *a, const struct packet_shape *b)
+/* Whether the valid code can be a whole packet: no more follows than a tail makes. */
+static bool ends_cleanly(const struct reading *reading)
 {
-    return a->head_pulses == b->head_pulses && a->head == b->head && a->first_pulse == b->first_pulse &&
-           a->bit_count == b->bit_count;
+    const struct line_burst *const burst = reading->burst;
+    const uint32_t tail = reading->reader->shape.length.tail;
+    return (burst->flags & (LINE_CUT_TAIL | LINE_CONTINUES)) == 0 &&
+           (tail == 0 ? burst->pulse_count : burst->code_end - 2 * (int32_t)tail) <= valid_end(reading);
 }
 
-/* Returns how many of the first clean bursts have it. */
-static uint32_t commonest_shape(const struct packet_queue *queue, uint32_t min_pulses,
-                                struct packet_shape *commonest)
+static void take_bits(const struct reading *reading, uint32_t count)
 {
-    struct packet_shape shapes[PACKET_QUEUE_SIZE];
-    uint32_t count = 0;
-    uint32_t most = 0;
-    for (uint32_t i = 0; i < queue->count && (count < SURVEYED_SHAPES || most < MIN_SHAPES); i++) {
-        if (!shape_of(&packet_queue_at(queue, i)->burst, min_pulses, &shapes[count]))
-            continue;
-        uint32_t alike = 1;
-        for (uint32_t j = 0; j < count; j++)
-            alike += same_shape(&shapes[j], &shapes[count]);
-        if (alike > most) {
-            most = alike;
-            *commonest = shapes[count];
-        }
-        count++;
+    packet_read_bits(reading->burst, reading->from, count,
+                     reading->reader->polarity == LINE_POLARITY_INVERTED, reading->packet);
+}
+
+/* The code breaks off early: by a violation, or because the burst ends. */
+static enum packet_verdict fall_short(struct reading *reading)
+{
+    const struct line_burst *const burst = reading->burst;
+    const int32_t end = valid_end(reading);
+    const uint32_t shown = (uint32_t)(burst->pulse_count - reading->from + 1) / 2;
+    const uint32_t usual = reading->reader->shape.length.bits;
+    take_bits(reading, shown < usual || reading->reader->shape.length.tail == 0 ? shown : usual);
+    if (end >= burst->pulse_count)
+        return PACKET_FORMAT;
+    reading->bad_pulse = burst->bad_pulse >= end && burst->bad_pulse <= end + 1 ? burst->bad_pulse : end + 1;
+    return PACKET_RZ;
+}
+
+static enum packet_verdict judge_by_shape(struct reading *reading)
+{
+    const struct packet_reader *const reader = reading->reader;
+    const struct packet_length length = reader->shape.length;
+    const bool fits = packet_length_fits(length, reading->valid_bits);
+    const bool longer = reading->valid_bits > length.bits;
+    if (fits || (longer && !reader->options.any_sender)) {
+        take_bits(reading, length.bits);
+        return PACKET_GOOD;
     }
-    return most;
+    if (!reader->options.any_sender || (reading->burst->flags & LINE_CUT_HEAD) != 0 ||
+        (!longer && !ends_cleanly(reading)) || valid_end(reading) - reading->match.at < LINE_SURE_PULSES ||
+        reading->match.at > reading->burst->code_first + ODD_LEAD_PULSES)
+        return fall_short(reading);
+    reading->packet->unusual |= PACKET_ODD_LENGTH;
+    reading->bad_pulse =
+        valid_end(reading) < reading->burst->pulse_count && !longer ? valid_end(reading) + 1 : LINE_NO_PULSE;
+    take_bits(reading, reading->valid_bits);
+    return PACKET_GOOD;
 }
 
-static bool survey_layout(struct packet_reader *reader, const struct packet_queue *queue)
+static enum packet_verdict try_length(const struct reading *reading, uint32_t bits)
 {
-    const struct packet_reader_options *const options = &reader->options;
-    uint32_t passed[2] = {0, 0}; /* as captured, and inverted */
-    uint32_t clean = 0;
-    for (uint32_t i = 0; i < queue->count; i++) {
-        const struct line_burst *const burst = &packet_queue_at(queue, i)->burst;
-        struct packet_shape shape;
-        clean += shape_of(burst, options->min_pulses, &shape);
-        for (uint32_t inverted = 0; inverted < 2; inverted++) {
-            if (options->polarity == (inverted ? LINE_POLARITY_NORMAL : LINE_POLARITY_INVERTED))
-                continue;
-            struct packet packet;
-            packet_decode(options->layout, burst, inverted, &packet);
-            passed[inverted] += packet.verdict == PACKET_GOOD;
-        }
-    }
-    const bool inverted = passed[1] > passed[0];
-    if (passed[inverted] == 0 || passed[inverted] * MIN_PASS_SHARE < clean)
-        return false;
-    reader->layout = options->layout;
-    reader->polarity = inverted ? LINE_POLARITY_INVERTED : LINE_POLARITY_NORMAL;
-    return true;
+    take_bits(reading, bits);
+    return packet_check(reading->reader->layout, reading->packet);
 }
 
-bool packet_reader_survey(struct packet_reader *reader, const struct packet_queue *queue, bool last)
+/* A station that is not yet in the network, or one that has been resized, sends another FS. */
+static enum packet_verdict judge_by_layout(struct reading *reading)
 {
-    const struct packet_reader_options *const options = &reader->options;
-    if (options->layout == NULL || !survey_layout(reader, queue)) {
-        /* A layout that has passed once stays: it is the line that has gone bad. */
-        if (reader->layout != NULL || (options->layout != NULL && !options->optional))
-            return false;
-        struct packet_shape shape;
-        if (commonest_shape(queue, options->min_pulses, &shape) < (last ? 1 : MIN_SHAPES))
-            return false;
-        reader->shape = shape;
+    const struct layout *const layout = reading->reader->layout;
+    const struct packet_length length = reading->reader->shape.length;
+    const uint32_t valid = reading->valid_bits;
+    const bool clean = ends_cleanly(reading);
+    if (clean && length.tail == 0) {
+        const enum packet_verdict verdict = try_length(reading, valid);
+        if (verdict == PACKET_GOOD || valid <= length.bits || !layout_has(layout, ROLE_CRC))
+            return verdict;
+        return try_length(reading, length.bits) == PACKET_GOOD ? PACKET_GOOD : try_length(reading, valid);
     }
-    reader->ready = true;
-    return true;
+    if (valid >= length.bits && length.bits != 0 && try_length(reading, length.bits) == PACKET_GOOD)
+        return PACKET_GOOD;
+    const bool other = clean && layout_has(layout, ROLE_CRC) && !packet_length_fits(length, valid);
+    for (uint32_t fewer = 0; other && fewer <= length.tail && fewer < valid; fewer++)
+        if (layout_fs_of(layout, valid - fewer) > 0 && try_length(reading, valid - fewer) == PACKET_GOOD)
+            return PACKET_GOOD;
+    return valid >= length.bits && length.bits != 0 ? try_length(reading, length.bits) : fall_short(reading);
 }
 
-static enum packet_verdict judge_by_shape(const struct packet_reader *reader, const struct line_burst *burst,
-                                          struct packet *packet)
+static bool is_bad_between(const struct line_burst *burst, int32_t first, int32_t end)
+{
+    return (burst->bad_lead >= first && burst->bad_lead < end) ||
+           (burst->bad_pulse >= first && burst->bad_pulse < end);
+}
+
+/* The pulse to blame in the start pattern, beyond its loose head, or LINE_NO_PULSE. */
+static int32_t bad_in_start(const struct reading *reading)
+{
+    const struct line_burst *const burst = reading->burst;
+    const int32_t body = reading->match.at + reading->reader->shape.start.loose;
+    if (reading->match.wrong >= 0)
+        return reading->match.at + reading->match.wrong;
+    if (burst->bad_lead >= body && burst->bad_lead < reading->from)
+        return burst->bad_lead;
+    return burst->bad_pulse >= body && burst->bad_pulse < reading->from ? burst->bad_pulse : LINE_NO_PULSE;
+}
+
+static enum packet_verdict judge(struct reading *reading)
+{
+    const struct packet_reader *const reader = reading->reader;
+    const struct packet_shape *const shape = &reader->shape;
+    const struct line_burst *const burst = reading->burst;
+    const int32_t body = reading->match.at + shape->start.loose;
+    const bool head_wrong =
+        shape->quiet_before && (reading->match.head_wrong || is_bad_between(burst, reading->match.at, body));
+    reading->from = reading->match.at + shape->first_pulse;
+    /* Bits in the loose head are taken on trust. */
+    const uint32_t trusted = body > reading->from ? (uint32_t)(body - reading->from + 1) / 2 : 0;
+    reading->valid_bits = trusted + shape_valid_bits(burst, reading->from + 2 * (int32_t)trusted);
+    /* The last pulse may be cut short by what follows. The edge before it has given the bit. */
+    reading->valid_bits += shape->length.tail != 0 && burst->bad_pulse == valid_end(reading) + 1;
+    reading->packet->unusual = head_wrong ? PACKET_ODD_HEAD : 0;
+    reading->bad_pulse =
+        head_wrong && !reader->options.any_sender ? reading->match.at : bad_in_start(reading);
+    if (reading->bad_pulse == LINE_NO_PULSE)
+        return reader->layout != NULL ? judge_by_layout(reading) : judge_by_shape(reading);
+    take_bits(reading, reader->layout == NULL ? shape->length.bits : 0);
+    if (reader->layout == NULL || is_bad_between(burst, reading->match.at, reading->from))
+        return PACKET_RZ;
+    /* A wrong pulse is a code violation only in a pattern that keeps to the code. */
+    const int32_t first_pair = reading->match.at + shape->first_pulse % 2;
+    return reader->layout->start_is_clean &&
+                   first_pair + 2 * (int32_t)shape_valid_bits(burst, first_pair) < reading->from
+               ? PACKET_RZ
+               : PACKET_FORMAT;
+}
+
+/* Where the packet ends. Of a bad one, all is kept that cannot be a tail, as it may show a collision. */
+static int32_t end_of(const struct reading *reading)
+{
+    const struct line_burst *const burst = reading->burst;
+    const struct packet_length length = reading->reader->shape.length;
+    const int32_t usual_end = reading->from + 2 * length.bits;
+    int32_t end = reading->from + 2 * reading->packet->bit_count;
+    if (reading->packet->verdict != PACKET_GOOD)
+        end = length.tail == 0                                ? burst->pulse_count
+              : burst->code_end > usual_end + 2 * length.tail ? burst->code_end
+                                                              : usual_end;
+    return end < burst->pulse_count ? end : burst->pulse_count;
+}
+
+static uint16_t pulse_in_cut(int32_t pulse, int32_t first, const struct line_burst *cut)
+{
+    const int32_t inside = pulse - first < cut->pulse_count ? pulse - first : cut->pulse_count - 1;
+    return (uint16_t)(pulse == LINE_NO_PULSE ? LINE_NO_PULSE : inside > 0 ? inside : 0);
+}
+
+static void cut_to_packet(const struct reading *reading, struct packet_entry *entry)
+{
+    const int32_t first = reading->match.at + reading->reader->shape.hidden;
+    const int32_t end = end_of(reading);
+    line_burst_cut(&entry->burst, reading->burst, first, end > first ? end : first + 1);
+    entry->packet.first_pulse = (uint16_t)(reading->from > first ? reading->from - first : 0);
+    entry->packet.punctual =
+        reading->match.at == reading->burst->code_first + reading->reader->shape.start.usual_at;
+    entry->packet.bad_pulse = pulse_in_cut(reading->bad_pulse, first, &entry->burst);
+}
+
+static bool start_breaks_code(const struct packet_reader *reader)
+{
+    return reader->layout != NULL ? !reader->layout->start_is_clean : reader->shape.first_pulse > 1;
+}
+
+static void read_startless(const struct packet_reader *reader, const struct line_burst *burst,
+                           struct packet_entry *entry)
 {
     const struct packet_shape *const shape = &reader->shape;
-    if (burst->pulse_count <= shape->first_pulse)
-        return PACKET_FORMAT;
-    const uint16_t unpaired =
-        packet_read_bits(burst, shape->first_pulse, reader->polarity == LINE_POLARITY_INVERTED, packet);
-    const uint64_t wrong_head =
-        (burst->pulses[0] ^ shape->head) & bits_mask(shape->head_pulses == 0 ? 0 : shape->head_pulses + 1U);
-    if (packet->bad_pulse == LINE_NO_PULSE && wrong_head != 0)
-        packet->bad_pulse = (uint16_t)bits_lowest(wrong_head);
-    /* A burst that has lost its head pairs the other way, and breaks no rule by that. */
-    if (packet->bad_pulse == LINE_NO_PULSE && unpaired != LINE_NO_PULSE)
-        packet->bad_pulse = line_burst_violation(burst, shape->head_pulses);
-    if (packet->bad_pulse != LINE_NO_PULSE)
-        return PACKET_RZ;
-    return unpaired == LINE_NO_PULSE && packet->bit_count == shape->bit_count ? PACKET_GOOD : PACKET_FORMAT;
+    const bool coded = line_burst_has_code(burst);
+    line_burst_cut(&entry->burst, burst, coded && !shape->quiet_before ? burst->code_first : 0,
+                   coded && shape->length.tail != 0 ? burst->code_end : burst->pulse_count);
+    const uint16_t violation =
+        line_burst_violation(&entry->burst, start_breaks_code(reader) ? shape->first_pulse : 0);
+    const uint16_t bad = violation < entry->burst.bad_pulse ? violation : entry->burst.bad_pulse;
+    /* A long run in the start pattern ends a burst, so what comes before it is one of its own too. */
+    const uint32_t split = start_split_pulses(&shape->start);
+    entry->packet =
+        (struct packet){.verdict = bad != LINE_NO_PULSE ? PACKET_RZ : PACKET_FORMAT,
+                        .bad_pulse = bad,
+                        .prelude = split != 0 && entry->burst.pulse_count < split + SPLIT_SPARE_PULSES};
+}
+
+static bool is_certain(const struct reading *reading)
+{
+    return reading->packet->verdict == PACKET_GOOD && (reading->packet->unusual & PACKET_ODD_LENGTH) == 0;
+}
+
+/* Noise before a packet can look like a short pattern, so a packet that fails may begin at another place. */
+static bool read_best(struct reading *reading)
+{
+    const struct packet_shape *const shape = &reading->reader->shape;
+    struct packet *const packet = reading->packet;
+    if (!start_find(&shape->start, reading->burst, &reading->match))
+        return false;
+    const struct start_match first = reading->match;
+    packet->verdict = judge(reading);
+    if (is_certain(reading))
+        return true;
+    while (start_find_next(&shape->start, reading->burst, &reading->match)) {
+        if (reading->match.at == first.at)
+            continue;
+        packet->verdict = judge(reading);
+        if (is_certain(reading) && reading->valid_bits >= shape->length.bits)
+            return true;
+    }
+    reading->match = first;
+    packet->verdict = judge(reading);
+    return true;
 }
 
 void packet_reader_read(const struct packet_reader *reader, const struct line_burst *burst,
-                        struct packet *packet)
+                        struct packet_entry *entry)
 {
-    if (reader->layout != NULL) {
-        packet_decode(reader->layout, burst, reader->polarity == LINE_POLARITY_INVERTED, packet);
-        return;
-    }
-    *packet = (struct packet){.verdict = PACKET_FORMAT, .bad_pulse = burst->bad_pulse};
-    if (reader->ready)
-        packet->verdict = judge_by_shape(reader, burst, packet);
+    struct reading reading = {.reader = reader, .burst = burst, .packet = &entry->packet};
+    entry->packet.prelude = false;
+    if (reader->ready && line_burst_has_code(burst) && read_best(&reading))
+        cut_to_packet(&reading, entry);
+    else
+        read_startless(reader, burst, entry);
+    entry->packet.fragment = burst->code_end - burst->code_first < LINE_SURE_PULSES;
 }
 
 void packet_reader_read_queue(const struct packet_reader *reader, struct packet_queue *queue)
 {
-    for (uint32_t i = 0; i < queue->count; i++) {
-        struct packet_entry *const entry = &queue->entries[(queue->head + i) % PACKET_QUEUE_SIZE];
-        packet_reader_read(reader, &entry->burst, &entry->packet);
-    }
+    for (uint32_t i = 0; i < queue->count; i++)
+        packet_reader_read(reader, packet_queue_received(queue, i),
+                           &queue->entries[(queue->head + i) % PACKET_QUEUE_SIZE]);
+}
+
+void packet_decode(const struct layout *layout, const struct line_burst *burst, bool inverted,
+                   struct packet_entry *entry)
+{
+    struct packet_reader reader = {
+        .ready = true,
+        .layout = layout,
+        .polarity = inverted ? LINE_POLARITY_INVERTED : LINE_POLARITY_NORMAL,
+        .shape = {.first_pulse = (uint16_t)layout->start_pulses, .quiet_before = true}};
+    start_from_layout(&reader.shape.start, layout, inverted);
+    const uint64_t head = reader.shape.start.pulses[0];
+    reader.shape.hidden = (uint16_t)bits_lowest(bits_test(burst->pulses, 0) ? head : ~head);
+    reader.shape.start.usual_at = (int16_t)-reader.shape.hidden;
+    packet_reader_read(&reader, burst, entry);
+    if (entry->packet.verdict == PACKET_GOOD || entry->packet.verdict == PACKET_CRC)
+        return;
+    struct packet_entry with_tail;
+    reader.shape.length.tail = SHAPE_TAIL_BITS;
+    packet_reader_read(&reader, burst, &with_tail);
+    if (with_tail.packet.verdict == PACKET_GOOD)
+        *entry = with_tail;
 }

@@ -3,6 +3,7 @@
 #define LINE_DECODER_H
 
 #include "decoders/line/filter.h"
+#include "decoders/line/idle.h"
 #include "decoders/line/preview.h"
 
 /* The burst holds only until the handler returns. */
@@ -13,17 +14,17 @@ struct line_decoder {
     line_packed_reader *read_packed; /* or NULL */
     line_burst_handler *handle;
     void *context;
-    uint64_t chatter; /* spikes on the idle line */
-    struct line_habit habit;
+    uint64_t chatter; /* pulses on the idle line */
+    struct line_idle_watch idle;
 
     bool level;         /* after the latest edge */
     int64_t start_tick; /* of the capture, or of what came after the latest gap */
     int64_t now_tick;
-    /* The edges since the line last rested. */
-    bool continued;
-    uint32_t count;
-    int64_t edges[LINE_GROUP_EDGES];
-    struct line_burst burst;
+    bool continued; /* the group is the rest of one that had too many edges */
+    bool continues; /* the latest burst was split from what follows */
+    /* The line's recent past, and from `first` on the group: the edges since it last rested. */
+    uint32_t first, count;
+    int64_t edges[LINE_MARGIN_EDGES + LINE_GROUP_EDGES];
 };
 
 void line_decoder_init(struct line_decoder *decoder, const struct line_config *config, enum line_path path,

@@ -45,7 +45,6 @@ struct sweep {
     int64_t spike, glitch, rest; /* in ticks */
     bool rest_before, rest_after;
     bool chatters;
-    bool clean_start; /* packets are known to begin with no code violation */
 };
 
 /* A run is named by the edge that begins it. */
@@ -69,7 +68,7 @@ static bool keeps_time(const struct sweep *sweep, int64_t run, int64_t side, boo
         (double)(run_ticks(sweep, run) + run_ticks(sweep, run + side)) / config->pulse_ticks;
     const double slack = fmin(0.5 + config->resolution_ticks / config->pulse_ticks, 0.75);
     /* In a start pattern, the next edge may be further off. */
-    const double longest = side > 0 && !sweep->clean_start && lenient ? LINE_IDLE_PULSES - 1 : 3;
+    const double longest = side > 0 && lenient ? LINE_IDLE_PULSES - 1 : 3;
     return (line_width_of(sweep->widths, run_ticks(sweep, run)).doubt & LINE_DOUBT_BAD) == 0 &&
            period >= 2 - slack && period < longest + slack;
 }
@@ -164,19 +163,17 @@ static int64_t spike_ticks(const struct line_config *config)
     return (int64_t)fmax(LINE_SHORT_MIN * pulse, fmin(third, 0.6 * pulse));
 }
 
-enum line_end line_filter_end(const struct line_widths *widths, const int64_t *edges, uint32_t runs,
-                              bool last)
+bool line_filter_ends_in_spike(const struct line_widths *widths, const int64_t *edges, uint32_t runs,
+                               bool last)
 {
     const struct sweep sweep = {
         .widths = widths, .edges = edges, .count = (int64_t)runs + 1, .spike = spike_ticks(&widths->config)};
     const int64_t run = last ? runs - 1 : 0;
-    if (!is_spike(&sweep, run))
-        return LINE_END_PULSE;
-    return may_be_pulse(&sweep, run, last ? -1 : 1) ? LINE_END_LIKELY_PULSE : LINE_END_LIKELY_SPIKE;
+    return is_spike(&sweep, run) && !may_be_pulse(&sweep, run, last ? -1 : 1);
 }
 
-uint32_t line_filter_chatter(const struct line_widths *widths, const struct line_habit *habit, int64_t *edges,
-                             uint32_t count, bool rest_before, bool rest_after)
+uint32_t line_filter_chatter(const struct line_widths *widths, bool chatters, int64_t *edges, uint32_t count,
+                             bool rest_before, bool rest_after)
 {
     const double pulse = widths->config.pulse_ticks;
     struct sweep sweep = {.widths = widths,
@@ -187,8 +184,7 @@ uint32_t line_filter_chatter(const struct line_widths *widths, const struct line
                           .rest = (int64_t)ceil(pulse * (REST_PULSES - 0.01)),
                           .rest_before = rest_before,
                           .rest_after = rest_after,
-                          .chatters = habit->chatters,
-                          .clean_start = habit->votes > 0 && habit->head_pulses == 0};
+                          .chatters = chatters};
     const int64_t first = first_spike_run(&sweep);
     for (int64_t pass = 0; pass < 2; pass++) {
         uint64_t marks[LINE_GROUP_EDGES / 64] = {0};

@@ -11,19 +11,14 @@
 /* Spikes under a quarter of a pulse, wherever they are. */
 uint32_t line_filter_glitches(const struct line_widths *widths, int64_t *edges, uint32_t count);
 
-/* Spikes on the idle line. The flags say that there is a rest beyond that end. */
-uint32_t line_filter_chatter(const struct line_widths *widths, const struct line_habit *habit, int64_t *edges,
-                             uint32_t count, bool rest_before, bool rest_after);
+/* Spikes on the idle line. `chatters` says that it has had some, and the other flags that there is a rest
+ * beyond that end. */
+uint32_t line_filter_chatter(const struct line_widths *widths, bool chatters, int64_t *edges, uint32_t count,
+                             bool rest_before, bool rest_after);
 
-enum line_end {
-    LINE_END_PULSE,
-    LINE_END_LIKELY_PULSE,
-    LINE_END_LIKELY_SPIKE,
-};
-
-/* What the first or last of a burst's runs is. A spike that stands where a pulse could is left in by the
- * filter. */
-enum line_end line_filter_end(const struct line_widths *widths, const int64_t *edges, uint32_t runs,
-                              bool last);
+/* Whether a burst's first or last run is a spike that the filter left in, because a pulse could stand there.
+ */
+bool line_filter_ends_in_spike(const struct line_widths *widths, const int64_t *edges, uint32_t runs,
+                               bool last);
 
 #endif

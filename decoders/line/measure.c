@@ -26,8 +26,12 @@ void line_measure_add(struct line_measure *measure, const struct line_burst *bur
     measure->pulses += burst->pulse_count;
     measure->length[0] += (uint64_t)burst->length_ps & bits_mask(LOW_BITS);
     measure->length[1] += (uint64_t)burst->length_ps >> LOW_BITS;
-    measure->extra_highs +=
-        bits_test(burst->pulses, 0) + bits_test(burst->pulses, burst->pulse_count - 1U) - 1;
+    if (!burst->fitted)
+        measure->extra_highs +=
+            bits_test(burst->pulses, 0) + bits_test(burst->pulses, burst->pulse_count - 1U) - 1;
+    measure->margins[LINE_LEAD_PULSES] += burst->lead_pulses;
+    measure->margins[LINE_TAIL_PULSES] += burst->tail_pulses;
+    measure->margins[LINE_RESTED_HIGH] += burst->rested_high;
 }
 
 void line_measure_remove(struct line_measure *sum, const struct line_measure *earlier)
@@ -38,6 +42,8 @@ void line_measure_remove(struct line_measure *sum, const struct line_measure *ea
     rest.timed -= earlier->timed;
     rest.pulses -= earlier->pulses;
     rest.extra_highs -= earlier->extra_highs;
+    for (uint32_t i = 0; i < LINE_MARGIN_SUMS; i++)
+        rest.margins[i] -= earlier->margins[i];
     for (uint32_t i = 0; i < 2; i++) {
         rest.length[i] -= earlier->length[i];
         for (uint32_t row = 0; row < LINE_WIDTH_BINS; row++) {
@@ -60,6 +66,8 @@ void line_measure_merge(struct line_measure *sum, const struct line_measure *par
     sum->length[0] += part->length[0];
     sum->length[1] += part->length[1];
     sum->extra_highs += part->extra_highs;
+    for (uint32_t i = 0; i < LINE_MARGIN_SUMS; i++)
+        sum->margins[i] += part->margins[i];
 }
 
 bool line_measure_outside(const struct line_config *config, uint32_t row)
@@ -174,6 +182,12 @@ struct line_quality line_measure_quality(const struct line_measure *measure, con
 {
     struct line_quality quality = {.resolution_ns = config->bin_ns};
     const double pulse = config->pulse_ticks / config->bin_ticks;
+    if (measure->timed > 0) {
+        const double each_ns = pulse * config->bin_ns / (double)measure->timed;
+        quality.lead_ns = (double)measure->margins[LINE_LEAD_PULSES] * each_ns;
+        quality.tail_ns = (double)measure->margins[LINE_TAIL_PULSES] * each_ns;
+        quality.rested_high = (double)measure->margins[LINE_RESTED_HIGH] / (double)measure->timed;
+    }
     /* The code is as long high as low, which gives a first idea of the duty distortion. */
     double excess = 0;
     for (uint32_t row = 0; row < config->bin_count && row <= LINE_WIDEST_PULSE * pulse; row++) {

@@ -12,11 +12,19 @@
 #define LINE_LEAST_MARGIN 0.2
 #define LINE_WIDEST_PULSE 2.501 /* a wider run is nearer to 3 TBPS than to 2 */
 
+enum line_margin_sum {
+    LINE_LEAD_PULSES,
+    LINE_TAIL_PULSES,
+    LINE_RESTED_HIGH,
+    LINE_MARGIN_SUMS
+};
+
 /* Starts as all 0, and holds no pointer. */
 struct line_measure {
-    uint64_t timed, pulses; /* good packets, and their pulses */
-    uint64_t length[2];     /* of those, in ps: the sums of the low 20 bits and of the rest */
-    int64_t extra_highs;    /* their high runs less their low ones */
+    uint64_t timed, pulses;             /* good packets, and their pulses */
+    uint64_t length[2];                 /* of those, in ps: the sums of the low 20 bits and of the rest */
+    int64_t extra_highs;                /* their high runs less their low ones */
+    uint64_t margins[LINE_MARGIN_SUMS]; /* what the line did around them */
     uint64_t widths[LINE_WIDTH_BINS][2];
 };
 
@@ -39,6 +47,9 @@ struct line_quality {
     double margin_ns; /* to the nearest limit, without the outermost 0.1%; at most one resolution too high */
     double jitter_ns; /* RMS, of an edge, less what sampling adds */
     double duty_ns;   /* high pulses, as captured, are wider by this much and low ones narrower */
+    /* Means over good packets: for how long the line is active before and after one, up to 64 TBPS. */
+    double lead_ns, tail_ns;
+    double rested_high; /* the share of them before which it was high */
     bool clock_known;
     double clock_ppm;       /* against the analyser's clock; above 0 is fast */
     double clock_error_ppm; /* three standard errors */

@@ -13,6 +13,7 @@ line_packed_reader *line_packed_choose(const struct line_widths *widths, enum li
     };
     const struct line_config *const config = &widths->config;
     const bool suits = config->resolution_ticks == 1 && config->pulse_ticks >= MIN_PULSE &&
-                       config->pulse_ticks <= LINE_PACKED_MAX_PULSE;
+                       config->pulse_ticks <= LINE_PACKED_MAX_PULSE &&
+                       widths->table[widths->usual[0][1]].plain && widths->table[widths->usual[1][1]].plain;
     return suits ? readers[path] : NULL;
 }

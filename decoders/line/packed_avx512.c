@@ -34,10 +34,10 @@ TARGET static inline vector shift_down(vector low, vector high, uint32_t count)
 
 #include "decoders/line/packed_kernel.h"
 
-TARGET uint32_t line_packed_read_avx512(const struct line_widths *widths, const struct line_slice *slice,
-                                        uint32_t first, struct line_burst *burst)
+TARGET bool line_packed_read_avx512(const struct line_widths *widths, const struct line_slice *slice,
+                                    uint32_t first, struct line_core *core, struct line_burst *burst)
 {
-    return read_burst(widths, slice, first, burst);
+    return read_core(widths, slice, first, core, burst);
 }
 
 #endif

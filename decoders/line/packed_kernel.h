@@ -13,16 +13,23 @@
 
 #define MAX_WORDS (LINE_SPLIT_PULSES * LINE_PACKED_MAX_PULSE / 64)
 #define COUNT_BITS 10 /* a burst with more runs than fit is too long to be taken */
-#define UNREADABLE (LINE_DOUBT_STRONG | LINE_DOUBT_NARROW)
+#define MAX_ODD_RUNS 48
 
-/* A burst as words of samples, from the word of its first edge on. A run is marked at its first sample. */
+/* A group as words of samples, from the word of its first edge on. A run is marked at its first sample. */
 struct span {
+    const struct line_slice *slice;
     const uint64_t *levels;
-    uint32_t words;
-    uint32_t first, last; /* the samples of those edges, from the first word */
-    uint32_t doubt;
+    uint32_t base;     /* the sample of the slice at which `levels` begins; the others count from there */
+    uint32_t head_end; /* an irregular run before it moves the core's first edge, and a later one ends it */
+    uint32_t first, last; /* the core's edges */
+    uint32_t odd_count;
+    struct odd_run {
+        uint32_t at;
+        struct line_width width;
+    } odd[MAX_ODD_RUNS]; /* plain runs of a width that is seldom there */
     uint64_t runs[MAX_WORDS + VECTOR_WORDS];
-    uint64_t longs[MAX_WORDS + VECTOR_WORDS + 1]; /* a run has a mark here for each pulse after its first */
+    uint64_t longs[MAX_WORDS + VECTOR_WORDS];
+    uint64_t by_width[2 * LINE_USUAL_WIDTHS][MAX_WORDS + VECTOR_WORDS];
 };
 
 TARGET static inline vector load(const uint64_t *words)
@@ -42,34 +49,6 @@ TARGET static inline vector edges_at(const uint64_t *levels)
     return load(levels) ^ shift_down(load(levels - 1), load(levels), 63);
 }
 
-TARGET static inline uint64_t edges_in(const uint64_t *levels)
-{
-    return levels[0] ^ (levels[0] << 1 | levels[-1] >> 63);
-}
-
-/* It ends at the first word with no edge. Fails if that, or the word before it, is not within the slice. */
-TARGET static inline bool find_span(const struct line_slice *slice, uint32_t first, struct span *span)
-{
-    const uint32_t room = slice->count / 64 - first / 64;
-    const uint32_t most = room < MAX_WORDS ? room : MAX_WORDS;
-    span->levels = &slice->levels[first / 64];
-    uint32_t words = 1;
-    for (; words < most; words += VECTOR_WORDS) {
-        const uint32_t quiet = quiet_words(edges_at(span->levels + words));
-        if (quiet != 0) {
-            words += bits_lowest(quiet);
-            break;
-        }
-    }
-    if (words >= most || first < 64)
-        return false;
-    span->words = words;
-    span->first = first % 64;
-    span->last = (words - 1) * 64 + bits_highest(edges_in(span->levels + words - 1));
-    span->doubt = LINE_DOUBT_NONE;
-    return true;
-}
-
 /* The samples before `end`, in the vector at `word`. */
 TARGET static inline vector samples_before(uint32_t word, uint32_t end)
 {
@@ -80,31 +59,15 @@ TARGET static inline vector samples_before(uint32_t word, uint32_t end)
            ((vector)(words == own) & bits_mask(end % 64));
 }
 
-/* A run of a width that is seldom there, such as a code violation. No word of the span is without an edge. */
-TARGET static inline void read_odd_run(const struct line_widths *widths, struct span *span, uint32_t at,
-                                       struct line_burst *burst)
-{
-    const uint64_t *const levels = span->levels + at / 64;
-    const uint64_t later = edges_in(levels) >> at % 64 >> 1;
-    const uint32_t samples =
-        later != 0 ? bits_lowest(later) + 1 : 64 - at % 64 + bits_lowest(edges_in(levels + 1));
-    const struct line_width width = widths->table[samples];
-    span->doubt |= samples < widths->idle_ticks ? width.doubt : LINE_DOUBT_STRONG;
-    burst->widths[width.bin][bits_has(*levels, at % 64)]++;
-    bits_put(span->longs, at, width.pulses - 1U, bits_mask(width.pulses - 1U));
-}
-
 /*
  * Sorts the runs that start in one vector by width, narrowest first: a run is as wide as the nearest edge is
- * far. Each usual width is counted in its own field of `counts`, by level. Returns the other runs.
+ * far. Returns those that have no usual width.
  */
-TARGET static inline vector read_usual_runs(const struct line_widths *widths, struct span *span,
-                                            uint32_t word, vector counts[2])
+TARGET static inline vector sort_runs(const struct line_widths *widths, struct span *span, uint32_t word)
 {
-    const vector levels = load(span->levels + word);
     const vector edges = edges_at(span->levels + word);
     const vector later = edges_at(span->levels + word + 1);
-    const vector runs = edges & samples_before(word, span->last) & ~samples_before(word, span->first);
+    const vector runs = edges & ~samples_before(word, span->first);
     vector unread = runs;
     vector read[2] = {{0}, {0}};
     uint32_t width = 0;
@@ -118,8 +81,7 @@ TARGET static inline vector read_usual_runs(const struct line_widths *widths, st
             const vector ending = unread & shift_down(edges, later, width);
             unread ^= ending;
             read[kind] |= ending;
-            counts[0] += count_bits(ending & ~levels) << COUNT_BITS * (kind * LINE_USUAL_WIDTHS + i);
-            counts[1] += count_bits(ending & levels) << COUNT_BITS * (kind * LINE_USUAL_WIDTHS + i);
+            store(span->by_width[kind * LINE_USUAL_WIDTHS + i] + word, ending);
         }
     }
     store(span->runs + word, runs);
@@ -127,54 +89,94 @@ TARGET static inline vector read_usual_runs(const struct line_widths *widths, st
     return runs & ~read[0] & ~read[1];
 }
 
-TARGET static inline bool read_widths(const struct line_widths *widths, struct span *span,
-                                      struct line_burst *burst)
+/* Fails if there is no room for it. */
+TARGET static inline bool take_odd_run(const struct line_widths *widths, struct span *span, uint32_t at)
 {
-    uint64_t odd[MAX_WORDS + VECTOR_WORDS];
-    uint64_t odd_words[MAX_WORDS / 64 + 1] = {0};
-    vector counts[2] = {{0}, {0}};
-    for (uint32_t word = 0; word < span->words; word += VECTOR_WORDS) {
-        const vector others = read_usual_runs(widths, span, word, counts);
-        store(odd + word, others);
-        odd_words[word / 64] |= (quiet_words(others) ^ bits_mask(VECTOR_WORDS)) << word % 64;
+    const uint32_t ticks =
+        line_slice_next_edge(span->slice, span->base + at, bits_test(span->levels, at)) - span->base - at;
+    const struct line_width width = widths->table[ticks < LINE_TABLE_WIDTHS ? ticks : LINE_TABLE_WIDTHS - 1];
+    const bool rests = ticks >= widths->idle_ticks || span->base + at + ticks == span->slice->count;
+    if (rests || (!width.plain && at >= span->head_end)) {
+        span->last = at;
+    } else if (!width.plain) {
+        span->first = at + ticks;
+    } else {
+        span->longs[at / 64] |= (uint64_t)(width.pulses == 2) << at % 64;
+        span->odd[span->odd_count++] = (struct odd_run){at, width};
     }
-    span->longs[span->words] = 0;
+    return span->odd_count < MAX_ODD_RUNS;
+}
 
-    burst->bin_count = (uint8_t)widths->config.bin_count;
+/* The slice's last edge has no usual width, so this never passes it. */
+TARGET static inline bool find_core(const struct line_widths *widths, struct span *span)
+{
+    for (uint32_t word = 0; word < MAX_WORDS; word += VECTOR_WORDS) {
+        uint64_t odd[VECTOR_WORDS];
+        const vector others = sort_runs(widths, span, word);
+        store(odd, others);
+        for (uint64_t words = quiet_words(others) ^ bits_mask(VECTOR_WORDS); words != 0;) {
+            for (const uint32_t i = bits_pop(&words); odd[i] != 0;) {
+                const uint32_t at = (word + i) * 64 + bits_pop(&odd[i]);
+                if (!take_odd_run(widths, span, at))
+                    return false;
+                if (span->last == at)
+                    return at > span->first;
+            }
+        }
+    }
+    return false;
+}
+
+/* Counts the widths of the runs from sample `from` up to `to`, and returns their pulses. */
+TARGET static inline uint32_t count_widths(const struct line_widths *widths, const struct span *span,
+                                           uint32_t from, uint32_t to, struct line_burst *burst)
+{
+    vector counts[2] = {{0}, {0}}; /* by level, with a field for each usual width */
+    for (uint32_t word = 0; word * 64 < to; word += VECTOR_WORDS) {
+        const vector wanted = samples_before(word, to) & ~samples_before(word, from);
+        const vector levels = load(span->levels + word);
+#pragma GCC unroll 6
+        for (uint32_t i = 0; i < 2 * LINE_USUAL_WIDTHS; i++) {
+            const vector runs = load(span->by_width[i] + word) & wanted;
+            counts[0] += count_bits(runs & ~levels) << COUNT_BITS * i;
+            counts[1] += count_bits(runs & levels) << COUNT_BITS * i;
+        }
+    }
     for (uint32_t row = 0; row < burst->bin_count; row += sizeof(vector) / sizeof *burst->widths)
         memset(burst->widths[row], 0, sizeof(vector));
     uint64_t low = sum_words(counts[0]);
     uint64_t high = sum_words(counts[1]);
+    uint64_t pulses = 0;
 #pragma GCC unroll 6
     for (uint32_t i = 0; i < 2 * LINE_USUAL_WIDTHS; i++, low >>= COUNT_BITS, high >>= COUNT_BITS) {
-        const struct line_width width =
-            widths->table[widths->usual[i / LINE_USUAL_WIDTHS][i % LINE_USUAL_WIDTHS]];
-        burst->widths[width.bin][0] += (uint16_t)(low & bits_mask(COUNT_BITS));
-        burst->widths[width.bin][1] += (uint16_t)(high & bits_mask(COUNT_BITS));
-        span->doubt |= ((low | high) & bits_mask(COUNT_BITS)) != 0 ? width.doubt : 0;
+        const uint8_t bin = widths->table[widths->usual[i / LINE_USUAL_WIDTHS][i % LINE_USUAL_WIDTHS]].bin;
+        burst->widths[bin][0] += (uint16_t)(low & bits_mask(COUNT_BITS));
+        burst->widths[bin][1] += (uint16_t)(high & bits_mask(COUNT_BITS));
+        pulses += ((low & bits_mask(COUNT_BITS)) + (high & bits_mask(COUNT_BITS))) << i / LINE_USUAL_WIDTHS;
     }
-    for (uint32_t base = 0; base < span->words; base += 64) {
-        while (odd_words[base / 64] != 0 && (span->doubt & UNREADABLE) == 0) {
-            const uint32_t word = base + bits_pop(&odd_words[base / 64]);
-            while (odd[word] != 0)
-                read_odd_run(widths, span, word * 64 + bits_pop(&odd[word]), burst);
+    for (const struct odd_run *run = span->odd; run < span->odd + span->odd_count; run++) {
+        if (run->at >= from && run->at < to) {
+            burst->widths[run->width.bin][bits_test(span->levels, run->at)]++;
+            pulses += run->width.pulses;
         }
     }
-    return (span->doubt & UNREADABLE) == 0;
+    return (uint32_t)pulses;
 }
 
-/* A pulse is the level at the start of a run, and once more for each mark. */
-TARGET static inline bool pick_pulses(struct span *span, struct line_burst *burst)
+/* A pulse is the level at the start of a run, and once more for a long one. */
+TARGET static inline void pick_pulses(struct span *span, struct line_burst *burst)
 {
     uint32_t count = 0;
     uint64_t filling = 0;
     uint64_t carry = 0;
-    bits_clear(burst->pulses, LINE_PULSE_WORDS);
-    for (uint32_t word = 0; word < span->words && count < LINE_SPLIT_PULSES; word++) {
-        const uint64_t picked = span->runs[word] | span->longs[word] << 1 | carry;
+    span->runs[span->first / 64] &= ~bits_mask(span->first % 64);
+    span->runs[span->last / 64] &= bits_mask(span->last % 64);
+    for (uint32_t word = span->first / 64; word <= span->last / 64 && count < LINE_SPLIT_PULSES; word++) {
+        const uint64_t longs = span->longs[word] & span->runs[word];
+        const uint64_t picked = span->runs[word] | longs << 1 | carry;
         const uint64_t pulses = _pext_u64(span->levels[word], picked);
         const uint32_t next = count + bits_count(picked);
-        carry = span->longs[word] >> 63;
+        carry = longs >> 63;
         filling |= pulses << count % 64;
         burst->pulses[count / 64] = filling;
         /* No branch: the data decides where a word fills, so one would often be mispredicted. */
@@ -184,24 +186,50 @@ TARGET static inline bool pick_pulses(struct span *span, struct line_burst *burs
     }
     burst->pulses[count / 64] = filling;
     burst->pulse_count = (uint16_t)count;
-    burst->bad_pulse = LINE_NO_PULSE;
-    return count > LINE_IDLE_PULSES && count < LINE_SPLIT_PULSES;
 }
 
-TARGET static uint32_t read_burst(const struct line_widths *widths, const struct line_slice *slice,
-                                  uint32_t first, struct line_burst *burst)
+/* Within the core. */
+TARGET static inline uint32_t next_run(const struct span *span, uint32_t after)
+{
+    const uint64_t later = bits_get(span->runs, after + 1, 64);
+    return after + 1 + bits_lowest(later);
+}
+
+/* The last edge at or before sample `at` that leads to `level`. Plain runs put one in every word. */
+TARGET static inline uint32_t last_edge_to(const struct span *span, uint32_t at, bool level)
+{
+    const uint32_t from = at > 63 ? at - 63 : 0;
+    const uint64_t levels = bits_get(span->levels, from, 64);
+    return from + bits_highest(bits_get(span->runs, from, at - from + 1) & (level ? levels : ~levels));
+}
+
+TARGET static bool read_core(const struct line_widths *widths, const struct line_slice *slice, uint32_t first,
+                             struct line_core *core, struct line_burst *burst)
 {
     struct span span;
-    if (!find_span(slice, first, &span))
-        return 0;
-    const uint32_t last = first / 64 * 64 + span.last;
-    const bool rests =
-        (span.words + 1) * 64 - span.last >= widths->idle_ticks ||
-        line_slice_next_edge(slice, last, bits_test(slice->levels, last)) - last >= widths->idle_ticks;
-    return rests && read_widths(widths, &span, burst) && pick_pulses(&span, burst) &&
-                   (span.doubt == LINE_DOUBT_NONE || line_burst_violation(burst, 0) == LINE_NO_PULSE)
-               ? last
-               : 0;
+    if (first < 64)
+        return false;
+    span.slice = slice;
+    span.base = first / 64 * 64;
+    span.levels = &slice->levels[first / 64];
+    span.first = first % 64;
+    span.head_end = span.first + (uint32_t)line_plain_head_ticks(widths);
+    span.last = UINT32_MAX;
+    span.odd_count = 0;
+    if (!find_core(widths, &span) || !line_plain_suits(widths, span.last - span.first))
+        return false;
+    uint32_t from = span.first;
+    uint32_t to = span.last;
+    if (widths->config.packet_pulses != 0) {
+        from = next_run(&span, next_run(&span, from));
+        to = last_edge_to(&span, to - (uint32_t)line_widths_ticks(widths, LINE_UNTIMED_PULSES),
+                          bits_test(span.levels, from));
+    }
+    line_burst_reset(burst, widths->config.bin_count);
+    *core = (struct line_core){span.base + span.first, span.base + span.last, to - from,
+                               count_widths(widths, &span, from, to, burst)};
+    pick_pulses(&span, burst);
+    return true;
 }
 
 #endif

@@ -11,15 +11,68 @@ static uint32_t words_of(const struct line_reading *reading)
     return (uint32_t)((bytes + WORD_BYTES - 1) / WORD_BYTES);
 }
 
+/* Fills `room` from its end. Fails if the margin may reach back beyond the slice. */
+static bool list_lead(const struct line_widths *widths, const struct line_slice *slice, uint32_t first,
+                      int64_t *room, struct line_margin *lead)
+{
+    int64_t *const core = room + LINE_MARGIN_EDGES;
+    *lead = (struct line_margin){core, 0};
+    for (uint32_t at = first; lead->edges > room; *--lead->edges = at) {
+        const int64_t limit = line_plain_lead_limit(widths, first, at);
+        if (limit < 1)
+            return false;
+        at = line_slice_previous_edge(slice, at, (uint32_t)limit);
+        if (at == 0)
+            break;
+    }
+    if (lead->edges == core)
+        return true;
+    for (uint32_t i = 0, at = first; i <= LINE_ANCHOR_RUNS; i++) {
+        core[i] = at;
+        at = line_slice_next_edge(slice, at, bits_test(slice->levels, at));
+    }
+    lead->count = (uint32_t)(core - lead->edges) + LINE_ANCHOR_RUNS + 1;
+    return true;
+}
+
+/* Also finds the group's end. Fails if that is not within the slice, or too far from the core. */
+static bool list_tail(const struct line_widths *widths, const struct line_slice *slice, uint32_t last,
+                      struct line_margin *tail, struct line_reading *reading)
+{
+    uint32_t count = 0;
+    reading->last = last;
+    reading->level = bits_test(slice->levels, last);
+    for (;; reading->last = reading->next, reading->level = !reading->level) {
+        reading->next = line_slice_next_edge(slice, reading->last, reading->level);
+        if (reading->next - reading->last >= widths->idle_ticks)
+            break;
+        if (reading->next == slice->count || !line_plain_tail_suits(widths, reading->next - last, ++count))
+            return false;
+        tail->edges[LINE_ANCHOR_RUNS + count] = reading->next;
+    }
+    tail->count = count > 0 ? count + LINE_ANCHOR_RUNS + 1 : 0;
+    for (uint32_t i = LINE_ANCHOR_RUNS + 1, at = last; count > 0 && i-- > 0;) {
+        tail->edges[i] = at;
+        at = line_slice_previous_edge(slice, at, 1);
+    }
+    return true;
+}
+
 bool line_reading_make(struct line_reading *reading, line_packed_reader *read,
                        const struct line_widths *widths, const struct line_slice *slice, uint32_t first)
 {
-    reading->first = first;
-    reading->last = read(widths, slice, first, &reading->burst);
-    if (reading->last == 0)
+    int64_t rooms[2][LINE_MARGIN_EDGES + LINE_ANCHOR_RUNS + 1];
+    struct line_core core;
+    struct line_margin lead;
+    struct line_margin tail = {rooms[1], 0};
+    if (!read(widths, slice, first, &core, &reading->burst))
         return false;
-    reading->level = bits_test(slice->levels, reading->last);
-    reading->next = line_slice_next_edge(slice, reading->last, reading->level);
+    reading->first = first;
+    if (!list_tail(widths, slice, (uint32_t)core.last_tick, &tail, reading) ||
+        !list_lead(widths, slice, (uint32_t)core.first_tick, rooms[0], &lead) ||
+        !line_plain_finish(widths, &core, lead, tail, &reading->burst))
+        return false;
+    reading->code_first = (int32_t)core.first_tick;
     return true;
 }
 

@@ -10,7 +10,8 @@
 #define LINE_PREVIEW_WORDS 6144 /* for the bursts of a full bus; further ones are left to the decoder */
 
 struct line_reading {
-    uint32_t first, last, next; /* the samples of its first edge, its last, and the one after */
+    uint32_t first, last, next; /* the samples of the group's first edge, its last, and the one after */
+    int32_t code_first;         /* and that of the burst's time */
     bool level;                 /* after the last */
     struct line_burst burst;    /* in a preview, cut to the bytes in use */
 };

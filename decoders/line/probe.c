@@ -2,7 +2,6 @@
 
 #include "decoders/base/bits.h"
 #include "decoders/line/decoder.h"
-#include "decoders/line/raw.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -10,7 +9,12 @@
 #define MIN_EDGES 6
 #define SAMPLED_PERIODS 1024
 #define SCATTER UINT64_C(2654435761)
-#define PACKET_MIN_PULSES 80 /* a short start pattern, and HLS's fields with a CRC of 8 bits */
+#define PACKET_MIN_PULSES 80  /* a short start pattern, and HLS's fields with a CRC of 8 bits */
+#define PACKET_CODE_PULSES 60 /* of valid code in a row */
+#define PACKET_MAX_PULSES 660 /* a long frame at FS 63 */
+#define PACKET_SURE_PULSES 200
+#define UNTIMED_RUNS 14 /* of a packet, which its widths leave out */
+#define NOISY_BURSTS 4  /* for each packet */
 #define RAW_SURE_PULSES 96
 #define RAW_MIN_PULSES 6
 #define RAW_PAYLOAD_PULSES 24 /* of valid code in a row, which other signals seldom have */
@@ -19,6 +23,7 @@
 #define SNAP_TOLERANCE 0.012 /* an analyser's clock may be off too */
 #define CLOCK_TOLERANCE 0.0015
 #define SURE_SHARE 0.85
+#define BUS_SHARE 0.25 /* of the edges; the others may be tails and idle noise */
 /* In pulses squared. Jitter up to the pulse limits gives 0.04, and widths that favour no value 0.083. */
 #define MAX_MISFIT 0.06
 
@@ -29,11 +34,14 @@ struct trial {
     const struct line_probe_input *input;
     uint64_t baud;
     uint64_t bursts, runs, pulses, high_pulses; /* of the clean ones */
+    uint64_t noise_bursts;
+    bool idle_toggles;
     double length_ps;
     uint64_t rests[2];         /* by level */
     uint64_t leader_pulses[2]; /* likewise: those after the second of a run, in a raw signal */
     uint64_t widths[LINE_WIDTH_BINS][2];
     double misfit; /* the mean square of a width's distance from one pulse or two, less the duty distortion */
+    double longs;  /* the share of the runs that last two pulses */
     double near[2]; /* the shares of those widths within a quarter of one pulse, and of two */
 };
 
@@ -52,7 +60,8 @@ static bool is_mostly_clean(const struct line_burst *burst)
 /* A header or a stop pattern may break the code, as RC-6's does. */
 static bool has_payload(const struct line_burst *burst)
 {
-    const uint32_t code = line_raw_longest_code(burst);
+    const struct line_stretch stretch = line_burst_longest_code(burst);
+    const uint32_t code = stretch.end - stretch.first;
     return burst->bad_pulse == LINE_NO_PULSE && code >= RAW_PAYLOAD_PULSES &&
            burst->pulse_count - code <= (code < HEAD_MAX_PULSES ? code : HEAD_MAX_PULSES);
 }
@@ -67,26 +76,37 @@ static void count_leaders(struct trial *trial, const struct line_burst *burst)
     }
 }
 
-static bool is_evidence(const struct line_burst *burst, bool packets)
+static bool is_raw_signal(const struct line_burst *burst)
 {
     const uint32_t count = burst->pulse_count;
-    if (!packets && (is_mostly_clean(burst) || has_payload(burst)))
+    if (is_mostly_clean(burst) || has_payload(burst))
         return true;
-    if (burst->bad_pulse != LINE_NO_PULSE || count < (packets ? PACKET_MIN_PULSES : RAW_MIN_PULSES) ||
-        (packets && (burst->flags & (LINE_CONTINUED | LINE_CONTINUES)) != 0))
+    if (burst->bad_pulse != LINE_NO_PULSE || count < RAW_MIN_PULSES)
         return false;
     const uint32_t head = line_burst_unclean_head(burst);
-    return head <= (count < (packets ? PACKET_MIN_PULSES : RAW_SURE_PULSES) ? 0 : count / 4) &&
-           head <= HEAD_MAX_PULSES;
+    return head <= (count < RAW_SURE_PULSES ? 0 : count / 4) && head <= HEAD_MAX_PULSES;
+}
+
+static bool is_packet(const struct line_burst *burst)
+{
+    const struct line_stretch stretch = line_burst_longest_code(burst);
+    const uint32_t clean =
+        (burst->bad_pulse > stretch.first && burst->bad_pulse < stretch.end ? burst->bad_pulse
+                                                                            : stretch.end) -
+        stretch.first;
+    const uint32_t code = burst->code_end - burst->code_first;
+    return clean >= PACKET_CODE_PULSES && code <= PACKET_MAX_PULSES && 3 * clean >= 2 * code;
 }
 
 static void weigh_burst(void *context, const struct line_burst *burst)
 {
     struct trial *const trial = context;
     const uint32_t count = burst->pulse_count;
-    if (!is_evidence(burst, trial->input->packets))
+    const bool packets = trial->input->packet_pulses != 0;
+    trial->noise_bursts += !line_burst_has_code(burst);
+    if (!(packets ? is_packet(burst) : is_raw_signal(burst)))
         return;
-    if (!trial->input->packets)
+    if (!packets)
         count_leaders(trial, burst);
     trial->bursts++;
     trial->pulses += count;
@@ -109,13 +129,16 @@ static double weighed_width(const struct trial *trial, double pulses)
     return trial->leader_pulses[0] + trial->leader_pulses[1] > 0 && pulses > 2.6 ? 2 : pulses;
 }
 
-/* Sets misfit and near, and takes the duty distortion out of the length: a burst has one run more of one
- * level. */
+/*
+ * Sets misfit, longs and near. A raw burst has one run more of one level, so the duty distortion is taken out
+ * of its length. A packet is measured over as many high pulses as low ones.
+ */
 static void weigh_widths(struct trial *trial, const struct line_config *config)
 {
+    const bool packets = config->packet_pulses != 0;
     const double bin_pulses = config->bin_ticks / config->pulse_ticks;
     double extra_high_runs = 0;
-    double duty = (double)trial->pulses - 2 * (double)trial->high_pulses;
+    double duty = packets ? 0 : (double)trial->pulses - 2 * (double)trial->high_pulses;
     duty += (double)trial->leader_pulses[1] - (double)trial->leader_pulses[0];
     for (uint32_t bin = 0; bin < config->bin_count; bin++) {
         const double extra = (double)trial->widths[bin][1] - (double)trial->widths[bin][0];
@@ -131,14 +154,18 @@ static void weigh_widths(struct trial *trial, const struct line_config *config)
             const double share = (double)trial->widths[bin][level] / (double)trial->runs;
             trial->misfit += share * miss * miss;
             trial->near[width >= 1.5] += fabs(miss) <= 0.25 ? share : 0;
+            trial->longs += width >= 1.5 ? share : 0;
         }
     }
+    if (packets)
+        trial->runs += UNTIMED_RUNS * trial->bursts;
+    else
+        trial->longs = (double)(trial->pulses - trial->leader_pulses[0] - trial->leader_pulses[1]) /
+                           (double)trial->runs -
+                       1;
 }
 
-/*
- * The edges in stretches of a packet's length between rests. Much quicker than decoding, which matters on a
- * channel of noise that is probed over and over.
- */
+/* The edges in stretches of a packet's length between rests. */
 static size_t packet_shaped_edges(const struct line_probe_input *input, double pulse_ticks,
                                   double rest_pulses)
 {
@@ -157,18 +184,34 @@ static size_t packet_shaped_edges(const struct line_probe_input *input, double p
     return shaped;
 }
 
+/* Much quicker than decoding, which matters on a channel of noise that is probed over and over. */
+static bool may_hold_packets(const struct line_probe_input *input, double pulse_ticks)
+{
+    const double slack = fmin(0.5 * pulse_ticks + input->resolution_ticks, 0.76 * pulse_ticks);
+    const int64_t least = (int64_t)ceil(2 * pulse_ticks - slack);
+    const int64_t most = (int64_t)(4 * pulse_ticks + slack);
+    const int64_t span = (int64_t)(PACKET_CODE_PULSES * 0.9 * pulse_ticks);
+    for (size_t first = 0, i = 2; i < input->count; i++) {
+        const int64_t period = input->edges[i] - input->edges[i - 2];
+        first = period >= least && period <= most ? first : i - 1;
+        if (input->edges[i] - input->edges[first] >= span)
+            return true;
+    }
+    /* Edges that ring hide the periods. */
+    return packet_shaped_edges(input, pulse_ticks, LINE_IDLE_PULSES / 2.0) != 0;
+}
+
 /* Where nothing else could be meant, bits that are all the same count too. */
 static bool baud_decides(const struct line_probe_input *input)
 {
-    return input->baud != 0 && !input->packets;
+    return input->baud != 0 && input->packet_pulses == 0;
 }
 
 /* Doubtful widths are read in the way that suits the code, so at a wrong rate much passes the RZ test. */
 static bool widths_fit(const struct trial *trial, const struct line_config *config)
 {
     /* Runs of one width fit a square wave just as well, and a rate at which two widths look like one. */
-    const uint64_t pulses = trial->pulses - trial->leader_pulses[0] - trial->leader_pulses[1];
-    const double longs = (double)pulses / (double)trial->runs - 1;
+    const double longs = trial->longs;
     if ((longs < 0.01 || longs > 0.99) && !baud_decides(trial->input))
         return false;
     /* One width near the threshold may be read as both, but then few runs are near either. */
@@ -184,10 +227,10 @@ static bool widths_fit(const struct trial *trial, const struct line_config *conf
 static struct trial try_baud(const struct line_probe_input *input, uint64_t baud)
 {
     struct trial trial = {.input = input, .baud = baud};
-    const struct line_config config =
-        line_config_make(input->tick_hz, input->resolution_ticks, baud, input->idle);
+    struct line_config config = line_config_make(input->tick_hz, input->resolution_ticks, baud, input->idle);
+    config.packet_pulses = input->packet_pulses;
     if (line_samples_per_pulse(&config) < 0.95 ||
-        (input->packets && packet_shaped_edges(input, config.pulse_ticks, LINE_IDLE_PULSES / 2.0) == 0))
+        (input->packet_pulses != 0 && !may_hold_packets(input, config.pulse_ticks)))
         return trial;
     struct line_decoder decoder;
     line_decoder_init(&decoder, &config, LINE_PATH_PORTABLE, weigh_burst, &trial);
@@ -196,6 +239,7 @@ static struct trial try_baud(const struct line_probe_input *input, uint64_t baud
     line_decoder_advance(&decoder, input->end_tick);
     line_decoder_stop(&decoder);
 
+    trial.idle_toggles = decoder.idle.toggles || trial.noise_bursts > NOISY_BURSTS * (trial.bursts + 1);
     if (trial.bursts == 0)
         return trial;
     weigh_widths(&trial, &config);
@@ -231,7 +275,7 @@ static double measured_baud(const struct trial *trial)
 static struct trial refine(const struct line_probe_input *input, uint64_t guess)
 {
     struct trial trial = try_baud(input, guess);
-    for (uint32_t round = 0; round < 3 && trial.bursts > 0; round++) {
+    for (uint32_t round = 0; round < 6 && trial.bursts > 0; round++) {
         /* Each burst's length is off by up to a sample and some jitter, and those errors add at random. */
         const double error_s = input->resolution_ticks / (double)input->tick_hz + 0.1 / (double)trial.baud;
         const double error = sqrt((double)trial.bursts) * error_s * 1e12 / trial.length_ps;
@@ -290,6 +334,16 @@ static double average_pulse(const struct periods *periods, double guess_ticks)
     return fmax(guess_ticks, 1);
 }
 
+/* Noise makes no clean packet, so at one of a bus's own rates a single one is a sign. */
+static bool is_bus(const struct trial *trial)
+{
+    bool standard = false;
+    for (size_t i = 0; i < STANDARD_BAUDS; i++)
+        standard |= trial->baud == standard_bauds[i];
+    return trial->input->packet_pulses != 0 && standard && trial->bursts > 0 &&
+           trial->pulses >= PACKET_SURE_PULSES;
+}
+
 static struct trial search(const struct line_probe_input *input, const struct periods *periods)
 {
     /* A percentile of the periods, and how many pulses it may be. */
@@ -308,7 +362,8 @@ static struct trial search(const struct line_probe_input *input, const struct pe
         const struct trial trial = refine(input, baud);
         if (score(&trial) > score(&best))
             best = trial;
-        if (score(&best) >= SURE_SHARE * (double)input->count)
+        if (score(&best) >= SURE_SHARE * (double)input->count ||
+            (i + 1 >= STANDARD_BAUDS && is_bus(&best) && score(&best) >= BUS_SHARE * (double)input->count))
             break;
     }
     return best;
@@ -324,9 +379,9 @@ static bool convinces(const struct trial *trial)
     const double samples = (double)input->tick_hz / input->resolution_ticks / (double)trial->baud;
     if ((samples < 1.9 && trial->runs * 4 < input->count * 3) || (samples < 1.6 && input->baud == 0))
         return false;
-    /* Noise makes no clean packet, so a few among many bad ones are proof. A few clean bits are not. */
-    if (input->packets)
-        return (trial->bursts >= 3 || trial->runs * 4 >= input->count) &&
+    /* A few clean packets among many bad ones are proof. A few clean bits are not. */
+    if (input->packet_pulses != 0)
+        return (trial->bursts >= 3 || is_bus(trial) || trial->runs * 4 >= input->count) &&
                fabs(measured_baud(trial) / (double)trial->baud - 1) < 0.05;
     if (trial->pulses / trial->bursts >= RAW_SURE_PULSES && trial->pulses >= 2 * RAW_SURE_PULSES)
         return true;
@@ -401,6 +456,8 @@ struct line_probe_result line_probe(const struct line_probe_input *input)
         return result;
     }
     result.config = line_config_make(input->tick_hz, input->resolution_ticks, trial.baud, idle_level(&trial));
+    result.config.packet_pulses = input->packet_pulses;
+    result.config.idle_toggles = trial.idle_toggles;
     result.clean_edges = trial.runs;
     const bool enough = line_samples_per_pulse(&result.config) >= LINE_MIN_SAMPLES_PER_PULSE * 0.99;
     result.verdict = enough ? LINE_PROBE_FOUND : LINE_PROBE_TOO_SLOW;

@@ -16,9 +16,9 @@ struct line_probe_input {
     bool start_level;
     uint64_t tick_hz;
     double resolution_ticks;
-    bool packets;        /* look for packets with rests between them, not for any Manchester signal */
-    uint64_t baud;       /* as the user gave it, or 0 */
-    enum line_idle idle; /* likewise */
+    uint32_t packet_pulses; /* as in line_config: 0 looks for any Manchester signal, and not for packets */
+    uint64_t baud;          /* as the user gave it, or 0 */
+    enum line_idle idle;    /* likewise */
 };
 
 /* In rising order of promise. */

@@ -6,40 +6,27 @@
 #define PAYLOAD_MIN_PULSES 16
 #define PATIENCE_NS (10 * NS_PER_S)
 
-/* The stretches of valid code that one pairing gives. */
-struct stretches {
-    uint32_t longest;
-    uint32_t payload_end; /* of the last that is long enough for a payload, or 0 */
-};
-
-static struct stretches find_stretches(const struct line_burst *burst, uint32_t pairing)
+/* The end of the last stretch of valid code in one pairing that is long enough for a payload, or 0. */
+static uint32_t payload_end(const struct line_burst *burst, uint32_t pairing)
 {
-    struct stretches found = {0};
+    uint32_t found = 0;
     for (uint32_t start = 0, at = pairing; start < burst->pulse_count; at += 2) {
         const bool last = at + 1 >= burst->pulse_count;
         if (!last && bits_test(burst->pulses, at) != bits_test(burst->pulses, at + 1))
             continue;
         const uint32_t end = last ? burst->pulse_count : at;
-        found.longest = end - start > found.longest ? end - start : found.longest;
-        found.payload_end = end - start >= PAYLOAD_MIN_PULSES ? end : found.payload_end;
+        found = end - start >= PAYLOAD_MIN_PULSES ? end : found;
         start = at + 2;
     }
     return found;
-}
-
-uint32_t line_raw_longest_code(const struct line_burst *burst)
-{
-    const uint32_t even = find_stretches(burst, 0).longest;
-    const uint32_t odd = find_stretches(burst, 1).longest;
-    return even > odd ? even : odd;
 }
 
 /* As line_burst_pairing(). A header or a stop pattern may break the code, so only the payload has a say. */
 static int32_t own_pairing(const struct line_burst *burst)
 {
     const uint32_t head = line_burst_unclean_head(burst);
-    const uint32_t even = head > 0 ? find_stretches(burst, 0).payload_end : 0;
-    const uint32_t odd = head > 0 ? find_stretches(burst, 1).payload_end : 0;
+    const uint32_t even = head > 0 ? payload_end(burst, 0) : 0;
+    const uint32_t odd = head > 0 ? payload_end(burst, 1) : 0;
     if (even == 0 && odd == 0)
         return line_burst_pairing(burst, head);
     return even > odd + 1 ? 0 : odd > even + 1 ? 1 : -1;

@@ -25,7 +25,4 @@ void line_raw_burst(struct line_raw *raw, const struct line_burst *burst, const 
 /* Gives up waiting after ten seconds, or at once for INT64_MAX. */
 void line_raw_advance(struct line_raw *raw, int64_t now_ns, const struct event_sink *sink);
 
-/* The pulses in the burst's longest stretch of valid code. */
-uint32_t line_raw_longest_code(const struct line_burst *burst);
-
 #endif

@@ -15,6 +15,8 @@
 #define NO_PATH 1e9
 #define FIT_MIN_RUNS 16
 #define FIT_MAX_SPREAD 0.3 /* in pulses; past it the sender keeps no steady clock */
+/* An edge's variance over a period's, for a clock that is some 0.3% off. */
+#define NOMINAL_WEIGHT 5000
 
 struct path {
     double cost, grid, skew;
@@ -95,7 +97,7 @@ static void hold_clock(struct search *search, const struct line_clock *clock, ui
 
 /* Least squares over the edges after the head, but for the last, of which the line code says nothing. */
 static bool fit_clock(const struct search *search, const uint8_t *pulses, uint32_t head,
-                      struct line_clock *clock)
+                      double nominal_weight, struct line_clock *clock)
 {
     double sum_x = 0;
     double sum_xx = 0;
@@ -118,50 +120,61 @@ static bool fit_clock(const struct search *search, const uint8_t *pulses, uint32
     const double mean_x = sum_x / count;
     const double mean_y = (sum_y[0] + sum_y[1]) / count;
     const double covariance = sum_xy / count - mean_x * mean_y;
-    const double slope = covariance / (sum_xx / count - mean_x * mean_x);
+    const double slope = covariance / (sum_xx / count - mean_x * mean_x + nominal_weight / count);
     *clock = (struct line_clock){mean_y - slope * mean_x, 1 + slope, (sum_y[0] - sum_y[1]) / count};
     const double variance = sum_yy / count - mean_y * mean_y - slope * covariance - clock->skew * clock->skew;
     return variance < FIT_MAX_SPREAD * FIT_MAX_SPREAD;
 }
 
-bool line_resolve(const int64_t *edges, struct line_width *runs, uint32_t count, double pulse_ticks,
-                  uint32_t from, struct line_clock *clock)
+static void measure_times(const int64_t *edges, uint32_t count, double pulse_ticks, double *times)
 {
-    double times[LINE_SPLIT_PULSES + 1];
-    uint8_t pulses[LINE_SPLIT_PULSES];
-    struct search search = {.times = times, .runs = runs, .count = count, .from = from};
     const double scale = 1 / pulse_ticks;
     for (uint32_t edge = 0; edge <= count; edge++)
         times[edge] = (double)(edges[edge] - edges[0]) * scale;
-    follow_clock(&search, pulses);
-    const uint32_t head = from > 0 ? from + SETTLING_RUNS : 0;
-    const bool steady = count >= FIT_MIN_RUNS && fit_clock(&search, pulses, head, clock);
-    if (steady)
-        hold_clock(&search, clock, pulses);
-    if (steady && head > 0 &&
-        fit_clock(&search, pulses, 0, clock)) /* the head is read now, and has its say */
-        hold_clock(&search, clock, pulses);
-    for (uint32_t run = 0; run < count; run++) {
-        runs[run].pulses = pulses[run];
-    }
-    return steady;
 }
 
-bool line_resolve_shifted(const int64_t *edges, struct line_width *runs, uint32_t count, double pulse_ticks,
-                          const struct line_clock *clock, const double shift[2])
+void line_resolve(const int64_t *edges, struct line_width *runs, uint32_t count, double pulse_ticks,
+                  uint32_t from)
 {
-    int64_t before = 0;
-    for (uint32_t edge = 0; edge <= count; edge++) {
-        const double time = (double)(edges[edge] - edges[0]) / pulse_ticks - clock->origin - shift[0] -
-                            (shift[1] - shift[0]) * edge / count;
-        const int64_t boundary =
-            llround((time + (edge % 2 != 0 ? clock->skew : -clock->skew)) / clock->period);
-        if (edge > 0 && boundary - before != runs[edge - 1].pulses) {
-            if (boundary - before != runs[edge - 1].other)
-                return false;
-            runs[edge - 1].pulses = runs[edge - 1].other;
-        }
-        before = boundary;
+    if (from >= count)
+        return;
+    double times[LINE_SPLIT_PULSES + 1] = {0};
+    uint8_t pulses[LINE_SPLIT_PULSES] = {0};
+    struct line_clock clock;
+    struct search search = {.times = times, .runs = runs, .count = count, .from = from};
+    measure_times(edges, count, pulse_ticks, times);
+    follow_clock(&search, pulses);
+    const uint32_t head = from > 0 ? from + SETTLING_RUNS : 0;
+    const bool steady =
+        count >= FIT_MIN_RUNS && count > head + SETTLING_RUNS && fit_clock(&search, pulses, head, 0, &clock);
+    if (steady)
+        hold_clock(&search, &clock, pulses);
+    /* The head is read now, and has its say. */
+    if (steady && head > 0 && fit_clock(&search, pulses, 0, 0, &clock))
+        hold_clock(&search, &clock, pulses);
+    for (uint32_t run = 0; run < count; run++)
+        runs[run].pulses = pulses[run];
+}
+
+void line_clock_find(const int64_t *edges, const struct line_width *runs, uint32_t count, double pulse_ticks,
+                     struct line_clock *clock, uint32_t *parity)
+{
+    double times[LINE_SPLIT_PULSES + 1];
+    uint8_t pulses[LINE_SPLIT_PULSES] = {0};
+    struct search search = {.times = times, .runs = runs, .count = count};
+    uint32_t doubt = 0;
+    measure_times(edges, count, pulse_ticks, times);
+    for (uint32_t run = 0; run < count; run++) {
+        pulses[run] = runs[run].pulses;
+        doubt |= runs[run].doubt;
     }
-    return true;
+    if (doubt != LINE_DOUBT_NONE)
+        follow_clock(&search, pulses);
+    fit_clock(&search, pulses, 0, NOMINAL_WEIGHT, clock);
+
+    /* A long pulse begins in mid-bit. */
+    uint32_t longs[2] = {0, 0};
+    for (uint32_t run = 0, at = 0; run < count; at += pulses[run++])
+        longs[at % 2] += pulses[run] == 2;
+    *parity = longs[0] > longs[1];
 }

@@ -15,14 +15,16 @@ struct line_clock {
 
 /*
  * Sets each run's `pulses` to itself or its `other`. There are `count` + 1 edges. The clock is sought from
- * run `from` on, since a start pattern can mislead. False if the edges keep no clock.
+ * run `from` on, since a start pattern can mislead.
  */
-bool line_resolve(const int64_t *edges, struct line_width *runs, uint32_t count, double pulse_ticks,
-                  uint32_t from, struct line_clock *clock);
+void line_resolve(const int64_t *edges, struct line_width *runs, uint32_t count, double pulse_ticks,
+                  uint32_t from);
 
-/* Reads the runs by that clock alone, moved by so many pulses at the first edge and at the last. False if a
- * width rules that reading out. */
-bool line_resolve_shifted(const int64_t *edges, struct line_width *runs, uint32_t count, double pulse_ticks,
-                          const struct line_clock *clock, const double shift[2]);
+/*
+ * The clock of `count` runs of valid code, at least 8. It
+ * leans to the nominal period where the runs are few. `parity` gets 0 if bits begin at even pulses, else 1.
+ */
+void line_clock_find(const int64_t *edges, const struct line_width *runs, uint32_t count, double pulse_ticks,
+                     struct line_clock *clock, uint32_t *parity);
 
 #endif

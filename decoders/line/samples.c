@@ -160,6 +160,20 @@ uint32_t line_slice_next_edge(const struct line_slice *slice, uint32_t from, boo
     return slice->count;
 }
 
+uint32_t line_slice_previous_edge(const struct line_slice *slice, uint32_t before, uint32_t least)
+{
+    if (before <= least)
+        return 0;
+    const uint64_t flip = bits_test(slice->levels, before - 1) ? UINT64_MAX : 0;
+    uint64_t wanted = bits_mask((before - 1) % 64);
+    for (uint32_t word = (before - 1) / 64 + 1; word-- > (least - 1) / 64; wanted = UINT64_MAX) {
+        const uint64_t other = (slice->levels[word] ^ flip) & wanted;
+        if (other != 0)
+            return word * 64 + bits_highest(other) + 1 >= least ? word * 64 + bits_highest(other) + 1 : 0;
+    }
+    return 0;
+}
+
 size_t line_slice_edges(const struct line_slice *slice, bool level_before, int64_t *ticks)
 {
     size_t count = 0;

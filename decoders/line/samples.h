@@ -37,6 +37,9 @@ void line_slice_pack(struct line_slice *slice, enum line_path path, const uint8_
 /* The first sample from `from` on that does not have `level`, or slice->count. */
 uint32_t line_slice_next_edge(const struct line_slice *slice, uint32_t from, bool level);
 
+/* The last edge before sample `before`, or 0 if there is none from sample `least` on, which is above 0. */
+uint32_t line_slice_previous_edge(const struct line_slice *slice, uint32_t before, uint32_t least);
+
 /* Writes the tick of each edge, given the level before the slice, and returns their number. */
 size_t line_slice_edges(const struct line_slice *slice, bool level_before, int64_t *ticks);
 

@@ -2,8 +2,8 @@
 #ifndef LINE_WIDTHS_H
 #define LINE_WIDTHS_H
 
+#include "decoders/line/burst.h"
 #include "decoders/line/config.h"
-#include "decoders/line/habit.h"
 
 #define LINE_TABLE_WIDTHS 256
 #define LINE_USUAL_WIDTHS 3
@@ -21,12 +21,14 @@ struct line_width {
     uint8_t other;  /* the count past the threshold, where there is doubt; else the same */
     uint8_t doubt;
     uint8_t bin;
+    bool plain; /* one pulse or two, with no doubt that needs the sender's clock to settle */
 };
 
 struct line_widths {
     struct line_config config;
-    int64_t idle_ticks;
-    uint8_t usual[2][LINE_USUAL_WIDTHS]; /* the ticks nearest one pulse, and two: rising, or repeated */
+    int64_t idle_ticks, longest_run_ticks, margin_ticks;
+    uint8_t usual[2][LINE_USUAL_WIDTHS]; /* the plain ticks nearest one pulse, and two: rising, or repeated */
+    bool slightly_doubtful;              /* some plain width is, so only valid code proves a reading */
     struct line_width table[LINE_TABLE_WIDTHS];
 };
 
@@ -39,12 +41,20 @@ static inline struct line_width line_width_of(const struct line_widths *widths, 
     return ticks < LINE_TABLE_WIDTHS ? widths->table[ticks] : line_width_compute(&widths->config, ticks);
 }
 
+static inline int64_t line_widths_ticks(const struct line_widths *widths, double pulses)
+{
+    return (int64_t)(widths->config.pulse_ticks * pulses);
+}
+
+/* Sets the burst's widths to those of the runs between `runs` + 1 edges. The first run has `level`. */
+void line_widths_count(const struct line_widths *widths, const int64_t *edges, uint32_t runs, bool level,
+                       struct line_burst *burst);
+
 /*
- * Fills a burst's pulses, bad_pulse and widths from the `runs` + 1 edges around its runs, the first of which
- * has `level`. There is at least one. Takes fewer where they would not fit, and returns how many it took.
+ * Sets the burst's pulses from the pulse at which each of `runs` + 1 edges stands. Those begin with 0, never
+ * fall, and end at LINE_MAX_PULSES at most.
  */
-uint32_t line_widths_read(const struct line_widths *widths, const struct line_habit *habit,
-                          const int64_t *edges, uint32_t runs, bool level, struct line_burst *burst);
+void line_widths_write(const uint16_t *places, uint32_t runs, bool level, struct line_burst *burst);
 
 /* Leaves room for doubtful widths to be read as the longer count. */
 #define LINE_SPLIT_PULSES 900

@@ -3,6 +3,7 @@
 
 #include "decoders/base/units.h"
 #include "src/capture/formats.h"
+#include "src/monitor/rate_search.h"
 
 #include <glib.h>
 #include <math.h>
@@ -28,7 +29,8 @@ static void start(struct feed_hub *hub)
 
 static bool seems_hls(const struct feed_hub *hub)
 {
-    return hls_acquire_frame(&hub->hls.waiting, hub->state.line.baud) != 0;
+    return rate_is_standard(hub->state.line.baud) &&
+           hls_acquire_frame(&hub->hls.waiting, hub->state.line.baud) != 0;
 }
 
 /* Until there is a grid, the first bursts are kept to see if they are the other bus's. */
@@ -36,7 +38,7 @@ static void keep_sample(struct feed_hub *hub, const struct line_burst *burst)
 {
     const struct capture_info *const source = hub->state.source;
     struct packet_queue *const queue = &hub->hls.waiting.queue;
-    packet_queue_push(queue, burst, &(struct packet){0});
+    packet_queue_push(queue, burst, NULL);
     if (packet_queue_full(queue) && (source->live || source->endless) && seems_hls(hub))
         capture_notice(&hub->capture, "%s: this looks like HLS, not CUnet. Use --bus hls.", source->name);
 }

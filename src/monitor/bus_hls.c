@@ -15,7 +15,7 @@ static void start(struct feed_hub *hub)
                      &(struct hls_setup){
                          .baud = hub->state.line.baud,
                          .reader = {hub->has_layout ? &hub->layout : NULL, options->layout == NULL,
-                                    options->polarity, HLS_MIN_PACKET_PULSES},
+                                    options->polarity, HLS_MIN_PACKET_PULSES, false},
                          .fs = options->fs,
                          .duplex = options->duplex,
                          .lf_given = options->lf_plus_1 != 0,
@@ -32,7 +32,7 @@ static bool seems_cunet(const struct feed_hub *hub)
 static void burst(struct feed_hub *hub, const struct item *item)
 {
     const struct capture_info *const source = hub->state.source;
-    hub->long_bursts += item->burst->pulse_count >= CUNET_PULSES;
+    hub->long_bursts += item->burst->code_end - item->burst->code_first >= CUNET_PULSES;
     hub->hls.two_lanes = hub->lines[1].config.baud != 0;
     hls_decoder_burst(&hub->hls, item->lane, item->burst);
     if (hub->state.bursts == ENOUGH_BURSTS && seems_cunet(hub) && (source->live || source->endless))

@@ -1,6 +1,7 @@
 #include "src/monitor/inventory.h"
 
 #include "decoders/base/units.h"
+#include "decoders/cunet/timing.h"
 #include "decoders/line/kinds.h"
 #include "decoders/spi/tap_guess.h"
 #include "src/monitor/inventory_hls.h"
@@ -63,7 +64,7 @@ static struct inventory_channel classify(struct line_probe_input input, GArray *
     if (period > 0)
         return (struct inventory_channel){.kind = INVENTORY_CLOCK, .rate_hz = tick_hz / period};
 
-    input.packets = true;
+    input.packet_pulses = CUNET_MAX_PACKET_PULSES;
     const struct line_probe_result bus = line_probe(&input);
     if (bus.verdict == LINE_PROBE_FOUND)
         *bursts = inventory_hls_bursts(&input, &bus.config);
@@ -72,7 +73,7 @@ static struct inventory_channel classify(struct line_probe_input input, GArray *
     if (bus.verdict == LINE_PROBE_CLOCK)
         return (struct inventory_channel){.kind = INVENTORY_CLOCK,
                                           .rate_hz = tick_hz / (2 * bus.typical_ticks)};
-    input.packets = false;
+    input.packet_pulses = 0;
     const struct line_probe_result any = line_probe(&input);
     if (any.verdict == LINE_PROBE_FOUND)
         return manchester(&any, false);

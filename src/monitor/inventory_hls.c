@@ -14,7 +14,9 @@ GArray *inventory_hls_bursts(const struct line_probe_input *input, const struct 
 {
     GArray *const bursts = g_array_new(FALSE, FALSE, sizeof(struct line_burst));
     g_autofree struct line_decoder *decoder = g_new0(struct line_decoder, 1);
-    line_decoder_init(decoder, config, LINE_PATH_PORTABLE, keep_burst, bursts);
+    struct line_config short_packets = *config;
+    short_packets.packet_pulses = HLS_MAX_PACKET_PULSES;
+    line_decoder_init(decoder, &short_packets, LINE_PATH_PORTABLE, keep_burst, bursts);
     line_decoder_start(decoder, input->start_tick, input->start_level);
     line_decoder_edges(decoder, input->edges, input->count);
     line_decoder_advance(decoder, input->end_tick);
@@ -38,7 +40,7 @@ static void merge(const GArray *first, const GArray *second, struct hls_bursts *
         if (next[lane] == NULL)
             return;
         merged->lanes[merged->queue.count] = lane;
-        packet_queue_push(&merged->queue, next[lane], &(struct packet){0});
+        packet_queue_push(&merged->queue, next[lane], NULL);
         taken[lane]++;
     }
 }
@@ -54,7 +56,7 @@ static void name_pair(struct workspace *room, struct inventory_channel *const *p
 {
     const struct hls_setup setup = {
         .baud = (uint64_t)pair[0]->rate_hz,
-        .reader = {&room->reference, true, LINE_POLARITY_AUTO, HLS_MIN_PACKET_PULSES}};
+        .reader = {&room->reference, true, LINE_POLARITY_AUTO, HLS_MIN_PACKET_PULSES, false}};
     const struct hls_lock *const lock = &room->lock;
     if (!hls_acquire(&setup, &room->merged, true, &room->scratch, &room->lock) || lock->twinned ||
         !lock->grid.split || !lock->readers[DIRECTION_RESPONSE].ready)

@@ -98,18 +98,20 @@ static bool adopt_header(struct feed_hub *hub, const char *name, const struct it
 
 static struct tap *open_wire(const struct feed_hub *hub, struct capture *capture, struct error *error)
 {
+    static const uint32_t longest_packet[] = {
+        [BUS_CUNET] = CUNET_MAX_PACKET_PULSES, [BUS_HLS] = HLS_MAX_PACKET_PULSES, [BUS_RAW] = 0};
     const struct monitor_options *const options = &hub->options;
-    return wire_open(
-        capture,
-        &(struct wire_options){
-            .capture = hub->capture,
-            .line = {options->channel, options->cyct, options->bus != BUS_RAW, options->baud, options->idle},
-            .duplex =
-                options->bus == BUS_HLS && (options->duplex != HLS_HALF || options->response_channel != NULL),
-            .second_channel = options->response_channel,
-            .duration_ns = options->duration_ns,
-        },
-        error);
+    return wire_open(capture,
+                     &(struct wire_options){
+                         .capture = hub->capture,
+                         .line = {options->channel, options->cyct, longest_packet[options->bus],
+                                  options->baud, options->idle},
+                         .duplex = options->bus == BUS_HLS &&
+                                   (options->duplex != HLS_HALF || options->response_channel != NULL),
+                         .second_channel = options->response_channel,
+                         .duration_ns = options->duration_ns,
+                     },
+                     error);
 }
 
 struct feed *line_feed_open(struct feed_hub *hub, struct capture *capture, struct error *error)

@@ -6,7 +6,6 @@
 #include <math.h>
 
 #define MOST_TRIES 50
-#define MOST_PACKET_EDGES 300
 
 static void try_channel(struct partner *partner, struct lane *lane, uint32_t channel,
                         struct line_config config, bool rest_level)
@@ -106,9 +105,7 @@ void partner_judge(struct partner *partner, struct lane *lane)
     for (uint32_t i = lane->given; i < lane->count && partner->sought && lane->bursts[i].start_ns < end_ns;
          i++) {
         const struct line_burst *const burst = &lane->bursts[i];
-        partner->sought = burst->bad_pulse != LINE_NO_PULSE || burst->pulse_count < HLS_MIN_PACKET_PULSES ||
-                          burst->flags != 0 || line_burst_unclean_head(burst) > burst->pulse_count / 3 ||
-                          line_burst_pairing(burst, 0) < 0;
+        partner->sought = !rate_is_packet(burst, lane_config(lane)->baud);
     }
     if (!partner->sought) {
         lane->announced = false;
@@ -119,7 +116,7 @@ void partner_judge(struct partner *partner, struct lane *lane)
     if (lane->started && rate_search_is_hopeful(&lane->search))
         return;
     /* It is in the middle of a burst, which may yet prove it. */
-    if (lane->decoder.count > 0 && lane->decoder.count < MOST_PACKET_EDGES && !lane->decoder.continued)
+    if (lane->decoder.count > lane->decoder.first && !lane->decoder.continued)
         return;
     /* Noise may have moved the right channel, so each gets another turn once it has rested. */
     const uint32_t channel = lane->line.channel;

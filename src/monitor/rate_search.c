@@ -45,7 +45,8 @@ bool rate_is_packet(const struct line_burst *burst, uint64_t baud)
         fabs(pulses - burst->pulse_count) > CLOCK_TOLERANCE * pulses)
         return false;
     /* From the end, where a CRC gives both widths even if the data is all 0. */
-    for (uint32_t end = MIN(burst->pulse_count, burst->bad_pulse); end > WINDOW_PULSES; end -= WINDOW_STEP)
+    for (uint32_t end = MIN(burst->code_end, burst->bad_pulse);
+         end > (uint32_t)burst->code_first + WINDOW_PULSES; end -= WINDOW_STEP)
         if (is_mixed_code(burst, end - WINDOW_PULSES - 1))
             return true;
     return false;

@@ -181,7 +181,7 @@ struct line_probe_input scout_probe_input(const struct scout *scout, const struc
         .start_level = channel->start_level,
         .tick_hz = scout->source->tick_hz,
         .resolution_ticks = scout->source->resolution_ticks,
-        .packets = scout->options.packets,
+        .packet_pulses = scout->options.packet_pulses,
         .baud = scout->options.baud,
         .idle = scout->options.idle,
     };
@@ -243,7 +243,7 @@ static struct line_probe_result probe_unsampled(struct line_probe_input *input)
 /* Edges from both sides of a change of baud rate can give a rate that is neither. One end then shows it. */
 static struct line_probe_result unblend(const struct line_probe_input *input, struct line_probe_result whole)
 {
-    if (whole.verdict != LINE_PROBE_FOUND || !input->packets || input->baud != 0 ||
+    if (whole.verdict != LINE_PROBE_FOUND || input->packet_pulses == 0 || input->baud != 0 ||
         rate_is_standard(whole.config.baud))
         return whole;
     const size_t count = input->count / 8 * 2; /* even, as is the rest */
@@ -368,7 +368,7 @@ static void describe(const struct scout *scout, const struct scout_channel *chan
     else
         error_append(error, "%" G_GUINT64_FORMAT " edges, typically %s apart, but no %s",
                      channel->total_edges, units_duration(width_ns).text,
-                     scout->options.packets ? "Manchester packets" : "Manchester code");
+                     scout->options.packet_pulses != 0 ? "Manchester packets" : "Manchester code");
 }
 
 bool scout_explain(const struct scout *scout, struct error *error)
@@ -401,7 +401,7 @@ bool scout_explain(const struct scout *scout, struct error *error)
         error_append(error, "\n  and %u more channels", eligible - listed);
     if (best != NULL && best->best.verdict == LINE_PROBE_FLAT)
         return error_append(error, "\nCheck the probe and its ground, and that the network is running.");
-    return error_append(error,
-                        "\nCheck that the probe is on a station's RXD pin or an RS-485 receiver's output%s.",
-                        scout->options.packets ? ". For another Manchester signal, use --bus raw" : "");
+    return error_append(
+        error, "\nCheck that the probe is on a station's RXD pin or an RS-485 receiver's output%s.",
+        scout->options.packet_pulses != 0 ? ". For another Manchester signal, use --bus raw" : "");
 }

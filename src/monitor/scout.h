@@ -10,9 +10,9 @@
 #define SCOUT_SLICE_SAMPLES 16384
 
 struct scout_options {
-    const char *channel; /* a name, or else a number; NULL for any */
-    const char *strobe;  /* likewise, for #CYCT */
-    bool packets;        /* as in line_probe_input */
+    const char *channel;    /* a name, or else a number; NULL for any */
+    const char *strobe;     /* likewise, for #CYCT */
+    uint32_t packet_pulses; /* as in line_probe_input */
     uint64_t baud;
     enum line_idle idle;
 };

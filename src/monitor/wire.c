@@ -67,7 +67,7 @@ static void adopt(struct wire *wire, const struct scout_channel *channel)
                        source->name,
                        units_duration((double)line_ticks_to_ns(channel->start_tick, source->tick_hz)).text,
                        channel->skipped_edges, lane->line.channel_name);
-    if (wire->scout.options.packets && !wire->duplex)
+    if (wire->scout.options.packet_pulses != 0 && !wire->duplex)
         strobe_find(&wire->strobe, &wire->scout, channel);
     if (wire->strobe.present)
         g_strlcpy(lane->line.strobe_name, source->channel_names[wire->strobe.channel], ITEM_TEXT_BYTES);
@@ -338,7 +338,7 @@ struct tap *wire_open(struct capture *capture, const struct wire_options *option
     wire->limit_tick = limit > 0 && limit < 9e18 ? (int64_t)limit : INT64_MAX;
     wire->closing_given = true;
     for (uint32_t lane = 0; lane < ITEM_LANES; lane++)
-        wire->lanes[lane].follows_rate = options->line.packets;
+        wire->lanes[lane].follows_rate = options->line.packet_pulses != 0;
     uint32_t second = 0;
     if (scout_init(&wire->scout, &options->line, &capture->info, error) &&
         (options->second_channel == NULL ||

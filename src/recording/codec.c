@@ -11,6 +11,8 @@
 #define LENGTH_AT 20
 #define RECORD_AT 28
 #define CRC_BYTES 4
+#define BURST_FITTED 32 /* beside enum line_burst_flag */
+#define BURST_MARGINS 64
 #define MAGIC "cunetmon"
 #define MOST_COUNTED (UINT64_C(1) << 52) /* so that a double holds it, and a sum cannot overflow */
 
@@ -130,9 +132,31 @@ static void pass_widths(struct cursor *cursor, struct line_burst *burst)
     }
 }
 
+/* Where the code stands among the pulses. Without this part, all of them are code. */
+static void pass_margins(struct cursor *cursor, struct line_burst *burst)
+{
+    FIELD(burst->code_end, 2, burst->pulse_count);
+    FIELD(burst->code_first, 2, burst->code_end);
+    FIELD(burst->bad_lead, 2, UINT16_MAX);
+    cursor->bad |= burst->bad_lead > burst->pulse_count && burst->bad_lead != LINE_NO_PULSE;
+    for (uint32_t word = 0; word < LINE_UNSURE_WORDS; word++)
+        FIELD(burst->unsure[word], 8, UINT64_MAX);
+}
+
+static uint8_t flags_of(const struct line_burst *burst)
+{
+    const bool margins = burst->code_first != 0 || burst->code_end != burst->pulse_count ||
+                         (burst->unsure[0] | burst->unsure[1]) != 0;
+    return (uint8_t)(burst->flags | (burst->fitted ? BURST_FITTED : 0) | (margins ? BURST_MARGINS : 0));
+}
+
 static void pass_burst(struct cursor *cursor, struct line_burst *burst)
 {
-    FIELD(burst->flags, 1, UINT8_MAX);
+    if (!cursor->writing)
+        line_burst_reset(burst, burst->bin_count);
+    const uint64_t flags = pass(cursor, flags_of(burst), 1, UINT8_MAX);
+    burst->flags = flags & ~(uint64_t)(BURST_FITTED | BURST_MARGINS) & UINT8_MAX;
+    burst->fitted = (flags & BURST_FITTED) != 0;
     FIELD(burst->pulse_count, 2, LINE_MAX_PULSES);
     FIELD(burst->bad_pulse, 2, UINT16_MAX);
     FIELD(burst->glitches, 2, UINT16_MAX);
@@ -141,12 +165,14 @@ static void pass_burst(struct cursor *cursor, struct line_burst *burst)
                    (burst->bad_pulse > burst->pulse_count && burst->bad_pulse != LINE_NO_PULSE);
     const uint32_t whole = burst->pulse_count / 64U;
     const uint32_t rest = burst->pulse_count % 64U;
-    if (!cursor->writing)
-        memset(burst->pulses, 0, sizeof burst->pulses);
     for (uint32_t i = 0; i < whole; i++)
         FIELD(burst->pulses[i], 8, UINT64_MAX);
     FIELD(burst->pulses[whole], (rest + 7) / 8, bits_mask(rest));
     pass_widths(cursor, burst);
+    if ((flags & BURST_MARGINS) != 0)
+        pass_margins(cursor, burst);
+    else
+        burst->code_end = burst->pulse_count;
 }
 
 static void pass_poll(struct cursor *cursor, struct cunet_poll *poll, bool *joined)
@@ -217,6 +243,8 @@ static void pass_signal(struct cursor *cursor, struct item_signal *signal)
     const uint64_t high_ends =
         pass(cursor, (uint64_t)measure->extra_highs + measure->timed, 8, 2 * measure->timed);
     measure->extra_highs = (int64_t)high_ends - (int64_t)measure->timed;
+    for (uint32_t i = 0; i < LINE_MARGIN_SUMS; i++)
+        FIELD(measure->margins[i], 8, MOST_COUNTED);
     uint8_t rows[LINE_WIDTH_BINS] = {0};
     uint32_t count = 0;
     for (uint8_t row = 0; row < LINE_WIDTH_BINS; row++)

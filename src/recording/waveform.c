@@ -9,9 +9,8 @@
 #define STROBE ITEM_LANES /* the channel after the lanes */
 #define CHANNELS (ITEM_LANES + 1)
 #define BLOCK_CHANGES 8192
-#define NARROW_PULSES 0.3 /* how wide a pulse is drawn that was too narrow for a receiver */
-#define WIDE_PULSES 0.7   /* how much is added to a longer run of a bad width */
-#define LOOK_AHEAD 1000   /* items that may come before the line is known */
+#define SPIKE_PULSES 0.3 /* drawn in a pulse whose width no receiver accepts */
+#define LOOK_AHEAD 1000  /* items that may come before the line is known */
 
 struct waveform {
     struct capture capture;
@@ -38,30 +37,38 @@ static void add(struct waveform *self, uint16_t channel, int64_t tick, bool leve
     g_array_append_vals(self->changes, &(struct capture_change){tick, channel, level}, 1);
 }
 
-/* Where the edge before pulse `i` is drawn, in pulses. The run of a bad width keeps one that no receiver
- * accepts. */
-static double edge_place(const struct line_burst *burst, uint32_t i, uint32_t run_start)
+/* Then the pulses show the fault by themselves, and a change could even mend it. */
+static bool breaks_code(const struct line_burst *burst, uint32_t pulse)
 {
-    if (i == 0 || burst->bad_pulse < run_start || burst->bad_pulse >= i)
-        return i;
-    return i - run_start == 1 ? run_start + NARROW_PULSES : i + WIDE_PULSES;
+    const uint32_t violation =
+        line_burst_violation(burst, pulse > LINE_MARGIN_PULSES ? pulse - LINE_MARGIN_PULSES : 0);
+    return violation + 2 >= pulse && violation <= pulse + 2;
 }
 
 static void add_burst(struct waveform *self, uint16_t lane, const struct line_burst *burst)
 {
     const double pulse_ns = (double)burst->length_ps / 1000 / burst->pulse_count;
+    const int64_t first_ns = line_burst_pulse_ns(burst, 0);
+    /* Where the margins of two bursts overlap, the line goes on from where it was. */
+    const bool overlaps = self->started[lane] && first_ns < self->last_tick[lane];
     bool level = !bits_test(burst->pulses, 0);
     if (!self->started[lane])
         add(self, lane, 0, level);
-    else if ((burst->flags & LINE_CONTINUED) == 0)
-        add(self, lane, burst->start_ns - llround(pulse_ns * 2 * LINE_IDLE_PULSES), level);
+    else if ((burst->flags & LINE_CONTINUED) == 0 && !overlaps)
+        add(self, lane, first_ns - llround(pulse_ns * (LINE_LONGEST_RUN + 2)), level);
     const uint32_t last = burst->pulse_count - ((burst->flags & LINE_CONTINUES) != 0 ? 1U : 0);
-    for (uint32_t i = 0, run_start = 0; i <= last; i++) {
-        if (i < burst->pulse_count && bits_test(burst->pulses, i) == level)
+    for (uint32_t i = 0; i <= last; i++) {
+        level = i < burst->pulse_count ? bits_test(burst->pulses, i) : !level;
+        if (overlaps && first_ns + llround(i * pulse_ns) <= self->last_tick[lane])
             continue;
-        level = !level;
-        add(self, lane, burst->start_ns + llround(edge_place(burst, i, run_start) * pulse_ns), level);
-        run_start = i;
+        /* Few samples can hide a spike, but not a pulse of the wrong level. */
+        const bool bad = (i == burst->bad_pulse || i == burst->bad_lead) && !breaks_code(burst, i);
+        const bool within = i > 1 && i + 1 < burst->code_end;
+        add(self, lane, first_ns + llround(i * pulse_ns), level != (bad && within));
+        if (bad && !within) {
+            add(self, lane, first_ns + llround((i + (1 - SPIKE_PULSES) / 2) * pulse_ns), !level);
+            add(self, lane, first_ns + llround((i + (1 + SPIKE_PULSES) / 2) * pulse_ns), level);
+        }
     }
 }
 
@@ -118,7 +125,9 @@ static int64_t gather(struct waveform *self, struct error *error)
             break;
         }
     }
-    return MAX(item.time_ns, self->end_tick);
+    /* A burst's margin comes before its time. */
+    const int64_t margin_ns = self->stop == 0 ? pulses_ns(self, 2 * LINE_MARGIN_PULSES) : 0;
+    return MAX(item.time_ns - margin_ns, self->end_tick);
 }
 
 /* A record tells where a gap begins. It ends shortly before the next sign of the line. */

@@ -8,8 +8,8 @@ from test_threads import NOISY
 
 FILES = [SOURCE / "tests" / "cli" / "path_digest.c",
          *(SOURCE / "decoders" / "line" / f"{name}.c"
-           for name in ("burst config decoder filter habit packed packed_avx2 packed_avx512 preview resolve samples "
-                        "widths").split())]
+           for name in ("burst clocked config decoder filter group_packets group_whole idle packed packed_avx2 "
+                        "packed_avx512 plain preview resolve samples widths").split())]
 
 
 def test_every_path_gives_the_same_bursts(cunetmon, tmp_path):

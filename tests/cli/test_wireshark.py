@@ -25,10 +25,13 @@ text = hello
 at = 2ms
 [flip]
 probability = 3%
+from = 1ms
 [noise]
 probability = 3%
+from = 1ms
 [truncate]
 probability = 3%
+from = 1ms
 """
 pytestmark = pytest.mark.skipif(not shutil.which("tshark"), reason="tshark is not installed")
 

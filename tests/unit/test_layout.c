@@ -57,7 +57,7 @@ static void each_error_names_its_line_and_cause(void **state)
         {"[layout]\nbegin = 10", "x:2: in [layout], 'begin' is not one of"},
         {"[layout]\nstart = 0x5556", "x:2: start is up to 128 pulses"},
         {"[layout]\nstart = 111", "x:2: start needs both"},
-        {"[layout]\nstart = 1000000001", "x:2: start holds one level for over 6 pulses"},
+        {"[layout]\nstart = 1000000000000000001", "x:2: start holds one level for over 16 pulses"},
         {"[layout]\nstart = 10\nSTART = 01", "x:3: 'start' is given twice"},
         {"[layout]\nformat = 2", "x:2: format 2 is newer"},
         {"[layout]\nfs = 64", "x:2: fs: 64 is out of range"},

@@ -1,7 +1,7 @@
 /* Learning on a bus that is not CUnet, and start patterns whose head was hidden. tests/cli has the rest. */
 #include "decoders/base/bits.h"
 #include "decoders/learn/learn.h"
-#include "tests/unit/unit.h"
+#include "tests/unit/wave.h"
 
 #include <stdlib.h>
 
@@ -13,8 +13,9 @@ static void parse(struct layout *layout, const char *text)
 
 static struct line_burst burst_of(const struct layout *layout, const uint64_t *bits, uint32_t count)
 {
-    struct line_burst burst = {.bad_pulse = LINE_NO_PULSE};
+    struct line_burst burst = {.bad_pulse = LINE_NO_PULSE, .bad_lead = LINE_NO_PULSE};
     burst.pulse_count = (uint16_t)packet_pulses(layout, bits, count, burst.pulses);
+    burst.code_end = burst.pulse_count;
     return burst;
 }
 
@@ -56,7 +57,7 @@ static void short_packets_with_no_status(void **state)
     assert_int_equal(result.fields.status.outcome, LEARN_NOT_FOUND);
 }
 
-static void start_idle_admits_a_hidden_head(void **state)
+static void a_start_pattern_may_lack_its_head(void **state)
 {
     (void)state;
     struct layout layout;
@@ -64,11 +65,8 @@ static void start_idle_admits_a_hidden_head(void **state)
     const uint64_t bits[LAYOUT_BIT_WORDS] = {0x21};
     parse(&layout, "[layout]\nstart = 000111 0110\n[fields]\nsa = 6\n");
     const struct line_burst burst = burst_of(&layout, bits, 6);
-    parse(&layout, "[layout]\nstart = 0111 0110\n[fields]\nsa = 6\n");
-    packet_decode(&layout, &burst, false, &packet);
-    assert_int_not_equal(packet.verdict, PACKET_GOOD);
     parse(&layout, "[layout]\nstart = 0111 0110\nstart-idle = low\n[fields]\nsa = 6\n");
-    packet_decode(&layout, &burst, false, &packet);
+    packet = decode_burst(&layout, &burst, false);
     assert_int_equal(packet.verdict, PACKET_GOOD);
     assert_int_equal(packet.value[ROLE_SA], 0x21);
 }
@@ -77,7 +75,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(short_packets_with_no_status),
-        cmocka_unit_test(start_idle_admits_a_hidden_head),
+        cmocka_unit_test(a_start_pattern_may_lack_its_head),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

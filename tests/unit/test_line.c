@@ -8,6 +8,7 @@ static struct layout layout;
 
 static void send_packet(struct test_wave *wave, uint64_t data)
 {
+    wave->packet_pulses = 430;
     const uint64_t value[ROLE_COUNT] = {[ROLE_SA] = random_below(wave->random, 64),
                                         [ROLE_DATA] = data,
                                         [ROLE_STATUS] = random_word(wave->random)};
@@ -21,33 +22,34 @@ static void send_packet(struct test_wave *wave, uint64_t data)
 
 static struct packet packet_at(const struct test_wave *wave, const GArray *bursts, uint32_t index)
 {
-    struct packet packet;
-    packet_decode(&layout, burst_at(bursts, index), wave->inverted, &packet);
-    return packet;
+    return decode_burst(&layout, burst_at(bursts, index), wave->inverted);
 }
 
 static void assert_round_trip(struct test_wave *wave)
 {
     uint64_t data[PACKETS];
     double starts[PACKETS];
+    const double slack = fabs(wave->duty) + wave->jitter > 0.25 ? 1 : 0.5;
     for (uint32_t i = 0; i < PACKETS; i++) {
         wave_rest(wave, 9);
         data[i] = i % 3 == 0 ? 0 : random_word(wave->random);
-        starts[i] = wave->now + (wave->idle != wave->inverted); /* the first pulse may merge with idle */
+        starts[i] = wave->now; /* or a pulse later, where the first merges with idle */
         send_packet(wave, data[i]);
     }
     wave_rest(wave, 9);
     g_autoptr(GArray) bursts = wave_decode(wave);
     assert_int_equal(bursts->len, PACKETS);
     for (uint32_t i = 0; i < PACKETS; i++) {
-        const struct packet packet = packet_at(wave, bursts, i);
+        struct packet_entry read;
+        packet_decode(&layout, burst_at(bursts, i), wave->inverted, &read);
+        const struct packet packet = read.packet;
         if (packet.verdict != PACKET_GOOD || packet.value[ROLE_DATA] != data[i])
             fail_msg("%g S/s, duty %g, jitter %g: packet %u is %s", (double)wave->rate_hz, wave->duty,
                      wave->jitter, i, packet_verdict_name(packet.verdict));
         assert_int_equal(burst_at(bursts, i)->flags, 0);
-        assert_in_range(burst_at(bursts, i)->start_ns,
-                        line_ticks_to_ns(wave_tick(wave, starts[i] - 0.25), wave->rate_hz),
-                        line_ticks_to_ns(wave_tick(wave, starts[i] + 0.25), wave->rate_hz));
+        assert_in_range(read.burst.start_ns,
+                        line_ticks_to_ns(wave_tick(wave, starts[i] - slack), wave->rate_hz),
+                        line_ticks_to_ns(wave_tick(wave, starts[i] + 1 + slack), wave->rate_hz));
     }
 }
 
@@ -113,7 +115,7 @@ static void a_burst_cut_by_the_start_or_end_says_so(void **state)
         int64_t inside[3];
         for (uint32_t i = 0; i < 3; i++) {
             wave_rest(&wave, 20);
-            inside[i] = wave_tick(&wave, wave.now + g_rand_double_range(wave.random, 8, 240));
+            inside[i] = wave_tick(&wave, wave.now + g_rand_double_range(wave.random, 50, 200));
             send_packet(&wave, seed);
         }
         g_autoptr(GArray) bursts = wave_decode_part(&wave, inside[0], inside[2]);

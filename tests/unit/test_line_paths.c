@@ -65,14 +65,23 @@ static uint8_t *render(const struct test_wave *wave, uint32_t count)
     return samples;
 }
 
-/* Mostly clean bursts of any length, with spikes, code violations, and rests that are barely or not quite. */
+static void send_noise(struct test_wave *wave, uint32_t most_runs)
+{
+    for (uint32_t runs = random_below(wave->random, most_runs); runs > 0; runs--)
+        wave_hold(wave, !wave->level, g_rand_double_range(wave->random, 0.2, runs % 4 == 0 ? 5 : 2));
+}
+
+/* Mostly clean bursts of any length, with tails, spikes, code violations, and rests that are barely or not
+ * quite. */
 static void send_mixed_traffic(struct test_wave *wave)
 {
     GRand *const random = wave->random;
     const uint32_t longest[] = {8, 200, 200, 200, 200, 480, 480, 4000};
     for (uint32_t burst = 0; burst < 40; burst++) {
         wave_rest(wave, 5 + random_below(random, 40));
+        send_noise(wave, burst % 16 == 0 ? 2000 : 1 + burst % 4);
         wave_random_bits(wave, 1 + random_below(random, longest[random_below(random, 8)]), NULL);
+        send_noise(wave, 1 + burst % 3 * 12);
         if (random_below(random, 3) != 0)
             continue;
         wave_hold(wave, !wave->level, g_rand_double_range(random, 0, burst % 2 == 0 ? 1 : 12));
@@ -111,10 +120,11 @@ static void assert_same_bursts(const struct test_wave *wave, const GArray *wante
 static void slices_give_the_bursts_of_the_edges_wherever_they_are_cut(void **state)
 {
     (void)state;
-    for (uint32_t seed = 0; seed < 150; seed++) {
-        struct test_wave wave = wave_make(seed, 24000000 + 1000000 * seed, 12000000);
+    for (uint32_t seed = 0; seed < 300; seed++) {
+        struct test_wave wave = wave_make(seed, 24000000 + 500000 * seed, 12000000);
         wave.jitter = seed % 5 * 0.06;
         wave.duty = seed % 3 * 0.08;
+        wave.packet_pulses = seed % 4 != 0 ? 430 : 0;
         send_mixed_traffic(&wave);
         g_autoptr(GArray) wanted = wave_decode(&wave);
         assert_true(wanted->len > 20);
@@ -126,29 +136,34 @@ static void slices_give_the_bursts_of_the_edges_wherever_they_are_cut(void **sta
 }
 
 /* Otherwise the test above could pass with the edge path doing all the work. */
-static void the_fast_path_takes_clean_bursts(void **state)
+static void the_fast_path_takes_clean_bursts_and_their_tails(void **state)
 {
     (void)state;
     if (!line_path_available(LINE_PATH_AVX2))
         skip();
+    uint32_t left = 0; /* of those with tails */
     for (uint32_t seed = 0; seed < 96; seed++) {
         const enum line_path path = seed % 2 == 0 ? LINE_PATH_AVX2 : line_path_best();
         struct test_wave wave = wave_make(seed, 48000000 + 1000000 * seed, 12000000);
-        wave_rest(&wave, 20);
+        wave.packet_pulses = seed % 3 != 0 ? 430 : 0;
+        wave_rest(&wave, 100);
         wave_random_bits(&wave, 190, NULL);
+        send_noise(&wave, seed % 3 == 1 ? 16 : 1);
         wave_rest(&wave, 200);
         const uint32_t count = (uint32_t)wave_tick(&wave, wave.now);
         const struct line_config config = wave_config(&wave);
         uint8_t *const samples = render(&wave, count);
         struct line_widths widths;
-        struct line_burst burst;
+        struct line_reading reading;
         line_widths_init(&widths, &config);
         line_slice_pack(&slice, path, samples, count, 1, 0);
         g_free(samples);
         line_packed_reader *const read = line_packed_choose(&widths, path);
         assert_non_null(read);
-        assert_int_equal(read(&widths, &slice, (uint32_t)wave_edges(&wave)[0], &burst),
-                         wave_edges(&wave)[wave.edges->len - 1]);
+        if (line_reading_make(&reading, read, &widths, &slice, (uint32_t)wave_edges(&wave)[0]))
+            assert_int_equal(reading.last, wave_edges(&wave)[wave.edges->len - 1]);
+        else
+            assert_true(seed % 3 == 1 && ++left < 6);
         wave_free(&wave);
     }
 }
@@ -158,7 +173,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_path_gives_the_levels_and_edges_of_the_samples),
         cmocka_unit_test(slices_give_the_bursts_of_the_edges_wherever_they_are_cut),
-        cmocka_unit_test(the_fast_path_takes_clean_bursts),
+        cmocka_unit_test(the_fast_path_takes_clean_bursts_and_their_tails),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -23,7 +23,7 @@ static struct packet transmit(uint32_t seed, const uint64_t *bits, uint32_t bit_
     g_autoptr(GArray) bursts = wave_decode(&wave);
     struct packet packet;
     assert_int_equal(bursts->len, 1);
-    packet_decode(&layout, burst_at(bursts, 0), wave.inverted, &packet);
+    packet = decode_burst(&layout, burst_at(bursts, 0), wave.inverted);
     wave_free(&wave);
     return packet;
 }
@@ -156,12 +156,13 @@ static void a_wrong_start_pattern_is_a_format_error(void **state)
 {
     (void)state;
     const uint64_t bits[LAYOUT_BIT_WORDS] = {0};
-    struct line_burst burst = {.bad_pulse = LINE_NO_PULSE};
+    struct line_burst burst = {.bad_pulse = LINE_NO_PULSE, .bad_lead = LINE_NO_PULSE};
     struct packet packet;
     layout_reference(&layout);
     burst.pulse_count = (uint16_t)packet_pulses(&layout, bits, layout_bits(&layout, 7), burst.pulses);
+    burst.code_end = burst.pulse_count;
     burst.pulses[0] ^= 3 << 8;
-    packet_decode(&layout, &burst, false, &packet);
+    packet = decode_burst(&layout, &burst, false);
     assert_int_equal(packet.verdict, PACKET_FORMAT);
     assert_int_equal(packet.bad_pulse, 8);
 }

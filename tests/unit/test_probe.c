@@ -13,7 +13,7 @@ static struct line_probe_result probe(struct test_wave *wave, bool packets, uint
                                               .start_level = wave->idle,
                                               .tick_hz = wave->rate_hz,
                                               .resolution_ticks = 1,
-                                              .packets = packets,
+                                              .packet_pulses = packets ? 430 : 0,
                                               .baud = baud});
     wave_free(wave);
     return result;

@@ -3,6 +3,7 @@
 #define TESTS_WAVE_H
 
 #include "decoders/base/bits.h"
+#include "decoders/layout/reader.h"
 #include "decoders/line/decoder.h"
 #include "tests/unit/unit.h"
 
@@ -13,9 +14,10 @@ struct test_wave {
     GRand *random;
     uint64_t rate_hz, baud;
     bool idle, inverted;
-    double clock_error; /* 0.001 is 1000 ppm slow */
-    double duty;        /* in pulses: high runs are this much wider, and low ones as much narrower */
-    double jitter;      /* in pulses: the most that it adds to a run's width or takes from it */
+    uint32_t packet_pulses; /* for the decoder, as in line_config */
+    double clock_error;     /* 0.001 is 1000 ppm slow */
+    double duty;            /* in pulses: high runs are this much wider, and low ones as much narrower */
+    double jitter;          /* in pulses: the most that it adds to a run's width or takes from it */
 
     double now; /* in pulses */
     bool level;
@@ -113,7 +115,10 @@ static inline void wave_random_bits(struct test_wave *wave, uint32_t count, GStr
 
 static inline struct line_config wave_config(const struct test_wave *wave)
 {
-    return line_config_make(wave->rate_hz, 1, wave->baud, wave->idle ? LINE_IDLE_HIGH : LINE_IDLE_LOW);
+    struct line_config config =
+        line_config_make(wave->rate_hz, 1, wave->baud, wave->idle ? LINE_IDLE_HIGH : LINE_IDLE_LOW);
+    config.packet_pulses = wave->packet_pulses;
+    return config;
 }
 
 static inline void keep_burst(void *bursts, const struct line_burst *burst)
@@ -127,6 +132,14 @@ static inline const struct line_burst *burst_at(const GArray *bursts, uint32_t i
 {
     assert_true(index < bursts->len);
     return (const struct line_burst *)(const void *)bursts->data + index;
+}
+
+static inline struct packet decode_burst(const struct layout *layout, const struct line_burst *burst,
+                                         bool inverted)
+{
+    struct packet_entry entry;
+    packet_decode(layout, burst, inverted, &entry);
+    return entry.packet;
 }
 
 /* The bursts that the edge path finds in a capture of the ticks from `from` up to `to`. */

@@ -95,7 +95,7 @@ static void on_event(void *context, const struct event *event)
     };
     if (event->kind == EVENT_GAP && !grid.numbered)
         learn_traffic_break(traffic);
-    if (event->kind != EVENT_PACKET || event->frame < 0)
+    if (event->kind != EVENT_PACKET || event->frame < 0 || event->packet->unusual != 0)
         return;
     gathering->full =
         !learn_traffic_add(traffic, &grid, (uint32_t)event->frame, event->burst, event->packet) ||

@@ -1,6 +1,7 @@
 #include "ui/tui/dissect.h"
 
 #include "decoders/base/bits.h"
+#include "decoders/layout/reader.h"
 
 #include <inttypes.h>
 
@@ -80,10 +81,13 @@ void dissect(struct dissection *out, const struct monitor_state *state, const st
     out->verdict = verdict_of(&event, layout);
     out->faulty = event.kind == EVENT_ERROR || event.kind == EVENT_STRAY || event.violation;
     out->count = 0;
-    if (event.packet != NULL)
+    if (event.packet != NULL) {
         packet = *event.packet;
-    else if (layout != NULL && burst->pulse_count > 0)
-        packet_decode(layout, burst, out->inverted, &packet);
+    } else if (layout != NULL && burst->pulse_count > 0) {
+        struct packet_entry stray;
+        packet_decode(layout, burst, out->inverted, &stray);
+        packet = stray.burst.start_ns == burst->start_ns ? stray.packet : packet;
+    }
     out->bad_pulse = packet.bad_pulse;
     if (packet.bit_count == 0) {
         /* With no start pattern, only the long pulses tell how they pair. A bit may begin in the idle line.
