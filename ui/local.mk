@@ -46,6 +46,7 @@ cunetmon_SOURCES += \
 	ui/report/measures.c ui/report/measures.h \
 	ui/report/measures_output.c \
 	ui/report/metrics.c ui/report/metrics.h \
+	ui/report/idle_line.c ui/report/idle_line.h \
 	ui/report/interval_rows.c ui/report/interval_rows.h \
 	ui/report/names.c ui/report/names.h \
 	ui/report/quality.c ui/report/quality.h \

@@ -29,7 +29,11 @@ void line_measure_add(struct line_measure *measure, const struct line_burst *bur
     if (!burst->fitted)
         measure->extra_highs +=
             bits_test(burst->pulses, 0) + bits_test(burst->pulses, burst->pulse_count - 1U) - 1;
-    measure->margins[LINE_LEAD_PULSES] += burst->lead_pulses;
+    /* A single pulse is the head of a start pattern, which shows only after one idle level. */
+    if (burst->lead_pulses > LINE_LONGEST_RUN)
+        measure->margins[LINE_BUSY_BEFORE]++;
+    else if (burst->lead_pulses > 1)
+        measure->margins[LINE_LEAD_PULSES] += burst->lead_pulses;
     measure->margins[LINE_TAIL_PULSES] += burst->tail_pulses;
     measure->margins[LINE_RESTED_HIGH] += burst->rested_high;
 }
@@ -187,6 +191,7 @@ struct line_quality line_measure_quality(const struct line_measure *measure, con
         quality.lead_ns = (double)measure->margins[LINE_LEAD_PULSES] * each_ns;
         quality.tail_ns = (double)measure->margins[LINE_TAIL_PULSES] * each_ns;
         quality.rested_high = (double)measure->margins[LINE_RESTED_HIGH] / (double)measure->timed;
+        quality.busy_before = (double)measure->margins[LINE_BUSY_BEFORE] / (double)measure->timed;
     }
     /* The code is as long high as low, which gives a first idea of the duty distortion. */
     double excess = 0;

@@ -16,6 +16,7 @@ enum line_margin_sum {
     LINE_LEAD_PULSES,
     LINE_TAIL_PULSES,
     LINE_RESTED_HIGH,
+    LINE_BUSY_BEFORE,
     LINE_MARGIN_SUMS
 };
 
@@ -47,9 +48,10 @@ struct line_quality {
     double margin_ns; /* to the nearest limit, without the outermost 0.1%; at most one resolution too high */
     double jitter_ns; /* RMS, of an edge, less what sampling adds */
     double duty_ns;   /* high pulses, as captured, are wider by this much and low ones narrower */
-    /* Means over good packets: for how long the line is active before and after one, up to 64 TBPS. */
+    /* Means over good packets: for how long the driver is on before one, and the line is active after it. */
     double lead_ns, tail_ns;
-    double rested_high; /* the share of them before which it was high */
+    double rested_high; /* the share of them before which the line was high */
+    double busy_before; /* and before which it was active for longer than an early driver explains */
     bool clock_known;
     double clock_ppm;       /* against the analyser's clock; above 0 is fast */
     double clock_error_ppm; /* three standard errors */

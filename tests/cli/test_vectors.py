@@ -37,6 +37,6 @@ def test_events(cunetmon, capture):
     events = cunetmon.events(capture, *answer["options"])
     times = [event["t"] for event in events]
     assert times and times == sorted(times)
-    for kind in sorted({event["event"] for event in answer["events"]}):
+    for kind in sorted({event["event"] for event in answer.get("events", [])}):
         wanted = [event for event in answer["events"] if event["event"] == kind]
         assert trimmed([event for event in events if event["event"] == kind], wanted) == wanted

@@ -7,6 +7,7 @@
 #include "ui/report/coverage_text.h"
 #include "ui/report/findings.h"
 #include "ui/report/html_parts.h"
+#include "ui/report/idle_line.h"
 #include "ui/report/measures.h"
 #include "ui/report/names.h"
 #include "ui/report/stations.h"
@@ -193,6 +194,9 @@ static void add_conditions(GString *out, const struct summary *summary)
     if (state->tapped && state->line_found && monitor_sample_hz(state) > 0)
         add_term(out, "Analyser", "channel %s at %s, which is %.3g samples a pulse", state->channel_name,
                  units_rate(monitor_sample_hz(state), "S/s").text, line_samples_per_pulse(&state->line));
+    g_autofree char *idle = idle_line_text(state);
+    if (idle != NULL)
+        add_term(out, "Idle line", "%s (at the tap's receiver; no fault)", idle);
     if (state->tapped && monitor_evidence(state) != NULL)
         add_term(out, "Coverage", "%s (the share of packet-like bursts that were placed and judged)",
                  coverage_text_share(state).text);

@@ -5,6 +5,7 @@
 #include "decoders/base/units.h"
 #include "ui/report/findings.h"
 #include "ui/report/hls_json.h"
+#include "ui/report/idle_line.h"
 #include "ui/report/json.h"
 #include "ui/report/measures.h"
 #include "ui/report/names.h"
@@ -136,6 +137,7 @@ static void put_line(json_t *object, const struct monitor_state *state)
     json_put(object, "bursts", state->tapped ? json_count(state->bursts) : NULL);
     json_put(object, "glitches", state->tapped ? json_count(state->glitches) : NULL);
     json_put(object, "chatter", state->tapped ? json_count(state->chatter) : NULL);
+    json_put(object, "idle_line", idle_line_json(state));
     json_put(object, "gaps", json_count(state->gaps));
 }
 

@@ -6,6 +6,7 @@
 #include "decoders/cunet/mail.h"
 #include "ui/report/coverage_text.h"
 #include "ui/report/findings.h"
+#include "ui/report/idle_line.h"
 #include "ui/report/measures.h"
 #include "ui/report/names.h"
 #include "ui/report/raw_frames.h"
@@ -55,13 +56,15 @@ static void add_signal(GString *out, const struct summary *summary)
         return;
     }
     add_line(out, "Line", "channel %s, %s, idle %s, polarity %s", state->channel_name,
-             units_rate((double)state->line.baud, "bps").text,
-             state->line.idle != LINE_IDLE_AUTO ? names_idle[state->line.idle] : "unknown",
+             units_rate((double)state->line.baud, "bps").text, idle_line_level(state),
              state->polarity != LINE_POLARITY_AUTO ? names_polarity[state->polarity] : "unknown");
     if (monitor_is_coarse(state))
         add_line(out, "Sampling", "%.3g samples a pulse, so signal measurements are coarse",
                  line_samples_per_pulse(&state->line));
-    if (state->glitches + state->chatter > 0)
+    g_autofree char *idle = idle_line_text(state);
+    if (idle != NULL)
+        add_line(out, "Idle line", "%s", idle);
+    if (state->glitches > 0 || (state->chatter > 0 && idle == NULL))
         add_line(out, "Spikes", "%" PRIu64 " filtered out of bursts, %" PRIu64 " on the idle line",
                  state->glitches, state->chatter);
     if (state->gaps > 0)

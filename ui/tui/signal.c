@@ -3,6 +3,7 @@
 
 #include "decoders/base/bits.h"
 #include "decoders/base/units.h"
+#include "ui/report/idle_line.h"
 #include "ui/report/measures.h"
 #include "ui/report/quality.h"
 
@@ -117,6 +118,9 @@ static const char *draw(struct view *view, void *own, struct draw_area area)
         draw_text(draw_take_bottom(&area, 1), 0, 0, monitor_is_coarse(state) ? STYLE_WARNING : STYLE_FAINT,
                   "Times in ns. The true margin can be up to %s less%s.",
                   units_duration(state->line.bin_ns).text, monitor_is_coarse(state) ? ": sample faster" : "");
+    g_autofree char *idle = idle_line_text(state);
+    if (idle != NULL && area.height >= 12)
+        draw_text(draw_take_bottom(&area, 1), 0, 0, STYLE_PLAIN, "Idle line: %s", idle);
     const int spare = area.height - TABLE_HEAD_ROWS - count - CHART_OTHER_ROWS;
     const int level_rows = CLAMP(spare / 2, area.height / 6, area.height / 3);
     if (level_rows > 0)
