@@ -52,6 +52,12 @@ def test_a_power_cycle_does_not_hide_a_weak_transmitter(cunetmon):
     assert_one_outage_of_all(summary, [3, 4, 5, 6, 7, 8, 9, 20])
 
 
+def test_a_restart_at_another_baud_rate(cunetmon):
+    summary = cunetmon.stats(CASES / "baud-change.gz", "--rate", "48M")
+    assert (summary["baud"], summary["packets"]["good"], summary["errors"]) == (6_000_000, 3199, 0)
+    assert_one_outage_of_all(summary, list(range(8)))
+
+
 def test_a_center_that_stops(cunetmon):
     summary = cunetmon.stats(case("hls-dies"), "--duration", "5s", "--members", "1-6", "--max-check1", 0, status=1)
     assert causes(summary) == [("missing", 0)] and "center has stopped" in summary["findings"][0]["cause"]

@@ -97,7 +97,8 @@ def test_a_silent_station_s_signal_is_not_counted_twice(cunetmon, tmp_path):
 
 def test_power_cycles_are_outages(cunetmon, tmp_path):
     first, kept = assert_same_summary(cunetmon, tmp_path, [f"sim:{CASES / 'power-cycles.ini'}", "--duration", "2s"])
-    assert (first["lcare"], first["mcare"], first["gaps"]) == (0, 0, 0) and first["findings"] and kept < 0.3
+    assert (first["lcare"], first["mcare"], first["gaps"]) == (0, 0, 0) and kept < 0.3
+    assert [(finding["kind"], finding["sa"]) for finding in first["findings"]] == [("intermittent", None)]
 
 
 @pytest.mark.parametrize("demo, counters", [("sim:demo", "lcare,mcare"), ("sim:demo-hls", "check1,check2")])

@@ -146,6 +146,10 @@ def spi_clock(chance, pulse):
     return runs
 
 
+def test_requests_and_replies_at_uneven_times_are_not_cunet(cunetmon):
+    assert "no CUnet" in cunetmon.refusal("stats", SOURCE / "tests" / "files" / "not-cunet-biphase.sr", status=1)
+
+
 @pytest.mark.parametrize("signal", [biphase_talk, spi_clock])
 @pytest.mark.parametrize("seed", range(40))
 def test_another_signal_is_not_cunet(cunetmon, signal, seed):

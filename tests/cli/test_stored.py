@@ -1,6 +1,8 @@
 """Files of each released format version still open. Those in tests/stored never change; a new version adds its own."""
+import gzip
 import json
 
+import pytest
 from conftest import SOURCE
 
 STORED = SOURCE / "tests" / "stored"
@@ -24,3 +26,18 @@ def test_first_summary(cunetmon, tmp_path):
     found = json.loads(cunetmon("compare", "--json", STORED / "summary-1.json", today).stdout)
     assert (found["errors"]["before"]["turns"], found["mcare"]["before"]["count"]) == (500, 1)
     assert json.loads((STORED / "summary-1.json").read_text()).keys() <= json.loads(today.read_text()).keys()
+
+
+@pytest.mark.parametrize("name", ["recording-2", "recording-2-errors"])
+def test_recording_of_format_2(cunetmon, name):
+    """The site of the stored scenario, through a noisy receiver."""
+    path = STORED / f"{name}.pcapng.gz"
+    assert gzip.decompress(path.read_bytes()).count(b"cunetmon\2\0") == 1
+    done = cunetmon("stats", path, *SITE[1:], "--json")
+    summary = json.loads(done.stdout)
+    assert (done.stderr, summary["ending"], summary["lcare"], summary["mcare"]) == ("", "complete", 3, 1)
+    assert {station["sa"]: station["good"] for station in summary["stations"]} == {0: 200, 2: 200, 3: 100}
+    assert summary["packets"] == {"good": 500, "rz": 0, "format": 0, "crc": 0}
+    idle = summary["idle_line"]
+    assert idle["level"] == "low" and 1000 < idle["tail_ns"] < 2500 and idle["spikes_per_s"] > 10_000
+    assert idle["lead_ns"] is None

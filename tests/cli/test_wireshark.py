@@ -88,6 +88,23 @@ def test_reference_layout(cunetmon, tmp_path, line):
     assert_same_reading(cunetmon, record(cunetmon, tmp_path, line=line))
 
 
+@pytest.mark.parametrize("line", ["receiver = unbiased", "receiver = fail-safe\nlead = 500ns", "receiver = noisy"])
+def test_a_line_with_tails(cunetmon, tmp_path, line):
+    (tmp_path / "net.ini").write_text(FAULTY.format(layout="reference", line=line).split("[noise]")[0])
+    recording = tmp_path / "net.pcapng"
+    cunetmon("record", f"sim:{tmp_path / 'net.ini'}", "-o", recording)
+    rows = tshark(recording, "verdict", "kind", "sa", "data", "damaged", options=["-2"])
+    packets = cunetmon.stats(recording)["packets"]
+    verdicts = collections.Counter(row[0] for row in rows)
+    assert verdicts["good"] == packets["good"]
+    assert verdicts["crc"] + verdicts["format"] == packets["crc"] + packets["format"] > 0
+    assert not any(row[4] for row in rows)
+    assert ([(int(row[2]), row[3]) for row in rows if row[:2] == ("good", "data")]
+            == [(event["sa"], event["data"].lower()) for event in cunetmon.events(recording, "--event", "packet")
+                if event.get("kind") == "data"])
+    assert len(tshark(recording, "code_end", where="cunetmon.code_end < cunetmon.pulse_count")) > packets["good"] / 2
+
+
 @pytest.mark.parametrize("seed, encoding", enumerate(["utf-8", "utf-8-sig", "utf-16"]))
 def test_installed_layout(cunetmon, tmp_path, seed, encoding):
     layout = tmp_path / "cunetmon" / "layouts" / "plant.layout"
