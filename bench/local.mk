@@ -1,4 +1,5 @@
-EXTRA_DIST += bench/bench.py bench/diagnosis.py bench/endurance.py bench/live.py bench/screen.py bench/text_forms.py
+EXTRA_DIST += bench/bench.py bench/diagnosis.py bench/endurance.py bench/live.py bench/screen.py bench/sites.py \
+	bench/text_forms.py
 
 .PHONY: bench
 bench: all
