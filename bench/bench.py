@@ -15,7 +15,8 @@ from pathlib import Path
 
 import text_forms
 
-SCENARIO = Path(__file__).resolve().parents[1] / "captures" / "full-bus.ini"
+SCENARIO = Path(__file__).resolve().parents[1] / "captures" / "full-cable.ini"
+LAYOUT = SCENARIO.parents[1] / "examples" / "other-cunet.layout"  # which it sends
 RATE_HZ = 48_000_000
 STATIONS = 64
 MIN_TIMES_REAL_TIME = 20
@@ -37,10 +38,14 @@ class Case:
     max_ratio: float | None
     as_text: Callable[[bytes, int], Iterator[str]] | None = None
     share: float = 1  # of the length, because text is so much larger
+    rate_hz: int = RATE_HZ
+    max_memory_mib: int = MAX_MEMORY_MIB
 
 
 CASES = (
     Case("raw samples", ".bin", ("--rate", str(RATE_HZ)), WC, 2),
+    Case("raw samples, with the layout", ".bin", ("--rate", str(RATE_HZ), "--layout", str(LAYOUT)), WC, 2),
+    Case("raw samples at 100 MS/s", ".bin", ("--rate", "100M"), WC, 2.5, rate_hz=100_000_000, max_memory_mib=32),
     Case("sigrok session", ".sr", (), ("sigrok-cli", "-i", "{}", "-O", "null"), 0.5),
     Case("VCD", ".vcd", (), WC, None, text_forms.vcd, 0.1),
     Case("CSV, a row a change", ".csv", (), WC, None, text_forms.saleae_csv, 0.1),
@@ -83,10 +88,11 @@ def verdict(met: bool, target: str) -> str:
 def prepare(program: str, case: Case, path: Path, length_s: float) -> list[str]:
     """Makes the input, and returns the command to measure once it has been seen to decode all of it."""
     simulated = path if case.as_text is None else path.with_suffix(".bin")
-    run([program, "sim", str(SCENARIO), "-o", str(simulated), "--duration", f"{length_s}s"])
+    run([program, "sim", str(SCENARIO), "-o", str(simulated), "--duration", f"{length_s}s",
+         "--rate", str(case.rate_hz)])
     if case.as_text is not None:
         with path.open("w") as file:
-            file.writelines(case.as_text(simulated.read_bytes(), RATE_HZ))
+            file.writelines(case.as_text(simulated.read_bytes(), case.rate_hz))
     command = [program, "stats", "--json", str(path), *case.options]
     stats = json.loads(run(command))
     timing = json.loads(run([program, "timing", "--json", "--baud", str(stats["baud"]), "--fs", str(stats["fs"])]))
@@ -94,6 +100,8 @@ def prepare(program: str, case: Case, path: Path, length_s: float) -> list[str]:
     decoded = [station for station in stats["stations"] if station["good"] > 0.95 * cycles - 2]
     if len(decoded) != STATIONS:
         sys.exit(f"{case.name}: only {len(decoded)} of {STATIONS} stations were decoded throughout")
+    if stats["findings"] or stats["errors"] or stats["gaps"]:
+        sys.exit(f"{case.name}: this healthy line gave errors, gaps or findings")
     return command
 
 
@@ -152,7 +160,7 @@ def measure(program: str, case: Case, path: Path, length_s: float, runs: int) ->
     else:
         report_text_speed(case, command, path, runs)
     print(f"  peak memory {long_mib:.1f} MiB, and {short_mib:.1f} MiB on a tenth of the length",
-          verdict(max(short_mib, long_mib) < MAX_MEMORY_MIB, f"under {MAX_MEMORY_MIB}"))
+          verdict(max(short_mib, long_mib) < case.max_memory_mib, f"under {case.max_memory_mib}"))
 
 
 def main() -> None:
@@ -166,11 +174,12 @@ def main() -> None:
         if shutil.which(tool) is None:
             sys.exit(f"{tool} is missing: run ./quickstart.sh install")
 
-    print(f"{SCENARIO.name}: {arguments.seconds:g} s, {arguments.seconds * RATE_HZ / 1e6:.0f} million samples.",
+    print(f"{SCENARIO.name}: {arguments.seconds:g} s; {RATE_HZ / 1e6:.0f} MS/s and no layout unless stated.",
           f"{len(os.sched_getaffinity(0))} cores, a warm file cache, medians of {arguments.runs} paired runs.")
     for case in (case for case in CASES if arguments.only in case.name):
         with tempfile.TemporaryDirectory(prefix="cunetmon-bench-") as folder:
-            measure(arguments.program, case, Path(folder, "full-bus" + case.suffix), arguments.seconds, arguments.runs)
+            path = Path(folder, SCENARIO.stem + case.suffix)
+            measure(arguments.program, case, path, arguments.seconds, arguments.runs)
 
 
 if __name__ == "__main__":

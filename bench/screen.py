@@ -66,9 +66,8 @@ def main() -> None:
     arguments = parser.parse_args()
     print(f"{SCENARIO.name}, recorded for {arguments.seconds} s, watched at 160x50", flush=True)
     with tempfile.TemporaryDirectory(prefix="cunetmon-bench-") as folder:
-        scenario, path = Path(folder, "long.ini"), os.path.join(folder, "long.pcapng")
-        scenario.write_text("".join(line for line in SCENARIO.open() if not line.startswith("length")))
-        run([arguments.program, "record", f"sim:{scenario}", "--duration", f"{arguments.seconds}s", "-o", path])
+        path = os.path.join(folder, "long.pcapng")
+        run([arguments.program, "record", f"sim:{SCENARIO}", "--duration", f"{arguments.seconds}s", "-o", path])
         before = os.times().children_user + os.times().children_system
         run([arguments.program, "stats", path])
         stats_s = os.times().children_user + os.times().children_system - before
