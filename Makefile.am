@@ -1,7 +1,8 @@
 # One make for the whole tree. Each folder lists its own files in its local.mk.
 
 AM_CPPFLAGS = -I$(top_srcdir) -I$(top_builddir) -D_GNU_SOURCE $(DEPS_CFLAGS)
-AM_CFLAGS = -std=c11 -Wall -Wextra
+# Without the last flag, GCC 12 can take a loop over two arrays for a null access, and drop the function's calls.
+AM_CFLAGS = -std=c11 -Wall -Wextra -fno-delete-null-pointer-checks
 ARFLAGS = cr
 
 # The two lower floors are a library, so that the tests link them too.

@@ -16,7 +16,8 @@ def test_every_path_gives_the_same_bursts(cunetmon, tmp_path):
     if not (shutil.which("aarch64-linux-gnu-gcc") and shutil.which("qemu-aarch64")):
         pytest.skip("gcc-aarch64-linux-gnu or qemu-user is not installed")
     for compiler in ("gcc", "aarch64-linux-gnu-gcc"):
-        subprocess.run([compiler, "-std=c11", "-O2", "-static", "-I", SOURCE, *FILES, "-lm", "-o", tmp_path / compiler],
+        subprocess.run([compiler, "-std=c11", "-O2", "-fno-delete-null-pointer-checks", "-static", "-I", SOURCE,
+                        *FILES, "-lm", "-o", tmp_path / compiler],
                        check=True)
     (tmp_path / "noisy.ini").write_text(NOISY)
     for rate in ("25000000", "48000000", "100000000"):
