@@ -115,9 +115,13 @@ static bool pattern_holds(const struct cunet_decoder *decoder, uint32_t first_fi
             break;
         struct cunet_place place = cunet_grid_place(grid, entry->burst.start_ns);
         if (entry->packet.verdict == PACKET_GOOD && place.frame <= grid->fs) {
+            /* Whether a sender has a length of its own is not settled yet. */
+            const bool fit = entry->packet.unusual != 0
+                                 ? cunet_grid_exact(grid, &place, entry->burst.start_ns)
+                                 : fits(decoder, &entry->burst, &entry->packet, &place);
             good++;
-            misfits_before += i < first_fit;
-            fitting += fits(decoder, &entry->burst, &entry->packet, &place);
+            misfits_before += i < first_fit && !fit;
+            fitting += fit;
         }
         if (place.ahead < passed || entry->burst.pulse_count < CUNET_FRAGMENT_PULSES ||
             !cunet_grid_near(grid, &place))

@@ -38,12 +38,13 @@ static void learn_length(struct cunet_senders *senders, uint32_t frame, const st
         bits_has(senders->own_length, frame) ? senders->lengths[frame] : senders->usual;
     const uint32_t tail = senders->usual.tail;
     const uint32_t doubt = tail != 0 ? SHAPE_DOUBT_BITS : senders->usual.slack;
+    const uint32_t spread = tail != 0 ? tail : doubt;
     uint32_t least = packet->bit_count;
     uint32_t alike = 0;
     for (uint32_t i = 0; i < count; i++) {
         const uint32_t bits = next[i]->bit_count;
-        if (cunet_senders_fit(senders, frame, next[i]) || bits + tail < packet->bit_count ||
-            bits > packet->bit_count + tail)
+        if (cunet_senders_fit(senders, frame, next[i]) || bits + spread < packet->bit_count ||
+            bits > packet->bit_count + spread)
             continue;
         alike++;
         least = bits < least ? bits : least;

@@ -2,7 +2,9 @@
 
 #include "decoders/base/bits.h"
 
-#define ODD_LEAD_PULSES 8 /* of code before a packet with a length of its own; more would be chance */
+#define HEAD_PULSES 16       /* of an agreed pattern, which are seldom a field */
+#define ODD_LEAD_PULSES 24   /* of code before a packet with a length of its own; more would be chance */
+#define NOISY_SURE_PULSES 88 /* an idle line that toggles can pass for more code than a spike can */
 #define SPLIT_SPARE_PULSES 12
 
 /* A packet as it stands in a burst. */
@@ -208,7 +210,9 @@ static void read_startless(const struct packet_reader *reader, const struct line
 
 static bool is_certain(const struct reading *reading)
 {
-    return reading->packet->verdict == PACKET_GOOD && (reading->packet->unusual & PACKET_ODD_LENGTH) == 0;
+    return reading->packet->verdict == PACKET_GOOD && (reading->packet->unusual & PACKET_ODD_LENGTH) == 0 &&
+           (reading->valid_bits >= reading->reader->shape.length.bits ||
+            reading->match.at <= reading->burst->code_first + ODD_LEAD_PULSES);
 }
 
 /* Noise before a packet can look like a short pattern, so a packet that fails may begin at another place. */
@@ -222,11 +226,21 @@ static bool read_best(struct reading *reading)
     packet->verdict = judge(reading);
     if (is_certain(reading))
         return true;
+    const bool first_good = packet->verdict == PACKET_GOOD;
     while (start_find_next(&shape->start, reading->burst, &reading->match)) {
         if (reading->match.at == first.at)
             continue;
         packet->verdict = judge(reading);
         if (is_certain(reading) && reading->valid_bits >= shape->length.bits)
+            return true;
+    }
+    /* A sender need not share the fields that the others have agreed on. */
+    struct start_pattern head = shape->start;
+    head.length = head.required > HEAD_PULSES ? head.required : HEAD_PULSES;
+    if (head.length < shape->start.length && start_find(&head, reading->burst, &reading->match) &&
+        reading->match.at != first.at) {
+        packet->verdict = judge(reading);
+        if (is_certain(reading) || (packet->verdict == PACKET_GOOD && !first_good))
             return true;
     }
     reading->match = first;
@@ -243,7 +257,9 @@ void packet_reader_read(const struct packet_reader *reader, const struct line_bu
         cut_to_packet(&reading, entry);
     else
         read_startless(reader, burst, entry);
-    entry->packet.fragment = burst->code_end - burst->code_first < LINE_SURE_PULSES;
+    const bool noisy = reader->ready && !reader->shape.quiet_before && entry->packet.verdict != PACKET_GOOD;
+    entry->packet.fragment =
+        burst->code_end - burst->code_first < (noisy ? NOISY_SURE_PULSES : LINE_SURE_PULSES);
 }
 
 void packet_reader_read_queue(const struct packet_reader *reader, struct packet_queue *queue)

@@ -7,6 +7,7 @@
 #define LEADING_PACKETS 16 /* only the first few choose the length, because a resize changes it */
 #define SURE_PACKETS 8     /* different ones, which show where packets end */
 #define SURE_SLACK_BITS 2
+#define BESIDE_BITS 5
 
 struct sighting {
     int32_t at;
@@ -48,7 +49,7 @@ uint32_t shape_valid_bits(const struct line_burst *burst, int32_t from)
 
 static uint64_t content_of(const struct line_burst *burst, int32_t from, uint32_t bits)
 {
-    const uint32_t pulses = 2 * (bits > SHAPE_DOUBT_BITS ? bits - SHAPE_DOUBT_BITS : 0) / 16 * 16;
+    const uint32_t pulses = 2 * bits;
     uint64_t hash = 0;
     for (uint32_t done = 0; done < pulses; done += 64)
         hash = (hash ^ (line_burst_levels(burst, from + (int32_t)done) & bits_mask(pulses - done))) *
@@ -66,7 +67,8 @@ static bool sight(const struct packet_shape *shape, const struct line_burst *bur
     const int32_t end = from + 2 * (int32_t)bits;
     *seen = (struct sighting){.at = match.at,
                               .bits = bits,
-                              .quiet_before = match.at <= 0 && !match.head_wrong,
+                              .quiet_before = match.at <= 0 && !match.head_wrong &&
+                                              burst->bad_lead == LINE_NO_PULSE && burst->bad_pulse != 0,
                               .shown = (uint32_t)(burst->pulse_count - from + 1) / 2,
                               .content = content_of(burst, from, bits)};
     return burst->code_end - end <= 2 * SHAPE_TAIL_BITS && 2 * (int32_t)bits > burst->code_end - end;
@@ -122,8 +124,11 @@ static uint32_t low_edge(const struct sighting *seen, uint32_t count, uint32_t w
     return edge;
 }
 
-/* Whether the line rests after each packet, damaged or not. If so, it gives their length. */
-static bool ends_in_rest(const struct sighting *seen, uint32_t count, uint32_t *bits)
+/*
+ * Whether the line rests after each packet. If so, it gives their length. A tail breaks the code just after a
+ * packet, and noise anywhere: `damaged` packets broke earlier than a tail can, and excuse their share.
+ */
+static bool ends_in_rest(const struct sighting *seen, uint32_t count, uint32_t damaged, uint32_t *bits)
 {
     struct sighting whole[SHAPE_SAMPLE];
     uint32_t wholes = 0;
@@ -131,21 +136,25 @@ static bool ends_in_rest(const struct sighting *seen, uint32_t count, uint32_t *
         if (seen[i].bits >= seen[i].shown)
             whole[wholes++] = seen[i];
     *bits = low_edge(whole, wholes, 0);
-    uint32_t quiet = wholes;
+    const uint32_t excused =
+        *bits > SHAPE_TAIL_BITS ? 3 * damaged * SHAPE_TAIL_BITS / (*bits - SHAPE_TAIL_BITS) : 0;
+    uint32_t as_long = 0;
     for (uint32_t i = 0; i < count; i++)
-        quiet += seen[i].bits < seen[i].shown && seen[i].shown <= *bits + 1 && seen[i].bits < *bits;
+        as_long += seen[i].bits < *bits && seen[i].shown >= *bits && seen[i].shown <= *bits + 1;
+    const uint32_t quiet = wholes + (as_long < excused ? as_long : excused);
     /* A driver that holds its last level a little adds a bit to some packets, and the line still rests. */
     const uint32_t leading = wholes < LEADING_PACKETS ? wholes : LEADING_PACKETS;
-    const uint32_t beside =
-        count_between(whole, leading, *bits - 1, *bits + 1) - count_between(whole, leading, *bits, *bits);
+    const uint32_t beside = count_between(whole, leading, *bits - BESIDE_BITS, *bits + BESIDE_BITS) -
+                            count_between(whole, leading, *bits, *bits);
     return quiet * 16 >= count * 15 && beside * 12 <= leading;
 }
 
 /* Damage near the ends of packets lowers the edge, so the length from before stays if as many have it. */
-static struct packet_length measure_length(const struct sighting *seen, uint32_t count, uint32_t before)
+static struct packet_length measure_length(const struct sighting *seen, uint32_t count, uint32_t damaged,
+                                           uint32_t before)
 {
     uint32_t bits = 0;
-    const bool rests = ends_in_rest(seen, count, &bits);
+    const bool rests = ends_in_rest(seen, count, damaged, &bits);
     if (!rests)
         bits = low_edge(seen, count, SHAPE_TAIL_BITS);
     if (!rests && before > bits &&
@@ -153,9 +162,9 @@ static struct packet_length measure_length(const struct sighting *seen, uint32_t
         bits = before;
     const uint32_t at_edge = count_different(seen, count, bits, bits);
     const bool sure =
-        at_edge >= SURE_PACKETS && at_edge * 4 >= count_different(seen, count, bits, UINT32_MAX);
+        at_edge >= SURE_PACKETS && at_edge * 8 >= count_different(seen, count, bits, UINT32_MAX);
     if (rests)
-        return (struct packet_length){(uint16_t)bits, !sure, 0};
+        return (struct packet_length){(uint16_t)bits, 1, 0};
     return (struct packet_length){(uint16_t)bits, sure ? SURE_SLACK_BITS : SHAPE_DOUBT_BITS, SHAPE_TAIL_BITS};
 }
 
@@ -183,7 +192,7 @@ struct shape_support shape_measure(struct packet_shape *shape, const struct shap
     shape->start.usual_at = (int16_t)median(places, count);
     shape->hidden = (uint16_t)median(hidden, count);
     shape->quiet_before = quiet * 16 >= count * 15;
-    shape->length = measure_length(seen, count, shape->length.bits);
+    shape->length = measure_length(seen, count, sample->count - count, shape->length.bits);
     support.whole =
         count_between(seen, count, shape->length.bits, (uint32_t)shape->length.bits + shape->length.tail);
     return support;

@@ -13,7 +13,7 @@
 
 struct packet_length {
     uint16_t bits;
-    uint16_t slack; /* how many fewer a whole packet may have, since tails hide the true end */
+    uint16_t slack; /* how many fewer a whole packet may have, since tails and rests hide the true end */
     uint16_t tail;  /* how many more: 0 on a line that rests after a packet */
 };
 
@@ -33,7 +33,8 @@ struct shape_sample {
 
 static inline bool packet_length_fits(struct packet_length length, uint32_t bits)
 {
-    return bits + length.slack >= length.bits && bits <= (uint32_t)length.bits + length.tail;
+    return bits + length.slack >= length.bits &&
+           bits <= (uint32_t)length.bits + (length.tail != 0 ? length.tail : length.slack);
 }
 
 /* Takes the burst if it may be a packet of at least `min_pulses`, and there is room. */

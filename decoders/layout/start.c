@@ -42,6 +42,13 @@ static inline void compare(const struct start_pattern *pattern, const struct lin
     }
 }
 
+/* A first run of several pulses may be an early driver's, whose length varies. */
+static inline bool is_head_wrong(const struct start_pattern *pattern, uint64_t wrong)
+{
+    const bool long_first = bits_test(pattern->pulses, 0) == bits_test(pattern->pulses, 1);
+    return (wrong & bits_mask(pattern->loose)) >> long_first != 0;
+}
+
 /* Outward from the usual place. Returns false for a place at which the pattern cannot be. */
 static inline bool place_of(const struct start_pattern *pattern, const struct line_burst *burst,
                             uint32_t step, int32_t *at)
@@ -61,7 +68,7 @@ bool start_find_next(const struct start_pattern *pattern, const struct line_burs
         compare(pattern, burst, match->at, wrong);
         if ((wrong[0] >> pattern->loose | wrong[1]) == 0) {
             match->wrong = -1;
-            match->head_wrong = wrong[0] != 0;
+            match->head_wrong = is_head_wrong(pattern, wrong[0]);
             return true;
         }
     }
@@ -74,12 +81,13 @@ static inline uint32_t support(const struct start_pattern *pattern, const uint64
 {
     const uint64_t head = wrong[0] & ~bits_mask(pattern->loose);
     const uint32_t count = bits_count(head) + bits_count(wrong[1]);
+    const uint32_t faults = count + (count > 0 && head != wrong[0]);
     *first_wrong = head != 0       ? bits_lowest(head)
                    : wrong[1] != 0 ? 64 + bits_lowest(wrong[1])
                                    : pattern->length;
     const uint32_t leading = *first_wrong >= pattern->required ? *first_wrong : 0;
     const uint32_t overall =
-        count <= MOST_WRONG && pattern->length >= MIN_NEAR_PULSES ? pattern->length - WRONG_COST * count : 0;
+        faults <= MOST_WRONG && pattern->length >= MIN_NEAR_PULSES ? pattern->length - WRONG_COST * count : 0;
     return leading > overall ? leading : overall;
 }
 
@@ -102,7 +110,7 @@ bool start_find(const struct start_pattern *pattern, const struct line_burst *bu
         most = score;
         *match = (struct start_match){.at = at,
                                       .wrong = first_wrong < pattern->required ? (int32_t)first_wrong : -1,
-                                      .head_wrong = (wrong[0] & bits_mask(pattern->loose)) != 0};
+                                      .head_wrong = is_head_wrong(pattern, wrong[0])};
     }
     return most != INT32_MIN;
 }

@@ -39,18 +39,11 @@ void packet_reader_set_fs(struct packet_reader *reader, uint32_t fs)
 }
 
 /* Returns how many packets pass. */
-static uint32_t try_layout(struct packet_reader *reader, const struct shape_sample *sample, bool inverted)
+static uint32_t vote_fs(struct packet_reader *reader, const struct shape_sample *sample)
 {
     uint32_t votes[FS_VALUES] = {0};
     uint32_t passed = 0;
     uint32_t best = 0;
-    reader->layout = reader->options.layout;
-    reader->polarity = inverted ? LINE_POLARITY_INVERTED : LINE_POLARITY_NORMAL;
-    reader->shape = (struct packet_shape){.first_pulse = (uint16_t)reader->layout->start_pulses};
-    start_from_layout(&reader->shape.start, reader->layout, inverted);
-    if (reader->options.polarity == (inverted ? LINE_POLARITY_NORMAL : LINE_POLARITY_INVERTED) ||
-        shape_measure(&reader->shape, sample).whole == 0)
-        return 0;
     for (uint32_t i = 0; i < sample->count; i++) {
         uint64_t passing = passing_fs(reader, sample->bursts[i]);
         passed += passing != 0;
@@ -59,10 +52,35 @@ static uint32_t try_layout(struct packet_reader *reader, const struct shape_samp
             best = ++votes[fs] > votes[best] ? fs : best;
         }
     }
+    if (reader->fs_choices != 0 && votes[bits_lowest(reader->fs_choices)] == votes[best])
+        best = bits_lowest(reader->fs_choices); /* the one in use */
     packet_reader_set_fs(reader, best);
     for (uint32_t fs = 0; fs < FS_VALUES && reader->shape.length.tail != 0; fs++)
         reader->fs_choices |= votes[fs] == votes[best] ? bits_one(fs) : 0;
     return passed;
+}
+
+/* Likewise. */
+static uint32_t try_layout(struct packet_reader *reader, const struct shape_sample *sample, bool inverted)
+{
+    reader->layout = reader->options.layout;
+    reader->polarity = inverted ? LINE_POLARITY_INVERTED : LINE_POLARITY_NORMAL;
+    reader->shape = (struct packet_shape){.first_pulse = (uint16_t)reader->layout->start_pulses};
+    start_from_layout(&reader->shape.start, reader->layout, inverted);
+    if (reader->options.polarity == (inverted ? LINE_POLARITY_NORMAL : LINE_POLARITY_INVERTED) ||
+        shape_measure(&reader->shape, sample).whole == 0)
+        return 0;
+    struct packet_reader with_tail = *reader;
+    const uint32_t passed = vote_fs(reader, sample);
+    if (reader->shape.length.tail != 0 || !layout_has(reader->layout, ROLE_CRC))
+        return passed;
+    /* A stop pattern may begin like a bit, and then rest. */
+    with_tail.shape.length.tail = SHAPE_TAIL_BITS;
+    const uint32_t passed_with_tail = vote_fs(&with_tail, sample);
+    if (passed_with_tail <= passed + passed / 8 && bits_count(with_tail.fs_choices) == 1)
+        return passed;
+    *reader = with_tail;
+    return passed_with_tail;
 }
 
 static bool survey_layout(struct packet_reader *reader, const struct shape_sample *sample)

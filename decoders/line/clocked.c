@@ -16,7 +16,8 @@
 #define UNSURE_DISTANCE 0.36F
 #define LOOSE_RUNS 8 /* at either end of valid code, which may be noise that passes for it */
 #define MIN_CLOCK_RUNS 8
-#define CLOCK_TRIALS 3
+#define USUAL_CLOCK_ERROR 0.003
+#define PHASES 6 /* in a pulse */
 
 struct reading {
     const int64_t *edges;
@@ -73,51 +74,75 @@ static void set_times(struct reading *reading, double pulse_ticks, const struct 
     reading->parity = parity;
 }
 
-static uint32_t count_violations(const struct reading *reading, struct line_range range)
+/* A way to read the edges. */
+struct trial {
+    struct line_clock clock;
+    uint32_t origin, parity; /* as set_times() takes them */
+    uint32_t violations;
+    float cost;
+};
+
+/* Reads all edges, and judges the reading by those in the range. */
+static void run_trial(const struct line_widths *widths, struct reading *reading, struct line_range range,
+                      struct trial *trial)
 {
-    uint32_t count = 0;
-    for (uint32_t run = range.first; run < range.last; run++)
-        count += run_cost(reading, reading->places[run], reading->places[run + 1]) > 0;
-    return count;
+    set_times(reading, widths->config.pulse_ticks, &trial->clock, trial->origin, trial->parity);
+    choose_places(reading);
+    for (uint32_t run = range.first; run < range.last; run++) {
+        const float miss = reading->times[run] - (float)reading->places[run];
+        const float penalty = run_cost(reading, reading->places[run], reading->places[run + 1]);
+        trial->violations += penalty > 0;
+        trial->cost += miss * miss + penalty;
+    }
 }
 
-/* Returns the code violations in the range that the clock comes from. */
-static uint32_t read_by_clock(const struct line_widths *widths, struct reading *reading,
+static struct trial fit_trial(const struct line_widths *widths, const struct reading *reading,
                               struct line_range range)
 {
     struct line_width runs[LINE_SPLIT_PULSES];
-    struct line_clock clock = {.period = 1};
-    uint32_t parity = 0;
+    struct trial trial = {.clock.period = 1, .origin = range.first};
     const uint32_t count = range.last - range.first;
     if (count >= MIN_CLOCK_RUNS && count <= LINE_SPLIT_PULSES) {
         const int64_t *const edges = reading->edges + range.first;
         for (uint32_t run = 0; run < count; run++)
             runs[run] = line_width_of(widths, edges[run + 1] - edges[run]);
-        line_clock_find(edges, runs, count, widths->config.pulse_ticks, &clock, &parity);
+        line_clock_find(edges, runs, count, widths->config.pulse_ticks, &trial.clock, &trial.parity);
     }
-    if (!(clock.period > 0.95 && clock.period < 1.35 && fabs(clock.origin) < 8))
-        clock = (struct line_clock){.period = 1};
-    set_times(reading, widths->config.pulse_ticks, &clock, range.first, parity);
-    choose_places(reading);
-    return count_violations(reading, range);
+    if (!(trial.clock.period > 0.95 && trial.clock.period < 1.35 && fabs(trial.clock.origin) < 8))
+        trial.clock = (struct line_clock){.period = 1};
+    return trial;
 }
 
-/* A start pattern can mislead the search for the clock, which then begins further in. */
+/* Valid code is as long high as low, so what one level has more is duty distortion. */
+static double skew_of(const struct line_widths *widths, const struct reading *reading,
+                      struct line_range range)
+{
+    const uint32_t runs = (range.last - range.first) & ~1U;
+    int64_t excess = 0;
+    for (uint32_t run = range.first; run < range.first + runs; run += 2)
+        excess += 2 * reading->edges[run + 1] - reading->edges[run] - reading->edges[run + 2];
+    return -(double)excess / widths->config.pulse_ticks / runs / 2;
+}
+
+/* One misjudged pulse bends the fitted clock. The nominal one, tried at every phase, then reads better. */
 static void read_places(const struct line_widths *widths, struct reading *reading, struct line_range clean)
 {
     const uint32_t loose = clean.last - clean.first >= 5 * LOOSE_RUNS ? LOOSE_RUNS : 0;
-    struct line_range best = {clean.first + loose, clean.last - loose};
-    uint32_t fewest = read_by_clock(widths, reading, best);
-    struct line_range range = best;
-    for (uint32_t trial = 1; trial < CLOCK_TRIALS && fewest > 0 && range.last - range.first >= 5 * LOOSE_RUNS;
-         trial++) {
-        range.first += 2 * LOOSE_RUNS - 1;
-        const uint32_t violations = read_by_clock(widths, reading, range);
-        best = violations < fewest ? range : best;
-        fewest = violations < fewest ? violations : fewest;
+    const struct line_range inner = {clean.first + loose, clean.last - loose};
+    struct trial best = fit_trial(widths, reading, inner);
+    run_trial(widths, reading, inner, &best);
+    if (inner.last - inner.first < MIN_CLOCK_RUNS ||
+        (best.violations == 0 && fabs(best.clock.period - 1) < USUAL_CLOCK_ERROR))
+        return;
+    const double skew = skew_of(widths, reading, inner);
+    for (uint32_t phase = 0; phase < 2 * PHASES; phase++) {
+        struct trial trial = {.clock = {floor(phase / 2.0) / PHASES - 0.5, 1, skew},
+                              .origin = inner.first,
+                              .parity = phase % 2};
+        run_trial(widths, reading, inner, &trial);
+        best = trial.cost < best.cost ? trial : best;
     }
-    if (best.first != range.first)
-        read_by_clock(widths, reading, best);
+    run_trial(widths, reading, inner, &best);
 }
 
 /* Makes the places count from the first edge and never fall. The runs at the ends keep a pulse each. */

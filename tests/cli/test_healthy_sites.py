@@ -65,7 +65,9 @@ class Survey:
         lost = sum(self.losses.values())
         assert (summary["baud"], summary["fs"], summary["gaps"]) == (self.site.baud, self.site.fs, 0)
         assert summary["findings"] == []
-        assert sum(summary["packets"][test] or 0 for test in ("rz", "format", "crc")) == lost
+        # What noise leaves of a short response may pass for none.
+        bad = sum(summary["packets"][test] or 0 for test in ("rz", "format", "crc"))
+        assert bad <= lost if self.hls else bad == lost
         rows = [row for row in summary["satellites"] if row["good"] or row["answering"]] if self.hls \
             else summary["stations"]
         counts = {row["sa"]: (row["good"], row["errors"]) for row in rows}
