@@ -151,8 +151,9 @@ static bool ends_in_rest(const struct sighting *seen, uint32_t count, uint32_t d
 
 /* Damage near the ends of packets lowers the edge, so the length from before stays if as many have it. */
 static struct packet_length measure_length(const struct sighting *seen, uint32_t count, uint32_t damaged,
-                                           uint32_t before)
+                                           const struct packet_shape *shape)
 {
+    const uint32_t before = shape->length.bits;
     uint32_t bits = 0;
     const bool rests = ends_in_rest(seen, count, damaged, &bits);
     if (!rests)
@@ -163,8 +164,9 @@ static struct packet_length measure_length(const struct sighting *seen, uint32_t
     const uint32_t at_edge = count_different(seen, count, bits, bits);
     const bool sure =
         at_edge >= SURE_PACKETS && at_edge * 8 >= count_different(seen, count, bits, UINT32_MAX);
+    /* On a line that does not rest before packets, what looks like their last bits may be an even tail. */
     if (rests)
-        return (struct packet_length){(uint16_t)bits, 1, 0};
+        return (struct packet_length){(uint16_t)bits, shape->quiet_before ? 1 : BESIDE_BITS, 0};
     return (struct packet_length){(uint16_t)bits, sure ? SURE_SLACK_BITS : SHAPE_DOUBT_BITS, SHAPE_TAIL_BITS};
 }
 
@@ -192,7 +194,7 @@ struct shape_support shape_measure(struct packet_shape *shape, const struct shap
     shape->start.usual_at = (int16_t)median(places, count);
     shape->hidden = (uint16_t)median(hidden, count);
     shape->quiet_before = quiet * 16 >= count * 15;
-    shape->length = measure_length(seen, count, sample->count - count, shape->length.bits);
+    shape->length = measure_length(seen, count, sample->count - count, shape);
     support.whole =
         count_between(seen, count, shape->length.bits, (uint32_t)shape->length.bits + shape->length.tail);
     return support;

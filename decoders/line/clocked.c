@@ -17,7 +17,8 @@
 #define LOOSE_RUNS 8 /* at either end of valid code, which may be noise that passes for it */
 #define MIN_CLOCK_RUNS 8
 #define USUAL_CLOCK_ERROR 0.003
-#define PHASES 6 /* in a pulse */
+#define MOST_MISFIT 0.075F /* of an edge. Edges of another rate, which favour no place, have 0.083. */
+#define PHASES 6           /* in a pulse */
 
 struct reading {
     const int64_t *edges;
@@ -134,13 +135,14 @@ static void read_places(const struct line_widths *widths, struct reading *readin
     if (inner.last - inner.first < MIN_CLOCK_RUNS ||
         (best.violations == 0 && fabs(best.clock.period - 1) < USUAL_CLOCK_ERROR))
         return;
+    const float most = MOST_MISFIT * (float)(inner.last - inner.first);
     const double skew = skew_of(widths, reading, inner);
     for (uint32_t phase = 0; phase < 2 * PHASES; phase++) {
         struct trial trial = {.clock = {floor(phase / 2.0) / PHASES - 0.5, 1, skew},
                               .origin = inner.first,
                               .parity = phase % 2};
         run_trial(widths, reading, inner, &trial);
-        best = trial.cost < best.cost ? trial : best;
+        best = trial.cost < best.cost && trial.cost < most ? trial : best;
     }
     run_trial(widths, reading, inner, &best);
 }

@@ -106,7 +106,7 @@ static bool fit_clock(const struct search *search, const uint8_t *pulses, uint32
     double sum_y[2] = {0, 0};
     double x = 0;
     const uint32_t count = (search->count - 1 - head) & ~1U;
-    for (uint32_t edge = 1; edge <= head + count; edge++) {
+    for (uint32_t edge = 1; edge <= head + count && edge < search->count; edge++) {
         x += pulses[edge - 1];
         if (edge <= head)
             continue;
