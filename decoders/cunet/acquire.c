@@ -7,7 +7,8 @@
 #include <math.h>
 
 #define WINDOW_CYCLES 3.2
-#define DAMAGE_WEIGHT 3      /* a quarter of the packets is many */
+#define DAMAGE_WEIGHT 3 /* a quarter of the packets is many */
+#define EARLIER_PACKETS 12
 #define MARK_PULSES 60       /* how far #CYCT may be from the top of the cycle, */
 #define LONG_MARK_PULSES 240 /* and behind hubs */
 
@@ -287,6 +288,12 @@ bool cunet_acquire(const struct cunet_acquire_input *input, struct cunet_lock *l
     take_sample(input, &sample);
     if (sample.count == 0 || !choose_grid(input, &sample, &lock->grid, &run))
         return false;
+    /* Many good packets before the run may be on the grid from before a resize. */
+    if (run.members[0] >= EARLIER_PACKETS && input->network == NULL) {
+        struct cunet_sample earlier = sample;
+        earlier.count = run.members[0];
+        (void)choose_grid(input, &earlier, &lock->grid, &run);
+    }
     lock->first = sample.index[run.members[0]];
     learn_delays(&sample, &run, number_frames(input, &sample, &run, lock), lock);
     return true;

@@ -130,8 +130,8 @@ static enum packet_verdict judge(struct reading *reading)
     const struct packet_shape *const shape = &reader->shape;
     const struct line_burst *const burst = reading->burst;
     const int32_t body = reading->match.at + shape->start.loose;
-    const bool head_wrong =
-        shape->quiet_before && (reading->match.head_wrong || is_bad_between(burst, reading->match.at, body));
+    const bool head_wrong = shape->quiet_before && shape->length.tail == 0 &&
+                            (reading->match.head_wrong || is_bad_between(burst, reading->match.at, body));
     reading->from = reading->match.at + shape->first_pulse;
     /* Bits in the loose head are taken on trust. */
     const uint32_t trusted = body > reading->from ? (uint32_t)(body - reading->from + 1) / 2 : 0;

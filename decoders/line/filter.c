@@ -23,7 +23,9 @@ uint32_t line_filter_glitches(const struct line_widths *widths, int64_t *edges, 
     if (glitch == 0)
         return count;
     uint32_t kept = 0;
-    for (uint32_t first = 0, end = 1; first < count; first = end++) {
+    while (kept + 1 < count && edges[kept + 1] - edges[kept] > glitch)
+        kept++;
+    for (uint32_t first = kept, end = first + 1; first < count; first = end++) {
         while (end < count && edges[end] - edges[end - 1] <= glitch)
             end++;
         /* Ringing follows the true edge, so an odd cluster keeps its first. */

@@ -10,6 +10,7 @@
 #define MARGIN_WORDS 3
 #define MOST_PULSES (64 * MARGIN_WORDS - 1)
 #define CLOSE_PULSES 0.15 /* to halfway between two counts */
+#define CLEAN_PULSES 0.11 /* the mean error of a width */
 #define FOLLOWING_RUNS 5
 #define FINE_SAMPLES 2.9 /* a pulse; with fewer, a few edges cannot settle a doubtful width */
 
@@ -33,6 +34,16 @@ static bool code_follows(const struct line_widths *widths, const int64_t *ticks,
     return true;
 }
 
+/* Where the core's runs are as good as the samples can show, a doubtful one is no part of its packet. */
+static bool is_distorted(const struct line_widths *widths, const int64_t *ticks, const uint32_t *places)
+{
+    double off = 0;
+    for (uint32_t run = 0; run + 1 < LINE_ANCHOR_RUNS; run++)
+        off += fabs((double)(ticks[run + 1] - ticks[run]) -
+                    (places[run + 1] - places[run]) * widths->config.pulse_ticks);
+    return off / (LINE_ANCHOR_RUNS - 1) > CLEAN_PULSES * widths->config.pulse_ticks;
+}
+
 /*
  * By the last few edges that go the same way as the run's end, so that duty distortion plays no part. Returns
  * 0 where that is close and may be within a packet, as only the code around it can then tell.
@@ -48,7 +59,7 @@ static uint32_t settle_doubt(const struct line_widths *widths, const int64_t *ti
     }
     const double by_clock = ((double)apart / widths->config.pulse_ticks - pulses) / (LINE_ANCHOR_RUNS / 2.0);
     if (fabs(by_clock - (width.pulses + width.other) / 2.0) < CLOSE_PULSES &&
-        code_follows(widths, ticks, count, run))
+        is_distorted(widths, ticks, places) && code_follows(widths, ticks, count, run))
         return 0;
     return fabs(by_clock - width.pulses) <= fabs(by_clock - width.other) ? width.pulses : width.other;
 }

@@ -11,26 +11,75 @@ static uint32_t words_of(const struct line_reading *reading)
     return (uint32_t)((bytes + WORD_BYTES - 1) / WORD_BYTES);
 }
 
+/* Goes from edge to edge in one direction, with the rest of a word's edges at hand. */
+struct walk {
+    const struct line_slice *slice;
+    uint32_t word;
+    uint64_t edges;
+};
+
+static inline uint64_t edges_in(const struct line_slice *slice, uint32_t word)
+{
+    const uint64_t levels = slice->levels[word];
+    return levels ^ (levels << 1 | (word > 0 ? slice->levels[word - 1] >> 63 : levels & 1));
+}
+
+static inline struct walk walk_after(const struct line_slice *slice, uint32_t at)
+{
+    return (struct walk){slice, at / 64, edges_in(slice, at / 64) & UINT64_MAX << at % 64 << 1};
+}
+
+static inline struct walk walk_before(const struct line_slice *slice, uint32_t at)
+{
+    return (struct walk){slice, at / 64, edges_in(slice, at / 64) & ~(UINT64_MAX << at % 64)};
+}
+
+/* Returns the slice's count if there is none. */
+static inline uint32_t walk_on(struct walk *walk)
+{
+    while (walk->edges == 0) {
+        if (++walk->word * 64 >= walk->slice->count)
+            return walk->slice->count;
+        walk->edges = edges_in(walk->slice, walk->word);
+    }
+    const uint32_t at = walk->word * 64 + bits_pop(&walk->edges);
+    return at < walk->slice->count ? at : walk->slice->count;
+}
+
+/* Returns 0 if there is none from sample `least` on. */
+static inline uint32_t walk_back(struct walk *walk, uint32_t least)
+{
+    while (walk->edges == 0) {
+        if (walk->word * 64 <= least)
+            return 0;
+        walk->edges = edges_in(walk->slice, --walk->word);
+    }
+    const uint32_t bit = bits_highest(walk->edges);
+    walk->edges ^= bits_one(bit);
+    return walk->word * 64 + bit >= least ? walk->word * 64 + bit : 0;
+}
+
 /* Fills `room` from its end. Fails if the margin may reach back beyond the slice. */
 static bool list_lead(const struct line_widths *widths, const struct line_slice *slice, uint32_t first,
                       int64_t *room, struct line_margin *lead)
 {
     int64_t *const core = room + LINE_MARGIN_EDGES;
+    struct walk walk = walk_before(slice, first);
     *lead = (struct line_margin){core, 0};
     for (uint32_t at = first; lead->edges > room; *--lead->edges = at) {
         const int64_t limit = line_plain_lead_limit(widths, first, at);
         if (limit < 1)
             return false;
-        at = line_slice_previous_edge(slice, at, (uint32_t)limit);
+        at = walk_back(&walk, (uint32_t)limit);
         if (at == 0)
             break;
     }
     if (lead->edges == core)
         return true;
-    for (uint32_t i = 0, at = first; i <= LINE_ANCHOR_RUNS; i++) {
-        core[i] = at;
-        at = line_slice_next_edge(slice, at, bits_test(slice->levels, at));
-    }
+    walk = walk_after(slice, first);
+    core[0] = first;
+    for (uint32_t i = 1; i <= LINE_ANCHOR_RUNS; i++)
+        core[i] = walk_on(&walk);
     lead->count = (uint32_t)(core - lead->edges) + LINE_ANCHOR_RUNS + 1;
     return true;
 }
@@ -39,22 +88,23 @@ static bool list_lead(const struct line_widths *widths, const struct line_slice 
 static bool list_tail(const struct line_widths *widths, const struct line_slice *slice, uint32_t last,
                       struct line_margin *tail, struct line_reading *reading)
 {
+    struct walk walk = walk_after(slice, last);
     uint32_t count = 0;
-    reading->last = last;
-    reading->level = bits_test(slice->levels, last);
-    for (;; reading->last = reading->next, reading->level = !reading->level) {
-        reading->next = line_slice_next_edge(slice, reading->last, reading->level);
-        if (reading->next - reading->last >= widths->idle_ticks)
-            break;
-        if (reading->next == slice->count || !line_plain_tail_suits(widths, reading->next - last, ++count))
+    uint32_t at = last;
+    uint32_t next = walk_on(&walk);
+    for (; next - at < widths->idle_ticks; at = next, next = walk_on(&walk)) {
+        if (next == slice->count || !line_plain_tail_suits(widths, next - last, ++count))
             return false;
-        tail->edges[LINE_ANCHOR_RUNS + count] = reading->next;
+        tail->edges[LINE_ANCHOR_RUNS + count] = next;
     }
+    reading->last = at;
+    reading->next = next;
+    reading->level = bits_test(slice->levels, at);
     tail->count = count > 0 ? count + LINE_ANCHOR_RUNS + 1 : 0;
-    for (uint32_t i = LINE_ANCHOR_RUNS + 1, at = last; count > 0 && i-- > 0;) {
-        tail->edges[i] = at;
-        at = line_slice_previous_edge(slice, at, 1);
-    }
+    tail->edges[LINE_ANCHOR_RUNS] = last;
+    walk = walk_before(slice, last);
+    for (uint32_t i = LINE_ANCHOR_RUNS; count > 0 && i-- > 0;)
+        tail->edges[i] = walk_back(&walk, 1);
     return true;
 }
 
