@@ -18,9 +18,12 @@
 
 uint32_t line_filter_glitches(const struct line_widths *widths, int64_t *edges, uint32_t count)
 {
-    const int64_t glitch = (int64_t)(widths->config.pulse_ticks * GLITCH_PULSES);
+    /* In whole samples, or rounded times would make some spikes of one width glitches and others not. */
+    const double step = widths->config.resolution_ticks;
+    const int64_t samples = (int64_t)(widths->config.pulse_ticks * GLITCH_PULSES / step);
+    const int64_t glitch = (int64_t)(((double)samples + 0.5) * step);
     const int64_t ringing = (int64_t)(widths->config.pulse_ticks * RINGING_PULSES);
-    if (glitch == 0)
+    if (samples == 0)
         return count;
     uint32_t kept = 0;
     while (kept + 1 < count && edges[kept + 1] - edges[kept] > glitch)
