@@ -6,6 +6,7 @@
 
 #define LOW_BITS 20
 #define LEAST_RUNS 64
+#define STRAY_RUNS 4
 #define TAIL_SHARE 0.001 /* so that one burst of noise does not set the margin for good */
 #define KINDS 2          /* short and long */
 #define HARMONICS 12
@@ -101,10 +102,12 @@ static struct group group_of(const struct line_measure *measure, uint32_t level,
         return group;
     group.mean /= group.count;
     group.variance = squares / group.count - group.mean * group.mean;
+    /* A few more are left out, since the tail after a packet can pass for code. */
+    const double outermost = fmin(group.count * TAIL_SHARE + STRAY_RUNS, group.count / 4);
     double below = 0;
     for (uint32_t row = from; row < end; row++) {
-        group.least = below <= group.count * TAIL_SHARE ? row : group.least;
-        group.most = below < group.count * (1 - TAIL_SHARE) ? row : group.most;
+        group.least = below <= outermost ? row : group.least;
+        group.most = below < group.count - outermost ? row : group.most;
         below += (double)measure->widths[row][level];
     }
     return group;
