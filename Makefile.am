@@ -38,10 +38,15 @@ include decoders/hls/local.mk
 include decoders/spi/local.mk
 include decoders/survey/local.mk
 include src/io/local.mk
-include src/capture/local.mk
+include src/formats/local.mk
+include src/analyser/local.mk
 include src/recording/local.mk
 include src/sim/local.mk
 include src/station/local.mk
+include src/frontend/local.mk
+include src/source/local.mk
+include src/session/local.mk
+include src/replay/local.mk
 include src/monitor/local.mk
 include ui/local.mk
 include ui/console/local.mk

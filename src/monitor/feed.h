@@ -2,7 +2,7 @@
 #ifndef MONITOR_FEED_H
 #define MONITOR_FEED_H
 
-#include "src/monitor/hub.h"
+#include "src/session/session.h"
 
 #define FEED_STEP_US 10000 /* a step returns after about this much wall time */
 
@@ -20,8 +20,8 @@ struct feed {
     const struct feed_operations *operations;
 };
 
-/* Each takes the capture over, even when it fails. The hub points into it only after success. */
-struct feed *spi_feed_open(struct feed_hub *hub, struct capture *capture, struct error *error);
-struct feed *line_feed_open(struct feed_hub *hub, struct capture *capture, struct error *error);
+/* Each takes the capture over, even when it fails. The session points into it only after success. */
+struct feed *spi_feed_open(struct session *session, struct capture *capture, struct error *error);
+struct feed *line_feed_open(struct session *session, struct capture *capture, struct error *error);
 
 #endif

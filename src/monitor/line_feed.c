@@ -1,14 +1,14 @@
-/* Brings the items of a tap on the line, or of a recording, to the hub as they fall due. */
+/* Brings the items of a tap on the line, or of a recording, to the session as they fall due. */
 #include "src/monitor/feed.h"
 
-#include "src/capture/formats.h"
-#include "src/monitor/wire.h"
+#include "src/formats/formats.h"
+#include "src/frontend/line_receiver.h"
 #include "src/recording/waveform.h"
 
 struct line_feed {
     struct feed feed;
-    struct feed_hub *hub;
-    struct tap *tap;
+    struct session *session;
+    struct item_stream *tap;
     struct item item;
     bool item_waits; /* it was read, and is not due yet */
     bool ended;
@@ -23,13 +23,13 @@ static enum monitor_status run(struct line_feed *self, int64_t until_ns, struct 
             return MONITOR_FAILED;
         self->item_waits = self->item.time_ns >= until_ns;
         if (self->item_waits) {
-            hub_advance(self->hub, until_ns);
+            session_advance(self->session, until_ns);
             return MONITOR_REACHED;
         }
-        hub_take(self->hub, &self->item);
+        session_take(self->session, &self->item);
         self->ended = self->item.kind == ITEM_END;
         if (self->item.kind == ITEM_LINE && self->may_run_ahead && !self->tap->threaded)
-            self->tap = tap_run_ahead(self->tap, &self->hub->capture);
+            self->tap = item_stream_run_ahead(self->tap, &self->session->capture);
         if (self->item.kind == ITEM_TIME && g_get_monotonic_time() >= deadline_us)
             return MONITOR_MORE;
     }
@@ -40,26 +40,26 @@ static enum monitor_status step(struct feed *feed, int64_t until_ns, struct erro
 {
     struct line_feed *const self = (struct line_feed *)feed;
     const enum monitor_status status = run(self, until_ns, error);
-    self->hub->state.progress = self->tap->progress;
-    hub_refresh(self->hub);
+    self->session->state.progress = self->tap->progress;
+    session_refresh(self->session);
     return status;
 }
 
 static bool finish(struct feed *feed, struct error *error)
 {
     struct line_feed *const self = (struct line_feed *)feed;
-    const struct feed_hub *const hub = self->hub;
+    const struct session *const session = self->session;
     enum monitor_status status = MONITOR_MORE;
     self->tap->operations->stop(self->tap);
     while (status == MONITOR_MORE)
         status = step(feed, INT64_MAX, error);
     if (status == MONITOR_FAILED)
         return false;
-    if (hub->state.line_found)
-        return hub->bus->check == NULL || hub->bus->check(hub, error);
-    return (!hub->state.tapped &&
-            (hub->network != NULL ? hub->network->heard != 0
-                                  : hub->state.hls != NULL && hub->state.hls->heard != 0)) ||
+    if (session->state.line_found)
+        return session->bus->check == NULL || session->bus->check(session, error);
+    return (!session->state.tapped &&
+            (session->network != NULL ? session->network->heard != 0
+                                      : session->state.hls != NULL && session->state.hls->heard != 0)) ||
            self->tap->operations->explain(self->tap, error);
 }
 
@@ -71,18 +71,18 @@ static void close_feed(struct feed *feed)
 }
 
 /* What the user leaves open is as it was when the recording was made. */
-static bool adopt_header(struct feed_hub *hub, const char *name, const struct item_header *header,
+static bool adopt_header(struct session *session, const char *name, const struct item_header *header,
                          struct error *error)
 {
-    struct monitor_options *const options = &hub->options;
-    struct monitor_state *const state = &hub->state;
+    struct monitor_options *const options = &session->options;
+    struct monitor_state *const state = &session->state;
     if (options->station != NULL)
         return error_set(error, ERROR_INPUT,
                          "%s: is a recording, so a station cannot stand beside it. Leave out --station.",
                          name);
     if (options->channel != NULL || options->cyct != NULL || options->baud != 0 || options->rate_hz != 0 ||
         options->idle != LINE_IDLE_AUTO)
-        capture_notice(&hub->capture,
+        capture_notice(&session->capture,
                        "%s: is a recording, so --channel, --cyct, --baud, --rate and --idle have no effect.",
                        name);
     if (options->bus == BUS_CUNET && header->bus != ITEM_BUS_CUNET)
@@ -96,46 +96,47 @@ static bool adopt_header(struct feed_hub *hub, const char *name, const struct it
     return true;
 }
 
-static struct tap *open_wire(const struct feed_hub *hub, struct capture *capture, struct error *error)
+static struct item_stream *open_wire(const struct session *session, struct capture *capture,
+                                     struct error *error)
 {
     static const uint32_t longest_packet[] = {
         [BUS_CUNET] = CUNET_MAX_PACKET_PULSES, [BUS_HLS] = HLS_MAX_PACKET_PULSES, [BUS_RAW] = 0};
-    const struct monitor_options *const options = &hub->options;
-    return wire_open(capture,
-                     &(struct wire_options){
-                         .capture = hub->capture,
-                         .line = {options->channel, options->cyct, longest_packet[options->bus],
-                                  options->baud, options->idle},
-                         .duplex = options->bus == BUS_HLS &&
-                                   (options->duplex != HLS_HALF || options->response_channel != NULL),
-                         .second_channel = options->response_channel,
-                         .duration_ns = options->duration_ns,
-                     },
-                     error);
+    const struct monitor_options *const options = &session->options;
+    return line_receiver_open(capture,
+                              &(struct line_receiver_options){
+                                  .capture = session->capture,
+                                  .line = {options->channel, options->cyct, longest_packet[options->bus],
+                                           options->baud, options->idle},
+                                  .duplex = options->bus == BUS_HLS && (options->duplex != HLS_HALF ||
+                                                                        options->response_channel != NULL),
+                                  .second_channel = options->response_channel,
+                                  .duration_ns = options->duration_ns,
+                              },
+                              error);
 }
 
-struct feed *line_feed_open(struct feed_hub *hub, struct capture *capture, struct error *error)
+struct feed *line_feed_open(struct session *session, struct capture *capture, struct error *error)
 {
     static const struct feed_operations operations = {step, finish, close_feed};
     const struct recording_reader *const recording = recording_of(capture);
-    struct tap *const tap =
-        recording != NULL ? playback_open(capture, hub->options.duration_ns) : open_wire(hub, capture, error);
+    struct item_stream *const tap = recording != NULL ? playback_open(capture, session->options.duration_ns)
+                                                      : open_wire(session, capture, error);
     if (tap == NULL)
         return NULL;
-    if (recording != NULL && !adopt_header(hub, tap->source->name, recording_header(recording), error)) {
+    if (recording != NULL && !adopt_header(session, tap->source->name, recording_header(recording), error)) {
         tap->operations->close(tap);
         return NULL;
     }
-    hub->state.source = tap->source;
-    hub->state.progress = tap->progress;
-    hub->state.tapped = recording == NULL || recording_header(recording)->tapped;
-    hub->recording = recording;
+    session->state.source = tap->source;
+    session->state.progress = tap->progress;
+    session->state.tapped = recording == NULL || recording_header(recording)->tapped;
+    session->recording = recording;
     struct line_feed *const self = g_new0(struct line_feed, 1);
     self->feed.operations = &operations;
-    self->hub = hub;
+    self->session = session;
     self->tap = tap;
     /* A pipe or a device can keep a reader waiting, and a simulated station shares its simulation. */
-    self->may_run_ahead = recording == NULL && hub->capture.threaded && hub->options.station == NULL &&
-                          tap->progress >= 0 && !tap->source->live;
+    self->may_run_ahead = recording == NULL && session->capture.threaded &&
+                          session->options.station == NULL && tap->progress >= 0 && !tap->source->live;
     return &self->feed;
 }

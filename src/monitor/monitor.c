@@ -1,6 +1,7 @@
 #include "src/monitor/monitor.h"
+#include "src/source/source.h"
 
-#include "src/capture/formats.h"
+#include "src/formats/formats.h"
 #include "src/io/map_file.h"
 #include "src/io/output.h"
 #include "src/monitor/station_feed.h"
@@ -11,7 +12,7 @@
 #include <string.h>
 
 struct monitor {
-    struct feed_hub hub;
+    struct session session;
     struct feed *tap; /* either may be NULL */
     struct station_feed *station;
     struct map *map;
@@ -54,40 +55,41 @@ void monitor_choose_simulation(struct monitor_options *options)
 
 static struct feed *open_tap(struct monitor *monitor, struct error *error)
 {
-    struct feed_hub *const hub = &monitor->hub;
-    struct capture *const capture = shares_simulation(&hub->options)
-                                        ? sim_capture_share(station_port(monitor->station->station)->sim)
-                                        : capture_open(hub->options.source, &hub->capture, error);
+    struct session *const session = &monitor->session;
+    struct capture *const capture =
+        shares_simulation(&session->options)
+            ? sim_capture_share(station_port(monitor->station->station)->sim)
+            : source_open_capture(session->options.source, &session->capture, error);
     if (capture == NULL)
         return NULL;
-    if (hub->options.bus == BUS_SPI)
-        return spi_feed_open(hub, capture, error);
-    return line_feed_open(hub, capture, error);
+    if (session->options.bus == BUS_SPI)
+        return spi_feed_open(session, capture, error);
+    return line_feed_open(session, capture, error);
 }
 
 /* A chip alone tells its bus. Beside a tap, the user must have said the same. */
-static bool take_bus(struct feed_hub *hub, const struct port *port, struct error *error)
+static bool take_bus(struct session *session, const struct port *port, struct error *error)
 {
     const enum monitor_bus bus = port->chip == CHIP_MKY36 ? BUS_HLS : BUS_CUNET;
-    if (bus == BUS_HLS && hub->options.source == NULL)
-        hub->options.bus = bus;
-    return hub->options.bus == bus ||
+    if (bus == BUS_HLS && session->options.source == NULL)
+        session->options.bus = bus;
+    return session->options.bus == bus ||
            error_set(error, ERROR_INPUT, "%s: is an %s, which is for %s", port->name, chip_name(port->chip),
                      bus == BUS_HLS ? "HLS; add --bus hls" : "CUnet; leave out --bus hls");
 }
 
 static bool open_feeds(struct monitor *monitor, struct error *error)
 {
-    const struct monitor_options *const options = &monitor->hub.options;
+    const struct monitor_options *const options = &monitor->session.options;
     const bool shared = shares_simulation(options);
     if (options->station != NULL) {
         if (options->bus != BUS_CUNET && options->bus != BUS_HLS)
             return error_set(error, ERROR_INPUT,
                              "a station has no part in that --bus; leave out one of them");
         monitor->station =
-            station_feed_open(&monitor->hub, shared ? options->source : options->station, shared, error);
+            station_feed_open(&monitor->session, shared ? options->source : options->station, shared, error);
         if (monitor->station == NULL ||
-            !take_bus(&monitor->hub, station_port(monitor->station->station), error))
+            !take_bus(&monitor->session, station_port(monitor->station->station), error))
             return false;
     }
     if (options->source != NULL)
@@ -124,7 +126,7 @@ static bool is_demo(const struct monitor_options *options)
 
 static bool load_map(struct monitor *monitor, struct error *error)
 {
-    const struct monitor_options *const options = &monitor->hub.options;
+    const struct monitor_options *const options = &monitor->session.options;
     if (options->map == NULL && !is_demo(options))
         return true;
     const char *guess = NULL;
@@ -132,23 +134,24 @@ static bool load_map(struct monitor *monitor, struct error *error)
                                         : map_file_demo(options->bus == BUS_HLS, error);
     if (monitor->map != NULL && guess != NULL)
         capture_notice(
-            &monitor->hub.capture,
+            &monitor->session.capture,
             "%s: is not UTF-8, so it was read as %s. If names or units look wrong, save it as UTF-8.",
             options->map, guess);
-    monitor->hub.state.map = monitor->map;
+    monitor->session.state.map = monitor->map;
     return monitor->map != NULL;
 }
 
-static bool start(struct feed_hub *hub, struct error *error)
+static bool start(struct session *session, struct error *error)
 {
-    if (hub->options.map != NULL && hub->options.bus != BUS_RAW &&
-        !map_suits(hub->state.map, hub->options.map, hub->options.bus == BUS_HLS, error))
+    if (session->options.map != NULL && session->options.bus != BUS_RAW &&
+        !map_suits(session->state.map, session->options.map, session->options.bus == BUS_HLS, error))
         return false;
-    hub->state.expected = hub->options.members;
-    if (hub->state.source->live)
-        hub->state.start_unix_ns = g_get_real_time() * 1000;
-    return hub->options.bus == BUS_SPI ||
-           (hub_start(hub, error) && (hub->options.record.path == NULL || hub_record(hub, error)));
+    session->state.expected = session->options.members;
+    if (session->state.source->live)
+        session->state.start_unix_ns = g_get_real_time() * 1000;
+    return session->options.bus == BUS_SPI ||
+           (session_start(session, error) &&
+            (session->options.record.path == NULL || session_record(session, error)));
 }
 
 struct monitor *monitor_open(const struct monitor_options *options, struct error *error)
@@ -156,22 +159,23 @@ struct monitor *monitor_open(const struct monitor_options *options, struct error
     struct monitor *const monitor = g_new0(struct monitor, 1);
     struct monitor_options chosen = *options;
     monitor_choose_simulation(&chosen);
-    hub_init(&monitor->hub, &chosen);
+    session_init(&monitor->session, &chosen);
     if (check_record(&chosen, error) && load_map(monitor, error) && open_feeds(monitor, error) &&
-        start(&monitor->hub, error))
+        start(&monitor->session, error))
         return monitor;
     monitor_close(monitor);
     return NULL;
 }
 
-static bool close_recorder(struct feed_hub *hub, struct error *error)
+static bool close_recorder(struct session *session, struct error *error)
 {
-    return hub->recorder == NULL || recorder_close(g_steal_pointer(&hub->recorder), hub->state.now_ns, error);
+    return session->recorder == NULL ||
+           recorder_close(g_steal_pointer(&session->recorder), session->state.now_ns, error);
 }
 
 void monitor_close(struct monitor *monitor)
 {
-    close_recorder(&monitor->hub, &monitor->failure);
+    close_recorder(&monitor->session, &monitor->failure);
     if (monitor->tap != NULL)
         monitor->tap->operations->close(monitor->tap);
     if (monitor->station != NULL)
@@ -187,9 +191,9 @@ enum monitor_status monitor_step(struct monitor *monitor, int64_t until_ns, stru
         monitor->status = monitor->station != NULL
                               ? station_feed_step(monitor->station, monitor->tap, until_ns, failure)
                               : monitor->tap->operations->step(monitor->tap, until_ns, failure);
-    if (monitor->status != MONITOR_FAILED && monitor->hub.recorder != NULL &&
-        !recorder_tend(monitor->hub.recorder, monitor->hub.state.now_ns, monitor->status != MONITOR_MORE,
-                       failure))
+    if (monitor->status != MONITOR_FAILED && monitor->session.recorder != NULL &&
+        !recorder_tend(monitor->session.recorder, monitor->session.state.now_ns,
+                       monitor->status != MONITOR_MORE, failure))
         monitor->status = MONITOR_FAILED;
     if (monitor->status == MONITOR_FAILED)
         *error = *failure;
@@ -202,7 +206,7 @@ bool monitor_finish(struct monitor *monitor, struct error *error)
     const bool found = monitor->tap != NULL && (monitor->station == NULL || !monitor->station->tap_waits)
                            ? monitor->tap->operations->finish(monitor->tap, error)
                            : station_feed_finish(monitor->station, error);
-    if (close_recorder(&monitor->hub, &unwritten))
+    if (close_recorder(&monitor->session, &unwritten))
         return found;
     *error = unwritten;
     return false;
@@ -221,10 +225,10 @@ void monitor_set_idle(struct monitor *monitor, bool (*idle)(void *context), void
 
 const struct monitor_state *monitor_state(const struct monitor *monitor)
 {
-    return &monitor->hub.state;
+    return &monitor->session.state;
 }
 
-struct feed_hub *monitor_hub(struct monitor *monitor)
+struct session *monitor_session(struct monitor *monitor)
 {
-    return &monitor->hub;
+    return &monitor->session;
 }

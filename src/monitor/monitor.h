@@ -10,7 +10,7 @@
 #include "decoders/map/map.h"
 #include "decoders/spi/tap_view.h"
 #include "decoders/survey/diagnosis.h"
-#include "src/capture/capture.h"
+#include "src/formats/capture.h"
 #include "src/recording/ring.h"
 
 enum monitor_bus {

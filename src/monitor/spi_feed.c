@@ -2,12 +2,12 @@
 #include "src/monitor/feed.h"
 
 #include "decoders/spi/tap_view.h"
-#include "src/capture/formats.h"
-#include "src/monitor/spi_pins.h"
+#include "src/formats/formats.h"
+#include "src/frontend/spi_pins.h"
 
 struct spi_feed {
     struct feed feed;
-    struct feed_hub *hub;
+    struct session *session;
     struct spi_pins pins;
     uint32_t taken; /* of pins.moments */
     bool ended;
@@ -17,18 +17,18 @@ struct spi_feed {
 
 static int64_t ns_of(const struct spi_feed *self, int64_t tick)
 {
-    return line_ticks_to_ns(tick, self->hub->state.source->tick_hz);
+    return line_ticks_to_ns(tick, self->session->state.source->tick_hz);
 }
 
 static void take_transfer(void *context, const struct spi_transfer *transfer)
 {
     struct spi_feed *const self = context;
-    spi_view_take(&self->view, transfer, ns_of(self, transfer->tick), &self->hub->sink);
+    spi_view_take(&self->view, transfer, ns_of(self, transfer->tick), &self->session->sink);
     if (transfer->swapped && self->view.totals.swapped == 1)
         capture_notice(
-            &self->hub->capture,
+            &self->session->capture,
             "%s: the commands are on channel %s and the replies on %s. Swap them with --mosi and --miso.",
-            self->hub->state.source->name, spi_pins_name(&self->pins, PIN_MISO),
+            self->session->state.source->name, spi_pins_name(&self->pins, PIN_MISO),
             spi_pins_name(&self->pins, PIN_MOSI));
 }
 
@@ -40,9 +40,9 @@ static void take_moment(struct spi_feed *self, const struct spi_moment *moment)
         return;
     }
     spi_tap_break(&self->tap);
-    self->view.network.gaps = ++self->hub->state.gaps;
+    self->view.network.gaps = ++self->session->state.gaps;
     event_emit(
-        &self->hub->sink,
+        &self->session->sink,
         &(struct event){.kind = EVENT_GAP, .time_ns = ns_of(self, moment->tick), .sa = -1, .frame = -1});
 }
 
@@ -50,7 +50,8 @@ static void take_moment(struct spi_feed *self, const struct spi_moment *moment)
 static bool reach(struct spi_feed *self, int64_t until_ns)
 {
     GArray *const moments = self->pins.moments;
-    self->hub->state.now_ns = MAX(self->hub->state.now_ns, MIN(ns_of(self, self->pins.end_tick), until_ns));
+    self->session->state.now_ns =
+        MAX(self->session->state.now_ns, MIN(ns_of(self, self->pins.end_tick), until_ns));
     const bool due = ns_of(self, self->pins.end_tick) < until_ns;
     for (; self->taken < moments->len; self->taken++) {
         const struct spi_moment *const moment = &g_array_index(moments, struct spi_moment, self->taken);
@@ -66,7 +67,8 @@ static bool reach(struct spi_feed *self, int64_t until_ns)
 static enum monitor_status run(struct spi_feed *self, int64_t until_ns, struct error *error)
 {
     const int64_t deadline_us = g_get_monotonic_time() + FEED_STEP_US;
-    const int64_t end_ns = self->hub->options.duration_ns != 0 ? self->hub->options.duration_ns : INT64_MAX;
+    const int64_t end_ns =
+        self->session->options.duration_ns != 0 ? self->session->options.duration_ns : INT64_MAX;
     while (!self->ended) {
         if (ns_of(self, self->pins.end_tick) >= end_ns)
             spi_pins_stop(&self->pins);
@@ -86,7 +88,7 @@ static enum monitor_status run(struct spi_feed *self, int64_t until_ns, struct e
 static enum monitor_status step(struct feed *feed, int64_t until_ns, struct error *error)
 {
     struct spi_feed *const self = (struct spi_feed *)feed;
-    struct monitor_state *const state = &self->hub->state;
+    struct monitor_state *const state = &self->session->state;
     const enum monitor_status status = run(self, until_ns, error);
     state->progress = self->pins.capture->progress;
     state->poll = self->view.poll;
@@ -99,7 +101,7 @@ static enum monitor_status step(struct feed *feed, int64_t until_ns, struct erro
 static bool finish(struct feed *feed, struct error *error)
 {
     struct spi_feed *const self = (struct spi_feed *)feed;
-    const struct monitor_state *const state = &self->hub->state;
+    const struct monitor_state *const state = &self->session->state;
     spi_pins_stop(&self->pins);
     step(feed, INT64_MAX, error);
     if (!self->pins.decided)
@@ -120,22 +122,22 @@ static void close_feed(struct feed *feed)
     g_free(feed);
 }
 
-struct feed *spi_feed_open(struct feed_hub *hub, struct capture *capture, struct error *error)
+struct feed *spi_feed_open(struct session *session, struct capture *capture, struct error *error)
 {
     static const struct feed_operations operations = {.step = step, .finish = finish, .close = close_feed};
     struct spi_feed *const self = g_new0(struct spi_feed, 1);
     self->feed.operations = &operations;
-    self->hub = hub;
-    if (!spi_pins_init(&self->pins, capture, &hub->capture, hub->options.spi_channels, error)) {
+    self->session = session;
+    if (!spi_pins_init(&self->pins, capture, &session->capture, session->options.spi_channels, error)) {
         close_feed(&self->feed);
         return NULL;
     }
     spi_tap_init(&self->tap, &(struct spi_tap_options){capture->info.tick_hz, capture->info.resolution_ticks,
                                                        false, take_transfer, self});
-    hub->network = &self->view.network;
-    hub->state.network = hub->network;
-    hub->state.source = &capture->info;
-    hub->state.progress = capture->progress;
-    hub->state.spi = &self->view.totals;
+    session->network = &self->view.network;
+    session->state.network = session->network;
+    session->state.source = &capture->info;
+    session->state.progress = capture->progress;
+    session->state.spi = &self->view.totals;
     return &self->feed;
 }

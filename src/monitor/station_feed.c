@@ -1,7 +1,7 @@
 #include "src/monitor/station_feed.h"
 
 #include "decoders/base/units.h"
-#include "src/capture/formats.h"
+#include "src/formats/formats.h"
 #include "src/sim/hls.h"
 
 #include <glib.h>
@@ -11,21 +11,21 @@
 
 static void pass_notice(void *context, const char *message)
 {
-    capture_notice(&((struct station_feed *)context)->hub->capture, "%s", message);
+    capture_notice(&((struct station_feed *)context)->session->capture, "%s", message);
 }
 
 static bool pass_idle(void *context)
 {
     const struct station_feed *const feed = context;
-    feed->hub->state.joined = station_joined(feed->station);
+    feed->session->state.joined = station_joined(feed->station);
     return feed->idle == NULL || feed->sleeping || feed->idle(feed->idle_context);
 }
 
 /* Beside a tap, the tap's clock rules. */
 static void hand_over(struct station_feed *feed, struct item item, int64_t station_ns)
 {
-    item.time_ns = feed->hub->state.tapped ? 0 : station_ns;
-    hub_take(feed->hub, &item);
+    item.time_ns = feed->session->state.tapped ? 0 : station_ns;
+    session_take(feed->session, &item);
 }
 
 static void pass_event(void *context, const struct event *event)
@@ -39,16 +39,16 @@ static void pass_event(void *context, const struct event *event)
                   event->time_ns);
 }
 
-struct station_feed *station_feed_open(struct feed_hub *hub, const char *name, bool tapped,
+struct station_feed *station_feed_open(struct session *session, const char *name, bool tapped,
                                        struct error *error)
 {
     struct station_feed *const feed = g_new0(struct station_feed, 1);
-    feed->hub = hub;
+    feed->session = session;
     feed->station = station_open(
         &(struct station_options){
             .name = name,
             .tapped = tapped,
-            .stay = hub->options.stay,
+            .stay = session->options.stay,
             .hooks = {.notice = pass_notice, .idle = pass_idle, .event = pass_event, .context = feed},
         },
         error);
@@ -63,10 +63,10 @@ struct station_feed *station_feed_open(struct feed_hub *hub, const char *name, b
                                        .live = port->sim == NULL,
                                        .endless = true};
     feed->tap_waits = tapped && port->chip == CHIP_MKY36;
-    hub->state.source = &feed->info;
-    hub->state.progress = -1;
-    hub->state.station_name = port->name;
-    hub->state.chip_name = chip_name(port->chip);
+    session->state.source = &feed->info;
+    session->state.progress = -1;
+    session->state.station_name = port->name;
+    session->state.chip_name = chip_name(port->chip);
     return feed;
 }
 
@@ -115,7 +115,7 @@ static enum monitor_status step_beside(struct station_feed *feed, struct feed *t
                                        struct error *error)
 {
     const struct port *const port = station_port(feed->station);
-    const int64_t now_ns = feed->hub->state.now_ns;
+    const int64_t now_ns = feed->session->state.now_ns;
     if (port->sim != NULL && !sleep_until(feed, now_ns, error))
         return MONITOR_FAILED;
     if ((port->sim != NULL ? now_ns : station_now_ns(feed->station)) >= feed->due_ns && !poll(feed, error))
@@ -128,14 +128,15 @@ static enum monitor_status step_beside(struct station_feed *feed, struct feed *t
 static enum monitor_status step_alone(struct station_feed *feed, int64_t until_ns, struct error *error)
 {
     const struct port *const port = station_port(feed->station);
-    const int64_t end_ns = feed->hub->options.duration_ns != 0 ? feed->hub->options.duration_ns : INT64_MAX;
+    const int64_t end_ns =
+        feed->session->options.duration_ns != 0 ? feed->session->options.duration_ns : INT64_MAX;
     const int64_t before_ns = station_now_ns(feed->station);
     const int64_t stop_ns = MIN(MIN(until_ns, end_ns), MIN(feed->due_ns, before_ns + FEED_STEP_US * 1000));
     if (!sleep_until(feed, stop_ns, error))
         return MONITOR_FAILED;
     const bool over = stop_ns >= end_ns || (port->sim != NULL && sim_done(port->sim));
     const bool polled = !(over || stop_ns >= feed->due_ns) || poll(feed, error);
-    hub_advance(feed->hub, station_now_ns(feed->station));
+    session_advance(feed->session, station_now_ns(feed->station));
     return !polled               ? MONITOR_FAILED
            : over                ? MONITOR_END
            : stop_ns >= until_ns ? MONITOR_REACHED
@@ -165,9 +166,9 @@ enum monitor_status station_feed_step(struct station_feed *feed, struct feed *ta
 
 bool station_feed_finish(struct station_feed *feed, struct error *error)
 {
-    if (feed->hub->state.polls == 0 && !feed->failed && !poll(feed, error))
+    if (feed->session->state.polls == 0 && !feed->failed && !poll(feed, error))
         return false;
-    const struct hls_network *const hls = feed->hub->state.hls;
+    const struct hls_network *const hls = feed->session->state.hls;
     if (hls != NULL)
         return hls->heard != 0 ||
                error_set(
@@ -176,7 +177,7 @@ bool station_feed_finish(struct station_feed *feed, struct error *error)
                        ? "the MKY36 is not scanning. -c 'scan FS' starts a scan, which drives the outputs."
                        : "no satellite answers. Check the cable, their power, and BCR's baud rate, duplex "
                          "and LF.");
-    return feed->hub->network->heard != 0 ||
+    return feed->session->network->heard != 0 ||
            error_set(
                error, ERROR_CHECK,
                "%s: no traffic was found: the chip hears no station. Check the cable, that the network is "

@@ -6,7 +6,7 @@
 #include "src/station/station.h"
 
 struct station_feed {
-    struct feed_hub *hub;
+    struct session *session;
     struct station *station;
     int64_t due_ns; /* the next poll, by the station's clock */
     bool failed;
@@ -18,7 +18,7 @@ struct station_feed {
 };
 
 /* `name` is the station's. With `tapped`, a simulated one makes a waveform too. */
-struct station_feed *station_feed_open(struct feed_hub *hub, const char *name, bool tapped,
+struct station_feed *station_feed_open(struct session *session, const char *name, bool tapped,
                                        struct error *error);
 void station_feed_close(struct station_feed *feed);
 

@@ -1,7 +1,7 @@
 #include "src/recording/reader.h"
 
 #include "decoders/base/units.h"
-#include "src/capture/formats.h"
+#include "src/formats/formats.h"
 #include "src/recording/codec.h"
 
 #include <glib.h>

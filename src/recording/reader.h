@@ -2,7 +2,7 @@
 #ifndef RECORDING_READER_H
 #define RECORDING_READER_H
 
-#include "src/capture/capture.h"
+#include "src/formats/capture.h"
 #include "src/io/input.h"
 #include "src/recording/item.h"
 

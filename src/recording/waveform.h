@@ -4,7 +4,7 @@
 
 #include "src/recording/reader.h"
 
-/* A format behind capture_open(). */
+/* A format behind source_open_capture(). */
 struct capture *recording_capture_open(struct input *input, const struct capture_options *options,
                                        struct error *error);
 

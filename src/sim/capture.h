@@ -3,7 +3,7 @@
 #ifndef SIM_CAPTURE_H
 #define SIM_CAPTURE_H
 
-#include "src/capture/capture.h"
+#include "src/formats/capture.h"
 
 struct sim;
 struct sim_scenario;

@@ -2,7 +2,7 @@
 #ifndef SIM_WAVE_H
 #define SIM_WAVE_H
 
-#include "src/capture/capture.h"
+#include "src/formats/capture.h"
 #include "src/sim/shape.h"
 
 /* The most changes that wait for a shared tap: about 0.3 s of a busy 12 Mbps line. */

@@ -1,7 +1,8 @@
 /* Captures and recordings, from the file to the reports. An input's first byte stands for the options. */
+#include "src/frontend/inventory.h"
 #include "src/io/zip_writer.h"
-#include "src/monitor/inventory.h"
 #include "src/recording/codec.h"
+#include "src/source/source.h"
 #include "tests/fuzz/fuzz.h"
 #include "ui/report/events.h"
 #include "ui/report/html.h"
@@ -90,8 +91,8 @@ static void check_block(const struct capture_info *info, const struct capture_bl
 static void list_channels(const char *source, uint64_t rate_hz)
 {
     struct error error = {0};
-    struct capture *const capture =
-        capture_open(source, &(struct capture_options){.rate_hz = rate_hz, .notice = on_notice}, &error);
+    struct capture *const capture = source_open_capture(
+        source, &(struct capture_options){.rate_hz = rate_hz, .notice = on_notice}, &error);
     if (capture == NULL) {
         fuzz_check_error(&error);
         return;

@@ -185,8 +185,8 @@ def make(program):
 def words(target):
     """A dictionary for libFuzzer: the words in the string constants of a target's parser."""
     patterns = {
-        "session": ["src/capture/session.c", "src/capture/dsl.c"], "vcd": ["src/capture/vcd*.c"],
-        "csv": ["src/capture/csv*.c"], "layout": ["decoders/layout/layout.c"], "map": ["decoders/map/parse.c"],
+        "session": ["src/formats/sigrok_file.c", "src/formats/dsl.c"], "vcd": ["src/formats/vcd*.c"],
+        "csv": ["src/formats/csv*.c"], "layout": ["decoders/layout/layout.c"], "map": ["decoders/map/parse.c"],
         "scenario": ["src/sim/key*.c"], "summary": ["ui/report/saved.c", "ui/report/comparison*.c"],
         "script": ["ui/console/language.c", "ui/console/operands.c", "decoders/chip/register_table.c"]}
     code = "".join(text for pattern in patterns.get(target, []) for text in examples(pattern))

@@ -2,7 +2,8 @@
 #ifndef TESTS_PROPERTY_H
 #define TESTS_PROPERTY_H
 
-#include "src/capture/writer.h"
+#include "src/formats/writer.h"
+#include "src/source/source.h"
 
 #include <glib.h>
 #include <inttypes.h>
@@ -16,7 +17,7 @@ static inline void must(bool done, const struct error *error)
 static inline void write_samples(const char *source, const char *path)
 {
     struct error error;
-    struct capture *const capture = capture_open(source, &(struct capture_options){0}, &error);
+    struct capture *const capture = source_open_capture(source, &(struct capture_options){0}, &error);
     must(capture != NULL, &error);
     struct capture_writer *const writer = capture_writer_open(path, &capture->info, &error);
     must(writer != NULL, &error);

@@ -1,6 +1,7 @@
-#include "src/capture/writer.h"
+#include "src/formats/writer.h"
 #include "src/io/zip_reader.h"
 #include "src/io/zip_writer.h"
+#include "src/source/source.h"
 #include "tests/unit/unit.h"
 
 #include <glib.h>
@@ -41,7 +42,7 @@ static struct capture_writer *open_writer(const char *path, uint32_t unit_size, 
 static void assert_holds(const char *path, const uint8_t *samples, size_t count, size_t unit_size)
 {
     struct error error = {0};
-    struct capture *capture = capture_open(path, &with_rate, &error);
+    struct capture *capture = source_open_capture(path, &with_rate, &error);
     assert_string_equal(error.message, "");
     assert_int_equal(capture->info.unit_size, unit_size);
     size_t seen = 0;
@@ -105,7 +106,7 @@ static void a_session_keeps_its_samples_rate_and_names(void **state)
     assert_true(capture_writer_finish(writer, &error));
     assert_holds("a.sr", samples, 2, 3);
 
-    struct capture *capture = capture_open("a.sr", &(struct capture_options){0}, &error);
+    struct capture *capture = source_open_capture("a.sr", &(struct capture_options){0}, &error);
     assert_int_equal(capture->info.tick_hz, RATE_HZ);
     assert_int_equal(capture->info.channel_count, G_N_ELEMENTS(names));
     for (size_t i = 0; i < G_N_ELEMENTS(names); i++)
@@ -183,7 +184,7 @@ static void a_quiet_pipe_does_not_block(void **state)
     assert_int_equal(pipe(ends), 0);
     assert_int_equal(dup2(ends[0], STDIN_FILENO), STDIN_FILENO);
     struct error error = {0};
-    struct capture *capture = capture_open("-", &with_rate, &error);
+    struct capture *capture = source_open_capture("-", &with_rate, &error);
     struct capture_block block;
     assert_true(capture_read(capture, &block, &error));
     assert_int_equal(block.kind, CAPTURE_WAIT);

@@ -94,8 +94,8 @@ static void check(const char *const *names)
     put_start_up(&script, 40);
 
     struct error error;
-    struct feed_hub hub = {0};
-    hub_init(&hub, &(struct monitor_options){.bus = BUS_SPI, .events = {EVENT_ALL, note, script.log}});
+    struct session hub = {0};
+    session_init(&hub, &(struct monitor_options){.bus = BUS_SPI, .events = {EVENT_ALL, note, script.log}});
     struct feed *const feed = spi_feed_open(&hub, &script.capture, &error);
     assert_non_null(feed);
     enum monitor_status status = MONITOR_MORE;

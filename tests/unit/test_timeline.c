@@ -2,8 +2,8 @@
 #include "tests/unit/unit.h"
 
 #include "decoders/base/units.h"
-#include "src/monitor/history.h"
-#include "src/monitor/timeline.h"
+#include "src/replay/timeline.h"
+#include "src/session/history.h"
 
 #include <glib.h>
 #include <glib/gstdio.h>

@@ -1,8 +1,8 @@
 /* `cunetmon devices`: the attached analysers and adapters, each with the text that names it. */
 #include "config.h"
 
-#include "src/capture/live.h"
-#include "src/capture/live_usb.h"
+#include "src/analyser/live.h"
+#include "src/analyser/live_usb.h"
 #include "ui/cli/command.h"
 #include "ui/cli/print.h"
 #include "ui/report/safe.h"

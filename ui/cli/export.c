@@ -1,7 +1,8 @@
 /* `cunetmon export`: a stretch of any capture, as a file for PulseView. */
-#include "src/capture/export.h"
-#include "src/capture/stretch.h"
+#include "src/formats/export.h"
+#include "src/formats/stretch.h"
 #include "src/io/output.h"
+#include "src/source/source.h"
 #include "ui/cli/command.h"
 #include "ui/cli/interrupt.h"
 #include "ui/cli/print.h"
@@ -67,7 +68,7 @@ static bool run(void *context, const char *const *operands, struct error *error)
     if (!check_settings(settings, operands[0], error))
         return false;
     const struct capture_options reading = {.rate_hz = settings->rate_hz, .notice = print_notice};
-    struct capture *const source = capture_open(operands[0], &reading, error);
+    struct capture *const source = source_open_capture(operands[0], &reading, error);
     if (source == NULL)
         return false;
     struct capture *const stretch = capture_stretch(source, settings->from_ns, settings->to_ns, &reading);

@@ -1,6 +1,7 @@
 /* `cunetmon info`: a capture's format, rate and length, and what each channel seems to carry. */
 #include "decoders/base/units.h"
-#include "src/capture/stretch.h"
+#include "src/formats/stretch.h"
+#include "src/source/source.h"
 #include "ui/cli/command.h"
 #include "ui/cli/interrupt.h"
 #include "ui/cli/print.h"
@@ -52,7 +53,7 @@ static bool run(void *context, const char *const *operands, struct error *error)
 {
     struct info_settings *const settings = context;
     const struct capture_options reading = {.rate_hz = settings->rate_hz, .notice = print_notice};
-    struct capture *capture = capture_open(operands[0], &reading, error);
+    struct capture *capture = source_open_capture(operands[0], &reading, error);
     if (capture == NULL)
         return false;
     if (capture->info.endless && settings->duration_ns == 0)

@@ -1,6 +1,6 @@
 /* `cunetmon sim`: a capture, from a scenario. */
 #include "decoders/base/units.h"
-#include "src/capture/writer.h"
+#include "src/formats/writer.h"
 #include "src/io/layout_file.h"
 #include "src/io/output.h"
 #include "src/sim/capture.h"

@@ -1,7 +1,7 @@
 #include "ui/cli/source.h"
 
 #include "decoders/base/units.h"
-#include "src/capture/live.h"
+#include "src/analyser/live.h"
 #include "ui/cli/interrupt.h"
 #include "ui/cli/print.h"
 #include "ui/cli/progress.h"

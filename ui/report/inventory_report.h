@@ -2,7 +2,7 @@
 #ifndef REPORT_INVENTORY_REPORT_H
 #define REPORT_INVENTORY_REPORT_H
 
-#include "src/monitor/inventory.h"
+#include "src/frontend/inventory.h"
 
 #include <jansson.h>
 

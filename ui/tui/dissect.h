@@ -3,8 +3,8 @@
 #define TUI_DISSECT_H
 
 #include "decoders/base/units.h"
-#include "src/monitor/history.h"
 #include "src/monitor/monitor.h"
+#include "src/session/history.h"
 
 #include <glib.h>
 

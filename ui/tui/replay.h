@@ -3,7 +3,7 @@
 #ifndef TUI_REPLAY_H
 #define TUI_REPLAY_H
 
-#include "src/monitor/timeline.h"
+#include "src/replay/timeline.h"
 #include "ui/tui/view.h"
 
 /* A jump into what has not been read yet takes a while. */

@@ -3,8 +3,8 @@
 #ifndef TUI_VIEW_H
 #define TUI_VIEW_H
 
-#include "src/monitor/history.h"
 #include "src/monitor/monitor.h"
+#include "src/session/history.h"
 #include "ui/tui/draw.h"
 
 #include <curses.h>

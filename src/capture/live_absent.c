@@ -1,9 +1,0 @@
-/* What stands for live.c in a build without libsigrok. */
-#include "src/capture/live.h"
-
-struct capture *live_open(const char *spec, const struct capture_options *options, struct error *error)
-{
-    (void)options;
-    error_set(error, ERROR_INPUT, LIVE_PREFIX "%s: " LIVE_NOT_BUILT, spec);
-    return NULL;
-}

@@ -1,0 +1,34 @@
+#include "src/formats/formats.h"
+
+#include "decoders/base/units.h"
+
+#include <glib.h>
+
+void capture_notice(const struct capture_options *options, const char *format, ...)
+{
+    if (options->notice == NULL)
+        return;
+    va_list arguments;
+    va_start(arguments, format);
+    g_autofree char *message = g_strdup_vprintf(format, arguments);
+    va_end(arguments);
+    options->notice(options->context, message);
+}
+
+uint64_t capture_choose_rate(const char *name, uint64_t stated_hz, const struct capture_options *options)
+{
+    if (options->rate_hz == 0)
+        return stated_hz;
+    if (stated_hz != 0 && stated_hz != options->rate_hz)
+        capture_notice(options, "%s: says that it was sampled at %s, but --rate %s is used instead.", name,
+                       units_rate((double)stated_hz, "S/s").text,
+                       units_rate((double)options->rate_hz, "S/s").text);
+    return options->rate_hz;
+}
+
+bool capture_fail_empty(const char *name, struct error *error)
+{
+    return error_set(error, ERROR_INPUT,
+                     "%s: is empty: it holds no samples. Check that the analyser ran, and capture again.",
+                     name);
+}

@@ -1,0 +1,217 @@
+/*
+ * A sigrok session (.sr): a zip of `version`, `metadata` and the samples. Version 1 holds them in one member,
+ * `logic-1`; version 2 in `logic-1-1`, `logic-1-2` and so on, in any order.
+ */
+#include "decoders/base/units.h"
+#include "src/formats/formats.h"
+#include "src/formats/sigrok_samples.h"
+
+#include <glib.h>
+#include <inttypes.h>
+#include <string.h>
+
+#define DEVICE "device 1"
+#define SAVE_AGAIN "Save it again from PulseView or sigrok-cli."
+
+static char *read_member(struct session *session, const char *name, struct error *error)
+{
+    uint64_t index = 0;
+    if (zip_reader_find(session->zip, name, &index))
+        return zip_reader_text(session->zip, index, error);
+    if (zip_reader_find(session->zip, "meta.json", &index)) {
+        error_set(error, ERROR_INPUT,
+                  "%s: is a Saleae session (.sal), whose format is not published. In Logic 2, use Export Raw "
+                  "Data, as binary or CSV.",
+                  session->input->name);
+        return NULL;
+    }
+    error_set(error, ERROR_INPUT,
+              "%s: is a zip archive but not a sigrok session: it has no member named %s. Unpack it if the "
+              "capture is inside, or export the capture as .sr.",
+              session->input->name, name);
+    return NULL;
+}
+
+static bool check_version(struct session *session, struct error *error)
+{
+    g_autofree char *version = read_member(session, "version", error);
+    if (version == NULL)
+        return false;
+    g_strstrip(version);
+    return strcmp(version, "1") == 0 || strcmp(version, "2") == 0 ||
+           error_set(error, ERROR_INPUT,
+                     "%s: is a sigrok session of version \"%.20s\", and only 1 and 2 can be read. Export it "
+                     "as raw samples.",
+                     session->input->name, version);
+}
+
+static bool load_metadata(struct session *session, GKeyFile *keys, struct error *error)
+{
+    g_autofree char *text = read_member(session, "metadata", error);
+    if (text == NULL)
+        return false;
+    g_autoptr(GError) cause = NULL;
+    return g_key_file_load_from_data(keys, text, strlen(text), G_KEY_FILE_NONE, &cause) ||
+           error_set(error, ERROR_INPUT, "%s: its metadata is damaged: %.200s. " SAVE_AGAIN,
+                     session->input->name, cause->message);
+}
+
+static char *get_value(GKeyFile *keys, const char *key)
+{
+    char *value = g_key_file_get_string(keys, DEVICE, key, NULL);
+    if (value == NULL) /* a backslash that is no escape */
+        value = g_key_file_get_value(keys, DEVICE, key, NULL);
+    return value == NULL ? NULL : g_strstrip(value);
+}
+
+static bool read_rate(struct session *session, GKeyFile *keys, const struct capture_options *options,
+                      struct error *error)
+{
+    struct capture_info *info = &session->capture.info;
+    g_autofree char *text = get_value(keys, "samplerate");
+    struct error unread;
+    uint64_t stated_hz = 0;
+    if (text != NULL && !units_parse_rate(text, &stated_hz, &unread))
+        stated_hz = 0;
+    info->tick_hz = capture_choose_rate(info->name, stated_hz, options);
+    if (info->tick_hz != 0)
+        return true;
+    if (text == NULL)
+        error_set(error, ERROR_INPUT, "%s: has no sample rate.", info->name);
+    else
+        error_set(error, ERROR_INPUT, "%s: its sample rate, \"%.40s\", is no rate.", info->name, text);
+    return error_append(error, " Give it with --rate, such as --rate 48M.");
+}
+
+static bool read_channels(struct session *session, GKeyFile *keys, struct error *error)
+{
+    struct capture_info *info = &session->capture.info;
+    g_autofree char *text = get_value(keys, "unitsize");
+    guint64 unit_size = 0;
+    if (text == NULL || !g_ascii_string_to_unsigned(text, 10, 1, SESSION_MAX_UNIT_SIZE, &unit_size, NULL))
+        return error_set(
+            error, ERROR_INPUT,
+            "%s: its metadata is damaged: unitsize must be 1 to %d bytes, and is %.40s. " SAVE_AGAIN,
+            info->name, SESSION_MAX_UNIT_SIZE, text == NULL ? "missing" : text);
+    info->unit_size = (uint32_t)unit_size;
+
+    /* A channel that was switched off keeps its bit and has no name. */
+    for (uint32_t bit = 0; bit < info->unit_size * 8; bit++) {
+        g_autofree char *key = g_strdup_printf("probe%" PRIu32, bit + 1);
+        session->channel_names[bit] = get_value(keys, key);
+        if (session->channel_names[bit] != NULL)
+            info->channel_count = bit + 1;
+    }
+    if (info->channel_count == 0)
+        for (; info->channel_count < info->unit_size * 8; info->channel_count++)
+            session->channel_names[info->channel_count] = g_strdup_printf("D%" PRIu32, info->channel_count);
+    return true;
+}
+
+static gint compare_chunks(gconstpointer left, gconstpointer right)
+{
+    const struct session_chunk *a = left, *b = right;
+    return (a->number > b->number) - (a->number < b->number);
+}
+
+/* Counts from 1. Returns 0 for a member that is no chunk. */
+static uint64_t chunk_number(const char *name, const char *stem)
+{
+    if (!g_str_has_prefix(name, stem))
+        return 0;
+    const char *rest = name + strlen(stem);
+    guint64 number = 0;
+    if (rest[0] == '-' && g_ascii_string_to_unsigned(rest + 1, 10, 1, UINT64_MAX, &number, NULL))
+        return number;
+    return rest[0] == '\0';
+}
+
+static bool is_expected(const char *name)
+{
+    return strcmp(name, "version") == 0 || strcmp(name, "metadata") == 0 || g_str_has_prefix(name, "analog-");
+}
+
+static void list_chunks(struct session *session, const char *stem, const struct capture_options *options)
+{
+    const char *stranger = NULL;
+    for (uint64_t index = 0; index < zip_reader_count(session->zip); index++) {
+        const struct zip_member member = zip_reader_member(session->zip, index);
+        const struct session_chunk chunk = {chunk_number(member.name, stem), index, member.size};
+        if (chunk.number != 0) {
+            g_array_append_val(session->chunks, chunk);
+            session->total_bytes += member.size;
+        } else if (!is_expected(member.name)) {
+            stranger = member.name;
+        }
+    }
+    g_array_sort(session->chunks, compare_chunks);
+    /* No CRC covers a name, and nothing else would show that the last chunk has lost its own. */
+    if (stranger != NULL)
+        capture_notice(options, "%s: its member %.80s is ignored. If that held samples, the file is damaged.",
+                       session->input->name, stranger);
+}
+
+static bool check_chunks(const struct session *session, const char *stem,
+                         const struct capture_options *options, struct error *error)
+{
+    const struct capture_info *info = &session->capture.info;
+    for (guint i = 0; i < session->chunks->len; i++) {
+        const uint64_t number = g_array_index(session->chunks, struct session_chunk, i).number,
+                       wanted = i + 1;
+        if (number != wanted)
+            return error_set(error, ERROR_INPUT,
+                             "%s: is damaged: its chunk %s-%" PRIu64 " is %s. " SAVE_AGAIN, info->name, stem,
+                             MIN(number, wanted), number > wanted ? "missing" : "there twice");
+    }
+    if (session->total_bytes < info->unit_size)
+        return capture_fail_empty(info->name, error);
+    if (info->unit_size > 1 && session->total_bytes % info->unit_size != 0)
+        capture_notice(options, "%s: ends in the middle of a sample, so it may be truncated.", info->name);
+    return true;
+}
+
+static bool read_description(struct session *session, const struct capture_options *options,
+                             struct error *error)
+{
+    g_autoptr(GKeyFile) keys = g_key_file_new();
+    if (!check_version(session, error) || !load_metadata(session, keys, error))
+        return false;
+    g_autofree char *stem = get_value(keys, "capturefile");
+    if (stem == NULL)
+        return error_set(
+            error, ERROR_INPUT,
+            "%s: has no logic channels: its metadata names no capturefile. Capture the line on a "
+            "logic input, or convert the analog channel to logic in PulseView.",
+            session->input->name);
+    list_chunks(session, stem, options);
+    return read_channels(session, keys, error) && check_chunks(session, stem, options, error) &&
+           read_rate(session, keys, options, error);
+}
+
+bool capture_sigrok_recognise(const struct input *input)
+{
+    /* A zip's first member, or the end record of a zip with none. */
+    return input->head_size >= 4 &&
+           (memcmp(input->head, "PK\3\4", 4) == 0 || memcmp(input->head, "PK\5\6", 4) == 0);
+}
+
+struct capture *capture_sigrok_open(struct input *input, const struct capture_options *options,
+                                    struct error *error)
+{
+    struct zip_reader *zip = zip_reader_open(input, error);
+    if (zip != NULL && capture_dsl_recognise(zip))
+        return capture_dsl_open(input, zip, options, error);
+    struct session *session = session_new(input, zip);
+    session->capture.info = (struct capture_info){
+        .name = input->name,
+        .format = "sigrok session",
+        .resolution_ticks = 1,
+        .channel_names = (const char *const *)session->channel_names,
+    };
+    if (zip != NULL && read_description(session, options, error)) {
+        session_offer_pieces(session);
+        return &session->capture;
+    }
+    capture_close(&session->capture);
+    return NULL;
+}

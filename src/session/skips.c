@@ -1,0 +1,155 @@
+#include "src/session/skips.h"
+
+#include "decoders/cunet/skip.h"
+#include "decoders/hls/skip.h"
+#include "src/formats/formats.h"
+#include "src/session/session.h"
+
+#include <glib.h>
+
+static uint8_t tests_of(const struct layout *layout)
+{
+    return (uint8_t)((layout != NULL && layout_has(layout, ROLE_CRC) ? ITEM_TEST_CRC : 0) |
+                     (layout != NULL && layout_has(layout, ROLE_STATUS) ? ITEM_TEST_STATUS : 0));
+}
+
+/* Returns how many the bus has. */
+static uint32_t find_signals(struct session *session, struct line_measure **signals)
+{
+    *signals = session->network != NULL ? session->network->signals : session->hls.scan.network.signals;
+    return session->network != NULL ? CUNET_STATIONS + 1 : HLS_ADDRESSES;
+}
+
+static bool find_point(const struct session *session, struct tally_point *point)
+{
+    if (!session->state.tapped)
+        return true;
+    return session->state.hls != NULL ? hls_skip_point(&session->hls, point)
+                                      : session->network != NULL && cunet_skip_point(&session->cunet, point);
+}
+
+static struct sieve *sieve_of(const struct session *session)
+{
+    return session->recorder != NULL ? recorder_sieve(session->recorder) : NULL;
+}
+
+void skips_keep(struct session *session)
+{
+    if (sieve_of(session) != NULL)
+        sieve_keep(sieve_of(session));
+}
+
+void skips_offer_point(struct session *session, int64_t time_ns)
+{
+    const struct monitor_state *const state = &session->state;
+    struct sieve_point point = {.totals.time_ns = time_ns};
+    if (sieve_of(session) == NULL || !find_point(session, &point.totals))
+        return;
+    uint64_t *const of = point.totals.tally.of;
+    of[TALLY_BURSTS] = state->bursts;
+    of[TALLY_GLITCHES] = state->glitches;
+    of[TALLY_CHATTER] = state->chatter;
+    of[TALLY_POLLS] = state->polls;
+    /* A chip beside the tap may see what the tap does not. */
+    point.totals.troubles +=
+        state->poll.lcare + state->poll.mcare + state->center.check1 + state->center.check2;
+    struct line_measure *signals = NULL;
+    point.signal_count = find_signals(session, &signals);
+    point.signals = signals;
+    session_refresh(session);
+    point.tests = tests_of(state->layout);
+    sieve_cut(sieve_of(session), &point);
+}
+
+static void count_blind(struct session *session, const char *cause)
+{
+    session->state.blind_skips++;
+    if (!session->skips.told)
+        capture_notice(&session->capture, "%s: %s, so its error rates are not the site's.",
+                       session->state.source->name, cause);
+    session->skips.told = true;
+}
+
+static bool follow(struct session *session, int64_t time_ns)
+{
+    if (!session->state.line_found)
+        return false;
+    return session->state.hls != NULL
+               ? hls_skip_begin(&session->hls, time_ns)
+               : session->network != NULL && cunet_skip_begin(&session->cunet, time_ns);
+}
+
+void skips_begin(struct session *session, const struct item *item)
+{
+    struct skips *const skips = &session->skips;
+    const bool counted = item->skip->length_ns > 0;
+    /* A long skip comes in several records. */
+    const bool goes_on =
+        session->state.skips > 0 && item->time_ns == skips->start_ns + skips->whole.length_ns;
+    session->state.skips += !goes_on;
+    struct tally_point point = {.time_ns = item->time_ns};
+    skips->followed = counted && follow(session, item->time_ns);
+    skips->first = skips->followed && find_point(session, &point) ? point.first : UINT32_MAX;
+    skips->passing = counted;
+    skips->start_ns = item->time_ns;
+    skips->whole = *item->skip;
+    skips->passed = (struct item_skip){0};
+    if (!counted && session->state.line_found && session->bus->interrupt != NULL)
+        session->bus->interrupt(session, item->time_ns);
+    session_refresh(session);
+    if (!session->state.tapped)
+        return;
+    if (!counted)
+        count_blind(session, "holds only the cycles around errors");
+    else if (!skips->followed)
+        count_blind(session, "has left out quiet cycles before any that show whose they were");
+    else if ((tests_of(session->state.layout) & ~item->skip->tests) != 0)
+        count_blind(session,
+                    "has left out cycles that were quiet by timing, but not tested with this layout");
+}
+
+static void pass_to(struct session *session, int64_t time_ns)
+{
+    struct monitor_state *const state = &session->state;
+    struct skips *const skips = &session->skips;
+    const int64_t length_ns = time_ns - skips->start_ns - skips->passed.length_ns;
+    skips->passed.length_ns += length_ns;
+    const double share = (double)skips->passed.length_ns / (double)skips->whole.length_ns;
+    struct tally part;
+    for (uint32_t i = 0; i < TALLY_COUNTS; i++) {
+        part.of[i] = (uint64_t)((double)skips->whole.tally.of[i] * share) - skips->passed.tally.of[i];
+        skips->passed.tally.of[i] += part.of[i];
+    }
+    state->bursts += part.of[TALLY_BURSTS];
+    state->glitches += part.of[TALLY_GLITCHES];
+    state->chatter += part.of[TALLY_CHATTER];
+    state->polls += part.of[TALLY_POLLS];
+    if (skips->followed && state->hls != NULL)
+        hls_skip_pass(&session->hls, length_ns, &part);
+    else if (skips->followed)
+        cunet_skip_pass(&session->cunet, length_ns, &part);
+}
+
+void skips_pass(struct session *session, int64_t time_ns)
+{
+    struct skips *const skips = &session->skips;
+    const int64_t end_ns = skips->start_ns + skips->whole.length_ns;
+    time_ns = MIN(time_ns, end_ns);
+    while (session->trend.due_ns <= time_ns) {
+        const int64_t due_ns = MAX(session->trend.due_ns, skips->start_ns + skips->passed.length_ns);
+        pass_to(session, due_ns);
+        const struct trend_counts totals = monitor_totals(&session->state);
+        trend_note(&session->trend, due_ns, &totals);
+    }
+    pass_to(session, time_ns);
+    skips->passing = time_ns < end_ns;
+}
+
+void skips_take_signal(struct session *session, const struct item_signal *signal)
+{
+    struct line_measure *signals = NULL;
+    /* Where the stations have other numbers than they had for the recorder, it would be another's. */
+    if (session->state.skips > 0 && signal->first == session->skips.first &&
+        signal->index < find_signals(session, &signals))
+        line_measure_merge(&signals[signal->index], &signal->measure);
+}

@@ -1,0 +1,3 @@
+libcunetmon_a_SOURCES += \
+	src/source/playback.c \
+	src/source/source.c src/source/source.h
