@@ -155,6 +155,13 @@ void draw_heading(struct draw_area *area, const char *title, const char *note)
         draw_text(rule, 0, note_column, STYLE_PLAIN, " %s", note);
 }
 
+const char *draw_empty(struct draw_area area, const char *title, const char *reason)
+{
+    draw_heading(&area, title, "");
+    draw_paragraph(area, 0, STYLE_PLAIN, reason);
+    return "";
+}
+
 void draw_bar(struct draw_area area, int column, enum draw_style style, double share)
 {
     static const char *const blocks[] = {"▁", "▂", "▃", "▄", "▅", "▆", "▇", "█"};

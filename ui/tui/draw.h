@@ -55,6 +55,9 @@ void draw_fill(struct draw_area area, int row, int column, enum draw_style style
 /* Takes the top row for a rule, with a title at the left and a note at the right. */
 void draw_heading(struct draw_area *area, const char *title, const char *note);
 
+/* A screen with nothing to show: its heading, and why. Returns "", for the key bar. */
+const char *draw_empty(struct draw_area area, const char *title, const char *reason);
+
 /* A column of a bar chart, as high as the area at a share of 1. Any share above 0 shows. */
 void draw_bar(struct draw_area area, int column, enum draw_style style, double share);
 

@@ -2,12 +2,14 @@
 
 #include "decoders/base/bits.h"
 #include "ui/report/events.h"
+#include "ui/tui/screens.h"
 
 #include <string.h>
 
 uint32_t entries_usual_kinds(const struct monitor_state *state)
 {
-    return state->bus == BUS_RAW || state->bus == BUS_SPI ? EVENT_ALL : EVENT_ALL & ~EVENT_BIT(EVENT_PACKET);
+    const struct bus_screens *const bus = screens_of(state);
+    return bus->hides_traffic ? EVENT_ALL & ~EVENT_BIT(bus->traffic_event) : EVENT_ALL;
 }
 
 void entries_gather(struct entries *entries, const struct monitor_state *state, uint32_t kinds,

@@ -2,6 +2,7 @@
 #include "decoders/base/units.h"
 #include "ui/report/names.h"
 #include "ui/tui/entries.h"
+#include "ui/tui/screens.h"
 #include "ui/tui/waveform.h"
 
 #include <string.h>
@@ -10,7 +11,7 @@ struct events {
     struct entries_cursor cursor;
     uint32_t kinds; /* 0 for the usual ones */
     uint64_t stations;
-    char sought[VIEW_TEXT_BYTES]; /* in lower case */
+    char search[VIEW_TEXT_BYTES]; /* in lower case */
 
     bool open;
     struct history_entry opened;
@@ -36,9 +37,9 @@ static bool matches(const struct events *self, const struct monitor_state *state
     g_string_ascii_down(text);
     /* The line pads the event's name, which a user should not have to copy. */
     for (const char *twice = NULL;
-         (twice = strstr(text->str, "  ")) != NULL && strstr(self->sought, "  ") == NULL;)
+         (twice = strstr(text->str, "  ")) != NULL && strstr(self->search, "  ") == NULL;)
         g_string_erase(text, twice - text->str, 1);
-    return strstr(text->str, self->sought) != NULL;
+    return strstr(text->str, self->search) != NULL;
 }
 
 /* From `skip` rows past the cursor, in the direction of `step`, and around the end. */
@@ -54,14 +55,14 @@ static void find(struct events *self, struct view *view, int step, int skip)
             return;
         }
     }
-    view_say(view, "No event in the list has '%s'.", self->sought);
+    view_say(view, "No event in the list has '%s'.", self->search);
 }
 
 static void take_search(struct view *view, void *context, const char *typed)
 {
     struct events *const self = context;
     g_autofree char *lower = g_ascii_strdown(typed, -1);
-    g_strlcpy(self->sought, lower, sizeof self->sought);
+    g_strlcpy(self->search, lower, sizeof self->search);
     if (*typed != '\0')
         find(self, view, 1, 0);
 }
@@ -111,8 +112,8 @@ static void describe_filter(const struct events *self, const struct monitor_stat
     }
     if (self->stations != 0)
         g_string_append_printf(out, "  SA %s", units_set(self->stations).text);
-    if (*self->sought != '\0')
-        g_string_append_printf(out, "  /%s", self->sought);
+    if (*self->search != '\0')
+        g_string_append_printf(out, "  /%s", self->search);
 }
 
 static const char *draw_opened(struct events *self, const struct monitor_state *state, struct draw_area area)
@@ -146,7 +147,7 @@ static const char *draw(struct view *view, void *own, struct draw_area area)
     const struct draw_area marks = draw_take_left(&area, 1);
     for (int index = list->first; index < list->end; index++) {
         const bool selected = index == list->selected;
-        const bool found = *self->sought != '\0' && matches(self, view->state, entries.rows[index]);
+        const bool found = *self->search != '\0' && matches(self, view->state, entries.rows[index]);
         draw_text(marks, index - list->first, 0, selected ? STYLE_BAR : STYLE_STRONG, "%s",
                   selected ? ">"
                   : found  ? "/"
@@ -158,7 +159,7 @@ static const char *draw(struct view *view, void *own, struct draw_area area)
                        self->kinds != 0 || self->stations != 0
                            ? "No recent event passes the filter. Esc clears it."
                            : "No events so far.");
-    return *self->sought != '\0' ? "Enter open  n/N next/previous  t go  Esc clear"
+    return *self->search != '\0' ? "Enter open  n/N next/previous  t go  Esc clear"
                                  : "Enter open  / find  f kind  s SA  p packets";
 }
 
@@ -218,23 +219,18 @@ static bool press(struct view *view, void *own, int key)
     if (self->open)
         return press_opened(self, view, key);
     if (key == '/')
-        view_ask(view, "Find: ", take_search, self);
-    else if ((key == 'n' || key == 'N') && *self->sought != '\0')
+        view_ask(view, take_search, self, "Find: ");
+    else if ((key == 'n' || key == 'N') && *self->search != '\0')
         find(self, view, key == 'n' ? 1 : -1, 1);
-    else if (key == KEY_ESCAPE && *self->sought != '\0')
-        *self->sought = '\0';
+    else if (key == KEY_ESCAPE && *self->search != '\0')
+        *self->search = '\0';
     else if (key == 'f')
-        view_ask(view,
-                 view->state->hls != NULL ? "Kinds (error,dreq or -check1 or all): "
-                                          : "Kinds (error,mail or -lcare or all): ",
-                 take_kinds, self);
+        view_ask(view, take_kinds, self, "Kinds (%s or all): ", screens_of(view->state)->filter_example);
     else if (key == 's')
-        view_ask(view, view->state->hls != NULL ? "Satellites (2,4-9 or all): " : "Stations (2,4-9 or all): ",
-                 take_stations, self);
+        view_ask(view, take_stations, self,
+                 "%s (2,4-9 or all): ", stations_words(view->state)->stations_title);
     else if (key == 'p')
-        self->kinds = kinds_of(self, view->state) ^ EVENT_BIT(view->state->bus == BUS_RAW   ? EVENT_BURST
-                                                              : view->state->bus == BUS_SPI ? EVENT_SPI
-                                                                                            : EVENT_PACKET);
+        self->kinds = kinds_of(self, view->state) ^ EVENT_BIT(screens_of(view->state)->traffic_event);
     else
         return press_list(self, view, key);
     return true;
@@ -250,4 +246,4 @@ static const struct view_key help[] = {
     {"Esc", "clear the search, then follow the newest, then clear the filters"},
     {0},
 };
-const struct view_screen events_screen = {'5', "Events", help, sizeof(struct events), draw, press};
+const struct view_screen events_screen = {'5', "Events", help, sizeof(struct events), draw, press, false};

@@ -1,6 +1,6 @@
 /* The page behind `?`: the notices so far, and every key. */
 #include "ui/tui/list.h"
-#include "ui/tui/replay.h"
+#include "ui/tui/screens.h"
 
 #define KEYS_COLUMNS 14
 
@@ -25,14 +25,35 @@ static int draw_keys(struct draw_area area, int row, const char *title, const st
     return row;
 }
 
+static int draw_replay_keys(struct draw_area area, int row, const struct monitor_state *state)
+{
+    g_autofree char *cycle = g_strdup_printf("a %s on or back", stations_words(state)->cycle);
+    g_autofree char *alarm =
+        g_strdup_printf("the next or previous %s", stations_words(state)->alarms[0].title);
+    g_autofree char *message = g_strdup_printf("the next or previous %s", screens_of(state)->message_name);
+    const struct view_key keys[] = {
+        {"Space", "pause or play; a live source goes on counting"},
+        {". ,", "a packet on or back"},
+        {"> <", cycle},
+        {"+ - =", "faster, slower, capture speed"},
+        {"e E", "the next or previous error"},
+        {"l L", alarm},
+        {"m M", message},
+        {"g", "go to a time: 1m30s, +250ms, -2s, end"},
+        {"G", "play on from the latest that was read"},
+        {0},
+    };
+    return draw_keys(area, row, "Replay", keys);
+}
+
 /* Returns the row after the page. */
 static int draw_page(const struct view *view, struct draw_area area, int row)
 {
     row = draw_keys(area, row, "Everywhere", general_keys);
-    row = draw_keys(area, row, "Replay", replay_keys(view->state));
-    for (const struct view_screen *const *screen = view_screens(view->state); *screen != NULL; screen++) {
-        g_autofree char *title = g_strdup_printf("%c %s", (*screen)->key, (*screen)->name);
-        row = draw_keys(area, row, title, (*screen)->help);
+    row = draw_replay_keys(area, row, view->state);
+    for (const struct screens_tab *tab = screens_of(view->state)->tabs; tab->screen != NULL; tab++) {
+        g_autofree char *title = g_strdup_printf("%c %s", tab->screen->key, tab->screen->name);
+        row = draw_keys(area, row, title, tab->screen->help);
     }
     if (view->notices->len > 0)
         draw_text(area, row++, 0, STYLE_TITLE, "Notices so far");
@@ -57,4 +78,4 @@ static bool press(struct view *view, void *own, int key)
     return list_press(own, view, key) != LIST_IGNORED;
 }
 
-const struct view_screen help_screen = {'?', "Help", NULL, sizeof(struct list), draw, press};
+const struct view_screen help_screen = {'?', "Help", NULL, sizeof(struct list), draw, press, false};

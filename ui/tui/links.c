@@ -32,7 +32,7 @@ static uint64_t lost_at(const struct cunet_network *network, uint32_t receiver, 
     return network->lost[sender][receiver];
 }
 
-static void survey(struct links *links, const struct cunet_network *network)
+static void place_cursor(struct links *links, const struct cunet_network *network)
 {
     uint64_t worst = 0;
     links->count = 0;
@@ -240,14 +240,9 @@ static const char *draw(struct view *view, void *own, struct draw_area area)
     struct links *const links = own;
     links->count = 0;
     links->map = (struct draw_area){0};
-    if (network == NULL || network->seen == 0) {
-        draw_title(links, &area, false);
-        draw_paragraph(area, 0, STYLE_PLAIN,
-                       network == NULL ? "A raw signal has no stations. For a CUnet, leave out --bus raw."
-                                       : "No station has been seen yet.");
-        return "";
-    }
-    survey(links, network);
+    if (network->seen == 0)
+        return draw_empty(area, "Links", "No station has been seen yet.");
+    place_cursor(links, network);
     const int room = area.width - LABEL_COLUMNS;
     links->cell_width = CLAMP((room - TOTAL_COLUMNS) / links->count, 1, 3);
     links->first_column = MAX(links->column + 1 - MAX(room, 1), 0);
@@ -306,4 +301,4 @@ static const struct view_key help[] = {{"Up Down", "choose the receiver; PgUp an
                                        {"Left Right", "choose the sender; Home and End go to the ends"},
                                        {"w", "follow the pair with the most losses"},
                                        {0}};
-const struct view_screen links_screen = {'3', "Links", help, sizeof(struct links), draw, press};
+const struct view_screen links_screen = {'3', "Links", help, sizeof(struct links), draw, press, false};

@@ -16,7 +16,7 @@ cunetmon_SOURCES += \
 	ui/tui/readings.c ui/tui/readings.h \
 	ui/tui/registers.c \
 	ui/tui/replay.c ui/tui/replay.h \
-	ui/tui/screens.c \
+	ui/tui/screens.h ui/tui/screens_cunet.c ui/tui/screens_hls.c ui/tui/screens_raw.c \
 	ui/tui/signal.c \
 	ui/tui/table.c ui/tui/table.h \
 	ui/tui/terminal.c ui/tui/terminal.h \
@@ -24,4 +24,5 @@ cunetmon_SOURCES += \
 	ui/tui/values.c \
 	ui/tui/verdict.c ui/tui/verdict.h \
 	ui/tui/view.c ui/tui/view.h \
-	ui/tui/waveform.c ui/tui/waveform.h
+	ui/tui/waveform.c ui/tui/waveform.h \
+	ui/tui/window.c ui/tui/window.h

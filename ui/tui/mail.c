@@ -2,8 +2,8 @@
 #include "decoders/base/bits.h"
 #include "decoders/base/units.h"
 #include "ui/report/safe.h"
-#include "ui/report/stations.h"
 #include "ui/tui/entries.h"
+#include "ui/tui/screens.h"
 
 #define ROW_BYTES 16
 #define TEXT_COLUMN (5 + 3 * ROW_BYTES + 2)
@@ -108,10 +108,8 @@ static void draw_content(struct list *page, const struct cunet_mail *mail, struc
 
 static const char *why_none(const struct monitor_state *state)
 {
-    if (state->network == NULL)
-        return "Raw bursts have no mail. For a CUnet, start without --bus raw.";
-    if (state->bus == BUS_SPI)
-        return "No mail so far. A tap on SPI sees the mail that the CPU sends or reads.";
+    if (screens_of(state)->no_mail != NULL)
+        return screens_of(state)->no_mail;
     if (!state->tapped)
         return "No mail so far. A station sees only its own mail, once it has joined; a tap on the line sees "
                "all.";
@@ -156,11 +154,8 @@ static const char *draw(struct view *view, void *own, struct draw_area area)
     }
     struct entries entries;
     entries_gather(&entries, view->state, EVENT_BIT(EVENT_MAIL), 0);
-    if (entries.count == 0) {
-        draw_heading(&area, "Mail", "");
-        draw_paragraph(area, 0, STYLE_PLAIN, why_none(view->state));
-        return "";
-    }
+    if (entries.count == 0)
+        return draw_empty(area, "Mail", why_none(view->state));
     const struct draw_area table =
         area.width >= TABLE_COLUMNS + DUMP_COLUMNS + 2
             ? draw_take_left(&area, area.width - DUMP_COLUMNS - 2)
@@ -195,4 +190,4 @@ static const struct view_key help[] = {
     {"Home", "follow the newest"},
     {0},
 };
-const struct view_screen mail_screen = {'4', "Mail", help, sizeof(struct mail), draw, press};
+const struct view_screen mail_screen = {'4', "Mail", help, sizeof(struct mail), draw, press, false};

@@ -263,12 +263,6 @@ static const char *draw(struct view *view, void *context, struct draw_area area)
 {
     struct memory *const own = context;
     const struct cunet_network *const network = view->state->network;
-    if (network == NULL) {
-        draw_heading(&area, "Memory", "");
-        draw_paragraph(area, 0, STYLE_PLAIN,
-                       "This bus is read as plain bits, so it has no memory. Leave out --bus raw.");
-        return "";
-    }
     if (shows_raw(view->state, own)) {
         memory_raw_draw(view->state, &own->raw, area);
         return network->data_known != 0 ? "f bits/hex  u/U mute/unmute  r memory"
@@ -313,9 +307,6 @@ static bool move_cursor(const struct view *view, struct memory *own, int key)
 static bool press(struct view *view, void *context, int key)
 {
     struct memory *const own = context;
-    const struct cunet_network *const network = view->state->network;
-    if (network == NULL)
-        return false;
     if (key == 'r' && memory_raw_exists(view->state))
         own->wants_raw = !own->wants_raw;
     else if (shows_raw(view->state, own))
@@ -334,4 +325,4 @@ static const struct view_key help[] = {
     {"b", "little- or big-endian"},       {"u U", "mute busy bits; unmute all"},
     {"r", "packet bits, with no layout"}, {0},
 };
-const struct view_screen memory_screen = {'2', "Memory", help, sizeof(struct memory), draw, press};
+const struct view_screen memory_screen = {'2', "Memory", help, sizeof(struct memory), draw, press, false};

@@ -199,4 +199,4 @@ static const struct view_key help[] = {{"Up Down", "select a satellite"},
                                        {"u U", "mute busy bits; unmute all"},
                                        {"r f", "packet bits, with no layout; as bits or hex"},
                                        {0}};
-const struct view_screen memory_hls_screen = {'2', "Memory", help, sizeof(struct memory), draw, press};
+const struct view_screen memory_hls_screen = {'2', "Memory", help, sizeof(struct memory), draw, press, false};

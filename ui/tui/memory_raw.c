@@ -1,7 +1,7 @@
 #include "ui/tui/memory_raw.h"
 
 #include "decoders/base/bits.h"
-#include "ui/report/raw_frames.h"
+#include "ui/tui/screens.h"
 
 #include <string.h>
 
@@ -10,7 +10,7 @@
 
 bool memory_raw_exists(const struct monitor_state *state)
 {
-    for (uint32_t slot = 0; slot < (state->hls != NULL ? RAW_FRAMES_SLOTS : CUNET_STATIONS); slot++)
+    for (uint32_t slot = 0; slot < screens_of(state)->station_slots; slot++)
         if (raw_frames_at(state, slot)->bit_count != 0)
             return true;
     return false;

@@ -1,5 +1,6 @@
 /* The overview: the map of all 64 addresses, the station table, errors over time and the latest events. */
 #include "ui/tui/panels.h"
+#include "ui/tui/screens.h"
 #include "ui/tui/table.h"
 #include "ui/tui/verdict.h"
 
@@ -18,44 +19,6 @@ struct overview {
     struct draw_area map;
 };
 
-struct map_mark {
-    const char *glyph;
-    enum draw_style style;
-};
-
-static struct map_mark satellite_mark(const struct monitor_state *state, uint32_t sa)
-{
-    const struct hls_network *const hls = state->hls;
-    if (sa == 0)
-        return (struct map_mark){"C", STYLE_PLAIN};
-    if (bits_has(hls->answering, sa))
-        return hls->satellites[sa].dreq ? (struct map_mark){"R", STYLE_WARNING}
-                                        : (struct map_mark){"#", STYLE_GOOD};
-    if (sa <= hls->fs && hls->deaf)
-        return (struct map_mark){"?", STYLE_PLAIN};
-    if (sa <= hls->fs && bits_has(hls->heard, sa))
-        return (struct map_mark){"x", STYLE_BAD};
-    if (bits_has(state->expected, sa))
-        return (struct map_mark){"!", STYLE_BAD};
-    return (struct map_mark){sa <= hls->fs ? draw_glyph("·", ".") : " ", STYLE_FAINT};
-}
-
-static struct map_mark map_mark(const struct view *view, uint32_t sa)
-{
-    static const char *const types[] = {
-        [STATION_UNKNOWN] = "#", [STATION_MEM] = "M", [STATION_IO] = "I", [STATION_OWNED] = "+"};
-    const struct cunet_network *const network = view->state->network;
-    if (view->state->hls != NULL)
-        return satellite_mark(view->state, sa);
-    if (bits_has(network->members, sa))
-        return (struct map_mark){types[network->stations[sa].type], STYLE_GOOD};
-    if (bits_has(network->seen, sa))
-        return (struct map_mark){"x", STYLE_BAD};
-    if (bits_has(view->state->expected, sa))
-        return (struct map_mark){"!", STYLE_BAD};
-    return (struct map_mark){sa <= network->fs ? draw_glyph("·", ".") : " ", STYLE_FAINT};
-}
-
 /* Addresses a row: a power of two, so that the rows start at round numbers. */
 static int map_row_length(int width)
 {
@@ -68,14 +31,10 @@ static int map_row_length(int width)
 static void draw_map(const struct view *view, struct overview *overview, struct draw_area area)
 {
     const int length = map_row_length(area.width);
-    draw_heading(&area, "Map",
-                 view->state->hls != NULL ? "C center  # answers  R DREQ  x silent  ! missing"
-                 : stations_can_know(view->state, ROLE_TYPE)
-                     ? "M mem  I io  + owned block  x no member  ! missing"
-                     : "# member  x no member  ! missing");
+    draw_heading(&area, "Map", screens_of(view->state)->map_legend(view->state));
     overview->map = area;
     for (int sa = 0; sa < CUNET_STATIONS; sa++) {
-        const struct map_mark mark = map_mark(view, (uint32_t)sa);
+        const struct map_mark mark = screens_of(view->state)->map_mark(view->state, (uint32_t)sa);
         const bool selected = overview->table.chosen && overview->table.key == sa;
         draw_text(area, sa / length, sa % length * MAP_CELL_COLUMNS, selected ? STYLE_BAR : mark.style,
                   "%2d%s", sa, mark.glyph);
@@ -112,7 +71,7 @@ static const char *draw(struct view *view, void *own, struct draw_area area)
     const struct monitor_state *const state = view->state;
     struct overview *const overview = own;
     overview->map = (struct draw_area){0};
-    if (state->bus == BUS_RAW) {
+    if (screens_of(state)->map_mark == NULL) {
         panels_trend(state, draw_take_top(&area, trend_height(state, CLAMP(area.height / 8, 1, 4))));
         panels_events(state, area, PANELS_ANY_STATION);
         return "";
@@ -125,7 +84,7 @@ static const char *draw(struct view *view, void *own, struct draw_area area)
     }
     table_sort(&overview->table, rows, count);
     if (overview->open) {
-        (state->hls != NULL ? panels_satellite : panels_station)(state, area, (uint32_t)overview->table.key);
+        screens_of(state)->draw_station(state, area, (uint32_t)overview->table.key);
         return "Up/Down select  Esc back";
     }
 
@@ -184,4 +143,5 @@ static const struct view_key help[] = {{"f", "the findings in full, with their e
                                        {"Left Right", "sort by another column, or click its title"},
                                        {"r", "reverse the order"},
                                        {0}};
-const struct view_screen overview_screen = {'1', "Overview", help, sizeof(struct overview), draw, press};
+const struct view_screen overview_screen = {'1',  "Overview", help, sizeof(struct overview),
+                                            draw, press,      false};

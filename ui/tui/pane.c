@@ -16,9 +16,8 @@ struct output_line {
     char text[];
 };
 
-/* Readline's callbacks take no context. */
+/* The only global in the terminal UI: readline's callbacks take no context. */
 static struct pane *the_pane;
-static int waiting_key = EOF;
 
 void pane_print(struct pane *pane, enum draw_style style, const char *text)
 {
@@ -35,14 +34,14 @@ void pane_print(struct pane *pane, enum draw_style style, const char *text)
 
 static int take_key(FILE *stream G_GNUC_UNUSED)
 {
-    const int key = waiting_key;
-    waiting_key = EOF;
+    const int key = the_pane->next_key;
+    the_pane->next_key = EOF;
     return key;
 }
 
 static int key_waits(void)
 {
-    return waiting_key != EOF;
+    return the_pane->next_key != EOF;
 }
 
 static void redisplay(void)
@@ -86,14 +85,18 @@ static void start_readline(struct pane *pane)
 
 void pane_init(struct pane *pane, struct station *station)
 {
-    *pane = (struct pane){
-        .station = station, .block = g_string_new(NULL), .output = g_ptr_array_new_with_free_func(g_free)};
+    *pane = (struct pane){.station = station,
+                          .next_key = EOF,
+                          .block = g_string_new(NULL),
+                          .output = g_ptr_array_new_with_free_func(g_free)};
 }
 
 void pane_clear(struct pane *pane)
 {
-    if (the_pane == pane)
+    if (the_pane == pane) {
         rl_callback_handler_remove();
+        the_pane = NULL;
+    }
     g_queue_clear_full(&pane->typed, g_free);
     g_string_free(pane->block, TRUE);
     g_ptr_array_unref(pane->output);
@@ -143,7 +146,7 @@ void pane_press(struct pane *pane, int key)
     } else if (key == KEY_CONTROL('C')) {
         cancel(pane);
     } else if (key == KEY_BACKSPACE || key <= UINT8_MAX) {
-        waiting_key = key == KEY_BACKSPACE ? RUBOUT : key;
+        pane->next_key = key == KEY_BACKSPACE ? RUBOUT : key;
         rl_callback_read_char();
     }
 }

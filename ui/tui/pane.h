@@ -13,6 +13,7 @@ struct pane {
     GQueue typed;            /* lines that wait to be run */
     GString *block;          /* a `repeat` that has no `end` yet */
     GPtrArray *output;
+    int next_key; /* for readline to take, or EOF */
     int scrolled; /* lines back from the newest */
     int cursor_row, cursor_column;
 };

@@ -1,8 +1,8 @@
-/* The parts of the overview that only show. Each draws its own heading. */
+/* The parts of the overview that take no keys. Each draws its own heading. */
 #ifndef TUI_PANELS_H
 #define TUI_PANELS_H
 
-#include "ui/tui/view.h"
+#include "ui/tui/screens.h"
 
 #define PANELS_ANY_STATION (-1)
 
@@ -12,8 +12,12 @@ void panels_trend(const struct monitor_state *state, struct draw_area area);
 
 void panels_events(const struct monitor_state *state, struct draw_area area, int32_t sa);
 
-/* All that is known of one station. */
-void panels_station(const struct monitor_state *state, struct draw_area area, uint32_t sa);
-void panels_satellite(const struct monitor_state *state, struct draw_area area, uint32_t sa);
+/* Lines of a station's details. Each takes its rows off the top of the area. panels_fact() frees the text. */
+void panels_fact(struct draw_area *area, const char *label, bool alarming, char *text);
+void panels_cells(struct draw_area *area, const char *label, const struct stations_column *columns,
+                  const struct stations_cell *row, const char *first, uint32_t count);
+void panels_heard(struct draw_area *area, const struct monitor_state *state, int64_t heard_ns,
+                  bool listening);
+void panels_signal(struct draw_area *area, const struct monitor_state *state, uint32_t sa);
 
 #endif

@@ -16,7 +16,8 @@ struct reading {
 
 /* Starts as all 0. */
 struct readings {
-    bool direct;     /* from the station */
+    bool direct;     /* read from the chip */
+    bool live;       /* the chip can be read now */
     int64_t time_ns; /* on the source's clock */
     int64_t tried_us;
     bool failed;
@@ -25,7 +26,10 @@ struct readings {
     struct reading of[READINGS_MAX];
 };
 
-/* At each draw. It reads the chip a few times a second at most, and writes nothing. */
-void readings_update(struct readings *self, const struct view *view);
+/* Reads the chip a few times a second at most, and writes nothing. `station` is NULL when it cannot be read.
+ */
+void readings_update(struct readings *self, const struct monitor_state *state, struct station *station);
+/* Appends a register, of which only the bits in `known` count. */
+void readings_add(struct readings *self, const struct chip_register *reg, uint64_t value, uint64_t known);
 
 #endif

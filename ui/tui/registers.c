@@ -3,6 +3,7 @@
 #include "ui/report/register_text.h"
 #include "ui/tui/list.h"
 #include "ui/tui/readings.h"
+#include "ui/tui/screens.h"
 
 #include <inttypes.h>
 
@@ -14,7 +15,6 @@
 #define FIELD_HELP_COLUMN 19
 
 struct registers {
-    struct readings readings;
     struct list list, page;
     bool open; /* the fields have the whole screen */
 };
@@ -92,81 +92,79 @@ static int draw_fields(struct draw_area area, int row, const struct reading *rea
     return direct && caveat(reg) != NULL ? draw_paragraph(area, row + 1, STYLE_FAINT, caveat(reg)) : row;
 }
 
-static void draw_page(struct registers *self, struct draw_area area)
+static void draw_page(struct registers *self, const struct readings *readings, struct draw_area area)
 {
-    const struct reading *const reading = &self->readings.of[self->list.selected];
+    const struct reading *const reading = &readings->of[self->list.selected];
     struct draw_area heading = draw_take_top(&area, 1);
     g_autoptr(GString) title = g_string_new(reading->reg->name);
     if (reading->known == UINT64_MAX)
         register_text_hex(g_string_append(title, " = "), reading->reg, reading->value);
     self->page.cursorless = true;
     list_place(&self->page,
-               draw_fields((struct draw_area){.width = area.width}, 0, reading, self->readings.direct), area);
+               draw_fields((struct draw_area){.width = area.width}, 0, reading, readings->direct), area);
     draw_heading(&heading, title->str, list_note(&self->page).text);
-    draw_fields(area, -self->page.first, reading, self->readings.direct);
+    draw_fields(area, -self->page.first, reading, readings->direct);
 }
 
 static void draw_title(const struct registers *self, const struct view *view, struct draw_area area)
 {
-    const struct readings *const readings = &self->readings;
+    const struct readings *const readings = view->readings;
     const struct monitor_state *const state = view->state;
     const double seconds = (double)readings->time_ns / NS_PER_S;
     g_autoptr(GString) title = g_string_new(NULL);
     g_string_printf(title, "Registers%s%s: ", state->chip_name != NULL ? " of the " : "",
                     state->chip_name != NULL ? state->chip_name : "");
     if (!readings->direct)
-        g_string_append_printf(title, "%s at %.3f s",
-                               state->bus == BUS_SPI ? "as the CPU knew them" : "from the poll", seconds);
-    else if (view->station == NULL || readings->failed)
+        g_string_append_printf(title, "%s at %.3f s", screens_of(state)->register_source, seconds);
+    else if (!readings->live || readings->failed)
         g_string_append_printf(title, "NOT LIVE, last read at %.3f s", seconds);
     else
         g_string_append(title, "live");
     draw_heading(&area, title->str, self->open ? "" : list_note(&self->list).text);
 }
 
-static void draw_list(struct registers *self, const struct cunet_poll *poll, struct draw_area area,
-                      bool alone)
+static void draw_list(struct registers *self, const struct view *view, struct draw_area area, bool alone)
 {
+    const struct readings *const readings = view->readings;
+    const struct cunet_poll *const poll = &view->state->poll;
     struct list *const list = &self->list;
     const struct draw_area foot = draw_take_bottom(&area, alone && area.height > 4);
-    list_place(list, self->readings.count, area);
+    list_place(list, readings->count, area);
     for (int index = list->first; index < list->end; index++)
-        draw_row(area, index - list->first, &self->readings.of[index], index == list->selected);
-    if (!self->readings.direct && (poll->parts & POLL_CARE) != 0)
+        draw_row(area, index - list->first, &readings->of[index], index == list->selected);
+    if (!readings->direct && (poll->parts & POLL_CARE) != 0)
         draw_text(area, list->count + 1, 1, STYLE_PLAIN,
                   "Totals of CCTR: %sLCARE %" PRIu64 ", MCARE %" PRIu64,
                   poll->care_saturated ? "at least " : "", poll->lcare, poll->mcare);
-    const struct chip_register *const reg = self->readings.of[list->selected].reg;
+    const struct chip_register *const reg = readings->of[list->selected].reg;
     draw_line(foot, 0, draw_text(foot, 0, 0, STYLE_TITLE, "%s: ", reg->name), STYLE_PLAIN, reg->help);
 }
 
 static const char *draw(struct view *view, void *own, struct draw_area area)
 {
     struct registers *const self = own;
-    readings_update(&self->readings, view);
-    if (self->readings.failed)
-        draw_paragraph(draw_take_bottom(&area, 2), 0, STYLE_BAD, self->readings.failure.message);
-    if (self->readings.count == 0) {
-        draw_heading(&area, "Registers", "");
-        draw_paragraph(area, 0, STYLE_PLAIN,
-                       view->state->bus == BUS_SPI ? "The CPU has not used a status register so far."
-                       : view->state->station_name != NULL
-                           ? "The station has not been read so far."
-                           : "Registers are inside a chip, so the line does not show them. Add --station, or "
-                             "try 'cunetmon demo'.");
-        return "";
-    }
+    const struct readings *const readings = view->readings;
+    if (readings->failed)
+        draw_paragraph(draw_take_bottom(&area, 2), 0, STYLE_BAD, readings->failure.message);
+    if (readings->count == 0)
+        return draw_empty(
+            area, "Registers",
+            screens_of(view->state)->no_registers != NULL ? screens_of(view->state)->no_registers
+            : view->state->station_name != NULL
+                ? "The station has not been read so far."
+                : "Registers are inside a chip, so the line does not show them. Add --station, or "
+                  "try 'cunetmon demo'.");
     const struct draw_area heading = draw_take_top(&area, 1);
-    self->list.selected = MIN(self->list.selected, self->readings.count - 1);
+    self->list.selected = MIN(self->list.selected, readings->count - 1);
     if (!self->open && area.width >= LIST_COLUMNS + FIELDS_COLUMNS) {
-        draw_list(self, &view->state->poll, draw_take_left(&area, LIST_COLUMNS), false);
+        draw_list(self, view, draw_take_left(&area, LIST_COLUMNS), false);
         draw_take_left(&area, 2);
     } else if (!self->open) {
-        const int rows = self->readings.count + 3;
+        const int rows = readings->count + 3;
         const bool alone = area.height < rows + LEAST_FIELD_ROWS;
-        draw_list(self, &view->state->poll, draw_take_top(&area, alone ? area.height : rows), alone);
+        draw_list(self, view, draw_take_top(&area, alone ? area.height : rows), alone);
     }
-    draw_page(self, area);
+    draw_page(self, readings, area);
     draw_title(self, view, heading);
     return self->open ? "Left/Right register  Up/Down scroll  Esc back"
                       : "Up/Down choose  Enter fields  * changed";
@@ -193,4 +191,5 @@ static const struct view_key help[] = {
     {"Left Right", "there: the register before or after"},
     {0},
 };
-const struct view_screen registers_screen = {'7', "Registers", help, sizeof(struct registers), draw, press};
+const struct view_screen registers_screen = {'7',  "Registers", help, sizeof(struct registers),
+                                             draw, press,       true};

@@ -2,8 +2,7 @@
 
 #include "decoders/base/units.h"
 #include "src/station/station.h"
-#include "ui/report/events.h"
-#include "ui/report/stations.h"
+#include "ui/tui/screens.h"
 
 #include <math.h>
 
@@ -20,38 +19,6 @@ static const struct {
               {"1/10", 0.1},     {"1/3", 1 / 3.0},     {"", 1},         {"x2", 2},
               {"x5", 5},         {"x10", 10},          {"flat out", 0}};
 #define NORMAL_SPEED 6
-
-static const struct {
-    char next, previous;
-    uint32_t kinds;
-    const char *name;
-} quarries[] = {
-    {'.', ',', TIMELINE_STEPS, "packet"},
-    {'e', 'E', EVENT_BIT(EVENT_ERROR) | EVENT_BIT(EVENT_STRAY) | EVENT_BIT(EVENT_GAP), "error"},
-    {'l', 'L', EVENT_BIT(EVENT_LCARE), "LCARE"},
-    {'l', 'L', EVENT_BIT(EVENT_CHECK1), "CHECK-1"},
-    {'m', 'M', EVENT_BIT(EVENT_MAIL), "mail"},
-    {'m', 'M', EVENT_BIT(EVENT_DREQ), "DREQ"},
-};
-
-#define KEYS(cycle, alarm, message)                                                                          \
-    {                                                                                                        \
-        {"Space", "pause or play; a live source goes on counting"}, {". ,", "a packet on or back"},          \
-            {"> <", "a " cycle " on or back"}, {"+ - =", "faster, slower, capture speed"},                   \
-            {"e E", "the next or previous error"}, {"l L", "the next or previous " alarm},                   \
-            {"m M", "the next or previous " message}, {"g", "go to a time: 1m30s, +250ms, -2s, end"},        \
-            {"G", "play on from the latest that was read"},                                                  \
-        {                                                                                                    \
-            0                                                                                                \
-        }                                                                                                    \
-    }
-
-const struct view_key *replay_keys(const struct monitor_state *state)
-{
-    static const struct view_key cunet[] = KEYS("cycle", "LCARE", "mail");
-    static const struct view_key hls[] = KEYS("scan", "CHECK-1", "DREQ");
-    return state->hls != NULL ? hls : cunet;
-}
 
 static const struct monitor_state *head_of(const struct replay *replay)
 {
@@ -74,25 +41,25 @@ static bool is_live(const struct replay *replay)
     return head_of(replay)->source->live && !has_ended(replay);
 }
 
-/* The head moves by itself, and not as the controls say. */
-static bool is_driven(const struct replay *replay)
+/* A live source or a running command advances the head, whatever the pause and speed controls say. */
+static bool head_runs_freely(const struct replay *replay)
 {
     return is_live(replay) || (replay->commanded && !has_ended(replay));
 }
 
-/* What writes to a pipe may be an analyser, which loses samples if it is kept waiting. */
+/* A pipe is read even during a pause: its writer may be an analyser, which would lose samples. */
 static bool must_drain(const struct replay *replay)
 {
     const struct monitor_state *const head = head_of(replay);
     return (replay->paused || replay->speed < NORMAL_SPEED || !timeline_at_head(replay->timeline)) &&
-           head->progress < 0 && !head->source->endless && !is_driven(replay) && !has_ended(replay) &&
+           head->progress < 0 && !head->source->endless && !head_runs_freely(replay) && !has_ended(replay) &&
            head->bus != BUS_SPI;
 }
 
 static void play(struct replay *replay)
 {
     replay->paused = false;
-    replay->errand = ERRAND_NONE;
+    replay->pending_seek = SEEK_NONE;
     replay->clock_us = g_get_monotonic_time();
     replay->due_ns = shown_ns(replay);
 }
@@ -100,8 +67,8 @@ static void play(struct replay *replay)
 static void pause_here(struct replay *replay)
 {
     replay->paused = true;
-    replay->errand = ERRAND_NONE;
-    if (is_driven(replay) || must_drain(replay))
+    replay->pending_seek = SEEK_NONE;
+    if (head_runs_freely(replay) || must_drain(replay))
         timeline_hold(replay->timeline);
 }
 
@@ -122,7 +89,7 @@ void replay_resume_at_head(struct replay *replay)
     play(replay);
 }
 
-static void say_nowhere(struct replay *replay, const char *direction, const char *name)
+static void say_not_found(struct replay *replay, const char *direction, const char *name)
 {
     const int64_t first_ns = timeline_first_ns(replay->timeline);
     if (first_ns < 0)
@@ -134,24 +101,24 @@ static void say_nowhere(struct replay *replay, const char *direction, const char
         view_say(replay->view, "No %s %s.", direction, name);
 }
 
-static bool run_errand(struct replay *replay)
+static bool continue_seek(struct replay *replay)
 {
-    const bool read_on = !is_driven(replay);
+    const bool read_on = !head_runs_freely(replay);
     const enum timeline_result result =
-        replay->errand == ERRAND_TIME ? timeline_go(replay->timeline, replay->goal, read_on)
-                                      : timeline_go_to_count(replay->timeline, quarries[replay->quarry].kinds,
-                                                             (uint64_t)replay->goal, read_on);
+        replay->pending_seek == SEEK_TIME ? timeline_go(replay->timeline, replay->seek_goal, read_on)
+                                          : timeline_go_to_count(replay->timeline, replay->seek_target.kinds,
+                                                                 (uint64_t)replay->seek_goal, read_on);
     if (result == TIMELINE_NOWHERE)
-        say_nowhere(replay, "later", quarries[replay->quarry].name);
-    else if (replay->errand == ERRAND_TIME && replay->goal < timeline_first_ns(replay->timeline))
-        say_nowhere(replay, "earlier", "time");
+        say_not_found(replay, "later", replay->seek_target.name);
+    else if (replay->pending_seek == SEEK_TIME && replay->seek_goal < timeline_first_ns(replay->timeline))
+        say_not_found(replay, "earlier", "time");
     if (result != TIMELINE_BUSY)
         pause_here(replay);
     return result == TIMELINE_BUSY;
 }
 
 /* Each of these returns whether there is more to do at once. */
-static bool drive_head(struct replay *replay)
+static bool advance_head(struct replay *replay)
 {
     if (!replay->paused)
         timeline_follow(replay->timeline);
@@ -168,7 +135,7 @@ static bool play_on(struct replay *replay)
     return !replay_is_still(replay);
 }
 
-static void keep_time(struct replay *replay, int64_t now_us)
+static void update_due_time(struct replay *replay, int64_t now_us)
 {
     const double factor = speeds[replay->speed].factor * NS_PER_US;
     const int64_t reached_ns = replay->commanded ? head_of(replay)->now_ns : shown_ns(replay);
@@ -182,28 +149,28 @@ int32_t replay_advance(struct replay *replay)
 {
     const int64_t start_us = g_get_monotonic_time();
     const int64_t drain_ns = head_of(replay)->now_ns + (start_us - replay->clock_us) * 2 * NS_PER_US;
-    keep_time(replay, start_us);
+    update_due_time(replay, start_us);
     bool busy = false;
     do {
-        busy = is_driven(replay) && drive_head(replay);
+        busy = head_runs_freely(replay) && advance_head(replay);
         if (must_drain(replay)) {
             timeline_hold(replay->timeline);
             busy = timeline_step_head(replay->timeline, drain_ns);
         }
-        if (replay->errand != ERRAND_NONE)
-            busy |= run_errand(replay);
-        else if (!replay->paused && !is_driven(replay))
+        if (replay->pending_seek != SEEK_NONE)
+            busy |= continue_seek(replay);
+        else if (!replay->paused && !head_runs_freely(replay))
             busy |= play_on(replay);
-        /* A real station's command must not wait for the slice. */
+        /* A command on a real chip must not be delayed for a whole slice. */
     } while (busy && !(replay->commanded && is_live(replay)) && g_get_monotonic_time() - start_us < SLICE_US);
-    return busy                                                                   ? 0
-           : replay_is_still(replay) && !is_driven(replay) && !must_drain(replay) ? STILL_WAIT_MS
-                                                                                  : PLAYING_WAIT_MS;
+    return busy                                                                          ? 0
+           : replay_is_still(replay) && !head_runs_freely(replay) && !must_drain(replay) ? STILL_WAIT_MS
+                                                                                         : PLAYING_WAIT_MS;
 }
 
 bool replay_is_still(const struct replay *replay)
 {
-    return replay->errand == ERRAND_NONE &&
+    return replay->pending_seek == SEEK_NONE &&
            (replay->paused || (has_ended(replay) && timeline_at_head(replay->timeline)));
 }
 
@@ -217,32 +184,32 @@ void replay_describe(const struct replay *replay, GString *out)
 {
     const struct error *failure = NULL;
     const bool at_end = timeline_ended(replay->timeline, &failure) && timeline_at_head(replay->timeline);
-    g_string_append(out, replay->errand != ERRAND_NONE ? "seeking"
-                         : at_end                      ? (failure != NULL ? "FAILED" : "ended")
-                         : replay->paused              ? "PAUSED"
-                         : is_live(replay)             ? "live"
-                                                       : "playing");
+    g_string_append(out, replay->pending_seek != SEEK_NONE ? "seeking"
+                         : at_end                          ? (failure != NULL ? "FAILED" : "ended")
+                         : replay->paused                  ? "PAUSED"
+                         : is_live(replay)                 ? "live"
+                                                           : "playing");
     if (replay->speed != NORMAL_SPEED && !at_end)
         g_string_append_printf(out, " %s", speeds[replay->speed].name);
     const struct monitor_state *const state =
-        replay->errand != ERRAND_NONE ? head_of(replay) : timeline_state(replay->timeline);
+        replay->pending_seek != SEEK_NONE ? head_of(replay) : timeline_state(replay->timeline);
     const bool fine = replay->paused || replay->speed < NORMAL_SPEED;
     g_string_append_printf(out, " %.*f s", fine ? 6 : 3, (double)state->now_ns / NS_PER_S);
     if (!at_end && state->progress >= 0)
         g_string_append_printf(out, " %.0f%%", 100 * state->progress);
 }
 
-static void start_errand(struct replay *replay, enum replay_errand errand, int64_t goal)
+static void start_seek(struct replay *replay, enum seek_kind kind, int64_t goal)
 {
     pause_here(replay);
-    replay->errand = errand;
-    replay->goal = goal;
-    run_errand(replay);
+    replay->pending_seek = kind;
+    replay->seek_goal = goal;
+    continue_seek(replay);
 }
 
 void replay_go(struct replay *replay, int64_t time_ns)
 {
-    start_errand(replay, ERRAND_TIME, MAX(time_ns, 0));
+    start_seek(replay, SEEK_TIME, MAX(time_ns, 0));
 }
 
 static void take_time(struct view *view, void *context, const char *typed)
@@ -280,20 +247,26 @@ static void set_speed(struct replay *replay, int64_t speed)
     replay->due_ns = replay->commanded ? head_of(replay)->now_ns : shown_ns(replay);
 }
 
-static bool hunt(struct replay *replay, int key)
+static bool press_seek(struct replay *replay, int key)
 {
-    for (uint32_t i = 0; i < G_N_ELEMENTS(quarries); i++) {
-        if ((quarries[i].kinds & ~events_foreign_kinds(head_of(replay)->hls != NULL)) == 0)
-            continue;
-        if (key == quarries[i].next) {
-            replay->quarry = i;
-            start_errand(replay, ERRAND_EVENT,
-                         (int64_t)timeline_count(replay->timeline, quarries[i].kinds) + 1);
+    const struct names_words *const words = stations_words(head_of(replay));
+    const struct bus_screens *const bus = screens_of(head_of(replay));
+    const struct seek_target seek_targets[] = {
+        {'.', ',', TIMELINE_STEPS, "packet"},
+        {'e', 'E', EVENT_BIT(EVENT_ERROR) | EVENT_BIT(EVENT_STRAY) | EVENT_BIT(EVENT_GAP), "error"},
+        {'l', 'L', EVENT_BIT(words->alarms[0].event), words->alarms[0].title},
+        {'m', 'M', EVENT_BIT(bus->message_event), bus->message_name},
+    };
+    for (uint32_t i = 0; i < G_N_ELEMENTS(seek_targets); i++) {
+        const struct seek_target *const target = &seek_targets[i];
+        if (key == target->next) {
+            replay->seek_target = *target;
+            start_seek(replay, SEEK_EVENT, (int64_t)timeline_count(replay->timeline, target->kinds) + 1);
             return true;
         }
-        if (key == quarries[i].previous) {
-            if (timeline_go_back(replay->timeline, quarries[i].kinds) == TIMELINE_NOWHERE)
-                say_nowhere(replay, "earlier", quarries[i].name);
+        if (key == target->previous) {
+            if (timeline_go_back(replay->timeline, target->kinds) == TIMELINE_NOWHERE)
+                say_not_found(replay, "earlier", target->name);
             pause_here(replay);
             return true;
         }
@@ -304,7 +277,7 @@ static bool hunt(struct replay *replay, int key)
 bool replay_press(struct replay *replay, int key)
 {
     const int64_t cycle_ns = llround(monitor_cycle_ns(head_of(replay)));
-    if (key == ' ' || (key == KEY_ESCAPE && replay->errand != ERRAND_NONE))
+    if (key == ' ' || (key == KEY_ESCAPE && replay->pending_seek != SEEK_NONE))
         toggle(replay);
     else if ((key == '>' || key == '<') && cycle_ns == 0)
         view_say(replay->view, "This source has no %s.", stations_words(head_of(replay))->cycle);
@@ -313,10 +286,10 @@ bool replay_press(struct replay *replay, int key)
     else if (key == '+' || key == '-' || key == '=')
         set_speed(replay, key == '=' ? NORMAL_SPEED : (int64_t)replay->speed + (key == '+' ? 1 : -1));
     else if (key == 'g')
-        view_ask(replay->view, "Go to time (1m30s, +250ms, -2s, end): ", take_time, replay);
+        view_ask(replay->view, take_time, replay, "Go to time (1m30s, +250ms, -2s, end): ");
     else if (key == 'G')
         replay_resume_at_head(replay);
     else
-        return hunt(replay, key);
+        return press_seek(replay, key);
     return true;
 }

@@ -1,16 +1,25 @@
-/* The replay's controls: pause, speed, steps and jumps. It works a slice at a time, so the screen stays
- * alive. */
+/*
+ * The replay's controls: pause, speed, steps and seeks. The "head" is the latest state that has been decoded,
+ * and the state shown may be earlier. Work is done in short slices, so that keys are answered promptly.
+ */
 #ifndef TUI_REPLAY_H
 #define TUI_REPLAY_H
 
 #include "src/replay/timeline.h"
 #include "ui/tui/view.h"
 
-/* A jump into what has not been read yet takes a while. */
-enum replay_errand {
-    ERRAND_NONE,
-    ERRAND_TIME,
-    ERRAND_EVENT,
+/* The events that a pair of keys seeks. */
+struct seek_target {
+    char next, previous;
+    uint32_t kinds;
+    const char *name;
+};
+
+/* A seek beyond what has been decoded can take many slices. */
+enum seek_kind {
+    SEEK_NONE,
+    SEEK_TIME,
+    SEEK_EVENT,
 };
 
 struct replay {
@@ -18,17 +27,15 @@ struct replay {
     struct timeline *timeline;
     struct view *view;
     bool paused;
-    bool commanded; /* a command runs, so the station sets the head's pace */
+    bool commanded; /* a console command is running, and its station advances the head */
     uint32_t speed; /* a row of the table in replay.c */
     int64_t clock_us;
     int64_t due_ns; /* the time that should be showing */
 
-    enum replay_errand errand;
-    int64_t goal;    /* a time, or a count of events */
-    uint32_t quarry; /* a row of the table in replay.c */
+    enum seek_kind pending_seek;
+    int64_t seek_goal; /* a time, or a count of the target's events */
+    struct seek_target seek_target;
 };
-
-const struct view_key *replay_keys(const struct monitor_state *state);
 
 /* Before the monitor's first step. */
 void replay_init(struct replay *replay, struct monitor *monitor, struct view *view);

@@ -100,12 +100,10 @@ static const char *draw(struct view *view, void *own, struct draw_area area)
     int count = 0;
     if (!state->tapped || !state->line_found) {
         table_sort(table, rows, 0);
-        draw_heading(&area, "Pulse widths", "");
-        draw_paragraph(area, 0, STYLE_PLAIN,
-                       state->tapped
-                           ? "No signal has been found yet."
-                           : "Only a logic analyser on the network's cable can measure its pulses.");
-        return "";
+        return draw_empty(area, "Pulse widths",
+                          state->tapped
+                              ? "No signal has been found yet."
+                              : "Only a logic analyser on the network's cable can measure its pulses.");
     }
     rows[count++].key = QUALITY_WHOLE_LINE;
     for (uint64_t rest = measures_stations(state); rest != 0;)
@@ -139,4 +137,4 @@ static const struct view_key help[] = {{"Up Down", "show one sender's pulses, or
                                        {"Left Right", "sort by another column, or click its title"},
                                        {"r", "reverse the order"},
                                        {0}};
-const struct view_screen signal_screen = {'6', "Signal", help, sizeof(struct table), draw, press};
+const struct view_screen signal_screen = {'6', "Signal", help, sizeof(struct table), draw, press, false};

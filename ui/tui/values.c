@@ -1,7 +1,7 @@
 /* The values screen: what the user's map names, each with its range and a plot of its recent past. */
 #include "ui/tui/list.h"
+#include "ui/tui/screens.h"
 
-#include "decoders/base/bits.h"
 #include "decoders/base/units.h"
 #include "ui/report/value_text.h"
 
@@ -144,12 +144,8 @@ static void draw_selected(const struct table *table, const struct map_value *val
     const bool stale = map_is_stale(value, table->stale);
     struct series series;
     gather(&series, value, table->state->history);
-    g_autofree char *note = value->hls
-                                ? g_strdup_printf("%s%s of satellite %u", stale ? "stale; " : "",
-                                                  map_area_names[value->area], bits_lowest(map_blocks(value)))
-                                : g_strdup_printf("%sblock %u byte %u, at 0x%03x", stale ? "stale; " : "",
-                                                  value->address / CUNET_BLOCK_BYTES,
-                                                  value->address % CUNET_BLOCK_BYTES, value->address);
+    g_autofree char *place = screens_of(table->state)->locate(value);
+    g_autofree char *note = g_strconcat(stale ? "stale; " : "", place, NULL);
     draw_heading(&area, value->name, note);
     if (series.low > series.high) {
         draw_paragraph(area, 0, STYLE_PLAIN, "No number has been seen at this place.");
@@ -187,10 +183,8 @@ static void choose_rows(struct table *table, const char *filter, int width)
 }
 
 /* NULL where there are values to show. */
-static const char *obstacle(const struct monitor_state *state)
+static const char *why_none(const struct monitor_state *state)
 {
-    if (state->bus == BUS_RAW)
-        return "This bus is read as plain bits, so it has no values. Leave out --bus raw.";
     if (state->map == NULL || state->map->count == 0)
         return "Start with --map FILE to name places in memory, each in a [value] section. docs/maps.md "
                "describes the file, and 'cunetmon demo' shows one at work.";
@@ -204,11 +198,8 @@ static const char *draw(struct view *view, void *context, struct draw_area area)
 {
     struct values *const own = context;
     const struct monitor_state *const state = view->state;
-    if (obstacle(state) != NULL) {
-        draw_heading(&area, "Values", "");
-        draw_paragraph(area, 0, STYLE_PLAIN, obstacle(state));
-        return "";
-    }
+    if (why_none(state) != NULL)
+        return draw_empty(area, "Values", why_none(state));
     struct table table = {.state = state,
                           .stale = monitor_stale_blocks(state, state->history->read_ns, state->now_ns)};
     choose_rows(&table, own->filter, area.width);
@@ -249,13 +240,13 @@ static void set_filter(struct view *view G_GNUC_UNUSED, void *context, const cha
 static bool press(struct view *view, void *context, int key)
 {
     struct values *const own = context;
-    if (obstacle(view->state) != NULL)
+    if (why_none(view->state) != NULL)
         return false;
     const enum list_action action = list_press(&own->list, view, key);
     if (action == LIST_OPENED || (key == KEY_ESCAPE && own->enlarged))
         own->enlarged = !own->enlarged;
     else if (key == '/')
-        view_ask(view, "Names with: ", set_filter, own);
+        view_ask(view, set_filter, own, "Names with: ");
     else if (key == KEY_ESCAPE && own->filter[0] != '\0')
         set_filter(view, own, "");
     else
@@ -268,4 +259,4 @@ static const struct view_key help[] = {{"Up Down", "select a value"},
                                        {"/", "find values by name"},
                                        {"Esc", "back to the whole list"},
                                        {0}};
-const struct view_screen values_screen = {'8', "Values", help, sizeof(struct values), draw, press};
+const struct view_screen values_screen = {'8', "Values", help, sizeof(struct values), draw, press, false};

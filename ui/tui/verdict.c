@@ -9,7 +9,7 @@
 
 static void refresh_diagnosis(struct verdict *verdict, const struct view *view)
 {
-    const int64_t now_us = g_get_monotonic_time();
+    const int64_t now_us = view->clock_us;
     if (verdict->made &&
         (verdict->made_ns == view->state->now_ns || (!view->still && now_us - verdict->made_us < REFRESH_US)))
         return;

@@ -34,10 +34,14 @@ void view_notice(void *view, const char *message)
     view_say(view, "%s", message);
 }
 
-void view_ask(struct view *view, const char *prompt, void (*answer)(struct view *, void *, const char *),
-              void *context)
+void view_ask(struct view *view, void (*answer)(struct view *, void *, const char *), void *context,
+              const char *format, ...)
 {
-    view->question = (struct view_question){.prompt = prompt, .answer = answer, .context = context};
+    va_list arguments;
+    va_start(arguments, format);
+    view->question = (struct view_question){.answer = answer, .context = context};
+    g_vsnprintf(view->question.prompt, sizeof view->question.prompt, format, arguments);
+    va_end(arguments);
 }
 
 void view_type(struct view *view, int key)
@@ -46,7 +50,7 @@ void view_type(struct view *view, int key)
     const size_t length = strlen(question->text);
     if (key == KEY_RETURN || key == KEY_ESCAPE) {
         const struct view_question asked = *question;
-        question->prompt = NULL;
+        question->prompt[0] = '\0';
         if (key == KEY_RETURN)
             asked.answer(view, asked.context, asked.text);
     } else if (key == KEY_BACKSPACE && length > 0) {

@@ -1,5 +1,7 @@
-/* What the screens draw from, and what they may ask of the loop. Each screen is a file, with a row in
- * screens.c. */
+/*
+ * The interface between a screen and the window. A screen reads the view and does no I/O. Whatever it keeps
+ * between calls (cursor, filter, last geometry) is in its `own` block, which the window allocates.
+ */
 #ifndef TUI_VIEW_H
 #define TUI_VIEW_H
 
@@ -17,11 +19,12 @@
 
 #define VIEW_TEXT_BYTES 128
 
+struct readings;
 struct view;
 
-/* A line of text that is being asked for. */
+/* A prompt in the key bar, and what has been typed at it. */
 struct view_question {
-    const char *prompt; /* NULL for none */
+    char prompt[VIEW_TEXT_BYTES]; /* empty for none */
     char text[VIEW_TEXT_BYTES];
     void (*answer)(struct view *view, void *context, const char *text); /* at Enter; Esc drops it */
     void *context;
@@ -29,12 +32,11 @@ struct view_question {
 
 struct view {
     const struct monitor_state *state; /* at the time shown; another pointer at each call */
-    /* For reading registers. NULL without one, while a command runs, and when the view is paused or in the
-     * past. */
-    struct station *station;
-    bool still;                  /* the state will not move until a key is pressed */
-    int click_row, click_column; /* on the terminal, for KEY_MOUSE */
-    int64_t seek_ns;             /* a screen sets it to pause at that time; otherwise -1 */
+    const struct readings *readings;   /* up to date for a screen with `shows_registers` */
+    int64_t clock_us;                  /* monotonic */
+    bool still;                        /* the state will not move until a key is pressed */
+    int click_row, click_column;       /* on the terminal, for KEY_MOUSE */
+    int64_t seek_ns;                   /* a screen sets it to pause at that time; otherwise -1 */
 
     struct view_question question;
     char *message; /* for a few seconds, or until the next key */
@@ -54,23 +56,20 @@ struct view_screen {
     size_t own_size;
     /* Returns the keys that matter now, for the key bar: 48 columns at most. */
     const char *(*draw)(struct view *view, void *own, struct draw_area area);
-    /* It has the first go at every key, and returns whether it has taken it. */
+    /* Gets each key before the window does, and returns whether it used it. */
     bool (*press)(struct view *view, void *own, int key);
+    bool shows_registers; /* the chip is read only while such a screen is showing */
 };
-
-/* Those of the state's bus. Ends with NULL. */
-const struct view_screen *const *view_screens(const struct monitor_state *state);
-extern const struct view_screen help_screen;
 
 void view_init(struct view *view);
 void view_clear(struct view *view);
 
 void view_say(struct view *view, const char *format, ...) __attribute__((format(printf, 2, 3)));
-/* As monitor_options.notice: says it, and keeps it. */
+/* As monitor_options.notice: shows it, and keeps it for the help page. */
 void view_notice(void *view, const char *message);
 
-void view_ask(struct view *view, const char *prompt, void (*answer)(struct view *, void *, const char *),
-              void *context);
+void view_ask(struct view *view, void (*answer)(struct view *, void *, const char *), void *context,
+              const char *format, ...) __attribute__((format(printf, 4, 5)));
 /* A key for the open question. */
 void view_type(struct view *view, int key);
 
