@@ -3,7 +3,7 @@
 #include "src/analyser/live_usb.h"
 
 #include "src/analyser/live.h"
-#include "src/station/adapters.h"
+#include "src/station/transport/adapters.h"
 
 #if defined HAVE_LIBSIGROK || defined HAVE_LIBFTDI
 

@@ -3,4 +3,4 @@ libcunetmon_a_SOURCES += \
 	src/monitor/line_feed.c \
 	src/monitor/monitor.c src/monitor/monitor.h \
 	src/monitor/spi_feed.c \
-	src/monitor/station_feed.c src/monitor/station_feed.h
+	src/monitor/chip_feed.c src/monitor/chip_feed.h

@@ -4,7 +4,7 @@
 #include "src/formats/formats.h"
 #include "src/io/map_file.h"
 #include "src/io/output.h"
-#include "src/monitor/station_feed.h"
+#include "src/monitor/chip_feed.h"
 #include "src/sim/capture.h"
 #include "src/sim/scenario.h"
 
@@ -14,7 +14,7 @@
 struct monitor {
     struct session session;
     struct feed *tap; /* either may be NULL */
-    struct station_feed *station;
+    struct chip_feed *chip;
     struct map *map;
     enum monitor_status status;
     struct error failure;
@@ -58,7 +58,7 @@ static struct feed *open_tap(struct monitor *monitor, struct error *error)
     struct session *const session = &monitor->session;
     struct capture *const capture =
         shares_simulation(&session->options)
-            ? sim_capture_share(station_port(monitor->station->station)->sim)
+            ? sim_capture_share(chip_port(monitor->chip->chip)->sim)
             : source_open_capture(session->options.source, &session->capture, error);
     if (capture == NULL)
         return NULL;
@@ -86,10 +86,9 @@ static bool open_feeds(struct monitor *monitor, struct error *error)
         if (options->bus != BUS_CUNET && options->bus != BUS_HLS)
             return error_set(error, ERROR_INPUT,
                              "a station has no part in that --bus; leave out one of them");
-        monitor->station =
-            station_feed_open(&monitor->session, shared ? options->source : options->station, shared, error);
-        if (monitor->station == NULL ||
-            !take_bus(&monitor->session, station_port(monitor->station->station), error))
+        monitor->chip =
+            chip_feed_open(&monitor->session, shared ? options->source : options->station, shared, error);
+        if (monitor->chip == NULL || !take_bus(&monitor->session, chip_port(monitor->chip->chip), error))
             return false;
     }
     if (options->source != NULL)
@@ -178,8 +177,8 @@ void monitor_close(struct monitor *monitor)
     close_recorder(&monitor->session, &monitor->failure);
     if (monitor->tap != NULL)
         monitor->tap->operations->close(monitor->tap);
-    if (monitor->station != NULL)
-        station_feed_close(monitor->station);
+    if (monitor->chip != NULL)
+        chip_feed_close(monitor->chip);
     g_free(monitor->map);
     g_free(monitor);
 }
@@ -188,8 +187,8 @@ enum monitor_status monitor_step(struct monitor *monitor, int64_t until_ns, stru
 {
     struct error *const failure = &monitor->failure;
     if (monitor->status != MONITOR_FAILED)
-        monitor->status = monitor->station != NULL
-                              ? station_feed_step(monitor->station, monitor->tap, until_ns, failure)
+        monitor->status = monitor->chip != NULL
+                              ? chip_feed_step(monitor->chip, monitor->tap, until_ns, failure)
                               : monitor->tap->operations->step(monitor->tap, until_ns, failure);
     if (monitor->status != MONITOR_FAILED && monitor->session.recorder != NULL &&
         !recorder_tend(monitor->session.recorder, monitor->session.state.now_ns,
@@ -203,24 +202,24 @@ enum monitor_status monitor_step(struct monitor *monitor, int64_t until_ns, stru
 bool monitor_finish(struct monitor *monitor, struct error *error)
 {
     struct error unwritten;
-    const bool found = monitor->tap != NULL && (monitor->station == NULL || !monitor->station->tap_waits)
+    const bool found = monitor->tap != NULL && (monitor->chip == NULL || !monitor->chip->tap_waits)
                            ? monitor->tap->operations->finish(monitor->tap, error)
-                           : station_feed_finish(monitor->station, error);
+                           : chip_feed_finish(monitor->chip, error);
     if (close_recorder(&monitor->session, &unwritten))
         return found;
     *error = unwritten;
     return false;
 }
 
-struct station *monitor_station(struct monitor *monitor)
+struct chip *monitor_chip(struct monitor *monitor)
 {
-    return monitor->station != NULL ? monitor->station->station : NULL;
+    return monitor->chip != NULL ? monitor->chip->chip : NULL;
 }
 
 void monitor_set_idle(struct monitor *monitor, bool (*idle)(void *context), void *context)
 {
-    monitor->station->idle = idle;
-    monitor->station->idle_context = context;
+    monitor->chip->idle = idle;
+    monitor->chip->idle_context = context;
 }
 
 const struct monitor_state *monitor_state(const struct monitor *monitor)

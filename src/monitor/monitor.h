@@ -177,8 +177,8 @@ enum monitor_status monitor_step(struct monitor *monitor, int64_t until_ns, stru
 bool monitor_finish(struct monitor *monitor, struct error *error);
 
 /* For commands; NULL if there is none. */
-struct station *monitor_station(struct monitor *monitor);
-/* What to call while a command waits, as in station_hooks; NULL for nothing. It may call monitor_step(). */
+struct chip *monitor_chip(struct monitor *monitor);
+/* What to call while a command waits, as in chip_hooks; NULL for nothing. It may call monitor_step(). */
 void monitor_set_idle(struct monitor *monitor, bool (*idle)(void *context), void *context);
 
 /* The pointer holds until the monitor is closed; each step changes what it points to. */

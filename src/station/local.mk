@@ -1,37 +1,41 @@
-libcunetmon_a_SOURCES += src/station/port.h
-libcunetmon_a_SOURCES += src/station/spi_link.h
-libcunetmon_a_SOURCES += src/station/station.h
-libcunetmon_a_SOURCES += src/station/window.h
-
 libcunetmon_a_SOURCES += \
-	src/station/adapters.h \
-	src/station/driver.c src/station/driver.h \
-	src/station/host.c src/station/host.h \
-	src/station/mmap.c \
-	src/station/port.c \
-	src/station/spi_port.c \
-	src/station/spidev.c \
-	src/station/window_port.c
+	src/station/chips.h \
+	src/station/common/access.c \
+	src/station/common/care.c \
+	src/station/common/chip.c \
+	src/station/common/core.h \
+	src/station/common/dry_run.c \
+	src/station/common/raw.c \
+	src/station/cunet/guard.c \
+	src/station/cunet/join.c \
+	src/station/cunet/listen.c \
+	src/station/cunet/mail.c \
+	src/station/cunet/poll.c \
+	src/station/cunet/protection.c \
+	src/station/cunet/query.c \
+	src/station/cunet/state.c \
+	src/station/hls/mky36.c \
+	src/station/hls/scan.c \
+	src/station/transport/adapters.h \
+	src/station/transport/driver.c \
+	src/station/transport/driver.h \
+	src/station/transport/host.c \
+	src/station/transport/host.h \
+	src/station/transport/mmap.c \
+	src/station/transport/port.c \
+	src/station/transport/port.h \
+	src/station/transport/sim_link.c \
+	src/station/transport/sim_link.h \
+	src/station/transport/spi_link.h \
+	src/station/transport/spi_port.c \
+	src/station/transport/spidev.c \
+	src/station/transport/window.h \
+	src/station/transport/window_port.c
 if HAVE_LIBFTDI
 libcunetmon_a_SOURCES += \
-	src/station/ftdi_link.c \
-	src/station/ftdi_usb.c src/station/ftdi_usb.h \
-	src/station/mpsse.c src/station/mpsse.h
+	src/station/transport/ftdi_link.c \
+	src/station/transport/ftdi_usb.c \
+	src/station/transport/ftdi_usb.h \
+	src/station/transport/mpsse.c \
+	src/station/transport/mpsse.h
 endif
-libcunetmon_a_SOURCES += src/station/sim_link.c src/station/sim_link.h
-libcunetmon_a_SOURCES += src/station/core.h
-libcunetmon_a_SOURCES += src/station/station.c
-libcunetmon_a_SOURCES += src/station/station_access.c
-libcunetmon_a_SOURCES += src/station/station_care.c
-libcunetmon_a_SOURCES += src/station/station_dry_run.c
-libcunetmon_a_SOURCES += src/station/station_guard.c
-libcunetmon_a_SOURCES += src/station/station_join.c
-libcunetmon_a_SOURCES += src/station/station_listen.c
-libcunetmon_a_SOURCES += src/station/station_mail.c
-libcunetmon_a_SOURCES += src/station/station_poll.c
-libcunetmon_a_SOURCES += src/station/station_protection.c
-libcunetmon_a_SOURCES += src/station/station_query.c
-libcunetmon_a_SOURCES += src/station/station_raw.c
-libcunetmon_a_SOURCES += src/station/station_state.c
-libcunetmon_a_SOURCES += src/station/station_center.c
-libcunetmon_a_SOURCES += src/station/station_scan.c

@@ -1,7 +1,7 @@
 /* Scripts, and the replies of an SPI link, on a simulated station. Its waits take no real time. */
 #include "decoders/spi/protocol.h"
-#include "src/station/spi_link.h"
-#include "src/station/station.h"
+#include "src/station/chips.h"
+#include "src/station/transport/spi_link.h"
 #include "tests/fuzz/fuzz.h"
 #include "ui/console/console.h"
 
@@ -21,7 +21,7 @@ enum {
 };
 
 struct run {
-    struct station *station;
+    struct chip *chip;
     uint32_t idles;
 };
 
@@ -35,7 +35,7 @@ static struct {
 static bool go_on(void *context)
 {
     struct run *const run = context;
-    return run->idles++ < MAX_IDLES && (run->station == NULL || station_now_ns(run->station) < MAX_CHIP_NS);
+    return run->idles++ < MAX_IDLES && (run->chip == NULL || chip_now_ns(run->chip) < MAX_CHIP_NS);
 }
 
 static bool on_line(void *context G_GNUC_UNUSED, const char *line, struct error *error G_GNUC_UNUSED)
@@ -44,18 +44,18 @@ static bool on_line(void *context G_GNUC_UNUSED, const char *line, struct error 
     return true;
 }
 
-static void open_station(struct run *run, uint8_t choices)
+static void open_chip(struct run *run, uint8_t choices)
 {
     const char *const plant = choices & WITH_HLS     ? "[satellite 1-2]\n"
                               : choices & WITH_MKY43 ? PLANT "[monitor]\nchip = mky43\n"
                                                      : PLANT;
     fuzz_file("plant", plant, strlen(plant));
     struct error error = {0};
-    run->station = station_open(&(struct station_options){.name = "sim:plant",
-                                                          .dry_run = (choices & WITH_DRY_RUN) != 0,
-                                                          .hooks = {.idle = go_on, .context = run}},
-                                &error);
-    if (run->station == NULL)
+    run->chip = chip_open(&(struct chip_options){.name = "sim:plant",
+                                                 .dry_run = (choices & WITH_DRY_RUN) != 0,
+                                                 .hooks = {.idle = go_on, .context = run}},
+                          &error);
+    if (run->chip == NULL)
         fuzz_check_error(&error);
 }
 
@@ -64,14 +64,14 @@ static void run_script(const struct run *run, const struct console_script *scrip
     const struct console_options options = {
         .json = (choices & WITH_JSON) != 0, .dry_run = (choices & WITH_DRY_RUN) != 0, .output = on_line};
     struct error error = {0};
-    if (!console_run(script, run->station, &options, &error))
+    if (!console_run(script, run->chip, &options, &error))
         fuzz_check_error(&error);
 }
 
-static void close_station(const struct run *run)
+static void close_chip(const struct run *run)
 {
     struct error error = {0};
-    if (!station_close(run->station, &error))
+    if (!chip_close(run->chip, &error))
         fuzz_check_error(&error);
 }
 
@@ -93,10 +93,10 @@ void fuzz_script(const uint8_t *data, size_t size)
         return;
     }
     struct run run = {0};
-    open_station(&run, data[0]);
-    g_assert_nonnull(run.station);
+    open_chip(&run, data[0]);
+    g_assert_nonnull(run.chip);
     run_script(&run, script, data[0]);
-    close_station(&run);
+    close_chip(&run);
     console_script_free(script);
 }
 
@@ -124,7 +124,7 @@ static void spoil(uint8_t *miso, uint32_t size)
         miso[size - 1] = spi_crc(miso + SPI_ECHO_DELAY, size - SPI_ECHO_DELAY - 1);
 }
 
-static bool exchange(struct spi_link *link, const struct spi_transfer *transfers, size_t count,
+static bool exchange(struct spi_link *link, const struct spi_link_transfer *transfers, size_t count,
                      struct error *error)
 {
     const bool done = spoiler.real->exchange(link, transfers, count, error);
@@ -169,13 +169,13 @@ void fuzz_replies(const uint8_t *data, size_t size)
     spoiler.at = data + 2;
     spoiler.end = data + size;
     struct run run = {0};
-    open_station(&run, data[0] & (WITH_JSON | WITH_DRY_RUN));
-    if (run.station != NULL) {
+    open_chip(&run, data[0] & (WITH_JSON | WITH_DRY_RUN));
+    if (run.chip != NULL) {
         struct cunet_poll poll;
         run_script(&run, script, data[0]);
-        if (!station_poll(run.station, &poll, &error))
+        if (!cunet_chip_poll(run.chip, &poll, &error))
             fuzz_check_error(&error);
-        close_station(&run);
+        close_chip(&run);
     }
     spoiler.at = spoiler.end = NULL;
     console_script_free(script);

@@ -4,7 +4,7 @@
 
 #include "src/sim/mky.h"
 #include "src/sim/sim.h"
-#include "src/station/station.h"
+#include "src/station/chips.h"
 #include "tests/unit/unit.h"
 
 #include <glib.h>
@@ -25,7 +25,7 @@
     }
 
 struct rig {
-    struct station *station;
+    struct chip *chip;
     struct sim *sim;
     struct sim_mky *mky;
     struct error error;
@@ -65,8 +65,8 @@ static inline bool rig_idle(void *context)
 {
     (void)context;
     if (rig.poll_when_idle)
-        OK(station_poll(rig.station, &rig.poll, &rig.error));
-    return !(rig.cancel_when_joined && station_joined(rig.station));
+        OK(cunet_chip_poll(rig.chip, &rig.poll, &rig.error));
+    return !(rig.cancel_when_joined && chip_joined(rig.chip));
 }
 
 static inline void rig_wrote(void *context, uint16_t address, const uint8_t *bytes, uint16_t size)
@@ -97,7 +97,7 @@ static inline void rig_port_close(struct port *port)
     rig.real->close(port);
 }
 
-static inline void rig_open_with(void **state, const char *scenario, struct station_options options)
+static inline void rig_open_with(void **state, const char *scenario, struct chip_options options)
 {
     memset(&rig, 0, sizeof rig);
     char *path = NULL;
@@ -106,12 +106,12 @@ static inline void rig_open_with(void **state, const char *scenario, struct stat
     static char name[512];
     g_snprintf(name, sizeof name, "sim:%s:chip=%s", path, (const char *)*state);
     options.name = name;
-    options.hooks = (struct station_hooks){rig_notice, rig_idle, rig_wrote, rig_event, NULL};
-    rig.station = station_open(&options, &rig.error);
+    options.hooks = (struct chip_hooks){rig_notice, rig_idle, rig_wrote, rig_event, NULL};
+    rig.chip = chip_open(&options, &rig.error);
     g_unlink(path);
     g_free(path);
-    OK(rig.station);
-    struct port *port = station_port(rig.station);
+    OK(rig.chip);
+    struct port *port = chip_port(rig.chip);
     rig.sim = port->sim;
     rig.mky = sim_mky_of(port->sim);
     rig.real = port->operations;
@@ -121,12 +121,12 @@ static inline void rig_open_with(void **state, const char *scenario, struct stat
 
 static inline void rig_open(void **state, const char *scenario)
 {
-    rig_open_with(state, scenario, (struct station_options){0});
+    rig_open_with(state, scenario, (struct chip_options){0});
 }
 
 static inline void rig_close(void)
 {
-    OK(station_close(rig.station, &rig.error));
+    OK(chip_close(rig.chip, &rig.error));
     assert_int_equal(rig.counts.reserved_accesses, 0);
 }
 
@@ -161,24 +161,23 @@ static inline void model_start(uint32_t sa)
 
 static inline void rig_join(uint32_t sa)
 {
-    OK(station_join(rig.station, sa, 1, false, &rig.error));
+    OK(cunet_chip_join(rig.chip, sa, 1, false, &rig.error));
 }
 
 static inline void rig_poll(void)
 {
-    OK(station_poll(rig.station, &rig.poll, &rig.error));
+    OK(cunet_chip_poll(rig.chip, &rig.poll, &rig.error));
 }
 
 static inline void rig_sleep(int64_t ns)
 {
-    OK(station_sleep(rig.station, ns, &rig.error));
+    OK(chip_sleep(rig.chip, ns, &rig.error));
 }
 
 static inline bool rig_write(const char *name, const char *field, uint64_t value, bool force)
 {
     const struct chip_register *reg = chip_register_named(CHIP_KINDS, name);
-    return station_write(rig.station, reg, field ? chip_field_named(reg, field) : NULL, value, force,
-                         &rig.error);
+    return chip_write(rig.chip, reg, field ? chip_field_named(reg, field) : NULL, value, force, &rig.error);
 }
 
 #endif

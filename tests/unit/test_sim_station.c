@@ -1,7 +1,7 @@
 /* The ways to the chip model: its SPI bytes, the real drivers, and a tap on its simulation. */
 #include "src/sim/capture.h"
 #include "src/sim/spi.h"
-#include "src/station/port.h"
+#include "src/station/transport/port.h"
 #include "tests/unit/mky.h"
 
 static struct sim_spi spi;

@@ -34,8 +34,8 @@ static void a_running_chip_is_left_running(void **state)
     rig_poll();
     assert_int_equal(rig.poll.parts & (POLL_LINKED | POLL_MEMBERS), POLL_MEMBERS);
     assert_contains(rig.notice, "INT0CR");
-    refused(station_join(rig.station, 10, 1, true, &rig.error), "already running");
-    refused(station_leave(rig.station, false, &rig.error), "force");
+    refused(cunet_chip_join(rig.chip, 10, 1, true, &rig.error), "already running");
+    refused(cunet_chip_leave(rig.chip, false, &rig.error), "force");
     refused(rig_write("SCR", "START", 0, false), "force");
     rig_close();
     assert_true(rig_left(REG_SCR) & SCR_RUN);
@@ -55,7 +55,7 @@ static void flags_are_whole_at_every_address(void **state)
         assert_int_equal(rig.poll.received, others | bits_one(sa));
         assert_int_equal(rig.poll.linked, others | bits_one(sa));
         assert_int_equal(rig.poll.members & others, others);
-        OK(station_leave(rig.station, false, &rig.error));
+        OK(cunet_chip_leave(rig.chip, false, &rig.error));
     }
     rig_join(9);
     rig_close();
@@ -67,12 +67,12 @@ static void flags_are_whole_at_every_address(void **state)
 static void join_refuses_without_transmitting(void **state)
 {
     rig_open(state, PLANT "[station 11]\n[noise]\nstation = 11\nprobability = 50%\n");
-    refused(station_join(rig.station, 3, 1, true, &rig.error), "in use");
-    refused(station_join(rig.station, 4, 3, false, &rig.error), "SA 6");
-    refused(station_join(rig.station, 11, 1, false, &rig.error), "in use");
-    refused(station_join(rig.station, 15, 1, false, &rig.error), "in use");
-    refused(station_join(rig.station, 16, 1, true, &rig.error), "beyond FS");
-    refused(station_join(rig.station, 63, 2, false, &rig.error), "beyond FS");
+    refused(cunet_chip_join(rig.chip, 3, 1, true, &rig.error), "in use");
+    refused(cunet_chip_join(rig.chip, 4, 3, false, &rig.error), "SA 6");
+    refused(cunet_chip_join(rig.chip, 11, 1, false, &rig.error), "in use");
+    refused(cunet_chip_join(rig.chip, 15, 1, false, &rig.error), "in use");
+    refused(cunet_chip_join(rig.chip, 16, 1, true, &rig.error), "beyond FS");
+    refused(cunet_chip_join(rig.chip, 63, 2, false, &rig.error), "beyond FS");
     rig_close();
     assert_int_equal(rig.counts.packets + rig.writes, 0);
 }
@@ -86,7 +86,7 @@ static void a_wrong_baud_setting_is_named(void **state)
     assert_int_equal(rig.notices, 1);
     assert_contains(rig.notice, "baud");
     assert_int_equal(rig.poll.blocks, 0);
-    refused(station_join(rig.station, 9, 1, false, &rig.error), "force");
+    refused(cunet_chip_join(rig.chip, 9, 1, false, &rig.error), "force");
     assert_int_equal(sim_mky_counts(rig.mky).packets, 0);
     rig_close();
 }
@@ -94,11 +94,11 @@ static void a_wrong_baud_setting_is_named(void **state)
 static void a_failed_or_cancelled_join_stops_the_chip(void **state)
 {
     rig_open(state, "[station 0-1]\n[absent]\nstation = 0-1\nuntil = 2s\n");
-    refused(station_join(rig.station, 9, 1, true, &rig.error), "call phase");
+    refused(cunet_chip_join(rig.chip, 9, 1, true, &rig.error), "call phase");
     assert_false(model_get(REG_SCR) & SCR_START);
     rig_sleep(1500 * MS);
     rig.cancel_when_joined = true;
-    refused(station_join(rig.station, 9, 1, false, &rig.error), "cancelled");
+    refused(cunet_chip_join(rig.chip, 9, 1, false, &rig.error), "cancelled");
     assert_false(model_get(REG_SCR) & SCR_START);
     rig_close();
 }
@@ -107,30 +107,30 @@ static void operations_work_while_the_idle_hook_polls(void **state)
 {
     rig_open(state, PLANT);
     rig.poll_when_idle = true;
-    OK(station_gm_write(rig.station, 9, 1, (const uint8_t *)"leftover", &rig.error));
-    OK(station_join(rig.station, 8, 2, false, &rig.error));
+    OK(cunet_chip_gm_write(rig.chip, 9, 1, (const uint8_t *)"leftover", &rig.error));
+    OK(cunet_chip_join(rig.chip, 8, 2, false, &rig.error));
     assert_int_equal(sim_chip_at(rig.sim, 0)->gm[9], 0);
-    OK(station_gm_write(rig.station, 9, 1, (const uint8_t *)"12345678", &rig.error));
+    OK(cunet_chip_gm_write(rig.chip, 9, 1, (const uint8_t *)"12345678", &rig.error));
 
     static const int types[] = {TYP_MEM, -1, TYP_MEM, TYP_OWNED, -1, -1, TYP_IO};
     for (uint32_t sa = 0; sa < G_N_ELEMENTS(types); sa++) {
         bool answered = false;
         uint32_t type = 0;
-        OK(station_query(rig.station, sa, &answered, &type, &rig.error));
+        OK(cunet_chip_query(rig.chip, sa, &answered, &type, &rig.error));
         assert_int_equal(answered ? (int)type : -1, types[sa]);
     }
-    OK(station_ping(rig.station, 2, &rig.error));
-    OK(station_resize(rig.station, 20, false, &rig.error));
+    OK(cunet_chip_ping(rig.chip, 2, &rig.error));
+    OK(cunet_chip_resize(rig.chip, 20, false, &rig.error));
     assert_memory_equal(&sim_chip_at(rig.sim, 0)->gm[9], "12345678", 8);
     assert_int_equal(sim_chip_at(rig.sim, 2)->pings, 1);
     assert_int_equal(rig.events[EVENT_PING], 1);
     assert_int_equal(rig.poll.types[6], STATION_IO);
 
-    refused(station_resize(rig.station, 14, false, &rig.error), "cut off SA 15");
-    refused(station_resize(rig.station, 8, true, &rig.error), "own area");
+    refused(cunet_chip_resize(rig.chip, 14, false, &rig.error), "cut off SA 15");
+    refused(cunet_chip_resize(rig.chip, 8, true, &rig.error), "own area");
     assert_int_equal(rig.sim->network.fs, 20);
-    OK(station_resize(rig.station, 15, false, &rig.error));
-    OK(station_resize(rig.station, 9, true, &rig.error));
+    OK(cunet_chip_resize(rig.chip, 15, false, &rig.error));
+    OK(cunet_chip_resize(rig.chip, 9, true, &rig.error));
     assert_int_equal(sim_chip_at(rig.sim, 15)->stop, SIM_STOP_OC);
     rig_close();
 }
@@ -141,12 +141,12 @@ static void mail_goes_both_ways(void **state)
     const uint8_t *text = (const uint8_t *)"nine byte";
     rig_open(state, PLANT);
     rig_join(9);
-    refused(station_mail_send(rig.station, 15, text, 9, &mail, &rig.error), "NORDY");
-    refused(station_mail_send(rig.station, 12, text, 9, &mail, &rig.error), "NOEX");
+    refused(cunet_chip_mail_send(rig.chip, 15, text, 9, &mail, &rig.error), "NORDY");
+    refused(cunet_chip_mail_send(rig.chip, 12, text, 9, &mail, &rig.error), "NOEX");
     OK(rig_write("MSLR", NULL, 3, false));
-    refused(station_mail_send(rig.station, 0, text, 9, &mail, &rig.error), "LMFLT");
+    refused(cunet_chip_mail_send(rig.chip, 0, text, 9, &mail, &rig.error), "LMFLT");
     OK(rig_write("MSLR", NULL, 100, false));
-    OK(station_mail_send(rig.station, 0, text, 9, &mail, &rig.error));
+    OK(cunet_chip_mail_send(rig.chip, 0, text, 9, &mail, &rig.error));
     assert_memory_equal(sim_chip_at(rig.sim, 0)->inbox.mail.data, "nine byte\0\0\0\0\0\0", 16);
 
     for (uint8_t i = 0; i < 5; i++) {
@@ -157,7 +157,7 @@ static void mail_goes_both_ways(void **state)
     }
     for (uint8_t i = 0; i <= 5; i++) {
         bool found = false;
-        OK(station_mail_receive(rig.station, 10 * MS, &mail, &found, &rig.error));
+        OK(cunet_chip_mail_receive(rig.chip, 10 * MS, &mail, &found, &rig.error));
         assert_int_equal(found, i < 5);
         assert_true(!found || (mail.src == 2 && mail.data[0] == i));
     }
@@ -171,8 +171,8 @@ static void care_totals_pass_255(void **state)
                     "[noise]\nstation = 6\nprobability = 50%\nfrom = 200ms\nuntil = 8s\n");
     rig_join(9);
     rig_sleep(8100 * MS);
-    struct station_care care;
-    OK(station_care(rig.station, true, &care, &rig.error));
+    struct chip_care care;
+    OK(chip_care(rig.chip, true, &care, &rig.error));
     /* Its own counters have been cleared on the way, but SA 0 lost the very same packets. */
     const struct sim_chip *chip = sim_chip_at(rig.sim, 0);
     assert_true(chip->mcare > 255);
@@ -204,7 +204,7 @@ static void assert_stays_off(const char *notice)
     assert_contains(rig.notice, notice);
     assert_int_equal(rig.poll.phase, PHASE_MONITOR);
     assert_true(rig.poll.received & 1);
-    assert_false(station_joined(rig.station));
+    assert_false(chip_joined(rig.chip));
     rig_close();
     assert_int_equal(rig.counts.packets, packets);
 }
@@ -223,13 +223,13 @@ static void a_stop_is_reported_once(void **state)
 
     rig_open(state, PLANT "[absent]\nstation = 0,2,6,15\nfrom = 200ms\nuntil = 230ms\n");
     rig_join(9);
-    rig_sleep(220 * MS - station_now_ns(rig.station));
+    rig_sleep(220 * MS - chip_now_ns(rig.chip));
     assert_stays_off("SNF");
 }
 
 static void it_stays_when_told_to(void **state)
 {
-    rig_open_with(state, PLANT, (struct station_options){.stay = true});
+    rig_open_with(state, PLANT, (struct chip_options){.stay = true});
     rig_join(9);
     rig_poll();
     rig_close();

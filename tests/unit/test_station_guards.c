@@ -3,7 +3,7 @@
 
 static bool poke(uint16_t address, const char *bytes, uint16_t size, bool force)
 {
-    return station_poke(rig.station, address, (const uint8_t *)bytes, size, force, &rig.error);
+    return chip_poke(rig.chip, address, (const uint8_t *)bytes, size, force, &rig.error);
 }
 
 static void the_network_needs_a_join(void **state)
@@ -12,11 +12,11 @@ static void the_network_needs_a_join(void **state)
     bool flag = false;
     uint32_t type = 0;
     rig_open(state, PLANT);
-    refused(station_ping(rig.station, 0, &rig.error), "join");
-    refused(station_query(rig.station, 0, &flag, &type, &rig.error), "join");
-    refused(station_resize(rig.station, 63, true, &rig.error), "join");
-    refused(station_mail_send(rig.station, 0, (const uint8_t *)"x", 1, &mail, &rig.error), "join");
-    refused(station_mail_receive(rig.station, 0, &mail, &flag, &rig.error), "join");
+    refused(cunet_chip_ping(rig.chip, 0, &rig.error), "join");
+    refused(cunet_chip_query(rig.chip, 0, &flag, &type, &rig.error), "join");
+    refused(cunet_chip_resize(rig.chip, 63, true, &rig.error), "join");
+    refused(cunet_chip_mail_send(rig.chip, 0, (const uint8_t *)"x", 1, &mail, &rig.error), "join");
+    refused(cunet_chip_mail_receive(rig.chip, 0, &mail, &flag, &rig.error), "join");
     rig_close();
     assert_int_equal(rig.port_writes, 0);
 }
@@ -32,7 +32,7 @@ static void dangerous_writes_need_force(void **state)
     refused(poke(0x600, "\0", 1, false), "reserved");
     refused(poke(0x5FF, "\0\0", 2, false), "600H");
     refused(poke(0x7FF, "\0\0", 2, true), "7FFH");
-    refused(station_peek(rig.station, 0x3F0, rig.last, 1, false, &rig.error), "force");
+    refused(chip_peek(rig.chip, 0x3F0, rig.last, 1, false, &rig.error), "force");
     assert_int_equal(rig.port_writes, 0);
     rig_join(9);
     rig.port_writes = 0;
@@ -57,8 +57,8 @@ static void no_unforced_poke_transmits(void **state)
         uint8_t bytes[6];
         for (size_t j = 0; j < sizeof bytes; j++)
             bytes[j] = (uint8_t)g_rand_int(random);
-        made += station_poke(rig.station, (uint16_t)g_rand_int_range(random, REG_DRCR, 0x394), bytes,
-                             (uint16_t)g_rand_int_range(random, 1, 7), false, &rig.error);
+        made += chip_poke(rig.chip, (uint16_t)g_rand_int_range(random, REG_DRCR, 0x394), bytes,
+                          (uint16_t)g_rand_int_range(random, 1, 7), false, &rig.error);
         assert_int_not_equal(rig.error.kind, ERROR_DEVICE);
     }
     g_rand_free(random);
@@ -77,7 +77,7 @@ static void the_manuals_start_up_works_and_is_undone(void **state)
     OK(rig_write("SCR", "GMM", 0, false) && rig_write("SCR", "START", 1, true));
     rig_sleep(20 * MS);
     assert_true(sim_chip_at(rig.sim, 0)->mfr & 1 << 9);
-    OK(station_ping(rig.station, 0, &rig.error));
+    OK(cunet_chip_ping(rig.chip, 0, &rig.error));
     OK(rig_write("SCR", "START", 0, false));
     rig_poll();
     OK(rig_write("SCR", "START", 1, true));
@@ -104,7 +104,7 @@ static void ignored_writes_are_explained(void **state)
     refused(rig_write("NFSR", NULL, 8, true), "own area");
     refused(rig_write("QCR", NULL, QCR_TQ | QCR_PING, true), "at once");
     refused(poke(9 * 8 + 7, "ab", 2, false), "own area");
-    refused(station_gm_write(rig.station, 0, 1, rig.last, &rig.error), "own area");
+    refused(cunet_chip_gm_write(rig.chip, 0, 1, rig.last, &rig.error), "own area");
     refused(poke(CHIP_MRB1, "a", 1, false), "RDY");
     OK(poke(9 * 8 + 7, "a", 1, false));
     assert_true(model_get(REG_SCR) & SCR_RUN);
@@ -135,20 +135,20 @@ static void a_dry_run_writes_nothing(void **state)
 {
     struct cunet_mail mail;
     uint8_t block[8];
-    rig_open_with(state, PLANT, (struct station_options){.dry_run = true});
+    rig_open_with(state, PLANT, (struct chip_options){.dry_run = true});
     rig.poll_when_idle = true;
-    refused(station_ping(rig.station, 0, &rig.error), "join");
-    refused(station_join(rig.station, 15, 1, false, &rig.error), "in use");
+    refused(cunet_chip_ping(rig.chip, 0, &rig.error), "join");
+    refused(cunet_chip_join(rig.chip, 15, 1, false, &rig.error), "in use");
     rig.poll_when_idle = false;
     rig_join(9);
-    OK(station_ping(rig.station, 0, &rig.error));
-    OK(station_mail_send(rig.station, 0, (const uint8_t *)"x", 1, &mail, &rig.error));
-    OK(station_gm_write(rig.station, 9, 1, (const uint8_t *)"12345678", &rig.error));
-    OK(station_gm_read(rig.station, 9, 1, block, &rig.error));
+    OK(cunet_chip_ping(rig.chip, 0, &rig.error));
+    OK(cunet_chip_mail_send(rig.chip, 0, (const uint8_t *)"x", 1, &mail, &rig.error));
+    OK(cunet_chip_gm_write(rig.chip, 9, 1, (const uint8_t *)"12345678", &rig.error));
+    OK(cunet_chip_gm_read(rig.chip, 9, 1, block, &rig.error));
     assert_memory_equal(block, "12345678", 8);
     refused(rig_write("BCR", "SA", 5, false), "write-protected");
-    refused(station_resize(rig.station, 12, false, &rig.error), "cut off SA 15");
-    OK(station_resize(rig.station, 30, false, &rig.error));
+    refused(cunet_chip_resize(rig.chip, 12, false, &rig.error), "cut off SA 15");
+    OK(cunet_chip_resize(rig.chip, 30, false, &rig.error));
     rig_poll();
     assert_int_equal(rig.poll.phase, PHASE_RUN);
     assert_int_equal(rig.poll.fs, 30);

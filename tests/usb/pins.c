@@ -1,7 +1,7 @@
 /* The figures are typed in from the manual's table 4-4 again, so that a slip in the driver's shows. */
 #include "tests/usb/pins.h"
 
-#include "src/station/host.h"
+#include "src/station/transport/host.h"
 
 #include <glib.h>
 

@@ -4,7 +4,7 @@
 
 #include "decoders/chip/addresses.h"
 #include "src/sim/random.h"
-#include "src/station/port.h"
+#include "src/station/transport/port.h"
 #include "tests/unit/unit.h"
 
 static struct error error;

@@ -1,6 +1,6 @@
 #include "tests/usb/spidev_device.h"
 
-#include "src/station/host.h"
+#include "src/station/transport/host.h"
 
 #include <errno.h>
 #include <linux/spi/spidev.h>

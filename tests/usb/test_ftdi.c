@@ -1,5 +1,5 @@
 /* The real libftdi, on the stand-in for libusb. Every test ends by checking that the timing held. */
-#include "src/station/mpsse.h"
+#include "src/station/transport/mpsse.h"
 #include "tests/usb/mpsse_device.h"
 #include "tests/usb/ports.h"
 
@@ -224,7 +224,8 @@ static void the_model_catches_each_missing_wait(G_GNUC_UNUSED void **state)
     static const char *const rules[] = {"tCSS", NULL, "tDOD", "tCSH", "tCSW"};
     uint8_t mosi[] = {0xE0, 0x69, 0, 0, 0};
     g_autoptr(GByteArray) commands = g_byte_array_new();
-    mpsse_add_transfer(commands, &(struct spi_transfer){mosi, NULL, sizeof mosi, SPI_CS_REST_NS}, 500000);
+    mpsse_add_transfer(commands, &(struct spi_link_transfer){mosi, NULL, sizeof mosi, SPI_CS_REST_NS},
+                       500000);
     port = must_open("ftdi");
     for (size_t cut = 0; cut < G_N_ELEMENTS(rules); cut++) {
         for (int round = 0, moved = 0; round < 2; round++) {

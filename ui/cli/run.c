@@ -43,24 +43,24 @@ static bool print_line(void *context, const char *line, struct error *error)
 }
 
 /* With no script, it is the console. */
-static bool run_on_station(const struct run_settings *settings, const struct console_script *script,
-                           struct error *error)
+static bool run_on_chip(const struct run_settings *settings, const struct console_script *script,
+                        struct error *error)
 {
     const struct console_options console = {
         .json = settings->json, .dry_run = settings->dry_run, .output = print_line};
     interrupt_catch();
-    struct station *const station =
-        station_open(&(struct station_options){.name = settings->station,
-                                               .dry_run = settings->dry_run,
-                                               .stay = settings->stay,
-                                               .hooks = {.notice = print_notice, .idle = go_on}},
-                     error);
-    if (station == NULL)
+    struct chip *const chip =
+        chip_open(&(struct chip_options){.name = settings->station,
+                                         .dry_run = settings->dry_run,
+                                         .stay = settings->stay,
+                                         .hooks = {.notice = print_notice, .idle = go_on}},
+                  error);
+    if (chip == NULL)
         return false;
     const bool done =
-        script != NULL ? console_run(script, station, &console, error) : prompt_run(station, &console, error);
+        script != NULL ? console_run(script, chip, &console, error) : prompt_run(chip, &console, error);
     struct error closing;
-    if (station_close(station, &closing))
+    if (chip_close(chip, &closing))
         return done;
     if (!done && error->kind != ERROR_NONE)
         print_notice(NULL, error->message);
@@ -83,11 +83,11 @@ static bool run(void *context, const char *const *operands, struct error *error)
                          "in quotes after its own -c",
                          operands[0]);
     if (commands == NULL && operands[0] == NULL && isatty(STDIN_FILENO))
-        return run_on_station(settings, NULL, error);
+        return run_on_chip(settings, NULL, error);
     struct console_script *const script =
         commands != NULL ? console_script_of(commands, error)
                          : console_script_read(operands[0] != NULL ? operands[0] : "-", error);
-    const bool done = script != NULL && run_on_station(settings, script, error);
+    const bool done = script != NULL && run_on_chip(settings, script, error);
     console_script_free(script);
     return done;
 }

@@ -152,7 +152,7 @@ static bool show_line(void *context, const char *line, struct error *error G_GNU
 /* A failure shows again in the next step, once the commands are over. */
 static bool keep_up(void *monitor)
 {
-    const int64_t now_ns = station_now_ns(monitor_station(monitor));
+    const int64_t now_ns = chip_now_ns(monitor_chip(monitor));
     struct error error;
     while (monitor_step(monitor, now_ns, &error) == MONITOR_MORE && !interrupt_requested())
         continue;
@@ -168,7 +168,7 @@ bool source_command(struct monitor *monitor, const struct source_settings *setti
     if (script == NULL)
         return false;
     monitor_set_idle(monitor, keep_up, monitor);
-    const bool done = console_run(script, monitor_station(monitor),
+    const bool done = console_run(script, monitor_chip(monitor),
                                   &(struct console_options){.output = show_line, .context = &options}, error);
     monitor_set_idle(monitor, NULL, NULL);
     console_script_free(script);

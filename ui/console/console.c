@@ -66,25 +66,25 @@ bool job_echo(struct job *job, const struct step *step, struct error *error)
 bool job_sleep(struct job *job, const struct step *step, struct error *error)
 {
     job_put(job, "seconds", json_real((double)step->time_ns / NS_PER_S));
-    return job->options->dry_run || station_sleep(job->station, step->time_ns, error);
+    return job->options->dry_run || chip_sleep(job->chip, step->time_ns, error);
 }
 
 static void on_notice(void *context, const char *message)
 {
-    const struct station_hooks *const outer = &((struct job *)context)->outer;
+    const struct chip_hooks *const outer = &((struct job *)context)->outer;
     if (outer->notice != NULL)
         outer->notice(outer->context, message);
 }
 
 static bool on_idle(void *context)
 {
-    const struct station_hooks *const outer = &((struct job *)context)->outer;
+    const struct chip_hooks *const outer = &((struct job *)context)->outer;
     return outer->idle == NULL || outer->idle(outer->context);
 }
 
 static void on_event(void *context, const struct event *event)
 {
-    const struct station_hooks *const outer = &((struct job *)context)->outer;
+    const struct chip_hooks *const outer = &((struct job *)context)->outer;
     if (outer->event != NULL)
         outer->event(outer->context, event);
 }
@@ -96,7 +96,7 @@ static void on_write(void *context, uint16_t address, const uint8_t *bytes, uint
         job->outer.wrote(job->outer.context, address, bytes, size);
     if (!job->options->dry_run)
         return;
-    const struct chip_area area = chip_area_at(job->chip, address);
+    const struct chip_area area = chip_area_at(job->kind, address);
     g_autofree char *hex = job_hex(bytes, size);
     job->held_back = true;
     if ((area.kind == AREA_REGISTERS || area.kind == AREA_WORDS) && area.address == address &&
@@ -139,12 +139,12 @@ static bool run_step(struct job *job, const struct console_script *script, const
         job_put(job, "writes", json_array());
     const bool done = step->verb->run(job, step, error);
     on_event(job, &(struct event){.kind = EVENT_COMMAND,
-                                  .time_ns = station_now_ns(job->station),
+                                  .time_ns = chip_now_ns(job->chip),
                                   .sa = -1,
                                   .frame = -1,
                                   .command = step->text,
                                   .ok = done});
-    job_put(job, "t", json_real((double)station_now_ns(job->station) / NS_PER_S));
+    job_put(job, "t", json_real((double)chip_now_ns(job->chip) / NS_PER_S));
     struct error ignored; /* the command's own failure matters more */
     if (!done) {
         job_put(job, "ok", json_false());
@@ -221,31 +221,31 @@ static bool suits_chip(const struct console_script *script, enum chip_kind chip,
     return true;
 }
 
-static bool run_script(const struct console_script *script, struct station *station,
+static bool run_script(const struct console_script *script, struct chip *chip,
                        const struct console_options *options, bool *quit, struct error *error)
 {
-    struct job job = {.station = station, .chip = station_port(station)->chip, .options = options};
-    if (!suits_chip(script, job.chip, error))
+    struct job job = {.chip = chip, .kind = chip_port(chip)->chip, .options = options};
+    if (!suits_chip(script, job.kind, error))
         return false;
     job.text = g_string_new(NULL);
-    job.outer = station_set_hooks(
-        station,
-        &(struct station_hooks){
+    job.outer = chip_set_hooks(
+        chip,
+        &(struct chip_hooks){
             .notice = on_notice, .idle = on_idle, .wrote = on_write, .event = on_event, .context = &job});
     const bool done = run_steps(&job, script, quit, error);
-    station_set_hooks(station, &job.outer);
+    chip_set_hooks(chip, &job.outer);
     g_string_free(job.text, TRUE);
     return done;
 }
 
-bool console_run(const struct console_script *script, struct station *station,
+bool console_run(const struct console_script *script, struct chip *chip,
                  const struct console_options *options, struct error *error)
 {
     bool quit = false;
-    return run_script(script, station, options, &quit, error);
+    return run_script(script, chip, options, &quit, error);
 }
 
-bool console_run_line(GString *pending, const char *line, struct station *station,
+bool console_run_line(GString *pending, const char *line, struct chip *chip,
                       const struct console_options *options, bool *quit, struct error *error)
 {
     const size_t kept = pending->len;
@@ -257,7 +257,7 @@ bool console_run_line(GString *pending, const char *line, struct station *statio
         return true;
     /* A mistyped line in a block costs only that line. */
     g_string_truncate(pending, script != NULL ? 0 : kept);
-    const bool done = script != NULL && run_script(script, station, options, quit, error);
+    const bool done = script != NULL && run_script(script, chip, options, quit, error);
     console_script_free(script);
     return done;
 }

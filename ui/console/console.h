@@ -5,7 +5,7 @@
 #ifndef CONSOLE_CONSOLE_H
 #define CONSOLE_CONSOLE_H
 
-#include "src/station/station.h"
+#include "src/station/chips.h"
 
 #include <glib.h>
 
@@ -31,14 +31,14 @@ struct console_options {
  * station's own hooks are still called, and its idle hook is called before each command too: returning false
  * from it cancels with ERROR_CHECK.
  */
-bool console_run(const struct console_script *script, struct station *station,
+bool console_run(const struct console_script *script, struct chip *chip,
                  const struct console_options *options, struct error *error);
 
 /*
  * Checks and runs a line that a person has typed. A line that leaves a `repeat` block open is kept in
  * `pending` until its `end` comes; empty `pending` to drop the block. Sets `quit` if that command was run.
  */
-bool console_run_line(GString *pending, const char *line, struct station *station,
+bool console_run_line(GString *pending, const char *line, struct chip *chip,
                       const struct console_options *options, bool *quit, struct error *error);
 
 /*

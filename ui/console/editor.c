@@ -13,7 +13,7 @@
 
 /* Readline's callbacks take no context. */
 static struct {
-    enum chip_kind chip;
+    enum chip_kind kind;
     char *history; /* its path */
     char **matches;
     size_t next_match;
@@ -34,14 +34,14 @@ static char **on_complete(const char *word, int start, int end)
         return rl_completion_matches(word, rl_filename_completion_function);
     g_autofree char *before = g_strndup(rl_line_buffer, (gsize)end);
     size_t from = 0;
-    editor.matches = console_complete(editor.chip, before, &from);
+    editor.matches = console_complete(editor.kind, before, &from);
     editor.next_match = 0;
     char **const matches = from == (size_t)start ? rl_completion_matches(word, next_match) : NULL;
     g_strfreev(editor.matches);
     return matches;
 }
 
-void editor_start(const struct station *station)
+void editor_start(const struct chip *chip)
 {
     static char breaks[] = " \t;@";
     g_autofree char *folder = g_build_filename(g_get_user_state_dir(), "cunetmon", NULL);
@@ -57,7 +57,7 @@ void editor_start(const struct station *station)
     history_truncate_file(path, HISTORY_LINES);
     read_history(path);
     editor.history = path;
-    editor.chip = station_port(station)->chip;
+    editor.kind = chip_port(chip)->chip;
 }
 
 /* Line by line, so that a hang-up loses none and two consoles keep each other's. */
@@ -71,9 +71,9 @@ void editor_remember(const char *line)
         write_history(editor.history);
 }
 
-const char *editor_prompt(const struct station *station, bool continued)
+const char *editor_prompt(const struct chip *chip, bool continued)
 {
-    if (!continued && station_port(station)->chip == CHIP_MKY36)
-        return station_joined(station) ? "hls (scanning)> " : "hls> ";
-    return continued ? "...> " : station_joined(station) ? "cunet (joined)> " : "cunet> ";
+    if (!continued && chip_port(chip)->chip == CHIP_MKY36)
+        return chip_joined(chip) ? "hls (scanning)> " : "hls> ";
+    return continued ? "...> " : chip_joined(chip) ? "cunet (joined)> " : "cunet> ";
 }

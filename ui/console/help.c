@@ -91,7 +91,7 @@ bool job_help(struct job *job, const struct step *step, struct error *error)
 {
     (void)error;
     const char *const topic = step->bytes != NULL ? step->bytes->str : "";
-    if (!language_help(job->text, job->chip, topic))
+    if (!language_help(job->text, job->kind, topic))
         language_help(job->text, CHIP_KINDS, topic);
     job_put(job, "text", json_string(job->text->str));
     return true;

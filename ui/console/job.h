@@ -7,12 +7,12 @@
 #include <jansson.h>
 
 struct job {
-    struct station *station;
-    enum chip_kind chip;
+    struct chip *chip;
+    enum chip_kind kind;
     const struct console_options *options;
-    struct station_hooks outer; /* the caller's */
-    bool held_back;             /* a dry run has left out a write, so the chip is not as the script expects */
-    GString *text;              /* whole lines */
+    struct chip_hooks outer; /* the caller's */
+    bool held_back;          /* a dry run has left out a write, so the chip is not as the script expects */
+    GString *text;           /* whole lines */
     json_t *values;
 };
 

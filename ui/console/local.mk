@@ -1,6 +1,6 @@
 cunetmon_SOURCES += \
 	ui/cli/run.c \
-	ui/console/center.c \
+	ui/console/commands_hls.c \
 	ui/console/complete.c \
 	ui/console/console.c ui/console/console.h \
 	ui/console/editor.c ui/console/editor.h \
@@ -9,7 +9,7 @@ cunetmon_SOURCES += \
 	ui/console/language.c ui/console/language.h \
 	ui/console/lexer.c ui/console/lexer.h \
 	ui/console/memory.c \
-	ui/console/network.c \
+	ui/console/commands_cunet.c \
 	ui/console/operands.c ui/console/operands.h \
 	ui/console/prompt.c ui/console/prompt.h \
 	ui/console/registers.c \

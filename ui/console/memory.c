@@ -15,7 +15,7 @@ bool job_peek(struct job *job, const struct step *step, struct error *error)
     uint8_t bytes[CHIP_MEMORY_BYTES];
     const uint16_t size = (uint16_t)MAX(step->count, 1);
     job_put_number(job, "address", step->place);
-    if (!station_peek(job->station, (uint16_t)step->place, bytes, size, step->force, error))
+    if (!chip_peek(job->chip, (uint16_t)step->place, bytes, size, step->force, error))
         return false;
     job_put_data(job->values, bytes, size);
     for (uint32_t at = 0; at < size; at += ROW_BYTES) {
@@ -30,8 +30,7 @@ bool job_poke(struct job *job, const struct step *step, struct error *error)
     const uint8_t *const bytes = (const uint8_t *)step->bytes->str;
     job_put_number(job, "address", step->place);
     job_put_data(job->values, bytes, step->bytes->len);
-    return station_poke(job->station, (uint16_t)step->place, bytes, (uint16_t)step->bytes->len, step->force,
-                        error);
+    return chip_poke(job->chip, (uint16_t)step->place, bytes, (uint16_t)step->bytes->len, step->force, error);
 }
 
 bool job_gm(struct job *job, const struct step *step, struct error *error)
@@ -41,12 +40,12 @@ bool job_gm(struct job *job, const struct step *step, struct error *error)
     if (step->bytes != NULL) {
         const uint8_t *const given = (const uint8_t *)step->bytes->str;
         job_put_data(job->values, given, step->bytes->len);
-        return station_gm_write(job->station, sa, (uint32_t)step->bytes->len / CUNET_BLOCK_BYTES, given,
-                                error);
+        return cunet_chip_gm_write(job->chip, sa, (uint32_t)step->bytes->len / CUNET_BLOCK_BYTES, given,
+                                   error);
     }
     uint8_t bytes[CUNET_GM_BYTES];
     const uint32_t count = step->given > 0 ? 1 : CUNET_STATIONS;
-    if (!station_gm_read(job->station, sa, count, bytes, error))
+    if (!cunet_chip_gm_read(job->chip, sa, count, bytes, error))
         return false;
     job_put_data(job->values, bytes, count * CUNET_BLOCK_BYTES);
     for (uint32_t i = 0; i < count; i++) {
@@ -60,12 +59,12 @@ bool job_gpio(struct job *job, const struct step *step, struct error *error)
 {
     if (step->given > 0) {
         job_put_number(job, "do", step->value);
-        return station_write(job->station, step->reg, NULL, step->value, step->force, error);
+        return chip_write(job->chip, step->reg, NULL, step->value, step->force, error);
     }
     uint8_t inputs[3];
     uint64_t outputs = 0;
-    if (!station_peek(job->station, REG_DI0, inputs, sizeof inputs, false, error) ||
-        !station_read(job->station, step->reg, &outputs, error))
+    if (!chip_peek(job->chip, REG_DI0, inputs, sizeof inputs, false, error) ||
+        !chip_read(job->chip, step->reg, &outputs, error))
         return false;
     job_say(job, "DI0 = 0x%02X  DI1 = 0x%02X  DI2 = 0x%02X  DO = 0x%02X\n", inputs[0], inputs[1], inputs[2],
             (uint32_t)outputs);

@@ -71,9 +71,9 @@ static void drop_line(void)
 }
 
 /* Keeps the station serviced until a line is entered, the input ends or a signal comes. */
-static bool edit_line(struct station *station, const char *prompt, struct error *error)
+static bool edit_line(struct chip *chip, const char *prompt, struct error *error)
 {
-    const bool simulated = station_port(station)->sim != NULL;
+    const bool simulated = chip_port(chip)->sim != NULL;
     bool serviced = true;
     editor.line = NULL;
     editor.editing = true;
@@ -88,7 +88,7 @@ static bool edit_line(struct station *station, const char *prompt, struct error 
         const int64_t now_us = g_get_monotonic_time();
         const int64_t behind_ns = MIN((now_us - served_us) * 1000, LONGEST_CATCH_UP_NS);
         served_us = now_us;
-        serviced = station_sleep(station, simulated ? behind_ns : SERVICE_MS * NS_PER_MS, error);
+        serviced = chip_sleep(chip, simulated ? behind_ns : SERVICE_MS * NS_PER_MS, error);
         if (!serviced && error->kind != ERROR_DEVICE) {
             on_notice(NULL, error->message);
             serviced = true;
@@ -104,12 +104,12 @@ static bool edit_line(struct station *station, const char *prompt, struct error 
     return serviced;
 }
 
-static bool converse(struct station *station, const struct console_options *options, struct error *error)
+static bool converse(struct chip *chip, const struct console_options *options, struct error *error)
 {
     g_autoptr(GString) pending = g_string_new(NULL);
     for (bool quit = false; !quit && !interrupt_requested();) {
         cancelled = 0;
-        if (!edit_line(station, editor_prompt(station, pending->len > 0), error))
+        if (!edit_line(chip, editor_prompt(chip, pending->len > 0), error))
             return false;
         if (editor.line == NULL) {
             quit = !cancelled;
@@ -117,7 +117,7 @@ static bool converse(struct station *station, const struct console_options *opti
             continue;
         }
         editor_remember(editor.line);
-        const bool done = console_run_line(pending, editor.line, station, options, &quit, error);
+        const bool done = console_run_line(pending, editor.line, chip, options, &quit, error);
         free(editor.line);
         if (!done && (error->kind == ERROR_DEVICE || error->kind == ERROR_NONE))
             return false;
@@ -129,15 +129,15 @@ static bool converse(struct station *station, const struct console_options *opti
     return true;
 }
 
-bool prompt_run(struct station *station, const struct console_options *options, struct error *error)
+bool prompt_run(struct chip *chip, const struct console_options *options, struct error *error)
 {
-    const struct station_hooks before =
-        station_set_hooks(station, &(struct station_hooks){.notice = on_notice, .idle = on_idle});
+    const struct chip_hooks before =
+        chip_set_hooks(chip, &(struct chip_hooks){.notice = on_notice, .idle = on_idle});
     rl_outstream = isatty(STDOUT_FILENO) ? stdout : stderr;
-    editor_start(station);
+    editor_start(chip);
     /* It stays in place afterwards, so that no Ctrl-C can keep the station from leaving. */
     sigaction(SIGINT, &(struct sigaction){.sa_handler = on_cancel}, NULL);
-    const bool done = converse(station, options, error);
-    station_set_hooks(station, &before);
+    const bool done = converse(chip, options, error);
+    chip_set_hooks(chip, &before);
     return done;
 }

@@ -8,6 +8,6 @@
  * Runs until `quit`, Ctrl-D, SIGTERM or a hang-up. Ctrl-C only cancels a command. A command that fails is
  * reported and the console goes on, unless the device or the output has failed.
  */
-bool prompt_run(struct station *station, const struct console_options *options, struct error *error);
+bool prompt_run(struct chip *chip, const struct console_options *options, struct error *error);
 
 #endif

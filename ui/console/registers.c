@@ -24,7 +24,7 @@ static void put_value(struct job *job, const struct step *step, uint64_t value)
 bool job_read(struct job *job, const struct step *step, struct error *error)
 {
     uint64_t value = 0;
-    if (!station_read(job->station, step->reg, &value, error))
+    if (!chip_read(job->chip, step->reg, &value, error))
         return false;
     put_value(job, step, value);
     if (step->field == NULL) {
@@ -39,7 +39,7 @@ bool job_read(struct job *job, const struct step *step, struct error *error)
 bool job_write(struct job *job, const struct step *step, struct error *error)
 {
     put_value(job, step, step->value << (step->field != NULL ? step->field->shift : 0));
-    return station_write(job->station, step->reg, step->field, step->value, step->force, error);
+    return chip_write(job->chip, step->reg, step->field, step->value, step->force, error);
 }
 
 bool job_regs(struct job *job, const struct step *step, struct error *error)
@@ -47,9 +47,9 @@ bool job_regs(struct job *job, const struct step *step, struct error *error)
     (void)step;
     json_t *const registers = json_array();
     job_put(job, "registers", registers);
-    for (const struct chip_register *reg = NULL; (reg = chip_register_next(job->chip, reg)) != NULL;) {
+    for (const struct chip_register *reg = NULL; (reg = chip_register_next(job->kind, reg)) != NULL;) {
         uint64_t value = 0;
-        if (!station_read(job->station, reg, &value, error))
+        if (!chip_read(job->chip, reg, &value, error))
             return false;
         json_array_append_new(registers, register_json(reg, value));
         job_say(job, "0x%03X  ", reg->address);
@@ -82,16 +82,16 @@ static bool compare_within(struct job *job, const struct step *step, int64_t lim
         job_put(job, "checked", json_false());
         return true;
     }
-    const int64_t start_ns = station_now_ns(job->station);
+    const int64_t start_ns = chip_now_ns(job->chip);
     uint64_t value = 0;
     for (int64_t left_ns = limit_ns;;) {
-        if (!station_read(job->station, step->reg, &value, error))
+        if (!chip_read(job->chip, step->reg, &value, error))
             return false;
         if (holds(step, value) || left_ns <= 0)
             break;
-        if (!station_sleep(job->station, MIN(left_ns, LOOK_EVERY_NS), error))
+        if (!chip_sleep(job->chip, MIN(left_ns, LOOK_EVERY_NS), error))
             return false;
-        left_ns = limit_ns - (station_now_ns(job->station) - start_ns);
+        left_ns = limit_ns - (chip_now_ns(job->chip) - start_ns);
     }
     put_value(job, step, value);
     if (holds(step, value))

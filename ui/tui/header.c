@@ -13,7 +13,7 @@ static void draw_title(struct draw_area area, const struct replay *replay)
 {
     const struct monitor_state *const state = replay->view->state;
     /* With a chip attached, show whether it transmits now, even when an earlier time is shown. */
-    const bool attached = monitor_station(replay->monitor) != NULL;
+    const bool attached = monitor_chip(replay->monitor) != NULL;
     const bool joined = (attached ? monitor_state(replay->monitor) : state)->joined;
     const char *const role = !joined    ? " passive "
                              : attached ? screens_of(state)->transmitting

@@ -68,7 +68,7 @@ static void on_matches(char **matches, int count G_GNUC_UNUSED, int longest G_GN
 static void start_readline(struct pane *pane)
 {
     the_pane = pane;
-    editor_start(pane->station);
+    editor_start(pane->chip);
     rl_outstream = fopen("/dev/null", "we");
     rl_catch_sigwinch = 0;
     rl_change_environment = 0;
@@ -83,9 +83,9 @@ static void start_readline(struct pane *pane)
     pane_print(pane, STYLE_FAINT, "'help' lists the commands. Nothing is transmitted until 'join'.");
 }
 
-void pane_init(struct pane *pane, struct station *station)
+void pane_init(struct pane *pane, struct chip *chip)
 {
-    *pane = (struct pane){.station = station,
+    *pane = (struct pane){.chip = chip,
                           .next_key = EOF,
                           .block = g_string_new(NULL),
                           .output = g_ptr_array_new_with_free_func(g_free)};
@@ -164,7 +164,7 @@ static void draw_input(struct pane *pane, struct draw_area area)
 {
     const char *const prompt = RL_ISSTATE(RL_STATE_ISEARCH) ? rl_display_prompt
                                : pane->running              ? "(running)> "
-                                               : editor_prompt(pane->station, pane->block->len > 0);
+                                                            : editor_prompt(pane->chip, pane->block->len > 0);
     g_autofree char *before = g_strndup(rl_line_buffer, (gsize)rl_point);
     const int cursor = draw_width(prompt) + draw_width(before);
     const int start = MIN(area.width - 1 - cursor, 0);
@@ -197,11 +197,11 @@ static bool on_output(void *pane, const char *line, struct error *error G_GNUC_U
 void pane_run(struct pane *pane)
 {
     g_autofree char *line = g_queue_pop_head(&pane->typed);
-    g_autofree char *echo = g_strconcat(editor_prompt(pane->station, pane->block->len > 0), line, NULL);
+    g_autofree char *echo = g_strconcat(editor_prompt(pane->chip, pane->block->len > 0), line, NULL);
     struct error error;
     pane_print(pane, STYLE_TITLE, echo);
     pane->running = true;
-    if (!console_run_line(pane->block, line, pane->station,
+    if (!console_run_line(pane->block, line, pane->chip,
                           &(struct console_options){.output = on_output, .context = pane}, &pane->quit,
                           &error))
         pane_print(pane, STYLE_BAD, error.message);

@@ -2,11 +2,11 @@
 #ifndef TUI_PANE_H
 #define TUI_PANE_H
 
-#include "src/station/station.h"
+#include "src/station/chips.h"
 #include "ui/tui/view.h"
 
 struct pane {
-    struct station *station; /* NULL where there is none */
+    struct chip *chip; /* NULL where there is none */
     bool open;
     bool running, cancelled; /* a command */
     bool quit;               /* the command of that name was run */
@@ -18,7 +18,7 @@ struct pane {
     int cursor_row, cursor_column;
 };
 
-void pane_init(struct pane *pane, struct station *station);
+void pane_init(struct pane *pane, struct chip *chip);
 void pane_clear(struct pane *pane);
 
 void pane_show(struct pane *pane, bool open);

@@ -1,6 +1,6 @@
 #include "ui/tui/readings.h"
 
-#include "src/station/station.h"
+#include "src/station/chips.h"
 #include "ui/tui/screens.h"
 
 #define READ_EVERY_US 250000
@@ -20,16 +20,16 @@ void readings_add(struct readings *self, const struct chip_register *reg, uint64
 }
 
 /* Reads have no side effects on any of the chips, so every register can be read. */
-static void read_chip(struct readings *self, const struct monitor_state *state, struct station *station)
+static void read_chip(struct readings *self, const struct monitor_state *state, struct chip *chip)
 {
-    const enum chip_kind chip = station_port(station)->chip;
+    const enum chip_kind kind = chip_port(chip)->chip;
     struct readings next = self->direct ? *self : (struct readings){.direct = true, .live = true};
     next.count = 0;
     self->failed = false;
     for (const struct chip_register *reg = NULL;
-         (reg = screens_of(state)->next_register(state, chip, reg)) != NULL && next.count < READINGS_MAX;) {
+         (reg = screens_of(state)->next_register(state, kind, reg)) != NULL && next.count < READINGS_MAX;) {
         uint64_t value = 0;
-        self->failed = !station_read(station, reg, &value, &self->failure);
+        self->failed = !chip_read(chip, reg, &value, &self->failure);
         if (self->failed)
             return;
         readings_add(&next, reg, value, UINT64_MAX);
@@ -39,11 +39,11 @@ static void read_chip(struct readings *self, const struct monitor_state *state, 
     self->time_ns = state->now_ns;
 }
 
-void readings_update(struct readings *self, const struct monitor_state *state, struct station *station)
+void readings_update(struct readings *self, const struct monitor_state *state, struct chip *chip)
 {
-    self->live = station != NULL;
-    if (station != NULL && g_get_monotonic_time() - self->tried_us >= READ_EVERY_US) {
-        read_chip(self, state, station);
+    self->live = chip != NULL;
+    if (chip != NULL && g_get_monotonic_time() - self->tried_us >= READ_EVERY_US) {
+        read_chip(self, state, chip);
         self->tried_us = g_get_monotonic_time();
     }
     if (self->direct)

@@ -28,7 +28,7 @@ struct readings {
 
 /* Reads the chip a few times a second at most, and writes nothing. `station` is NULL when it cannot be read.
  */
-void readings_update(struct readings *self, const struct monitor_state *state, struct station *station);
+void readings_update(struct readings *self, const struct monitor_state *state, struct chip *chip);
 /* Appends a register, of which only the bits in `known` count. */
 void readings_add(struct readings *self, const struct chip_register *reg, uint64_t value, uint64_t known);
 

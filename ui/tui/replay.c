@@ -1,7 +1,7 @@
 #include "ui/tui/replay.h"
 
 #include "decoders/base/units.h"
-#include "src/station/station.h"
+#include "src/station/chips.h"
 #include "ui/tui/screens.h"
 
 #include <math.h>
@@ -123,7 +123,7 @@ static bool advance_head(struct replay *replay)
     if (!replay->paused)
         timeline_follow(replay->timeline);
     return timeline_step_head(replay->timeline,
-                              is_live(replay) ? INT64_MAX : station_now_ns(monitor_station(replay->monitor)));
+                              is_live(replay) ? INT64_MAX : chip_now_ns(monitor_chip(replay->monitor)));
 }
 
 static bool play_on(struct replay *replay)

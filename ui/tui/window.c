@@ -21,7 +21,7 @@ void window_init(struct window *window, struct replay *replay)
          tab->screen != NULL; tab++)
         add_tab(window, *tab);
     add_tab(window, (struct screens_tab){&help_screen, NULL});
-    pane_init(&window->pane, monitor_station(replay->monitor));
+    pane_init(&window->pane, monitor_chip(replay->monitor));
 }
 
 void window_clear(struct window *window)
@@ -49,7 +49,7 @@ static const char *draw_screen(struct window *window, struct draw_area area)
     /* The chip's registers match the state only at the head, and a running command has the chip to itself. */
     const bool present = timeline_at_head(replay->timeline) && !replay_is_still(replay) && !replay->commanded;
     if (tab->screen->shows_registers)
-        readings_update(&window->readings, window->view->state, present ? window->pane.station : NULL);
+        readings_update(&window->readings, window->view->state, present ? window->pane.chip : NULL);
     return tab->screen->draw(window->view, tab->own, area);
 }
 
@@ -149,7 +149,7 @@ static bool press_tab(struct window *window, int key)
 static void open_console(struct window *window)
 {
     const struct error *failure = NULL;
-    if (window->pane.station == NULL)
+    if (window->pane.chip == NULL)
         view_say(window->view, "The console needs a station. Start with --station, or try 'cunetmon demo'.");
     else if (timeline_ended(window->replay->timeline, &failure))
         view_say(window->view, "The run has ended, so the console is closed.");

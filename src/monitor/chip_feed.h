@@ -1,0 +1,30 @@
+/* Polls a station into the monitor's state, alone or beside a tap. */
+#ifndef MONITOR_CHIP_FEED_H
+#define MONITOR_CHIP_FEED_H
+
+#include "src/monitor/feed.h"
+#include "src/station/chips.h"
+
+struct chip_feed {
+    struct session *session;
+    struct chip *chip;
+    int64_t due_ns; /* the next poll, by the station's clock */
+    bool failed;
+    bool sleeping; /* between polls, which is no command's wait */
+    bool (*idle)(void *context);
+    void *idle_context;
+    struct capture_info info; /* serves where there is no tap */
+    bool tap_waits;           /* for the first scan of a simulated HLS */
+};
+
+/* `name` is the station's. With `tapped`, a simulated one makes a waveform too. */
+struct chip_feed *chip_feed_open(struct session *session, const char *name, bool tapped, struct error *error);
+void chip_feed_close(struct chip_feed *feed);
+
+/* As monitor_step(). `tap` may be NULL. */
+enum monitor_status chip_feed_step(struct chip_feed *feed, struct feed *tap, int64_t until_ns,
+                                   struct error *error);
+/* As monitor_finish(), where there is no tap. */
+bool chip_feed_finish(struct chip_feed *feed, struct error *error);
+
+#endif

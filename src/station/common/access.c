@@ -1,0 +1,90 @@
+/* Reads and writes without a guard. In a dry run the writes go no further than here. */
+#include "src/station/common/core.h"
+
+#include <string.h>
+
+bool chip_fetch(struct chip *chip, const struct port_access *reads, size_t count, struct error *error)
+{
+    if (!chip->port->operations->run(chip->port, reads, count, error))
+        return false;
+    for (size_t i = 0; chip->dry_run && i < count; i++)
+        chip_pretend_read(chip, reads[i].address, reads[i].bytes, reads[i].size);
+    return true;
+}
+
+bool chip_read_word(struct chip *chip, uint16_t address, uint16_t *value, struct error *error)
+{
+    uint8_t bytes[2] = {0};
+    const bool ok = chip_fetch(chip, &(struct port_access){PORT_READ, address, 2, bytes, false}, 1, error);
+    *value = (uint16_t)chip_load(bytes, 2);
+    return ok;
+}
+
+size_t cunet_chip_block_reads(const struct chip *chip, uint32_t sa, uint32_t count, uint8_t *bytes,
+                              struct port_access *reads)
+{
+    /* On an MKY43 a protected read begins with a write to RHCR0. */
+    const bool plain = chip->dry_run && chip->port->chip == CHIP_MKY43;
+    for (size_t i = 0; i < count; i++) {
+        reads[i] = (struct port_access){.action = plain ? PORT_READ : PORT_GM_READ,
+                                        .address = (uint16_t)((sa + i) * CHIP_BLOCK_BYTES),
+                                        .size = CHIP_BLOCK_BYTES};
+        reads[i].bytes = bytes + i * CHIP_BLOCK_BYTES;
+    }
+    return count;
+}
+
+/* Whether writing these bytes twice differs from writing them once. */
+static bool acts(enum chip_kind chip, uint16_t address)
+{
+    const struct chip_area area = chip_area_at(chip, address);
+    if (area.kind != AREA_REGISTERS)
+        return area.kind == AREA_RESERVED;
+    const struct chip_register *reg = chip_register_at(chip, address);
+    for (size_t i = 0; i < reg->field_count; i++)
+        if (reg->fields[i].access != ACCESS_READ_ONLY && reg->fields[i].access != ACCESS_READ_WRITE)
+            return true;
+    return false;
+}
+
+static bool write_bytes(struct chip *chip, enum port_action action, uint16_t address, const uint8_t *bytes,
+                        uint16_t size, bool once, struct error *error)
+{
+    if (chip->dry_run) {
+        chip_pretend_write(chip, address, bytes, size);
+        return true;
+    }
+    uint8_t copy[CHIP_MEMORY_BYTES];
+    memcpy(copy, bytes, size);
+    return chip->port->operations->run(chip->port, &(struct port_access){action, address, size, copy, once},
+                                       1, error);
+}
+
+bool chip_send(struct chip *chip, enum port_action action, uint16_t address, const uint8_t *bytes,
+               uint16_t size, struct error *error)
+{
+    const uint16_t high = REG_SCR + 1;
+    const bool starts = address <= high && high < address + size && (bytes[high - address] << 8 & SCR_START);
+    if (chip->hooks.wrote)
+        chip->hooks.wrote(chip->hooks.context, address, bytes, size);
+    if (!write_bytes(chip, action, address, bytes, size, starts || acts(chip->port->chip, address), error))
+        return false;
+    return !chip_was_reset(chip) ||
+           error_set(error, ERROR_CHECK, "the chip was reset, so the write to %03XH is lost", address);
+}
+
+bool chip_write_word(struct chip *chip, uint16_t address, uint16_t value, struct error *error)
+{
+    uint8_t bytes[2];
+    chip_store(bytes, 2, value);
+    return chip_send(chip, PORT_WRITE, address, bytes, 2, error);
+}
+
+bool chip_write_quietly(struct chip *chip, uint16_t address, uint16_t value, struct error *error)
+{
+    uint8_t bytes[2];
+    chip_store(bytes, 2, value);
+    /* Clearing our own alarm twice costs a cycle at most, so a noisy link may repeat it. */
+    const bool once = address != REG_INT0SR && acts(chip->port->chip, address);
+    return write_bytes(chip, PORT_WRITE, address, bytes, 2, once, error);
+}

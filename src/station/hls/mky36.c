@@ -1,0 +1,158 @@
+/* An MKY36's state, and the guards and write protection that every write to it passes. */
+#include "src/station/common/core.h"
+
+#include "decoders/base/units.h"
+
+#include <glib.h>
+
+#define SCAN_FIELDS (MKY36_SCR_FS | MKY36_SCR_SFS)
+#define SETTLE_SCANS 2 /* a new FS waits for the scan under way */
+
+static uint32_t final_satellite(uint64_t scr)
+{
+    return MAX(chip_get(scr, MKY36_SCR_FS), chip_get(scr, MKY36_SCR_SFS));
+}
+
+int64_t center_scan_ns(const struct chip *chip)
+{
+    const uint16_t bcr = chip->state.bcr;
+    const uint64_t baud = chip_line_baud(chip);
+    return (int64_t)hls_scan_ns(baud ? baud : CHIP_ASSUMED_BAUD, bcr & MKY36_BCR_FH ? HLS_FULL : HLS_HALF,
+                                chip_get(bcr, MKY36_BCR_LF), chip->state.fs + 1);
+}
+
+static void take_scr(struct chip *chip, uint16_t scr)
+{
+    const uint32_t fs = final_satellite(scr);
+    const bool more = fs > chip->state.fs;
+    chip->state.scr = scr;
+    chip->state.fs = fs != 0 ? fs : chip->state.fs;
+    chip->scanned_fs = fs != 0 ? fs : chip->scanned_fs;
+    if (more)
+        chip->settled_ns = chip_now_ns(chip) + SETTLE_SCANS * center_scan_ns(chip);
+}
+
+bool center_refresh(struct chip *chip, struct error *error)
+{
+    uint8_t scr[2];
+    uint8_t rest[6]; /* C1CR, C2CR and BCR */
+    const struct port_access reads[] = {{PORT_READ, MKY36_SCR, sizeof scr, scr, false},
+                                        {PORT_READ, MKY36_C1CR, sizeof rest, rest, false}};
+    if (!chip->port->operations->run(chip->port, reads, G_N_ELEMENTS(reads), error))
+        return false;
+    chip_pretend_read(chip, MKY36_SCR, scr, sizeof scr);
+    chip_pretend_read(chip, MKY36_BCR, rest + 4, 2);
+    const uint16_t now = (uint16_t)chip_load(scr, 2);
+    if ((chip->state.scr & MKY36_SCR_FS) && !(now & SCAN_FIELDS))
+        chip_notice(chip,
+                    "%s: the scan has stopped (the chip was reset, or another program stopped it); it "
+                    "stays off until a `scan`",
+                    chip->port->name);
+    const uint16_t bcr = (uint16_t)chip_load(rest + 4, 2);
+    /* The words of a scan that is over cannot be told by another BCR. */
+    chip->scanned_fs = bcr == chip->state.bcr ? chip->scanned_fs : 0;
+    chip->state.bcr = bcr;
+    take_scr(chip, now);
+    chip->started &= chip_running(chip);
+    const bool counted = chip_count_care(chip, (uint16_t)(rest[0] | rest[2] << 8), error);
+    chip->refreshed = true;
+    return counted;
+}
+
+bool center_check_change(const struct chip *chip, const struct chip_change *change, struct error *error)
+{
+    const uint64_t differs = (change->value ^ chip->state.scr) & change->mask & SCAN_FIELDS;
+    return change->reg->address != MKY36_SCR || !differs || !chip_running(chip) || chip->started ||
+           error_set(error, ERROR_CHECK,
+                     "refused: another program started this scan; add `force` to %s it anyway",
+                     change->value & change->mask & SCAN_FIELDS ? "change" : "stop");
+}
+
+static const char *scan_protection(const struct chip *chip, uint16_t before, uint16_t word)
+{
+    if ((word & MKY36_SCR_FS) && (word & MKY36_SCR_SFS))
+        return "SCR is write-protected against FS and SFS at once; `scan stop` first";
+    if ((before & MKY36_SCR_FS) && (word & MKY36_SCR_SFS))
+        return "a single scan cannot start during a continuous one; `scan stop` first";
+    if ((before & MKY36_SCR_SFS) && (word & SCAN_FIELDS))
+        return "SCR is write-protected until the single scan ends";
+    return final_satellite(word) == 1 && (chip->state.bcr & MKY36_BCR_FH)
+               ? "in full duplex, SCR is write-protected against an FS of 1"
+               : NULL;
+}
+
+static const char *protection(const struct chip *chip, uint16_t address, uint16_t before, uint16_t word)
+{
+    const uint32_t renewals =
+        word >> MKY36_INT_ENABLE_SHIFT & (MKY36_INT_DR0 | MKY36_INT_DR1 | MKY36_INT_DR2);
+    if (address == MKY36_SCR)
+        return scan_protection(chip, before, word);
+    if (address == MKY36_INT0R && bits_count(renewals) > 1)
+        return "only one of EDR0, EDR1 and EDR2 can be 1";
+    if (!chip_running(chip))
+        return NULL;
+    if (address == MKY36_BCR && word != before)
+        return "BCR is write-protected during a scan; `scan stop` first";
+    return address >= MKY36_DI && address < MKY36_DRC ? "Di and C1 to C7 are write-protected during a scan"
+                                                      : NULL;
+}
+
+/* The chip's RAM is undefined after power-on, and a scan sends whatever Do holds. */
+static bool tell_of_outputs(struct chip *chip, uint32_t fs, struct error *error)
+{
+    uint8_t bytes[MKY36_AREA_BYTES];
+    if (!chip_peek(chip, MKY36_DO, bytes, sizeof bytes, false, error))
+        return false;
+    uint64_t found = 0;
+    for (uint32_t sa = 1; sa <= fs; sa++)
+        found |= chip_load(bytes + mky36_word(0, sa), 2) != 0 ? bits_one(sa) & ~chip->outputs_set : 0;
+    chip->outputs_set |= found;
+    if (found != 0)
+        chip_notice(chip, "%s: Do of SA %s was found other than 0, and a scan puts it on the outputs",
+                    chip->port->name, units_set(found).text);
+    return true;
+}
+
+/* Before the write, so that a scan is stopped at the end even if its start seemed to fail. */
+static bool expect_scr(struct chip *chip, uint16_t scr, struct error *error)
+{
+    if ((scr & SCAN_FIELDS) && !chip_running(chip)) {
+        if (!tell_of_outputs(chip, final_satellite(scr), error))
+            return false;
+        chip->started = true;
+        chip->state.fs = 0;
+    }
+    take_scr(chip, scr);
+    return true;
+}
+
+bool center_write(struct chip *chip, const struct chip_change *change, const char **why, struct error *error)
+{
+    const uint16_t address = change->reg->address;
+    const uint64_t plain = chip_register_mask(change->reg, ACCESS_READ_WRITE);
+    uint16_t before = 0;
+    uint16_t after = 0;
+    if (!chip_read_word(chip, address, &before, error))
+        return false;
+    /* The bus takes no single bytes, so the rest of the word gets what leaves it as it is. */
+    const uint16_t word = (uint16_t)((before & plain & ~change->mask) | change->value);
+    *why = protection(chip, address, before, word);
+    if (*why)
+        return true;
+    if ((address == MKY36_SCR && !expect_scr(chip, word, error)) ||
+        !chip_write_word(chip, address, word, error))
+        return false;
+    if (address >= MKY36_DO && address < MKY36_DI)
+        chip->outputs_set |= bits_one((address - MKY36_DO) / 2U);
+    if ((address == MKY36_C1CR || address == MKY36_C2CR) && (word & MKY36_COUNTER_CLEAR) && !chip->dry_run)
+        chip->counted &= address == MKY36_C1CR ? CCTR_MCC : CCTR_LCC;
+    if (!chip_read_word(chip, address, &after, error))
+        return false;
+    /* A scan changes commands, and ends by itself if it is a single one. */
+    const uint64_t steady = address == MKY36_SCR ? MKY36_SCR_FS : address < MKY36_DO ? 0 : plain;
+    if ((after ^ word) & steady) {
+        *why = "it reads back another value, so it is write-protected at present";
+        chip->state.scr = address == MKY36_SCR ? after : chip->state.scr;
+    }
+    return chip_refresh(chip, error);
+}

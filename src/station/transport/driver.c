@@ -1,0 +1,37 @@
+#include "src/station/transport/driver.h"
+
+#include <glib.h>
+
+bool driver_identify(const struct port *port, const uint8_t *code, struct error *error)
+{
+    enum chip_kind found = CHIP_KINDS;
+    if (chip_identify(code, &found) && found == port->chip)
+        return true;
+    char text[CHIP_CODE_BYTES + 1] = "";
+    error_set(error, ERROR_DEVICE, "%s: wrong chip: the chip code is", port->name);
+    for (size_t i = 0; i < CHIP_CODE_BYTES; i++) {
+        error_append(error, " %02X", code[i]);
+        text[i] = (char)(g_ascii_isprint(code[i]) ? code[i] : '.');
+    }
+    return error_append(error, " (\"%s\"), and an %s has \"%s\"", text, chip_name(port->chip),
+                        chip_code(port->chip));
+}
+
+static bool fits(const struct port_access *access)
+{
+    if (access->action == PORT_READ || access->action == PORT_WRITE)
+        return access->address + access->size <= CHIP_MEMORY_BYTES;
+    return access->address % 8 == 0 && access->address / 8 < 64 &&
+           access->size == (access->action == PORT_FLAG_GM_READ ? 9 : 8);
+}
+
+bool driver_check_accesses(const struct port *port, const struct port_access *accesses, size_t count,
+                           struct error *error)
+{
+    for (size_t i = 0; i < count; i++)
+        if (!fits(&accesses[i]))
+            return error_set(error, ERROR_INPUT,
+                             "%s: %u bytes at %03XH are outside the chip, or are not one block", port->name,
+                             accesses[i].size, accesses[i].address);
+    return true;
+}

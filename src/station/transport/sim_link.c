@@ -1,0 +1,185 @@
+#include "src/station/transport/sim_link.h"
+
+#include "decoders/chip/registers.h"
+#include "src/sim/hls.h"
+#include "src/sim/spi.h"
+#include "src/station/transport/spi_link.h"
+#include "src/station/transport/window.h"
+
+#include <glib.h>
+
+#define BYTE_NS 16000  /* at 500 kHz */
+#define ACCESS_NS 1000 /* a word over a PCI bridge */
+
+struct sim_link {
+    struct spi_link link;
+    struct sim_spi spi;
+    struct sim_random random;
+    char name[];
+};
+
+struct sim_window {
+    struct window window;
+    char name[];
+};
+
+static uint8_t disturb(struct sim_link *self, uint8_t byte)
+{
+    const double probability = self->link.sim->scenario->monitor.spi_errors;
+    for (uint32_t bit = 0; probability > 0 && bit < 8; bit++)
+        byte ^= (uint8_t)(sim_random_chance(&self->random, probability) << bit);
+    return byte;
+}
+
+static bool link_exchange(struct spi_link *link, const struct spi_link_transfer *transfers, size_t count,
+                          struct error *error G_GNUC_UNUSED)
+{
+    struct sim_link *const self = (struct sim_link *)link;
+    struct sim_mky *const mky = self->spi.mky;
+    for (const struct spi_link_transfer *transfer = transfers; transfer < transfers + count; transfer++) {
+        sim_spi_select(&self->spi);
+        sim_mky_advance(mky, SPI_CS_SETUP_NS);
+        for (uint32_t i = 0; i < transfer->size; i++) {
+            sim_mky_advance(mky, BYTE_NS);
+            transfer->miso[i] = disturb(self, sim_spi_exchange(&self->spi, disturb(self, transfer->mosi[i])));
+        }
+        sim_spi_deselect(&self->spi);
+        sim_mky_advance(mky, SPI_CS_HOLD_NS + (int64_t)MAX(transfer->rest_ns, SPI_CS_REST_NS));
+    }
+    return true;
+}
+
+static int64_t link_now_ns(struct spi_link *link)
+{
+    return sim_mky_now_ns(sim_mky_of(link->sim));
+}
+
+static void link_wait(struct spi_link *link, int64_t ns)
+{
+    sim_mky_advance(sim_mky_of(link->sim), ns);
+}
+
+static void link_close(struct spi_link *link)
+{
+    sim_mky_free(sim_mky_of(link->sim));
+    g_free(link);
+}
+
+static int64_t window_now_ns(struct window *window)
+{
+    return sim_mky_now_ns(sim_mky_of(window->sim));
+}
+
+static void window_wait(struct window *window, int64_t ns)
+{
+    sim_mky_advance(sim_mky_of(window->sim), ns);
+}
+
+static uint16_t window_read(struct window *window, uint16_t address)
+{
+    uint8_t bytes[2];
+    window_wait(window, ACCESS_NS);
+    sim_mky_read(sim_mky_of(window->sim), address, bytes, sizeof bytes);
+    return (uint16_t)chip_load(bytes, sizeof bytes);
+}
+
+static void window_write(struct window *window, uint16_t address, uint16_t value)
+{
+    uint8_t bytes[2];
+    chip_store(bytes, sizeof bytes, value);
+    window_wait(window, ACCESS_NS);
+    sim_mky_write(sim_mky_of(window->sim), address, bytes, sizeof bytes);
+}
+
+static void window_close(struct window *window)
+{
+    sim_mky_free(sim_mky_of(window->sim));
+    g_free(window);
+}
+
+static int64_t center_now_ns(struct window *window)
+{
+    return window->sim->hls->cpu_ps / 1000;
+}
+
+static void center_wait(struct window *window, int64_t ns)
+{
+    sim_hls_advance(window->sim->hls, ns);
+}
+
+/* An 8-bit bus takes a word in two accesses, and the scan goes on between them. */
+static uint16_t center_access(struct window *window, uint16_t address, uint16_t value, bool writes)
+{
+    struct sim_hls *const hls = window->sim->hls;
+    const uint32_t width = hls->center.narrow_bus ? 1 : 2;
+    uint8_t bytes[2];
+    chip_store(bytes, sizeof bytes, value);
+    for (uint32_t at = 0; at < sizeof bytes; at += width) {
+        sim_hls_advance(hls, ACCESS_NS);
+        if (writes)
+            sim_hls_write(hls, address + at, bytes + at, width);
+        else
+            sim_center_read(&hls->center, address + at, bytes + at, width);
+    }
+    return (uint16_t)chip_load(bytes, sizeof bytes);
+}
+
+static uint16_t center_read(struct window *window, uint16_t address)
+{
+    return center_access(window, address, 0, false);
+}
+
+static void center_write(struct window *window, uint16_t address, uint16_t value)
+{
+    center_access(window, address, value, true);
+}
+
+static void center_close(struct window *window)
+{
+    sim_free(window->sim);
+    g_free(window);
+}
+
+static struct port *open_window(struct sim *sim, const struct window_operations *operations,
+                                struct error *error)
+{
+    const size_t name_size = sizeof "sim:" + strlen(sim->scenario->name);
+    struct sim_window *const self = g_malloc0(sizeof *self + name_size);
+    g_snprintf(self->name, name_size, "sim:%s", sim->scenario->name);
+    self->window = (struct window){.operations = operations, .name = self->name, .sim = sim};
+    return window_port_open(&self->window, error);
+}
+
+struct port *sim_port_open(const char *scenario, const struct port_options *options, struct error *error)
+{
+    static const struct spi_link_operations link_operations = {
+        .exchange = link_exchange, .now_ns = link_now_ns, .wait = link_wait, .close = link_close};
+    static const struct window_operations window_operations = {.read = window_read,
+                                                               .write = window_write,
+                                                               .now_ns = window_now_ns,
+                                                               .wait = window_wait,
+                                                               .close = window_close};
+    static const struct window_operations center_operations = {.read = center_read,
+                                                               .write = center_write,
+                                                               .now_ns = center_now_ns,
+                                                               .wait = center_wait,
+                                                               .close = center_close};
+    const bool tapped = options != NULL && options->tapped;
+    struct sim_scenario *const loaded = sim_mky_scenario(scenario, error);
+    if (loaded == NULL)
+        return NULL;
+    if (loaded->bus == LAYOUT_HLS)
+        return open_window(sim_new(loaded, tapped), &center_operations, error);
+    struct sim_mky *const mky = sim_mky_new(loaded, tapped);
+    struct sim *const sim = sim_mky_sim(mky);
+    const size_t name_size = sizeof "sim:" + strlen(sim->scenario->name);
+    if (sim_mky_kind(mky) == CHIP_MKY44_SPI) {
+        struct sim_link *const self = g_malloc0(sizeof *self + name_size);
+        g_snprintf(self->name, name_size, "sim:%s", sim->scenario->name);
+        self->link = (struct spi_link){.operations = &link_operations, .name = self->name, .sim = sim};
+        self->random = sim_random_make(sim->scenario->seed, SIM_STREAM_SPI);
+        sim_spi_init(&self->spi, mky);
+        return spi_port_open(&self->link, error);
+    }
+    return open_window(sim, &window_operations, error);
+}
