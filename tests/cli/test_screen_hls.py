@@ -97,18 +97,6 @@ def test_the_seek_keys_find_a_check_and_a_request(terminal, line):
     visit(terminal, "<<<<<", "CHK1 0 .*CHK2 0 .*answering 3")
 
 
-def test_no_size_breaks_a_screen(terminal):
-    terminal.start(PROGRAM, "demo", "--bus", "hls", "--duration", "50ms")
-    terminal.wait_for("ended")
-    for size in ((1, 1), (200, 6), (7, 60), (80, 24)):
-        terminal.resize(*size)
-        for key in "12345678?":
-            terminal.press(key, "End", "Enter", "Escape")
-    visit(terminal, "8", "Lane A packed +1200")
-    terminal.press("q")
-    terminal.wait_for_exit(0)
-
-
 def test_the_export_blanks_a_silent_satellite_but_not_its_do(cunetmon, line, names):
     rows = list(csv.DictReader(io.StringIO(cunetmon("dump", line, "--csv", "--map", names).stdout)))
     assert [[row[name] for name in ("Nibble", "Parts", "Level", "Valves")] for row in rows[-2:]] == [

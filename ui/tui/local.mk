@@ -26,3 +26,9 @@ cunetmon_SOURCES += \
 	ui/tui/view.c ui/tui/view.h \
 	ui/tui/waveform.c ui/tui/waveform.h \
 	ui/tui/window.c ui/tui/window.h
+
+# The screens' unit test links the program's own objects, without main().
+screens_test_objects = $(filter-out %/main.$(OBJEXT),$(cunetmon_OBJECTS))
+tests_unit_test_screens_SOURCES = tests/unit/test_screens.c tests/unit/screen_rig.h
+tests_unit_test_screens_LDADD = $(screens_test_objects) $(LDADD)
+EXTRA_tests_unit_test_screens_DEPENDENCIES = $(screens_test_objects) $(noinst_LIBRARIES)
