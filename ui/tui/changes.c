@@ -4,7 +4,7 @@
 #include "decoders/base/units.h"
 
 #define LIT_NS (NS_PER_S / 8)  /* a little longer than between two drawings */
-#define BUSY_NS (5 * NS_PER_S) /* a bit that changed again this lately is one that keeps changing */
+#define BUSY_NS (5 * NS_PER_S) /* a bit that changed repeatedly, last within this time, is busy */
 
 int64_t changes_latest_ns(const struct changes *self, const struct monitor_state *state, int first_bit,
                           int bits)
@@ -19,7 +19,7 @@ int64_t changes_latest_ns(const struct changes *self, const struct monitor_state
 enum draw_style changes_style(const struct changes *self, const struct monitor_state *state, int first_bit,
                               int bits)
 {
-    /* A capture of a few cycles would otherwise be lit from end to end. */
+    /* Shorten the highlight in a short capture, or every change in it would stay lit. */
     const int64_t least_ns = MAX(state->now_ns / 16, (int64_t)monitor_cycle_ns(state));
     const int64_t lit_ns = MIN(LIT_NS, least_ns);
     const int64_t age_ns = state->now_ns - changes_latest_ns(self, state, first_bit, bits);

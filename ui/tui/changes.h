@@ -1,4 +1,4 @@
-/* Which bits of memory are lit as having just changed, and which the user has muted. It starts as all 0. */
+/* Which bits of memory are lit as having just changed, and which the user has muted. Zero-initialise it. */
 #ifndef TUI_CHANGES_H
 #define TUI_CHANGES_H
 

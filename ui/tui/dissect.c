@@ -13,7 +13,8 @@ static struct dissect_part *add_part(struct dissection *out, const char *name, i
     return part;
 }
 
-static void spell(struct dissect_part *part, const struct layout_field *field, uint32_t width, uint64_t value)
+static void format_value(struct dissect_part *part, const struct layout_field *field, uint32_t width,
+                         uint64_t value)
 {
     char *const text = part->value.text;
     if (field->role == ROLE_DATA && width == 8 * MAP_WORD_BYTES)
@@ -46,7 +47,7 @@ static int add_fields(struct dissection *out, const struct layout *layout, const
         if (end > last)
             part->value = (struct units_text){"cut"};
         else if (width <= 64)
-            spell(part, field, width, packet_field(field, packet->bits, offset, width));
+            format_value(part, field, width, packet_field(field, packet->bits, offset, width));
     }
     return out->first_pulse + 2 * (int)layout_bits(layout, fs);
 }

@@ -1,4 +1,4 @@
-/* What each stretch of a burst's pulses stands for, as far as the layout and the damage let that be known. */
+/* Splits a burst's pulses into the layout's fields, as far as the packet is intact. */
 #ifndef TUI_DISSECT_H
 #define TUI_DISSECT_H
 
@@ -12,7 +12,7 @@ struct dissect_part {
     int begin, end; /* pulses */
     const char *name;
     struct units_text value; /* may be empty */
-    char number[24];         /* for where that has no room */
+    char number[24];         /* the plain number, shown when `value` does not fit */
 };
 
 struct dissection {

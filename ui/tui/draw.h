@@ -1,10 +1,11 @@
-/* All text reaches the screen through here: clipped to an area, harmless, and in the terminal's charset. */
+/* All text reaches the screen through here: clipped to an area, with control codes escaped, and in the
+ * terminal's charset. */
 #ifndef TUI_DRAW_H
 #define TUI_DRAW_H
 
 #include <stdbool.h>
 
-/* No meaning rests on a style alone, because there may be no colour. */
+/* A style must never be the only sign of something, because the terminal may have no colour. */
 enum draw_style {
     STYLE_PLAIN,
     STYLE_FAINT,

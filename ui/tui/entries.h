@@ -5,21 +5,21 @@
 
 #include "ui/tui/list.h"
 
-/* They point into the state, so they hold for one call of a screen. */
+/* The rows point into the state, so they are valid for one call of a screen only. */
 struct entries {
     int count;
     const struct history_entry *rows[HISTORY_EVENT_ENTRIES + HISTORY_PACKET_ENTRIES + HISTORY_MAIL_ENTRIES];
 };
 
-/* Starts as all 0. */
+/* Zero-initialise it. */
 struct entries_cursor {
     struct list list;
     uint64_t number; /* of the chosen entry, or 0 to follow the newest */
 };
 
-/* The kinds, as EVENT_BIT()s, that show until the user chooses. */
+/* The kinds that are shown by default, as EVENT_BIT()s. */
 uint32_t entries_usual_kinds(const struct monitor_state *state);
-/* `stations` is 0 for all, and for the events that have none. */
+/* With `stations` 0, every event passes, including those without a station. */
 void entries_gather(struct entries *entries, const struct monitor_state *state, uint32_t kinds,
                     uint64_t stations);
 

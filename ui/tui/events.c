@@ -171,7 +171,7 @@ static void open_entry(struct events *self, const struct history_entry *entry)
     self->waveform = (struct waveform){.zoom = self->waveform.zoom};
 }
 
-/* The next older or newer one in the list, which may have lost the open one by now. */
+/* Opens the next older or newer event. The open one may have dropped out of the history by now. */
 static void open_neighbour(struct events *self, struct view *view, bool older)
 {
     struct entries entries;

@@ -26,7 +26,7 @@ static void draw_title(struct draw_area area, const struct replay *replay)
     draw_fill(area, 0, 0, STYLE_BAR, " ");
     struct draw_area left = draw_take_left(&area, area.width - length);
     draw_take_left(&left, draw_text(left, 0, 0, STYLE_BAR, " cunetmon  "));
-    /* The end of a long path tells more than its start. */
+    /* Shorten a long path by dropping its leading folders. */
     const char *name = state->source->name;
     while (draw_width(name) > left.width && *name != '\0' && strchr(name + 1, '/') != NULL)
         name = strchr(name + 1, '/') + 1;

@@ -13,8 +13,7 @@
 #define FLAG_ROWS 3
 #define SHADES 4
 
-/* A row is a receiver and a column a sender. Where rows are scarce, each has the worst of `fold` receivers.
- */
+/* Rows are receivers and columns are senders. On a short screen, a row shows the worst of `fold`. */
 struct links {
     bool chosen; /* until then, the cursor is on the worst pair */
     uint32_t receiver, sender;
@@ -75,7 +74,7 @@ static int cell_column(const struct links *links, int index)
     return (index - links->first_column) * links->cell_width;
 }
 
-/* A wide cell keeps its first column blank, and has a mark once but a shade throughout. */
+/* In a wide cell the first column is blank. A shade fills the rest; a mark takes only the last. */
 static void draw_cell(const struct links *links, struct draw_area area, int row, int index,
                       enum draw_style style, const char *glyph, bool shade)
 {

@@ -1,4 +1,4 @@
-/* A list with a cursor, which scrolls in its area. It starts as all 0. */
+/* A list with a cursor, which scrolls in its area. Zero-initialise it. */
 #ifndef TUI_LIST_H
 #define TUI_LIST_H
 

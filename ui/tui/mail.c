@@ -136,7 +136,7 @@ static void draw_table(struct mail *self, const struct monitor_state *state, con
         draw_row(area, index - list->first, entries->rows[index], index == list->selected);
 }
 
-/* Of all mail in the list, so that the table keeps its height as the cursor moves. */
+/* The most rows that any listed mail needs, so that the table keeps its height as the cursor moves. */
 static int most_rows(const struct entries *entries)
 {
     int rows = 1;

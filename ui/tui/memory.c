@@ -110,7 +110,7 @@ static int draw_data(const struct scene *scene, const struct format *format, boo
 {
     for (int cell = 0; cell < CUNET_BLOCK_BYTES / format->size; cell++) {
         const int at = column + cell * cell_pitch(format, spaced);
-        /* Half a number would be read as a whole one. */
+        /* A number that does not fit is left out: cut short, it would read as another number. */
         if (at + format->width <= row.width)
             draw_cell(scene, format, block * CUNET_BLOCK_BYTES + cell * format->size, row, at);
     }
@@ -147,7 +147,7 @@ static void draw_block(const struct scene *scene, int block, struct draw_area ro
                   STYLE_PLAIN, name);
 }
 
-/* The roomiest grid that holds every block, or else the tightest. */
+/* The most widely spaced grid that holds all 64 blocks; failing that, the most compact one. */
 static struct grid plan_grid(const struct format *format, bool has_names, struct draw_area area)
 {
     struct grid grid = {.area = area};

@@ -79,7 +79,7 @@ static void draw_row(const struct memory *own, const struct monitor_state *state
     draw_text(row, 0, AT_COMMAND + 3, STYLE_WARNING_LIT, "%s", satellite->dreq ? "R" : "");
     for (uint32_t area = 1; area < HLS_AREAS; area++) {
         const int column = AT_COUNTERS + (int)(area - 1) * COUNTER_COLUMNS;
-        /* Half a number would be read as a whole one. */
+        /* A number that does not fit is left out: cut short, it would read as another number. */
         if (knows(satellite, area) && column + COUNTER_COLUMNS - 1 <= row.width)
             draw_text(row, 0, column, style_of(own, state, sa, area, 0, WORD_BITS), "%04x",
                       word_of(satellite, area));

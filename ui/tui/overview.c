@@ -19,7 +19,7 @@ struct overview {
     struct draw_area map;
 };
 
-/* Addresses a row: a power of two, so that the rows start at round numbers. */
+/* Addresses per row: a power of two, so that the rows start at round numbers. */
 static int map_row_length(int width)
 {
     int length = CUNET_STATIONS / 2;
@@ -46,7 +46,7 @@ static int trend_height(const struct monitor_state *state, int rows_each)
     return panels_trend_count(state) > 0 ? 1 + panels_trend_count(state) * rows_each : 0;
 }
 
-/* Takes what the table, of `wanted` rows, can spare: beside it if there is room, or else below. */
+/* Draws the charts and events beside the table if there is room, or else in the rows beyond `wanted`. */
 static void draw_panels(const struct monitor_state *state, struct draw_area *area, int wanted)
 {
     if (area->width >= TABLE_COLUMNS + LEAST_SIDE_COLUMNS) {

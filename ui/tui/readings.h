@@ -14,7 +14,7 @@ struct reading {
     int64_t changed_us;
 };
 
-/* Starts as all 0. */
+/* Zero-initialise it. */
 struct readings {
     bool direct;     /* read from the chip */
     bool live;       /* the chip can be read now */

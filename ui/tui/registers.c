@@ -64,7 +64,7 @@ static int draw_field(struct draw_area area, int row, const struct reading *read
     return draw_paragraph(area, row, number != 0 ? STYLE_PLAIN : STYLE_FAINT, help);
 }
 
-/* What the monitor's own polling does to a register's value. */
+/* What cunetmon's polling does to a register's value. */
 static const char *caveat(const struct chip_register *reg)
 {
     if (reg->address == REG_RFR || reg->address == REG_LFR)

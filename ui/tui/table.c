@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* What is unknown comes last either way. */
+/* Unknown values sort last in both directions. */
 static bool comes_before(const struct table *table, const struct table_row *row,
                          const struct table_row *other)
 {
@@ -41,7 +41,7 @@ static void draw_row(const struct table *table, struct draw_area area, int row,
                      const struct stations_cell *cells, bool selected)
 {
     int column = 0;
-    /* Half a number would be read as a whole one. */
+    /* A number that does not fit is left out: cut short, it would read as another number. */
     for (uint32_t i = 0; i < table->column_count && column + abs(table->columns[i].width) <= area.width;
          i++) {
         const struct stations_column *const shape = &table->columns[i];
@@ -74,7 +74,7 @@ void table_draw(struct table *table, struct draw_area area, const char *title,
         draw_row(table, area, i - list->first, rows[i].cells, i == list->selected);
 }
 
-/* The worst come first, and the cursor goes to them. */
+/* A column of faults sorts highest first. The cursor returns to the top row. */
 static void sort_by(struct table *table, uint32_t column)
 {
     table->descending = column == table->sort ? !table->descending : table->columns[column].high_is_bad;

@@ -7,7 +7,7 @@
 #include <string.h>
 #include <unistd.h>
 
-/* The signals that the program does not turn into an orderly end. */
+/* The signals that kill the program without a normal shutdown. */
 static const int fatal_signals[] = {SIGQUIT, SIGABRT, SIGSEGV, SIGBUS, SIGFPE, SIGILL};
 
 static FILE *open_keys(void)
@@ -27,14 +27,14 @@ bool terminal_available(void)
     return keys != NULL && fclose(keys) == 0;
 }
 
-/* The one place that gives the terminal back. */
+/* The only place that restores the terminal's modes. */
 static void restore(void)
 {
     if (!isendwin())
         endwin();
 }
 
-/* The process is lost anyway, so an unsafe call is a better risk than a shell with no echo. */
+/* endwin() is not async-signal-safe, but the process is dying, and the shell needs its echo back. */
 static void on_fatal_signal(int number)
 {
     restore();
@@ -91,7 +91,7 @@ bool terminal_wait(const struct terminal *terminal, int32_t limit_ms)
     return poll(&keys, 1, limit_ms) <= 0 || (keys.revents & (POLLHUP | POLLERR | POLLNVAL)) == 0;
 }
 
-/* After Esc. The rest of a sequence that curses does not know must not pass for keys. */
+/* After Esc: discards an escape sequence that curses does not know, so that it is not read as keys. */
 static bool swallow_sequence(void)
 {
     int key = getch();

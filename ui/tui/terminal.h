@@ -1,4 +1,4 @@
-/* Takes the terminal over for curses, and gives it back on every way out. */
+/* Opens the terminal for curses, and restores it on every exit, crashes included. */
 #ifndef TUI_TERMINAL_H
 #define TUI_TERMINAL_H
 

@@ -70,7 +70,7 @@ static int64_t span_ns(const struct series *series)
     return series->time_ns[series->count - 1] - series->time_ns[0];
 }
 
-/* Of the samples in a column, the one furthest from the column before shows, so that a spike is not lost. */
+/* Each column shows the sample that differs most from the previous column's, so that spikes stay visible. */
 static void draw_plot(const struct series *series, enum draw_style style, struct draw_area area)
 {
     const double range = series->high / 2 - series->low / 2;
@@ -94,7 +94,7 @@ static struct value_text text_of(const struct map_value *value, uint64_t raw, bo
     return known ? value_text_within(value, raw, NUMBER_COLUMNS) : (struct value_text){"?"};
 }
 
-/* Half a number would be read as a whole one. */
+/* A number that does not fit is left out: cut short, it would read as another number. */
 static void draw_number(struct draw_area *row, enum draw_style style, const char *text)
 {
     const struct draw_area cell = draw_take_left(row, NUMBER_COLUMNS + 1);

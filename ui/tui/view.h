@@ -48,7 +48,7 @@ struct view_key {
     const char *keys, *does;
 };
 
-/* `own` is the screen's own state, of `own_size` bytes, which starts as all 0. */
+/* `own` is the screen's own state, of `own_size` bytes, which starts zeroed. */
 struct view_screen {
     char key;
     const char *name;

@@ -75,7 +75,7 @@ static void draw_part(struct draw_area area, int row, const struct dissect_part 
     draw_fill(area, row + ROW_NAMES, 0, STYLE_FAINT, draw_glyph("─", "-"));
     if (begins)
         draw_text(area, row + ROW_NAMES, 0, STYLE_FAINT, "%s", draw_glyph("├", "|"));
-    /* Names that differ do so at the end, as reply0 and reply1. */
+    /* A shortened name keeps its last character, which tells reply0 from reply1. */
     if (length <= room)
         draw_text(area, row + ROW_NAMES, 1, STYLE_STRONG, "%s", part->name);
     else if (labelled && room > 0)

@@ -4,7 +4,7 @@
 
 #include "ui/tui/list.h"
 
-/* Starts as all 0. */
+/* Zero-initialise it. */
 struct waveform {
     struct list page;
     int zoom; /* columns a pulse as the user chose, or 0 */

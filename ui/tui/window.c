@@ -72,7 +72,7 @@ static void draw_tabs(struct window *window, struct draw_area area)
     }
 }
 
-/* A long message covers the foot of the screen, so that nothing moves when it goes. */
+/* A long message is drawn over the bottom rows, so that the layout does not shift when it expires. */
 static void draw_message(struct draw_area area, const char *message)
 {
     const int rows = draw_paragraph((struct draw_area){.width = area.width}, 0, STYLE_PLAIN, message);
@@ -191,7 +191,7 @@ static void press_mouse(struct window *window, MEVENT mouse)
 void window_press(struct window *window, int key, MEVENT mouse)
 {
     struct view *const view = window->view;
-    /* A window that shrinks and grows back has the old size, so curses would take its contents for intact. */
+    /* Redraw in full: after a shrink and a grow, curses sees the old size and assumes nothing was lost. */
     if (key == KEY_RESIZE) {
         clearok(curscr, TRUE);
         return;
