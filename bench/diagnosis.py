@@ -9,42 +9,28 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+import sites
 from bench import run
 
 CYCLES = 800
 
 
 @dataclass
-class Site:
-    """A random network, with about two chance errors in the run."""
+class Site(sites.Site):
+    """A healthy site, and what is planted in it."""
 
-    dice: random.Random
-    fs: int = 0
-    baud: int = 0
-    chips: dict[int, int] = field(default_factory=dict)  # the blocks that each owns
-    text: str = ""
+    samples_per_pulse: tuple[float, ...] = (4, 50 / 12, 5, 100 / 12)  # enough to measure the signal
     options: list[str] = field(default_factory=list)
     guilty: set[int] = field(default_factory=set)
     period_s: float = 0
+    with_layout: bool = False
 
-    def build(self, seed: int) -> None:
-        dice = self.dice
-        self.fs, self.baud = dice.choice([7, 11, 15, 23, 31, 62]), dice.choice([12, 12, 6, 3]) * 1_000_000
-        addresses = sorted(dice.sample(range(self.fs + 1), dice.randint(4, min(self.fs, 20))))
-        for sa, after in zip(addresses, [*addresses[1:], self.fs]):
-            self.chips[sa] = dice.randint(1, max(1, min(after - sa - 1, 3))) if dice.random() < 0.3 else 1
-        self.text = (f"seed = {seed}\nlength = {CYCLES} cycles\n[network]\nfs = {self.fs}\nbaud = {self.baud}\n"
-                     f"[line]\njitter = {dice.randint(0, 5)}ns\nrate = {self.baud * dice.choice([4, 4, 5, 8])}\n"
-                     f"ppm = {dice.randint(-100, 100)}\n")
-        for sa, own in self.chips.items():
-            self.add(f"station {sa}", own=own, values="counter", restart="20 cycles", delay=f"{dice.randint(0, 500)}ns")
-        self.add("noise", probability=f"{2 / CYCLES / len(self.blocks(*self.chips)):.6f}")
+    def add_chance_errors(self) -> None:
+        """About two in the run."""
+        self.add("noise", probability=f"{2 / CYCLES / self.packets_per_cycle():.6f}")
 
-    def add(self, section: str, **keys: object) -> None:
-        self.text += f"[{section}]\n" + "".join(f"{key.rstrip('_')} = {value}\n" for key, value in keys.items())
-
-    def blocks(self, *chips: int) -> set[int]:
-        return {sa + block for sa in chips for block in range(self.chips.get(sa, 1))}
+    def packets_per_cycle(self) -> int:
+        return len(self.blocks(*self.chips))
 
     def culprit(self, free: bool = False) -> int:
         sa = self.dice.choice(sorted(set(range(self.fs + 1)) - self.blocks(*self.chips) if free else self.chips))
@@ -55,10 +41,7 @@ class Site:
         return f"{low * (high / low) ** self.dice.random():.5f}"
 
     def damage(self) -> str:
-        return self.dice.choice(["glitch", "noise", "truncate"] + ([] if "none" in self.options else ["flip"]))
-
-    def cycle_s(self) -> float:
-        return (152 + self.fs) * 2 * (self.fs + 3) / self.baud
+        return self.dice.choice(["glitch", "noise", "truncate"] + (["flip"] if self.with_layout else []))
 
     def later(self) -> str:
         return f"cycle {self.dice.randint(20, CYCLES // 2)}"
@@ -68,25 +51,24 @@ class Site:
 
 
 @dataclass
-class HlsSite(Site):
-    """Likewise for a scanned line. The center is SA 0."""
+class HlsSite(Site, sites.HlsSite):
+    def packets_per_cycle(self) -> int:
+        return self.fs + len(self.chips)
 
-    full_duplex: bool = False
 
-    def build(self, seed: int) -> None:
-        dice = self.dice
-        self.fs, self.baud = dice.choice([4, 8, 16, 31, 63]), dice.choice([12, 6, 3]) * 1_000_000
-        self.chips = dict.fromkeys(sorted(dice.sample(range(1, self.fs + 1), dice.randint(4, min(self.fs, 20)))), 1)
-        self.full_duplex = dice.random() < 0.5
-        self.text = f"bus = hls\nseed = {seed}\nlength = {CYCLES} scans\n"
-        self.add("network", fs=self.fs, baud=self.baud, duplex="full" if self.full_duplex else "half")
-        self.add("line", jitter=f"{dice.randint(0, 5)}ns", ppm=dice.randint(-100, 100))
-        for sa in self.chips:
-            self.add(f"satellite {sa}", values="counter", delay=f"{dice.randint(0, 200)}ns")
-        self.add("noise", probability=f"{2 / CYCLES / (self.fs + len(self.chips)):.6f}")
+def plant_power_cycle(site: Site) -> None:
+    """Chips start at FS 63, so the first one's program sets FS again."""
+    off = site.dice.randint(50, CYCLES // 2)
+    on = off + site.dice.randint(10, 100)
+    site.add("absent", station=",".join(map(str, site.chips)), from_=f"cycle {off}", until=f"cycle {on}")
+    site.add("resize", station=min(site.chips), fs=site.fs, at=f"cycle {on + 15}")
 
-    def cycle_s(self) -> float:
-        return (182 if self.full_duplex else 354) * self.fs / self.baud
+
+def plant_hls_power_cycle(site: Site) -> None:
+    """Of the satellites, while the center goes on."""
+    off = site.dice.randint(50, CYCLES // 2)
+    site.add("absent", satellite=",".join(map(str, site.chips)), from_=f"scan {off}",
+             until=f"scan {off + site.dice.randint(10, 100)}")
 
 
 def plant_center(site: Site) -> None:
@@ -123,8 +105,11 @@ def plant_unexpected(site: Site) -> None:
     site.list_members(site.blocks(*site.chips) - site.guilty)
 
 
+# The kind of finding, then what sets the row apart. A clean site has chance errors, and a healthy one none.
 CAUSES: dict[str, Callable[[Site], None]] = {
+    "healthy": lambda site: None,
     "clean": lambda site: None,
+    "outage, a power cycle": plant_power_cycle,
     "transmitter": lambda site: site.add(site.dice.choice(["weak", site.damage()]), station=site.culprit(),
                                          probability=site.chance(0.03, 0.3), from_="cycle 10"),
     "receiver": lambda site: site.add("deaf", station=site.culprit(), probability=site.chance(0.01, 0.3)),
@@ -141,11 +126,13 @@ CAUSES: dict[str, Callable[[Site], None]] = {
     "break": plant_break,
     "margin": plant_margin,
 }
+NO_FINDING = {"healthy", "clean"}
 NEED_A_LAYOUT = {"receiver", "tap", "break"}
 
-# The kind of finding, then what sets the row apart.
 HLS_CAUSES: dict[str, Callable[[Site], None]] = {
+    "healthy": lambda site: None,
     "clean": lambda site: None,
+    "outage, a power cycle": plant_hls_power_cycle,
     "transmitter": lambda site: site.add("weak", satellite=site.culprit(), probability=site.chance(0.03, 0.3)),
     "transmitter, the center": plant_center,
     "receiver": lambda site: site.add("deaf", satellite=site.culprit(), probability=site.chance(0.03, 0.3)),
@@ -163,7 +150,7 @@ def names_it(site: Site, cause: str, finding: dict[str, Any]) -> bool:
         return bool(abs(finding["period"] / site.period_s - 1) < 0.02)
     if cause == "segment":
         return sorted(site.guilty) in finding["groups"]
-    return finding["sa"] in site.guilty or (finding["sa"] is None and cause in ("line", "tap", "jammer"))
+    return finding["sa"] in site.guilty or (finding["sa"] is None and cause in ("line", "tap", "jammer", "outage"))
 
 
 @dataclass
@@ -176,16 +163,19 @@ class Trial:
 
 
 def trial(program: str, cause: str, seed: int, layout: bool, hls: bool = False) -> Trial:
-    site = (HlsSite if hls else Site)(random.Random(f"{cause} {seed}"), options=[] if layout else ["--layout", "none"])
+    site = (HlsSite if hls else Site)(random.Random(f"{cause} {seed}"), CYCLES, odd_lengths=not layout,
+                                      with_layout=layout)
     site.build(seed)
+    if cause != "healthy":
+        site.add_chance_errors()
     (HLS_CAUSES if hls else CAUSES)[cause](site)
     cause = cause.partition(",")[0]
     if not layout and "--members" not in site.options:
         site.list_members(site.blocks(*site.chips))
     with tempfile.TemporaryDirectory(prefix="cunetmon-bench-") as folder:
-        Path(folder, "site.ini").write_text(site.text)
-        findings = json.loads(run([program, "stats", "--json", f"sim:{folder}/site.ini", *site.options]))["findings"]
-    named = any(names_it(site, cause, finding) for finding in findings) if cause != "clean" else not findings
+        command = [program, "stats", "--json", f"sim:{site.write(Path(folder))}", *site.options]
+        findings = json.loads(run(command + ["--layout", f"{folder}/site.layout"] * layout))["findings"]
+    named = not findings if cause in NO_FINDING else any(names_it(site, cause, finding) for finding in findings)
     return Trial(site, findings, named, named and len(findings) <= 1,
                  any(finding["sa"] is not None and finding["sa"] not in site.guilty for finding in findings))
 
