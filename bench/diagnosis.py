@@ -109,7 +109,7 @@ def plant_unexpected(site: Site) -> None:
 CAUSES: dict[str, Callable[[Site], None]] = {
     "healthy": lambda site: None,
     "clean": lambda site: None,
-    "outage, a power cycle": plant_power_cycle,
+    "intermittent, a power cycle": plant_power_cycle,
     "transmitter": lambda site: site.add(site.dice.choice(["weak", site.damage()]), station=site.culprit(),
                                          probability=site.chance(0.03, 0.3), from_="cycle 10"),
     "receiver": lambda site: site.add("deaf", station=site.culprit(), probability=site.chance(0.01, 0.3)),
@@ -132,7 +132,7 @@ NEED_A_LAYOUT = {"receiver", "tap", "break"}
 HLS_CAUSES: dict[str, Callable[[Site], None]] = {
     "healthy": lambda site: None,
     "clean": lambda site: None,
-    "outage, a power cycle": plant_hls_power_cycle,
+    "intermittent, a power cycle": plant_hls_power_cycle,
     "transmitter": lambda site: site.add("weak", satellite=site.culprit(), probability=site.chance(0.03, 0.3)),
     "transmitter, the center": plant_center,
     "receiver": lambda site: site.add("deaf", satellite=site.culprit(), probability=site.chance(0.03, 0.3)),
@@ -150,7 +150,9 @@ def names_it(site: Site, cause: str, finding: dict[str, Any]) -> bool:
         return bool(abs(finding["period"] / site.period_s - 1) < 0.02)
     if cause == "segment":
         return sorted(site.guilty) in finding["groups"]
-    return finding["sa"] in site.guilty or (finding["sa"] is None and cause in ("line", "tap", "jammer", "outage"))
+    if cause == "intermittent" and not site.guilty:
+        return bool(finding["sa"] is None and finding["count"] == 1)
+    return finding["sa"] in site.guilty or (finding["sa"] is None and cause in ("line", "tap", "jammer"))
 
 
 @dataclass

@@ -249,6 +249,8 @@ void cunet_frames_stray(struct cunet_frames *frames, const struct line_burst *bu
         return;
     if (!bits_has(network->jammers, sa) || burst->start_ns - frames->jam_ns[sa] > JAM_PAUSE_NS)
         emit_for(frames, EVENT_JAMMER, burst->start_ns, sender_of(frames, packet), 0);
+    else
+        network->repeated_jammers |= bits_one(sa);
     network->jammers |= bits_one(sa);
     frames->jam_ns[sa] = burst->start_ns;
 }

@@ -79,6 +79,7 @@ struct cunet_network {
     uint64_t gaps;     /* times that samples were lost */
     uint64_t mail[MAIL_RESULTS];
     uint64_t mail_retries, pings, resizes, calls, breaks;
+    uint64_t repeated_jammers;  /* a damaged packet can pass for one call */
     uint64_t jammers, breakers; /* stations that sent call packets among running ones, and break packets */
 
     /* By SA, for the good and bad packets in its frame. The last has every other burst. */

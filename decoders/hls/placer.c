@@ -6,6 +6,7 @@
 #define SAME_DELAY_PULSES 12
 #define ANSWER_PULSES 32 /* after a response should have begun, it is known not to have */
 #define MOST_MISFITS 2
+#define MOST_BLIND_FRAMES 3 /* that are counted across the end of a continuous scan, up to a bad command */
 
 static struct hls_frame *frame_at(struct hls_decoder *decoder, uint32_t index)
 {
@@ -83,7 +84,8 @@ static void keep(struct hls_frame *frame, enum packet_direction direction, const
 
 static uint32_t counted(const struct hls_decoder *decoder, uint32_t frames)
 {
-    const uint32_t fs = decoder->lock.addresses.fs_sure ? decoder->scan.network.fs : HLS_MAX_FS;
+    const uint32_t known = decoder->lock.addresses.fs_sure ? decoder->scan.network.fs : 0;
+    const uint32_t fs = known != 0 ? known : HLS_MAX_FS;
     return (decoder->sa - 1 + frames) % fs + 1;
 }
 
@@ -97,6 +99,11 @@ static struct hls_frame *open_counted(struct hls_decoder *decoder, uint32_t fram
 static bool is_at_scan_end(const struct hls_decoder *decoder)
 {
     return decoder->sa >= decoder->scan.network.fs;
+}
+
+static bool is_continuous(const struct hls_decoder *decoder)
+{
+    return decoder->scan.network.pauses == 0 && decoder->scan.network.scans > 2;
 }
 
 static void set_fs(struct hls_decoder *decoder, int64_t time_ns, uint32_t fs)
@@ -153,8 +160,10 @@ static bool put_good_command(struct hls_decoder *decoder, const struct line_burs
         sa = hls_address_of(&lock->addresses, packet);
     const bool paused = decoder->sa != 0 && sa == 1 && frames != 1;
     if (sa == 0 || !follows(decoder, burst->start_ns, sa, frames)) {
-        /* With no CRC, a flipped bit can be in the address. */
-        if (frames != 1 || packet_reader_has(&lock->readers[DIRECTION_COMMAND], ROLE_CRC) ||
+        /* With no CRC, a flipped bit can be in the address, and a damaged start can move all the bits. */
+        const bool moved = decoder->sa != 0 && sa != counted(decoder, 1) &&
+                           hls_grid_frames(&lock->grid, burst->start_ns, NEAR_PULSES) == 1;
+        if ((frames != 1 && !moved) || packet_reader_has(&lock->readers[DIRECTION_COMMAND], ROLE_CRC) ||
             ++decoder->misfits > MOST_MISFITS)
             return false;
         packet->verdict = PACKET_FORMAT;
@@ -188,14 +197,15 @@ static void put_bad_command(struct hls_decoder *decoder, const struct line_burst
     const uint32_t frames = (uint32_t)fmin(after + NEAR_PULSES * grid->pulse_ns / grid->frame_ns, HLS_MAX_FS);
     const bool in_place = (after - frames) * grid->frame_ns < LEAD_PULSES * grid->pulse_ns;
     const bool due =
-        frames == 1 && (!is_at_scan_end(decoder) || hls_grid_frames(grid, burst->start_ns, NEAR_PULSES) == 1);
+        frames > 0 && (decoder->sa + frames <= decoder->scan.network.fs ||
+                       (is_continuous(decoder) && frames <= MOST_BLIND_FRAMES) ||
+                       (frames == 1 && hls_grid_frames(grid, burst->start_ns, NEAR_PULSES) == 1));
     if (frames == 0 && in_place && decoder->count > 0) {
         keep(frame_at(decoder, decoder->count - 1), DIRECTION_COMMAND, burst, packet);
-    } else if (burst->pulse_count >= HLS_FRAGMENT_PULSES && in_place &&
-               (due || (frames > 1 && decoder->sa + frames <= decoder->scan.network.fs))) {
+    } else if (burst->pulse_count >= HLS_FRAGMENT_PULSES && in_place && due) {
         keep(open_counted(decoder, frames), DIRECTION_COMMAND, burst, packet);
     } else if (burst->pulse_count >= HLS_FRAGMENT_PULSES && (is_at_scan_end(decoder) || decoder->doubted) &&
-               frames > 0) {
+               frames > 0 && !is_continuous(decoder)) {
         withdraw_doubted(decoder);
         decoder->sure_ns = grid->command_ns;
         struct hls_frame *const frame = open_frame(decoder, burst->start_ns, 1);
@@ -270,9 +280,7 @@ static enum packet_direction direction_by_time(const struct hls_decoder *decoder
     const int64_t from_ns = grid->command_ns + (int64_t)grid->frame_ns;
     /* It may answer a command that the tap missed, unless a pause could end here. */
     const bool late_answer =
-        (!is_at_scan_end(decoder) ||
-         (decoder->scan.network.pauses == 0 && decoder->scan.network.scans > 2)) &&
-        decoder->answer_ns > 0 &&
+        (!is_at_scan_end(decoder) || is_continuous(decoder)) && decoder->answer_ns > 0 &&
         fabs((double)(burst->start_ns - from_ns) - decoder->answer_ns) < SAME_DELAY_PULSES * grid->pulse_ns;
     return hls_grid_within_frame(grid, burst->start_ns) || late_answer ? DIRECTION_RESPONSE
                                                                        : DIRECTION_COMMAND;

@@ -37,6 +37,15 @@ static bool ends_cleanly(const struct reading *reading)
            (tail == 0 ? burst->pulse_count : burst->code_end - 2 * (int32_t)tail) <= valid_end(reading);
 }
 
+/* Likewise, of one far shorter than the rest. Its sender may leave a tail where the others leave none. */
+static bool ends_early(const struct reading *reading)
+{
+    const struct line_burst *const burst = reading->burst;
+    return (burst->flags & (LINE_CUT_TAIL | LINE_CONTINUES)) == 0 &&
+           burst->code_end <= valid_end(reading) + 2 * SHAPE_TAIL_BITS &&
+           burst->code_end + 2 * SHAPE_DOUBT_BITS < reading->from + 2 * reading->reader->shape.length.bits;
+}
+
 static void take_bits(const struct reading *reading, uint32_t count)
 {
     packet_read_bits(reading->burst, reading->from, count,
@@ -68,7 +77,8 @@ static enum packet_verdict judge_by_shape(struct reading *reading)
         return PACKET_GOOD;
     }
     if (!reader->options.any_sender || (reading->burst->flags & LINE_CUT_HEAD) != 0 ||
-        (!longer && !ends_cleanly(reading)) || valid_end(reading) - reading->match.at < LINE_SURE_PULSES ||
+        (!longer && !ends_cleanly(reading) && !ends_early(reading)) ||
+        valid_end(reading) - reading->match.at < LINE_SURE_PULSES ||
         reading->match.at > reading->burst->code_first + ODD_LEAD_PULSES)
         return fall_short(reading);
     reading->packet->unusual |= PACKET_ODD_LENGTH;

@@ -43,6 +43,17 @@ static void report_polled_tap(struct loss_table *table, uint64_t losses)
     table->tap_rate = (double)losses / tap.chances;
 }
 
+/* A command that the tap only just got can be lost to its addressee, about as often as others are damaged. */
+static void discount_unanswered(struct loss_table *table, uint64_t damaged_commands)
+{
+    for (uint32_t sa = CENTER_SA + 1; sa < EVIDENCE_STATIONS; sa++) {
+        const uint64_t unsent = table->inquiry->stations[sa].unsent;
+        if (unsent <= table->common[sa] && (double)unsent * (double)table->turns[CENTER_SA] <
+                                               (double)damaged_commands * (double)table->turns[sa])
+            table->common[sa] -= unsent;
+    }
+}
+
 /* Responders are compared with each other, and the center with those that are not blamed. */
 void center_find_senders(struct loss_table *table)
 {
@@ -53,6 +64,7 @@ void center_find_senders(struct loss_table *table)
         table->common[CENTER_SA] = losses.on_line;
         table->partial[CENTER_SA] = 0;
         report_polled_tap(table, losses.at_tap);
+        discount_unanswered(table, losses.on_line);
     }
     const bool one_responder = bits_count(table->senders & ~center) == 1;
     loss_table_common_rows(table, table->senders & ~(one_responder ? 0 : center), rows);

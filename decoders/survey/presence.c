@@ -41,13 +41,16 @@ static void report_outage(struct inquiry *inquiry, uint32_t sa, uint64_t group)
     const struct evidence_station *const station = &inquiry->stations[sa];
     const uint64_t stayed = inquiry->facts->evidence->ever & ~group;
     const bool several = is_several_chips(inquiry, group);
-    const enum finding_kind kind = several && stayed != 0 ? FINDING_SEGMENT
+    /* A center that goes on alone is no side of a split. */
+    const bool split = several && (stayed & ~(inquiry->facts->polled ? bits_one(0) : 0)) != 0;
+    const enum finding_kind kind = split                  ? FINDING_SEGMENT
                                    : station->returns > 0 ? FINDING_INTERMITTENT
                                                           : FINDING_MISSING;
     struct finding *const finding = inquiry_add(inquiry, kind, several ? -1 : (int32_t)bits_lowest(group),
                                                 kind == FINDING_SEGMENT ? stayed : group);
     finding->others = kind == FINDING_SEGMENT ? group : 0;
     finding->unheard = kind == FINDING_SEGMENT;
+    finding->whole = several && !split && inquiry->facts->polled;
     finding->count = station->outages;
     finding->time_ns = station->outage_ns;
 }

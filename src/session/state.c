@@ -181,7 +181,7 @@ static void add_cunet_facts(const struct monitor_state *state, struct diagnosis_
     const struct cunet_network *const network = state->network;
     facts->heard = network->heard != 0;
     facts->expected = state->expected;
-    facts->jammers = network->jammers;
+    facts->jammers = network->repeated_jammers;
     facts->calls = network->calls;
     facts->breakers = network->breakers;
     facts->breaks = network->breaks;

@@ -73,17 +73,26 @@ static const struct {
     [FINDING_UNEXPECTED] = {"%s answers, but is not in the list of satellites.", NULL},
 };
 
-/* A stop of the whole network: for CUnet and for HLS, and then for good or for a time. */
+/* A stop of the whole network: of CUnet, an HLS center or its satellites, and then for good or for a time. */
 static const struct {
     const char *causes[2], *check;
-} stop_words[2] = {
+} stop_words[3] = {
     {{"The whole network has stopped.", "The whole network stops and starts again."},
      "Check the supply that the stations share. Noise or a short on the line stops them too, after 32 cycles "
      "with no link. A tap or chip that is cut off looks the same."},
     {{"The center has stopped scanning.", "The center stops scanning and starts again."},
      "Check the center's supply, its reset, and its program, which may also pause on purpose. A tap that is "
      "cut off looks the same."},
+    {{"All satellites have stopped answering.", "All satellites stop answering and come back."},
+     "Check the supply that they share, and the cable and connector at the center. In full duplex, a tap "
+     "that "
+     "is cut off from the responses looks the same."},
 };
+
+static uint32_t stop_words_row(const struct monitor_state *state, const struct finding *finding)
+{
+    return state->hls == NULL ? 0 : finding->sa == 0 ? 1 : 2;
+}
 
 static const char *either(const struct monitor_state *state, const char *hls, const char *cunet)
 {
@@ -210,7 +219,7 @@ static void tell_evidence(GString *out, const struct finding *finding)
 static const char *cause_of(const struct monitor_state *state, const struct finding *finding)
 {
     if (finding->whole)
-        return stop_words[state->hls != NULL].causes[finding->kind == FINDING_INTERMITTENT];
+        return stop_words[stop_words_row(state, finding)].causes[finding->kind == FINDING_INTERMITTENT];
     if (finding->analyser.damaged > 0)
         return "The analyser spoils its own samples.";
     return either(state, hls_kinds[finding->kind].cause, kinds[finding->kind].cause);
@@ -219,7 +228,7 @@ static const char *cause_of(const struct monitor_state *state, const struct find
 static const char *check_of(const struct monitor_state *state, const struct finding *finding)
 {
     if (finding->whole)
-        return stop_words[state->hls != NULL].check;
+        return stop_words[stop_words_row(state, finding)].check;
     if (finding->analyser.damaged > 0)
         return "Try a lower sample rate, another USB port or cable, or another analyser. Check its ground, "
                "and tie unused inputs low. The network needs no repair for this.";
