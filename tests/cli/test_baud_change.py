@@ -19,7 +19,7 @@ FAULT_EVENTS = {"cunet": "error,gap,stray,resize,lcare,mcare", "hls": "error,gap
 class Site:
     """A random healthy site, in a layout that the program is not given unless it is the reference."""
 
-    def __init__(self, kind, seed, line=""):
+    def __init__(self, kind, seed, line=None):
         dice = self.dice = random.Random(f"{kind} {seed}")
         self.bus = "cunet" if kind == "cunet" else "hls"
         self.fs = dice.choice([3, 7, 15, 31])
@@ -31,6 +31,10 @@ class Site:
         if dice.random() < 0.5:
             self.network += f"layout = {SOURCE / 'examples' / f'other-{self.bus}.layout'}\n"
         self.rate = dice.choice(["48M", "50M", "100M"])
+        if line is None:
+            own = random.Random(f"receiver {kind} {seed}")
+            line = own.choice(["", *(f"receiver = {receiver}\ntail = {own.randint(1000, 2000)}ns\n"
+                                     for receiver in ("unbiased", "fail-safe", "noisy"))])
         self.rest = (f"[line]\nrate = {self.rate}\njitter = {dice.randint(0, 3)}ns\n"
                      f"ppm = {dice.randint(-99, 99)}\n{line}"
                      f"[{'station' if kind == 'cunet' else 'satellite'} {listed}]\n"
@@ -103,7 +107,7 @@ def test_threads_and_pipes_change_nothing(cunetmon, tmp_path, kind, seed):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_recordings_and_their_waveforms_have_the_change(cunetmon, tmp_path, kind):
-    site, rates = Site(kind, "recording"), [6, 12, 3]
+    site, rates = Site(kind, "recording", ""), [6, 12, 3]
     source = site.scenario(tmp_path / "site.ini", rates)
     first = assert_followed(cunetmon, site, rates, source)
     cunetmon("record", source, *site.options, "-o", tmp_path / "ring.pcapng", "--max-size", "2M", "--files", "100")
@@ -146,7 +150,7 @@ def test_another_bus_at_another_rate_is_left_alone(cunetmon, tmp_path):
 @pytest.mark.parametrize("line", ["toggle = 100ns", "toggle = 400ns", "receiver = noisy"])
 @pytest.mark.parametrize("rate", [12, 3])
 def test_noise_is_no_change(cunetmon, tmp_path, rate, line):
-    site = Site("cunet", rate)
+    site = Site("cunet", rate, "")
     before = site.samples(cunetmon, tmp_path, [rate])
     site.rest = site.rest.replace("[station", f"{line}\n[noise]\nprobability = 0.9\n[station")
     (tmp_path / "line.bin").write_bytes(before + site.samples(cunetmon, tmp_path, [rate]))

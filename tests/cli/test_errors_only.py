@@ -8,14 +8,15 @@ import pytest
 from conftest import SOURCE
 
 sys.path.insert(0, str(SOURCE / "bench"))
-from diagnosis import CAUSES, HLS_CAUSES, HlsSite, Site  # noqa: E402
+from diagnosis import CAUSES, CYCLES, HLS_CAUSES, HlsSite, Site  # noqa: E402
 
 CASES = SOURCE / "tests" / "cases"
 SEEDS = range(int(os.environ.get("CUNETMON_SEEDS", 1)))
 # What tells the two apart, and what is taken from the latest packets or from their data.
 OWN_KEYS = {"source", "started", "errors_only", "changing"}
 # Measurements, and by how much they may differ. An HLS skip measures its first command in place of its last.
-SLACK = {"delay_ns": 30, "cycle_us": 0.1, "clock_ppm": 50, "clock_error_ppm": 20, "duty_ns": 1, "jitter_ns": 3}
+SLACK = {"delay_ns": 30, "cycle_us": 0.1, "clock_ppm": 50, "clock_error_ppm": 20, "duty_ns": 1, "jitter_ns": 3,
+         "tail_ns": 1, "high_share": 0.001}
 
 
 def differences(one, other, path=""):
@@ -39,6 +40,8 @@ def assert_same_summary(cunetmon, folder, source, *options):
     # The good packets of a skip are spread over its time by whole cycles.
     for one, other in zip(first.get("over_time") or [], replay.get("over_time") or []):
         assert abs(one.pop("good") - other.pop("good")) <= 4 * (first["fs"] + 3)
+        # A gap is charted when it is decided, which in a replay can be after a skip. The totals must agree.
+        del one["gaps"], other["gaps"]
     found = differences(first, replay)
     assert not found, "\n".join(found[:12])
     return first, len(cunetmon.events(path, "--event", "packet", *options)) / first["packets"]["good"]
@@ -71,28 +74,28 @@ FAULTS = {**{f"cunet {name}": (Site, plant) for name, plant in CAUSES.items()},
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-@pytest.mark.parametrize("layout", [[], ["--layout", "none"]], ids=["layout", "none"])
+@pytest.mark.parametrize("layout", [True, False], ids=["layout", "none"])
 @pytest.mark.parametrize("fault", FAULTS)
 def test_every_fault_replays_as_it_was(cunetmon, tmp_path, fault, layout, seed):
     kind, plant = FAULTS[fault]
-    site = kind(random.Random(f"{fault} {layout} {seed}"), options=list(layout))
+    site = kind(random.Random(f"{fault} {layout} {seed}"), CYCLES, with_layout=layout)
     site.build(seed)
     plant(site)
     # A fault that never pauses would leave nothing to skip.
     if site.text.rstrip().splitlines()[-1].startswith("probability") and "clean" not in fault:
         site.text += "every = 300 cycles\nfor = 100 cycles\n".replace("cycles", "cycles" if kind is Site else "scans")
-    (tmp_path / "site.ini").write_text(site.text)
-    _, kept = assert_same_summary(cunetmon, tmp_path, [f"sim:{tmp_path / 'site.ini'}"], *site.options)
-    is_quiet = fault.endswith(("clean", "missing")) or (fault.endswith(("break", "mail")) and not layout)
-    assert kept < 0.5 or not is_quiet
+    _, kept = assert_same_summary(cunetmon, tmp_path, [f"sim:{site.write(tmp_path)}"], *site.options,
+                                  "--layout", tmp_path / "site.layout" if layout else "none")
+    is_quiet = fault.endswith(("clean", "missing")) or (fault.endswith(("break", "mail")) and layout)
+    # A limit: the tail behind a stop pattern's long run can be a burst of its own, and then no cycle is left out.
+    assert kept < 0.5 or not is_quiet or "stop =" in site.text
 
 
 def test_a_silent_station_s_signal_is_not_counted_twice(cunetmon, tmp_path):
-    site = Site(random.Random("cunet duplicate ['--layout', 'none'] 2"), options=["--layout", "none"])
+    site = Site(random.Random("cunet duplicate ['--layout', 'none'] 2"), CYCLES)
     site.build(2)
     CAUSES["duplicate"](site)
-    (tmp_path / "site.ini").write_text(site.text)
-    assert_same_summary(cunetmon, tmp_path, [f"sim:{tmp_path / 'site.ini'}"], *site.options)
+    assert_same_summary(cunetmon, tmp_path, [f"sim:{site.write(tmp_path)}"], "--layout", "none")
 
 
 def test_power_cycles_are_outages(cunetmon, tmp_path):

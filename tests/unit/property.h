@@ -34,4 +34,21 @@ static inline void expect(GString *faults, const char *what, uint32_t index, uin
                                index, decoded, truth);
 }
 
+#define RECEIVER_KINDS 4
+
+/* 0 is the ideal one. Six seeds in a row share a receiver, since the tests take turns by twos and threes. */
+static inline uint64_t receiver_of(uint64_t seed)
+{
+    return seed / 6 % RECEIVER_KINDS;
+}
+
+/* Writes keys of [line]. */
+static inline void say_receiver(GString *text, uint64_t seed)
+{
+    static const char *const receivers[RECEIVER_KINDS] = {"ideal", "unbiased", "fail-safe", "noisy"};
+    const uint64_t kind = receiver_of(seed);
+    g_string_append_printf(text, "receiver=%s\ntail=%" PRIu64 "ns\n", receivers[kind],
+                           kind == 0 ? 0 : 1000 + seed * 379 % 1000);
+}
+
 #endif

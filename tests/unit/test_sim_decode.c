@@ -48,7 +48,7 @@ static uint32_t one_of(struct plan *plan, uint64_t set)
     return bits_lowest(set);
 }
 
-static void plan_line(struct plan *plan)
+static void plan_line(struct plan *plan, uint64_t seed)
 {
     static const uint32_t bauds[] = {12000000, 6000000, 3000000};
     const uint32_t baud = bauds[between(plan, 0, 2)];
@@ -64,6 +64,7 @@ static void plan_line(struct plan *plan)
     SAY(plan, "polarity=%s\n", either(plan, "normal", "inverted"));
     SAY(plan, "duty=%s", either(plan, "", "-"));
     SAY(plan, "%uns\n", between(plan, 0, room_ns - 2 * jitter_ns));
+    say_receiver(plan->text, seed);
     SAY(plan, "ppm=%d\n", (int)between(plan, 0, 2000) - 1000);
 }
 
@@ -180,13 +181,15 @@ static struct plan make_plan(uint64_t seed)
         plan_damage, plan_damage, plan_deafness, plan_deafness, plan_outage,   plan_outage,
         plan_mail,   plan_mail,   plan_mail,     plan_ping,     plan_weakness, plan_collisions};
     struct plan plan = {.random = {seed}, .text = g_string_new(NULL), .cycle = SETTLE_CYCLES};
-    plan_line(&plan);
+    plan_line(&plan, seed);
     plan_stations(&plan);
     for (uint32_t left = between(&plan, 0, EPISODES); left > 0; left--) {
         episodes[between(&plan, 0, G_N_ELEMENTS(episodes) - 1)](&plan);
         plan.cycle += SETTLE_CYCLES;
     }
-    for (uint32_t left = between(&plan, 0, 2); left > 0; left--)
+    /* Behind a tail, a packet can pass the CRC at the FS from before, and its neighbours then count as bad.
+     */
+    for (uint32_t left = receiver_of(seed) == 0 ? between(&plan, 0, 2) : 0; left > 0; left--)
         plan_resize(&plan);
     SAY(&plan, "[scenario]\nseed=%" PRIu64 "\nlength=%u cycles\n", seed, plan.cycle);
     return plan;

@@ -54,13 +54,16 @@ static uint64_t ns_of(struct site *site, uint32_t cycles)
     return (uint64_t)cycles * cycle_ns + between(site, 0, cycle_ns);
 }
 
-static void plan_site(struct site *site, bool hubs)
+static void plan_site(struct site *site, uint64_t seed, bool tails)
 {
+    const bool hubs = seed % 2 != 0;
     site->fs = between(site, 0, 5) == 0 ? CUNET_MAX_FS : between(site, 3, 24);
     site->long_frame = hubs;
     SAY(site, "[network]\nfs=%u\nlong-frame=%s\nhub-delay=%uns\n", site->fs, hubs ? "yes" : "no",
         between(site, 1500, 4000));
     SAY(site, "[line]\njitter=4ns\nppm=%d\n", (int)between(site, 0, 200) - 100);
+    if (tails)
+        say_receiver(site->text, seed);
     SAY(site, "tap=%um\n", between(site, 0, 30));
     const uint32_t most_gap = between(site, 0, site->fs / 4);
     const uint32_t restart = between(site, 2, 30);
@@ -188,6 +191,13 @@ static void compare(GString *faults, const struct site *site, const char *path, 
 
 typedef void (*episode)(struct site *);
 
+/* With no CRC, damage to the last bits can pass for a tail. With one, a packet can pass at the FS from
+ * before. */
+static bool is_exact_with_tails(episode plan, enum knowledge knowledge)
+{
+    return knowledge == KNOWS_LAYOUT ? plan != plan_resizes : plan != plan_damage && plan != plan_noise;
+}
+
 static void check_sites(episode first, episode second)
 {
     g_autofree char *folder = g_dir_make_tmp("cunetmon-XXXXXX", NULL);
@@ -198,13 +208,15 @@ static void check_sites(episode first, episode second)
         g_autoptr(GString) text = g_string_new(NULL);
         g_autoptr(GString) faults = g_string_new(NULL);
         struct site site = {.random = {seed}, .text = text};
-        plan_site(&site, seed % 2 != 0);
+        const enum knowledge knowledge = (enum knowledge)(seed % KNOWLEDGE_KINDS);
+        plan_site(&site, seed,
+                  is_exact_with_tails(first, knowledge) && is_exact_with_tails(second, knowledge));
         first(&site);
         if (second != NULL)
             second(&site);
         SAY(&site, "[scenario]\nseed=%" PRIu64 "\nlength=%u cycles\n", seed, site.cycles);
         assert_true(g_file_set_contents(path, text->str, -1, NULL));
-        compare(faults, &site, path, (enum knowledge)(seed % KNOWLEDGE_KINDS));
+        compare(faults, &site, path, knowledge);
         if (faults->len > 0)
             g_printerr("# Seed %" PRIu64 " fails.\n%s%s\n", seed, faults->str, text->str);
         failures += faults->len > 0;

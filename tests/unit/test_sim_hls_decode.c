@@ -36,7 +36,7 @@ static void say_one_of(struct plan *plan, const char *key, const char *words)
     SAY(plan, "%s=%s\n", key, list[between(plan, 1, g_strv_length(list)) - 1]);
 }
 
-static void plan_line(struct plan *plan)
+static void plan_line(struct plan *plan, uint64_t seed)
 {
     plan->baud = 3000000U << between(plan, 0, 2);
     plan->full = between(plan, 0, 1) != 0;
@@ -48,6 +48,9 @@ static void plan_line(struct plan *plan)
     SAY(plan, "[line]\nrate=%u\n", plan->baud / 100 * between(plan, 400, 700));
     SAY(plan, "jitter=%uns\n", between(plan, 0, 100000000 / plan->baud));
     SAY(plan, "ppm=%d\n", (int)between(plan, 0, 1000) - 500);
+    /* With no CRC to check, damage to a packet's last bits can pass for a tail. */
+    if (plan->has_layout)
+        say_receiver(plan->text, seed);
     say_one_of(plan, "idle", "low|high");
     say_one_of(plan, "polarity", "normal|inverted");
     const uint32_t mode = between(plan, 0, 3);
@@ -79,7 +82,7 @@ static void plan_satellite(struct plan *plan, uint32_t sa)
     say_one_of(plan, "acf", "yes|no");
 }
 
-static void plan_fault(struct plan *plan)
+static void plan_fault(struct plan *plan, bool tails)
 {
     /* Only a layout's CRC shows a flipped bit, so that comes last. A tap may or may not read through a
      * glitch. */
@@ -88,7 +91,9 @@ static void plan_fault(struct plan *plan)
     const uint32_t kind = between(plan, 0, plan->has_layout ? 7 : 6);
     const uint64_t picked = plan->present & sim_random_next(&plan->random);
     const uint32_t from = between(plan, QUIET_SCANS, plan->scans - QUIET_SCANS - 1);
-    SAY(plan, "[%s]\nsatellite=%s\n", kinds[kind], units_set(picked != 0 ? picked : plan->present).text);
+    /* A tail can restore the last pulses of a truncated packet. */
+    const char *const name = kinds[tails && kind == 5 ? 6 : kind];
+    SAY(plan, "[%s]\nsatellite=%s\n", name, units_set(picked != 0 ? picked : plan->present).text);
     SAY(plan, "from=%u scans\nuntil=%u scans\n", from,
         MIN(plan->scans - QUIET_SCANS, from + 1 + from * 7 % 12));
     if (kind >= 3)
@@ -101,12 +106,12 @@ static struct plan make_plan(uint64_t seed, bool has_layout)
 {
     struct plan plan = {.random = {seed}, .text = g_string_new(NULL), .has_layout = has_layout};
     SAY(&plan, "bus=hls\nseed=%" PRIu64 "\n", seed);
-    plan_line(&plan);
+    plan_line(&plan, seed);
     for (uint32_t sa = between(&plan, 1, MIN(plan.fs, 2)); sa <= plan.fs;
          sa += between(&plan, 1, 1 + (plan.fs + 8) / 12))
         plan_satellite(&plan, sa);
     for (uint32_t left = between(&plan, 0, 4); left > 0; left--)
-        plan_fault(&plan);
+        plan_fault(&plan, has_layout && receiver_of(seed) != 0);
     return plan;
 }
 
