@@ -3,7 +3,7 @@
 #include "src/analyser/live_usb.h"
 
 #include "src/analyser/live.h"
-#include "src/station/transport/adapters.h"
+#include "src/station/transport/transport.h"
 
 #if defined HAVE_LIBSIGROK || defined HAVE_LIBFTDI
 
@@ -20,33 +20,31 @@
 
 static const struct model {
     uint16_t vendor, product;
-    uint16_t station_release; /* the release number of a chip with an SPI engine */
     const char *name, *driver;
     const char *boot_file;   /* uploaded after each plugging in, */
     const char *booted_name; /* unless this is its product string already */
     const char *fpga_file;   /* uploaded at each opening */
 } models[] = {
-    {0x0925, 0x3881, 0, "Saleae Logic or a clone", FX2("saleae-logic")},
-    {0x04B4, 0x8613, 0, "Cypress FX2 board", FX2("cypress-fx2")},
-    {0x1D50, 0x608C, 0, "FX2 analyser, 8 channels", FX2("sigrok-fx2-8ch")},
-    {0x1D50, 0x608D, 0, "FX2 analyser, 16 channels", FX2("sigrok-fx2-16ch")},
-    {0x08A9, 0x0014, 0, "USBee AX", FX2("cwav-usbeeax")},
-    {0x08A9, 0x0015, 0, "USBee DX", FX2("cwav-usbeedx")},
-    {0x08A9, 0x0009, 0, "USBee SX", FX2("cwav-usbeesx")},
-    {0x08A9, 0x0005, 0, "USBee ZX", FX2("cwav-usbeezx")},
-    {0x16D0, 0x0498, 0, "Braintechnology USB-LPS", FX2("braintechnology-usb-lps")},
-    {0x2A0E, 0x0001, 0, "DSLogic", DSLOGIC("dslogic-fx2", "dslogic-fpga-3v3")},
-    {0x2A0E, 0x0003, 0, "DSLogic Pro", DSLOGIC("dslogic-pro-fx2", "dslogic-pro-fpga")},
-    {0x2A0E, 0x0020, 0, "DSLogic Plus", DSLOGIC("dslogic-plus-fx2", "dslogic-plus-fpga")},
-    {0x2A0E, 0x0021, 0, "DSLogic Basic", DSLOGIC("dslogic-basic-fx2", "dslogic-basic-fpga")},
-    {0x21A9, 0x1001, 0, "Saleae Logic16", "saleae-logic16", "saleae-logic16-fx2.fw", "Logic S/16",
+    {0x0925, 0x3881, "Saleae Logic or a clone", FX2("saleae-logic")},
+    {0x04B4, 0x8613, "Cypress FX2 board", FX2("cypress-fx2")},
+    {0x1D50, 0x608C, "FX2 analyser, 8 channels", FX2("sigrok-fx2-8ch")},
+    {0x1D50, 0x608D, "FX2 analyser, 16 channels", FX2("sigrok-fx2-16ch")},
+    {0x08A9, 0x0014, "USBee AX", FX2("cwav-usbeeax")},
+    {0x08A9, 0x0015, "USBee DX", FX2("cwav-usbeedx")},
+    {0x08A9, 0x0009, "USBee SX", FX2("cwav-usbeesx")},
+    {0x08A9, 0x0005, "USBee ZX", FX2("cwav-usbeezx")},
+    {0x16D0, 0x0498, "Braintechnology USB-LPS", FX2("braintechnology-usb-lps")},
+    {0x2A0E, 0x0001, "DSLogic", DSLOGIC("dslogic-fx2", "dslogic-fpga-3v3")},
+    {0x2A0E, 0x0003, "DSLogic Pro", DSLOGIC("dslogic-pro-fx2", "dslogic-pro-fpga")},
+    {0x2A0E, 0x0020, "DSLogic Plus", DSLOGIC("dslogic-plus-fx2", "dslogic-plus-fpga")},
+    {0x2A0E, 0x0021, "DSLogic Basic", DSLOGIC("dslogic-basic-fx2", "dslogic-basic-fpga")},
+    {0x21A9, 0x1001, "Saleae Logic16", "saleae-logic16", "saleae-logic16-fx2.fw", "Logic S/16",
      "saleae-logic16-fpga-18.bitstream"},
-    {0x21A9, 0x1006, 0, "Saleae Logic Pro 16", "saleae-logic-pro", "saleae-logicpro16-fx3.fw", "Logic Pro",
+    {0x21A9, 0x1006, "Saleae Logic Pro 16", "saleae-logic-pro", "saleae-logicpro16-fx3.fw", "Logic Pro",
      "saleae-logicpro16-fpga.bitstream"},
-    {0x0403, 0x6001, 0, "FT232R", "ftdi-la", NULL, NULL, NULL},
-    {0x0403, 0x6014, 0x0900, "FT232H", "ftdi-la", NULL, NULL, NULL},
-    {0x0403, 0x6010, 0x0700, "FT2232H", "ftdi-la", NULL, NULL, NULL},
-    {0x0403, 0x6011, 0x0800, "FT4232H", NULL, NULL, NULL, NULL},
+    {0x0403, 0x6001, "FT232R", "ftdi-la", NULL, NULL, NULL},
+    {0x0403, 0x6014, "FT232H", "ftdi-la", NULL, NULL, NULL},
+    {0x0403, 0x6010, "FT2232H", "ftdi-la", NULL, NULL, NULL},
 };
 
 #ifdef HAVE_LIBSIGROK
@@ -79,11 +77,6 @@ static char *find_software_problem(const struct model *model, const char *produc
             : "Extract the vendor's files with sigrok-util's sigrok-fwextract scripts, and "
               "put them in ~/.local/share/sigrok-firmware.");
 }
-#else
-static char *find_software_problem(const struct model *model, const char *product G_GNUC_UNUSED)
-{
-    return model->station_release != 0 ? NULL : g_strdup(LIVE_NOT_BUILT);
-}
 #endif
 
 static char *read_string(libusb_device_handle *handle, uint8_t index)
@@ -93,7 +86,7 @@ static char *read_string(libusb_device_handle *handle, uint8_t index)
     return length > 0 ? g_strndup((const char *)text, (gsize)length) : NULL;
 }
 
-static char *explain_closed(const struct model *model, int status)
+static char *explain_closed(const struct live_usb_device *device, int status)
 {
     if (status != LIBUSB_ERROR_ACCESS)
         return g_strdup_printf("it would not open (%s). Plug it in again.", libusb_error_name(status));
@@ -101,15 +94,15 @@ static char *explain_closed(const struct model *model, int status)
         "no permission to open it. Put this line in /etc/udev/rules.d/60-cunetmon.rules and "
         "plug it in again: SUBSYSTEM==\"usb\", ATTR{idVendor}==\"%04x\", "
         "ATTR{idProduct}==\"%04x\", TAG+=\"uaccess\"",
-        model->vendor, model->product);
+        device->vendor, device->product);
 }
 
 /* A serial number is the device's own text, and this text is for pasting into a shell. */
-static char *station_text(const char *serial)
+static char *station_text(const struct transport *transport, const char *serial)
 {
     if (serial == NULL)
-        return g_strdup("ftdi");
-    g_autofree char *text = g_strconcat("ftdi:serial=", serial, NULL);
+        return g_strdup(transport->name);
+    g_autofree char *text = g_strconcat(transport->name, ":serial=", serial, NULL);
     return g_regex_match_simple("^[A-Za-z0-9._-]+\\z", serial, 0, 0) ? g_steal_pointer(&text)
                                                                      : g_shell_quote(text);
 }
@@ -123,33 +116,40 @@ static struct live_usb_device *examine(libusb_device *usb)
     for (size_t i = 0; i < G_N_ELEMENTS(models); i++)
         if (models[i].vendor == descriptor.idVendor && models[i].product == descriptor.idProduct)
             model = &models[i];
-    if (model == NULL)
+    const struct transport *transport = NULL;
+    const struct usb_adapter *const adapter =
+        transport_find_adapter(descriptor.idVendor, descriptor.idProduct, &transport);
+    if (model == NULL && adapter == NULL)
         return NULL;
     struct live_usb_device *const device = g_new(struct live_usb_device, 1);
     *device = (struct live_usb_device){
-        .model = model->name,
-        .driver = model->driver,
-        .vendor = model->vendor,
-        .product = model->product,
+        .model = model != NULL ? model->name : adapter->name,
+        .driver = model != NULL ? model->driver : NULL,
+        .vendor = descriptor.idVendor,
+        .product = descriptor.idProduct,
         .bus = libusb_get_bus_number(usb),
         .address = libusb_get_device_address(usb),
     };
     libusb_device_handle *handle = NULL;
     const int status = libusb_open(usb, &handle);
     if (status == 0) {
-        g_autofree char *product = read_string(handle, descriptor.iProduct);
         device->serial = read_string(handle, descriptor.iSerialNumber);
-        device->problem = find_software_problem(model, product);
+#ifdef HAVE_LIBSIGROK
+        g_autofree char *product = read_string(handle, descriptor.iProduct);
+        device->problem = model != NULL ? find_software_problem(model, product) : NULL;
+#else
+        device->problem = adapter != NULL ? NULL : g_strdup(LIVE_NOT_BUILT);
+#endif
         libusb_close(handle);
     } else {
-        device->problem = explain_closed(model, status);
+        device->problem = explain_closed(device, status);
     }
-    if (model->station_release != 0 && model->station_release == descriptor.bcdDevice)
-        device->station = station_text(device->serial);
-#ifndef HAVE_LIBFTDI
-    if (device->station != NULL && device->problem == NULL)
-        device->problem = g_strdup(FTDI_NOT_BUILT);
-#endif
+    if (adapter == NULL || adapter->release != descriptor.bcdDevice)
+        return device;
+    struct error lack;
+    device->station = station_text(transport, device->serial);
+    if (device->problem == NULL && !transport_check_built(transport, &lack))
+        device->problem = g_strdup(lack.message);
     return device;
 }
 

@@ -18,7 +18,7 @@ struct live_usb_device {
     /* Each may be NULL. */
     char *serial;
     char *source, *station; /* the text to give as SOURCE, and to --station */
-    char *problem;          /* why it will not work, and the mend */
+    char *problem;          /* why it will not work, and how to fix it */
 };
 
 /* An array of struct live_usb_device that owns them, or NULL. */

@@ -18,25 +18,39 @@ static bool pass_idle(void *context)
 {
     const struct chip_feed *const feed = context;
     feed->session->state.joined = chip_joined(feed->chip);
-    return feed->idle == NULL || feed->sleeping || feed->idle(feed->idle_context);
+    return feed->idle == NULL || feed->idle(feed->idle_context);
 }
 
-/* Beside a tap, the tap's clock rules. */
-static void hand_over(struct chip_feed *feed, struct item item, int64_t station_ns)
+/* Beside a tap, the item gets the tap's time. */
+static void pass_item(struct chip_feed *feed, struct item item, int64_t chip_ns)
 {
-    item.time_ns = feed->session->state.tapped ? 0 : station_ns;
+    item.time_ns = feed->session->state.tapped ? 0 : chip_ns;
     session_take(feed->session, &item);
 }
 
 static void pass_event(void *context, const struct event *event)
 {
     if (event->kind == EVENT_MAIL)
-        hand_over(context, (struct item){.kind = ITEM_MAIL, .mail = event->mail}, event->time_ns);
+        pass_item(context, (struct item){.kind = ITEM_MAIL, .mail = event->mail}, event->time_ns);
     else if (event->kind == EVENT_PING)
-        hand_over(context, (struct item){.kind = ITEM_PING, .ping = {event->sa, event->dst}}, event->time_ns);
+        pass_item(context, (struct item){.kind = ITEM_PING, .ping = {event->sa, event->dst}}, event->time_ns);
     else if (event->kind == EVENT_COMMAND)
-        hand_over(context, (struct item){.kind = ITEM_COMMAND, .flag = event->ok, .command = event->command},
+        pass_item(context, (struct item){.kind = ITEM_COMMAND, .flag = event->ok, .command = event->command},
                   event->time_ns);
+}
+
+static void pass_cunet_poll(void *context, const struct cunet_poll *poll)
+{
+    struct chip_feed *const feed = context;
+    pass_item(feed, (struct item){.kind = ITEM_POLL, .flag = chip_joined(feed->chip), .poll = poll},
+              poll->time_ns);
+}
+
+static void pass_hls_poll(void *context, const struct hls_poll *poll)
+{
+    struct chip_feed *const feed = context;
+    pass_item(feed, (struct item){.kind = ITEM_CENTER, .flag = chip_joined(feed->chip), .center = poll},
+              chip_now_ns(feed->chip));
 }
 
 struct chip_feed *chip_feed_open(struct session *session, const char *name, bool tapped, struct error *error)
@@ -48,20 +62,26 @@ struct chip_feed *chip_feed_open(struct session *session, const char *name, bool
             .name = name,
             .tapped = tapped,
             .stay = session->options.stay,
-            .hooks = {.notice = pass_notice, .idle = pass_idle, .event = pass_event, .context = feed},
+            .hooks = {.notice = pass_notice,
+                      .idle = pass_idle,
+                      .event = pass_event,
+                      .cunet_poll = pass_cunet_poll,
+                      .hls_poll = pass_hls_poll,
+                      .context = feed},
         },
         error);
     if (feed->chip == NULL) {
         g_free(feed);
         return NULL;
     }
+    chip_poll_every(feed->chip, POLL_NS, REST_NS);
     const struct port *const port = chip_port(feed->chip);
     feed->info = (struct capture_info){.name = port->name,
                                        .format = "station",
                                        .tick_hz = NS_PER_S,
                                        .live = port->sim == NULL,
                                        .endless = true};
-    feed->tap_waits = tapped && port->chip == CHIP_MKY36;
+    feed->tap_waits = tapped && port->sim->hls != NULL;
     session->state.source = &feed->info;
     session->state.progress = -1;
     session->state.station_name = port->name;
@@ -77,33 +97,14 @@ void chip_feed_close(struct chip_feed *feed)
     g_free(feed);
 }
 
-static bool poll(struct chip_feed *feed, struct error *error)
+/* Lets the chip run to `time_ns`, and makes a poll that is due by then. */
+static bool run_chip(struct chip_feed *feed, int64_t time_ns, struct error *error)
 {
-    struct cunet_poll latest;
-    struct hls_poll center;
-    const bool hls = chip_port(feed->chip)->chip == CHIP_MKY36;
-    const int64_t start_ns = chip_now_ns(feed->chip);
-    feed->failed =
-        hls ? !hls_chip_poll(feed->chip, &center, error) : !cunet_chip_poll(feed->chip, &latest, error);
-    if (feed->failed)
-        return false;
-    feed->due_ns = MAX(start_ns + POLL_NS, chip_now_ns(feed->chip) + REST_NS);
-    if (hls)
-        hand_over(feed,
-                  (struct item){.kind = ITEM_CENTER, .flag = chip_joined(feed->chip), .center = &center},
-                  chip_now_ns(feed->chip));
-    else
-        hand_over(feed, (struct item){.kind = ITEM_POLL, .flag = chip_joined(feed->chip), .poll = &latest},
-                  latest.time_ns);
-    return true;
-}
-
-static bool sleep_until(struct chip_feed *feed, int64_t time_ns, struct error *error)
-{
-    const int64_t now_ns = chip_now_ns(feed->chip);
-    feed->sleeping = true;
-    feed->failed = time_ns > now_ns && !chip_sleep(feed->chip, time_ns - now_ns, error);
-    feed->sleeping = false;
+    const int64_t left_ns = time_ns - chip_now_ns(feed->chip);
+    const int64_t due_ns = chip_next_poll_ns(feed->chip);
+    feed->failed = left_ns > 0 && !chip_sleep(feed->chip, left_ns, error);
+    if (!feed->failed && time_ns >= due_ns && chip_next_poll_ns(feed->chip) == due_ns)
+        feed->failed = !chip_poll(feed->chip, error);
     return !feed->failed;
 }
 
@@ -111,33 +112,47 @@ static bool sleep_until(struct chip_feed *feed, int64_t time_ns, struct error *e
 static enum monitor_status step_beside(struct chip_feed *feed, struct feed *tap, int64_t until_ns,
                                        struct error *error)
 {
-    const struct port *const port = chip_port(feed->chip);
-    const int64_t now_ns = feed->session->state.now_ns;
-    if (port->sim != NULL && !sleep_until(feed, now_ns, error))
+    const bool simulated = chip_port(feed->chip)->sim != NULL;
+    if (!run_chip(feed, simulated ? feed->session->state.now_ns : chip_now_ns(feed->chip), error))
         return MONITOR_FAILED;
-    if ((port->sim != NULL ? now_ns : chip_now_ns(feed->chip)) >= feed->due_ns && !poll(feed, error))
-        return MONITOR_FAILED;
-    const int64_t stop_ns = port->sim != NULL ? MIN(until_ns, feed->due_ns) : until_ns;
+    const int64_t stop_ns = simulated ? MIN(until_ns, chip_next_poll_ns(feed->chip)) : until_ns;
     const enum monitor_status status = tap->operations->step(tap, stop_ns, error);
     return status == MONITOR_REACHED && stop_ns < until_ns ? MONITOR_MORE : status;
 }
 
+static bool is_over(const struct chip_feed *feed, int64_t time_ns)
+{
+    const struct sim *const sim = chip_port(feed->chip)->sim;
+    const int64_t duration_ns = feed->session->options.duration_ns;
+    return (duration_ns != 0 && time_ns >= duration_ns) || (sim != NULL && sim_done(sim));
+}
+
 static enum monitor_status step_alone(struct chip_feed *feed, int64_t until_ns, struct error *error)
 {
-    const struct port *const port = chip_port(feed->chip);
     const int64_t end_ns =
         feed->session->options.duration_ns != 0 ? feed->session->options.duration_ns : INT64_MAX;
-    const int64_t before_ns = chip_now_ns(feed->chip);
-    const int64_t stop_ns = MIN(MIN(until_ns, end_ns), MIN(feed->due_ns, before_ns + FEED_STEP_US * 1000));
-    if (!sleep_until(feed, stop_ns, error))
+    const int64_t stop_ns = MIN(MIN(until_ns, end_ns), MIN(chip_next_poll_ns(feed->chip),
+                                                           chip_now_ns(feed->chip) + FEED_STEP_US * 1000));
+    const uint64_t polls = feed->session->state.polls;
+    if (!run_chip(feed, stop_ns, error))
         return MONITOR_FAILED;
-    const bool over = stop_ns >= end_ns || (port->sim != NULL && sim_done(port->sim));
-    const bool polled = !(over || stop_ns >= feed->due_ns) || poll(feed, error);
+    const bool over = is_over(feed, stop_ns);
+    feed->failed = over && feed->session->state.polls == polls && !chip_poll(feed->chip, error);
     session_advance(feed->session, chip_now_ns(feed->chip));
-    return !polled               ? MONITOR_FAILED
+    return feed->failed          ? MONITOR_FAILED
            : over                ? MONITOR_END
            : stop_ns >= until_ns ? MONITOR_REACHED
                                  : MONITOR_MORE;
+}
+
+/* While a command runs, its chip_sleep() waits and polls. A step then only catches up with the chip. */
+static enum monitor_status catch_up(struct chip_feed *feed, struct feed *tap, int64_t until_ns,
+                                    struct error *error)
+{
+    if (tap != NULL)
+        return tap->operations->step(tap, until_ns, error);
+    session_advance(feed->session, chip_now_ns(feed->chip));
+    return is_over(feed, chip_now_ns(feed->chip)) ? MONITOR_END : MONITOR_REACHED;
 }
 
 /*
@@ -157,13 +172,17 @@ static bool tap_must_wait(struct chip_feed *feed)
 enum monitor_status chip_feed_step(struct chip_feed *feed, struct feed *tap, int64_t until_ns,
                                    struct error *error)
 {
-    return tap != NULL && !tap_must_wait(feed) ? step_beside(feed, tap, until_ns, error)
-                                               : step_alone(feed, until_ns, error);
+    if (tap_must_wait(feed))
+        tap = NULL;
+    if (feed->idle != NULL)
+        return catch_up(feed, tap, until_ns, error);
+    return tap != NULL ? step_beside(feed, tap, until_ns, error) : step_alone(feed, until_ns, error);
 }
 
 bool chip_feed_finish(struct chip_feed *feed, struct error *error)
 {
-    if (feed->session->state.polls == 0 && !feed->failed && !poll(feed, error))
+    if (feed->session->state.polls == 0 && !feed->failed && feed->idle == NULL &&
+        !chip_poll(feed->chip, error))
         return false;
     const struct hls_network *const hls = feed->session->state.hls;
     if (hls != NULL)

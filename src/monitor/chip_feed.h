@@ -1,4 +1,4 @@
-/* Polls a station into the monitor's state, alone or beside a tap. */
+/* Polls the chip into the monitor's state, alone or beside a tap. */
 #ifndef MONITOR_CHIP_FEED_H
 #define MONITOR_CHIP_FEED_H
 
@@ -8,16 +8,14 @@
 struct chip_feed {
     struct session *session;
     struct chip *chip;
-    int64_t due_ns; /* the next poll, by the station's clock */
     bool failed;
-    bool sleeping; /* between polls, which is no command's wait */
-    bool (*idle)(void *context);
+    bool (*idle)(void *context); /* set only while a command runs */
     void *idle_context;
     struct capture_info info; /* serves where there is no tap */
     bool tap_waits;           /* for the first scan of a simulated HLS */
 };
 
-/* `name` is the station's. With `tapped`, a simulated one makes a waveform too. */
+/* `name` is as for port_open(). With `tapped`, a simulated one makes a waveform too. */
 struct chip_feed *chip_feed_open(struct session *session, const char *name, bool tapped, struct error *error);
 void chip_feed_close(struct chip_feed *feed);
 

@@ -178,7 +178,8 @@ bool monitor_finish(struct monitor *monitor, struct error *error);
 
 /* For commands; NULL if there is none. */
 struct chip *monitor_chip(struct monitor *monitor);
-/* What to call while a command waits, as in chip_hooks; NULL for nothing. It may call monitor_step(). */
+/* What to call while a command waits, as in chip_hooks; NULL for nothing. It may call monitor_step(), which
+ * then leaves the chip alone. */
 void monitor_set_idle(struct monitor *monitor, bool (*idle)(void *context), void *context);
 
 /* The pointer holds until the monitor is closed; each step changes what it points to. */

@@ -117,7 +117,9 @@ def test_tab_completes_in_the_real_shell(terminal, tmp_path, shell):
 
 
 def test_the_udev_rules_have_each_device_that_the_program_knows():
-    known = re.findall(r"\{0x(\w{4}), 0x(\w{4}),", (SOURCE / "src" / "analyser" / "live_usb.c").read_text().lower())
+    files = ("analyser/live_usb.c", "station/transport/transport.c")
+    tables = "".join((SOURCE / "src" / name).read_text() for name in files)
+    known = list(dict.fromkeys(re.findall(r"\{0x(\w{4}), 0x(\w{4}),", tables.lower())))
     rules = (PACKAGING / "60-cunetmon-usb.rules").read_text()
     assert len(known) > 15 and re.findall(r'idVendor\}=="(\w+)", ATTR\{idProduct\}=="(\w+)"', rules) == known
 

@@ -171,9 +171,8 @@ void fuzz_replies(const uint8_t *data, size_t size)
     struct run run = {0};
     open_chip(&run, data[0] & (WITH_JSON | WITH_DRY_RUN));
     if (run.chip != NULL) {
-        struct cunet_poll poll;
         run_script(&run, script, data[0]);
-        if (!cunet_chip_poll(run.chip, &poll, &error))
+        if (!chip_poll(run.chip, &error))
             fuzz_check_error(&error);
         close_chip(&run);
     }

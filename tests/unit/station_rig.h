@@ -31,8 +31,8 @@ struct rig {
     struct error error;
     struct cunet_poll poll;
     char notice[512];
-    uint32_t notices, writes, port_writes, events[EVENT_KINDS];
-    bool poll_when_idle, cancel_when_joined;
+    uint32_t notices, polls, writes, port_writes, events[EVENT_KINDS];
+    bool cancel_when_joined;
     struct port_operations spy;
     const struct port_operations *real;
     uint8_t last[CHIP_MEMORY_BYTES]; /* the registers as the station left them on closing */
@@ -64,9 +64,14 @@ static inline void rig_notice(void *context, const char *message)
 static inline bool rig_idle(void *context)
 {
     (void)context;
-    if (rig.poll_when_idle)
-        OK(cunet_chip_poll(rig.chip, &rig.poll, &rig.error));
     return !(rig.cancel_when_joined && chip_joined(rig.chip));
+}
+
+static inline void rig_polled(void *context, const struct cunet_poll *poll)
+{
+    (void)context;
+    rig.polls++;
+    rig.poll = *poll;
 }
 
 static inline void rig_wrote(void *context, uint16_t address, const uint8_t *bytes, uint16_t size)
@@ -106,11 +111,13 @@ static inline void rig_open_with(void **state, const char *scenario, struct chip
     static char name[512];
     g_snprintf(name, sizeof name, "sim:%s:chip=%s", path, (const char *)*state);
     options.name = name;
-    options.hooks = (struct chip_hooks){rig_notice, rig_idle, rig_wrote, rig_event, NULL};
+    options.hooks = (struct chip_hooks){
+        .notice = rig_notice, .idle = rig_idle, .event = rig_event, .cunet_poll = rig_polled};
     rig.chip = chip_open(&options, &rig.error);
     g_unlink(path);
     g_free(path);
     OK(rig.chip);
+    chip_log_writes(rig.chip, (struct chip_write_log){rig_wrote, NULL});
     struct port *port = chip_port(rig.chip);
     rig.sim = port->sim;
     rig.mky = sim_mky_of(port->sim);
@@ -166,7 +173,7 @@ static inline void rig_join(uint32_t sa)
 
 static inline void rig_poll(void)
 {
-    OK(cunet_chip_poll(rig.chip, &rig.poll, &rig.error));
+    OK(chip_poll(rig.chip, &rig.error));
 }
 
 static inline void rig_sleep(int64_t ns)

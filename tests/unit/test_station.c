@@ -81,7 +81,7 @@ static void a_wrong_baud_setting_is_named(void **state)
 {
     rig_open(state, PLANT);
     OK(rig_write("SCR", "GMM", 1, false) && rig_write("BCR", "BPS", BPS_6M, false));
-    rig.poll_when_idle = true;
+    chip_poll_every(rig.chip, 1, 0);
     rig_sleep(400 * MS);
     assert_int_equal(rig.notices, 1);
     assert_contains(rig.notice, "baud");
@@ -103,10 +103,27 @@ static void a_failed_or_cancelled_join_stops_the_chip(void **state)
     rig_close();
 }
 
-static void operations_work_while_the_idle_hook_polls(void **state)
+static void a_wait_polls_at_the_rate_that_is_set(void **state)
 {
     rig_open(state, PLANT);
-    rig.poll_when_idle = true;
+    rig_sleep(200 * MS);
+    assert_int_equal(rig.polls, 0);
+    chip_poll_every(rig.chip, 50 * MS, 5 * MS);
+    rig_sleep(1000 * MS);
+    assert_in_range(rig.polls, 18, 20);
+    assert_int_equal(rig.poll.blocks, PLANT_BLOCKS);
+    rig.polls = 0;
+    rig_join(9);
+    assert_true(rig.polls >= 2);
+    rig.polls = 0;
+    rig_close();
+    assert_int_equal(rig.polls, 0);
+}
+
+static void operations_work_between_polls(void **state)
+{
+    rig_open(state, PLANT);
+    chip_poll_every(rig.chip, 1, 0);
     OK(cunet_chip_gm_write(rig.chip, 9, 1, (const uint8_t *)"leftover", &rig.error));
     OK(cunet_chip_join(rig.chip, 8, 2, false, &rig.error));
     assert_int_equal(sim_chip_at(rig.sim, 0)->gm[9], 0);
@@ -176,8 +193,8 @@ static void care_totals_pass_255(void **state)
     /* Its own counters have been cleared on the way, but SA 0 lost the very same packets. */
     const struct sim_chip *chip = sim_chip_at(rig.sim, 0);
     assert_true(chip->mcare > 255);
-    assert_int_equal(care.lcare, chip->lcare);
-    assert_int_equal(care.mcare, chip->mcare);
+    assert_int_equal(care.counts[0], chip->lcare);
+    assert_int_equal(care.counts[1], chip->mcare);
     assert_false(care.saturated);
     rig_poll();
     assert_int_equal(rig.poll.lcare + rig.poll.mcare, 0);
@@ -196,7 +213,7 @@ static void a_counter_found_at_255_is_a_lower_bound(void **state)
 
 static void assert_stays_off(const char *notice)
 {
-    rig.poll_when_idle = true;
+    chip_poll_every(rig.chip, 1, 0);
     rig_sleep(60 * MS);
     const uint64_t packets = sim_mky_counts(rig.mky).packets;
     rig_sleep(200 * MS);
@@ -246,7 +263,8 @@ int main(void)
         ON_BOTH_CHIPS(join_refuses_without_transmitting),
         ON_BOTH_CHIPS(a_wrong_baud_setting_is_named),
         ON_BOTH_CHIPS(a_failed_or_cancelled_join_stops_the_chip),
-        ON_BOTH_CHIPS(operations_work_while_the_idle_hook_polls),
+        ON_BOTH_CHIPS(a_wait_polls_at_the_rate_that_is_set),
+        ON_BOTH_CHIPS(operations_work_between_polls),
         ON_BOTH_CHIPS(mail_goes_both_ways),
         ON_BOTH_CHIPS(care_totals_pass_255),
         ON_BOTH_CHIPS(a_counter_found_at_255_is_a_lower_bound),

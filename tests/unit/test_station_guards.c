@@ -136,10 +136,10 @@ static void a_dry_run_writes_nothing(void **state)
     struct cunet_mail mail;
     uint8_t block[8];
     rig_open_with(state, PLANT, (struct chip_options){.dry_run = true});
-    rig.poll_when_idle = true;
+    chip_poll_every(rig.chip, 1, 0);
     refused(cunet_chip_ping(rig.chip, 0, &rig.error), "join");
     refused(cunet_chip_join(rig.chip, 15, 1, false, &rig.error), "in use");
-    rig.poll_when_idle = false;
+    chip_poll_every(rig.chip, 0, 0);
     rig_join(9);
     OK(cunet_chip_ping(rig.chip, 0, &rig.error));
     OK(cunet_chip_mail_send(rig.chip, 0, (const uint8_t *)"x", 1, &mail, &rig.error));

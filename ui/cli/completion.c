@@ -1,6 +1,7 @@
 #include "ui/cli/completion.h"
 
 #include "src/sim/scenario.h"
+#include "src/station/transport/transport.h"
 #include "ui/cli/arguments.h"
 #include "ui/cli/print.h"
 #include "ui/console/language.h"
@@ -30,7 +31,6 @@ static const struct {
     {"baud", WORDS("3M", "6M", "12M")},
     {"keep", WORDS("all", "errors")},
     {"layout", WORDS("reference", "none")},
-    {"station", WORDS("ftdi", "spidev:", "mmap:", "sim")},
 };
 
 static void offer(struct completion *completion, const char *name, const char *description)
@@ -74,6 +74,10 @@ static void offer_values(struct completion *completion, const struct command *co
         for (const char *const *word = choices[i].words; *word != NULL; word++)
             if (strcmp(choices[i].option, row->name) == 0 && accepts(command, row, *word))
                 offer(completion, *word, "");
+    for (const struct transport *t = transports; t->name != NULL && strcmp(row->value, "STATION") == 0; t++) {
+        g_autofree char *word = g_strconcat(t->name, t->arguments[0] == ':' ? ":" : "", NULL);
+        offer(completion, word, "");
+    }
     if (strcmp(row->value, "COMMAND") == 0)
         for (const struct verb *verb = language_verbs; verb->name != NULL; verb++)
             offer(completion, verb->name, verb->summary);

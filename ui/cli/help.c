@@ -1,6 +1,7 @@
 #include "ui/cli/help.h"
 
 #include "config.h"
+#include "src/station/transport/transport.h"
 #include "ui/cli/print.h"
 
 #include <string.h>
@@ -8,14 +9,16 @@
 #define PAGE_COLUMNS 79
 #define HELP_COLUMN 26
 
-static const char lacking[] =
+static GString *append_lacking(GString *out)
+{
 #ifndef HAVE_LIBSIGROK
-    "Built without libsigrok: there are no sigrok: sources.\n"
+    g_string_append(out, "Built without libsigrok: there are no sigrok: sources.\n");
 #endif
-#ifndef HAVE_LIBFTDI
-    "Built without libftdi: there is no --station ftdi.\n"
-#endif
-    "";
+    for (const struct transport *t = transports; t->name != NULL; t++)
+        if (!transport_check_built(t, &(struct error){0}))
+            g_string_append_printf(out, "Built without %s: there is no --station %s.\n", t->library, t->name);
+    return out;
+}
 
 /* Continues a line that has reached column `indent`, and folds at spaces. */
 static void append_folded(GString *out, const char *text, size_t indent)
@@ -49,7 +52,7 @@ static void append_overview(GString *out)
     g_string_append(out, "Usage: cunetmon COMMAND [OPTION...] [OPERAND...]\n"
                          "       cunetmon SOURCE                 (the same as watch)\n\n"
                          "A bus monitor for StepTechnica's CUnet and HLS.\n");
-    g_string_append_printf(out, "%s\nCommands:\n", lacking);
+    g_string_append(append_lacking(out), "\nCommands:\n");
     for (size_t i = 0; command_table[i] != NULL; i++)
         append_entry(out, command_table[i]->name, command_table[i]->operands, command_table[i]->summary);
     g_string_append(out, "\nOptions:\n");
@@ -72,7 +75,9 @@ static void append_command(GString *out, const struct command *command)
     for (const struct option_row *row; (row = command_next_option(command, &cursor)) != NULL;) {
         char *const name = row->letter != 0 ? g_strdup_printf("-%c, --%s", row->letter, row->name)
                                             : g_strdup_printf("--%s", row->name);
-        append_entry(out, name, row->value, row->help);
+        g_autofree char *choices = g_strcmp0(row->value, "STATION") == 0 ? transport_usage() : NULL;
+        g_autofree char *help = g_strjoin(": ", row->help, choices, NULL);
+        append_entry(out, name, row->value, help);
         g_free(name);
     }
     append_entry(out, "-h, --help", NULL, "this page");
@@ -91,5 +96,5 @@ bool help_print(const struct command *command, struct error *error)
 
 bool help_print_version(struct error *error)
 {
-    return print_text(g_string_append(g_string_new(PACKAGE_STRING "\n"), lacking), error);
+    return print_text(append_lacking(g_string_new(PACKAGE_STRING "\n")), error);
 }

@@ -1,4 +1,5 @@
-/* `cunetmon run`: the command language on a station, from a script, from -c or from a terminal. */
+/* `cunetmon run`: the command language on a chip, from a script, from -c or from a terminal. */
+#include "src/station/transport/transport.h"
 #include "ui/cli/command.h"
 #include "ui/cli/interrupt.h"
 #include "ui/cli/print.h"
@@ -17,8 +18,7 @@ struct run_settings {
 
 #define AT(member) offsetof(struct run_settings, member)
 static const struct option_row options[] = {
-    {"station", "STATION", "ftdi[:...], spidev:PATH, mmap:PATH or sim[:SCENARIO]", option_text, AT(station),
-     0},
+    {"station", "STATION", "the chip", option_text, AT(station), 0},
     {"command", "COMMAND", "run this in place of a script; may be repeated", option_texts, AT(commands), 'c'},
     {"json", NULL, "write one JSON object for each command", option_flag, AT(json), 0},
     {"dry-run", NULL, "show the writes, and make none", option_flag, AT(dry_run), 0},
@@ -35,7 +35,7 @@ static bool go_on(void *context)
 static bool print_line(void *context, const char *line, struct error *error)
 {
     (void)context;
-    /* A reader that has stalled must not keep a signal from taking the station off the network. */
+    /* A reader that has stalled must not keep a signal from taking the chip off the network. */
     while (poll(&(struct pollfd){.fd = STDOUT_FILENO, .events = POLLOUT}, 1, STALL_CHECK_MS) <= 0)
         if (interrupt_requested())
             return error_set(error, ERROR_CHECK, "interrupted");
@@ -64,7 +64,7 @@ static bool run_on_chip(const struct run_settings *settings, const struct consol
         return done;
     if (!done && error->kind != ERROR_NONE)
         print_notice(NULL, error->message);
-    /* A station that may still be transmitting is the graver news. */
+    /* That the chip may still be transmitting is the more serious error. */
     closing.kind = done ? closing.kind : MAX(closing.kind, error->kind);
     *error = closing;
     return false;
@@ -74,9 +74,10 @@ static bool run(void *context, const char *const *operands, struct error *error)
 {
     const struct run_settings *const settings = context;
     const char *const *const commands = settings->commands[0] != NULL ? settings->commands : NULL;
+    g_autofree char *choices = transport_usage();
     if (settings->station == NULL)
-        return error_set(error, ERROR_INPUT,
-                         "run needs a chip: --station ftdi, spidev:PATH, mmap:PATH, or sim to try it out");
+        return error_set(error, ERROR_INPUT, "run needs a chip: --station %s; sim needs no hardware",
+                         choices);
     if (commands != NULL && operands[0] != NULL)
         return error_set(error, ERROR_INPUT,
                          "'%.200s' stands beside -c; give either a script or commands, and put each command "

@@ -1,4 +1,4 @@
-/* The commands that act on the network. The guards are the station's. */
+/* The commands that act on the network. The guards are in src/station. */
 #include "decoders/base/units.h"
 #include "ui/console/job.h"
 
@@ -99,12 +99,12 @@ bool job_care(struct job *job, const struct step *step, struct error *error)
     if (!chip_care(job->chip, step->clear, &care, error))
         return false;
     const bool hls = job->kind == CHIP_MKY36;
-    job_say(job, "%s %" PRIu64 "  %s %" PRIu64 "%s%s\n", hls ? "CHECK-1" : "LCARE", care.lcare,
-            hls ? "CHECK-2" : "MCARE", care.mcare,
+    job_say(job, "%s %" PRIu64 "  %s %" PRIu64 "%s%s\n", hls ? "CHECK-1" : "LCARE", care.counts[0],
+            hls ? "CHECK-2" : "MCARE", care.counts[1],
             care.saturated ? "  (at least: a counter stood at 255)" : "",
             step->clear ? "  (now cleared)" : "");
-    job_put_number(job, hls ? "check1" : "lcare", care.lcare);
-    job_put_number(job, hls ? "check2" : "mcare", care.mcare);
+    job_put_number(job, hls ? "check1" : "lcare", care.counts[0]);
+    job_put_number(job, hls ? "check2" : "mcare", care.counts[1]);
     job_put(job, "saturated", json_boolean(care.saturated));
     return true;
 }

@@ -1,4 +1,4 @@
-/* The commands for an MKY36. The guards are the station's. */
+/* The commands for an MKY36. The guards are in src/station. */
 #include "ui/console/job.h"
 #include "ui/report/register_text.h"
 

@@ -1,4 +1,4 @@
-/* Runs checked steps on a station, and hands on what each has to say. */
+/* Runs checked steps on the chip, and sends their output to the caller. */
 #include "decoders/base/units.h"
 #include "ui/console/job.h"
 #include "ui/report/safe.h"
@@ -69,33 +69,9 @@ bool job_sleep(struct job *job, const struct step *step, struct error *error)
     return job->options->dry_run || chip_sleep(job->chip, step->time_ns, error);
 }
 
-static void on_notice(void *context, const char *message)
-{
-    const struct chip_hooks *const outer = &((struct job *)context)->outer;
-    if (outer->notice != NULL)
-        outer->notice(outer->context, message);
-}
-
-static bool on_idle(void *context)
-{
-    const struct chip_hooks *const outer = &((struct job *)context)->outer;
-    return outer->idle == NULL || outer->idle(outer->context);
-}
-
-static void on_event(void *context, const struct event *event)
-{
-    const struct chip_hooks *const outer = &((struct job *)context)->outer;
-    if (outer->event != NULL)
-        outer->event(outer->context, event);
-}
-
-static void on_write(void *context, uint16_t address, const uint8_t *bytes, uint16_t size)
+static void show_write(void *context, uint16_t address, const uint8_t *bytes, uint16_t size)
 {
     struct job *const job = context;
-    if (job->outer.wrote != NULL)
-        job->outer.wrote(job->outer.context, address, bytes, size);
-    if (!job->options->dry_run)
-        return;
     const struct chip_area area = chip_area_at(job->kind, address);
     g_autofree char *hex = job_hex(bytes, size);
     job->held_back = true;
@@ -110,7 +86,7 @@ static void on_write(void *context, uint16_t address, const uint8_t *bytes, uint
     json_array_append_new(json_object_get(job->values, "writes"), write);
 }
 
-static bool hand_on(const struct job *job, struct error *error)
+static bool send_output(const struct job *job, struct error *error)
 {
     const struct console_options *const options = job->options;
     if (options->json) {
@@ -138,12 +114,7 @@ static bool run_step(struct job *job, const struct console_script *script, const
     if (job->options->dry_run)
         job_put(job, "writes", json_array());
     const bool done = step->verb->run(job, step, error);
-    on_event(job, &(struct event){.kind = EVENT_COMMAND,
-                                  .time_ns = chip_now_ns(job->chip),
-                                  .sa = -1,
-                                  .frame = -1,
-                                  .command = step->text,
-                                  .ok = done});
+    chip_emit(job->chip, (struct event){.kind = EVENT_COMMAND, .sa = -1, .command = step->text, .ok = done});
     job_put(job, "t", json_real((double)chip_now_ns(job->chip) / NS_PER_S));
     struct error ignored; /* the command's own failure matters more */
     if (!done) {
@@ -154,7 +125,7 @@ static bool run_step(struct job *job, const struct console_script *script, const
         error_prefix(error, "%.100s: ", step->text);
         script_blame(script, step->line, step->column, error);
     }
-    const bool sent = hand_on(job, done ? error : &ignored);
+    const bool sent = send_output(job, done ? error : &ignored);
     json_decref(job->values);
     job->values = NULL;
     return done && sent;
@@ -167,10 +138,11 @@ static bool run_steps(struct job *job, const struct console_script *script, bool
     for (guint at = 0; at < script->steps->len && !*quit; at++) {
         const struct step *const step = &g_array_index(script->steps, struct step, at);
         const enum flow flow = step->verb->flow;
-        if (!on_idle(job)) {
+        if (!chip_idle(job->chip, error)) {
             const struct step *const place =
                 flow == FLOW_END ? &g_array_index(script->steps, struct step, step->partner) : step;
-            error_set(error, ERROR_CHECK, "interrupted");
+            if (error->kind == ERROR_CHECK)
+                error_set(error, ERROR_CHECK, "interrupted");
             return script_blame(script, place->line, place->column, error);
         }
         if (flow == FLOW_NEXT && !run_step(job, script, step, error))
@@ -228,12 +200,9 @@ static bool run_script(const struct console_script *script, struct chip *chip,
     if (!suits_chip(script, job.kind, error))
         return false;
     job.text = g_string_new(NULL);
-    job.outer = chip_set_hooks(
-        chip,
-        &(struct chip_hooks){
-            .notice = on_notice, .idle = on_idle, .wrote = on_write, .event = on_event, .context = &job});
+    chip_log_writes(chip, (struct chip_write_log){options->dry_run ? show_write : NULL, &job});
     const bool done = run_steps(&job, script, quit, error);
-    chip_set_hooks(chip, &job.outer);
+    chip_log_writes(chip, (struct chip_write_log){0});
     g_string_free(job.text, TRUE);
     return done;
 }

@@ -20,16 +20,15 @@ void console_script_free(struct console_script *script);
 
 struct console_options {
     bool json;    /* one object a command, in place of text */
-    bool dry_run; /* as the station was opened: writes are shown, and sleeps are left out */
+    bool dry_run; /* as the chip was opened: writes are shown, and sleeps are left out */
     /* One line without its end, safe for a terminal. Returning false stops the commands with that error. */
     bool (*output)(void *context, const char *line, struct error *error);
     void *context;
 };
 
 /*
- * Refuses registers that this chip lacks, and then runs the commands up to the first that fails. The
- * station's own hooks are still called, and its idle hook is called before each command too: returning false
- * from it cancels with ERROR_CHECK.
+ * Refuses registers that this chip lacks, and then runs the commands up to the first that fails. It calls
+ * chip_idle() before each command, so the idle hook can cancel a script that never waits.
  */
 bool console_run(const struct console_script *script, struct chip *chip,
                  const struct console_options *options, struct error *error);

@@ -10,9 +10,8 @@ struct job {
     struct chip *chip;
     enum chip_kind kind;
     const struct console_options *options;
-    struct chip_hooks outer; /* the caller's */
-    bool held_back;          /* a dry run has left out a write, so the chip is not as the script expects */
-    GString *text;           /* whole lines */
+    bool held_back; /* a dry run has left out a write, so the chip is not as the script expects */
+    GString *text;  /* whole lines */
     json_t *values;
 };
 

@@ -284,7 +284,7 @@ static bool take_own(struct operands *operands, struct step *step, struct error 
     skip_keyword(operands, OPERAND_OWN);
     if (language_is(operands->next, "own"))
         return error_set(error, ERROR_INPUT, "own needs a number of blocks");
-    /* Whether the area ends beyond FS is for the station to say. BCR.OWN has 6 bits. */
+    /* Whether the area ends beyond FS is for the join to check. BCR.OWN has 6 bits. */
     return take_number(operands, "own", 1, CUNET_STATIONS - 1, &step->count, error);
 }
 

@@ -1,7 +1,5 @@
 #include "ui/console/prompt.h"
 
-#include "ui/cli/interrupt.h"
-#include "ui/cli/print.h"
 #include "ui/console/editor.h"
 
 #include <poll.h>
@@ -21,6 +19,7 @@
 static struct {
     bool editing; /* the prompt is on the screen */
     char *line;   /* once it is entered; NULL for Ctrl-D */
+    struct chip_hooks caller;
 } editor;
 static volatile sig_atomic_t cancelled;
 
@@ -30,19 +29,23 @@ static void on_cancel(int number)
     cancelled = 1;
 }
 
-static bool on_idle(void *context)
+static bool is_interrupted(void)
 {
-    (void)context;
-    return editor.editing || (!cancelled && !interrupt_requested());
+    return !editor.caller.idle(editor.caller.context);
 }
 
-static void on_notice(void *context, const char *message)
+static bool on_idle(void *context G_GNUC_UNUSED)
+{
+    return editor.editing || (!cancelled && !is_interrupted());
+}
+
+static void on_notice(void *context G_GNUC_UNUSED, const char *message)
 {
     if (editor.editing) {
         rl_clear_visible_line();
         fflush(rl_outstream);
     }
-    print_notice(context, message);
+    editor.caller.notice(editor.caller.context, message);
     if (editor.editing)
         rl_forced_update_display();
 }
@@ -70,7 +73,7 @@ static void drop_line(void)
     fflush(rl_outstream);
 }
 
-/* Keeps the station serviced until a line is entered, the input ends or a signal comes. */
+/* Keeps the chip serviced until a line is entered, the input ends or a signal comes. */
 static bool edit_line(struct chip *chip, const char *prompt, struct error *error)
 {
     const bool simulated = chip_port(chip)->sim != NULL;
@@ -79,7 +82,7 @@ static bool edit_line(struct chip *chip, const char *prompt, struct error *error
     editor.editing = true;
     rl_callback_handler_install(prompt, on_line);
     for (int64_t served_us = g_get_monotonic_time();
-         editor.editing && serviced && !cancelled && !interrupt_requested();) {
+         editor.editing && serviced && !cancelled && !is_interrupted();) {
         struct pollfd keys = {.fd = STDIN_FILENO, .events = POLLIN};
         if (poll(&keys, 1, simulated ? SERVICE_MS : 0) > 0) {
             rl_callback_read_char();
@@ -104,10 +107,10 @@ static bool edit_line(struct chip *chip, const char *prompt, struct error *error
     return serviced;
 }
 
-static bool converse(struct chip *chip, const struct console_options *options, struct error *error)
+static bool read_and_run(struct chip *chip, const struct console_options *options, struct error *error)
 {
     g_autoptr(GString) pending = g_string_new(NULL);
-    for (bool quit = false; !quit && !interrupt_requested();) {
+    for (bool quit = false; !quit && !is_interrupted();) {
         cancelled = 0;
         if (!edit_line(chip, editor_prompt(chip, pending->len > 0), error))
             return false;
@@ -124,20 +127,19 @@ static bool converse(struct chip *chip, const struct console_options *options, s
         if (cancelled) /* the terminal has echoed ^C */
             fputc('\n', stderr);
         if (!done)
-            print_notice(NULL, error->message);
+            on_notice(NULL, error->message);
     }
     return true;
 }
 
 bool prompt_run(struct chip *chip, const struct console_options *options, struct error *error)
 {
-    const struct chip_hooks before =
-        chip_set_hooks(chip, &(struct chip_hooks){.notice = on_notice, .idle = on_idle});
+    editor.caller = chip_set_hooks(chip, &(struct chip_hooks){.notice = on_notice, .idle = on_idle});
     rl_outstream = isatty(STDOUT_FILENO) ? stdout : stderr;
     editor_start(chip);
-    /* It stays in place afterwards, so that no Ctrl-C can keep the station from leaving. */
+    /* It stays in place afterwards, so that no Ctrl-C can keep the chip from leaving. */
     sigaction(SIGINT, &(struct sigaction){.sa_handler = on_cancel}, NULL);
-    const bool done = converse(chip, options, error);
-    chip_set_hooks(chip, &before);
+    const bool done = read_and_run(chip, options, error);
+    chip_set_hooks(chip, &editor.caller);
     return done;
 }

@@ -5,8 +5,9 @@
 #include "ui/console/console.h"
 
 /*
- * Runs until `quit`, Ctrl-D, SIGTERM or a hang-up. Ctrl-C only cancels a command. A command that fails is
- * reported and the console goes on, unless the device or the output has failed.
+ * Runs until `quit`, Ctrl-D, or false from the chip's idle hook. Ctrl-C only cancels a command. A command
+ * that fails is reported to the notice hook and the console goes on, unless the device or the output has
+ * failed.
  */
 bool prompt_run(struct chip *chip, const struct console_options *options, struct error *error);
 

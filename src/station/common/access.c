@@ -20,22 +20,8 @@ bool chip_read_word(struct chip *chip, uint16_t address, uint16_t *value, struct
     return ok;
 }
 
-size_t cunet_chip_block_reads(const struct chip *chip, uint32_t sa, uint32_t count, uint8_t *bytes,
-                              struct port_access *reads)
-{
-    /* On an MKY43 a protected read begins with a write to RHCR0. */
-    const bool plain = chip->dry_run && chip->port->chip == CHIP_MKY43;
-    for (size_t i = 0; i < count; i++) {
-        reads[i] = (struct port_access){.action = plain ? PORT_READ : PORT_GM_READ,
-                                        .address = (uint16_t)((sa + i) * CHIP_BLOCK_BYTES),
-                                        .size = CHIP_BLOCK_BYTES};
-        reads[i].bytes = bytes + i * CHIP_BLOCK_BYTES;
-    }
-    return count;
-}
-
 /* Whether writing these bytes twice differs from writing them once. */
-static bool acts(enum chip_kind chip, uint16_t address)
+static bool has_side_effects(enum chip_kind chip, uint16_t address)
 {
     const struct chip_area area = chip_area_at(chip, address);
     if (area.kind != AREA_REGISTERS)
@@ -63,11 +49,13 @@ static bool write_bytes(struct chip *chip, enum port_action action, uint16_t add
 bool chip_send(struct chip *chip, enum port_action action, uint16_t address, const uint8_t *bytes,
                uint16_t size, struct error *error)
 {
-    const uint16_t high = REG_SCR + 1;
-    const bool starts = address <= high && high < address + size && (bytes[high - address] << 8 & SCR_START);
-    if (chip->hooks.wrote)
-        chip->hooks.wrote(chip->hooks.context, address, bytes, size);
-    if (!write_bytes(chip, action, address, bytes, size, starts || acts(chip->port->chip, address), error))
+    const uint16_t high = chip->operations->scr + 1;
+    const bool starts =
+        address <= high && high < address + size && (bytes[high - address] << 8 & chip->operations->running);
+    if (chip->log.add)
+        chip->log.add(chip->log.context, address, bytes, size);
+    if (!write_bytes(chip, action, address, bytes, size,
+                     starts || has_side_effects(chip->port->chip, address), error))
         return false;
     return !chip_was_reset(chip) ||
            error_set(error, ERROR_CHECK, "the chip was reset, so the write to %03XH is lost", address);
@@ -85,6 +73,6 @@ bool chip_write_quietly(struct chip *chip, uint16_t address, uint16_t value, str
     uint8_t bytes[2];
     chip_store(bytes, 2, value);
     /* Clearing our own alarm twice costs a cycle at most, so a noisy link may repeat it. */
-    const bool once = address != REG_INT0SR && acts(chip->port->chip, address);
+    const bool once = address != REG_INT0SR && has_side_effects(chip->port->chip, address);
     return write_bytes(chip, PORT_WRITE, address, bytes, 2, once, error);
 }

@@ -1,57 +1,20 @@
-/* Opening and closing a station, its hooks, and waiting. */
+/* Closing a chip, its hooks, and the loop that waits and polls. */
 #include "src/station/common/core.h"
 
-#include <glib.h>
 #include <stdarg.h>
 
 /* A care counter can gain one a cycle, so about 50 in this time on the fastest network. */
 #define STEP_NS (5 * CHIP_MS)
-
-struct chip *chip_open(const struct chip_options *options, struct error *error)
-{
-    struct port *port = port_open(options->name, &(struct port_options){.tapped = options->tapped}, error);
-    if (!port)
-        return NULL;
-    struct chip *chip = g_new0(struct chip, 1);
-    chip->port = port;
-    chip->hooks = options->hooks;
-    chip->dry_run = options->dry_run;
-    chip->stay = options->stay;
-    chip->restarts = port->restarts;
-    return chip;
-}
-
-static bool put_back(struct chip *chip, struct error *error)
-{
-    const struct chip_borrowed *borrowed = &chip->borrowed;
-    if (!chip->started && !borrowed->gmm && !borrowed->alarm && !borrowed->setup)
-        return true;
-    if (chip_is_center(chip))
-        return chip->stay || chip_write_word(chip, MKY36_SCR, 0, error);
-    /* Stopping comes first, and needs no read to succeed. */
-    if (chip->started && !chip->stay && !cunet_chip_stop(chip, error))
-        return false;
-    if (!chip_refresh(chip, error))
-        return false;
-    if (!cunet_chip_return_alarm(chip, error))
-        return false;
-    if (chip_running(chip))
-        return true;
-    if (borrowed->setup)
-        return cunet_chip_return_setup(chip, error);
-    return !borrowed->gmm || chip_write_quietly(chip, REG_SCR, 0, error);
-}
 
 bool chip_close(struct chip *chip, struct error *error)
 {
     if (!chip)
         return true;
     chip->hooks.idle = NULL; /* leaving cannot be cancelled */
-    const bool ok = put_back(chip, error);
+    chip->poll_period_ns = 0;
+    const bool ok = chip->operations->restore(chip, error);
     if (!ok && chip->started && !chip->stay && !chip->dry_run)
-        error_append(error, chip_is_center(chip)
-                                ? "; could not stop the scan, so it may still be driving the outputs"
-                                : "; could not leave, so the chip may still be transmitting");
+        error_append(error, "; %s", chip->operations->still_running);
     chip->port->operations->close(chip->port);
     g_free(chip);
     return ok;
@@ -72,6 +35,11 @@ struct chip_hooks chip_set_hooks(struct chip *chip, const struct chip_hooks *hoo
     const struct chip_hooks before = chip->hooks;
     chip->hooks = *hooks;
     return before;
+}
+
+void chip_log_writes(struct chip *chip, struct chip_write_log log)
+{
+    chip->log = log;
 }
 
 bool chip_joined(const struct chip *chip)
@@ -100,6 +68,37 @@ void chip_emit(struct chip *chip, struct event event)
         chip->hooks.event(chip->hooks.context, &event);
 }
 
+void chip_poll_every(struct chip *chip, int64_t period_ns, int64_t rest_ns)
+{
+    chip->poll_period_ns = period_ns;
+    chip->poll_rest_ns = rest_ns;
+}
+
+int64_t chip_next_poll_ns(const struct chip *chip)
+{
+    return chip->poll_period_ns > 0 ? chip->next_poll_ns : INT64_MAX;
+}
+
+bool chip_poll(struct chip *chip, struct error *error)
+{
+    g_assert(!chip->idling);
+    const int64_t start_ns = chip_now_ns(chip);
+    const bool polled = chip->operations->poll(chip, error);
+    chip->next_poll_ns = MAX(start_ns + chip->poll_period_ns, chip_now_ns(chip) + chip->poll_rest_ns);
+    return polled;
+}
+
+bool chip_idle(struct chip *chip, struct error *error)
+{
+    g_assert(!chip->idling);
+    if (chip_now_ns(chip) >= chip_next_poll_ns(chip) && !chip_poll(chip, error))
+        return false;
+    chip->idling = true;
+    const bool go_on = !chip->hooks.idle || chip->hooks.idle(chip->hooks.context);
+    chip->idling = false;
+    return go_on || error_set(error, ERROR_CHECK, "cancelled");
+}
+
 bool chip_sleep(struct chip *chip, int64_t ns, struct error *error)
 {
     const int64_t start_ns = chip_now_ns(chip);
@@ -107,10 +106,8 @@ bool chip_sleep(struct chip *chip, int64_t ns, struct error *error)
     do {
         if (left_ns > 0)
             chip->port->operations->wait(chip->port, MIN(left_ns, STEP_NS));
-        if (!chip_refresh(chip, error))
+        if (!chip_refresh(chip, error) || !chip_idle(chip, error))
             return false;
-        if (chip->hooks.idle && !chip->hooks.idle(chip->hooks.context))
-            return error_set(error, ERROR_CHECK, "cancelled");
         left_ns = ns - (chip_now_ns(chip) - start_ns);
     } while (left_ns > 0);
     return true;

@@ -1,7 +1,7 @@
 /* A dry run's writes are laid over what the chip reads, as if it had obeyed them at once. */
 #include "src/station/common/core.h"
 
-static void lay(struct chip *chip, uint32_t address, uint64_t mask, uint64_t value)
+void chip_pretend(struct chip *chip, uint32_t address, uint64_t mask, uint64_t value)
 {
     for (; mask; address++, mask >>= 8, value >>= 8) {
         chip->pretend_mask[address] |= (uint8_t)mask;
@@ -11,23 +11,16 @@ static void lay(struct chip *chip, uint32_t address, uint64_t mask, uint64_t val
 
 static void obey(struct chip *chip, const struct chip_register *reg, uint64_t mask, uint64_t value)
 {
-    lay(chip, reg->address, mask & chip_register_mask(reg, ACCESS_READ_WRITE), value);
+    chip_pretend(chip, reg->address, mask & chip_register_mask(reg, ACCESS_READ_WRITE), value);
     for (size_t i = 0; i < reg->field_count; i++) {
         const struct chip_field *field = &reg->fields[i];
         const bool one = bits_has(value, field->shift);
         if (bits_has(mask, field->shift) &&
             (field->access == ACCESS_ANY_CLEARS || (field->access == ACCESS_1_CLEARS && one) ||
              (field->access == ACCESS_0_CLEARS && !one)))
-            lay(chip, reg->address, chip_field_mask(field), 0);
+            chip_pretend(chip, reg->address, chip_field_mask(field), 0);
     }
-    if (chip_is_center(chip)) {
-        if (reg->address == MKY36_SCR) /* a single scan is over at once */
-            lay(chip, MKY36_SCR, MKY36_SCR_SFS, 0);
-    } else if (reg->address == REG_SCR && (mask & SCR_START)) {
-        lay(chip, REG_SCR, SCR_RUN | SCR_CALL | SCR_BRK | SCR_OC | SCR_SNF, value & SCR_START ? SCR_RUN : 0);
-    } else if (reg->address == REG_NFSR && (mask & NFSR_NFS)) {
-        lay(chip, REG_FSR, FSR_FS, value);
-    }
+    chip->operations->pretend(chip, reg->address, mask, value);
 }
 
 void chip_pretend_write(struct chip *chip, uint16_t address, const uint8_t *bytes, uint16_t size)
@@ -39,7 +32,7 @@ void chip_pretend_write(struct chip *chip, uint16_t address, const uint8_t *byte
             const uint32_t shift = 8 * (at - reg->address);
             obey(chip, reg, UINT64_C(0xFF) << shift, byte << shift);
         } else {
-            lay(chip, at, 0xFF, byte);
+            chip_pretend(chip, at, 0xFF, byte);
         }
     }
 }

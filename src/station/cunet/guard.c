@@ -1,5 +1,5 @@
-/* What a raw read or write may not do without `force`. */
-#include "src/station/common/core.h"
+/* What a raw write may not do without `force`. */
+#include "src/station/cunet/core.h"
 
 /* Bits that are dangerous to set whatever the chip is doing. */
 static const struct {
@@ -18,11 +18,11 @@ static bool refuse(const char *danger, struct error *error)
     return error_set(error, ERROR_CHECK, "refused: %s; add `force` to do it anyway", danger);
 }
 
-bool cunet_chip_check_change(const struct chip *chip, const struct chip_change *change, struct error *error)
+bool cunet_chip_guard(const struct chip *chip, const struct chip_change *change, struct error *error)
 {
     const uint16_t address = change->reg->address;
     uint64_t set = change->value & change->mask;
-    if (address == REG_BCR && chip->long_frame_ok)
+    if (address == REG_BCR && cunet_of(chip)->long_frame_ok)
         set &= ~(uint64_t)(chip->state.bcr & BCR_LFS);
     for (size_t i = 0; i < sizeof dangers / sizeof *dangers; i++)
         if (address == dangers[i].address && (set & dangers[i].bits))
@@ -36,26 +36,4 @@ bool cunet_chip_check_change(const struct chip *chip, const struct chip_change *
         return refuse("SCR.START makes the chip transmit, without the checks of `join`", error);
     return !chip_running(chip) ||
            refuse("clearing SCR.START stops a chip that another program started", error);
-}
-
-bool chip_check_range(const struct chip *chip, uint16_t address, uint16_t size, bool force,
-                      struct error *error)
-{
-    if (size == 0 || address + size > CHIP_MEMORY_BYTES)
-        return error_set(error, ERROR_CHECK, "%u bytes from %03XH do not fit in the chip, which ends at 7FFH",
-                         size, address);
-    for (uint32_t at = address; !force && at < (uint32_t)address + size; at++)
-        if (chip_reserved(chip->port->chip, at, 1))
-            return error_set(
-                error, ERROR_CHECK,
-                "refused: %03XH is reserved on the %s, and the maker forbids reading or writing it; "
-                "add `force` to do it anyway",
-                at, chip_name(chip->port->chip));
-    return true;
-}
-
-bool chip_check_sa(uint32_t sa, struct error *error)
-{
-    return sa < CUNET_STATIONS ||
-           error_set(error, ERROR_CHECK, "there is no SA %u: addresses are 0 to 63", sa);
 }

@@ -1,7 +1,5 @@
 /* Joining and leaving the network, and resizing it. */
-#include "src/station/common/core.h"
-
-#include <glib.h>
+#include "src/station/cunet/core.h"
 
 /* More than the 32 cycles after which a chip gives up on a silent network. */
 #define LISTEN_CYCLES 48
@@ -56,7 +54,7 @@ static bool check_area(struct chip *chip, uint32_t sa, uint32_t own, bool force,
 static bool start(struct chip *chip, uint32_t sa, uint32_t own, struct error *error)
 {
     static const uint8_t zeros[CHIP_GM_BYTES];
-    struct chip_borrowed *borrowed = &chip->borrowed;
+    struct chip_borrowed *borrowed = &cunet_of(chip)->borrowed;
     if (!borrowed->setup) {
         borrowed->setup = true;
         borrowed->bcr = chip->state.bcr;
@@ -99,13 +97,13 @@ static bool reach_run(struct chip *chip, struct error *error)
         cunet_phase_name(cunet_chip_phase(chip)));
 }
 
-bool cunet_chip_stop(struct chip *chip, struct error *error)
+static bool stop(struct chip *chip, struct error *error)
 {
     cunet_chip_expect_scr(chip, 0);
     /* A reset fails the write, but stops the chip just as well. */
     if ((!chip_write_word(chip, REG_SCR, 0, error) && !chip_was_reset(chip)) || !chip_refresh(chip, error))
         return false;
-    chip->filled &= ~cunet_chip_area(chip->state.bcr);
+    cunet_of(chip)->filled &= ~cunet_chip_area(chip->state.bcr);
     return !chip_running(chip) || error_set(error, ERROR_DEVICE, "the chip ignored the write that stops it");
 }
 
@@ -118,18 +116,18 @@ bool cunet_chip_join(struct chip *chip, uint32_t sa, uint32_t own, bool force, s
                          "join is refused: an area of %u blocks from SA %u is empty or beyond FS", own, sa);
     if (!chip_refresh(chip, error) || !check_stopped(chip, error))
         return false;
-    if ((chip->state.bcr & BCR_LFS) && !chip->long_frame_ok && !force)
+    if ((chip->state.bcr & BCR_LFS) && !cunet_of(chip)->long_frame_ok && !force)
         return error_set(error, ERROR_CHECK,
                          "join is refused: BCR.LFS is 1, which would spread the long-frame option to every "
                          "station until all are reset; add `force` to do it anyway");
     if (!check_area(chip, sa, own, force, error))
         return false;
     if (start(chip, sa, own, error) && reach_run(chip, error)) {
-        chip->takes_mail = true;
+        cunet_of(chip)->takes_mail = true;
         return true;
     }
     struct error second;
-    if (chip->started && !cunet_chip_stop(chip, &second)) {
+    if (chip->started && !stop(chip, &second)) {
         error->kind = second.kind;
         error_append(error, "; the chip may still be transmitting: %s", second.message);
     }
@@ -146,14 +144,33 @@ bool cunet_chip_leave(struct chip *chip, bool force, struct error *error)
         return error_set(
             error, ERROR_CHECK,
             "leave is refused: another program started this chip; add `force` to stop it anyway");
-    return cunet_chip_stop(chip, error);
+    return stop(chip, error);
 }
 
-bool cunet_chip_return_setup(struct chip *chip, struct error *error)
+static bool restore_setup(struct chip *chip, struct error *error)
 {
     return chip_write_quietly(chip, REG_SCR, SCR_GMM, error) &&
-           chip_write_quietly(chip, REG_BCR, chip->borrowed.bcr, error) &&
-           (chip->borrowed.was_gmm || chip_write_quietly(chip, REG_SCR, 0, error));
+           chip_write_quietly(chip, REG_BCR, cunet_of(chip)->borrowed.bcr, error) &&
+           (cunet_of(chip)->borrowed.was_gmm || chip_write_quietly(chip, REG_SCR, 0, error));
+}
+
+bool cunet_chip_restore(struct chip *chip, struct error *error)
+{
+    const struct chip_borrowed *borrowed = &cunet_of(chip)->borrowed;
+    if (!chip->started && !borrowed->gmm && !borrowed->alarm && !borrowed->setup)
+        return true;
+    /* Stopping comes first, and needs no read to succeed. */
+    if (chip->started && !chip->stay && !stop(chip, error))
+        return false;
+    if (!chip_refresh(chip, error))
+        return false;
+    if (!cunet_chip_return_alarm(chip, error))
+        return false;
+    if (chip_running(chip))
+        return true;
+    if (borrowed->setup)
+        return restore_setup(chip, error);
+    return !borrowed->gmm || chip_write_quietly(chip, REG_SCR, 0, error);
 }
 
 static bool check_resize(struct chip *chip, uint32_t fs, bool force, struct error *error)

@@ -2,7 +2,7 @@
  * Hearing who is on the network. The chip clears RFR and LFR in every cycle, so they are read frozen by the
  * ALM interrupt, as late in the cycle as it can be set.
  */
-#include "src/station/common/core.h"
+#include "src/station/cunet/core.h"
 
 #define FREEZERS (INT_ALM | INT_MC | INT_LOK | INT_LNG)
 #define SETTLE_CYCLES 3
@@ -14,11 +14,11 @@ bool cunet_chip_monitor(struct chip *chip, struct error *error)
         return false;
     if (cunet_chip_phase(chip) != PHASE_STOPPED)
         return true;
-    chip->borrowed.gmm = true;
+    cunet_of(chip)->borrowed.gmm = true;
     if (!chip_write_quietly(chip, REG_SCR, SCR_GMM, error))
         return false;
     chip->port->operations->wait(chip->port, chip_cycles_ns(chip, SETTLE_CYCLES));
-    chip->heard_ns = chip_now_ns(chip);
+    cunet_of(chip)->heard_ns = chip_now_ns(chip);
     return chip_refresh(chip, error);
 }
 
@@ -44,7 +44,7 @@ static bool arm(struct chip *chip, bool *armed, struct error *error)
         return false;
     const uint16_t int0cr = (uint16_t)chip_load(enabled, 2);
     const uint16_t it0cr = (uint16_t)chip_load(timing, 2);
-    struct chip_borrowed *borrowed = &chip->borrowed;
+    struct chip_borrowed *borrowed = &cunet_of(chip)->borrowed;
     if (!borrowed->alarm || int0cr != INT_ALM) {
         borrowed->alarm = int0cr == 0 || !chip_running(chip);
         borrowed->int0cr = int0cr;
@@ -61,7 +61,7 @@ static bool arm(struct chip *chip, bool *armed, struct error *error)
 
 bool cunet_chip_return_alarm(struct chip *chip, struct error *error)
 {
-    struct chip_borrowed *borrowed = &chip->borrowed;
+    struct chip_borrowed *borrowed = &cunet_of(chip)->borrowed;
     if (!borrowed->alarm)
         return true;
     borrowed->alarm = false;
@@ -70,11 +70,11 @@ bool cunet_chip_return_alarm(struct chip *chip, struct error *error)
            chip_write_quietly(chip, REG_INT0SR, INT_ALM, error);
 }
 
-/* The flags come before the blocks, so a block is never older than the flag that vouches for it. */
+/* The flags come before the blocks, so a block is never older than its flag. */
 static bool read_flags(struct chip *chip, struct cunet_chip_flags *flags, uint8_t *gm, struct error *error)
 {
     uint8_t pending[4] = {0}; /* INT0SR, and an MKY43's INT1SR */
-    const uint16_t pending_size = chip->port->chip == CHIP_MKY43 ? 4 : 2;
+    const uint16_t pending_size = cunet_models[chip->port->chip].pending_bytes;
     uint8_t bytes[REG_DRFR - REG_RFR];
     struct port_access reads[2 + CUNET_STATIONS] = {{PORT_READ, REG_INT0SR, pending_size, pending, false},
                                                     {PORT_READ, REG_RFR, sizeof bytes, bytes, false}};
@@ -99,7 +99,7 @@ bool cunet_chip_sample(struct chip *chip, struct cunet_chip_flags *flags, uint8_
     bool armed = false;
     if (!arm(chip, &armed, error))
         return false;
-    /* An external clock may be slower than we reckon, and a resize draws the cycle out. */
+    /* An external clock may be slower than assumed, and a resize lengthens the cycle. */
     for (int tries = 0; tries < ALARM_TRIES; tries++) {
         if (armed)
             chip->port->operations->wait(chip->port, chip_cycles_ns(chip, 1) + cunet_chip_frames_ns(chip, 1));
@@ -110,14 +110,14 @@ bool cunet_chip_sample(struct chip *chip, struct cunet_chip_flags *flags, uint8_
     }
     flags->whole &= armed && !chip_was_reset(chip);
     if (flags->whole && alarm_time(chip) < CUNET_STATIONS) {
-        /* The alarm comes as that frame begins, before its packet: MFR has to speak for it. */
+        /* The alarm comes as that frame begins, before its packet: MFR stands in for its flag. */
         const uint64_t unseen = flags->members & bits_one(alarm_time(chip));
         flags->received |= unseen;
         flags->linked |= unseen;
     }
     const uint16_t real = chip->state.real_scr;
     if (real & (SCR_GMM | SCR_RUN))
-        chip->filled |= flags->received | flags->members;
+        cunet_of(chip)->filled |= flags->received | flags->members;
     return true;
 }
 
@@ -125,7 +125,7 @@ bool cunet_chip_listen(struct chip *chip, int64_t ns, uint64_t *heard, struct er
 {
     if (!cunet_chip_monitor(chip, error))
         return false;
-    const bool had_alarm = chip->borrowed.alarm;
+    const bool had_alarm = cunet_of(chip)->borrowed.alarm;
     const int64_t start_ns = chip_now_ns(chip);
     *heard = 0;
     for (uint32_t round = 0; round == 0 || chip_now_ns(chip) - start_ns < ns; round++) {
@@ -133,7 +133,7 @@ bool cunet_chip_listen(struct chip *chip, int64_t ns, uint64_t *heard, struct er
         if (!cunet_chip_monitor(chip, error) || !cunet_chip_sample(chip, &flags, NULL, error))
             return false;
         *heard |= flags.received | flags.members;
-        /* Flags that are not frozen show part of a cycle: an uneven pace comes upon every part. */
+        /* Flags that are not frozen show part of a cycle: uneven pauses sample every part. */
         const int64_t pause_ns = flags.whole ? 0 : cunet_chip_frames_ns(chip, 1 + round % 3);
         if (!chip_sleep(chip, pause_ns, error))
             return false;
@@ -145,7 +145,7 @@ bool cunet_chip_listen(struct chip *chip, int64_t ns, uint64_t *heard, struct er
 
 void cunet_chip_describe_silence(const struct chip *chip, struct error *error)
 {
-    const unsigned mbps = (unsigned)(chip_line_baud(chip) / 1000000);
+    const unsigned mbps = (unsigned)(cunet_chip_baud(chip) / 1000000);
     if (mbps)
         error_set(error, ERROR_CHECK, "no station is heard at %u Mbps", mbps);
     else

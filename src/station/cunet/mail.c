@@ -1,7 +1,6 @@
 /* Sending and receiving mail. */
-#include "src/station/common/core.h"
+#include "src/station/cunet/core.h"
 
-#include <glib.h>
 #include <string.h>
 
 /* Beyond the chip's own limit, MSLR. */
@@ -83,8 +82,8 @@ bool cunet_chip_mail_send(struct chip *chip, uint32_t sa, const uint8_t *bytes, 
 
 static void drop_oldest(struct chip *chip)
 {
-    chip->inbox_first = (chip->inbox_first + 1) % INBOX_MAILS;
-    chip->inbox_count--;
+    cunet_of(chip)->inbox_first = (cunet_of(chip)->inbox_first + 1) % INBOX_MAILS;
+    cunet_of(chip)->inbox_count--;
 }
 
 static bool take(struct chip *chip, uint16_t buffer, uint16_t control, struct error *error)
@@ -96,9 +95,9 @@ static bool take(struct chip *chip, uint16_t buffer, uint16_t control, struct er
                                      mail.data, false};
     if (!chip_fetch(chip, &read, 1, error))
         return false;
-    if (chip->inbox_count == INBOX_MAILS)
+    if (cunet_of(chip)->inbox_count == INBOX_MAILS)
         drop_oldest(chip);
-    chip->inbox[(chip->inbox_first + chip->inbox_count++) % INBOX_MAILS] = mail;
+    cunet_of(chip)->inbox[(cunet_of(chip)->inbox_first + cunet_of(chip)->inbox_count++) % INBOX_MAILS] = mail;
     announce(chip, &mail);
     return true;
 }
@@ -124,18 +123,18 @@ bool cunet_chip_mail_receive(struct chip *chip, int64_t wait_ns, struct cunet_ma
 {
     const int64_t start_ns = chip_now_ns(chip);
     *found = false;
-    while (chip->inbox_count == 0) {
+    while (cunet_of(chip)->inbox_count == 0) {
         const int64_t left_ns = wait_ns - (chip_now_ns(chip) - start_ns);
         if (!cunet_chip_need_run(chip, "mail", error) || !cunet_chip_collect_mail(chip, error))
             return false;
-        if (chip->inbox_count > 0)
+        if (cunet_of(chip)->inbox_count > 0)
             break;
         if (left_ns <= 0 || chip->dry_run)
             return true;
         if (!chip_sleep(chip, MIN(left_ns, CHIP_MS), error))
             return false;
     }
-    *mail = chip->inbox[chip->inbox_first];
+    *mail = cunet_of(chip)->inbox[cunet_of(chip)->inbox_first];
     drop_oldest(chip);
     *found = true;
     return true;

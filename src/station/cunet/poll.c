@@ -1,5 +1,5 @@
 /* The network's state and global memory, as this chip has them. */
-#include "src/station/common/core.h"
+#include "src/station/cunet/core.h"
 
 #include <string.h>
 
@@ -9,13 +9,14 @@ static void watch_silence(struct chip *chip, const struct cunet_chip_flags *flag
 {
     const uint64_t own = chip_running(chip) ? cunet_chip_area(chip->state.bcr) : 0;
     if ((flags->received | flags->members) & ~own) {
-        chip->heard_ns = chip_now_ns(chip);
-        chip->told_silence = false;
-    } else if (flags->whole && !chip->told_silence && chip_now_ns(chip) - chip->heard_ns >= SILENCE_NS) {
+        cunet_of(chip)->heard_ns = chip_now_ns(chip);
+        cunet_of(chip)->told_silence = false;
+    } else if (flags->whole && !cunet_of(chip)->told_silence &&
+               chip_now_ns(chip) - cunet_of(chip)->heard_ns >= SILENCE_NS) {
         struct error silence;
         cunet_chip_describe_silence(chip, &silence);
         chip_notice(chip, "%s: %s", chip->port->name, silence.message);
-        chip->told_silence = true;
+        cunet_of(chip)->told_silence = true;
     }
 }
 
@@ -27,45 +28,61 @@ static void describe(const struct chip *chip, const struct cunet_chip_flags *fla
     poll->parts = POLL_SETUP | (flags->whole ? POLL_RECEIVED : 0);
     poll->sa = chip_get(state->bcr, BCR_SA);
     poll->own = bits_count(cunet_chip_area(state->bcr));
-    poll->baud = chip_line_baud(chip);
+    poll->baud = cunet_chip_baud(chip);
     poll->fs = state->fs;
     poll->long_frame = (state->scr & SCR_LF) != 0;
     poll->received = flags->whole ? flags->received : 0;
-    poll->blocks = chip->filled & bits_mask(state->fs + 1);
-    memcpy(poll->types, chip->types, sizeof poll->types);
+    poll->blocks = cunet_of(chip)->filled & bits_mask(state->fs + 1);
+    memcpy(poll->types, cunet_of(chip)->types, sizeof poll->types);
     /* Until something is heard, FSR holds only its reset value. */
-    if (chip->filled || flags->received)
+    if (cunet_of(chip)->filled || flags->received)
         poll->parts |= POLL_GRID;
     if (poll->phase != PHASE_RUN || !(state->real_scr & SCR_RUN))
         return;
     poll->parts |= POLL_MEMBERS | POLL_CARE | (flags->whole ? POLL_LINKED : 0);
     poll->linked = flags->whole ? flags->linked : 0;
     poll->members = flags->members;
-    poll->lcare = chip->care.lcare;
-    poll->mcare = chip->care.mcare;
+    poll->lcare = chip->care.counts[0];
+    poll->mcare = chip->care.counts[1];
     poll->care_saturated = chip->care.saturated;
 }
 
-bool cunet_chip_poll(struct chip *chip, struct cunet_poll *poll, struct error *error)
+bool cunet_chip_poll(struct chip *chip, struct error *error)
 {
     struct cunet_chip_flags flags;
-    memset(poll, 0, sizeof *poll);
-    if (!cunet_chip_monitor(chip, error) || !cunet_chip_sample(chip, &flags, poll->gm, error) ||
-        (chip->takes_mail && !cunet_chip_collect_mail(chip, error)))
+    struct cunet_poll poll = {0};
+    if (!cunet_chip_monitor(chip, error) || !cunet_chip_sample(chip, &flags, poll.gm, error) ||
+        (cunet_of(chip)->takes_mail && !cunet_chip_collect_mail(chip, error)))
         return false;
     if (chip_was_reset(chip)) {
         /* Some of what was read is from after a reset. */
         flags = (struct cunet_chip_flags){0};
         if (!chip_refresh(chip, error))
             return false;
-    } else if (chip_running(chip) && !chip->borrowed.alarm && !chip->dry_run && !chip->told_interrupts) {
-        chip->told_interrupts = true;
+    } else if (chip_running(chip) && !cunet_of(chip)->borrowed.alarm && !chip->dry_run &&
+               !cunet_of(chip)->told_interrupts) {
+        cunet_of(chip)->told_interrupts = true;
         chip_notice(chip, "%s: INT0CR is in use and is left alone, so RFR and LFR are unknown",
                     chip->port->name);
     }
     watch_silence(chip, &flags);
-    describe(chip, &flags, poll);
+    describe(chip, &flags, &poll);
+    if (chip->hooks.cunet_poll)
+        chip->hooks.cunet_poll(chip->hooks.context, &poll);
     return true;
+}
+
+size_t cunet_chip_block_reads(const struct chip *chip, uint32_t sa, uint32_t count, uint8_t *bytes,
+                              struct port_access *reads)
+{
+    const bool plain = chip->dry_run && cunet_models[chip->port->chip].gm_read_writes;
+    for (size_t i = 0; i < count; i++) {
+        reads[i] = (struct port_access){.action = plain ? PORT_READ : PORT_GM_READ,
+                                        .address = (uint16_t)((sa + i) * CHIP_BLOCK_BYTES),
+                                        .size = CHIP_BLOCK_BYTES};
+        reads[i].bytes = bytes + i * CHIP_BLOCK_BYTES;
+    }
+    return count;
 }
 
 static bool check_blocks(uint32_t sa, uint32_t count, struct error *error)
@@ -95,7 +112,7 @@ bool cunet_chip_gm_write(struct chip *chip, uint32_t sa, uint32_t count, const u
         return false;
     if (why)
         return error_set(error, ERROR_CHECK, "the write to GM would be ignored: %s", why);
-    chip->filled &= ~(bits_mask(count) << sa);
+    cunet_of(chip)->filled &= ~(bits_mask(count) << sa);
     for (size_t i = 0; i < count; i++)
         if (!chip_send(chip, PORT_GM_WRITE, (uint16_t)((sa + i) * CHIP_BLOCK_BYTES),
                        bytes + i * CHIP_BLOCK_BYTES, CHIP_BLOCK_BYTES, error))

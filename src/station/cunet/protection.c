@@ -1,5 +1,5 @@
 /* The chip's own write protection. It ignores such a write in silence, so the reason has to come from us. */
-#include "src/station/common/core.h"
+#include "src/station/cunet/core.h"
 
 static bool buffer_protection(struct chip *chip, uint16_t control, uint16_t locks, const char *reason,
                               const char **why, struct error *error)

@@ -1,5 +1,5 @@
 /* Queries and PINGs, which share QCR. */
-#include "src/station/common/core.h"
+#include "src/station/cunet/core.h"
 
 /* The manual allows "several cycles". */
 #define LIMIT_CYCLES 8
@@ -37,7 +37,7 @@ bool cunet_chip_query(struct chip *chip, uint32_t sa, bool *answered, uint32_t *
         return false;
     *answered = !(qcr & QCR_TQ) && !chip->dry_run;
     *type = chip_get(qcr, QCR_TYP);
-    chip->types[sa] = *answered && *type < sizeof types ? types[*type] : STATION_UNKNOWN;
+    cunet_of(chip)->types[sa] = *answered && *type < sizeof types ? types[*type] : STATION_UNKNOWN;
     return true;
 }
 

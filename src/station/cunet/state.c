@@ -1,15 +1,15 @@
-/* What the chip is doing, and the changes to that which nobody here asked for. */
-#include "src/station/common/core.h"
+/* What the chip is doing, and the stops and resets that this program did not cause. */
+#include "src/station/cunet/core.h"
 
 static void note_reset(struct chip *chip)
 {
     chip->restarts = chip->port->restarts;
     chip_notice(chip, "%s: the chip was reset and has been woken again%s", chip->port->name,
                 chip_running(chip) ? "; it has left the network, and stays off until a `join`" : "");
-    chip->borrowed = (struct chip_borrowed){0};
-    chip->filled = 0;
+    cunet_of(chip)->borrowed = (struct chip_borrowed){0};
+    cunet_of(chip)->filled = 0;
     chip->counted = 0;
-    chip->long_frame_ok = false;
+    cunet_of(chip)->long_frame_ok = false;
 }
 
 static void note_stop(struct chip *chip, uint16_t scr)
@@ -20,15 +20,13 @@ static void note_stop(struct chip *chip, uint16_t scr)
     else if (scr & SCR_OC)
         why = "OC, a resize left its area out of the cycle";
     else
-        chip->filled = 0;
+        cunet_of(chip)->filled = 0;
     chip_notice(chip, "%s: the chip has stopped (%s); it stays off the network until a `join`",
                 chip->port->name, why);
 }
 
-bool chip_refresh(struct chip *chip, struct error *error)
+bool cunet_chip_refresh(struct chip *chip, struct error *error)
 {
-    if (chip_is_center(chip))
-        return center_refresh(chip, error);
     uint8_t grid[4];
     uint8_t cctr[2];
     uint8_t scr[2];
@@ -53,9 +51,9 @@ bool chip_refresh(struct chip *chip, struct error *error)
     else if (chip_running(chip) && !(now.scr & SCR_START))
         note_stop(chip, now.scr);
     if (!(now.scr & SCR_START))
-        chip->started = chip->takes_mail = false;
+        chip->started = cunet_of(chip)->takes_mail = false;
     if (!(now.scr & SCR_GMM))
-        chip->borrowed.gmm = false;
+        cunet_of(chip)->borrowed.gmm = false;
     chip->state = now;
     return chip_count_care(chip, (uint16_t)chip_load(cctr, 2), error);
 }
@@ -65,7 +63,7 @@ void cunet_chip_expect_scr(struct chip *chip, uint16_t scr)
     if ((scr & SCR_START) && !chip_running(chip))
         chip->started = true;
     chip->state.scr = (uint16_t)((chip->state.scr & SCR_LF) | (scr & (SCR_START | SCR_GMM)));
-    chip->borrowed.gmm = false;
+    cunet_of(chip)->borrowed.gmm = false;
 }
 
 enum cunet_phase cunet_chip_phase(const struct chip *chip)
@@ -96,21 +94,14 @@ bool cunet_chip_need_run(struct chip *chip, const char *what, struct error *erro
     return true;
 }
 
-uint64_t chip_line_baud(const struct chip *chip)
+uint64_t cunet_chip_baud(const struct chip *chip)
 {
-    return chip_baud(chip_get(chip->state.bcr, chip_is_center(chip) ? MKY36_BCR_BPS : BCR_BPS));
+    return chip_baud(chip_get(chip->state.bcr, BCR_BPS));
 }
 
 int64_t cunet_chip_frames_ns(const struct chip *chip, uint32_t frames)
 {
-    const uint64_t baud = chip_line_baud(chip);
+    const uint64_t baud = cunet_chip_baud(chip);
     const bool long_frame = (chip->state.scr & SCR_LF) != 0;
     return (int64_t)(frames * cunet_frame_ns(baud ? baud : CHIP_ASSUMED_BAUD, chip->state.fs, long_frame));
-}
-
-int64_t chip_cycles_ns(const struct chip *chip, uint32_t cycles)
-{
-    if (chip_is_center(chip))
-        return cycles * center_scan_ns(chip);
-    return cunet_chip_frames_ns(chip, cycles * cunet_cycle_frames(chip->state.fs));
 }

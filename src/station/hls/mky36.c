@@ -1,9 +1,7 @@
 /* An MKY36's state, and the guards and write protection that every write to it passes. */
-#include "src/station/common/core.h"
+#include "src/station/hls/core.h"
 
 #include "decoders/base/units.h"
-
-#include <glib.h>
 
 #define SCAN_FIELDS (MKY36_SCR_FS | MKY36_SCR_SFS)
 #define SETTLE_SCANS 2 /* a new FS waits for the scan under way */
@@ -13,12 +11,13 @@ static uint32_t final_satellite(uint64_t scr)
     return MAX(chip_get(scr, MKY36_SCR_FS), chip_get(scr, MKY36_SCR_SFS));
 }
 
-int64_t center_scan_ns(const struct chip *chip)
+static int64_t scans_ns(const struct chip *chip, uint32_t scans)
 {
     const uint16_t bcr = chip->state.bcr;
-    const uint64_t baud = chip_line_baud(chip);
-    return (int64_t)hls_scan_ns(baud ? baud : CHIP_ASSUMED_BAUD, bcr & MKY36_BCR_FH ? HLS_FULL : HLS_HALF,
-                                chip_get(bcr, MKY36_BCR_LF), chip->state.fs + 1);
+    const uint64_t baud = chip_baud(chip_get(bcr, MKY36_BCR_BPS));
+    return scans * (int64_t)hls_scan_ns(baud ? baud : CHIP_ASSUMED_BAUD,
+                                        bcr & MKY36_BCR_FH ? HLS_FULL : HLS_HALF, chip_get(bcr, MKY36_BCR_LF),
+                                        chip->state.fs + 1);
 }
 
 static void take_scr(struct chip *chip, uint16_t scr)
@@ -27,12 +26,12 @@ static void take_scr(struct chip *chip, uint16_t scr)
     const bool more = fs > chip->state.fs;
     chip->state.scr = scr;
     chip->state.fs = fs != 0 ? fs : chip->state.fs;
-    chip->scanned_fs = fs != 0 ? fs : chip->scanned_fs;
+    hls_of(chip)->scanned_fs = fs != 0 ? fs : hls_of(chip)->scanned_fs;
     if (more)
-        chip->settled_ns = chip_now_ns(chip) + SETTLE_SCANS * center_scan_ns(chip);
+        hls_of(chip)->settled_ns = chip_now_ns(chip) + scans_ns(chip, SETTLE_SCANS);
 }
 
-bool center_refresh(struct chip *chip, struct error *error)
+static bool refresh(struct chip *chip, struct error *error)
 {
     uint8_t scr[2];
     uint8_t rest[6]; /* C1CR, C2CR and BCR */
@@ -49,17 +48,17 @@ bool center_refresh(struct chip *chip, struct error *error)
                     "stays off until a `scan`",
                     chip->port->name);
     const uint16_t bcr = (uint16_t)chip_load(rest + 4, 2);
-    /* The words of a scan that is over cannot be told by another BCR. */
-    chip->scanned_fs = bcr == chip->state.bcr ? chip->scanned_fs : 0;
+    /* Once BCR has changed, the words of an earlier scan cannot be interpreted. */
+    hls_of(chip)->scanned_fs = bcr == chip->state.bcr ? hls_of(chip)->scanned_fs : 0;
     chip->state.bcr = bcr;
     take_scr(chip, now);
     chip->started &= chip_running(chip);
     const bool counted = chip_count_care(chip, (uint16_t)(rest[0] | rest[2] << 8), error);
-    chip->refreshed = true;
+    hls_of(chip)->refreshed = true;
     return counted;
 }
 
-bool center_check_change(const struct chip *chip, const struct chip_change *change, struct error *error)
+static bool guard(const struct chip *chip, const struct chip_change *change, struct error *error)
 {
     const uint64_t differs = (change->value ^ chip->state.scr) & change->mask & SCAN_FIELDS;
     return change->reg->address != MKY36_SCR || !differs || !chip_running(chip) || chip->started ||
@@ -98,15 +97,15 @@ static const char *protection(const struct chip *chip, uint16_t address, uint16_
 }
 
 /* The chip's RAM is undefined after power-on, and a scan sends whatever Do holds. */
-static bool tell_of_outputs(struct chip *chip, uint32_t fs, struct error *error)
+static bool warn_of_outputs(struct chip *chip, uint32_t fs, struct error *error)
 {
     uint8_t bytes[MKY36_AREA_BYTES];
     if (!chip_peek(chip, MKY36_DO, bytes, sizeof bytes, false, error))
         return false;
     uint64_t found = 0;
     for (uint32_t sa = 1; sa <= fs; sa++)
-        found |= chip_load(bytes + mky36_word(0, sa), 2) != 0 ? bits_one(sa) & ~chip->outputs_set : 0;
-    chip->outputs_set |= found;
+        found |= chip_load(bytes + mky36_word(0, sa), 2) != 0 ? bits_one(sa) & ~hls_of(chip)->outputs_set : 0;
+    hls_of(chip)->outputs_set |= found;
     if (found != 0)
         chip_notice(chip, "%s: Do of SA %s was found other than 0, and a scan puts it on the outputs",
                     chip->port->name, units_set(found).text);
@@ -117,7 +116,7 @@ static bool tell_of_outputs(struct chip *chip, uint32_t fs, struct error *error)
 static bool expect_scr(struct chip *chip, uint16_t scr, struct error *error)
 {
     if ((scr & SCAN_FIELDS) && !chip_running(chip)) {
-        if (!tell_of_outputs(chip, final_satellite(scr), error))
+        if (!warn_of_outputs(chip, final_satellite(scr), error))
             return false;
         chip->started = true;
         chip->state.fs = 0;
@@ -126,7 +125,8 @@ static bool expect_scr(struct chip *chip, uint16_t scr, struct error *error)
     return true;
 }
 
-bool center_write(struct chip *chip, const struct chip_change *change, const char **why, struct error *error)
+static bool write_register(struct chip *chip, const struct chip_change *change, const char **why,
+                           struct error *error)
 {
     const uint16_t address = change->reg->address;
     const uint64_t plain = chip_register_mask(change->reg, ACCESS_READ_WRITE);
@@ -134,7 +134,7 @@ bool center_write(struct chip *chip, const struct chip_change *change, const cha
     uint16_t after = 0;
     if (!chip_read_word(chip, address, &before, error))
         return false;
-    /* The bus takes no single bytes, so the rest of the word gets what leaves it as it is. */
+    /* The bus takes no single bytes, so the rest of the word gets a value that leaves it unchanged. */
     const uint16_t word = (uint16_t)((before & plain & ~change->mask) | change->value);
     *why = protection(chip, address, before, word);
     if (*why)
@@ -143,7 +143,7 @@ bool center_write(struct chip *chip, const struct chip_change *change, const cha
         !chip_write_word(chip, address, word, error))
         return false;
     if (address >= MKY36_DO && address < MKY36_DI)
-        chip->outputs_set |= bits_one((address - MKY36_DO) / 2U);
+        hls_of(chip)->outputs_set |= bits_one((address - MKY36_DO) / 2U);
     if ((address == MKY36_C1CR || address == MKY36_C2CR) && (word & MKY36_COUNTER_CLEAR) && !chip->dry_run)
         chip->counted &= address == MKY36_C1CR ? CCTR_MCC : CCTR_LCC;
     if (!chip_read_word(chip, address, &after, error))
@@ -156,3 +156,66 @@ bool center_write(struct chip *chip, const struct chip_change *change, const cha
     }
     return chip_refresh(chip, error);
 }
+
+static bool write_memory(struct chip *chip, const struct chip_change *change, const char **why G_GNUC_UNUSED,
+                         struct error *error)
+{
+    return chip_send(chip, PORT_WRITE, change->address, change->bytes, change->size, error);
+}
+
+static void pretend(struct chip *chip, uint16_t address, uint64_t mask G_GNUC_UNUSED,
+                    uint64_t value G_GNUC_UNUSED)
+{
+    if (address == MKY36_SCR) /* a single scan is over at once */
+        chip_pretend(chip, MKY36_SCR, MKY36_SCR_SFS, 0);
+}
+
+static bool drain_care(struct chip *chip, uint16_t which, bool grown, struct error *error)
+{
+    /* Single scans leave SCR at 0 in between. One look at the chip is no reason to write to it. */
+    if (!hls_of(chip)->refreshed || !(grown || chip_running(chip)))
+        return true;
+    for (uint32_t half = 0; half < 2; half++) {
+        const uint16_t address = half == 0 ? MKY36_C1CR : MKY36_C2CR;
+        const uint16_t mask = half == 0 ? CCTR_LCC : CCTR_MCC;
+        uint8_t count[2];
+        uint8_t clear[2] = {MKY36_COUNTER_CLEAR};
+        const struct port_access accesses[] = {{PORT_READ, address, 2, count, false},
+                                               {PORT_WRITE, address, 2, clear, false}};
+        if ((which & mask) == 0)
+            continue;
+        if (!chip->port->operations->run(chip->port, accesses, 2, error))
+            return false;
+        chip_add_care(chip, (uint16_t)((chip->counted & ~mask) | chip_put(mask, count[0])));
+        chip->counted &= (uint16_t)~mask;
+    }
+    return true;
+}
+
+static bool clear_care(struct chip *chip, struct error *error)
+{
+    return chip_write_word(chip, MKY36_C1CR, MKY36_COUNTER_CLEAR, error) &&
+           chip_write_word(chip, MKY36_C2CR, MKY36_COUNTER_CLEAR, error);
+}
+
+static bool restore(struct chip *chip, struct error *error)
+{
+    return !chip->started || chip->stay || chip_write_word(chip, MKY36_SCR, 0, error);
+}
+
+const struct chip_operations hls_chip_operations = {
+    .size = sizeof(struct hls_chip),
+    .scr = MKY36_SCR,
+    .running = SCAN_FIELDS,
+    .still_running = "could not stop the scan, so it may still be driving the outputs",
+    .refresh = refresh,
+    .cycles_ns = scans_ns,
+    .poll = hls_chip_poll,
+    .restore = restore,
+    .guard = guard,
+    .write_register = write_register,
+    .write_memory = write_memory,
+    .pretend = pretend,
+    .drain_care = drain_care,
+    .clear_care = clear_care,
+};

@@ -1,7 +1,5 @@
 /* Starting and stopping an MKY36's scan, and reading what it brings in. */
-#include "src/station/common/core.h"
-
-#include <glib.h>
+#include "src/station/hls/core.h"
 
 #define SLACK_NS (100 * CHIP_MS)
 #define ROUND_SCANS 16 /* commands 0 to 6, and as many nonresponses again */
@@ -31,7 +29,7 @@ bool hls_chip_scan(struct chip *chip, uint32_t fs, bool once, bool force, struct
         return false;
     if (scr == 0 && !chip_running(chip))
         return true;
-    const int64_t before_ns = chip_running(chip) ? center_scan_ns(chip) : 0;
+    const int64_t before_ns = chip_running(chip) ? chip_cycles_ns(chip, 1) : 0;
     if (!chip_write(chip, chip_register_at(CHIP_MKY36, MKY36_SCR), NULL, scr, force, error))
         return false;
     if (chip->dry_run)
@@ -39,7 +37,7 @@ bool hls_chip_scan(struct chip *chip, uint32_t fs, bool once, bool force, struct
     if (fs == 0)
         return await_end(chip, before_ns, error);
     if (!once)
-        return chip_sleep(chip, before_ns + center_scan_ns(chip), error);
+        return chip_sleep(chip, before_ns + chip_cycles_ns(chip, 1), error);
     if (!chip_await(chip, MKY36_SCR, MKY36_SCR_SFS, 0, limit_ns(chip, 2), &scr, error) ||
         !chip_refresh(chip, error))
         return false;
@@ -89,33 +87,35 @@ bool hls_chip_fetch_counters(struct chip *chip, uint32_t sa, bool force, const c
     return chip_write_word(chip, address, before & UINT8_MAX, waited ? error : &later) && waited;
 }
 
-bool hls_chip_poll(struct chip *chip, struct hls_poll *poll, struct error *error)
+bool hls_chip_poll(struct chip *chip, struct error *error)
 {
     uint8_t bytes[HLS_POLL_AREAS][MKY36_AREA_BYTES];
     struct port_access reads[HLS_POLL_AREAS];
-    *poll = (struct hls_poll){0};
+    struct hls_poll poll = {0};
     if (!chip_refresh(chip, error))
         return false;
     /* Until its first scan, a control word shows no nonresponse whether there is a satellite or not. */
-    const int64_t unsettled_ns = chip->settled_ns - chip_now_ns(chip);
+    const int64_t unsettled_ns = hls_of(chip)->settled_ns - chip_now_ns(chip);
     if (unsettled_ns > 0)
         chip->port->operations->wait(chip->port, unsettled_ns);
-    poll->fs = chip->scanned_fs;
-    chip->scanned_fs = 0;
-    /* The control words come first, so data is never older than the response that vouches for it. */
+    poll.fs = hls_of(chip)->scanned_fs;
+    hls_of(chip)->scanned_fs = 0;
+    /* The control words come first, so data is never older than its control word. */
     for (uint32_t area = 0; area < HLS_POLL_AREAS; area++)
         reads[area] = (struct port_access){PORT_READ, (uint16_t)(area * MKY36_AREA_BYTES),
-                                           mky36_word(0, poll->fs + 1), bytes[area], false};
+                                           mky36_word(0, poll.fs + 1), bytes[area], false};
     if (!chip_fetch(chip, reads, HLS_POLL_AREAS, error) ||
-        !chip_read_word(chip, MKY36_SSR, &poll->ssr, error) || !chip_refresh(chip, error))
+        !chip_read_word(chip, MKY36_SSR, &poll.ssr, error) || !chip_refresh(chip, error))
         return false;
     for (uint32_t area = 0; area < HLS_POLL_AREAS; area++)
-        for (uint32_t sa = 1; sa <= poll->fs; sa++)
-            poll->words[area][sa] = (uint16_t)chip_load(bytes[area] + mky36_word(0, sa), 2);
-    poll->scr = chip->state.scr;
-    poll->bcr = chip->state.bcr;
-    poll->check1 = chip->care.lcare;
-    poll->check2 = chip->care.mcare;
-    poll->saturated = chip->care.saturated;
+        for (uint32_t sa = 1; sa <= poll.fs; sa++)
+            poll.words[area][sa] = (uint16_t)chip_load(bytes[area] + mky36_word(0, sa), 2);
+    poll.scr = chip->state.scr;
+    poll.bcr = chip->state.bcr;
+    poll.check1 = chip->care.counts[0];
+    poll.check2 = chip->care.counts[1];
+    poll.saturated = chip->care.saturated;
+    if (chip->hooks.hls_poll)
+        chip->hooks.hls_poll(chip->hooks.context, &poll);
     return true;
 }

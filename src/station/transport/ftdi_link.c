@@ -1,9 +1,9 @@
 /* An SPI link through an FTDI adapter: many transactions in one USB write, and every read to a deadline. */
 #include "decoders/base/units.h"
-#include "src/station/transport/adapters.h"
 #include "src/station/transport/ftdi_usb.h"
 #include "src/station/transport/host.h"
 #include "src/station/transport/mpsse.h"
+#include "src/station/transport/transport.h"
 
 #include <libusb.h>
 #include <string.h>

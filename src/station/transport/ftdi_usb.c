@@ -1,27 +1,15 @@
 #include "src/station/transport/ftdi_usb.h"
 
+#include "src/station/transport/transport.h"
+
 #include <glib.h>
 #include <libusb.h>
 
-enum {
-    FTDI_VENDOR = 0x0403,
-    OPEN_CANNOT_CLAIM = -5, /* from ftdi_usb_open_dev() */
-};
-
-/* The release number tells an FT2232H from the older FT2232D, which has the same product number. */
-static const struct model {
-    const char *name;
-    uint16_t product, release;
-    uint32_t engines; /* the interfaces from A on that have an MPSSE */
-} models[] = {
-    {"FT232H", 0x6014, 0x0900, 1},
-    {"FT2232H", 0x6010, 0x0700, 2},
-    {"FT4232H", 0x6011, 0x0800, 2},
-};
+#define OPEN_CANNOT_CLAIM (-5) /* from ftdi_usb_open_dev() */
 
 struct adapter {
     libusb_device *device;
-    const struct model *model;
+    const struct usb_adapter *model;
     int status; /* of opening it */
     char serial[128];
 };
@@ -30,13 +18,14 @@ struct adapter {
 static bool examine(libusb_device *device, struct adapter *adapter)
 {
     struct libusb_device_descriptor descriptor;
-    if (libusb_get_device_descriptor(device, &descriptor) != 0 || descriptor.idVendor != FTDI_VENDOR)
+    if (libusb_get_device_descriptor(device, &descriptor) != 0)
         return false;
-    *adapter = (struct adapter){.device = device};
-    for (size_t i = 0; i < G_N_ELEMENTS(models); i++)
-        if (models[i].product == descriptor.idProduct && models[i].release == descriptor.bcdDevice)
-            adapter->model = &models[i];
-    if (adapter->model == NULL)
+    const struct transport *transport = NULL;
+    *adapter = (struct adapter){
+        .device = device,
+        .model = transport_find_adapter(descriptor.idVendor, descriptor.idProduct, &transport)};
+    if (adapter->model == NULL || transport->open_link != ftdi_link_open ||
+        adapter->model->release != descriptor.bcdDevice)
         return false;
     libusb_device_handle *handle = NULL;
     adapter->status = libusb_open(device, &handle);
@@ -58,7 +47,7 @@ static bool fail_to_open(const struct adapter *adapter, struct error *error)
                      "no permission to open the %s. Put this line in /etc/udev/rules.d/60-cunetmon.rules and "
                      "plug it in again: SUBSYSTEM==\"usb\", ATTR{idVendor}==\"%04x\", "
                      "ATTR{idProduct}==\"%04x\", TAG+=\"uaccess\"",
-                     adapter->model->name, FTDI_VENDOR, adapter->model->product);
+                     adapter->model->name, adapter->model->vendor, adapter->model->product);
 }
 
 /* It never guesses between adapters: the other may be wired to something that its pins must not drive. */

@@ -1,4 +1,4 @@
-/* What the ports to real hardware share: the wall clock, device files, and the settings in a station's name.
+/* What the ports to real hardware share: the wall clock, device files, and the settings in a port's name.
  */
 #ifndef STATION_HOST_H
 #define STATION_HOST_H

@@ -1,8 +1,8 @@
 /* A window through a memory mapping: a PCI resource file, a UIO device, or any file that can be mapped. */
 #include "decoders/base/units.h"
 #include "decoders/chip/addresses.h"
-#include "src/station/transport/adapters.h"
 #include "src/station/transport/host.h"
+#include "src/station/transport/transport.h"
 
 #include <errno.h>
 #include <glib.h>

@@ -1,6 +1,6 @@
 /*
  * A way to a chip's address space: an SPI link, a memory mapping, or a simulated chip behind either. It knows
- * nothing of what the registers mean, and guards nothing: station.h does.
+ * nothing of what the registers mean, and guards nothing: the layer above does.
  */
 #ifndef STATION_PORT_H
 #define STATION_PORT_H
@@ -56,7 +56,7 @@ struct port_options {
 };
 
 /*
- * `name` is ftdi[:...], spidev:PATH, mmap:PATH or sim[:SCENARIO]. The chip is woken if need be and identified
+ * `name` begins with a transport's name. The chip is woken if need be and identified
  * by its chip code; nothing is written to it.
  */
 struct port *port_open(const char *name, const struct port_options *options, struct error *error);

@@ -1,10 +1,8 @@
-#include "src/station/transport/sim_link.h"
-
+/* The simulated chips: the real drivers, on a model. sim_mky_of(port->sim) is a CUnet chip's model. */
 #include "decoders/chip/registers.h"
 #include "src/sim/hls.h"
 #include "src/sim/spi.h"
-#include "src/station/transport/spi_link.h"
-#include "src/station/transport/window.h"
+#include "src/station/transport/transport.h"
 
 #include <glib.h>
 

@@ -1,7 +1,7 @@
 /* An SPI link through Linux's spidev driver. */
 #include "decoders/spi/protocol.h"
-#include "src/station/transport/adapters.h"
 #include "src/station/transport/host.h"
+#include "src/station/transport/transport.h"
 
 #include <errno.h>
 #include <glib.h>

@@ -6,9 +6,19 @@
 #include <glib.h>
 #include <string.h>
 
+struct window_port;
+
+/* What differs between the chips on this bus. */
+struct window_chip {
+    enum chip_kind kind;
+    uint16_t words_from, words_to; /* the addresses that take only whole words */
+    bool (*check_code)(struct window_port *self, const uint8_t *ccr, struct error *error);
+};
+
 struct window_port {
     struct port port;
     struct window *window;
+    const struct window_chip *chip;
     int64_t opened_ns;
     bool swapped; /* each word's bytes change places on the way */
 };
@@ -109,19 +119,30 @@ static bool check_chip(struct window_port *self, struct error *error)
                          "%s: no chip answers, and every bit reads as 1; the board is unplugged or not "
                          "enabled, or :offset= is wrong",
                          window->name);
-    bool swapped = false;
-    if (self->port.chip == CHIP_MKY36)
-        return (find_mky36(window, &swapped) && swapped == self->swapped) ||
-               error_set(error, ERROR_DEVICE,
-                         "%s: the MKY36's chip code is gone; the board is unplugged or has failed",
-                         window->name);
-    return driver_identify(&self->port, code, error) ||
+    return self->chip->check_code(self, code, error);
+}
+
+static bool check_mky43(struct window_port *self, const uint8_t *ccr, struct error *error)
+{
+    return driver_identify(&self->port, ccr, error) ||
            error_append(error, "; nor is an MKY36's at 590H; check the path and :offset=");
 }
 
-static bool splits_register(const struct port *port, uint32_t address)
+static bool check_mky36(struct window_port *self, const uint8_t *ccr G_GNUC_UNUSED, struct error *error)
 {
-    return address % 2 != 0 && (port->chip == CHIP_MKY36 || (address >= REG_RFR && address < CHIP_MRB0));
+    bool swapped = false;
+    return (find_mky36(self->window, &swapped) && swapped == self->swapped) ||
+           error_set(error, ERROR_DEVICE,
+                     "%s: the MKY36's chip code is gone; the board is unplugged or has failed",
+                     self->port.name);
+}
+
+static const struct window_chip mky43 = {CHIP_MKY43, REG_RFR, CHIP_MRB0, check_mky43};
+static const struct window_chip mky36 = {CHIP_MKY36, 0, CHIP_MEMORY_BYTES, check_mky36};
+
+static bool splits_word(const struct window_chip *chip, uint32_t address)
+{
+    return address % 2 != 0 && address >= chip->words_from && address < chip->words_to;
 }
 
 static bool run(struct port *port, const struct port_access *accesses, size_t count, struct error *error)
@@ -132,7 +153,7 @@ static bool run(struct port *port, const struct port_access *accesses, size_t co
     /* Writing the other half back as it was read would set off its start and write-1-to-clear bits. */
     for (const struct port_access *a = accesses; a < accesses + count; a++)
         if (a->action == PORT_WRITE &&
-            (splits_register(port, a->address) || splits_register(port, a->address + a->size)))
+            (splits_word(self->chip, a->address) || splits_word(self->chip, a->address + a->size)))
             return error_set(error, ERROR_CHECK,
                              "%s: registers are written 16 bits at a time here; give an even address and an "
                              "even number of bytes",
@@ -173,12 +194,14 @@ struct port *window_port_open(struct window *window, struct error *error)
     static const struct port_operations operations = {run, now_ns, wait_ns, close_port};
     struct window_port *self = g_new0(struct window_port, 1);
     self->port = (struct port){
-        .operations = &operations, .name = window->name, .chip = CHIP_MKY43, .sim = window->sim};
+        .operations = &operations, .name = window->name, .chip = mky43.kind, .sim = window->sim};
     self->window = window;
+    self->chip = &mky43;
     self->opened_ns = host_now_ns();
     if (check_chip(self, error))
         return &self->port;
-    self->port.chip = CHIP_MKY36;
+    self->chip = &mky36;
+    self->port.chip = mky36.kind;
     struct error ignored;
     if ((window->operations->present == NULL || window->operations->present(window, &ignored)) &&
         find_mky36(window, &self->swapped))
