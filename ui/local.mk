@@ -35,7 +35,9 @@ cunetmon_SOURCES += \
 	ui/report/events.c ui/report/events.h \
 	ui/report/findings.c ui/report/findings.h \
 	ui/report/findings_output.c \
-	ui/report/satellites.c ui/report/satellites.h \
+	ui/report/report_bus.c ui/report/report_bus.h \
+	ui/report/report_cunet.c \
+	ui/report/report_hls.c \
 	ui/report/hls_json.c ui/report/hls_json.h \
 	ui/report/html.c ui/report/html.h \
 	ui/report/html_charts.c \

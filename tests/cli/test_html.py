@@ -49,9 +49,9 @@ def test_the_page_agrees_with_the_json(report):
     assert [words(item) for item in part(page, "unjudged").iter("li")] == summary["unjudged"]
     for row, signal, station in zip(rows(part(page, "stations")), rows(part(page, "signal"))[1:], summary["stations"],
                                     strict=True):
-        assert [int(row[title].replace(",", "")) for title in ("SA", "Packets", "Lost", "LCARE")] == [
+        assert [int(row[title].replace(",", "")) for title in ("SA", "Packets", "Errors", "LCARE")] == [
             station[key] for key in ("sa", "turns", "errors", "lcare")]
-        assert float(row["95% bounds"].split()[-1].rstrip("%")) / 100 == pytest.approx(station["error_rate_high"], 0.05)
+        assert float(row["At most"].rstrip("%")) / 100 == pytest.approx(station["error_rate_high"], 0.05)
         assert float(signal["Margin ns"]) == pytest.approx(station["margin_ns"], abs=0.1)
     assert [words(row[0]) for row in page.findall(".//tr[@class='blamed']")] == ["2", "4"]
     assert "not the vendor's" in words(part(page, "conditions"))

@@ -15,7 +15,7 @@ MAIL = VECTORS / "mail-and-control.sr"
 def test_the_text_summary_agrees_with_the_json(cunetmon):
     text = cunetmon("stats", MAIL).stdout
     rows, measured = ([line.split() for line in part.splitlines() if re.match(r" ?\d+ ", line)]
-                      for part in text.split("\nSA Errors"))
+                      for part in text.split("\nSA ")[1:3])
     assert [row[:2] for row in measured] == [[str(s["sa"]), str(s["errors"])] for s in cunetmon.stats(MAIL)["stations"]]
     assert rows == [
         [str(cell) for cell in (s["sa"], s["type"], s["data"], "yes" if s["member"] else "no", len(s["rfr"]),
@@ -125,7 +125,7 @@ def test_raw_bursts_add_up_to_the_summary(cunetmon):
 
 @pytest.mark.parametrize("bus", ["cunet", "raw"])
 def test_the_docs_have_each_key(cunetmon, bus):
-    page = (SOURCE / "docs" / "commands.md").read_text()
+    page = "".join((SOURCE / "docs" / name).read_text() for name in ("commands.md", "survey.md"))
     result = cunetmon.stats(MAIL, "--bus", bus)
     records = [result, *result.get("stations", []), *cunetmon.events(MAIL, "--bus", bus)]
     assert {key for record in records for key in record if f"`{key}`" not in page} == set()

@@ -169,8 +169,8 @@ bool limits_check(const struct limits *limits, const struct monitor_state *state
         return false;
     const struct measures bus = measures_take(state, MEASURES_BUS);
     g_autoptr(GString) faults = g_string_new(NULL);
-    check_alarm(faults, state, limits, 0, bus.of[MEASURE_LCARE]);
-    check_alarm(faults, state, limits, 1, bus.of[MEASURE_MCARE]);
+    check_alarm(faults, state, limits, 0, stations_alarm(state, 0));
+    check_alarm(faults, state, limits, 1, stations_alarm(state, 1));
     check_rate(faults, state, limits->error_rate, bus.of);
     check_silence(faults, state);
     if (faults->len > 0)

@@ -48,9 +48,6 @@ void findings_put_json(json_t *summary, const struct monitor_state *state)
         json_array_append_new(findings, finding_json(state, &diagnosis->findings[i]));
     for (guint i = 0; i < unjudged->len; i++)
         json_array_append_new(limits, json_text(g_ptr_array_index(unjudged, i)));
-    const struct coverage coverage = monitor_coverage(state);
-    json_put(summary, "coverage",
-             coverage_total(&coverage) > 0 ? json_real(coverage_share(&coverage)) : NULL);
     json_put(summary, "verdict", json_text(findings_verdict(state, diagnosis)));
     json_put(summary, "findings", findings);
     json_put(summary, "unjudged", limits);

@@ -16,7 +16,6 @@ static json_t *satellite_json(const struct monitor_state *state, uint32_t sa)
 {
     static const char *const areas[HLS_AREAS] = {"di", "c1", "c2", "c3", "c4", "c5", "c6", "c7"};
     const struct hls_satellite *const satellite = &state->hls->satellites[sa];
-    const bool counted = !state->hls->deaf;
     json_t *const object = json_object();
     json_put(object, "sa", json_count(sa));
     json_put(object, "do", word_json(satellite, HLS_KNOWN_DO, satellite->out));
@@ -25,12 +24,6 @@ static json_t *satellite_json(const struct monitor_state *state, uint32_t sa)
     json_put(object, "command",
              (satellite->known & HLS_KNOWN_COMMAND) != 0 ? json_count(satellite->command) : NULL);
     json_put(object, "dreq", (satellite->known & HLS_KNOWN_DREQ) != 0 ? json_boolean(satellite->dreq) : NULL);
-    json_put(object, "answering", counted ? json_boolean(bits_has(state->hls->answering, sa)) : NULL);
-    json_put(object, "nonresponse", counted ? json_count(satellite->nonresponse) : NULL);
-    json_put(object, "check1", counted ? json_count(satellite->check1) : NULL);
-    json_put(object, "check2", counted ? json_count(satellite->check2) : NULL);
-    json_put(object, "scans", counted && state->tapped ? json_count(satellite->scans) : NULL);
-    json_put(object, "unanswered", counted && state->tapped ? json_count(satellite->unanswered) : NULL);
     measures_put_json(object, state, (int32_t)sa);
     return object;
 }
@@ -58,12 +51,8 @@ void hls_json_put(json_t *summary, const struct monitor_state *state)
              monitor_cycle_ns(state) > 0 ? json_real(monitor_cycle_ns(state) / 1e3) : NULL);
     json_put(summary, "scans", state->tapped ? json_count(hls->scans) : NULL);
     json_put(summary, "pauses", state->tapped ? json_count(hls->pauses) : NULL);
-    json_put(summary, "resizes", json_count(hls->resizes));
     json_put(summary, "layout", state->layout != NULL ? json_text(state->layout->name) : NULL);
     json_put(summary, "numbering", found ? json_text(names_numbering[hls->numbering]) : NULL);
-    json_put(summary, "off_grid", state->tapped ? json_count(hls->off_grid) : NULL);
-    json_put(summary, "check1", found && !hls->deaf ? json_count(hls->check1) : NULL);
-    json_put(summary, "check2", found && !hls->deaf ? json_count(hls->check2) : NULL);
     json_put(summary, "care_from", json_text(stations_care_source(state)));
     json_put(summary, "center", state->tapped ? center_json(state) : NULL);
     json_put(summary, "satellites", satellites);

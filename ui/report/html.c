@@ -99,8 +99,8 @@ static void add_tiles(GString *out, const struct monitor_state *state)
         html_rate(out, bus.of[lossy ? MEASURE_RATE : MEASURE_RATE_HIGH]);
         g_string_append(out, "</b></div>\n");
     }
-    add_tile(out, stations_words(state)->alarms[0].title, bus.of[MEASURE_LCARE]);
-    add_tile(out, stations_words(state)->alarms[1].title, bus.of[MEASURE_MCARE]);
+    add_tile(out, stations_words(state)->alarms[0].title, stations_alarm(state, 0));
+    add_tile(out, stations_words(state)->alarms[1].title, stations_alarm(state, 1));
     g_string_append(out, "</div>\n");
 }
 
@@ -200,8 +200,11 @@ static void add_conditions(GString *out, const struct summary *summary)
     if (state->tapped && monitor_evidence(state) != NULL)
         add_term(out, "Coverage", "%s (the share of packet-like bursts that were placed and judged)",
                  coverage_text_share(state).text);
-    if (state->gaps > 0)
-        add_term(out, "Gaps", "%" PRIu64 " (times that samples were lost)", state->gaps);
+    const struct measures bus = measures_take(state, MEASURES_BUS);
+    for (enum measure measure = 0; measure < MEASURES; measure++)
+        if (measures_is_listed(measure, bus.of[measure]))
+            add_term(out, measure_kinds[measure].title, "%s (%s)",
+                     stations_format(measure, bus.of[measure], INT_MAX).text, measure_kinds[measure].help);
     if (state->station_name != NULL)
         add_term(out, "Station", "%s, an %s; %s", state->station_name, state->chip_name,
                  !state->joined       ? "it was only read"
@@ -277,6 +280,7 @@ GString *html_report(const struct summary *summary)
     html_station_table(out, state);
     html_trend(out, state);
     html_links(out, state);
+    html_detail_table(out, state);
     html_signal_table(out, state);
     html_pulses(out, state);
     add_method(out, state);

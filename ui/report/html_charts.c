@@ -4,7 +4,7 @@
 #include "decoders/base/bits.h"
 #include "decoders/base/units.h"
 #include "ui/report/measures.h"
-#include "ui/report/quality.h"
+#include "ui/report/stations.h"
 
 #include <math.h>
 
@@ -253,17 +253,16 @@ static void add_histogram(GString *out, const struct monitor_state *state, int32
 {
     const struct line_config *const line = &state->line;
     struct line_measure measure;
-    struct stations_cell figures[QUALITY_COLUMNS];
-    quality_measure(state, sa, &measure);
-    quality_row(state, sa, figures);
+    measures_signal(state, sa, &measure);
     g_string_append(out, "<figure><figcaption>");
-    if (sa == QUALITY_WHOLE_LINE)
+    if (sa == MEASURES_BUS)
         g_string_append(out, "Whole line");
     else if (stations_is_center(state, sa))
         g_string_append(out, "Center");
     else
         html_station(out, state, (uint32_t)sa);
-    g_string_append_printf(out, " <span>margin %s ns</span></figcaption>\n", figures[QUALITY_MARGIN].text);
+    g_string_append_printf(out, " <span>margin %s ns</span></figcaption>\n",
+                           stations_figure(state, sa, MEASURE_MARGIN, INT_MAX).text);
 
     const double scale = width / SPAN_PULSES;
     const double bar = CLAMP(0.7 * line_measure_width(line, 1) * scale, 1, width / 30);
@@ -296,7 +295,7 @@ static uint64_t weakest_stations(const struct monitor_state *state)
     for (uint64_t rest = measures_stations(state); rest != 0;) {
         const uint32_t sa = bits_pop(&rest);
         struct line_measure measure;
-        quality_measure(state, (int32_t)sa, &measure);
+        measures_signal(state, (int32_t)sa, &measure);
         const struct line_quality quality = line_measure_quality(&measure, &state->line);
         margins[sa] = quality.margin_ns;
         measured |= quality.grade != LINE_UNMEASURED ? bits_one(sa) : 0;
@@ -321,7 +320,7 @@ void html_pulses(GString *out, const struct monitor_state *state)
         return;
     }
     const uint64_t shown = weakest_stations(state);
-    add_histogram(out, state, QUALITY_WHOLE_LINE, PAGE_WIDTH, 140);
+    add_histogram(out, state, MEASURES_BUS, PAGE_WIDTH, 140);
     g_string_append(out, "<div class=\"small\">\n");
     for (uint64_t rest = shown; rest != 0;)
         add_histogram(out, state, (int32_t)bits_pop(&rest), PAGE_WIDTH / 3, 64);

@@ -21,6 +21,7 @@ static inline uint64_t html_listed(const struct monitor_state *state)
 
 /* Each adds one section, or says there why this source cannot fill it. */
 void html_station_table(GString *out, const struct monitor_state *state);
+void html_detail_table(GString *out, const struct monitor_state *state);
 void html_signal_table(GString *out, const struct monitor_state *state);
 void html_trend(GString *out, const struct monitor_state *state);
 void html_links(GString *out, const struct monitor_state *state);

@@ -7,9 +7,7 @@
 /* What the rows so far have covered. Starts as all 0. */
 struct interval_rows {
     int64_t end_ns;
-    uint64_t gaps;
-    struct coverage coverage;
-    struct measures_mark marks[EVIDENCE_STATIONS];
+    struct measures_mark bus, marks[EVIDENCE_STATIONS];
 };
 
 void interval_rows_append_header(GString *out, const struct monitor_state *state);

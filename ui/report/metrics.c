@@ -2,8 +2,8 @@
 
 #include "decoders/base/bits.h"
 #include "decoders/base/units.h"
-#include "ui/report/measures.h"
 #include "ui/report/safe.h"
+#include "ui/report/stations.h"
 
 #include <math.h>
 #include <string.h>
@@ -16,50 +16,9 @@ struct family {
 
 struct writer {
     GString *out;
-    GString *labels;    /* the user's, as written */
-    const char *latest; /* the family whose heading was written last */
+    GString *labels; /* the user's, as written */
+    char latest[64]; /* the family whose heading was written last */
 };
-
-/* A metric that only one bus has gives no name for the other. */
-struct measured {
-    const char *names[2]; /* for CUnet, and for HLS */
-    const char *help;
-    enum measure measure;
-    double scale;
-};
-
-static const struct measured bus_metrics[] = {
-    {{"turns_total", "turns_total"}, "Packets that were sent.", MEASURE_TURNS, 1},
-    {{"errors_total", "errors_total"}, "Packets that the tap did not get.", MEASURE_ERRORS, 1},
-    {{"lcare_total"}, "The largest LCARE of any station.", MEASURE_LCARE, 1},
-    {{"mcare_total"}, "The largest MCARE of any station.", MEASURE_MCARE, 1},
-    {{NULL, "check1_total"}, "CHECK-1 of all satellites.", MEASURE_LCARE, 1},
-    {{NULL, "check2_total"}, "CHECK-2 of all satellites.", MEASURE_MCARE, 1},
-};
-
-#define OF_EITHER(name)                                                                                      \
-    {                                                                                                        \
-        "station_" name, "satellite_" name                                                                   \
-    }
-static const struct measured station_metrics[] = {
-    {OF_EITHER("turns_total"), "Packets that it sent.", MEASURE_TURNS, 1},
-    {OF_EITHER("errors_total"), "Its packets that the tap did not get.", MEASURE_ERRORS, 1},
-    {{"station_lcare_total"}, "Its LCARE, without the stop at 255.", MEASURE_LCARE, 1},
-    {{"station_mcare_total"}, "Its MCARE, without the stop at 255.", MEASURE_MCARE, 1},
-    {{NULL, "satellite_check1_total"}, "Its runs of nonresponses.", MEASURE_LCARE, 1},
-    {{NULL, "satellite_check2_total"}, "Its runs of three nonresponses or more.", MEASURE_MCARE, 1},
-    {OF_EITHER("longest_run"), "The most packets that it lost in a row.", MEASURE_LONGEST_RUN, 1},
-    {OF_EITHER("jitter_seconds"), "The RMS jitter of its edges.", MEASURE_JITTER, 1e-9},
-    {OF_EITHER("duty_seconds"), "How much too wide its high pulses are.", MEASURE_DUTY, 1e-9},
-    {OF_EITHER("margin_seconds"), "From its pulses to the nearest limit.", MEASURE_MARGIN, 1e-9},
-    {OF_EITHER("delay_seconds"), "How late its packets start in their frame.", MEASURE_DELAY, 1e-9},
-    {OF_EITHER("clock_offset_ratio"), "How fast its clock is against the analyser's.", MEASURE_CLOCK, 1e-6},
-};
-
-static struct family family_of(const struct measured *metric, const struct monitor_state *state)
-{
-    return (struct family){metric->names[state->hls != NULL], metric->help};
-}
 
 bool metrics_has_label(const struct metrics_labels *labels, const char *name)
 {
@@ -116,21 +75,38 @@ static GString *labels_for(const struct writer *writer, const struct monitor_sta
 /* A family's samples must come together. */
 static void add_sample(struct writer *writer, struct family family, const GString *labels, double value)
 {
-    if (isnan(value) || family.name == NULL)
+    if (isnan(value))
         return;
     if (g_strcmp0(writer->latest, family.name) != 0)
         g_string_append_printf(writer->out, "# HELP cunetmon_%s %s\n# TYPE cunetmon_%s %s\n", family.name,
                                family.help, family.name,
                                g_str_has_suffix(family.name, "_total") ? "counter" : "gauge");
-    writer->latest = family.name;
+    g_strlcpy(writer->latest, family.name, sizeof writer->latest);
     g_string_append_printf(writer->out, "cunetmon_%s{%s} %.15g\n", family.name, labels->str, value);
+}
+
+/* Prometheus wants base units, and their names as suffixes. */
+static void add_measure(struct writer *writer, const char *prefix, const GString *labels,
+                        enum measure measure, double value)
+{
+    const struct measure_kind *const kind = &measure_kinds[measure];
+    g_autoptr(GString) name = g_string_new(kind->metric != NULL ? kind->metric : kind->key);
+    g_autofree char *help = g_strdup_printf("%c%s.", g_ascii_toupper(kind->help[0]), kind->help + 1);
+    g_string_replace(name, "_ns", "_seconds", 1);
+    g_string_replace(name, "_ppm", "_ratio", 1);
+    g_string_append(name, kind->type == MEASURE_COUNT   ? "_total"
+                          : kind->type == MEASURE_SHARE ? "_ratio"
+                                                        : "");
+    const double scale = g_strcmp0(kind->unit, "ns") == 0    ? 1e-9
+                         : g_strcmp0(kind->unit, "ppm") == 0 ? 1e-6
+                                                             : 1;
+    add_sample(writer, (struct family){g_string_prepend(name, prefix)->str, help}, labels, value * scale);
 }
 
 static void add_bus(struct writer *writer, const struct summary *summary, int64_t unix_s)
 {
     const struct monitor_state *const state = summary->state;
     const struct measures bus = measures_take(state, MEASURES_BUS);
-    const struct coverage coverage = monitor_coverage(state);
     const struct {
         struct family family;
         double value;
@@ -138,23 +114,18 @@ static void add_bus(struct writer *writer, const struct summary *summary, int64_
         {{"running", "Whether the survey is still going on."}, summary->ending == SUMMARY_INTERIM},
         {{"report_timestamp_seconds", "When this report was written."}, (double)unix_s},
         {{"decoded_seconds_total", "How much of the source was decoded."}, (double)state->now_ns / NS_PER_S},
-        {{"gaps_total", "Times that samples were lost."}, (double)state->gaps},
-        {{"coverage_ratio", "The share of packet-like bursts that were placed and judged."},
-         coverage_share(&coverage)},
         {{"line_found", "Whether the tap has found the bus."},
          state->tapped ? (double)state->line_found : NAN},
-        {{"resolution_seconds", "The analyser's resolution."}, measures_resolution_ns(state) / NS_PER_S},
     };
     for (size_t i = 0; i < G_N_ELEMENTS(rows); i++)
         add_sample(writer, rows[i].family, writer->labels, rows[i].value);
-    for (size_t i = 0; i < G_N_ELEMENTS(bus_metrics); i++)
-        add_sample(writer, family_of(&bus_metrics[i], state), writer->labels, bus.of[bus_metrics[i].measure]);
+    for (enum measure measure = 0; measure < MEASURES; measure++)
+        add_measure(writer, "", writer->labels, measure, bus.of[measure]);
 }
 
 static void add_stations(struct writer *writer, const struct monitor_state *state)
 {
-    static const struct family members[] = {{"station_member", "Whether it is a member now."},
-                                            {"satellite_answering", "Whether it answers now."}};
+    g_autofree char *prefix = g_strconcat(stations_words(state)->station, "_", NULL);
     struct measures measures[EVIDENCE_STATIONS];
     GString *labels[EVIDENCE_STATIONS];
     uint32_t count = 0;
@@ -162,14 +133,10 @@ static void add_stations(struct writer *writer, const struct monitor_state *stat
         const uint32_t sa = bits_pop(&rest);
         measures[count] = measures_take(state, (int32_t)sa);
         labels[count] = labels_for(writer, state, (int32_t)sa);
-        add_sample(writer, members[state->hls != NULL], labels[count], measures_member(state, sa));
     }
-    for (size_t i = 0; i < G_N_ELEMENTS(station_metrics); i++) {
-        const struct measured *const metric = &station_metrics[i];
+    for (enum measure measure = 0; measure < MEASURES; measure++)
         for (uint32_t row = 0; row < count; row++)
-            add_sample(writer, family_of(metric, state), labels[row],
-                       measures[row].of[metric->measure] * metric->scale);
-    }
+            add_measure(writer, prefix, labels[row], measure, measures[row].of[measure]);
     while (count > 0)
         g_string_free(labels[--count], TRUE);
 }

@@ -18,12 +18,11 @@ enum quality_column {
     QUALITY_COLUMNS
 };
 
-#define QUALITY_WHOLE_LINE (-1) /* as an address */
+#define QUALITY_WHOLE_LINE MEASURES_BUS
 
 extern const struct stations_column quality_columns[QUALITY_COLUMNS];
 
 /* The state must have a line. */
 void quality_row(const struct monitor_state *state, int32_t sa, struct stations_cell row[QUALITY_COLUMNS]);
-void quality_measure(const struct monitor_state *state, int32_t sa, struct line_measure *measure);
 
 #endif

@@ -2,35 +2,12 @@
 
 #include "decoders/base/bits.h"
 #include "decoders/cunet/mail.h"
-#include "ui/report/satellites.h"
+#include "ui/report/report_bus.h"
 
 #include <inttypes.h>
 #include <limits.h>
+#include <math.h>
 #include <stdio.h>
-
-enum {
-    SA,
-    TYPE,
-    DATA,
-    MEMBER,
-    RFR,
-    LFR,
-    MFR,
-    GOOD,
-    RZ,
-    FORMAT,
-    CRC,
-    LCARE,
-    MCARE
-};
-
-static const struct stations_column stations_columns[STATIONS_COLUMNS] = {
-    [SA] = {"SA", 2, false},          [TYPE] = {"Type", -5, false}, [DATA] = {"Data", -16, false},
-    [MEMBER] = {"Member", -6, false}, [RFR] = {"RFR", 3, false},    [LFR] = {"LFR", 3, false},
-    [MFR] = {"MFR", 3, false},        [GOOD] = {"Good", 6, false},  [RZ] = {"RZ", 4, true},
-    [FORMAT] = {"Fmt", 4, true},      [CRC] = {"CRC", 4, true},     [LCARE] = {"LCARE", 5, true},
-    [MCARE] = {"MCARE", 5, true},
-};
 
 struct stations_cell stations_word(const char *word, bool alarming)
 {
@@ -50,10 +27,56 @@ struct stations_cell stations_count(uint64_t count, int width)
     return cell;
 }
 
-static struct stations_cell count_cell(uint64_t count, uint32_t column, bool fit)
+struct stations_column stations_column(enum measure measure)
 {
-    struct stations_cell cell = stations_count(count, fit ? stations_columns[column].width : INT_MAX);
-    cell.alarming = column >= RZ && count > 0;
+    const struct measure_kind *const kind = &measure_kinds[measure];
+    const bool words = kind->type == MEASURE_FLAG || kind->type == MEASURE_WORD;
+    const bool high_is_bad = kind->type == MEASURE_COUNT
+                                 ? (kind->flags & MEASURE_FAULT) != 0
+                                 : kind->type != MEASURE_FLAG && measure != MEASURE_MARGIN;
+    return (struct stations_column){kind->heading != NULL ? kind->heading : kind->title,
+                                    words ? -kind->width : kind->width, high_is_bad, measure};
+}
+
+static struct stations_cell real_cell(double value, int decimals, bool sign, int width)
+{
+    const double scale = pow(10, decimals);
+    const double rounded = round(value * scale) / scale + 0.0; /* the sum turns -0 into 0 */
+    struct stations_cell cell = {.value = sign ? fabs(rounded) : rounded};
+    const char *const plus = sign && rounded > 0 ? "+" : "";
+    if (snprintf(cell.text, sizeof cell.text, "%s%.*f", plus, decimals, rounded) > width)
+        snprintf(cell.text, sizeof cell.text, "%s%.0f", plus, rounded);
+    return cell;
+}
+
+struct stations_cell stations_format(enum measure measure, double value, int width)
+{
+    const struct measure_kind *const kind = &measure_kinds[measure];
+    struct stations_cell cell = {.value = value};
+    if (isnan(value))
+        return stations_word(NULL, false);
+    if (kind->type == MEASURE_FLAG)
+        return stations_word(value > 0 ? "yes" : "no", value == 0);
+    if (kind->type == MEASURE_WORD)
+        g_strlcpy(cell.text, kind->words[(size_t)value], sizeof cell.text);
+    else if (kind->type == MEASURE_SHARE)
+        snprintf(cell.text, sizeof cell.text, value > 0 ? "%.1e" : "%.0f", value);
+    else if (kind->type == MEASURE_REAL)
+        cell = real_cell(value, kind->decimals, (kind->flags & MEASURE_SIGNED) != 0, width);
+    else
+        cell = stations_count((uint64_t)value, width);
+    cell.alarming = value > 0 && (kind->type == MEASURE_WORD || (kind->flags & MEASURE_FAULT) != 0);
+    return cell;
+}
+
+struct stations_cell stations_figure(const struct monitor_state *state, int32_t sa, enum measure measure,
+                                     int width)
+{
+    struct stations_cell cell = stations_format(measure, measures_get(state, sa, measure), width);
+    if (measure == MEASURE_MARGIN)
+        cell.alarming = measures_get(state, sa, MEASURE_GRADE) > 0;
+    if (cell.alarming && sa >= 0 && report_bus(state)->vacant != NULL)
+        cell.alarming = !bits_has(report_bus(state)->vacant(state), (uint32_t)sa);
     return cell;
 }
 
@@ -70,61 +93,37 @@ bool stations_can_know(const struct monitor_state *state, enum layout_role role)
     return state->layout != NULL && layout_has(state->layout, role);
 }
 
-static void cunet_row(const struct monitor_state *state, uint32_t sa, bool fit, struct stations_cell *row)
+struct stations_table stations_table(const struct monitor_state *state)
 {
-    const struct cunet_station *const station = &state->network->stations[sa];
-    const bool member = bits_has(state->network->members, sa);
-    const uint64_t counts[STATIONS_COLUMNS] = {
-        [SA] = sa,
-        [RFR] = bits_count(station->received),
-        [LFR] = bits_count(station->linked),
-        [MFR] = bits_count(station->members),
-        [GOOD] = station->packets[PACKET_GOOD],
-        [RZ] = station->packets[PACKET_RZ],
-        [FORMAT] = station->packets[PACKET_FORMAT],
-        [CRC] = station->packets[PACKET_CRC],
-        [LCARE] = station->lcare,
-        [MCARE] = station->mcare,
-    };
-    for (uint32_t column = 0; column < STATIONS_COLUMNS; column++)
-        row[column] = count_cell(counts[column], column, false);
-    for (uint32_t column = GOOD; fit && column < STATIONS_COLUMNS; column++)
-        row[column] = count_cell(counts[column], column, true);
-    row[TYPE] = stations_word(cunet_station_type_name(station->type), false);
-    row[DATA] = stations_data(state->network, sa);
-    row[MEMBER] = stations_know_members(state) ? stations_word(member ? "yes" : "no", !member)
-                                               : stations_word(NULL, false);
-    if (!stations_can_know(state, ROLE_CRC))
-        row[CRC] = stations_word(NULL, false);
-    const struct cunet_network *const network = state->network;
-    const uint64_t counted = state->tapped ? UINT64_MAX : 0;
-    const uint64_t known[] = {[RFR] = network->received_known,
-                              [LFR] = network->linked_known,
-                              [MFR] = network->members_known,
-                              [GOOD] = counted,
-                              [RZ] = counted,
-                              [FORMAT] = counted,
-                              [CRC] = counted,
-                              [LCARE] = network->care_known,
-                              [MCARE] = network->care_known};
-    for (uint32_t column = RFR; column < STATIONS_COLUMNS; column++)
-        if (!bits_has(known[column], sa))
-            row[column] = stations_word(NULL, false);
+    struct stations_table table = report_bus(state)->table;
+    for (struct stations_column *column = table.columns; column < table.columns + table.count; column++) {
+        if (column->title == NULL)
+            *column = stations_column(column->measure);
+        else
+            column->measure = MEASURES;
+    }
+    return table;
 }
 
-const struct stations_table *stations_table(const struct monitor_state *state)
+void stations_row(const struct monitor_state *state, uint32_t sa, bool fit, struct stations_cell *row)
 {
-    static const struct stations_table cunet = {
-        stations_columns, STATIONS_COLUMNS, cunet_row,
-        "RFR, LFR, MFR: how many stations it hears, has a link to, and has as members."};
-    return state->hls != NULL ? &satellites_table : &cunet;
+    const struct stations_table table = stations_table(state);
+    row[0] = stations_count(sa, INT_MAX);
+    report_bus(state)->fill_row(state, sa, row);
+    for (uint32_t i = 0; i < table.count; i++)
+        if (table.columns[i].measure != MEASURES)
+            row[i] = stations_figure(state, (int32_t)sa, table.columns[i].measure,
+                                     fit ? table.columns[i].width : INT_MAX);
 }
 
 uint64_t stations_listed(const struct monitor_state *state)
 {
-    if (state->hls != NULL)
-        return (bits_mask(state->hls->fs + 1) | state->hls->heard) & ~bits_one(0);
-    return state->network != NULL ? state->network->seen : 0;
+    return report_bus(state)->listed != NULL ? report_bus(state)->listed(state) : 0;
+}
+
+bool stations_is_center(const struct monitor_state *state, int32_t sa)
+{
+    return sa == 0 && report_bus(state)->has_center;
 }
 
 bool stations_link_is_cut(const struct cunet_network *network, uint32_t receiver, uint32_t sender)
@@ -142,10 +141,14 @@ bool stations_know_mail(const struct monitor_state *state)
                0;
 }
 
+double stations_alarm(const struct monitor_state *state, uint32_t alarm)
+{
+    return measures_get(state, MEASURES_BUS, measures_find(stations_words(state)->alarms[alarm].key));
+}
+
 const char *stations_care_source(const struct monitor_state *state)
 {
-    if (state->hls != NULL ? state->hls->fs == 0 || state->hls->deaf
-                           : state->network == NULL || state->network->care_known == 0)
+    if (isnan(stations_alarm(state, 0)))
         return NULL;
     return !state->tapped ? "chip" : stations_can_know(state, ROLE_STATUS) ? "stations" : "tap";
 }

@@ -1,16 +1,17 @@
-/* The columns of the station table, which the text summary and the screen share. */
+/* Tables of stations as columns and cells, which the reports and the screens share. */
 #ifndef REPORT_STATIONS_H
 #define REPORT_STATIONS_H
 
-#include "src/monitor/monitor.h"
+#include "ui/report/measures.h"
 #include "ui/report/names.h"
 
 #define STATIONS_COLUMNS 13
 
 struct stations_column {
     const char *title;
-    int width;        /* on an 80-column screen; negative where it is aligned left, as for printf */
-    bool high_is_bad; /* so a sort by it starts with the highest */
+    int width;            /* on an 80-column screen; negative where it is aligned left, as for printf */
+    bool high_is_bad;     /* so a sort by it starts with the highest */
+    enum measure measure; /* MEASURES if it shows none */
 };
 
 struct stations_cell {
@@ -20,16 +21,23 @@ struct stations_cell {
 };
 
 struct stations_table {
-    const struct stations_column *columns;
-    uint32_t count; /* STATIONS_COLUMNS at most */
-    /* With `fit`, a count that is too wide for its column is shortened to 12k or 3M. */
-    void (*row)(const struct monitor_state *state, uint32_t sa, bool fit, struct stations_cell *row);
+    struct stations_column columns[STATIONS_COLUMNS];
+    uint32_t count;
     const char *legend;
 };
 
 /* That of the state's bus, and the addresses that have a row in it. */
-const struct stations_table *stations_table(const struct monitor_state *state);
+struct stations_table stations_table(const struct monitor_state *state);
 uint64_t stations_listed(const struct monitor_state *state);
+/* With `fit`, a count that is too wide for its column is shortened to 12k or 3M. */
+void stations_row(const struct monitor_state *state, uint32_t sa, bool fit, struct stations_cell *row);
+
+/* A measurement as a column, a value of it as a cell of at most `width` if it can be, and both steps in one.
+ */
+struct stations_column stations_column(enum measure measure);
+struct stations_cell stations_format(enum measure measure, double value, int width);
+struct stations_cell stations_figure(const struct monitor_state *state, int32_t sa, enum measure measure,
+                                     int width);
 
 static inline const struct names_words *stations_words(const struct monitor_state *state)
 {
@@ -37,10 +45,7 @@ static inline const struct names_words *stations_words(const struct monitor_stat
 }
 
 /* In HLS, address 0 stands for the center. */
-static inline bool stations_is_center(const struct monitor_state *state, int32_t sa)
-{
-    return state->hls != NULL && sa == 0;
-}
+bool stations_is_center(const struct monitor_state *state, int32_t sa);
 
 /* NULL gives "?". */
 struct stations_cell stations_word(const char *word, bool alarming);
@@ -71,6 +76,9 @@ bool stations_link_is_cut(const struct cunet_network *network, uint32_t receiver
 
 /* Whether the mail counts mean anything. A station alone knows only its own mail. */
 bool stations_know_mail(const struct monitor_state *state);
+
+/* The network's count of the bus's milder alarm (0) or its worse one (1); NAN where unknown. */
+double stations_alarm(const struct monitor_state *state, uint32_t alarm);
 
 /* Whose view the counts of the two alarms are: "stations", "tap" or "chip". NULL where they are unknown. */
 const char *stations_care_source(const struct monitor_state *state);

@@ -29,17 +29,11 @@ static json_t *station_json(const struct monitor_state *state, uint32_t sa)
 {
     const struct cunet_network *const network = state->network;
     const struct cunet_station *const station = &network->stations[sa];
-    const bool counted = bits_has(network->care_known, sa);
     const int32_t owner = cunet_network_owner(network, sa);
     json_t *const object = json_object();
     json_put(object, "sa", json_count(sa));
-    json_put(object, "member",
-             stations_know_members(state) ? json_boolean(bits_has(network->members, sa)) : NULL);
     json_put(object, "type", json_text(cunet_station_type_name(station->type)));
     json_put(object, "owner", owner >= 0 ? json_integer(owner) : NULL);
-    put_verdicts(object, station->packets, state);
-    json_put(object, "lcare", counted ? json_count(station->lcare) : NULL);
-    json_put(object, "mcare", counted ? json_count(station->mcare) : NULL);
     json_put(object, "data",
              bits_has(network->data_known, sa) ? json_text(stations_data(network, sa).text) : NULL);
     json_put(object, "rfr", bits_has(network->received_known, sa) ? json_addresses(station->received) : NULL);
@@ -75,10 +69,6 @@ static void put_control(json_t *object, const struct monitor_state *state)
     const bool mail = stations_know_mail(state);
     json_put(object, "mail", mail ? mail_json(network) : NULL);
     json_put(object, "mail_retries", mail ? json_count(network->mail_retries) : NULL);
-    json_put(object, "pings", stations_can_know(state, ROLE_OP) ? json_count(network->pings) : NULL);
-    json_put(object, "resizes", json_count(network->resizes));
-    json_put(object, "calls", kinds ? json_count(network->calls) : NULL);
-    json_put(object, "breaks", kinds ? json_count(network->breaks) : NULL);
     json_put(object, "jammers", kinds ? json_addresses(network->jammers) : NULL);
     json_put(object, "breakers", kinds ? json_addresses(network->breakers) : NULL);
 }
@@ -88,7 +78,6 @@ static void put_network(json_t *object, const struct summary *summary)
     const struct monitor_state *const state = summary->state;
     const struct cunet_network *const network = state->network;
     const bool grid = network->fs != 0;
-    const bool care = network->care_known != 0;
     json_put(object, "fs", grid ? json_count(network->fs) : NULL);
     json_put(object, "long_frame", grid ? json_boolean(network->long_frame) : NULL);
     json_put(object, "cycle_us",
@@ -102,9 +91,6 @@ static void put_network(json_t *object, const struct summary *summary)
              state->tapped ? json_pack("[o o]", json_count(network->public_packets[0]),
                                        json_count(network->public_packets[1]))
                            : NULL);
-    json_put(object, "off_grid", state->tapped ? json_count(network->off_grid) : NULL);
-    json_put(object, "lcare", care ? json_count(cunet_network_lcare(network)) : NULL);
-    json_put(object, "mcare", care ? json_count(cunet_network_mcare(network)) : NULL);
 
     json_t *const stations = json_array();
     for (uint64_t rest = network->seen; rest != 0;)
@@ -138,7 +124,6 @@ static void put_line(json_t *object, const struct monitor_state *state)
     json_put(object, "glitches", state->tapped ? json_count(state->glitches) : NULL);
     json_put(object, "chatter", state->tapped ? json_count(state->chatter) : NULL);
     json_put(object, "idle_line", idle_line_json(state));
-    json_put(object, "gaps", json_count(state->gaps));
 }
 
 static json_t *chip_json(const struct monitor_state *state)
@@ -200,10 +185,9 @@ json_t *summary_json(const struct summary *summary)
         json_put(object, "packets", put_verdicts(json_object(), state->hls->packets, state));
         hls_json_put(object, state);
     }
-    if (monitor_evidence(state) != NULL) {
-        measures_put_json(object, state, MEASURES_BUS);
+    measures_put_json(object, state, MEASURES_BUS);
+    if (monitor_evidence(state) != NULL)
         findings_put_json(object, state);
-    }
     if (state->spi != NULL)
         json_put(object, "spi", spi_report_json(state));
     if (state->bus == BUS_RAW) {

@@ -67,8 +67,6 @@ static void add_signal(GString *out, const struct summary *summary)
     if (state->glitches > 0 || (state->chatter > 0 && idle == NULL))
         add_line(out, "Spikes", "%" PRIu64 " filtered out of bursts, %" PRIu64 " on the idle line",
                  state->glitches, state->chatter);
-    if (state->gaps > 0)
-        add_line(out, "Gaps", "%" PRIu64 " (times that samples were lost)", state->gaps);
 }
 
 static void add_center(GString *out, const struct monitor_state *state)
@@ -139,16 +137,13 @@ static void add_grid(GString *out, const struct monitor_state *state)
     add_layout(out, state, "data, mail");
 }
 
-static void add_packets(GString *out, const struct monitor_state *state, const uint64_t *packets,
-                        uint64_t off_grid)
+static void add_packets(GString *out, const struct monitor_state *state, const uint64_t *packets)
 {
     char crc[24] = "unknown";
     if (stations_can_know(state, ROLE_CRC))
         g_snprintf(crc, sizeof crc, "%" PRIu64, packets[PACKET_CRC]);
     add_line(out, "Packets", "%" PRIu64 " good; errors: RZ %" PRIu64 ", format %" PRIu64 ", CRC %s",
              packets[PACKET_GOOD], packets[PACKET_RZ], packets[PACKET_FORMAT], crc);
-    if (off_grid > 0)
-        add_line(out, "Off grid", "%" PRIu64 " (bursts that are no frame's packet)", off_grid);
     add_line(out, "Coverage", "%s (the share of packet-like bursts that were placed and judged)",
              coverage_text_share(state).text);
 }
@@ -171,8 +166,6 @@ static void add_scan(GString *out, const struct monitor_state *state)
                  length != NULL ? length : scan.text, hls->pauses);
     else if (length == NULL)
         add_line(out, "Scan", "%s at %s", scan.text, units_rate((double)monitor_baud(state), "bps").text);
-    if (hls->resizes > 0)
-        add_line(out, "Resizes", "%" PRIu64 " (times that FS changed)", hls->resizes);
     if (state->tapped && hls->numbering == NUMBERING_GUESS)
         add_line(out, "Numbers", "a GUESS: nothing shows which frame is SA 1");
 }
@@ -183,7 +176,7 @@ static void add_hls(GString *out, const struct monitor_state *state)
     add_scan(out, state);
     if (state->tapped) {
         add_layout(out, state, "Do, Di");
-        add_packets(out, state, hls->packets, hls->off_grid);
+        add_packets(out, state, hls->packets);
     }
     if (hls->deaf)
         add_line(out, "Checks", "unknown: the capture lacks the responses");
@@ -231,16 +224,6 @@ static void add_control(GString *out, const struct monitor_state *state)
         add_line(out, "Mail", "ok %" PRIu64 ", nordy %" PRIu64 ", noex %" PRIu64 "; retries %" PRIu64,
                  network->mail[MAIL_OK], network->mail[MAIL_NORDY], network->mail[MAIL_NOEX],
                  network->mail_retries);
-    const struct {
-        const char *label;
-        uint64_t count;
-    } counts[] = {{"PINGs", network->pings},
-                  {"Resizes", network->resizes},
-                  {"Calls", network->calls},
-                  {"Breaks", network->breaks}};
-    for (size_t i = 0; i < G_N_ELEMENTS(counts); i++)
-        if (counts[i].count > 0)
-            add_line(out, counts[i].label, "%" PRIu64, counts[i].count);
     if (network->breakers != 0)
         add_line(out, "In BREAK", "SA %s", units_set(network->breakers).text);
     if (network->jammers != 0)
@@ -251,34 +234,12 @@ static void add_cunet(GString *out, const struct monitor_state *state)
 {
     if (state->tapped) {
         add_grid(out, state);
-        add_packets(out, state, state->network->packets, state->network->off_grid);
+        add_packets(out, state, state->network->packets);
     } else {
         add_chip_grid(out, state);
     }
     add_totals(out, state);
     add_control(out, state);
-}
-
-static void add_stations(GString *out, const struct monitor_state *state)
-{
-    const struct stations_table *const table = stations_table(state);
-    struct stations_cell rows[CUNET_STATIONS + 1][STATIONS_COLUMNS];
-    int widths[STATIONS_COLUMNS] = {0};
-    uint32_t count = 1;
-    for (uint64_t rest = stations_listed(state); rest != 0;)
-        table->row(state, bits_pop(&rest), false, rows[count++]);
-    for (uint32_t column = 0; column < table->count; column++) {
-        g_strlcpy(rows[0][column].text, table->columns[column].title, sizeof rows[0][column].text);
-        widths[column] = abs(table->columns[column].width);
-        for (uint32_t row = 0; row < count; row++)
-            widths[column] = MAX(widths[column], (int)strlen(rows[row][column].text));
-    }
-    for (uint32_t row = 0; row < count; row++)
-        for (uint32_t column = 0; column < table->count; column++)
-            g_string_append_printf(out, "%c%*s", column == 0 ? '\n' : ' ',
-                                   table->columns[column].width < 0 ? -widths[column] : widths[column],
-                                   rows[row][column].text);
-    g_string_append_printf(out, "\n\n%s\n", table->legend);
 }
 
 /* One bad packet is lost on every link from its sender, so the links are told by sender, the worst first. */
@@ -326,12 +287,13 @@ GString *summary_text(const struct summary *summary)
     }
     if (state->station_name != NULL)
         (state->hls != NULL ? add_center : add_chip)(out, state);
-    if ((!state->line_found && state->tapped) || (state->network == NULL && state->hls == NULL))
+    const bool found = (state->line_found || !state->tapped) && monitor_evidence(state) != NULL;
+    if (found)
+        (state->hls != NULL ? add_hls : add_cunet)(out, state);
+    measures_append_lines(out, state);
+    if (!found)
         return out;
-    (state->hls != NULL ? add_hls : add_cunet)(out, state);
-    if (stations_listed(state) != 0)
-        add_stations(out, state);
-    measures_append_text(out, state);
+    measures_append_tables(out, state);
     if (state->network != NULL)
         add_links(out, state->network);
     raw_frames_append_text(out, state);

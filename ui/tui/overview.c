@@ -80,7 +80,7 @@ static const char *draw(struct view *view, void *own, struct draw_area area)
     int count = 0;
     for (uint64_t rest = stations_listed(state); rest != 0; count++) {
         rows[count].key = (int32_t)bits_pop(&rest);
-        stations_table(state)->row(state, (uint32_t)rows[count].key, true, rows[count].cells);
+        stations_row(state, (uint32_t)rows[count].key, true, rows[count].cells);
     }
     table_sort(&overview->table, rows, count);
     if (overview->open) {
@@ -97,8 +97,8 @@ static const char *draw(struct view *view, void *own, struct draw_area area)
     if (area.height >= map_height + LEAST_TABLE_ROWS)
         draw_map(view, overview, draw_take_top(&area, map_height));
     draw_panels(state, &area, TABLE_HEAD_ROWS + count);
-    table_draw(&overview->table, area, stations_words(state)->stations_title, stations_table(state)->columns,
-               stations_table(state)->count, rows);
+    table_draw(&overview->table, area, stations_words(state)->stations_title, stations_table(state).columns,
+               stations_table(state).count, rows);
     return "Enter details  f findings  Left/Right r sort";
 }
 

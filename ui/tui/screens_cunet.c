@@ -103,15 +103,15 @@ static void draw_station(const struct monitor_state *state, struct draw_area are
     const int32_t owner = cunet_network_owner(network, sa);
     const uint64_t others = network->seen & ~bits_one(sa);
     struct stations_cell row[STATIONS_COLUMNS];
-    stations_table(state)->row(state, sa, false, row);
+    stations_row(state, sa, false, row);
     g_autofree char *title = g_strdup_printf("Station %u", sa);
     g_autofree char *note =
         owner >= 0 && owner != (int32_t)sa ? g_strdup_printf("a block of SA %d", owner) : g_strdup("");
     draw_heading(&area, title, note);
-    panels_cells(&area, "State", stations_table(state)->columns, row, "Type", 3);
+    panels_cells(&area, "State", stations_table(state).columns, row, "Type", 3);
     panels_heard(&area, state, station->heard_ns, state->tapped);
-    panels_cells(&area, "Packets", stations_table(state)->columns, row, "Good", 4);
-    panels_cells(&area, "Care", stations_table(state)->columns, row, "LCARE", 2);
+    panels_cells(&area, "Packets", stations_table(state).columns, row, "Good", 4);
+    panels_cells(&area, "Care", stations_table(state).columns, row, "LCARE", 2);
     draw_flags(&area, "RFR", station->received, others, bits_has(network->received_known, sa));
     draw_flags(&area, "LFR", station->linked, others, bits_has(network->linked_known, sa));
     draw_flags(&area, "MFR", station->members, others, bits_has(network->members_known, sa));

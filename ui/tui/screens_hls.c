@@ -77,16 +77,16 @@ static void draw_counters(struct draw_area *area, const struct hls_satellite *sa
 static void draw_station(const struct monitor_state *state, struct draw_area area, uint32_t sa)
 {
     const struct hls_satellite *const satellite = &state->hls->satellites[sa];
-    const struct stations_table *const table = stations_table(state);
+    const struct stations_table table = stations_table(state);
     const char *const name = map_station_name(state->map, sa);
     struct stations_cell row[STATIONS_COLUMNS];
-    table->row(state, sa, false, row);
+    stations_row(state, sa, false, row);
     g_autofree char *title = g_strdup_printf("Satellite %u", sa);
     draw_heading(&area, title, name != NULL ? name : "");
-    panels_cells(&area, "Words", table->columns, row, "Do", 4);
+    panels_cells(&area, "Words", table.columns, row, "Do", 4);
     draw_counters(&area, satellite);
-    panels_cells(&area, "Answers", table->columns, row, "State", 3);
-    panels_cells(&area, "Checks", table->columns, row, "CHK1", 2);
+    panels_cells(&area, "Answers", table.columns, row, "State", 3);
+    panels_cells(&area, "Checks", table.columns, row, "CHK1", 2);
     panels_heard(&area, state, satellite->heard_ns, state->tapped && !state->hls->deaf);
     draw_packets(&area, state, "Commands", satellite->packets[DIRECTION_COMMAND], state->tapped);
     draw_packets(&area, state, "Responses", satellite->packets[DIRECTION_RESPONSE],

@@ -77,7 +77,7 @@ static void draw_chart(struct draw_area area, const struct monitor_state *state,
 {
     const struct line_config *const line = &state->line;
     struct line_measure measure;
-    quality_measure(state, sa, &measure);
+    measures_signal(state, sa, &measure);
     uint64_t most = 0;
     for (uint32_t row = 0; row < line->bin_count; row++)
         most = MAX(most, MAX(measure.widths[row][0], measure.widths[row][1]));
