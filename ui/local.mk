@@ -51,7 +51,6 @@ cunetmon_SOURCES += \
 	ui/report/idle_line.c ui/report/idle_line.h \
 	ui/report/interval_rows.c ui/report/interval_rows.h \
 	ui/report/names.c ui/report/names.h \
-	ui/report/quality.c ui/report/quality.h \
 	ui/report/raw_frames.c ui/report/raw_frames.h \
 	ui/report/record.c ui/report/record.h \
 	ui/report/register_text.c ui/report/register_text.h \

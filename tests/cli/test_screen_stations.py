@@ -44,8 +44,8 @@ def test_the_table_sorts_and_a_station_opens(cunetmon, terminal, full):
     terminal.wait_for(r"LCARE▲MCARE\n 0 ")
     terminal.click(top - 2, 14 * 5)
     terminal.press("Enter")
-    terminal.wait_for(rf"Station 62 .*LCARE {stations[62]['lcare']} "
-                      r".*It missed +7 from 2 stations; the most, 6, from SA 41")
+    terminal.wait_for(r"Station 62 .*It missed +7 from 2 stations; the most, 6, from SA 41"
+                      rf".*LCARE {stations[62]['lcare']}\s")
     terminal.press("Escape")
     terminal.wait_for(r"Errors over time.*^bad [^\n]*peak +1$")
 

@@ -38,7 +38,7 @@ static void the_overview_sorts_and_opens_a_station(void **state G_GNUC_UNUSED)
     rig_click(rig, 10, 68);
     assert_screen("LCAREvMCARE\n 1 .*^ 3 .*^ 0 .*^ 2 ");
     rig_type(rig, "j\n");
-    assert_screen("^Station 3 .*LCARE 1 .*^It missed +1 from 1 station; the most, 1, from SA 1$");
+    assert_screen("^Station 3 .*^It missed +1 from 1 station; the most, 1, from SA 1$.*LCARE 1\\s");
     rig_type(rig, "\033"
                   "3");
     assert_screen("^SA 3 missed 1 from SA 1\\.");
@@ -116,7 +116,7 @@ static void hls_has_its_own_screens_and_words(void **state G_GNUC_UNUSED)
                   " 1 10000011 00110011 11001111 00100011   0   no ok       0      0     0     0$");
     assert_screen("^1 Overview +2 Memory +5 Events +6 Signal +7 Registers +8 Values +\\? Help$");
     rig_type(rig, "j\n");
-    assert_screen("^Satellite 2 .*CHK1 1 +CHK2 0.*^Responses +Good 19 +RZ 0 +Fmt 0 +CRC 1$");
+    assert_screen("^Satellite 2 .*CHECK-1 1\\s+CHECK-2 0.*Good 19\\s+RZ 0\\s+Format 0\\s+CRC 1\\s");
     rig_type(rig, "2");
     assert_screen("^Do 0x8333 = 33587 +Di 0xcf23 = 53027$");
     rig_resize(rig, 100, 70);
@@ -154,6 +154,32 @@ static void spi_shows_what_the_cpu_knew(void **state G_GNUC_UNUSED)
     rig_type(rig, "5");
     assert_screen("gm_write error=request_crc");
     rig_close(rig);
+}
+
+static void assert_shows_measures(const struct monitor_state *state, int32_t sa)
+{
+    for (enum measure measure = 0; measure < MEASURES; measure++) {
+        g_autofree char *pattern = g_strdup_printf("  \\Q%s %s\\E\\s", measure_kinds[measure].title,
+                                                   stations_figure(state, sa, measure, INT_MAX).text);
+        if (measures_has(state->bus, measure, measures_scope(sa)))
+            assert_screen(measure == MEASURE_COVERAGE ? "^Coverage 100%$" : pattern);
+    }
+}
+
+static void check_measures(struct rig *rig, int32_t second_sa)
+{
+    rig_type(rig, "j\n");
+    assert_shows_measures(rig->view.state, second_sa);
+    rig_type(rig, "\033f");
+    rig_press(rig, KEY_END);
+    assert_shows_measures(rig->view.state, MEASURES_BUS);
+    rig_close(rig);
+}
+
+static void every_measurement_shows_at_80_by_24(void **state G_GNUC_UNUSED)
+{
+    check_measures(open_cunet("one-deaf-receiver"), 1);
+    check_measures(open_hls(), 2);
 }
 
 static void a_chip_shows_its_latest_poll(void **state G_GNUC_UNUSED)
@@ -212,6 +238,7 @@ int main(void)
         cmocka_unit_test(hls_has_its_own_screens_and_words),
         cmocka_unit_test(raw_says_which_screens_it_lacks),
         cmocka_unit_test(spi_shows_what_the_cpu_knew),
+        cmocka_unit_test(every_measurement_shows_at_80_by_24),
         cmocka_unit_test(a_chip_shows_its_latest_poll),
         cmocka_unit_test(no_keys_or_size_break_a_screen),
     };

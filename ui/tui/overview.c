@@ -84,7 +84,9 @@ static const char *draw(struct view *view, void *own, struct draw_area area)
     }
     table_sort(&overview->table, rows, count);
     if (overview->open) {
-        screens_of(state)->draw_station(state, area, (uint32_t)overview->table.key);
+        screens_of(state)->draw_station(state, &area, (uint32_t)overview->table.key);
+        draw_take_top(&area, panels_measures(area, 0, state, overview->table.key));
+        panels_events(state, area, overview->table.key);
         return "Up/Down select  Esc back";
     }
 
@@ -97,8 +99,8 @@ static const char *draw(struct view *view, void *own, struct draw_area area)
     if (area.height >= map_height + LEAST_TABLE_ROWS)
         draw_map(view, overview, draw_take_top(&area, map_height));
     draw_panels(state, &area, TABLE_HEAD_ROWS + count);
-    table_draw(&overview->table, area, stations_words(state)->stations_title, stations_table(state).columns,
-               stations_table(state).count, rows);
+    const struct stations_table shape = stations_table(state);
+    table_draw(&overview->table, area, stations_words(state)->stations_title, &shape, rows);
     return "Enter details  f findings  Left/Right r sort";
 }
 

@@ -2,10 +2,9 @@
 
 #include "decoders/base/bits.h"
 #include "decoders/base/units.h"
-#include "ui/report/quality.h"
 #include "ui/tui/entries.h"
 
-#include <string.h>
+#include <limits.h>
 
 #define TREND_LABEL_COLUMNS 6
 #define TREND_PEAK_COLUMNS 10
@@ -88,36 +87,58 @@ void panels_fact(struct draw_area *area, const char *label, bool alarming, char 
     g_free(text);
 }
 
-void panels_signal(struct draw_area *area, const struct monitor_state *state, uint32_t sa)
+/* Named values one after another, wrapped at the edge of the area. */
+struct flow {
+    struct draw_area area;
+    int row, column;
+};
+
+static struct flow start_flow(struct draw_area area, int row, const char *label)
 {
-    struct stations_cell row[QUALITY_COLUMNS];
-    if (!state->tapped || !state->line_found) {
-        panels_fact(area, "Signal", false, g_strdup("? (it takes a logic analyser on the network's cable)"));
-        return;
-    }
-    quality_row(state, (int32_t)sa, row);
-    panels_fact(area, "Signal", row[QUALITY_GRADE].alarming,
-                g_strdup_printf("%s: margin %s ns, jitter %s ns, duty %s ns", row[QUALITY_GRADE].text,
-                                row[QUALITY_MARGIN].text, row[QUALITY_JITTER].text, row[QUALITY_DUTY].text));
-    panels_fact(area, "Timing", false,
-                g_strdup_printf("delay %s ns, clock %s +-%s ppm; resolution %s", row[QUALITY_DELAY].text,
-                                row[QUALITY_CLOCK].text, row[QUALITY_CLOCK_ERROR].text,
-                                units_duration(state->line.bin_ns).text));
+    draw_text(draw_take_left(&area, STATION_LABEL_COLUMNS), row, 0, STYLE_TITLE, "%s", label);
+    return (struct flow){area, row, 0};
 }
 
-void panels_cells(struct draw_area *area, const char *label, const struct stations_column *columns,
-                  const struct stations_cell *row, const char *first, uint32_t count)
+static void add_to_flow(struct flow *flow, const char *title, struct stations_cell cell, const char *unit)
 {
-    GString *const text = g_string_new(NULL);
-    bool alarming = false;
-    uint32_t from = 0;
-    while (strcmp(columns[from].title, first) != 0)
-        from++;
-    for (uint32_t i = from; i < from + count; i++) {
-        g_string_append_printf(text, "%s%s %s", i > from ? "   " : "", columns[i].title, row[i].text);
-        alarming |= row[i].alarming;
+    g_autofree char *text = g_strjoin(" ", title, cell.text, cell.text[0] != '?' ? unit : NULL, NULL);
+    if (flow->column > 0 && flow->column + draw_width(text) > flow->area.width)
+        *flow = (struct flow){flow->area, flow->row + 1, 0};
+    flow->column =
+        3 + draw_line(flow->area, flow->row, flow->column, cell.alarming ? STYLE_WARNING : STYLE_PLAIN, text);
+}
+
+static int draw_measures(struct flow flow, const struct monitor_state *state, int32_t sa, uint32_t signal)
+{
+    for (enum measure measure = 0; measure < MEASURES; measure++) {
+        const struct measure_kind *const kind = &measure_kinds[measure];
+        /* The findings page gives the coverage as a percentage, at its top. */
+        if (measure != MEASURE_COVERAGE && measures_has(state->bus, measure, measures_scope(sa)) &&
+            (kind->flags & MEASURE_SIGNAL) == signal)
+            add_to_flow(&flow, kind->title, stations_figure(state, sa, measure, INT_MAX), kind->unit);
     }
-    panels_fact(area, label, alarming, g_string_free(text, FALSE));
+    return flow.row + 1;
+}
+
+int panels_measures(struct draw_area area, int row, const struct monitor_state *state, int32_t sa)
+{
+    row = draw_measures(start_flow(area, row, "Traffic"), state, sa, 0);
+    const struct flow signal = start_flow(area, row, "Signal");
+    if (state->tapped && state->line_found)
+        return draw_measures(signal, state, sa, MEASURE_SIGNAL);
+    draw_line(signal.area, row, 0, STYLE_PLAIN, "? (it takes a logic analyser on the network's cable)");
+    return row + 1;
+}
+
+void panels_state(struct draw_area *area, const struct monitor_state *state, uint32_t sa)
+{
+    const struct stations_table table = stations_table(state);
+    struct stations_cell row[STATIONS_COLUMNS];
+    struct flow flow = start_flow(*area, 0, "Latest");
+    stations_row(state, sa, false, row);
+    for (uint32_t i = 1; i < table.count && table.columns[i].measure == MEASURES; i++)
+        add_to_flow(&flow, table.columns[i].title, row[i], NULL);
+    draw_take_top(area, flow.row + 1);
 }
 
 void panels_heard(struct draw_area *area, const struct monitor_state *state, int64_t heard_ns, bool listening)

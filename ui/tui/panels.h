@@ -14,10 +14,11 @@ void panels_events(const struct monitor_state *state, struct draw_area area, int
 
 /* Lines of a station's details. Each takes its rows off the top of the area. panels_fact() frees the text. */
 void panels_fact(struct draw_area *area, const char *label, bool alarming, char *text);
-void panels_cells(struct draw_area *area, const char *label, const struct stations_column *columns,
-                  const struct stations_cell *row, const char *first, uint32_t count);
+void panels_state(struct draw_area *area, const struct monitor_state *state, uint32_t sa);
 void panels_heard(struct draw_area *area, const struct monitor_state *state, int64_t heard_ns,
                   bool listening);
-void panels_signal(struct draw_area *area, const struct monitor_state *state, uint32_t sa);
+
+/* Every measurement of a station, or of the network with MEASURES_BUS. Returns the row after them. */
+int panels_measures(struct draw_area area, int row, const struct monitor_state *state, int32_t sa);
 
 #endif

@@ -32,7 +32,8 @@ struct bus_screens {
     /* The overview. These are NULL for a bus without stations. */
     struct map_mark (*map_mark)(const struct monitor_state *state, uint32_t sa);
     const char *(*map_legend)(const struct monitor_state *state);
-    void (*draw_station)(const struct monitor_state *state, struct draw_area area, uint32_t sa);
+    /* The top of a station's details, above its measurements. It takes its rows off the area. */
+    void (*draw_station)(const struct monitor_state *state, struct draw_area *area, uint32_t sa);
 
     /* Memory and values. */
     uint32_t station_slots;                         /* how many slots of raw_frames_at() belong to stations */

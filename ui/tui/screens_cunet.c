@@ -96,29 +96,23 @@ static void draw_losses(struct draw_area *area, const struct monitor_state *stat
                                       total, word, peers, peers > 1 ? "s" : "", most, word, worst));
 }
 
-static void draw_station(const struct monitor_state *state, struct draw_area area, uint32_t sa)
+static void draw_station(const struct monitor_state *state, struct draw_area *area, uint32_t sa)
 {
     const struct cunet_network *const network = state->network;
     const struct cunet_station *const station = &network->stations[sa];
     const int32_t owner = cunet_network_owner(network, sa);
     const uint64_t others = network->seen & ~bits_one(sa);
-    struct stations_cell row[STATIONS_COLUMNS];
-    stations_row(state, sa, false, row);
     g_autofree char *title = g_strdup_printf("Station %u", sa);
     g_autofree char *note =
         owner >= 0 && owner != (int32_t)sa ? g_strdup_printf("a block of SA %d", owner) : g_strdup("");
-    draw_heading(&area, title, note);
-    panels_cells(&area, "State", stations_table(state).columns, row, "Type", 3);
-    panels_heard(&area, state, station->heard_ns, state->tapped);
-    panels_cells(&area, "Packets", stations_table(state).columns, row, "Good", 4);
-    panels_cells(&area, "Care", stations_table(state).columns, row, "LCARE", 2);
-    draw_flags(&area, "RFR", station->received, others, bits_has(network->received_known, sa));
-    draw_flags(&area, "LFR", station->linked, others, bits_has(network->linked_known, sa));
-    draw_flags(&area, "MFR", station->members, others, bits_has(network->members_known, sa));
-    draw_losses(&area, state, sa, true);
-    draw_losses(&area, state, sa, false);
-    panels_signal(&area, state, sa);
-    panels_events(state, area, (int32_t)sa);
+    draw_heading(area, title, note);
+    panels_state(area, state, sa);
+    panels_heard(area, state, station->heard_ns, state->tapped);
+    draw_flags(area, "RFR", station->received, others, bits_has(network->received_known, sa));
+    draw_flags(area, "LFR", station->linked, others, bits_has(network->linked_known, sa));
+    draw_flags(area, "MFR", station->members, others, bits_has(network->members_known, sa));
+    draw_losses(area, state, sa, true);
+    draw_losses(area, state, sa, false);
 }
 
 static char *locate(const struct map_value *value)

@@ -2,11 +2,12 @@
 #include "decoders/base/bits.h"
 #include "decoders/base/units.h"
 #include "ui/report/raw_frames.h"
+#include "ui/report/report_bus.h"
 #include "ui/tui/header.h"
 #include "ui/tui/panels.h"
 #include "ui/tui/readings.h"
 
-#include <inttypes.h>
+#include <limits.h>
 
 static void draw_setup(struct draw_area area, int column, const struct monitor_state *state)
 {
@@ -53,16 +54,18 @@ static const char *map_legend(const struct monitor_state *state G_GNUC_UNUSED)
     return "C center  # answers  R DREQ  x silent  ! missing";
 }
 
-static void draw_packets(struct draw_area *area, const struct monitor_state *state, const char *label,
-                         const uint64_t *packets, bool seen)
+/* The measurements count its responses; these are the center's packets to it. */
+static void draw_commands(struct draw_area *area, const struct monitor_state *state, const uint64_t *packets)
 {
-    panels_fact(area, label, packets[PACKET_RZ] + packets[PACKET_FORMAT] + packets[PACKET_CRC] > 0,
-                !seen ? g_strdup("?")
-                      : g_strdup_printf("Good %" PRIu64 "   RZ %" PRIu64 "   Fmt %" PRIu64 "   CRC %s",
-                                        packets[PACKET_GOOD], packets[PACKET_RZ], packets[PACKET_FORMAT],
-                                        stations_can_know(state, ROLE_CRC)
-                                            ? stations_count(packets[PACKET_CRC], INT_MAX).text
-                                            : "?"));
+    GString *const text = g_string_new(NULL);
+    bool alarming = false;
+    for (enum measure measure = MEASURE_GOOD; measure <= MEASURE_CRC; measure++) {
+        const struct stations_cell cell =
+            stations_format(measure, report_packets(state, packets, measure), INT_MAX);
+        g_string_append_printf(text, "%s %s   ", measure_kinds[measure].title, cell.text);
+        alarming |= cell.alarming;
+    }
+    panels_fact(area, "Commands", alarming, g_strchomp(g_string_free(text, FALSE)));
 }
 
 static void draw_counters(struct draw_area *area, const struct hls_satellite *satellite)
@@ -74,25 +77,16 @@ static void draw_counters(struct draw_area *area, const struct hls_satellite *sa
     panels_fact(area, "Counters", false, g_strchomp(g_string_free(text, FALSE)));
 }
 
-static void draw_station(const struct monitor_state *state, struct draw_area area, uint32_t sa)
+static void draw_station(const struct monitor_state *state, struct draw_area *area, uint32_t sa)
 {
     const struct hls_satellite *const satellite = &state->hls->satellites[sa];
-    const struct stations_table table = stations_table(state);
     const char *const name = map_station_name(state->map, sa);
-    struct stations_cell row[STATIONS_COLUMNS];
-    stations_row(state, sa, false, row);
     g_autofree char *title = g_strdup_printf("Satellite %u", sa);
-    draw_heading(&area, title, name != NULL ? name : "");
-    panels_cells(&area, "Words", table.columns, row, "Do", 4);
-    draw_counters(&area, satellite);
-    panels_cells(&area, "Answers", table.columns, row, "State", 3);
-    panels_cells(&area, "Checks", table.columns, row, "CHK1", 2);
-    panels_heard(&area, state, satellite->heard_ns, state->tapped && !state->hls->deaf);
-    draw_packets(&area, state, "Commands", satellite->packets[DIRECTION_COMMAND], state->tapped);
-    draw_packets(&area, state, "Responses", satellite->packets[DIRECTION_RESPONSE],
-                 state->tapped && !state->hls->deaf);
-    panels_signal(&area, state, sa);
-    panels_events(state, area, (int32_t)sa);
+    draw_heading(area, title, name != NULL ? name : "");
+    panels_state(area, state, sa);
+    draw_counters(area, satellite);
+    panels_heard(area, state, satellite->heard_ns, state->tapped && !state->hls->deaf);
+    draw_commands(area, state, satellite->packets[DIRECTION_COMMAND]);
 }
 
 static char *locate(const struct map_value *value)

@@ -5,9 +5,9 @@
 #include "decoders/base/units.h"
 #include "ui/report/idle_line.h"
 #include "ui/report/measures.h"
-#include "ui/report/quality.h"
 
 #include <math.h>
+#include <stdlib.h>
 
 #define LABEL_COLUMNS 5
 #define SPAN_PULSES 2.875
@@ -81,7 +81,7 @@ static void draw_chart(struct draw_area area, const struct monitor_state *state,
     uint64_t most = 0;
     for (uint32_t row = 0; row < line->bin_count; row++)
         most = MAX(most, MAX(measure.widths[row][0], measure.widths[row][1]));
-    g_autofree char *title = sa == QUALITY_WHOLE_LINE        ? g_strdup("Pulse widths, whole line")
+    g_autofree char *title = sa == MEASURES_BUS              ? g_strdup("Pulse widths, whole line")
                              : stations_is_center(state, sa) ? g_strdup("Pulse widths, center")
                                                              : g_strdup_printf("Pulse widths, SA %d", sa);
     g_autofree char *note = g_strdup_printf("%.3g samples a pulse, resolution %s",
@@ -90,6 +90,40 @@ static void draw_chart(struct draw_area area, const struct monitor_state *state,
     draw_axis(draw_take_bottom(&area, 2), line);
     draw_level(draw_take_bottom(&area, area.height / 2), line, &measure, 0, most);
     draw_level(area, line, &measure, 1, most);
+}
+
+/* The margin and its grade, then the other figures of a sender's signal. */
+static struct stations_table margin_table(const struct monitor_state *state)
+{
+    /* Its usual heading, "ppm", needs a legend, which this screen does not have. */
+    const struct stations_column clock = {"Clock ppm", 10, true, MEASURE_CLOCK};
+    struct stations_table table = {
+        {{"SA", 3, false, MEASURES}, stations_column(MEASURE_MARGIN), stations_column(MEASURE_GRADE)},
+        3,
+        NULL};
+    for (enum measure measure = 0; measure < MEASURES && table.count < STATIONS_COLUMNS; measure++)
+        if (measures_has(state->bus, measure, MEASURE_SIGNAL) &&
+            measures_has(state->bus, measure, MEASURE_OF_STATION) && measure != MEASURE_MARGIN &&
+            measure != MEASURE_GRADE)
+            table.columns[table.count++] = measure == MEASURE_CLOCK ? clock : stations_column(measure);
+    return table;
+}
+
+static void fill_row(const struct monitor_state *state, const struct stations_table *table,
+                     struct table_row *row)
+{
+    const struct measures measures = measures_take(state, row->key);
+    const bool station = row->key != MEASURES_BUS && !stations_is_center(state, row->key);
+    row->cells[0] = station ? stations_count((uint64_t)row->key, 2)
+                            : stations_word(row->key == MEASURES_BUS ? "all" : "ctr", false);
+    row->cells[0].value = row->key;
+    for (uint32_t i = 1; i < table->count; i++) {
+        const enum measure measure = table->columns[i].measure;
+        row->cells[i] = station || measures_has(state->bus, measure, MEASURE_OF_NETWORK)
+                            ? stations_format(measure, measures.of[measure], abs(table->columns[i].width) - 1)
+                            : (struct stations_cell){"", false, -1};
+    }
+    row->cells[1].alarming = row->cells[2].alarming;
 }
 
 static const char *draw(struct view *view, void *own, struct draw_area area)
@@ -105,11 +139,12 @@ static const char *draw(struct view *view, void *own, struct draw_area area)
                               ? "No signal has been found yet."
                               : "Only a logic analyser on the network's cable can measure its pulses.");
     }
-    rows[count++].key = QUALITY_WHOLE_LINE;
+    rows[count++].key = MEASURES_BUS;
     for (uint64_t rest = measures_stations(state); rest != 0;)
         rows[count++].key = (int32_t)bits_pop(&rest);
+    const struct stations_table margins = margin_table(state);
     for (int i = 0; i < count; i++)
-        quality_row(state, rows[i].key, rows[i].cells);
+        fill_row(state, &margins, &rows[i]);
     table_sort(table, rows, count);
 
     if (area.height >= 16)
@@ -124,7 +159,7 @@ static const char *draw(struct view *view, void *own, struct draw_area area)
     if (level_rows > 0)
         draw_chart(draw_take_top(&area, CHART_OTHER_ROWS + 2 * level_rows), state,
                    rows[table->list.selected].key);
-    table_draw(table, area, "Margins", quality_columns, QUALITY_COLUMNS, rows);
+    table_draw(table, area, "Margins", &margins, rows);
     return count > 1 ? "Up/Down sender  Left/Right sort  r reverse" : "";
 }
 

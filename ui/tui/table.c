@@ -42,9 +42,9 @@ static void draw_row(const struct table *table, struct draw_area area, int row,
 {
     int column = 0;
     /* A number that does not fit is left out: cut short, it would read as another number. */
-    for (uint32_t i = 0; i < table->column_count && column + abs(table->columns[i].width) <= area.width;
+    for (uint32_t i = 0; i < table->shape.count && column + abs(table->shape.columns[i].width) <= area.width;
          i++) {
-        const struct stations_column *const shape = &table->columns[i];
+        const struct stations_column *const shape = &table->shape.columns[i];
         const bool alarming = cells != NULL && cells[i].alarming;
         const enum draw_style style = cells == NULL ? STYLE_TITLE
                                       : selected    ? (alarming ? STYLE_WARNING_LIT : STYLE_BAR)
@@ -61,11 +61,10 @@ static void draw_row(const struct table *table, struct draw_area area, int row,
 }
 
 void table_draw(struct table *table, struct draw_area area, const char *title,
-                const struct stations_column *columns, uint32_t column_count, const struct table_row *rows)
+                const struct stations_table *shape, const struct table_row *rows)
 {
     struct list *const list = &table->list;
-    table->columns = columns;
-    table->column_count = column_count;
+    table->shape = *shape;
     table->titles = draw_take_top(&area, TABLE_HEAD_ROWS);
     list_place(list, list->count, area);
     draw_heading(&table->titles, title, list_note(list).text);
@@ -77,14 +76,14 @@ void table_draw(struct table *table, struct draw_area area, const char *title,
 /* A column of faults sorts highest first. The cursor returns to the top row. */
 static void sort_by(struct table *table, uint32_t column)
 {
-    table->descending = column == table->sort ? !table->descending : table->columns[column].high_is_bad;
+    table->descending = column == table->sort ? !table->descending : table->shape.columns[column].high_is_bad;
     table->sort = column;
     table->chosen = false;
 }
 
 static bool press_sort(struct table *table, const struct view *view, int key)
 {
-    const uint32_t count = table->column_count;
+    const uint32_t count = table->shape.count;
     int row = 0;
     int column = 0;
     if (count == 0)
@@ -96,7 +95,7 @@ static bool press_sort(struct table *table, const struct view *view, int key)
     if (key != KEY_MOUSE || !view_clicked(view, table->titles, &row, &column))
         return false;
     uint32_t i = 0;
-    while (i + 1 < count && (column -= abs(table->columns[i].width) + 1) >= 0)
+    while (i + 1 < count && (column -= abs(table->shape.columns[i].width) + 1) >= 0)
         i++;
     sort_by(table, i);
     return true;

@@ -23,8 +23,7 @@ struct table {
 
     /* As last drawn. */
     int32_t keys[TABLE_MAX_ROWS];
-    const struct stations_column *columns;
-    uint32_t column_count;
+    struct stations_table shape;
     struct draw_area titles;
 };
 
@@ -32,7 +31,7 @@ struct table {
 void table_sort(struct table *table, struct table_row *rows, int count);
 /* The sorted rows, under a heading. */
 void table_draw(struct table *table, struct draw_area area, const char *title,
-                const struct stations_column *columns, uint32_t column_count, const struct table_row *rows);
+                const struct stations_table *shape, const struct table_row *rows);
 enum list_action table_press(struct table *table, const struct view *view, int key);
 
 #endif

@@ -2,6 +2,7 @@
 
 #include "ui/report/coverage_text.h"
 #include "ui/report/findings.h"
+#include "ui/tui/panels.h"
 
 #define REFRESH_US 1000000
 #define KIND_COLUMNS 14
@@ -51,6 +52,7 @@ static int draw_all(const struct diagnosis *diagnosis, const struct monitor_stat
     if (state->tapped)
         draw_text(area, row++, 0, STYLE_PLAIN, "Coverage %s", coverage_text_share(state).text);
     row++;
+    const struct draw_area whole = area;
     const struct draw_area labels = draw_take_left(&area, KIND_COLUMNS);
     for (const struct finding *finding = diagnosis->findings;
          finding < diagnosis->findings + diagnosis->count; finding++) {
@@ -63,7 +65,7 @@ static int draw_all(const struct diagnosis *diagnosis, const struct monitor_stat
     draw_text(labels, row, 0, STYLE_TITLE, "%s", unjudged->len > 0 ? "Not judged" : "");
     for (guint i = 0; i < unjudged->len; i++)
         row = draw_paragraph(area, row, STYLE_PLAIN, g_ptr_array_index(unjudged, i));
-    return row;
+    return panels_measures(whole, row + (unjudged->len > 0), state, MEASURES_BUS);
 }
 
 const char *verdict_draw_page(struct verdict *verdict, const struct view *view, struct draw_area area)
