@@ -8,10 +8,12 @@
 
 static const struct {
     const char *name, *code;
-} chips[CHIP_KINDS] = {
-    [CHIP_MKY44_SPI] = {"MKY44-SPI", "MKY44_v0"},
+    bool words; /* its RAM holds a word for each satellite, in place of GM and mail */
+    bool pins;  /* general-purpose ones, from DI0 on */
+} chips[CHIP_KINDS + 1] = {
+    [CHIP_MKY44_SPI] = {"MKY44-SPI", "MKY44_v0", .pins = true},
     [CHIP_MKY43] = {"MKY43", "MKY43_v0"},
-    [CHIP_MKY36] = {"MKY36", "MKY36"},
+    [CHIP_MKY36] = {"MKY36", "MKY36", .words = true},
 };
 
 static const struct chip_area memories[] = {
@@ -84,7 +86,7 @@ const struct chip_register *chip_register_named(enum chip_kind chip, const char 
 
 const struct chip_register *chip_register_at(enum chip_kind chip, uint32_t address)
 {
-    if (chip == CHIP_MKY36 && address < MKY36_RAM_BYTES)
+    if (chips[chip].words && address < MKY36_RAM_BYTES)
         return chip_word_at(address);
     const struct chip_register *reg = chip_register_next(chip, NULL);
     while (reg && address - reg->address >= reg->size)
@@ -170,15 +172,15 @@ void chip_store(uint8_t *bytes, size_t size, uint64_t value)
 
 struct chip_area chip_area_at(enum chip_kind chip, uint32_t address)
 {
-    for (size_t i = 0; chip != CHIP_MKY36 && i < G_N_ELEMENTS(memories); i++)
+    for (size_t i = 0; !chips[chip].words && i < G_N_ELEMENTS(memories); i++)
         if (address - memories[i].address < memories[i].size)
             return memories[i];
     const struct chip_register *reg = chip_register_at(chip, address);
     if (!reg)
         return (struct chip_area){"reserved", AREA_RESERVED, (uint16_t)address, 1};
-    if (chip == CHIP_MKY36 && address < MKY36_RAM_BYTES)
+    if (chips[chip].words && address < MKY36_RAM_BYTES)
         return (struct chip_area){reg->name, AREA_WORDS, reg->address, reg->size};
-    const bool pins = chip == CHIP_MKY44_SPI && address >= REG_DI0;
+    const bool pins = chips[chip].pins && address >= REG_DI0;
     return (struct chip_area){reg->name, pins ? AREA_GPIO : AREA_REGISTERS, reg->address, reg->size};
 }
 

@@ -34,7 +34,7 @@ struct live {
     uint64_t run_left; /* samples until this run of the device ends */
     int64_t heard_us;  /* when samples last came; 0 before the first */
     bool broken;       /* the next samples follow a gap */
-    bool lost;         /* and the user has been told so */
+    bool lost;         /* the user has been told of the gap */
 };
 
 static int64_t missed_ticks(const struct live *live)
@@ -167,7 +167,7 @@ static bool run(struct live *live, struct error *error)
     return done;
 }
 
-/* The reader's clock stands still in a gap, so the thread must see to --duration. */
+/* The reader's clock stands still in a gap, so the thread must enforce --duration. */
 static bool outlasts_duration(struct live *live)
 {
     const double limit = (double)live->options.duration_ns * (double)live->capture.info.tick_hz / 1e9;
@@ -239,7 +239,7 @@ static void close_live(struct capture *capture)
         live->stopping = true;
         while (!live->stopped && g_get_monotonic_time() < deadline_us)
             g_usleep(G_TIME_SPAN_MILLISECOND);
-        /* A driver that is stuck in a USB call keeps its memory, and does not keep the user waiting. */
+        /* A driver that is stuck in a USB call is leaked, so that the user does not wait. */
         if (!live->stopped) {
             g_thread_unref(live->thread);
             return;

@@ -1,4 +1,4 @@
-/* What stands for live.c in a build without libsigrok. */
+/* Replaces live.c in a build without libsigrok. */
 #include "src/analyser/live.h"
 
 struct capture *live_open(const char *spec, const struct capture_options *options, struct error *error)

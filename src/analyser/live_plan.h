@@ -9,7 +9,7 @@
 /* A 0 is no limit. */
 struct live_profile {
     const char *driver;    /* NULL in the profile of all other drivers */
-    uint32_t channels;     /* how many are switched on unasked */
+    uint32_t channels;     /* how many are switched on by default */
     uint64_t steady_hz;    /* the highest rate that it streams dependably */
     uint64_t stream_bits;  /* the most that rate times channels can be */
     uint64_t wide_hz;      /* the highest rate with a channel beyond the first eight */

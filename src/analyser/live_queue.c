@@ -9,7 +9,7 @@
 #define MIN_CHUNKS 4
 #define SPARE_CHUNKS 64
 
-/* Samples, a notice, or with neither the end. */
+/* Holds samples or a notice. A chunk with neither marks the end. */
 struct chunk {
     int64_t first_tick;
     size_t count;
@@ -23,13 +23,13 @@ struct live_queue {
     uint32_t unit_size;
     gint capacity; /* in chunks */
 
-    /* The writer's. */
+    /* Used by the writer only. */
     struct chunk *filling;
     int64_t write_tick;
     bool dropping, overflowed;
     struct error failure; /* the reader's once it has seen the end */
 
-    /* The reader's. */
+    /* Used by the reader only. */
     struct chunk *held;
     bool held_given;
     int64_t read_tick;

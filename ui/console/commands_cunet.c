@@ -1,10 +1,10 @@
-/* The commands that act on the network. The guards are in src/station. */
+/* The commands that act on a CUnet. The guards are in src/station. */
 #include "decoders/base/units.h"
 #include "ui/console/job.h"
 
 #include <inttypes.h>
 
-/* What was done. In a dry run it was not, and the writes speak for it. */
+/* A dry run shows its writes instead. */
 static void say_done(struct job *job, const char *what, uint64_t number)
 {
     if (!job->options->dry_run)
@@ -90,22 +90,6 @@ bool job_resize(struct job *job, const struct step *step, struct error *error)
     if (!cunet_chip_resize(job->chip, (uint32_t)step->place, step->force, error))
         return false;
     say_done(job, "resized to FS", step->place);
-    return true;
-}
-
-bool job_care(struct job *job, const struct step *step, struct error *error)
-{
-    struct chip_care care;
-    if (!chip_care(job->chip, step->clear, &care, error))
-        return false;
-    const bool hls = job->kind == CHIP_MKY36;
-    job_say(job, "%s %" PRIu64 "  %s %" PRIu64 "%s%s\n", hls ? "CHECK-1" : "LCARE", care.counts[0],
-            hls ? "CHECK-2" : "MCARE", care.counts[1],
-            care.saturated ? "  (at least: a counter stood at 255)" : "",
-            step->clear ? "  (now cleared)" : "");
-    job_put_number(job, hls ? "check1" : "lcare", care.counts[0]);
-    job_put_number(job, hls ? "check2" : "mcare", care.counts[1]);
-    job_put(job, "saturated", json_boolean(care.saturated));
     return true;
 }
 

@@ -183,8 +183,7 @@ static bool suits_chip(const struct console_script *script, enum chip_kind chip,
         if (!language_suits(step->verb, chip)) {
             error_set(error, ERROR_INPUT,
                       "%s is for %s, and this chip is an %s, on %s; 'help' lists its commands",
-                      step->verb->name, chip == CHIP_MKY36 ? "CUnet" : "an MKY36 on HLS", chip_name(chip),
-                      chip == CHIP_MKY36 ? "HLS" : "CUnet");
+                      step->verb->name, step->verb->only->chips, chip_name(chip), dialect_of(chip)->bus);
             return script_blame(script, step->line, step->column, error);
         }
         if (step->reg != NULL && !bind_register(step, chip, error))

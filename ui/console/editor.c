@@ -1,6 +1,6 @@
 #include "ui/console/editor.h"
 
-#include "ui/console/console.h"
+#include "ui/console/language.h"
 
 #include <errno.h>
 #include <stdio.h>
@@ -73,7 +73,6 @@ void editor_remember(const char *line)
 
 const char *editor_prompt(const struct chip *chip, bool continued)
 {
-    if (!continued && chip_port(chip)->chip == CHIP_MKY36)
-        return chip_joined(chip) ? "hls (scanning)> " : "hls> ";
-    return continued ? "...> " : chip_joined(chip) ? "cunet (joined)> " : "cunet> ";
+    const struct dialect *const dialect = dialect_of(chip_port(chip)->chip);
+    return continued ? "...> " : chip_joined(chip) ? dialect->joined_prompt : dialect->prompt;
 }

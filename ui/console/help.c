@@ -7,16 +7,6 @@ static const char general[] =
     "\nNames are taken in any case, and numbers as 63, 0x3F or 3FH. ; separates commands, and # begins\n"
     "a comment. More: 'help COMMAND', 'help REG', 'help registers' and 'help force'.\n";
 
-static const char forcing[] =
-    "force, as a command's first or last word, overrides a guard. It is needed for a resize that would\n"
-    "cut stations off, for the long-frame option (only resetting every chip undoes it), for raw writes\n"
-    "that transmit or do the same, for reserved addresses, for joining where nothing is heard, and for\n"
-    "stopping a chip that another program started. It never allows joining an area that is in use.\n";
-
-static const char forcing_center[] =
-    "force, as a command's first or last word, overrides a guard. It is needed for reserved addresses,\n"
-    "and to stop, change or fetch counters through a scan that another program started.\n";
-
 static void list_commands(GString *out, enum chip_kind chip)
 {
     for (const struct verb *verb = language_verbs; verb->name != NULL; verb++) {
@@ -72,7 +62,7 @@ bool language_help(GString *out, enum chip_kind chip, const char *topic)
     if (*topic == '\0') {
         list_commands(out, chip);
     } else if (g_ascii_strcasecmp(topic, "force") == 0) {
-        g_string_append(out, chip == CHIP_MKY36 ? forcing_center : forcing);
+        g_string_append(out, dialect_of(chip)->force_help);
     } else if (g_ascii_strcasecmp(topic, "registers") == 0) {
         for (const struct chip_register *reg = NULL; (reg = chip_register_next(chip, reg)) != NULL;)
             g_string_append_printf(out, "%-7s 0x%03X  %s\n", reg->name, reg->address, reg->help);

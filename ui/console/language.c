@@ -23,60 +23,56 @@ const struct verb language_verbs[] = {
      .details = "The bytes are in address order, so a register's low byte comes first. The guards of 'write'\n"
                 "apply, and reserved addresses need force.\n"},
     {"gm", "[SA [HEX]]", "show global memory or one block, or write blocks", job_gm,
-     0, {OPERAND_SA, OPERAND_BLOCKS},
-     .bus = FOR_CUNET,
+     0, {OPERAND_SA, OPERAND_BLOCKS}, .only = &dialect_cunet,
      .details = "Access is hazard-protected. HEX is whole blocks of 8 bytes, in address order. Reading puts a\n"
                 "stopped chip in GMM mode, in which it listens and never transmits.\n"},
     {"gpio", "[VALUE]", "show the general-purpose pins, or set the outputs", job_gpio, 0, {OPERAND_PINS},
-     .bus = FOR_CUNET,
+     .only = &dialect_cunet,
      .reg = "DO", .details = "Only the MKY44-SPI has these pins. VALUE goes to Do7 to Do0.\n"},
     {"join", "SA [own N]", "join the network, owning N blocks (default 1)", job_join,
-     1, {OPERAND_SA, OPERAND_OWN},
-     .bus = FOR_CUNET,
+     1, {OPERAND_SA, OPERAND_OWN}, .only = &dialect_cunet,
      .details = "Nothing transmits before this. It listens first, and refuses an area that is in use or\n"
                 "beyond FS. The station leaves again when the program ends, unless --stay is given.\n"},
-    {"leave", "", "leave the network", job_leave, 0, {OPERAND_NONE},
-     .bus = FOR_CUNET,
+    {"leave", "", "leave the network", job_leave, 0, {OPERAND_NONE}, .only = &dialect_cunet,
      .details = "Stopping a chip that another program started needs force.\n"},
     {"query", "SA|all", "ask what kind of station has an address", job_query, 1, {OPERAND_SA_OR_ALL},
-     .bus = FOR_CUNET,
+     .only = &dialect_cunet,
      .details = "It needs join. It fails if SA does not answer; 'query all' lists those up to FS that do.\n"},
-    {"ping", "SA", "raise a station's #PING pin", job_ping, 1, {OPERAND_SA},
-     .bus = FOR_CUNET,
+    {"ping", "SA", "raise a station's #PING pin", job_ping, 1, {OPERAND_SA}, .only = &dialect_cunet,
      .details = "This is no test of a link: PING is often wired to a CPU's reset, so it can restart the\n"
                 "machine at that station. 'query' is the harmless way to see if one answers. It needs join.\n"},
     {"mail send", "SA \"text\"|HEX|@FILE", "send a mail of up to 256 bytes", job_mail_send,
-     2, {OPERAND_SA, OPERAND_MESSAGE},
-     .bus = FOR_CUNET,
+     2, {OPERAND_SA, OPERAND_MESSAGE}, .only = &dialect_cunet,
      .details = "It needs join, and waits for the result. Text goes as UTF-8, with the escapes \\n \\r \\t \\0\n"
                 "\\xNN \\\" \\' and \\\\. FILE is sent as it is, and is found from the script's folder.\n"},
     {"mail recv", "[TIME]", "show the oldest mail not yet shown", job_mail_receive, 0, {OPERAND_LIMIT},
-     .bus = FOR_CUNET,
+     .only = &dialect_cunet,
      .details = "It needs join. With TIME it waits that long for a mail, and fails if none comes.\n"},
     {"resize", "FS", "change the network's final station", job_resize, 1, {OPERAND_FS},
-     .bus = FOR_CUNET,
+     .only = &dialect_cunet,
      .details = "It needs join. A resize that would cut stations off needs force.\n"},
     {"care", "[clear]", "show the LCARE and MCARE totals", job_care, 0, {OPERAND_CLEAR},
-     .bus = FOR_CUNET,
+     .only = &dialect_cunet,
      .details = "The totals go past the chip's limit of 255. With clear they start again afterwards.\n"},
     {"scan", "FS|once FS|stop", "scan SA 1 to FS without end, or once; or stop", job_scan, 1, {OPERAND_SCAN},
-     .bus = FOR_HLS,
+     .only = &dialect_hls,
      .details = "A scan puts Do on real outputs, and nothing starts one before this. It is stopped when the\n"
                 "program ends, unless --stay is given. Changing another program's scan needs force.\n"},
     {"do", "SA [VALUE]", "show a satellite's outputs, or set them", job_do,
-     1, {OPERAND_SATELLITE, OPERAND_OUTPUTS}, .bus = FOR_HLS,
+     1, {OPERAND_SATELLITE, OPERAND_OUTPUTS}, .only = &dialect_hls,
      .details = "VALUE has 16 bits, and goes out with the next scan.\n"},
-    {"di", "SA", "show a satellite's inputs", job_di, 1, {OPERAND_SATELLITE}, .bus = FOR_HLS,
+    {"di", "SA", "show a satellite's inputs", job_di, 1, {OPERAND_SATELLITE}, .only = &dialect_hls,
      .details = "It says so if they are stale. To test them: expect Di[3] & 0x10\n"},
     {"command", "SA N", "set a satellite's command, 0 to 15", job_send_command,
-     2, {OPERAND_SATELLITE, OPERAND_CODE}, .bus = FOR_HLS,
+     2, {OPERAND_SATELLITE, OPERAND_CODE}, .only = &dialect_hls,
      .details = "0 reads Di, and 1 to 6 read a counter in its place, in every scan. The rest are sent once:\n"
                 "7 and 15 read the serial ID, 8 reads Di, and 9 to 14 clear a counter. It clears ACF and ARF.\n"},
     {"counters", "SA", "fetch and show a satellite's counters", job_counters, 1, {OPERAND_SATELLITE},
-     .bus = FOR_HLS,
+     .only = &dialect_hls,
      .details = "During our own scan it sends commands 1 to 6, and puts the command back. Otherwise it shows\n"
                 "what is stored, and says so. C7, the serial ID, is fetched by 'command SA 7'.\n"},
-    {"check", "[clear]", "show the CHECK-1 and CHECK-2 totals", job_care, 0, {OPERAND_CLEAR}, .bus = FOR_HLS,
+    {"check", "[clear]", "show the CHECK-1 and CHECK-2 totals", job_care, 0, {OPERAND_CLEAR},
+     .only = &dialect_hls,
      .details = "The totals go past the chip's limit of 255. With clear they start again afterwards.\n"},
     {"expect", "REG[.FIELD] OP VALUE", "fail unless the comparison holds", job_expect,
      3, {OPERAND_REGISTER, OPERAND_COMPARISON, OPERAND_VALUE}, .details = COMPARISONS},
@@ -110,7 +106,7 @@ bool language_is(const struct word *word, const char *keyword)
 
 bool language_suits(const struct verb *verb, enum chip_kind chip)
 {
-    return verb->bus == FOR_ANY || chip == CHIP_KINDS || (verb->bus == FOR_HLS) == (chip == CHIP_MKY36);
+    return verb->only == NULL || chip == CHIP_KINDS || verb->only == dialect_of(chip);
 }
 
 const struct chip_register *language_register(enum chip_kind chip, const char *name, const char *field)

@@ -76,11 +76,18 @@ struct console_script {
     GArray *steps;
 };
 
-enum verb_bus {
-    FOR_ANY,
-    FOR_CUNET,
-    FOR_HLS
+struct dialect {
+    const char *bus;
+    const char *chips; /* completes "this command is for" */
+    const char *prompt, *joined_prompt;
+    struct {
+        const char *title, *key;
+    } alarms[2];
+    const char *force_help;
 };
+
+extern const struct dialect dialect_cunet, dialect_hls;
+const struct dialect *dialect_of(enum chip_kind chip);
 
 struct job;
 
@@ -92,9 +99,9 @@ struct verb {
     uint32_t required;
     enum operand operands[LANGUAGE_MAX_OPERANDS + 1];
     enum flow flow;
-    enum verb_bus bus;
-    const char *reg;     /* the register that it needs, or NULL */
-    const char *details; /* lines for its help, or NULL */
+    const struct dialect *only; /* NULL for a command of every bus */
+    const char *reg;            /* the register that it needs, or NULL */
+    const char *details;        /* lines for its help, or NULL */
 };
 
 /* Ends with a row of zeros. */

@@ -3,6 +3,7 @@ cunetmon_SOURCES += \
 	ui/console/commands_hls.c \
 	ui/console/complete.c \
 	ui/console/console.c ui/console/console.h \
+	ui/console/dialect.c \
 	ui/console/editor.c ui/console/editor.h \
 	ui/console/help.c \
 	ui/console/job.h \

@@ -7,9 +7,6 @@
 
 #include <string.h>
 
-/* It is called only while a word is left. */
-typedef bool taker(struct operands *operands, struct step *step, struct error *error);
-
 static const struct word *take(struct operands *operands)
 {
     operands->fault = operands->next->start;
@@ -61,15 +58,15 @@ bool operands_suggest(const char *typed, bool commands, bool registers, struct e
     return suggest_append(&suggestion, error);
 }
 
-/* Adds the names of the register's fields, or of those that can be written. */
-static bool list_fields(const struct chip_register *reg, bool writable, struct error *error)
+/* Adds `opening` and the names of the register's fields, or of those that can be written. */
+static bool list_fields(const char *opening, const struct chip_register *reg, bool writable,
+                        struct error *error)
 {
-    const char *separator = writable ? "; these can be written: " : "; it has ";
     for (size_t i = 0; i < reg->field_count; i++) {
         if (writable && reg->fields[i].access == ACCESS_READ_ONLY)
             continue;
-        error_append(error, "%s%s", separator, reg->fields[i].name);
-        separator = ", ";
+        error_append(error, "%s%s", opening, reg->fields[i].name);
+        opening = ", ";
     }
     return false;
 }
@@ -85,7 +82,7 @@ static bool take_register(struct operands *operands, struct step *step, struct e
     if (step->reg == NULL) {
         error_set(error, ERROR_INPUT, "'%.60s' is no register", name);
         g_autofree char *word = g_strdup_printf("%.*s[1]", (int)strcspn(name, "["), name);
-        if (chip_register_named(CHIP_MKY36, word) != NULL)
+        if (chip_register_named(CHIP_KINDS, word) != NULL)
             return error_append(error, "; an MKY36 has such a word for each SA from 1 to 63, as in %s", word);
         return g_ascii_isdigit(*name) ? error_append(error, "; peek and poke take addresses")
                                       : operands_suggest(name, false, true, error);
@@ -94,11 +91,13 @@ static bool take_register(struct operands *operands, struct step *step, struct e
         return true;
     operands->fault += length + 1;
     error_set(error, ERROR_INPUT, "%s has no field '%.60s'", step->reg->name, text + length + 1);
-    list_fields(step->reg, false, error);
-    const struct chip_register *const namesake = chip_register_named(CHIP_MKY36, name);
-    if (namesake != NULL && namesake != step->reg)
-        for (size_t i = 0; i < namesake->field_count; i++)
-            error_append(error, "%s%s", i == 0 ? "; or on an MKY36 " : ", ", namesake->fields[i].name);
+    list_fields("; it has ", step->reg, false, error);
+    for (enum chip_kind kind = 0; kind < CHIP_KINDS; kind++) {
+        const struct chip_register *const other = chip_register_named(kind, name);
+        g_autofree char *opening = g_strdup_printf("; or on an %s ", chip_name(kind));
+        if (other != NULL && other != step->reg)
+            list_fields(opening, other, false, error);
+    }
     return false;
 }
 
@@ -112,7 +111,7 @@ static bool take_writable(struct operands *operands, struct step *step, struct e
         return true;
     error_set(error, ERROR_INPUT, "%s%s%s is read-only", step->reg->name, step->field != NULL ? "." : "",
               step->field != NULL ? step->field->name : "");
-    return list_fields(step->reg, true, error);
+    return list_fields("; these can be written: ", step->reg, true, error);
 }
 
 static bool take_comparison(struct operands *operands, struct step *step, struct error *error)
@@ -191,7 +190,7 @@ static bool append_hex(GString *bytes, const char *text, struct error *error)
             g_string_append_len(bytes, (const char *)some, count);
             continue;
         }
-        /* 100 could be decimal or a slip, but one digit and marked hex are beyond doubt. */
+        /* 100 could be decimal or a typing error; one digit, or marked hex, is unambiguous. */
         g_autofree char *marked = length == 1 ? g_strconcat("0x", *part, NULL) : g_strdup(*part);
         struct error ignored;
         if (strpbrk(marked, "xXhH") == NULL || !units_parse_integer(marked, 0, UINT8_MAX, &byte, &ignored))
@@ -332,9 +331,8 @@ static bool take_count(struct operands *operands, struct step *step, struct erro
     return take_number(operands, "repeat", 0, UINT32_MAX, &step->count, error);
 }
 
-static bool take_text(struct operands *operands, struct step *step, struct error *error)
+static bool take_text(struct operands *operands, struct step *step, struct error *error G_GNUC_UNUSED)
 {
-    (void)error;
     step->bytes = take_rest(operands);
     return true;
 }
@@ -350,7 +348,7 @@ static bool take_topic(struct operands *operands, struct step *step, struct erro
 }
 
 static const struct {
-    taker *take;
+    bool (*take)(struct operands *operands, struct step *step, struct error *error); /* a word is left */
     const char *what;
 } kinds[OPERANDS] = {
     [OPERAND_REGISTER] = {take_register, "a register"},

@@ -1,4 +1,4 @@
-/* The commands on registers: read, write, regs, expect and wait. */
+/* The commands on registers: read, write, regs, care, check, expect and wait. */
 #include "decoders/base/units.h"
 #include "ui/console/job.h"
 #include "ui/report/register_text.h"
@@ -56,6 +56,22 @@ bool job_regs(struct job *job, const struct step *step, struct error *error)
         register_text_line(job->text, reg, value);
         job_say(job, "\n");
     }
+    return true;
+}
+
+bool job_care(struct job *job, const struct step *step, struct error *error)
+{
+    const struct dialect *const dialect = dialect_of(job->kind);
+    struct chip_care care;
+    if (!chip_care(job->chip, step->clear, &care, error))
+        return false;
+    for (size_t i = 0; i < G_N_ELEMENTS(care.counts); i++) {
+        job_say(job, "%s%s %" G_GUINT64_FORMAT, i > 0 ? "  " : "", dialect->alarms[i].title, care.counts[i]);
+        job_put_number(job, dialect->alarms[i].key, care.counts[i]);
+    }
+    job_say(job, "%s%s\n", care.saturated ? "  (at least: a counter stood at 255)" : "",
+            step->clear ? "  (now cleared)" : "");
+    job_put(job, "saturated", json_boolean(care.saturated));
     return true;
 }
 

@@ -42,7 +42,7 @@ static inline struct cunet_chip *cunet_of(const struct chip *chip)
     return (struct cunet_chip *)chip;
 }
 
-/* A bit for each block that BCR gives this station. */
+/* A bit for each block that BCR gives the chip. */
 static inline uint64_t cunet_chip_area(uint16_t bcr)
 {
     const uint32_t own = chip_get(bcr, BCR_OWN);
