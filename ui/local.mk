@@ -38,7 +38,11 @@ cunetmon_SOURCES += \
 	ui/report/report_bus.c ui/report/report_bus.h \
 	ui/report/report_cunet.c \
 	ui/report/report_hls.c \
-	ui/report/hls_json.c ui/report/hls_json.h \
+	ui/report/report_raw.c \
+	ui/report/cunet_json.c \
+	ui/report/cunet_text.c \
+	ui/report/hls_json.c \
+	ui/report/hls_text.c \
 	ui/report/html.c ui/report/html.h \
 	ui/report/html_charts.c \
 	ui/report/html_parts.c ui/report/html_parts.h \

@@ -40,7 +40,7 @@ struct pair {
 /* Each test is of the bus, with no `stations`, or of one station. */
 struct test {
     struct pair stations;
-    enum saved_measure measure;
+    enum measure measure;
     struct change_side before, after;
 };
 
@@ -49,7 +49,7 @@ static json_t *finite_json(double value)
     return isfinite(value) ? json_real(value) : NULL;
 }
 
-static struct test prepare(struct pair summaries, struct pair stations, enum saved_measure measure)
+static struct test prepare(struct pair summaries, struct pair stations, enum measure measure)
 {
     const bool bus = stations.before == NULL && stations.after == NULL;
     struct test test = {.stations = stations, .measure = measure};
@@ -70,21 +70,22 @@ static bool can_run(struct pair summaries, const struct test *test)
 static uint32_t count_tests(struct pair summaries, struct pair stations)
 {
     uint32_t count = 0;
-    for (enum saved_measure measure = 0; measure < SAVED_MEASURES; measure++) {
+    for (enum measure measure = 0; measure < MEASURES; measure++) {
         const struct test test = prepare(summaries, stations, measure);
-        count += can_run(summaries, &test) && test.before.count + test.after.count > 0;
+        count += saved_has(summaries.before, measure, MEASURE_TESTED) && can_run(summaries, &test) &&
+                 test.before.count + test.after.count > 0;
     }
     return count;
 }
 
-static json_t *side_json(struct change_side side, enum saved_measure measure)
+static json_t *side_json(struct change_side side, enum measure measure)
 {
     if (side.exposure <= 0)
         return NULL;
     json_t *const object = json_object();
     json_put(object, "count", json_count((uint64_t)side.count));
-    json_put(object, measure == SAVED_ERRORS ? "turns" : "seconds",
-             measure == SAVED_ERRORS ? json_count((uint64_t)side.exposure) : json_real(side.exposure));
+    json_put(object, measure == MEASURE_ERRORS ? "turns" : "seconds",
+             measure == MEASURE_ERRORS ? json_count((uint64_t)side.exposure) : json_real(side.exposure));
     json_put(object, "rate", finite_json(side.count / side.exposure));
     return object;
 }
@@ -115,18 +116,34 @@ static enum outcome run_test(json_t *object, struct pair summaries, const struct
     return change.low > 1.0 / SAME_WITHIN && change.high < SAME_WITHIN ? SAME : UNSURE;
 }
 
+/* Every figure of the two, side by side. One that a summary lacks is null. */
+static json_t *figures_json(const json_t *summary, struct pair owners, uint32_t scope)
+{
+    json_t *const figures = json_object();
+    for (enum measure measure = 0; measure < MEASURES; measure++) {
+        const char *const key = measure_kinds[measure].key;
+        if (saved_has(summary, measure, scope))
+            json_put(figures, key,
+                     json_pack("{sO? sO?}", "before", json_object_get(owners.before, key), "after",
+                               json_object_get(owners.after, key)));
+    }
+    return figures;
+}
+
 /* Returns the outcomes as a mask. */
 static uint64_t put_tests(json_t *object, struct pair summaries, struct pair stations, uint32_t tests,
                           enum outcome *leading)
 {
     uint64_t found = 0;
     *leading = UNLIKE;
-    for (enum saved_measure measure = 0; measure < SAVED_MEASURES; measure++) {
+    for (enum measure measure = 0; measure < MEASURES; measure++) {
+        if (!saved_has(summaries.before, measure, MEASURE_TESTED))
+            continue;
         const struct test test = prepare(summaries, stations, measure);
         json_t *const result = json_object();
         const enum outcome outcome = run_test(result, summaries, &test, tests);
         json_put(result, "change", json_text(outcomes[outcome].word));
-        json_put(object, saved_key(summaries.before, measure), result);
+        json_put(object, measure_kinds[measure].key, result);
         found |= bits_one(outcome);
         /* The first measure that has anything to say. */
         if (*leading >= CLEAN)
@@ -157,6 +174,7 @@ static uint64_t put_stations(json_t *comparison, struct pair summaries)
         json_t *const object = json_pack("{si ss?}", "sa", sa, "name", *name != '\0' ? name : NULL);
         enum outcome leading = UNLIKE;
         found |= put_tests(object, summaries, stations, tests, &leading);
+        json_put(object, "figures", figures_json(summaries.before, stations, MEASURE_OF_STATION));
         json_array_append_new(list, object);
     }
     json_put(comparison, "stations", list);
@@ -208,6 +226,7 @@ json_t *comparison_json(const json_t *before, const json_t *after)
                   survey_json(before), "after", survey_json(after));
     enum outcome leading = UNLIKE;
     uint64_t found = put_tests(comparison, summaries, bus, count_tests(summaries, bus), &leading);
+    json_put(comparison, "figures", figures_json(before, summaries, MEASURE_OF_NETWORK));
     found |= put_stations(comparison, summaries);
     comparison_put_context(comparison, before, after);
     put_verdict(comparison, found, leading);

@@ -60,24 +60,17 @@ static json_t *signal_json(const json_t *before, const json_t *after)
     for (int sa = 0; sa < SAVED_ADDRESSES; sa++) {
         const json_t *const earlier = saved_station(before, sa);
         const json_t *const later = saved_station(after, sa);
-        const struct {
-            const char *key;
-            double least;
-        } figures[] = {
-            {"margin_ns", resolution * 1.01},
-            {"jitter_ns", resolution / 5},
-            {"duty_ns", resolution / 4},
-            {"delay_ns", resolution},
-            {"clock_ppm",
-             fmax(saved_number(earlier, "clock_error_ppm") + saved_number(later, "clock_error_ppm"),
-                  LEAST_CLOCK_PPM)},
-        };
-        for (size_t i = 0; i < G_N_ELEMENTS(figures); i++) {
-            const double from = saved_number(earlier, figures[i].key);
-            const double to = saved_number(later, figures[i].key);
-            if (fabs(to - from) > figures[i].least)
-                json_array_append_new(list, json_pack("{si ss sf sf}", "sa", sa, "figure", figures[i].key,
-                                                      "before", from, "after", to));
+        const double clock_error =
+            saved_number(earlier, "clock_error_ppm") + saved_number(later, "clock_error_ppm");
+        for (enum measure measure = 0; measure < MEASURES; measure++) {
+            const char *const key = measure_kinds[measure].key;
+            const double least = measure == MEASURE_CLOCK ? fmax(clock_error, LEAST_CLOCK_PPM)
+                                                          : measure_kinds[measure].least_change * resolution;
+            const double from = saved_number(earlier, key);
+            const double to = saved_number(later, key);
+            if (least > 0 && fabs(to - from) > least)
+                json_array_append_new(
+                    list, json_pack("{si ss sf sf}", "sa", sa, "figure", key, "before", from, "after", to));
         }
     }
     return list;

@@ -33,12 +33,11 @@ static struct units_text figure(double value, int digits, const char *otherwise)
 }
 
 /* Returns whether its events came in clumps. */
-static bool add_test(GString *out, const json_t *comparison, const json_t *owner, enum saved_measure measure)
+static bool add_test(GString *out, const json_t *owner, enum measure measure)
 {
-    const bool errors = measure == SAVED_ERRORS;
-    g_autofree char *title = g_strconcat(
-        "  ", errors ? "errors" : saved_words(comparison)->alarms[measure - SAVED_LCARE].title, NULL);
-    const json_t *const test = json_object_get(owner, saved_key(comparison, measure));
+    const bool errors = measure == MEASURE_ERRORS;
+    g_autofree char *title = g_strconcat("  ", errors ? "errors" : measure_kinds[measure].title, NULL);
+    const json_t *const test = json_object_get(owner, measure_kinds[measure].key);
     const json_t *const before = json_object_get(test, "before");
     const json_t *const after = json_object_get(test, "after");
     const bool counted = saved_number(before, "count") > 0 || saved_number(after, "count") > 0;
@@ -64,12 +63,12 @@ static bool add_test(GString *out, const json_t *comparison, const json_t *owner
 
 /* One bad station moves the care counts of all, so a station's own are shown where they go against the bus.
  */
-static bool is_news(const json_t *comparison, const json_t *station, enum saved_measure measure)
+static bool is_news(const json_t *comparison, const json_t *station, enum measure measure)
 {
-    const char *const key = saved_key(comparison, measure);
+    const char *const key = measure_kinds[measure].key;
     return saved_number(json_object_get(station, key), "p_adjusted") < COMPARISON_LEVEL &&
-           (measure == SAVED_ERRORS || strcmp(saved_text(json_object_get(station, key), "change"),
-                                              saved_text(json_object_get(comparison, key), "change")) != 0);
+           (measure == MEASURE_ERRORS || strcmp(saved_text(json_object_get(station, key), "change"),
+                                                saved_text(json_object_get(comparison, key), "change")) != 0);
 }
 
 static void add_tests(GString *out, const json_t *comparison)
@@ -77,12 +76,13 @@ static void add_tests(GString *out, const json_t *comparison)
     const json_t *const stations = json_object_get(comparison, "stations");
     bool clumped = false;
     g_string_append_printf(out, "\n" ROW, "Bus", "Before", "After", "Ratio", "95% bounds", "p", "Change");
-    for (enum saved_measure measure = 0; measure < SAVED_MEASURES; measure++)
-        clumped |= add_test(out, comparison, comparison, measure);
+    for (enum measure measure = 0; measure < MEASURES; measure++)
+        if (saved_has(comparison, measure, MEASURE_TESTED))
+            clumped |= add_test(out, comparison, measure);
     for (size_t i = 0; i < json_array_size(stations); i++) {
         const json_t *const station = json_array_get(stations, i);
         bool named = false;
-        for (enum saved_measure measure = 0; measure < SAVED_MEASURES; measure++) {
+        for (enum measure measure = 0; measure < MEASURES; measure++) {
             if (!is_news(comparison, station, measure))
                 continue;
             if (!named) {
@@ -92,7 +92,7 @@ static void add_tests(GString *out, const json_t *comparison)
                 g_string_append_c(out, '\n');
             }
             named = true;
-            clumped |= add_test(out, comparison, station, measure);
+            clumped |= add_test(out, station, measure);
         }
     }
     g_string_append_printf(
@@ -118,23 +118,38 @@ static void add_findings(GString *out, const json_t *findings)
     }
 }
 
-/* A line for each station. A figure's key is its name and its unit. */
+/* A line for each station. */
 static void add_signal(GString *out, const json_t *changes)
 {
     g_autoptr(GString) line = g_string_new(NULL);
     const char *label = "Signal";
     for (size_t i = 0; i < json_array_size(changes); i++) {
         const json_t *const change = json_array_get(changes, i);
-        g_auto(GStrv) key = g_strsplit(saved_text(change, "figure"), "_", 2);
+        const struct measure_kind *const kind = &measure_kinds[measures_find(saved_text(change, "figure"))];
+        g_autofree char *title = g_ascii_strdown(kind->title, -1);
         if (line->len == 0)
             g_string_printf(line, "SA %.0f:", saved_number(change, "sa"));
-        g_string_append_printf(line, " %s %.1f to %.1f %s,", key[0], saved_number(change, "before"),
-                               saved_number(change, "after"), key[1]);
+        g_string_append_printf(line, " %s %.1f to %.1f %s,", title, saved_number(change, "before"),
+                               saved_number(change, "after"), kind->unit != NULL ? kind->unit : "");
         if (saved_number(json_array_get(changes, i + 1), "sa") == saved_number(change, "sa"))
             continue;
         findings_append_paragraph(out, label, g_string_truncate(line, line->len - 1)->str);
         g_string_truncate(line, 0);
         label = "";
+    }
+}
+
+/* The network's other counts of faults, where they differ. */
+static void add_untested(GString *out, const json_t *comparison)
+{
+    for (enum measure measure = 0; measure < MEASURES; measure++) {
+        const struct measure_kind *const kind = &measure_kinds[measure];
+        const json_t *const pair = json_object_get(json_object_get(comparison, "figures"), kind->key);
+        const double before = saved_number(pair, "before");
+        const double after = saved_number(pair, "after");
+        if ((kind->flags & (MEASURE_FAULT | MEASURE_TESTED)) == MEASURE_FAULT && fabs(after - before) > 0)
+            g_string_append_printf(out, "%-13s%.0f before, %.0f after (not tested)\n", kind->title, before,
+                                   after);
     }
 }
 
@@ -146,6 +161,7 @@ GString *comparison_text(const json_t *comparison)
     add_survey(out, "After", json_object_get(comparison, "after"));
     add_tests(out, comparison);
     g_string_append_c(out, '\n');
+    add_untested(out, comparison);
     add_findings(out, json_object_get(comparison, "findings"));
     add_signal(out, json_object_get(comparison, "signal"));
     for (size_t i = 0; i < json_array_size(warnings); i++)

@@ -46,7 +46,7 @@ void coverage_text_evidence(GString *out, const struct monitor_state *state)
 static uint32_t list_given(GString *out, const struct monitor_state *state)
 {
     const struct monitor_options *const options = state->options;
-    const bool hls = state->hls != NULL;
+    const bool hls = state->bus == BUS_HLS;
     const struct {
         bool given;
         const char *name;
@@ -70,7 +70,7 @@ static uint32_t list_given(GString *out, const struct monitor_state *state)
 void coverage_text_cause(GString *out, const struct monitor_state *state)
 {
     const struct coverage coverage = monitor_coverage(state);
-    const bool hls = state->hls != NULL;
+    const bool hls = state->bus == BUS_HLS;
     g_autoptr(GString) given = g_string_new(NULL);
     const uint32_t count = list_given(given, state);
     if (2 * coverage.unplaced > coverage_total(&coverage) &&

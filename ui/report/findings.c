@@ -5,7 +5,7 @@
 #include "decoders/map/map.h"
 #include "decoders/survey/stops.h"
 #include "ui/report/coverage_text.h"
-#include "ui/report/stations.h"
+#include "ui/report/report_bus.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -14,9 +14,7 @@
 #define FEW_CYCLES 100
 
 /* In `cause`, %s is the station. */
-static const struct {
-    const char *cause, *check;
-} kinds[FINDING_KINDS] = {
+static const struct report_advice kinds[FINDING_KINDS] = {
     [FINDING_JAMMER] = {"%s sends call packets over the running network: it can send, but it hears nothing.",
                         "Check that station's receiver, the RXD side of its transceiver, and its baud rate."},
     [FINDING_DUPLICATE] = {"Two stations seem to send in the frame of %s.",
@@ -51,65 +49,12 @@ static const struct {
                      "repair for this."},
 };
 
-/* Where HLS needs other words. */
-static const struct {
-    const char *cause, *check;
-} hls_kinds[FINDING_KINDS] = {
-    [FINDING_DUPLICATE] = {"Two satellites seem to answer for %s.",
-                           "Check the satellites' address switches."},
-    [FINDING_SEGMENT] =
-        {"Several satellites stop answering together.",
-         "Check the cable, connectors and any hub before them, and a supply that they share."},
-    [FINDING_TRANSMITTER] = {"The packets of %s are damaged far more often than the others'.",
-                             "Check its driver, pulse transformer, connector, stub and supply."},
-    [FINDING_RECEIVER] =
-        {"%s leaves good commands unanswered far more often than the others.",
-         "Check that satellite's receiver, connector, supply and reset, and noise sources close to it."},
-    [FINDING_INTERMITTENT] = {"%s stops answering and comes back.", NULL},
-    [FINDING_MISSING] =
-        {"%s does not answer.",
-         "Check the supply, the connector, the address and baud switches, and that FS reaches it."},
-    [FINDING_TAP] = {"Only this monitor loses commands. The satellites get them.", NULL},
-    [FINDING_UNEXPECTED] = {"%s answers, but is not in the list of satellites.", NULL},
-};
-
-/* A stop of the whole network: of CUnet, an HLS center or its satellites, and then for good or for a time. */
-static const struct {
-    const char *causes[2], *check;
-} stop_words[3] = {
-    {{"The whole network has stopped.", "The whole network stops and starts again."},
-     "Check the supply that the stations share. Noise or a short on the line stops them too, after 32 cycles "
-     "with no link. A tap or chip that is cut off looks the same."},
-    {{"The center has stopped scanning.", "The center stops scanning and starts again."},
-     "Check the center's supply, its reset, and its program, which may also pause on purpose. A tap that is "
-     "cut off looks the same."},
-    {{"All satellites have stopped answering.", "All satellites stop answering and come back."},
-     "Check the supply that they share, and the cable and connector at the center. In full duplex, a tap "
-     "that "
-     "is cut off from the responses looks the same."},
-};
-
-static uint32_t stop_words_row(const struct monitor_state *state, const struct finding *finding)
-{
-    return state->hls == NULL ? 0 : finding->sa == 0 ? 1 : 2;
-}
-
-static const char *either(const struct monitor_state *state, const char *hls, const char *cunet)
-{
-    return state->hls != NULL && hls != NULL ? hls : cunet;
-}
-
-static bool has_statuses(const struct monitor_state *state)
-{
-    return state->hls == NULL && state->tapped && stations_can_know(state, ROLE_STATUS);
-}
-
 static void name_subject(GString *out, const struct monitor_state *state, const struct finding *finding)
 {
     const char *const name = finding->sa >= 0 ? map_station_name(state->map, (uint32_t)finding->sa) : NULL;
     if (finding->stations == 0)
         g_string_append(out, "A station");
-    else if (state->hls != NULL && finding->stations == 1)
+    else if (report_bus(state)->has_center && finding->stations == bits_one(0))
         g_string_append(out, "the center");
     else
         g_string_append_printf(out, "SA %s", units_set(finding->stations).text);
@@ -216,29 +161,31 @@ static void tell_evidence(GString *out, const struct finding *finding)
         tell_period(out, &finding->period);
 }
 
-static const char *cause_of(const struct monitor_state *state, const struct finding *finding)
+static const char *cause_of(const struct report_bus *bus, const struct finding *finding)
 {
     if (finding->whole)
-        return stop_words[stop_words_row(state, finding)].causes[finding->kind == FINDING_INTERMITTENT];
+        return bus->stops[bus->has_center && finding->sa != 0].causes[finding->kind == FINDING_INTERMITTENT];
     if (finding->analyser.damaged > 0)
         return "The analyser spoils its own samples.";
-    return either(state, hls_kinds[finding->kind].cause, kinds[finding->kind].cause);
+    return bus->advice != NULL && bus->advice[finding->kind].cause != NULL ? bus->advice[finding->kind].cause
+                                                                           : kinds[finding->kind].cause;
 }
 
-static const char *check_of(const struct monitor_state *state, const struct finding *finding)
+static const char *check_of(const struct report_bus *bus, const struct finding *finding)
 {
     if (finding->whole)
-        return stop_words[stop_words_row(state, finding)].check;
+        return bus->stops[bus->has_center && finding->sa != 0].check;
     if (finding->analyser.damaged > 0)
         return "Try a lower sample rate, another USB port or cable, or another analyser. Check its ground, "
                "and tie unused inputs low. The network needs no repair for this.";
-    if (finding->unheard && state->hls == NULL)
+    if (finding->unheard && !bus->has_center)
         return "Check the cable, connectors and any hub between the two groups, and a supply that the silent "
                "ones share.";
     if (finding->kind == FINDING_SEGMENT && !finding->unheard &&
         (bits_count(finding->stations) == 1 || bits_count(finding->others) == 1))
         return "Check the connector, stub and transceiver of the station that is alone, and the cable to it.";
-    return either(state, hls_kinds[finding->kind].check, kinds[finding->kind].check);
+    return bus->advice != NULL && bus->advice[finding->kind].check != NULL ? bus->advice[finding->kind].check
+                                                                           : kinds[finding->kind].check;
 }
 
 struct findings_words findings_describe(const struct monitor_state *state, const struct finding *finding)
@@ -253,9 +200,9 @@ struct findings_words findings_describe(const struct monitor_state *state, const
     } else {
         g_autoptr(GString) subject = g_string_new(NULL);
         name_subject(subject, state, finding);
-        g_string_replace(g_string_assign(cause, cause_of(state, finding)), "%s", subject->str, 1);
+        g_string_replace(g_string_assign(cause, cause_of(report_bus(state), finding)), "%s", subject->str, 1);
         tell_evidence(evidence, finding);
-        g_string_assign(check, check_of(state, finding));
+        g_string_assign(check, check_of(report_bus(state), finding));
     }
     struct findings_words words;
     g_strlcpy(words.cause, cause->str, sizeof words.cause);
@@ -284,63 +231,41 @@ const char *findings_verdict(const struct monitor_state *state, const struct dia
         return diagnosis->count == 1 ? "One cause found." : "Several causes found.";
     if (has_lapses(state))
         return "No cause found, but for a time the traffic was not understood.";
-    if (state->hls != NULL && state->hls->heard == 0)
+    const struct report_bus *const bus = report_bus(state);
+    if (bus->has_center && !(bus->heard(state) > 0))
         return "No satellite was heard. Check that the probe has the responses too.";
     /* An address with no satellite counts one CHECK-1, which is no fault. */
-    const uint64_t vacant =
-        state->hls != NULL ? bits_count(bits_mask(state->hls->fs + 1) & ~state->hls->heard) - 1 : 0;
+    const uint64_t vacant = bus->vacant != NULL ? bits_count(bus->vacant(state)) : 0;
     if (totals.of[TREND_BAD] == 0 && totals.of[TREND_LCARE] <= vacant)
         return "No fault found.";
-    return state->tapped ? "No cause found: the errors are too few to blame anything."
-                         : either(state, "Responses were lost, but the center alone cannot tell why.",
-                                  "Links were lost, but one station cannot tell why.");
+    return state->tapped ? "No cause found: the errors are too few to blame anything." : bus->chip_verdict;
+}
+
+void findings_add_limit(GPtrArray *list, bool applies, const char *text)
+{
+    if (applies)
+        g_ptr_array_add(list, (gpointer)text);
 }
 
 GPtrArray *findings_unjudged(const struct monitor_state *state)
 {
-    const bool tapped = state->tapped;
-    const bool cunet = state->hls == NULL;
-    const struct {
-        bool applies;
-        const char *text;
-    } limits[] = {
-        {has_lapses(state),
-         "For a time the traffic went on, but could not be read. Nothing is known of that time."},
-        {!tapped && !cunet,
-         "The center sees who answers, but no packets. Without a tap, transmitter, receiver, line, periodic, "
-         "duplicate and margin are not judged, and an outage between two polls can pass unseen."},
-        {tapped && !cunet,
-         "A tap cannot see what the center received, so a response that only the tap lost passes for lost."},
-        {!cunet && state->hls->deaf,
-         "The responses were not captured, so only the center's commands are judged."},
-        {!cunet && tapped && state->hls->numbering == NUMBERING_GUESS, "The satellite numbers are a guess."},
-        {!tapped && cunet,
-         "One chip sees who is there, but no packets. Without a tap, transmitter, receiver, line, "
-         "tap, periodic, duplicate, jammer, break and margin are not judged, and an outage between "
-         "two polls can pass unseen."},
-        {tapped && cunet && !has_statuses(state),
-         "With no layout that gives the receive status, a receiver fault cannot be seen, nor a segment that "
-         "the tap hears both sides of. The tap's own errors pass for the line's or a transmitter's."},
-        {tapped && cunet && !stations_can_know(state, ROLE_KIND),
-         "With no layout that gives a packet's kind, break packets and a jammer's address are unknown."},
-        {tapped && !stations_can_know(state, ROLE_CRC),
-         "With no layout that gives the CRC, a packet with a flipped bit passes for good."},
-        {tapped && state->network != NULL && state->network->numbering == NUMBERING_GUESS,
-         "The station numbers are a guess. Give --members, or capture #CYCT."},
-        {monitor_is_coarse(state), "With under 4 samples a pulse, only a gross lack of margin shows."},
-        {state->blind_skips > 0,
-         "The recording leaves out cycles that cannot be counted, so its rates are not the site's."},
-        {state->expected == 0,
-         either(state,
-                "Without --members, a satellite that never answered is not missed, and none is unexpected.",
-                "Without --members, a station that was never there is not missed, and none is unexpected.")},
-        {tapped && monitor_cycle_ns(state) * FEW_CYCLES > (double)state->now_ns,
-         either(state, "Under 100 scans show only gross faults.",
-                "Under 100 cycles show only gross faults.")},
-    };
+    const struct report_bus *const bus = report_bus(state);
     GPtrArray *const list = g_ptr_array_new();
-    for (size_t i = 0; i < G_N_ELEMENTS(limits); i++)
-        if (limits[i].applies)
-            g_ptr_array_add(list, (gpointer)limits[i].text);
+    if (monitor_evidence(state) == NULL)
+        return list;
+    findings_add_limit(
+        list, has_lapses(state),
+        "For a time the traffic went on, but could not be read. Nothing is known of that time.");
+    bus->add_limits(list, state);
+    findings_add_limit(list, state->tapped && !stations_can_know(state, ROLE_CRC),
+                       "With no layout that gives the CRC, a packet with a flipped bit passes for good.");
+    findings_add_limit(list, monitor_is_coarse(state),
+                       "With under 4 samples a pulse, only a gross lack of margin shows.");
+    findings_add_limit(
+        list, state->blind_skips > 0,
+        "The recording leaves out cycles that cannot be counted, so its rates are not the site's.");
+    findings_add_limit(list, state->expected == 0, bus->no_members);
+    findings_add_limit(list, state->tapped && monitor_cycle_ns(state) * FEW_CYCLES > (double)state->now_ns,
+                       bus->few_cycles);
     return list;
 }

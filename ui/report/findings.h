@@ -19,6 +19,7 @@ const char *findings_verdict(const struct monitor_state *state, const struct dia
 
 /* What this source could not show, as constant sentences. The caller frees the array. */
 GPtrArray *findings_unjudged(const struct monitor_state *state);
+void findings_add_limit(GPtrArray *list, bool applies, const char *text);
 
 /* Adds `coverage`, `verdict`, `findings` and `unjudged`. */
 void findings_put_json(json_t *summary, const struct monitor_state *state);

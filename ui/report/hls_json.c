@@ -1,11 +1,9 @@
-#include "ui/report/hls_json.h"
+/* HLS's keys in the JSON summary. */
+#include "ui/report/report_bus.h"
 
-#include "decoders/base/bits.h"
 #include "ui/report/json.h"
-#include "ui/report/measures.h"
-#include "ui/report/names.h"
 #include "ui/report/raw_frames.h"
-#include "ui/report/stations.h"
+#include "ui/report/summary.h"
 
 static json_t *word_json(const struct hls_satellite *satellite, uint32_t known, uint16_t word)
 {
@@ -35,13 +33,32 @@ static json_t *center_json(const struct monitor_state *state)
     return object;
 }
 
-void hls_json_put(json_t *summary, const struct monitor_state *state)
+static json_t *chip_json(const struct monitor_state *state)
+{
+    const struct hls_poll *const poll = &state->center;
+    const bool polled = state->polls > 0;
+    json_t *const object = json_object();
+    json_put(object, "name", json_text(state->station_name));
+    json_put(object, "chip", json_text(state->chip_name));
+    json_put(object, "scanning", polled ? json_boolean(poll->fs != 0) : NULL);
+    json_put(object, "started", json_boolean(state->joined));
+    json_put(object, "polls", json_count(state->polls));
+    json_put(object, "check1", polled ? json_count(poll->check1) : NULL);
+    json_put(object, "check2", polled ? json_count(poll->check2) : NULL);
+    json_put(object, "saturated", polled ? json_boolean(poll->saturated) : NULL);
+    return object;
+}
+
+void hls_put_json(json_t *summary, const struct monitor_state *state)
 {
     const struct hls_network *const hls = state->hls;
     const bool found = hls->fs != 0;
     json_t *const satellites = json_array();
     for (uint32_t sa = 1; sa <= hls->fs; sa++)
         json_array_append_new(satellites, satellite_json(state, sa));
+    if (state->station_name != NULL)
+        json_put(summary, "station", chip_json(state));
+    json_put(summary, "packets", summary_packets_json(hls->packets, state));
     json_put(summary, "fs", found ? json_count(hls->fs) : NULL);
     json_put(summary, "duplex",
              hls->duplex != HLS_DUPLEX_UNKNOWN ? json_text(names_duplex[hls->duplex]) : NULL);

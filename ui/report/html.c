@@ -10,13 +10,12 @@
 #include "ui/report/idle_line.h"
 #include "ui/report/measures.h"
 #include "ui/report/names.h"
-#include "ui/report/stations.h"
+#include "ui/report/report_bus.h"
 
 #include <inttypes.h>
 #include <math.h>
 
-/* One row of a list. All of it is escaped. */
-G_GNUC_PRINTF(3, 4) static void add_term(GString *out, const char *term, const char *format, ...)
+void html_term(GString *out, const char *term, const char *format, ...)
 {
     va_list arguments;
     va_start(arguments, format);
@@ -87,10 +86,8 @@ static void add_tiles(GString *out, const struct monitor_state *state)
     const struct measures bus = measures_take(state, MEASURES_BUS);
     const bool lossy = bus.of[MEASURE_ERRORS] > 0;
     g_string_append(out, "<div class=\"tiles\">\n");
-    if (state->hls != NULL)
-        add_tile(out, "Satellites heard", state->hls->deaf ? NAN : (double)bits_count(state->hls->heard));
-    else
-        add_tile(out, "Addresses heard", bits_count(monitor_evidence(state)->ever));
+    const struct report_bus *const own = report_bus(state);
+    add_tile(out, own->heard_title, own->heard(state));
     add_tile(out, "Packets", bus.of[MEASURE_TURNS]);
     add_tile(out, "Lost at the tap", bus.of[MEASURE_ERRORS]);
     if (!isnan(bus.of[MEASURE_RATE])) {
@@ -116,8 +113,8 @@ static void add_findings(GString *out, const struct monitor_state *state, const 
                                finding_kind_name(diagnosis->findings[i].kind));
         html_text(out, words.cause);
         g_string_append(out, "</h3><dl>\n");
-        add_term(out, "Evidence", "%s", words.evidence);
-        add_term(out, "Next", "%s", words.check);
+        html_term(out, "Evidence", "%s", words.evidence);
+        html_term(out, "Next", "%s", words.check);
         g_string_append(out, "</dl></article>\n");
         counted |= diagnosis->findings[i].chances > 0 && !diagnosis->withheld;
     }
@@ -140,80 +137,45 @@ static void add_unjudged(GString *out, const struct monitor_state *state)
     g_string_append(out, "</ul></section>\n");
 }
 
-static void add_setup(GString *out, const struct monitor_state *state)
+void html_setup(GString *out, const struct monitor_state *state)
 {
     if (state->expected != 0)
-        add_term(out, "Expected", "SA %s", units_set(state->expected).text);
+        html_term(out, "Expected", "SA %s", units_set(state->expected).text);
     if (state->tapped)
-        add_term(out, "Packet layout", "%s%s", state->layout != NULL ? state->layout->name : "none",
-                 names_is_reference(state->layout) ? " (" NAMES_REFERENCE_NOTE ")" : "");
-}
-
-static void add_hls(GString *out, const struct monitor_state *state)
-{
-    const struct hls_network *const hls = state->hls;
-    if (monitor_cycle_ns(state) > 0)
-        add_term(out, "Network", "%s, %s duplex, FS %u, LF %u, a scan of %s",
-                 units_rate((double)monitor_baud(state), "bps").text, names_duplex[hls->duplex], hls->fs,
-                 hls->lf, units_duration(monitor_cycle_ns(state)).text);
-    if (state->response_channel_name != NULL)
-        add_term(out, "Responses", "on channel %s", state->response_channel_name);
-    add_setup(out, state);
-    if (stations_care_source(state) != NULL)
-        add_term(out, "Checks", "CHECK-1 and CHECK-2 of all satellites, %s",
-                 state->tapped ? "if the center heard what the tap did" : "as the chip's polls show");
-}
-
-static void add_network(GString *out, const struct monitor_state *state)
-{
-    const struct cunet_network *const network = state->network;
-    if (network->fs != 0 && monitor_cycle_ns(state) > 0)
-        add_term(out, "Network", "%s, FS %u%s, a cycle of %s",
-                 units_rate((double)monitor_baud(state), "bps").text, network->fs,
-                 network->long_frame ? ", long frame" : "", units_duration(monitor_cycle_ns(state)).text);
-    add_setup(out, state);
-    if (stations_care_source(state) != NULL)
-        add_term(out, "LCARE, MCARE", "%s%s",
-                 !state->tapped                ? "this chip's own counts"
-                 : stations_know_losses(state) ? "the largest of any station, worked out from their packets"
-                                               : "the largest of any station, if each heard what the tap did",
-                 !state->tapped && state->poll.care_saturated ? "; at least, as a counter stood at 255" : "");
+        html_term(out, "Packet layout", "%s%s", state->layout != NULL ? state->layout->name : "none",
+                  names_is_reference(state->layout) ? " (" NAMES_REFERENCE_NOTE ")" : "");
 }
 
 static void add_conditions(GString *out, const struct summary *summary)
 {
     const struct monitor_state *const state = summary->state;
     g_string_append(out, "<section id=\"conditions\" class=\"whole\"><h2>Conditions</h2><dl>\n");
-    add_term(out, "Source", "%s (%s)", state->source->name, state->source->format);
+    html_term(out, "Source", "%s (%s)", state->source->name, state->source->format);
     if (state->start_unix_ns != 0) {
         const struct units_text start = names_wall_time(state->start_unix_ns);
-        add_term(out, "Started", "%.10s %.8s UTC", start.text, start.text + sizeof "2026-01-31");
+        html_term(out, "Started", "%.10s %.8s UTC", start.text, start.text + sizeof "2026-01-31");
     }
-    add_term(out, "Observed", "%s%s", units_duration((double)state->now_ns).text,
-             summary->ending == SUMMARY_FAILED ? ", until the source failed" : "");
+    html_term(out, "Observed", "%s%s", units_duration((double)state->now_ns).text,
+              summary->ending == SUMMARY_FAILED ? ", until the source failed" : "");
     if (state->tapped && state->line_found && monitor_sample_hz(state) > 0)
-        add_term(out, "Analyser", "channel %s at %s, which is %.3g samples a pulse", state->channel_name,
-                 units_rate(monitor_sample_hz(state), "S/s").text, line_samples_per_pulse(&state->line));
+        html_term(out, "Analyser", "channel %s at %s, which is %.3g samples a pulse", state->channel_name,
+                  units_rate(monitor_sample_hz(state), "S/s").text, line_samples_per_pulse(&state->line));
     g_autofree char *idle = idle_line_text(state);
     if (idle != NULL)
-        add_term(out, "Idle line", "%s (at the tap's receiver; no fault)", idle);
+        html_term(out, "Idle line", "%s (at the tap's receiver; no fault)", idle);
     if (state->tapped && monitor_evidence(state) != NULL)
-        add_term(out, "Coverage", "%s (the share of packet-like bursts that were placed and judged)",
-                 coverage_text_share(state).text);
+        html_term(out, "Coverage", "%s (the share of packet-like bursts that were placed and judged)",
+                  coverage_text_share(state).text);
     const struct measures bus = measures_take(state, MEASURES_BUS);
     for (enum measure measure = 0; measure < MEASURES; measure++)
         if (measures_is_listed(measure, bus.of[measure]))
-            add_term(out, measure_kinds[measure].title, "%s (%s)",
-                     stations_format(measure, bus.of[measure], INT_MAX).text, measure_kinds[measure].help);
+            html_term(out, measure_kinds[measure].title, "%s (%s)",
+                      stations_format(measure, bus.of[measure], INT_MAX).text, measure_kinds[measure].help);
     if (state->station_name != NULL)
-        add_term(out, "Station", "%s, an %s; %s", state->station_name, state->chip_name,
-                 !state->joined       ? "it was only read"
-                 : state->hls != NULL ? "it scanned the network"
-                                      : "it joined the network");
-    if (state->network != NULL)
-        add_network(out, state);
-    if (state->hls != NULL)
-        add_hls(out, state);
+        html_term(out, "Station", "%s, an %s; %s", state->station_name, state->chip_name,
+                  state->joined ? report_bus(state)->joined : "it was only read");
+    if (report_bus(state)->add_conditions != NULL)
+        report_bus(state)->add_conditions(out, state);
     g_string_append(out, "</dl></section>\n");
 }
 
@@ -222,43 +184,44 @@ static void add_method(GString *out, const struct monitor_state *state)
     g_string_append(out, "<section id=\"method\" class=\"whole\"><h2>Method</h2><dl>\n");
     const char *const station = stations_words(state)->station;
     if (state->tapped && monitor_evidence(state) != NULL) {
-        add_term(out, "Packets",
-                 "Each packet is placed in its %s's frame by its timing, and judged by the tap%s. Gaps in "
-                 "the capture, and the turns of a %s that has dropped out, count in no rate.",
-                 station,
-                 stations_know_losses(state) ? " and by the receive status of every other station" : " alone",
-                 station);
-        add_term(
+        html_term(out, "Packets",
+                  "Each packet is placed in its %s's frame by its timing, and judged by the tap%s. Gaps in "
+                  "the capture, and the turns of a %s that has dropped out, count in no rate.",
+                  station,
+                  stations_know_losses(state) ? " and by the receive status of every other station"
+                                              : " alone",
+                  station);
+        html_term(
             out, "Bounds",
             "Exact 95%% intervals (Clopper and Pearson), which hold when no error was seen too. They take "
             "losses as independent, so they are too narrow where losses come in runs.");
-        add_term(
+        html_term(
             out, "Blame",
             "A %s is blamed for losses if its share of them has a binomial chance under 0.001 divided "
             "by the number of %ss, its rate is 3 times the others', and it lost on 5 occasions or "
             "more. A period needs 6 intervals that fit, with a chance under 0.001 over all periods tried.",
             station, station);
-        add_term(
+        html_term(
             out, "Layout",
             "The vendor publishes the timing and the pulse limits, but not the bit layout of a packet. CRC "
-            "errors%s rest on the layout that is named under Conditions.",
-            state->hls != NULL ? "" : ", types and links");
+            "%s rest on the layout that is named under Conditions.",
+            report_bus(state)->layout_gives);
     }
     if (state->tapped)
-        add_term(
+        html_term(
             out, "Signal",
             "A receiver accepts pulses of %g to %g and %g to %g times the nominal short one. The margin is "
             "the distance to the nearest limit, without the outermost 0.1%% of pulses; under %g of a short "
             "pulse is marginal. Duty is how much wider high pulses are, and low ones narrower.",
             LINE_SHORT_MIN, LINE_SHORT_MAX, LINE_LONG_MIN, LINE_LONG_MAX, LINE_LEAST_MARGIN);
     else
-        add_term(
+        html_term(
             out, "Registers",
             "All figures come from one chip's flags and counters, as they stood each time that they were "
             "read. No packet was seen, so error rates are unknown.");
-    add_term(out, "Scope",
-             "A finding names the likeliest cause, to be confirmed on site. A fault that did not "
-             "occur during the survey is not in it.");
+    html_term(out, "Scope",
+              "A finding names the likeliest cause, to be confirmed on site. A fault that did not "
+              "occur during the survey is not in it.");
     g_string_append(out, "</dl></section>\n");
 }
 

@@ -13,6 +13,11 @@ void html_rate(GString *out, double rate);
 /* "SA 3", and its name if it has one. */
 void html_station(GString *out, const struct monitor_state *state, uint32_t sa);
 
+/* One row of a list. All of it is escaped. */
+G_GNUC_PRINTF(3, 4) void html_term(GString *out, const char *term, const char *format, ...);
+/* The rows for --members and the layout. */
+void html_setup(GString *out, const struct monitor_state *state);
+
 /* The stations to list. */
 static inline uint64_t html_listed(const struct monitor_state *state)
 {

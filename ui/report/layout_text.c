@@ -8,10 +8,15 @@
 #define COLUMNS 100
 #define STATION_OFF "To decide it, add a capture in which a station is switched off."
 
-static bool is_hls(const struct learn_result *result)
-{
-    return result->layout.bus == LAYOUT_HLS;
-}
+/* What differs between the buses. */
+struct bus_text {
+    const struct finding *findings; /* the start pattern is first, and a row of zeros last */
+    int label_columns;
+    bool one_length; /* all its packets are equally long */
+    const char *more_addresses, *give_known, *bus_key, *not_sought;
+};
+
+static const struct bus_text *text_of(const struct learn_result *result);
 
 static void append_evidence(GString *out, const char *claim, struct learn_evidence evidence)
 {
@@ -42,7 +47,7 @@ static void describe_sa(GString *out, const struct learn_result *result)
                                "%s.",
                                sa->outcome == LEARN_AMBIGUOUS ? "several fields would follow"
                                                               : "no field follows",
-                               is_hls(result) ? "satellites" : "stations, or give --members");
+                               text_of(result)->more_addresses);
         return;
     }
     append_evidence(out, "Found. It follows the frame number", sa->evidence);
@@ -100,10 +105,7 @@ static void describe_data(GString *out, const struct learn_result *result)
     if (fields->data_basis == DATA_KNOWN && fields->data.outcome != LEARN_AMBIGUOUS &&
         !fields->data.order_open)
         return;
-    g_string_append(out, is_hls(result) ? " To decide it, give --known SA=HEX for a Di or --known-do SA=HEX "
-                                          "for a Do that holds still, with a lopsided value such as 1f2e."
-                                        : " To decide it, give --known SA=HEX for a station whose data holds "
-                                          "still, with bytes that all differ.");
+    g_string_append(out, text_of(result)->give_known);
 }
 
 static void describe_crc(GString *out, const struct learn_result *result)
@@ -117,7 +119,7 @@ static void describe_crc(GString *out, const struct learn_result *result)
     }
     g_string_append_printf(out, "Found. Polynomial 0x%04X,", result->crc.crc.polynomial);
     append_evidence(out, " from the differences between packets, holds", result->fields.crc.evidence);
-    if (is_hls(result))
+    if (text_of(result)->one_length)
         g_string_append(out, result->crc.constants == CRC_CONSTANTS_CONVENTIONAL
                                  ? " The initial value and final XOR are customary ones that fit."
                                  : " The initial value and final XOR are one of many pairs that fit. Packets "
@@ -185,8 +187,7 @@ struct finding {
     void (*describe)(GString *out, const struct learn_result *result);
 };
 
-/* The start pattern is first, and a row of zeros last. */
-static const struct finding *findings_of(const struct learn_result *result)
+static const struct bus_text *text_of(const struct learn_result *result)
 {
     static const struct finding cunet[] = {
         {"start", ROLE_UNKNOWN, describe_start},  {"sa", ROLE_SA, describe_sa},
@@ -203,7 +204,25 @@ static const struct finding *findings_of(const struct learn_result *result)
         {"dreq", ROLE_DREQ, describe_dreq},
         {0},
     };
-    return is_hls(result) ? hls : cunet;
+    static const struct bus_text cunet_text = {
+        cunet,
+        8,
+        false,
+        "stations, or give --members",
+        " To decide it, give --known SA=HEX for a station whose data holds still, with bytes that all "
+        "differ.",
+        "",
+        "# The fields for station type, mail, PING and resize are not sought.\n"};
+    static const struct bus_text hls_text = {
+        hls,
+        11,
+        true,
+        "satellites",
+        " To decide it, give --known SA=HEX for a Di or --known-do SA=HEX for a Do that holds still, with a "
+        "lopsided value such as 1f2e.",
+        "bus = hls\n",
+        ""};
+    return result->layout.bus == LAYOUT_HLS ? &hls_text : &cunet_text;
 }
 
 /* The first line begins with `first`, and the others with `others`. */
@@ -252,13 +271,12 @@ static void append_layout(GString *out, const struct learn_result *result)
 {
     const struct layout *const layout = &result->layout;
     g_string_append_printf(out, "\n[layout]\nformat = %d\n", LAYOUT_FORMAT);
-    if (is_hls(result))
-        g_string_append(out, "bus = hls\n");
+    g_string_append(out, text_of(result)->bus_key);
     if (layout_has(layout, ROLE_DATA) && result->fields.data.order_open)
         g_string_append(
             out,
             "# Reports show this name. Remove it once the data is confirmed.\nname = learnt, data guessed\n");
-    append_comment(out, findings_of(result), result);
+    append_comment(out, text_of(result)->findings, result);
     g_string_append(out, "start =");
     for (uint32_t pulse = 0; pulse < layout->start_pulses; pulse++)
         g_string_append_printf(out, "%s%d", pulse % 8 == 0 ? " " : "", bits_test(layout->start, pulse));
@@ -287,7 +305,7 @@ static void append_field(GString *out, const struct layout_field *field)
 static void append_fields(GString *out, const struct learn_result *result)
 {
     const struct layout *const layout = &result->layout;
-    const struct finding *const findings = findings_of(result);
+    const struct finding *const findings = text_of(result)->findings;
     g_string_append(out, "\n[fields]\n");
     for (uint32_t i = 0; i < layout->field_count; i++) {
         for (size_t j = 1; findings[j].label != NULL; j++)
@@ -299,8 +317,7 @@ static void append_fields(GString *out, const struct learn_result *result)
     for (size_t j = 1; findings[j].label != NULL; j++)
         if (!layout_has(layout, findings[j].role))
             append_comment(out, &findings[j], result);
-    if (!is_hls(result))
-        g_string_append(out, "# The fields for station type, mail, PING and resize are not sought.\n");
+    g_string_append(out, text_of(result)->not_sought);
 }
 
 GString *layout_text_file(const struct learn_result *result, const char *const *sources)
@@ -326,8 +343,8 @@ GString *layout_text_file(const struct learn_result *result, const char *const *
 GString *layout_text_summary(const struct learn_result *result)
 {
     GString *const out = g_string_new(NULL);
-    const struct finding *const findings = findings_of(result);
-    const int columns = is_hls(result) ? 11 : 8;
+    const struct finding *const findings = text_of(result)->findings;
+    const int columns = text_of(result)->label_columns;
     for (size_t i = 0; findings[i].label != NULL; i++) {
         char first[16];
         char others[16];

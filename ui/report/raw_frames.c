@@ -1,24 +1,21 @@
 #include "ui/report/raw_frames.h"
 
 #include "decoders/base/bits.h"
+#include "ui/report/report_bus.h"
 
 const struct cunet_raw *raw_frames_at(const struct monitor_state *state, uint32_t slot)
 {
     static const struct cunet_raw none;
-    if (state->hls != NULL)
-        return &state->hls->satellites[slot / DIRECTIONS].raw[slot % DIRECTIONS];
-    return state->network != NULL && slot < CUNET_MAX_FRAMES ? &state->network->raw[slot] : &none;
+    const struct cunet_raw *const raw =
+        report_bus(state)->frame != NULL ? report_bus(state)->frame(state, slot).raw : NULL;
+    return raw != NULL ? raw : &none;
 }
 
 struct raw_frames_label raw_frames_label(const struct monitor_state *state, uint32_t slot)
 {
     struct raw_frames_label label;
-    if (state->hls != NULL)
-        g_snprintf(label.text, sizeof label.text, "%s %u",
-                   slot % DIRECTIONS == DIRECTION_COMMAND ? "to" : "from", slot / DIRECTIONS);
-    else
-        g_snprintf(label.text, sizeof label.text, "%s %u", slot < CUNET_STATIONS ? "SA" : "public",
-                   slot % CUNET_STATIONS);
+    const struct report_frame frame = report_bus(state)->frame(state, slot);
+    g_snprintf(label.text, sizeof label.text, "%s %u", frame.label, frame.number);
     return label;
 }
 
@@ -67,11 +64,9 @@ json_t *raw_frames_json(const struct monitor_state *state)
         const struct cunet_raw *const raw = raw_frames_at(state, slot);
         if (raw->bit_count == 0)
             continue;
+        const struct report_frame place = report_bus(state)->frame(state, slot);
         json_t *const frame =
-            state->hls != NULL
-                ? json_pack("{si ss}", "sa", (int)(slot / DIRECTIONS), "direction",
-                            slot % DIRECTIONS == DIRECTION_COMMAND ? "command" : "response")
-                : json_pack("{si}", slot < CUNET_STATIONS ? "sa" : "public", (int)(slot % CUNET_STATIONS));
+            json_pack("{si ss*}", place.key, (int)place.number, "direction", place.direction);
         json_object_set_new(frame, "bits", bits_json(raw->bits, raw->bit_count));
         json_object_set_new(frame, "changing", bits_json(raw->changing, raw->bit_count));
         json_array_append_new(list, frame);

@@ -4,7 +4,7 @@
 
 const struct report_bus *report_bus(const struct monitor_state *state)
 {
-    static const struct report_bus report_raw;
+    /* A tap on the SPI lines gives one chip's view of a CUnet. */
     static const struct report_bus *const buses[] = {[BUS_CUNET] = &report_cunet,
                                                      [BUS_HLS] = &report_hls,
                                                      [BUS_RAW] = &report_raw,

@@ -2,9 +2,15 @@
 #include "ui/report/report_bus.h"
 
 #include "decoders/base/bits.h"
+#include "ui/report/findings.h"
 
 #include <limits.h>
 #include <math.h>
+
+bool stations_know_members(const struct monitor_state *state)
+{
+    return state->spi == NULL || state->network->heard != 0;
+}
 
 static uint64_t listed(const struct monitor_state *state)
 {
@@ -87,7 +93,44 @@ static void fill_row(const struct monitor_state *state, uint32_t sa, struct stat
     row[MFR] = flags_cell(station->members, network->members_known, sa);
 }
 
+static double heard(const struct monitor_state *state)
+{
+    return bits_count(state->network->evidence.ever);
+}
+
+static struct report_frame frame(const struct monitor_state *state, uint32_t slot)
+{
+    const bool own = slot < CUNET_STATIONS;
+    return (struct report_frame){slot < CUNET_MAX_FRAMES ? &state->network->raw[slot] : NULL,
+                                 slot % CUNET_STATIONS, own ? "SA" : "public", own ? "sa" : "public", NULL};
+}
+
+static void add_limits(GPtrArray *list, const struct monitor_state *state)
+{
+    findings_add_limit(
+        list, !state->tapped,
+        "One chip sees who is there, but no packets. Without a tap, transmitter, receiver, line, "
+        "tap, periodic, duplicate, jammer, break and margin are not judged, and an outage between "
+        "two polls can pass unseen.");
+    findings_add_limit(
+        list, state->tapped && !stations_know_losses(state),
+        "With no layout that gives the receive status, a receiver fault cannot be seen, nor a segment that "
+        "the tap hears both sides of. The tap's own errors pass for the line's or a transmitter's.");
+    findings_add_limit(
+        list, state->tapped && !stations_can_know(state, ROLE_KIND),
+        "With no layout that gives a packet's kind, break packets and a jammer's address are unknown.");
+    findings_add_limit(list, state->tapped && state->network->numbering == NUMBERING_GUESS,
+                       "The station numbers are a guess. Give --members, or capture #CYCT.");
+}
+
 const struct report_bus report_cunet = {
+    .add_text = cunet_add_text,
+    .add_links = cunet_add_links,
+    .put_json = cunet_put_json,
+    .add_conditions = cunet_add_conditions,
+    .add_limits = add_limits,
+    .frame = frame,
+    .heard = heard,
     .listed = listed,
     .observed = observed,
     .measure = measure,
@@ -110,4 +153,14 @@ const struct report_bus report_cunet = {
     .fill_row = fill_row,
     .standing = TYPE,
     .alarm_note = "One bad station raises the LCARE and MCARE of all.",
+    .heard_title = "Addresses heard",
+    .joined = "it joined the network",
+    .layout_gives = "errors, types and links",
+    .stops = {{{"The whole network has stopped.", "The whole network stops and starts again."},
+               "Check the supply that the stations share. Noise or a short on the line stops them too, after "
+               "32 cycles "
+               "with no link. A tap or chip that is cut off looks the same."}},
+    .chip_verdict = "Links were lost, but one station cannot tell why.",
+    .no_members = "Without --members, a station that was never there is not missed, and none is unexpected.",
+    .few_cycles = "Under 100 cycles show only gross faults.",
 };

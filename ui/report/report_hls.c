@@ -2,6 +2,7 @@
 #include "ui/report/report_bus.h"
 
 #include "decoders/base/bits.h"
+#include "ui/report/findings.h"
 
 #include <math.h>
 
@@ -129,7 +130,60 @@ static void fill_row(const struct monitor_state *state, uint32_t sa, struct stat
     row[STATE] = standing(state->hls, sa);
 }
 
+static double heard(const struct monitor_state *state)
+{
+    return state->hls->deaf ? NAN : (double)bits_count(state->hls->heard);
+}
+
+static struct report_frame frame(const struct monitor_state *state, uint32_t slot)
+{
+    const bool command = slot % DIRECTIONS == DIRECTION_COMMAND;
+    return (struct report_frame){&state->hls->satellites[slot / DIRECTIONS].raw[slot % DIRECTIONS],
+                                 slot / DIRECTIONS, command ? "to" : "from", "sa",
+                                 command ? "command" : "response"};
+}
+
+static void add_limits(GPtrArray *list, const struct monitor_state *state)
+{
+    findings_add_limit(
+        list, !state->tapped,
+        "The center sees who answers, but no packets. Without a tap, transmitter, receiver, line, periodic, "
+        "duplicate and margin are not judged, and an outage between two polls can pass unseen.");
+    findings_add_limit(
+        list, state->tapped,
+        "A tap cannot see what the center received, so a response that only the tap lost passes for lost.");
+    findings_add_limit(list, state->hls->deaf,
+                       "The responses were not captured, so only the center's commands are judged.");
+    findings_add_limit(list, state->tapped && state->hls->numbering == NUMBERING_GUESS,
+                       "The satellite numbers are a guess.");
+}
+
+static const struct report_advice advice[FINDING_KINDS] = {
+    [FINDING_DUPLICATE] = {"Two satellites seem to answer for %s.",
+                           "Check the satellites' address switches."},
+    [FINDING_SEGMENT] =
+        {"Several satellites stop answering together.",
+         "Check the cable, connectors and any hub before them, and a supply that they share."},
+    [FINDING_TRANSMITTER] = {"The packets of %s are damaged far more often than the others'.",
+                             "Check its driver, pulse transformer, connector, stub and supply."},
+    [FINDING_RECEIVER] =
+        {"%s leaves good commands unanswered far more often than the others.",
+         "Check that satellite's receiver, connector, supply and reset, and noise sources close to it."},
+    [FINDING_INTERMITTENT] = {"%s stops answering and comes back.", NULL},
+    [FINDING_MISSING] =
+        {"%s does not answer.",
+         "Check the supply, the connector, the address and baud switches, and that FS reaches it."},
+    [FINDING_TAP] = {"Only this monitor loses commands. The satellites get them.", NULL},
+    [FINDING_UNEXPECTED] = {"%s answers, but is not in the list of satellites.", NULL},
+};
+
 const struct report_bus report_hls = {
+    .add_text = hls_add_text,
+    .put_json = hls_put_json,
+    .add_conditions = hls_add_conditions,
+    .add_limits = add_limits,
+    .frame = frame,
+    .heard = heard,
     .has_center = true,
     .listed = listed,
     .observed = observed,
@@ -151,4 +205,19 @@ const struct report_bus report_hls = {
     .fill_row = fill_row,
     .standing = STATE,
     .alarm_note = "An absent satellite never answered, and has one CHECK-1 and one CHECK-2.",
+    .heard_title = "Satellites heard",
+    .joined = "it scanned the network",
+    .layout_gives = "errors",
+    .advice = advice,
+    .stops = {{{"The center has stopped scanning.", "The center stops scanning and starts again."},
+               "Check the center's supply, its reset, and its program, which may also pause on purpose. A "
+               "tap that is "
+               "cut off looks the same."},
+              {{"All satellites have stopped answering.", "All satellites stop answering and come back."},
+               "Check the supply that they share, and the cable and connector at the center. In full duplex, "
+               "a tap "
+               "that is cut off from the responses looks the same."}},
+    .chip_verdict = "Responses were lost, but the center alone cannot tell why.",
+    .no_members = "Without --members, a satellite that never answered is not missed, and none is unexpected.",
+    .few_cycles = "Under 100 scans show only gross faults.",
 };

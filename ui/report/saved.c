@@ -14,9 +14,9 @@ const struct names_words *saved_words(const json_t *summary)
     return names_words(strcmp(saved_text(summary, "bus"), "hls") == 0);
 }
 
-const char *saved_key(const json_t *summary, enum saved_measure measure)
+bool saved_has(const json_t *summary, enum measure measure, uint32_t flags)
 {
-    return measure == SAVED_ERRORS ? "errors" : saved_words(summary)->alarms[measure - SAVED_LCARE].key;
+    return measures_has(strcmp(saved_text(summary, "bus"), "hls") == 0 ? BUS_HLS : BUS_CUNET, measure, flags);
 }
 
 double saved_number(const json_t *object, const char *key)
@@ -70,17 +70,17 @@ static struct change_side packet_errors(const json_t *summary, const json_t *sta
     return (struct change_side){bad, bad + saved_number(packets, "good")};
 }
 
-struct change_side saved_count(const json_t *summary, const json_t *station, enum saved_measure measure)
+struct change_side saved_count(const json_t *summary, const json_t *station, enum measure measure)
 {
     const struct change_side side =
-        measure == SAVED_ERRORS ? packet_errors(summary, station)
-                                : (struct change_side){saved_number(station != NULL ? station : summary,
-                                                                    saved_key(summary, measure)),
-                                                       saved_seconds(summary)};
+        measure == MEASURE_ERRORS ? packet_errors(summary, station)
+                                  : (struct change_side){saved_number(station != NULL ? station : summary,
+                                                                      measure_kinds[measure].key),
+                                                         saved_seconds(summary)};
     return side.count >= 0 && side.exposure > 0 ? side : (struct change_side){0, 0};
 }
 
-static double clump_in_time(const json_t *summary, enum saved_measure measure)
+static double clump_in_time(const json_t *summary, enum measure measure)
 {
     const json_t *const list = json_object_get(summary, "over_time");
     struct change_side *const bins = g_new(struct change_side, json_array_size(list));
@@ -88,7 +88,7 @@ static double clump_in_time(const json_t *summary, enum saved_measure measure)
     for (size_t i = 0; i < json_array_size(list); i++) {
         const json_t *const bin = json_array_get(list, i);
         bins[count] = (struct change_side){
-            saved_number(bin, measure == SAVED_ERRORS ? "bad" : saved_key(summary, measure)),
+            saved_number(bin, measure == MEASURE_ERRORS ? "bad" : measure_kinds[measure].key),
             saved_number(bin, "duration")};
         count += bins[count].count >= 0 && bins[count].exposure > 0;
     }
@@ -103,14 +103,14 @@ static double clump_in_run(const json_t *summary, const json_t *station)
     return side.exposure > 0 ? change_clump_in_run(side, saved_number(station, "longest_run")) : 1;
 }
 
-double saved_clump(const json_t *summary, const json_t *station, enum saved_measure measure)
+double saved_clump(const json_t *summary, const json_t *station, enum measure measure)
 {
     const double all = saved_count(summary, NULL, measure).count;
     double clump = clump_in_time(summary, measure);
     /* A station has its share of each of the bus's clumps. */
     if (station != NULL && all > 0)
         clump = 1 + (clump - 1) * fmin(saved_count(summary, station, measure).count / all, 1);
-    if (measure != SAVED_ERRORS)
+    if (measure != MEASURE_ERRORS)
         return clump;
     if (station != NULL)
         return fmax(clump, clump_in_run(summary, station));
@@ -124,26 +124,25 @@ static bool tested_crc(const json_t *summary)
     return !isnan(saved_number(json_object_get(summary, "packets"), "crc"));
 }
 
-bool saved_counted_alike(const json_t *one, const json_t *other, enum saved_measure measure)
+bool saved_counted_alike(const json_t *one, const json_t *other, enum measure measure)
 {
     if (json_is_true(json_object_get(one, "errors_only")) ||
         json_is_true(json_object_get(other, "errors_only")))
         return false;
-    return measure == SAVED_ERRORS
+    return measure == MEASURE_ERRORS
                ? tested_crc(one) == tested_crc(other)
                : strcmp(saved_text(one, "care_from"), saved_text(other, "care_from")) == 0;
 }
 
 static bool check_counts(const json_t *object, struct error *error)
 {
-    static const char *const keys[] = {"turns",  "errors", "lcare", "mcare",  "check1",
-                                       "check2", "good",   "rz",    "format", "crc"};
-    for (size_t i = 0; i < G_N_ELEMENTS(keys); i++) {
-        const json_t *const value = json_object_get(object, keys[i]);
-        const double count = saved_number(object, keys[i]);
-        if (value != NULL && !json_is_null(value) &&
+    for (enum measure measure = 0; measure < MEASURES; measure++) {
+        const char *const key = measure_kinds[measure].key;
+        const json_t *const value = json_object_get(object, key);
+        const double count = saved_number(object, key);
+        if (measure_kinds[measure].type == MEASURE_COUNT && value != NULL && !json_is_null(value) &&
             !(count >= 0 && count <= MOST_COUNT && count == floor(count)))
-            return error_set(error, ERROR_INPUT, "\"%s\" is not a count", keys[i]);
+            return error_set(error, ERROR_INPUT, "\"%s\" is not a count", key);
     }
     if (saved_number(object, "errors") > saved_number(object, "turns"))
         return error_set(error, ERROR_INPUT, "it has more \"errors\" than \"turns\"");

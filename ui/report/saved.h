@@ -1,25 +1,20 @@
-/* A summary that `stats --json` wrote, read back. Only this file knows what each bus calls its counts. */
+/* A summary that `stats --json` wrote, read back. */
 #ifndef REPORT_SAVED_H
 #define REPORT_SAVED_H
 
 #include "decoders/base/error.h"
 #include "decoders/survey/change.h"
+#include "ui/report/measures.h"
 #include "ui/report/names.h"
 
 #include <jansson.h>
 
 #define SAVED_ADDRESSES 64
 
-enum saved_measure {
-    SAVED_ERRORS,
-    SAVED_LCARE, /* for HLS, CHECK-1 */
-    SAVED_MCARE, /* and CHECK-2 */
-    SAVED_MEASURES
-};
-
 /* These take a summary or a comparison. */
 const struct names_words *saved_words(const json_t *summary);
-const char *saved_key(const json_t *summary, enum saved_measure measure);
+/* Whether its bus has this figure, with any of the flags. */
+bool saved_has(const json_t *summary, enum measure measure, uint32_t flags);
 
 /* The caller frees the result. */
 json_t *saved_read(const char *path, struct error *error);
@@ -33,10 +28,10 @@ const char *saved_text(const json_t *object, const char *key);
 const json_t *saved_station(const json_t *summary, int sa);
 
 /* `station` is NULL for the whole bus. The exposure is 0 where the count is unknown. */
-struct change_side saved_count(const json_t *summary, const json_t *station, enum saved_measure measure);
+struct change_side saved_count(const json_t *summary, const json_t *station, enum measure measure);
 /* How many of those come together; 1 or more. */
-double saved_clump(const json_t *summary, const json_t *station, enum saved_measure measure);
+double saved_clump(const json_t *summary, const json_t *station, enum measure measure);
 /* Whether the two counted the same thing. */
-bool saved_counted_alike(const json_t *one, const json_t *other, enum saved_measure measure);
+bool saved_counted_alike(const json_t *one, const json_t *other, enum measure measure);
 
 #endif

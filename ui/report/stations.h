@@ -60,10 +60,7 @@ struct stations_cell stations_data(const struct cunet_network *network, uint32_t
 bool stations_can_know(const struct monitor_state *state, enum layout_role role);
 
 /* A tap on the SPI lines knows only what the CPU happens to read. */
-static inline bool stations_know_members(const struct monitor_state *state)
-{
-    return state->bus != BUS_SPI || state->network->heard != 0;
-}
+bool stations_know_members(const struct monitor_state *state);
 
 /* Whether network.lost means anything: only the stations' own packets tell whom they missed. */
 static inline bool stations_know_losses(const struct monitor_state *state)

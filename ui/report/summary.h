@@ -23,4 +23,19 @@ struct summary {
 GString *summary_text(const struct summary *summary);
 json_t *summary_json(const struct summary *summary);
 
+/* The rest is for each bus's part of the summary. */
+
+static inline bool summary_has_network(const struct monitor_state *state)
+{
+    return monitor_evidence(state) != NULL && (state->line_found || !state->tapped);
+}
+
+/* One labelled line. Control codes are escaped, since some lines quote names from a file. */
+G_GNUC_PRINTF(3, 4) void summary_add_line(GString *out, const char *label, const char *format, ...);
+/* `needing` names what is unknown without a layout. */
+void summary_add_layout(GString *out, const struct monitor_state *state, const char *needing);
+/* Both take the counts by enum packet_verdict. */
+void summary_add_packets(GString *out, const struct monitor_state *state, const uint64_t *packets);
+json_t *summary_packets_json(const uint64_t *packets, const struct monitor_state *state);
+
 #endif

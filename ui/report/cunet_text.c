@@ -1,0 +1,164 @@
+/* CUnet's sentences in the text summary and on the page. */
+#include "ui/report/report_bus.h"
+
+#include "decoders/base/bits.h"
+#include "decoders/cunet/mail.h"
+#include "ui/report/html_parts.h"
+#include "ui/report/spi_report.h"
+#include "ui/report/summary.h"
+
+#include <inttypes.h>
+
+#define WORST_SENDERS 8
+
+static void add_chip(GString *out, const struct monitor_state *state)
+{
+    const struct cunet_poll *const poll = &state->poll;
+    if (poll->phase < PHASE_START)
+        summary_add_line(out, "Station", "%s, an %s; passive", state->station_name, state->chip_name);
+    else
+        summary_add_line(out, "Station", "%s, an %s; %s at SA %u, in the %s phase", state->station_name,
+                         state->chip_name, state->joined ? "joined" : "found running", poll->sa,
+                         cunet_phase_name(poll->phase));
+    if ((poll->parts & POLL_CARE) != 0 && state->tapped)
+        summary_add_line(out, "Its care", "LCARE %" PRIu64 ", MCARE %" PRIu64, poll->lcare, poll->mcare);
+}
+
+static void add_chip_grid(GString *out, const struct monitor_state *state)
+{
+    const struct cunet_network *const network = state->network;
+    if (network->fs != 0)
+        summary_add_line(out, "CUnet", "FS %u%s", network->fs, network->long_frame ? ", long frame" : "");
+    if (monitor_cycle_ns(state) > 0)
+        summary_add_line(out, "Cycle", "%s at %s", units_duration(monitor_cycle_ns(state)).text,
+                         units_rate((double)monitor_baud(state), "bps").text);
+}
+
+static void add_grid(GString *out, const struct monitor_state *state)
+{
+    static const char *const numberings[] = {
+        [NUMBERING_GUESS] = "a GUESS: timing cannot tell which frame is SA 0",
+        [NUMBERING_STATION] = "from the station",
+        [NUMBERING_MEMBERS] = "from the list of members",
+        [NUMBERING_TIMING] = "from the only two idle frames, which are the public ones",
+    };
+    const struct cunet_network *const network = state->network;
+    if (network->fs == 0)
+        summary_add_line(out, "CUnet", "no frame grid found");
+    else
+        summary_add_line(
+            out, "CUnet", "FS %u%s, %" PRIu64 " cycles of %s", network->fs,
+            network->long_frame ? ", long frame" : "", network->cycles,
+            units_duration(cunet_cycle_ns(state->line.baud, network->fs, network->long_frame)).text);
+    if (network->fs != 0 && network->numbering == NUMBERING_CYCT)
+        summary_add_line(out, "Numbers", "from #CYCT, on channel %s", state->strobe_name);
+    else if (network->fs != 0 && network->numbering != NUMBERING_PACKETS)
+        summary_add_line(out, "Numbers", "%s", numberings[network->numbering]);
+    summary_add_layout(out, state, "data, mail");
+}
+
+static void add_totals(GString *out, const struct monitor_state *state)
+{
+    const struct cunet_network *const network = state->network;
+    summary_add_line(out, "Members", "%s",
+                     stations_know_members(state) ? units_set(network->members).text : "unknown");
+    if (state->expected != 0 && stations_know_members(state)) {
+        summary_add_line(out, "Missing", "%s", units_set(state->expected & ~network->members).text);
+        summary_add_line(out, "Unexpected", "%s", units_set(network->heard & ~state->expected).text);
+    }
+    if (!state->tapped && network->care_known == 0)
+        summary_add_line(out, "Care", "unknown: %s",
+                         state->spi != NULL ? "the CPU did not read them"
+                                            : "a chip counts LCARE and MCARE only while it has joined");
+    else if (!state->tapped)
+        summary_add_line(out, "Care", "LCARE %" PRIu64 ", MCARE %" PRIu64 " (this chip's own%s)",
+                         cunet_network_lcare(network), cunet_network_mcare(network),
+                         state->poll.care_saturated ? "; at least, as a counter stood at 255" : "");
+    else if (network->fs != 0)
+        summary_add_line(out, "Care", "LCARE %" PRIu64 ", MCARE %" PRIu64 " (the largest of any station%s)",
+                         cunet_network_lcare(network), cunet_network_mcare(network),
+                         stations_can_know(state, ROLE_STATUS) ? "" : ", as seen from the tap");
+}
+
+static void add_control(GString *out, const struct monitor_state *state)
+{
+    const struct cunet_network *const network = state->network;
+    if (state->tapped && !cunet_mail_readable(state->layout))
+        summary_add_line(out, "Public", "%" PRIu64 " and %" PRIu64 " packets in the two public frames",
+                         network->public_packets[0], network->public_packets[1]);
+    if (stations_know_mail(state))
+        summary_add_line(out, "Mail", "ok %" PRIu64 ", nordy %" PRIu64 ", noex %" PRIu64 "; retries %" PRIu64,
+                         network->mail[MAIL_OK], network->mail[MAIL_NORDY], network->mail[MAIL_NOEX],
+                         network->mail_retries);
+    if (network->breakers != 0)
+        summary_add_line(out, "In BREAK", "SA %s", units_set(network->breakers).text);
+    if (network->jammers != 0)
+        summary_add_line(out, "Jammers", "SA %s", units_set(network->jammers).text);
+}
+
+void cunet_add_text(GString *out, const struct monitor_state *state)
+{
+    if (state->spi != NULL)
+        spi_report_append_text(out, state);
+    if (state->station_name != NULL)
+        add_chip(out, state);
+    if (!summary_has_network(state))
+        return;
+    if (state->tapped) {
+        add_grid(out, state);
+        summary_add_packets(out, state, state->network->packets);
+    } else {
+        add_chip_grid(out, state);
+    }
+    add_totals(out, state);
+    add_control(out, state);
+}
+
+/* One bad packet is lost on every link from its sender, so the links are told by sender, the worst first. */
+void cunet_add_links(GString *out, const struct monitor_state *state)
+{
+    const struct cunet_network *const network = state->network;
+    uint64_t most[CUNET_STATIONS] = {0};
+    uint64_t receivers[CUNET_STATIONS] = {0};
+    uint64_t senders = 0;
+    for (uint32_t sender = 0; sender < CUNET_STATIONS; sender++) {
+        for (uint32_t receiver = 0; receiver < CUNET_STATIONS; receiver++) {
+            most[sender] = MAX(most[sender], network->lost[sender][receiver]);
+            receivers[sender] |= network->lost[sender][receiver] > 0 ? bits_one(receiver) : 0;
+        }
+        senders |= receivers[sender] != 0 ? bits_one(sender) : 0;
+    }
+    if (senders != 0)
+        g_string_append(out, "\nPackets that stations missed, the worst sender first:\n");
+    for (uint32_t shown = 0; senders != 0 && shown < WORST_SENDERS; shown++) {
+        uint32_t worst = bits_lowest(senders);
+        for (uint64_t rest = senders; rest != 0;) {
+            const uint32_t sender = bits_pop(&rest);
+            worst = most[sender] > most[worst] ? sender : worst;
+        }
+        senders &= ~bits_one(worst);
+        g_string_append_printf(out, "  from SA %2u: %s%" PRIu64 " at SA %s\n", worst,
+                               bits_count(receivers[worst]) > 1 ? "up to " : "", most[worst],
+                               units_set(receivers[worst]).text);
+    }
+    if (senders != 0)
+        g_string_append_printf(out, "  and from SA %s; stats --json lists every link\n",
+                               units_set(senders).text);
+}
+
+void cunet_add_conditions(GString *out, const struct monitor_state *state)
+{
+    const struct cunet_network *const network = state->network;
+    if (network->fs != 0 && monitor_cycle_ns(state) > 0)
+        html_term(out, "Network", "%s, FS %u%s, a cycle of %s",
+                  units_rate((double)monitor_baud(state), "bps").text, network->fs,
+                  network->long_frame ? ", long frame" : "", units_duration(monitor_cycle_ns(state)).text);
+    html_setup(out, state);
+    if (stations_care_source(state) != NULL)
+        html_term(
+            out, "LCARE, MCARE", "%s%s",
+            !state->tapped                ? "this chip's own counts"
+            : stations_know_losses(state) ? "the largest of any station, worked out from their packets"
+                                          : "the largest of any station, if each heard what the tap did",
+            !state->tapped && state->poll.care_saturated ? "; at least, as a counter stood at 255" : "");
+}
