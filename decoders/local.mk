@@ -1,5 +1,6 @@
 libcunetmon_a_SOURCES += \
 	decoders/base/bits.h \
+	decoders/base/bus.c decoders/base/bus.h \
 	decoders/base/error.c decoders/base/error.h \
 	decoders/base/event.h \
 	decoders/base/ini.c decoders/base/ini.h \

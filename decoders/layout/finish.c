@@ -66,7 +66,7 @@ static bool finish_crc(struct layout_parser *parser, struct error *error)
 
 static bool suits_bus(struct layout_parser *parser, const struct layout_field *field, struct error *error)
 {
-    const bool hls = parser->layout->bus == LAYOUT_HLS;
+    const bool hls = parser->layout->bus == BUS_HLS;
     const bool shared = field->role == ROLE_SA || field->role == ROLE_DATA || field->role == ROLE_CRC;
     parser->line = parser->field_lines[field - parser->layout->fields];
     if (!shared && (field->role >= ROLE_DIRECTION) != hls)

@@ -5,6 +5,7 @@
 #ifndef LAYOUT_LAYOUT_H
 #define LAYOUT_LAYOUT_H
 
+#include "decoders/base/bus.h"
 #include "decoders/base/error.h"
 #include "decoders/layout/crc.h"
 #include "decoders/line/config.h"
@@ -90,14 +91,9 @@ enum layout_crc_input {
     CRC_INPUT_BYTES_MIRRORED
 };
 
-enum layout_bus {
-    LAYOUT_CUNET,
-    LAYOUT_HLS
-};
-
 struct layout {
     char name[LAYOUT_NAME_SIZE];
-    enum layout_bus bus;
+    enum bus bus;
     uint64_t start[LAYOUT_MAX_START_PULSES / 64]; /* as pulses, which may break the line code */
     uint32_t start_pulses;
     bool start_is_clean;       /* it passes the RZ test */

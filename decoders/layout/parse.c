@@ -91,12 +91,8 @@ static bool parse_layout_key(struct layout_parser *parser, const struct ini_entr
         return parse_start(layout, entry->value, error);
     if (key == START_IDLE)
         return parse_start_idle(layout, entry->value, error);
-    if (key == BUS) {
-        const bool known =
-            units_parse_word(entry->value, (const char *const[]){"cunet", "hls", NULL}, &key, error);
-        layout->bus = (enum layout_bus)key;
-        return known || error_prefix(error, "bus: ");
-    }
+    if (key == BUS)
+        return bus_parse_network(entry->value, &layout->bus, error) || error_prefix(error, "bus: ");
     if (key == NAME) {
         if (*entry->value == '\0' || strlen(entry->value) >= sizeof layout->name)
             return error_set(error, ERROR_INPUT, "a name has 1 to %zu bytes", sizeof layout->name - 1);
@@ -284,6 +280,7 @@ bool layout_parse(struct layout *layout, const char *name, const char *text, str
     struct layout_parser parser = {.layout = layout};
     const char *const slash = strrchr(name, '/');
     memset(layout, 0, sizeof *layout);
+    layout->bus = BUS_CUNET;
     memset(layout->by_role, -1, sizeof layout->by_role);
     snprintf(layout->name, sizeof layout->name, "%s", slash != NULL ? slash + 1 : name);
     if (!ini_parse(name, text, parse_entry, &parser, error))

@@ -6,7 +6,7 @@
 
 /* What is published about a bus's packets. */
 struct learn_bus {
-    enum layout_bus name;
+    enum bus name;
     uint32_t sa_bits;
     uint32_t data_bits; /* whole bytes, up to 64 bits */
     uint32_t min_crc_bits, max_crc_bits;

@@ -7,12 +7,13 @@
 
 const char *const map_area_names[] = {"Di", "C1", "C2", "C3", "C4", "C5", "C6", "C7", "Do", NULL};
 
-bool map_suits(const struct map *map, const char *name, bool hls, struct error *error)
+bool map_suits(const struct map *map, const char *name, enum bus bus, struct error *error)
 {
     for (const struct map_value *value = map->values; value < map->values + map->count; value++)
-        if (value->hls != hls)
+        if (value->bus != bus)
             return error_set(error, ERROR_INPUT, "%s:%u: '%s' is %s", name, value->line, value->name,
-                             hls ? "in CUnet's memory; on HLS give its satellite and word, as in word = Di"
+                             bus == BUS_HLS
+                                 ? "in CUnet's memory; on HLS give its satellite and word, as in word = Di"
                                  : "a word of an HLS satellite; add --bus hls, or give its station and byte");
     return true;
 }
@@ -24,7 +25,7 @@ const char *map_station_name(const struct map *map, uint32_t sa)
 
 uint64_t map_blocks(const struct map_value *value)
 {
-    if (value->hls)
+    if (value->bus == BUS_HLS)
         return bits_one(value->address / MAP_WORD_BYTES % HLS_ADDRESSES);
     return bits_one(value->address / CUNET_BLOCK_BYTES) |
            bits_one((value->address + value->size - 1) / CUNET_BLOCK_BYTES);

@@ -2,7 +2,7 @@
 #ifndef MAP_MAP_H
 #define MAP_MAP_H
 
-#include "decoders/base/error.h"
+#include "decoders/base/bus.h"
 #include "decoders/cunet/timing.h"
 #include "decoders/hls/timing.h"
 
@@ -51,7 +51,7 @@ struct map_value {
     char name[2 * MAP_TEXT_BYTES];
     char unit[MAP_TEXT_BYTES];
     uint32_t line; /* of its section */
-    bool hls;
+    enum bus bus;
     uint32_t area;
     uint32_t address, size;
     enum map_kind kind;
@@ -70,7 +70,7 @@ struct map {
 bool map_parse(struct map *map, const char *name, const char *text, struct error *error);
 
 /* Fails if a value has its place on the other bus. */
-bool map_suits(const struct map *map, const char *name, bool hls, struct error *error);
+bool map_suits(const struct map *map, const char *name, enum bus bus, struct error *error);
 
 /* NULL where it has none, or `map` is NULL. The name is the user's text, so make it safe for its output. */
 const char *map_station_name(const struct map *map, uint32_t sa);

@@ -201,7 +201,7 @@ static bool settle_word(struct parser *parser, struct error *error)
         return error_set(error, ERROR_INPUT,
                          "'%s' is in a 16-bit word, so its type is u16, i16 or bcd16; bits picks a part",
                          value->name);
-    value->hls = true;
+    value->bus = BUS_HLS;
     value->size = MAP_WORD_BYTES;
     value->order = MAP_LITTLE;
     return true;
@@ -240,9 +240,9 @@ static bool add_value(struct parser *parser, uint32_t sa, struct error *error)
 {
     struct map *const map = parser->map;
     struct map_value value = parser->value;
-    value.address += value.hls ? map_word_address(value.area, sa) : sa * CUNET_BLOCK_BYTES;
+    value.address += value.bus == BUS_HLS ? map_word_address(value.area, sa) : sa * CUNET_BLOCK_BYTES;
     value.bit_count = value.bit_count != 0 ? value.bit_count : 8 * value.size;
-    if (!value.hls && value.address + value.size > CUNET_GM_BYTES)
+    if (value.bus != BUS_HLS && value.address + value.size > CUNET_GM_BYTES)
         return error_set(error, ERROR_INPUT, "'%s' would end at byte %u, but memory ends at %d", value.name,
                          value.address + value.size - 1, CUNET_GM_BYTES - 1);
     if (map->count == MAP_MAX_VALUES)
@@ -271,7 +271,8 @@ static bool open_section(struct parser *parser, const struct ini_entry *entry, s
         return error_set(error, ERROR_INPUT, "a map begins with format = %d", FORMAT);
     parser->given = 0;
     parser->stations = 0;
-    parser->value = (struct map_value){.line = entry->line, .order = parser->order, .scale = 1};
+    parser->value =
+        (struct map_value){.line = entry->line, .bus = BUS_CUNET, .order = parser->order, .scale = 1};
     parser->section = strcmp(entry->section, "value") == 0 ? IN_VALUE : IN_STATION;
     if (parser->section == IN_VALUE)
         return true;

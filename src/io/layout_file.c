@@ -10,10 +10,10 @@ bool layout_file_is_reference(const char *name)
     return g_ascii_strcasecmp(name, "reference") == 0;
 }
 
-bool layout_file_load(struct layout *layout, const char *name, enum layout_bus bus, struct error *error)
+bool layout_file_load(struct layout *layout, const char *name, enum bus bus, struct error *error)
 {
     if (layout_file_is_reference(name)) {
-        (bus == LAYOUT_HLS ? layout_reference_hls : layout_reference)(layout);
+        (bus == BUS_HLS ? layout_reference_hls : layout_reference)(layout);
         return true;
     }
     g_autofree char *text = text_read_file(name, error);
@@ -23,5 +23,5 @@ bool layout_file_load(struct layout *layout, const char *name, enum layout_bus b
         return false;
     return layout->bus == bus ||
            error_set(error, ERROR_INPUT, "%s: is a layout for %s. Use it with --bus %s.", name,
-                     bus == LAYOUT_HLS ? "CUnet" : "HLS", bus == LAYOUT_HLS ? "cunet" : "hls");
+                     bus_words(layout->bus)->title, bus_words(layout->bus)->name);
 }

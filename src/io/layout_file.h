@@ -5,6 +5,6 @@
 #include "decoders/layout/layout.h"
 
 bool layout_file_is_reference(const char *name);
-bool layout_file_load(struct layout *layout, const char *name, enum layout_bus bus, struct error *error);
+bool layout_file_load(struct layout *layout, const char *name, enum bus bus, struct error *error);
 
 #endif

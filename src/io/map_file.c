@@ -23,7 +23,7 @@ struct map *map_file_load(const char *path, const char **guess, struct error *er
     return text != NULL ? parse(path, text, error) : NULL;
 }
 
-struct map *map_file_demo(bool hls, struct error *error)
+struct map *map_file_demo(enum bus bus, struct error *error)
 {
-    return parse("demo", (const char *)(hls ? demo_hls_text : demo_text), error);
+    return parse("demo", (const char *)(bus == BUS_HLS ? demo_hls_text : demo_text), error);
 }

@@ -6,6 +6,6 @@
 
 /* Both return NULL on failure. Free the result with g_free(). `guess` is as in text.h. */
 struct map *map_file_load(const char *path, const char **guess, struct error *error);
-struct map *map_file_demo(bool hls, struct error *error);
+struct map *map_file_demo(enum bus bus, struct error *error);
 
 #endif

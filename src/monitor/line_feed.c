@@ -85,8 +85,8 @@ static bool adopt_header(struct session *session, const char *name, const struct
         capture_notice(&session->capture,
                        "%s: is a recording, so --channel, --cyct, --baud, --rate and --idle have no effect.",
                        name);
-    if (options->bus == BUS_CUNET && header->bus != ITEM_BUS_CUNET)
-        options->bus = header->bus == ITEM_BUS_RAW ? BUS_RAW : BUS_HLS;
+    if (options->bus == BUS_CUNET)
+        options->bus = header->bus;
     options->members = options->members != 0 ? options->members : header->members;
     options->polarity = options->polarity != LINE_POLARITY_AUTO ? options->polarity : header->polarity;
     state->errors_only = header->errors_only;

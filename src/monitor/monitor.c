@@ -40,6 +40,7 @@ static bool names_demo(const char *name)
 
 void monitor_choose_simulation(struct monitor_options *options)
 {
+    options->bus = bus_or_default(options->bus);
     if (options->bus == BUS_CUNET &&
         (is_hls_simulation(options->source) || is_hls_simulation(options->station)))
         options->bus = BUS_HLS;
@@ -70,7 +71,7 @@ static struct feed *open_tap(struct monitor *monitor, struct error *error)
 /* A chip alone tells its bus. Beside a tap, the user must have said the same. */
 static bool take_bus(struct session *session, const struct port *port, struct error *error)
 {
-    const enum monitor_bus bus = port->chip == CHIP_MKY36 ? BUS_HLS : BUS_CUNET;
+    const enum bus bus = port->chip == CHIP_MKY36 ? BUS_HLS : BUS_CUNET;
     if (bus == BUS_HLS && session->options.source == NULL)
         session->options.bus = bus;
     return session->options.bus == bus ||
@@ -130,7 +131,7 @@ static bool load_map(struct monitor *monitor, struct error *error)
         return true;
     const char *guess = NULL;
     monitor->map = options->map != NULL ? map_file_load(options->map, &guess, error)
-                                        : map_file_demo(options->bus == BUS_HLS, error);
+                                        : map_file_demo(options->bus, error);
     if (monitor->map != NULL && guess != NULL)
         capture_notice(
             &monitor->session.capture,
@@ -143,7 +144,8 @@ static bool load_map(struct monitor *monitor, struct error *error)
 static bool start(struct session *session, struct error *error)
 {
     if (session->options.map != NULL && session->options.bus != BUS_RAW &&
-        !map_suits(session->state.map, session->options.map, session->options.bus == BUS_HLS, error))
+        !map_suits(session->state.map, session->options.map,
+                   session->options.bus == BUS_HLS ? BUS_HLS : BUS_CUNET, error))
         return false;
     session->state.expected = session->options.members;
     if (session->state.source->live)

@@ -2,6 +2,7 @@
 #ifndef MONITOR_MONITOR_H
 #define MONITOR_MONITOR_H
 
+#include "decoders/base/bus.h"
 #include "decoders/base/event.h"
 #include "decoders/base/trend.h"
 #include "decoders/cunet/poll.h"
@@ -13,12 +14,6 @@
 #include "src/formats/capture.h"
 #include "src/recording/ring.h"
 
-enum monitor_bus {
-    BUS_CUNET,
-    BUS_RAW,
-    BUS_SPI,
-    BUS_HLS
-};
 enum monitor_choice {
     CHOICE_AUTO,
     CHOICE_NO,
@@ -31,7 +26,7 @@ struct monitor_options {
     const char *station; /* as for port_open(), or NULL */
     bool stay;           /* the station is not to leave at the end */
     bool numbers_free;   /* the caller can do with guessed station numbers, so they need no notice */
-    enum monitor_bus bus;
+    enum bus bus;
     const char *channel;                /* a name, or else a number */
     const char *cyct;                   /* likewise, for the #CYCT pin */
     const char *response_channel;       /* likewise, for full-duplex HLS */
@@ -63,7 +58,7 @@ struct monitor_options {
 };
 
 struct monitor_state {
-    enum monitor_bus bus;
+    enum bus bus;
     const struct monitor_options *options;
     const struct capture_info *source;
     double progress;       /* 0 to 1, or negative where the length is unknown */

@@ -87,7 +87,8 @@ static void pass_header(struct cursor *cursor, struct item_header *header)
     FIELD(header->version, 2, UINT16_MAX);
     if (!item_header_is_readable(header))
         return;
-    FIELD(header->bus, 1, ITEM_BUSES - 1);
+    header->bus =
+        (enum bus)(BUS_CUNET + pass(cursor, bus_or_default(header->bus) - BUS_CUNET, 1, BUS_RAW - BUS_CUNET));
     pass_flags(cursor, &header->tapped, &header->live, &header->errors_only);
     FIELD(header->polarity, 1, LINE_POLARITY_INVERTED);
     FIELD(header->members, 8, UINT64_MAX);

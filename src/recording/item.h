@@ -5,6 +5,7 @@
 #ifndef RECORDING_ITEM_H
 #define RECORDING_ITEM_H
 
+#include "decoders/base/bus.h"
 #include "decoders/cunet/poll.h"
 #include "decoders/hls/poll.h"
 #include "decoders/line/burst.h"
@@ -35,16 +36,9 @@ enum item_kind {
     ITEM_KINDS,
 };
 
-enum item_bus {
-    ITEM_BUS_CUNET,
-    ITEM_BUS_HLS,
-    ITEM_BUS_RAW,
-    ITEM_BUSES
-};
-
 struct item_header {
     uint16_t version;
-    enum item_bus bus;
+    enum bus bus;
     bool tapped, live, errors_only;
     enum line_polarity polarity;
     uint64_t members;

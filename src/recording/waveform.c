@@ -206,7 +206,7 @@ static bool name_channels(struct waveform *self, struct error *error)
             g_queue_push_tail(&self->ahead, g_memdup2(&item, sizeof item));
         }
     }
-    if (recording_header(self->reader)->bus == ITEM_BUS_HLS && self->names[1] == NULL)
+    if (recording_header(self->reader)->bus == BUS_HLS && self->names[1] == NULL)
         self->names[1] = "lane 1"; /* its line record may come after the other lane's first burst */
     self->names[STROBE] = self->lines[0].strobe_name[0] != '\0' ? self->lines[0].strobe_name : NULL;
     return self->names[0] != NULL ||

@@ -126,7 +126,7 @@ bool session_start(struct session *session, struct error *error)
     session->has_layout = options->layout == NULL || strcmp(options->layout, "none") != 0;
     return !session->has_layout ||
            layout_file_load(&session->layout, options->layout != NULL ? options->layout : "reference",
-                            options->bus == BUS_HLS ? LAYOUT_HLS : LAYOUT_CUNET, error);
+                            options->bus == BUS_HLS ? BUS_HLS : BUS_CUNET, error);
 }
 
 bool session_record(struct session *session, struct error *error)
@@ -134,9 +134,7 @@ bool session_record(struct session *session, struct error *error)
     const struct monitor_state *const state = &session->state;
     struct item_header header = {
         .version = RECORDING_VERSION,
-        .bus = state->bus == BUS_RAW   ? ITEM_BUS_RAW
-               : state->bus == BUS_HLS ? ITEM_BUS_HLS
-                                       : ITEM_BUS_CUNET,
+        .bus = state->bus,
         .tapped = state->tapped,
         .live = state->source->live,
         .errors_only = session->options.keep_errors || state->errors_only,

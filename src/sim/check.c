@@ -22,7 +22,7 @@ static bool at(const struct sim_scenario *scenario, uint32_t line, struct error 
  */
 static double spare_pulses(const struct sim_scenario *scenario, uint32_t data_bytes, double ppm)
 {
-    if (scenario->bus == LAYOUT_HLS)
+    if (scenario->bus == BUS_HLS)
         return sim_hls_spare_pulses(scenario, scenario->hls.lf, data_bytes, ppm);
     const double packet = sim_shape_pulses(scenario, CUNET_MAX_FS, data_bytes);
     return cunet_frame_pulses(CUNET_MAX_FS, scenario->long_frame) - packet * (1 + fabs(ppm) * 1e-6) -
@@ -44,9 +44,9 @@ static bool check_hls_fs(const struct sim_scenario *scenario, uint32_t fs, struc
 
 static const char *longer_frame(const struct sim_scenario *scenario)
 {
-    return scenario->bus == LAYOUT_HLS ? ", or a higher lf"
-           : scenario->long_frame      ? ""
-                                       : ", or long-frame = yes";
+    return scenario->bus == BUS_HLS ? ", or a higher lf"
+           : scenario->long_frame   ? ""
+                                    : ", or long-frame = yes";
 }
 
 static bool check_data_bytes(const struct sim_scenario *scenario, const char *key, uint32_t bytes,
@@ -71,7 +71,7 @@ static bool check_baud(uint64_t baud, struct error *error)
 
 static bool check_network(const struct sim_scenario *scenario, struct error *error)
 {
-    const bool hls = scenario->bus == LAYOUT_HLS;
+    const bool hls = scenario->bus == BUS_HLS;
     if (scenario->present == 0 && !hls)
         return error_set(error, ERROR_INPUT, "there is no station; add a section such as [station 0-3]");
     if (scenario->layout.bus != scenario->bus)
@@ -95,7 +95,7 @@ static bool check_network(const struct sim_scenario *scenario, struct error *err
 
 static bool check_hubs(const struct sim_scenario *scenario, uint32_t hubs, struct error *error)
 {
-    if (scenario->bus == LAYOUT_HLS)
+    if (scenario->bus == BUS_HLS)
         return hubs <= scenario->hls.lf ||
                error_set(error, ERROR_INPUT, "hubs: the center must allow for them; give lf = %u", hubs);
     if (hubs > MAX_CUNET_HUBS)
@@ -131,7 +131,7 @@ static bool check_delay(const struct sim_scenario *scenario, const struct sim_si
     return (double)signal->delay_ns <= spare_ns - cable_ns ||
            error_set(error, ERROR_INPUT, "the packet would run into the next frame; keep delay under %s%s",
                      units_duration(fmax(spare_ns - cable_ns, 0)).text,
-                     scenario->bus == LAYOUT_HLS ? ", or raise lf" : "");
+                     scenario->bus == BUS_HLS ? ", or raise lf" : "");
 }
 
 static bool check_timing(const struct sim_scenario *scenario, const struct sim_station *station,
@@ -144,7 +144,7 @@ static bool check_timing(const struct sim_scenario *scenario, const struct sim_s
     return check_edges(scenario, &signal, error) && check_hubs(scenario, station->place.hubs, error) &&
            check_data_bytes(scenario, "data-bytes", station->data_bytes, error) &&
            check_delay(scenario, &signal, station->data_bytes, cable_ns, error) &&
-           (scenario->bus == LAYOUT_HLS ||
+           (scenario->bus == BUS_HLS ||
             check_delay(scenario, &signal, scenario->public_bytes, cable_ns, error));
 }
 
@@ -200,7 +200,7 @@ static bool check_station(const struct sim_station *station, uint64_t present, s
 static bool check_present(const struct sim_scenario *scenario, uint64_t stations, struct error *error)
 {
     const uint64_t missing = stations & ~scenario->present;
-    const char *const noun = sim_station_noun(scenario->bus);
+    const char *const noun = bus_words(scenario->bus)->station;
     return missing == 0 || error_set(error, ERROR_INPUT, "there is no %s %u; the %ss are %s", noun,
                                      bits_lowest(missing), noun, units_set(scenario->present).text);
 }
@@ -225,8 +225,7 @@ static bool check_window(const struct sim_fault *fault, struct error *error)
 static bool check_fault(const struct sim_scenario *scenario, const struct sim_fault *fault, uint32_t *chips,
                         struct error *error)
 {
-    if (scenario->bus == LAYOUT_CUNET &&
-        (fault->kind == SIM_FAULT_JAMMER || fault->kind == SIM_FAULT_DUPLICATE))
+    if (scenario->bus == BUS_CUNET && (fault->kind == SIM_FAULT_JAMMER || fault->kind == SIM_FAULT_DUPLICATE))
         *chips += bits_count(fault->stations);
     if (*chips > SIM_MAX_CHIPS)
         return error_set(error, ERROR_INPUT, "that makes %u chips, and a cable takes %d; remove a station",
@@ -270,7 +269,7 @@ static bool check_action(const struct sim_scenario *scenario, const struct sim_a
     if (action->every.count != 0 && action->at.count != 0 && action->at.in_cycles != action->every.in_cycles)
         return error_set(error, ERROR_INPUT,
                          "give 'at' and 'every' both in cycles or scans, or both as times");
-    if (scenario->bus == LAYOUT_HLS)
+    if (scenario->bus == BUS_HLS)
         return check_hls_action(scenario, action, error);
     for (uint64_t rest = action->stations; rest != 0;)
         if (!check_actor(&scenario->stations[bits_pop(&rest)].chip, action, error))
@@ -326,7 +325,7 @@ static bool check_change(const struct sim_scenario *scenario, const struct sim_c
 
 bool sim_scenario_check(const struct sim_scenario *scenario, struct error *error)
 {
-    const bool hls = scenario->bus == LAYOUT_HLS;
+    const bool hls = scenario->bus == BUS_HLS;
     if (!check_network(scenario, error))
         return at(scenario, scenario->network_line, error);
     if (!check_line(scenario, error))

@@ -18,10 +18,14 @@
 #define MAX_DATA_BYTES 32
 #define LAST_SA (CUNET_STATIONS - 1)
 
-const char *const sim_bus_names[] = {[LAYOUT_CUNET] = "cunet", [LAYOUT_HLS] = "hls", NULL};
+static bool parse_bus(const struct sim_key *key G_GNUC_UNUSED, const char *text, void *member,
+                      struct error *error)
+{
+    return bus_parse_network(text, member, error);
+}
 
 static const struct sim_key scenario_keys[] = {
-    {"bus", sim_parse_word, SCENARIO(bus), .words = sim_bus_names},
+    {"bus", parse_bus, SCENARIO(bus)},
     {"format", sim_parse_format, SCENARIO(format), .low = SIM_SCENARIO_FORMAT, .high = SIM_SCENARIO_FORMAT},
     {"seed", sim_parse_seed, SCENARIO(seed)},
     {"length", sim_parse_time, SCENARIO(length), .low = 1},
@@ -186,7 +190,7 @@ static const struct sim_section cunet_sections[] = {
 #define VALUES "fixed", "counter", "random", "meter", "switches"
 
 static const struct sim_key hls_network_keys[] = {
-    {"bus", sim_parse_word, SCENARIO(bus), .words = sim_bus_names},
+    {"bus", parse_bus, SCENARIO(bus)},
     {"baud", sim_parse_rate, SCENARIO(baud)},
     {"duplex", sim_parse_flag, SCENARIO(hls.full_duplex), WORDS("half", "full")},
     {"lf", sim_parse_number, SCENARIO(hls.lf), .high = HLS_MAX_LF},
@@ -276,9 +280,9 @@ static bool same_name(const char *known, const char *typed)
     return strcmp(known, plain) == 0;
 }
 
-const struct sim_section *sim_section_find(uint32_t bus, const char *name, struct error *error)
+const struct sim_section *sim_section_find(enum bus bus, const char *name, struct error *error)
 {
-    const struct sim_section *const sections = bus == LAYOUT_HLS ? hls_sections : cunet_sections;
+    const struct sim_section *const sections = bus == BUS_HLS ? hls_sections : cunet_sections;
     for (size_t i = 0; sections[i].name != NULL; i++)
         if (same_name(sections[i].name, name))
             return &sections[i];

@@ -34,16 +34,8 @@ struct sim_section {
     const struct sim_key *keys[4]; /* lists that each end with a NULL name */
 };
 
-/* By enum layout_bus, then NULL. */
-extern const char *const sim_bus_names[];
-
-static inline const char *sim_station_noun(uint32_t bus)
-{
-    return bus == LAYOUT_HLS ? "satellite" : "station";
-}
-
 /* Each returns NULL with an error that lists what there is. */
-const struct sim_section *sim_section_find(uint32_t bus, const char *name, struct error *error);
+const struct sim_section *sim_section_find(enum bus bus, const char *name, struct error *error);
 const struct sim_key *sim_key_find(const struct sim_section *section, const char *name, uint32_t *index,
                                    struct error *error);
 /* A section's keys in turn, then NULL. */

@@ -116,7 +116,7 @@ struct sim_scenario *sim_mky_scenario(const char *name, struct error *error)
     struct sim_scenario *const scenario = sim_scenario_load(path, error);
     if (scenario == NULL)
         return NULL;
-    if (chip < CHIP_KINDS && scenario->bus == LAYOUT_HLS) {
+    if (chip < CHIP_KINDS && scenario->bus == BUS_HLS) {
         error_set(error, ERROR_INPUT, "sim:%s: the station of an HLS is its MKY36; leave out chip=", name);
         g_free(scenario);
         return NULL;

@@ -48,7 +48,7 @@ static bool open_stations(struct parser *parser, const char *addresses, struct e
 {
     struct sim_scenario *const scenario = parser->scenario;
     uint64_t set = 0;
-    const bool hls = scenario->bus == LAYOUT_HLS;
+    const bool hls = scenario->bus == BUS_HLS;
     if (*addresses == '\0')
         return error_set(error, ERROR_INPUT, "give its address, as in %s",
                          hls ? "[satellite 4] or [satellite 1,2,4-9]" : "[station 4] or [station 0,2,4-9]");
@@ -118,7 +118,7 @@ static bool open_once(uint32_t *first_line, uint32_t line, struct error *error)
 static bool open_section(struct parser *parser, const char *title, uint32_t line, struct error *error)
 {
     struct sim_scenario *const scenario = parser->scenario;
-    const char *const noun = sim_station_noun(scenario->bus);
+    const char *const noun = bus_words(scenario->bus)->station;
     const bool is_station = g_str_has_prefix(title, noun);
     const struct sim_section *const section =
         sim_section_find(scenario->bus, is_station ? noun : title, error);
@@ -185,7 +185,7 @@ static bool load_layout(struct sim_scenario *scenario, struct error *error)
     g_autofree char *path = layout_file_is_reference(given) || g_path_is_absolute(given)
                                 ? g_strdup(given)
                                 : g_build_filename(folder, given, NULL);
-    return layout_file_load(&scenario->layout, path, (enum layout_bus)scenario->bus, error) ||
+    return layout_file_load(&scenario->layout, path, scenario->bus, error) ||
            error_prefix(error, "%s:%u: layout: ", scenario->name, scenario->network_line);
 }
 
@@ -203,7 +203,7 @@ static bool read_text(struct sim_scenario *scenario, const char *text, struct er
 }
 
 struct bus_search {
-    uint32_t bus;
+    enum bus bus;
     bool stated;
 };
 
@@ -212,18 +212,17 @@ static bool notice_bus(void *context, const struct ini_entry *entry, struct erro
     struct bus_search *const search = context;
     if (g_strcmp0(entry->key, "bus") == 0) {
         search->stated = true;
-        return units_parse_word(entry->value, sim_bus_names, &search->bus, error) ||
-               error_prefix(error, "bus: ");
+        return bus_parse_network(entry->value, &search->bus, error) || error_prefix(error, "bus: ");
     }
-    if (!search->stated && g_str_has_prefix(entry->section, sim_station_noun(LAYOUT_HLS)))
-        search->bus = LAYOUT_HLS;
+    if (!search->stated && g_str_has_prefix(entry->section, bus_words(BUS_HLS)->station))
+        search->bus = BUS_HLS;
     return true;
 }
 
 /* The bus decides which sections there are, so it is found first. */
-static bool find_bus(const char *name, const char *text, uint32_t *bus, struct error *error)
+static bool find_bus(const char *name, const char *text, enum bus *bus, struct error *error)
 {
-    struct bus_search search = {LAYOUT_CUNET, false};
+    struct bus_search search = {BUS_CUNET, false};
     const bool parsed = ini_parse(name, text, notice_bus, &search, error);
     *bus = search.bus;
     return parsed;
@@ -282,7 +281,7 @@ struct sim_scenario *sim_scenario_parse(const char *name, const char *text, stru
                                  .satellite = {.inputs = 16, .out_update = {1, true}, .drc = SIM_UNSET}};
 
     const bool found = find_bus(name, text, &scenario->bus, error);
-    scenario->fs = scenario->bus == LAYOUT_HLS ? 0 : CUNET_MAX_FS;
+    scenario->fs = scenario->bus == BUS_HLS ? 0 : CUNET_MAX_FS;
     if (found && read_text(scenario, text, error) && load_layout(scenario, error)) {
         default_fs(scenario);
         default_receiver(scenario);
@@ -313,9 +312,9 @@ bool sim_scenario_is_hls(const char *path)
     if (strcmp(path, "demo") == 0 || !g_file_test(path, G_FILE_TEST_IS_REGULAR))
         return false;
     struct error ignored;
-    uint32_t bus = LAYOUT_CUNET;
+    enum bus bus = BUS_CUNET;
     g_autofree char *text = text_read_file(path, &ignored);
     if (text != NULL)
         find_bus(path, text, &bus, &ignored);
-    return bus == LAYOUT_HLS;
+    return bus == BUS_HLS;
 }

@@ -226,7 +226,7 @@ extern const char *const sim_monitor_chips[];
 struct sim_scenario {
     char name[SIM_PATH_SIZE];
     uint32_t format;
-    uint32_t bus; /* enum layout_bus */
+    enum bus bus;
     uint64_t seed;
     struct sim_time length; /* 0 for endless */
 

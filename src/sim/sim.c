@@ -106,7 +106,7 @@ struct sim *sim_new(struct sim_scenario *scenario, bool tapped)
     sim->baud = scenario->baud;
     sim_cable_init(&sim->cable, scenario);
     attach_tap(sim);
-    if (scenario->bus == LAYOUT_HLS)
+    if (scenario->bus == BUS_HLS)
         sim->hls = sim_hls_new(sim);
     else
         sim_plant_init(&sim->plant, scenario, &sim->network, &sim->faults);

@@ -17,7 +17,7 @@
 #define SALEAE_MAGIC "<SALEAE>"
 
 enum {
-    WITH_BUS = 3, /* enum monitor_bus */
+    WITH_BUS = 3,
     WITH_RATE = 1 << 2,
     WITH_BAUD = 1 << 3,
     WITH_NO_LAYOUT = 1 << 4,
@@ -117,7 +117,8 @@ static void list_channels(const char *source, uint64_t rate_hz)
 
 static void read_source(const char *source, uint8_t choices)
 {
-    const enum monitor_bus bus = (enum monitor_bus)(choices & WITH_BUS);
+    static const enum bus buses[] = {BUS_AUTO, BUS_RAW, BUS_SPI, BUS_HLS};
+    const enum bus bus = buses[choices & WITH_BUS];
     const struct monitor_options options = {
         .source = source,
         .bus = bus,

@@ -19,7 +19,7 @@
 void fuzz_layout(const uint8_t *data, size_t size)
 {
     const char *const path = fuzz_file("layout", data, size);
-    for (enum layout_bus bus = LAYOUT_CUNET; bus <= LAYOUT_HLS; bus++) {
+    for (enum bus bus = BUS_CUNET; bus <= BUS_HLS; bus++) {
         struct layout layout;
         struct error error = {0};
         if (!layout_file_load(&layout, path, bus, &error)) {
@@ -27,7 +27,7 @@ void fuzz_layout(const uint8_t *data, size_t size)
             continue;
         }
         g_autofree char *plant =
-            g_strconcat(bus == LAYOUT_HLS ? HLS_PLANT : CUNET_PLANT, "[network]\nlayout = layout\n", NULL);
+            g_strconcat(bus == BUS_HLS ? HLS_PLANT : CUNET_PLANT, "[network]\nlayout = layout\n", NULL);
         fuzz_file("plant", plant, strlen(plant));
         fuzz_survey((struct monitor_options){.source = "sim:plant", .layout = path, .baud = 12000000},
                     UINT64_MAX);

@@ -23,7 +23,7 @@ static const struct {
     const char *option;
     const char *const *words;
 } choices[] = {
-    {"bus", names_bus},
+    {"bus", bus_names},
     {"duplex", names_duplex},
     {"event", names_event},
     {"idle", names_idle},

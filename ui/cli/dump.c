@@ -138,7 +138,7 @@ static bool check_bus(const struct dump_settings *settings, const struct monitor
     const uint32_t foreign = settings->kinds & events_foreign_kinds(hls);
     if (foreign != 0)
         return error_set(error, ERROR_INPUT, "%s is an event of %s alone; %s",
-                         names_event[bits_lowest(foreign)], names_words(!hls)->bus,
+                         names_event[bits_lowest(foreign)], bus_words(hls ? BUS_CUNET : BUS_HLS)->title,
                          hls ? "HLS has check1, check2 and dreq instead"
                              : "add --bus hls, or change --event");
     if (hls && settings->stations == bits_one(0))

@@ -12,18 +12,15 @@
 
 #include <string.h>
 
-static const struct learn_bus cunet = {.sa_bits = 6,
+static const struct learn_bus cunet = {.name = BUS_CUNET,
+                                       .sa_bits = 6,
                                        .data_bits = 8 * CUNET_BLOCK_BYTES,
                                        .min_crc_bits = 16,
                                        .max_crc_bits = 16,
                                        .has_status = true};
 
-static const struct learn_bus hls = {.name = LAYOUT_HLS,
-                                     .sa_bits = 6,
-                                     .data_bits = 16,
-                                     .min_crc_bits = 8,
-                                     .max_crc_bits = 16,
-                                     .command_bits = 4};
+static const struct learn_bus hls = {
+    .name = BUS_HLS, .sa_bits = 6, .data_bits = 16, .min_crc_bits = 8, .max_crc_bits = 16, .command_bits = 4};
 
 /* As typed, before the bus is known. */
 struct known_option {
@@ -138,8 +135,7 @@ static bool check_known(const uint64_t *typed, const struct learn_result *result
         if (missing == 0)
             continue;
         error_set(error, ERROR_CHECK, "the layout is written, but the known %s of SA",
-                  result->layout.bus == LAYOUT_HLS ? hls_packets[sender]
-                                                   : "data was not found in the packets");
+                  result->layout.bus == BUS_HLS ? hls_packets[sender] : "data was not found in the packets");
         while (missing != 0)
             error_append(error, " %u", bits_pop(&missing));
         return error_append(error,
@@ -154,7 +150,7 @@ static bool check_settings(const struct learn_settings *settings, const char *co
     if (settings->output == NULL)
         return error_set(error, ERROR_INPUT,
                          "learn needs a file to write: add -o FILE, or -o - for standard output");
-    const enum monitor_bus bus = settings->source.monitor.bus;
+    const enum bus bus = bus_or_default(settings->source.monitor.bus);
     if (bus != BUS_CUNET && bus != BUS_HLS)
         return error_set(error, ERROR_INPUT,
                          "learn works on CUnet and HLS traffic; leave out --bus, or give --bus hls");

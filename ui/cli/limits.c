@@ -57,7 +57,7 @@ bool limits_suit(const struct limits *limits, const struct monitor_options *opti
         return error_set(
             error, ERROR_INPUT,
             "--max-error-rate needs a tap on the line, as a chip counts no packets; use --max-%s",
-            names_words(options->bus == BUS_HLS)->alarms[0].key);
+            bus_words(options->bus)->alarms[0].key);
     return true;
 }
 

@@ -24,7 +24,7 @@ struct sim_settings {
     uint64_t rate_hz;
     int64_t duration_ns;
     struct seed seed;
-    uint32_t bus_plus_1; /* enum layout_bus */
+    enum bus bus;
 };
 
 static bool parse_seed(const char *text, void *member, struct error *error)
@@ -43,18 +43,14 @@ static bool parse_duration(const char *text, void *member, struct error *error)
 
 static bool parse_bus(const char *text, void *member, struct error *error)
 {
-    uint32_t bus = 0;
-    if (!units_parse_word(text, sim_bus_names, &bus, error))
-        return false;
-    *(uint32_t *)member = bus + 1;
-    return true;
+    return bus_parse_network(text, member, error);
 }
 
 #define AT(member) offsetof(struct sim_settings, member)
 static const struct option_row options[] = {
     {"output", "FILE", "a sigrok session if it ends in .sr, else raw samples; - is standard output",
      option_text, AT(output), 'o'},
-    {"bus", "BUS", "which demo to run: cunet (the default) or hls", parse_bus, AT(bus_plus_1), 0},
+    {"bus", "BUS", "which demo to run: cunet (the default) or hls", parse_bus, AT(bus), 0},
     {"rate", "RATE", "the sample rate", option_rate, AT(rate_hz), 0},
     {"duration", "TIME", "how long to run, as in 20ms", parse_duration, AT(duration_ns), 0},
     {"seed", "N", "the seed of the faults, values and jitter", parse_seed, AT(seed), 0},
@@ -94,19 +90,17 @@ static bool reader_has_left(void)
 static struct capture *open_scenario(const struct sim_settings *settings, const char *path,
                                      struct error *error)
 {
-    const bool hls_demo =
-        settings->bus_plus_1 == LAYOUT_HLS + 1 && (*path == '\0' || strcmp(path, "demo") == 0);
+    const bool hls_demo = settings->bus == BUS_HLS && (*path == '\0' || strcmp(path, "demo") == 0);
     g_autofree struct sim_scenario *scenario = sim_scenario_load(hls_demo ? SIM_DEMO_HLS : path, error);
     if (scenario == NULL)
         return NULL;
-    if (settings->bus_plus_1 != 0 && settings->bus_plus_1 != scenario->bus + 1) {
+    if (settings->bus != BUS_AUTO && settings->bus != scenario->bus) {
         error_set(error, ERROR_INPUT, "%s: is a scenario for --bus %s. Leave --bus out.", path,
-                  sim_bus_names[scenario->bus]);
+                  bus_words(scenario->bus)->name);
         return NULL;
     }
     struct layout layout;
-    if (settings->layout != NULL &&
-        !layout_file_load(&layout, settings->layout, (enum layout_bus)scenario->bus, error))
+    if (settings->layout != NULL && !layout_file_load(&layout, settings->layout, scenario->bus, error))
         return NULL;
     if (settings->seed.given)
         scenario->seed = settings->seed.value;

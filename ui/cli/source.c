@@ -12,11 +12,7 @@
 
 bool source_parse_bus(const char *text, void *member, struct error *error)
 {
-    uint32_t index = 0;
-    if (!units_parse_word(text, names_bus, &index, error))
-        return false;
-    *(enum monitor_bus *)member = (enum monitor_bus)index;
-    return true;
+    return bus_parse(text, member, error);
 }
 
 static bool parse_idle(const char *text, void *member, struct error *error)

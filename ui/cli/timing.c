@@ -11,7 +11,7 @@
 #define NS_PER_US 1e3
 
 struct timing_settings {
-    enum monitor_bus bus;
+    enum bus bus;
     enum hls_duplex duplex;
     uint32_t lf_plus_1;
     bool dr2;
@@ -109,7 +109,7 @@ static bool run(void *context, const char *const *operands, struct error *error)
     const struct timing_settings *const settings = context;
     const uint64_t baud = settings->baud != 0 ? settings->baud : DEFAULT_BAUD;
     const bool hls = settings->bus == BUS_HLS;
-    if (!hls && settings->bus != BUS_CUNET)
+    if (!hls && bus_or_default(settings->bus) != BUS_CUNET)
         return error_set(error, ERROR_INPUT, "timing has equations for --bus cunet and --bus hls only");
     if (hls && (settings->long_frame || settings->mail_bytes != 0))
         return error_set(error, ERROR_INPUT,

@@ -28,7 +28,7 @@ void html_term(GString *out, const char *term, const char *format, ...)
 
 static const char *bus_title(const struct monitor_state *state)
 {
-    return monitor_evidence(state) != NULL ? stations_words(state)->bus : "Line";
+    return monitor_evidence(state) != NULL ? stations_words(state)->title : "Line";
 }
 
 static void add_head(GString *out, const struct monitor_state *state)

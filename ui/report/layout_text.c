@@ -222,7 +222,7 @@ static const struct bus_text *text_of(const struct learn_result *result)
         "lopsided value such as 1f2e.",
         "bus = hls\n",
         ""};
-    return result->layout.bus == LAYOUT_HLS ? &hls_text : &cunet_text;
+    return result->layout.bus == BUS_HLS ? &hls_text : &cunet_text;
 }
 
 /* The first line begins with `first`, and the others with `others`. */

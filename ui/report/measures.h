@@ -10,8 +10,6 @@
 #include <glib.h>
 #include <jansson.h>
 
-#define BUS_BIT(bus) (1U << (bus))
-#define MEASURES_BUS (-1) /* as an address: the whole network */
 
 /* This is the order of the CSV's columns, so a new one goes at the end. */
 enum measure {

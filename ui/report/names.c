@@ -6,9 +6,6 @@
 #include <string.h>
 #include <time.h>
 
-const char *const names_bus[] = {
-    [BUS_CUNET] = "cunet", [BUS_RAW] = "raw", [BUS_SPI] = "spi", [BUS_HLS] = "hls", NULL};
-
 const char *const names_duplex[] = {
     [HLS_DUPLEX_UNKNOWN] = "unknown", [HLS_HALF] = "half", [HLS_FULL] = "full", NULL};
 
@@ -38,25 +35,6 @@ const char *const names_event[] = {
     [EVENT_CHECK2] = "check2", [EVENT_DREQ] = "dreq",       NULL,
 };
 _Static_assert(sizeof names_event / sizeof *names_event == EVENT_KINDS + 1, "each event needs a name");
-
-const struct names_words *names_words(bool hls)
-{
-    static const struct names_words words[] = {
-        {"CUnet",
-         "station",
-         "Stations",
-         "cycle",
-         "member",
-         {{"LCARE", "LCARE", "lcare", EVENT_LCARE}, {"MCARE", "MCARE", "mcare", EVENT_MCARE}}},
-        {"HLS",
-         "satellite",
-         "Satellites",
-         "scan",
-         "answering",
-         {{"CHECK-1", "CHK1", "check1", EVENT_CHECK1}, {"CHECK-2", "CHK2", "check2", EVENT_CHECK2}}},
-    };
-    return &words[hls];
-}
 
 bool names_is_reference(const struct layout *layout)
 {

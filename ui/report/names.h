@@ -8,22 +8,6 @@
 
 #define NAMES_REFERENCE_NOTE "this project's own, not the vendor's"
 
-/* What a bus calls the things that both have. */
-struct names_words {
-    const char *bus;
-    const char *station, *stations_title;
-    const char *cycle;
-    const char *member_key;
-    /* Its two alarms, the milder first: LCARE and MCARE, or CHECK-1 and CHECK-2. */
-    struct {
-        const char *title, *lamp, *key;
-        enum event_kind event;
-    } alarms[2];
-};
-
-const struct names_words *names_words(bool hls);
-
-extern const char *const names_bus[]; /* by enum monitor_bus */
 extern const char *const names_duplex[];
 extern const char *const names_idle[];     /* by enum line_idle */
 extern const char *const names_polarity[]; /* by enum line_polarity */

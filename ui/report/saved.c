@@ -9,9 +9,9 @@
 #define MOST_COUNT 1e15 /* a double holds it exactly */
 #define HOW_TO_SAVE "; save one with 'cunetmon stats SOURCE --json > FILE'"
 
-const struct names_words *saved_words(const json_t *summary)
+const struct bus_words *saved_words(const json_t *summary)
 {
-    return names_words(strcmp(saved_text(summary, "bus"), "hls") == 0);
+    return bus_words(strcmp(saved_text(summary, "bus"), "hls") == 0 ? BUS_HLS : BUS_CUNET);
 }
 
 bool saved_has(const json_t *summary, enum measure measure, uint32_t flags)

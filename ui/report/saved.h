@@ -12,7 +12,7 @@
 #define SAVED_ADDRESSES 64
 
 /* These take a summary or a comparison. */
-const struct names_words *saved_words(const json_t *summary);
+const struct bus_words *saved_words(const json_t *summary);
 /* Whether its bus has this figure, with any of the flags. */
 bool saved_has(const json_t *summary, enum measure measure, uint32_t flags);
 

@@ -39,9 +39,9 @@ struct stations_cell stations_format(enum measure measure, double value, int wid
 struct stations_cell stations_figure(const struct monitor_state *state, int32_t sa, enum measure measure,
                                      int width);
 
-static inline const struct names_words *stations_words(const struct monitor_state *state)
+static inline const struct bus_words *stations_words(const struct monitor_state *state)
 {
-    return names_words(state->hls != NULL);
+    return bus_words(state->bus);
 }
 
 /* In HLS, address 0 stands for the center. */

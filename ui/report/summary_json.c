@@ -45,7 +45,7 @@ json_t *summary_json(const struct summary *summary)
                                           [SUMMARY_INTERIM] = "interim"};
     const struct monitor_state *const state = summary->state;
     json_t *const object = json_object();
-    json_put(object, "bus", json_text(names_bus[state->bus]));
+    json_put(object, "bus", json_text(bus_words(state->bus)->name));
     json_put(object, "source", json_text(state->source->name));
     json_put(object, "duration", json_real((double)state->now_ns / NS_PER_S));
     json_put(object, "started",

@@ -72,7 +72,7 @@ static int draw_lamp(struct draw_area area, int column, const char *name, bool l
 int header_lamps(struct draw_area area, const struct monitor_state *state, const char *name, bool lit)
 {
     int column = 1 + draw_lamp(area, 0, name, lit, STYLE_GOOD_LIT);
-    const struct names_words *const words = stations_words(state);
+    const struct bus_words *const words = stations_words(state);
     for (uint32_t i = 0; i < G_N_ELEMENTS(words->alarms); i++) {
         const uint64_t count = monitor_totals(state).of[TREND_LCARE + i];
         column = draw_lamp(area, column, words->alarms[i].lamp,

@@ -27,8 +27,8 @@ int panels_trend_count(const struct monitor_state *state)
     return count;
 }
 
-static void draw_series(const struct names_words *words, struct draw_area area,
-                        const struct trend_counts *bins, uint32_t count, enum trend_series series)
+static void draw_series(const struct bus_words *words, struct draw_area area, const struct trend_counts *bins,
+                        uint32_t count, enum trend_series series)
 {
     const char *const names[TREND_SERIES] = {"good", "bad", words->alarms[0].lamp, words->alarms[1].lamp,
                                              "gaps"};

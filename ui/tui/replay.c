@@ -249,7 +249,7 @@ static void set_speed(struct replay *replay, int64_t speed)
 
 static bool press_seek(struct replay *replay, int key)
 {
-    const struct names_words *const words = stations_words(head_of(replay));
+    const struct bus_words *const words = stations_words(head_of(replay));
     const struct bus_screens *const bus = screens_of(head_of(replay));
     const struct seek_target seek_targets[] = {
         {'.', ',', TIMELINE_STEPS, "packet"},

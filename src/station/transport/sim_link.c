@@ -166,7 +166,7 @@ struct port *sim_port_open(const char *scenario, const struct port_options *opti
     struct sim_scenario *const loaded = sim_mky_scenario(scenario, error);
     if (loaded == NULL)
         return NULL;
-    if (loaded->bus == LAYOUT_HLS)
+    if (loaded->bus == BUS_HLS)
         return open_window(sim_new(loaded, tapped), &center_operations, error);
     struct sim_mky *const mky = sim_mky_new(loaded, tapped);
     struct sim *const sim = sim_mky_sim(mky);

@@ -1,0 +1,50 @@
+/* The buses, and the words that each has for the things they share. */
+#ifndef BASE_BUS_H
+#define BASE_BUS_H
+
+#include "decoders/base/error.h"
+#include "decoders/base/event.h"
+
+/* A recording stores `bus - BUS_CUNET`, so a new bus goes at the end. */
+enum bus {
+    BUS_AUTO, /* not given; an open session never has it */
+    BUS_CUNET,
+    BUS_HLS,
+    BUS_RAW,
+    BUS_SPI,
+    BUSES
+};
+
+/* For a set of buses. */
+#define BUS_BIT(bus) (1U << (bus))
+
+struct bus_words {
+    const char *name;  /* as typed after --bus */
+    const char *title; /* as in a sentence */
+    const char *station, *stations_title;
+    const char *cycle;
+    const char *member_key;
+    /* Its two alarms, the milder first: LCARE and MCARE, or CHECK-1 and CHECK-2. */
+    struct {
+        const char *title, *lamp, *key;
+        enum event_kind event;
+    } alarms[2];
+};
+
+/* The names that may be typed, from BUS_CUNET on, then NULL. */
+extern const char *const bus_names[];
+
+/* BUS_AUTO has CUnet's. */
+const struct bus_words *bus_words(enum bus bus);
+
+bool bus_parse(const char *text, enum bus *bus, struct error *error);
+/* Takes only the buses that have packets, and so layouts and scenarios: CUnet and HLS. */
+bool bus_parse_network(const char *text, enum bus *bus, struct error *error);
+
+/* The bus that is meant when nothing implies another. */
+static inline enum bus bus_or_default(enum bus bus)
+{
+    return bus != BUS_AUTO ? bus : BUS_CUNET;
+}
+
+#endif
