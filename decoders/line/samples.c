@@ -148,6 +148,16 @@ void line_slice_pack(struct line_slice *slice, enum line_path path, const uint8_
     slice->count = count;
 }
 
+void line_slice_hold(struct line_slice *slice, uint32_t last, uint32_t count)
+{
+    const uint64_t level = bits_test(slice->levels, last) ? UINT64_MAX : 0;
+    const uint64_t kept = bits_mask(last % 64);
+    slice->levels[last / 64] = (slice->levels[last / 64] & kept) | (level & ~kept);
+    for (uint32_t word = last / 64 + 1; word <= (count + 63) / 64 + 1; word++)
+        slice->levels[word] = level;
+    slice->count = count;
+}
+
 uint32_t line_slice_next_edge(const struct line_slice *slice, uint32_t from, bool level)
 {
     const uint64_t flip = level ? UINT64_MAX : 0;

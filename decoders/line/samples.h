@@ -34,6 +34,9 @@ struct line_slice {
 void line_slice_pack(struct line_slice *slice, enum line_path path, const uint8_t *samples, uint32_t count,
                      uint32_t unit_size, uint32_t channel);
 
+/* Sets the slice's length to `count`, with the level of sample `last` in all the samples after that one. */
+void line_slice_hold(struct line_slice *slice, uint32_t last, uint32_t count);
+
 /* The first sample from `from` on that does not have `level`, or slice->count. */
 uint32_t line_slice_next_edge(const struct line_slice *slice, uint32_t from, bool level);
 

@@ -7,6 +7,7 @@
 
 #include "decoders/base/error.h"
 
+#include <glib.h>
 #include <stddef.h>
 #include <stdint.h>
 
@@ -95,10 +96,23 @@ struct capture_access {
     void (*seek)(struct capture *capture, uint64_t piece);
 };
 
+/* A reader's notices pass through this, so that those of a block that is read ahead can wait for it. */
+struct notice_sink {
+    void (*notice)(void *context, const char *message);
+    void *context;
+    GPtrArray *held; /* while it is not NULL, they are added to this instead */
+};
+
+/* A `notice` function, with a sink as its context. */
+void notice_sink_take(void *context, const char *message);
+/* Passes held notices on, and empties the array. */
+void notice_sink_release(const struct notice_sink *sink, GPtrArray *held);
+
 /* Each source's own structure begins with this. */
 struct capture {
     const struct capture_operations *operations;
     const struct capture_access *access; /* or NULL */
+    struct notice_sink *notices; /* set by source_open_capture(); without it, a capture is read in turn */
     struct capture_info info;
     double progress; /* 0 to 1, or negative where the length is unknown */
 };
@@ -110,8 +124,11 @@ static inline bool capture_read(struct capture *capture, struct capture_block *b
 
 static inline void capture_close(struct capture *capture)
 {
-    if (capture != NULL)
-        capture->operations->close(capture);
+    if (capture == NULL)
+        return;
+    struct notice_sink *const notices = capture->notices;
+    capture->operations->close(capture);
+    g_free(notices);
 }
 
 #endif

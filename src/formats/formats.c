@@ -15,6 +15,22 @@ void capture_notice(const struct capture_options *options, const char *format, .
     options->notice(options->context, message);
 }
 
+void notice_sink_take(void *context, const char *message)
+{
+    const struct notice_sink *const sink = context;
+    if (sink->held != NULL)
+        g_ptr_array_add(sink->held, g_strdup(message));
+    else
+        sink->notice(sink->context, message);
+}
+
+void notice_sink_release(const struct notice_sink *sink, GPtrArray *held)
+{
+    for (guint i = 0; i < held->len; i++)
+        sink->notice(sink->context, g_ptr_array_index(held, i));
+    g_ptr_array_set_size(held, 0);
+}
+
 uint64_t capture_choose_rate(const char *name, uint64_t stated_hz, const struct capture_options *options)
 {
     if (options->rate_hz == 0)

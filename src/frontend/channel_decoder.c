@@ -9,226 +9,219 @@
 #define DOUBTFUL_NS INT64_C(15000000)
 #define START_PULSES 64 /* the most of a packet that may come before the time of its burst */
 
-static uint32_t take_spikes(struct channel_decoder *lane)
+static uint32_t take_spikes(struct channel_decoder *self)
 {
-    const uint64_t spikes = lane->decoder.chatter - lane->noted_chatter;
-    lane->noted_chatter = lane->decoder.chatter;
+    const uint64_t spikes = self->decoder.chatter - self->noted_chatter;
+    self->noted_chatter = self->decoder.chatter;
     return (uint32_t)MIN(spikes, UINT32_MAX);
 }
 
 static void keep_burst(void *context, const struct line_burst *burst)
 {
-    struct channel_decoder *const lane = context;
-    if (lane->count == lane->capacity) {
-        lane->capacity = MAX(2 * lane->capacity, 128);
-        lane->bursts = g_renew(struct line_burst, lane->bursts, lane->capacity);
-        lane->spikes = g_renew(uint32_t, lane->spikes, lane->capacity);
+    struct channel_decoder *const self = context;
+    if (self->count == self->capacity) {
+        self->capacity = MAX(2 * self->capacity, 128);
+        self->bursts = g_renew(struct line_burst, self->bursts, self->capacity);
+        self->spikes = g_renew(uint32_t, self->spikes, self->capacity);
     }
-    lane->spikes[lane->count] = take_spikes(lane);
-    line_burst_copy(&lane->bursts[lane->count++], burst);
+    self->spikes[self->count] = take_spikes(self);
+    line_burst_copy(&self->bursts[self->count++], burst);
 }
 
-static void remove_bursts(struct channel_decoder *lane, uint32_t first, uint32_t count)
+static void remove_bursts(struct channel_decoder *self, uint32_t first, uint32_t count)
 {
-    lane->count -= count;
-    for (uint32_t i = first; i < lane->count && count > 0; i++) {
-        line_burst_copy(&lane->bursts[i], &lane->bursts[i + count]);
-        lane->spikes[i] = lane->spikes[i + count];
+    self->count -= count;
+    for (uint32_t i = first; i < self->count && count > 0; i++) {
+        line_burst_copy(&self->bursts[i], &self->bursts[i + count]);
+        self->spikes[i] = self->spikes[i + count];
     }
 }
 
 /* Many may be held, and moving them at every step would be slow. */
-static void drop_given(struct channel_decoder *lane)
+static void drop_given(struct channel_decoder *self)
 {
-    if (lane->given < lane->count / 2)
+    if (self->given < self->count / 2)
         return;
-    remove_bursts(lane, 0, lane->given);
-    lane->ready -= lane->given;
-    lane->reviewed -= lane->given;
-    lane->given = 0;
+    remove_bursts(self, 0, self->given);
+    self->ready -= self->given;
+    self->reviewed -= self->given;
+    self->given = 0;
 }
 
-static void release_before(struct channel_decoder *lane, int64_t time_ns)
+static void release_before(struct channel_decoder *self, int64_t time_ns)
 {
-    while (lane->ready < lane->reviewed && lane->bursts[lane->ready].start_ns < time_ns)
-        lane->chatter += lane->spikes[lane->ready++];
+    while (self->ready < self->reviewed && self->bursts[self->ready].start_ns < time_ns)
+        self->chatter += self->spikes[self->ready++];
 }
 
-static void init_decoder(struct channel_decoder *lane, const struct line_config *config)
+static void init_decoder(struct channel_decoder *self, const struct line_config *config)
 {
-    line_decoder_init(&lane->decoder, config, lane->path, keep_burst, lane);
-    lane->noted_chatter = 0;
+    line_decoder_init(&self->decoder, config, line_path_best(), keep_burst, self);
+    self->noted_chatter = 0;
+    self->generation++;
 }
 
 /* Replaces what was read at the old rate, from the change on. */
-static void follow_change(struct channel_decoder *lane, const struct rate_change *change)
+static void follow_change(struct channel_decoder *self, const struct rate_change *change)
 {
     /* The last burst at the old rate may be a packet that has too little to show it. */
-    const int64_t longest_ns = LINE_MAX_PULSES * NS_PER_S / (int64_t)channel_decoder_config(lane)->baud;
+    const int64_t longest_ns = LINE_MAX_PULSES * NS_PER_S / (int64_t)channel_decoder_config(self)->baud;
     const int64_t lead_ns = START_PULSES * NS_PER_S / (int64_t)change->config.baud;
-    release_before(lane, MAX(change->time_ns - DOUBTFUL_NS,
-                             MIN(lane->search.packet_ns + longest_ns, change->time_ns - lead_ns)));
-    lane->count = lane->reviewed = lane->ready;
-    init_decoder(lane, &change->config);
-    rate_search_follow(&lane->search, change, &lane->decoder);
-    if (!lane->started)
-        line_decoder_stop(&lane->decoder);
-    g_queue_push_tail(&lane->changes, g_memdup2(change, sizeof *change));
-    lane->rate_since_ns = change->time_ns;
+    release_before(self, MAX(change->time_ns - DOUBTFUL_NS,
+                             MIN(self->search.packet_ns + longest_ns, change->time_ns - lead_ns)));
+    self->count = self->reviewed = self->ready;
+    init_decoder(self, &change->config);
+    rate_search_follow(&self->search, change, &self->decoder);
+    if (!self->started)
+        line_decoder_stop(&self->decoder);
+    g_queue_push_tail(&self->changes, g_memdup2(change, sizeof *change));
+    self->rate_since_ns = change->time_ns;
 }
 
-static bool find_change(struct channel_decoder *lane, struct rate_change *change)
+static bool find_change(struct channel_decoder *self, struct rate_change *change)
 {
-    while (lane->reviewed < lane->count) {
-        const struct line_burst *const burst = &lane->bursts[lane->reviewed];
-        if (burst->start_ns < lane->rate_since_ns) {
-            remove_bursts(lane, lane->reviewed, 1);
+    while (self->reviewed < self->count) {
+        const struct line_burst *const burst = &self->bursts[self->reviewed];
+        if (burst->start_ns < self->rate_since_ns) {
+            remove_bursts(self, self->reviewed, 1);
             continue;
         }
-        const bool packet = rate_is_packet(burst, channel_decoder_config(lane)->baud);
-        if (packet && rate_search_packet(&lane->search, burst, change))
+        const bool packet = rate_is_packet(burst, channel_decoder_config(self)->baud);
+        if (packet && rate_search_packet(&self->search, burst, change))
             return true;
-        lane->reviewed++;
+        self->reviewed++;
         if (packet)
-            release_before(lane, INT64_MAX);
+            release_before(self, INT64_MAX);
     }
-    return rate_search_advance(&lane->search,
-                               lane->started ? line_decoder_settled_ns(&lane->decoder) : INT64_MAX, change);
+    return rate_search_advance(&self->search,
+                               self->started ? line_decoder_settled_ns(&self->decoder) : INT64_MAX, change);
 }
 
 /* After the decoder and the search's log have had the same edges. */
-static void review(struct channel_decoder *lane)
+static void review(struct channel_decoder *self)
 {
     struct rate_change change;
-    while (lane->follows_rate && find_change(lane, &change))
-        follow_change(lane, &change);
-    lane->reviewed = lane->count;
-    const bool final = !lane->follows_rate || !lane->started;
-    release_before(lane, final ? INT64_MAX : rate_search_settled_ns(&lane->search) - DOUBTFUL_NS);
+    while (self->follows_rate && find_change(self, &change))
+        follow_change(self, &change);
+    self->reviewed = self->count;
+    const bool final = !self->follows_rate || !self->started;
+    release_before(self, final ? INT64_MAX : rate_search_settled_ns(&self->search) - DOUBTFUL_NS);
     if (final)
-        lane->chatter += take_spikes(lane);
+        self->chatter += take_spikes(self);
 }
 
-void channel_decoder_open(struct channel_decoder *lane, const struct capture_info *source, uint32_t channel,
+void channel_decoder_open(struct channel_decoder *self, const struct capture_info *source, uint32_t channel,
                           const struct line_config *config)
 {
-    lane->open = true;
-    lane->started = false;
-    lane->count = lane->given = lane->ready = lane->reviewed = 0;
-    lane->rate_since_ns = 0;
-    lane->path = line_path_best();
-    lane->line.channel = channel;
-    lane->line.config = *config;
-    g_strlcpy(lane->line.channel_name, source->channel_names[channel], ITEM_TEXT_BYTES);
-    g_queue_clear_full(&lane->changes, g_free);
-    init_decoder(lane, config);
-    rate_search_init(&lane->search, config);
+    self->open = true;
+    self->started = false;
+    self->count = self->given = self->ready = self->reviewed = 0;
+    self->rate_since_ns = 0;
+    self->line.channel = channel;
+    self->line.config = *config;
+    g_strlcpy(self->line.channel_name, source->channel_names[channel], ITEM_TEXT_BYTES);
+    g_queue_clear_full(&self->changes, g_free);
+    init_decoder(self, config);
+    rate_search_init(&self->search, config);
 }
 
-void channel_decoder_start(struct channel_decoder *lane, int64_t tick, bool level)
+void channel_decoder_start(struct channel_decoder *self, int64_t tick, bool level)
 {
-    lane->started = true;
-    line_decoder_start(&lane->decoder, tick, level);
-    rate_search_start(&lane->search, tick, level);
+    self->started = true;
+    line_decoder_start(&self->decoder, tick, level);
+    rate_search_start(&self->search, tick, level);
 }
 
-static void take_edges(struct channel_decoder *lane, const int64_t *ticks, size_t count, int64_t end_tick)
+static void take_edges(struct channel_decoder *self, const int64_t *ticks, size_t count, int64_t end_tick)
 {
-    line_decoder_edges(&lane->decoder, ticks, count);
-    line_decoder_advance(&lane->decoder, end_tick);
-    if (lane->follows_rate)
-        edge_log_add(&lane->search.log, ticks, count, end_tick);
-    review(lane);
+    line_decoder_edges(&self->decoder, ticks, count);
+    line_decoder_advance(&self->decoder, end_tick);
+    if (self->follows_rate)
+        edge_log_add(&self->search.log, ticks, count, end_tick);
+    review(self);
 }
 
-void channel_decoder_catch_up(struct channel_decoder *lane, const struct searched_channel *channel,
+void channel_decoder_catch_up(struct channel_decoder *self, const struct searched_channel *channel,
                               int64_t now_tick)
 {
     if (!channel->started)
         return;
-    channel_decoder_start(lane, channel->start_tick, channel->start_level);
-    take_edges(lane, (const int64_t *)(const void *)channel->edges->data, channel->edges->len, now_tick);
+    channel_decoder_start(self, channel->start_tick, channel->start_level);
+    take_edges(self, (const int64_t *)(const void *)channel->edges->data, channel->edges->len, now_tick);
 }
 
-void channel_decoder_clear(struct channel_decoder *lane)
+void channel_decoder_clear(struct channel_decoder *self)
 {
-    g_free(lane->bursts);
-    g_free(lane->spikes);
-    g_queue_clear_full(&lane->changes, g_free);
-    rate_search_clear(&lane->search);
+    g_free(self->bursts);
+    g_free(self->spikes);
+    g_queue_clear_full(&self->changes, g_free);
+    rate_search_clear(&self->search);
 }
 
-void channel_decoder_samples(struct channel_decoder *lane, struct line_slice *slice, const uint8_t *samples,
-                             uint32_t count, uint32_t unit_size)
-{
-    line_slice_pack(slice, lane->path, samples, count, unit_size, lane->line.channel);
-    if (!lane->started)
-        channel_decoder_start(lane, slice->first_tick, bits_test(slice->levels, 0));
-    channel_decoder_slice(lane, slice, NULL);
-}
-
-void channel_decoder_slice(struct channel_decoder *lane, const struct line_slice *slice,
+void channel_decoder_slice(struct channel_decoder *self, const struct line_slice *slice,
                            struct line_preview *preview)
 {
-    drop_given(lane);
-    line_decoder_slice(&lane->decoder, slice, preview);
-    if (lane->follows_rate)
-        edge_log_add_slice(&lane->search.log, slice);
-    review(lane);
+    if (!self->started)
+        channel_decoder_start(self, slice->first_tick, bits_test(slice->levels, 0));
+    drop_given(self);
+    line_decoder_slice(&self->decoder, slice, preview);
+    if (self->follows_rate)
+        edge_log_add_slice(&self->search.log, slice);
+    review(self);
 }
 
-void channel_decoder_changes(struct channel_decoder *lane, const struct capture_change *changes, size_t count,
+void channel_decoder_changes(struct channel_decoder *self, const struct capture_change *changes, size_t count,
                              int64_t end_tick)
 {
-    int64_t ticks[LANE_CHANGES];
+    int64_t ticks[CHANNEL_DECODER_CHANGES];
     size_t edges = 0;
-    drop_given(lane);
+    drop_given(self);
     for (const struct capture_change *change = changes; change < changes + count; change++) {
-        if (change->channel != lane->line.channel)
+        if (change->channel != self->line.channel)
             continue;
-        if (!lane->started)
-            channel_decoder_start(lane, change->tick, change->level);
-        else if (change->level != (lane->decoder.level != (edges % 2 != 0)))
+        if (!self->started)
+            channel_decoder_start(self, change->tick, change->level);
+        else if (change->level != (self->decoder.level != (edges % 2 != 0)))
             ticks[edges++] = change->tick;
     }
-    if (lane->started)
-        take_edges(lane, ticks, edges, end_tick);
+    if (self->started)
+        take_edges(self, ticks, edges, end_tick);
 }
 
-void channel_decoder_stop(struct channel_decoder *lane)
+void channel_decoder_stop(struct channel_decoder *self)
 {
-    if (!lane->started)
+    if (!self->started)
         return;
-    lane->started = false;
-    line_decoder_stop(&lane->decoder);
-    review(lane);
+    self->started = false;
+    line_decoder_stop(&self->decoder);
+    review(self);
 }
 
-void channel_decoder_discard(struct channel_decoder *lane)
+void channel_decoder_discard(struct channel_decoder *self)
 {
-    lane->given = lane->ready = lane->count;
+    self->given = self->ready = self->count;
 }
 
-int64_t channel_decoder_settled_ns(const struct channel_decoder *lane)
+int64_t channel_decoder_settled_ns(const struct channel_decoder *self)
 {
-    if (!lane->started)
+    if (!self->started)
         return INT64_MAX;
-    const int64_t decoded_ns = lane->ready < lane->count ? lane->bursts[lane->ready].start_ns
-                                                         : line_decoder_settled_ns(&lane->decoder);
-    return lane->follows_rate ? MIN(decoded_ns, rate_search_settled_ns(&lane->search)) : decoded_ns;
+    const int64_t decoded_ns = self->ready < self->count ? self->bursts[self->ready].start_ns
+                                                         : line_decoder_settled_ns(&self->decoder);
+    return self->follows_rate ? MIN(decoded_ns, rate_search_settled_ns(&self->search)) : decoded_ns;
 }
 
-int64_t channel_decoder_change_ns(const struct channel_decoder *lane)
+int64_t channel_decoder_change_ns(const struct channel_decoder *self)
 {
-    const GList *const first = lane->changes.head;
+    const GList *const first = self->changes.head;
     return first != NULL ? ((const struct rate_change *)first->data)->time_ns : INT64_MAX;
 }
 
-bool channel_decoder_take_change(struct channel_decoder *lane)
+bool channel_decoder_take_change(struct channel_decoder *self)
 {
-    if (channel_decoder_change_ns(lane) > channel_decoder_peek(lane)->start_ns)
+    if (channel_decoder_change_ns(self) > channel_decoder_peek(self)->start_ns)
         return false;
-    g_autofree struct rate_change *change = g_queue_pop_head(&lane->changes);
-    lane->line.config = change->config;
+    g_autofree struct rate_change *change = g_queue_pop_head(&self->changes);
+    self->line.config = change->config;
     return true;
 }

@@ -1,5 +1,5 @@
 /*
- * One channel of a captured wire: its line decoder, and the bursts that wait to be passed on. Those that are
+ * One channel of a capture: its line decoder, and the bursts that wait to be passed on. Those that are
  * no packets are held back until it is known that they are not packets of another baud rate.
  */
 #ifndef FRONTEND_CHANNEL_DECODER_H
@@ -10,7 +10,7 @@
 #include "src/frontend/rate_search.h"
 #include "src/recording/item.h"
 
-#define LANE_CHANGES 4096 /* at a time */
+#define CHANNEL_DECODER_CHANGES 4096 /* at a time */
 
 struct channel_decoder {
     bool follows_rate; /* set before it is opened */
@@ -18,7 +18,6 @@ struct channel_decoder {
     bool started;          /* the decoder knows the line's level */
     bool announced;        /* its ITEM_LINE has been passed on */
     struct item_line line; /* of the bursts that are being passed on; the decoder may be at a later rate */
-    enum line_path path;
     struct line_burst *bursts;
     uint32_t *spikes; /* on the idle line before each */
     uint32_t count, capacity;
@@ -27,50 +26,48 @@ struct channel_decoder {
     uint64_t noted_chatter;          /* how many of the decoder's are in `spikes` or `chatter` */
     int64_t rate_since_ns;           /* the latest change of rate */
     GQueue changes;                  /* of struct rate_change, that are yet to be passed on */
+    uint32_t generation;             /* goes up, from 1, whenever `decoder` gets new settings */
     struct line_decoder decoder;
     struct rate_search search;
 };
 
-void channel_decoder_open(struct channel_decoder *lane, const struct capture_info *source, uint32_t channel,
+void channel_decoder_open(struct channel_decoder *self, const struct capture_info *source, uint32_t channel,
                           const struct line_config *config);
-void channel_decoder_start(struct channel_decoder *lane, int64_t tick, bool level);
+void channel_decoder_start(struct channel_decoder *self, int64_t tick, bool level);
 /* Starts it, and decodes the edges that the search has kept, up to `now_tick`. */
-void channel_decoder_catch_up(struct channel_decoder *lane, const struct searched_channel *channel,
+void channel_decoder_catch_up(struct channel_decoder *self, const struct searched_channel *channel,
                               int64_t now_tick);
-void channel_decoder_clear(struct channel_decoder *lane);
+void channel_decoder_clear(struct channel_decoder *self);
 
-/* `slice` is room to work in, with its `first_tick` set. */
-void channel_decoder_samples(struct channel_decoder *lane, struct line_slice *slice, const uint8_t *samples,
-                             uint32_t count, uint32_t unit_size);
-/* For a lane that has started. */
-void channel_decoder_slice(struct channel_decoder *lane, const struct line_slice *slice,
+/* `preview` may be NULL. */
+void channel_decoder_slice(struct channel_decoder *self, const struct line_slice *slice,
                            struct line_preview *preview);
-void channel_decoder_changes(struct channel_decoder *lane, const struct capture_change *changes, size_t count,
+void channel_decoder_changes(struct channel_decoder *self, const struct capture_change *changes, size_t count,
                              int64_t end_tick);
 /* At the end, or where samples were lost. */
-void channel_decoder_stop(struct channel_decoder *lane);
+void channel_decoder_stop(struct channel_decoder *self);
 
 /* Drops the bursts so far. */
-void channel_decoder_discard(struct channel_decoder *lane);
+void channel_decoder_discard(struct channel_decoder *self);
 
 /* Every burst that starts before this time is ready. */
-int64_t channel_decoder_settled_ns(const struct channel_decoder *lane);
+int64_t channel_decoder_settled_ns(const struct channel_decoder *self);
 
 /* The line as the decoder now reads it. */
-static inline const struct line_config *channel_decoder_config(const struct channel_decoder *lane)
+static inline const struct line_config *channel_decoder_config(const struct channel_decoder *self)
 {
-    return &lane->search.config;
+    return &self->search.config;
 }
 
-/* The next burst, or NULL. It holds until the lane is next fed. */
-static inline const struct line_burst *channel_decoder_peek(const struct channel_decoder *lane)
+/* The next burst, or NULL. It holds until it is next fed. */
+static inline const struct line_burst *channel_decoder_peek(const struct channel_decoder *self)
 {
-    return lane->given < lane->ready ? &lane->bursts[lane->given] : NULL;
+    return self->given < self->ready ? &self->bursts[self->given] : NULL;
 }
 
 /* The time of the next change of baud rate, or INT64_MAX. */
-int64_t channel_decoder_change_ns(const struct channel_decoder *lane);
+int64_t channel_decoder_change_ns(const struct channel_decoder *self);
 /* Returns true if the baud rate changes before the next burst. `line` then has the new one. */
-bool channel_decoder_take_change(struct channel_decoder *lane);
+bool channel_decoder_take_change(struct channel_decoder *self);
 
 #endif

@@ -244,7 +244,8 @@ static struct line_probe_result probe_unsampled(struct line_probe_input *input)
 }
 
 /* Edges from both sides of a change of baud rate can give a rate that is neither. One end then shows it. */
-static struct line_probe_result unblend(const struct line_probe_input *input, struct line_probe_result whole)
+static struct line_probe_result separate_rates(const struct line_probe_input *input,
+                                               struct line_probe_result whole)
 {
     if (whole.verdict != LINE_PROBE_FOUND || input->packet_pulses == 0 || input->baud != 0 ||
         rate_is_standard(whole.config.baud))
@@ -274,7 +275,7 @@ static void probe(const struct channel_search *search, struct searched_channel *
         return;
     struct line_probe_input input = channel_search_probe_input(search, channel, count, tick);
     const struct line_probe_result result =
-        unblend(&input, input.resolution_ticks > 0 ? line_probe(&input) : probe_unsampled(&input));
+        separate_rates(&input, input.resolution_ticks > 0 ? line_probe(&input) : probe_unsampled(&input));
     /* The last few edges of long noise can have a packet's shape by chance. */
     const bool remnant = channel->skipped_edges > 0 && count < channel_search_window_edges(search) / 4;
     if (result.verdict >= channel->best.verdict && !(remnant && result.verdict == LINE_PROBE_BLURRED)) {
@@ -329,8 +330,8 @@ const struct searched_channel *channel_search_decide(struct channel_search *sear
     return best;
 }
 
-char *channel_search_rivals(const struct channel_search *search, const struct searched_channel *chosen,
-                            int32_t second)
+char *channel_search_other_buses(const struct channel_search *search, const struct searched_channel *chosen,
+                                 int32_t second)
 {
     GString *const names = g_string_new(NULL);
     for (const struct searched_channel *channel = search->channels;

@@ -72,8 +72,8 @@ const struct searched_channel *channel_search_decide(struct channel_search *sear
                                                      bool last);
 
 /* Other channels on which it found the bus too, as a list for a message, or NULL. Free it with g_free(). */
-char *channel_search_rivals(const struct channel_search *search, const struct searched_channel *chosen,
-                            int32_t second);
+char *channel_search_other_buses(const struct channel_search *search, const struct searched_channel *chosen,
+                                 int32_t second);
 
 /* Says what each channel holds, and returns false. A sample rate that is too low is bad input. */
 bool channel_search_explain(const struct channel_search *search, struct error *error);

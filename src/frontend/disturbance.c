@@ -51,8 +51,8 @@ static bool words_are_calm(struct disturbance_channels idle, const uint8_t *byte
     return (all[0] | all[1]) == 0;
 }
 
-bool disturbance_is_calm(struct disturbance_channels idle, const uint8_t *samples, size_t count,
-                         uint32_t unit_size)
+static bool is_calm(struct disturbance_channels idle, const uint8_t *samples, size_t count,
+                    uint32_t unit_size)
 {
     if (idle.mask == 0)
         return true;
@@ -63,6 +63,12 @@ bool disturbance_is_calm(struct disturbance_channels idle, const uint8_t *sample
         if (((sample_at(samples + i * unit_size, unit_size) ^ idle.levels) & idle.mask) != 0)
             return false;
     return true;
+}
+
+bool disturbance_is_steady(uint64_t mask, const uint8_t *samples, size_t count, uint32_t unit_size)
+{
+    return is_calm((struct disturbance_channels){mask, sample_at(samples, unit_size)}, samples, count,
+                   unit_size);
 }
 
 static void take_change(struct disturbance *watch, int64_t tick, uint64_t changed)
@@ -88,11 +94,11 @@ void disturbance_samples(struct disturbance *watch, const uint8_t *samples, uint
                          int64_t first_tick)
 {
     const uint32_t unit_size = watch->source->unit_size;
-    if (disturbance_is_calm(watch->idle, samples, count, unit_size))
+    if (is_calm(watch->idle, samples, count, unit_size))
         return;
     for (uint32_t at = 0; at < count; at += CHUNK_SAMPLES) {
         const uint32_t end = MIN(at + CHUNK_SAMPLES, count);
-        if (disturbance_is_calm(watch->idle, samples + (size_t)at * unit_size, end - at, unit_size))
+        if (is_calm(watch->idle, samples + (size_t)at * unit_size, end - at, unit_size))
             continue;
         for (uint32_t i = at; i < end; i++) {
             const uint64_t changed =

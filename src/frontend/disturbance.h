@@ -31,9 +31,8 @@ void disturbance_start(struct disturbance *watch, const struct channel_search *s
 void disturbance_ignore(struct disturbance *watch, uint32_t channel);
 void disturbance_clear(struct disturbance *watch);
 
-/* Whether the channels keep their levels in all these samples. Any thread may ask. */
-bool disturbance_is_calm(struct disturbance_channels idle, const uint8_t *samples, size_t count,
-                         uint32_t unit_size);
+/* Whether these channels keep their first levels in all the samples. Any thread may ask. */
+bool disturbance_is_steady(uint64_t mask, const uint8_t *samples, size_t count, uint32_t unit_size);
 
 void disturbance_samples(struct disturbance *watch, const uint8_t *samples, uint32_t count,
                          int64_t first_tick);

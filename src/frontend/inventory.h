@@ -16,11 +16,10 @@ enum inventory_kind {
     INVENTORY_MANCHESTER,
 };
 
-enum inventory_hls {
-    INVENTORY_NOT_HLS,
-    INVENTORY_HLS_PACKETS, /* both ways, or there is no second channel to tell which */
-    INVENTORY_HLS_COMMANDS,
-    INVENTORY_HLS_RESPONSES,
+/* What a channel carries of a bus that was recognised. */
+struct inventory_role {
+    const char *bus, *key; /* its name for people, and in JSON */
+    const char *carries;
 };
 
 struct inventory_channel {
@@ -32,8 +31,8 @@ struct inventory_channel {
     double width_ns;     /* of a strobe's pulses, or the typical one of another signal; else 0 */
     enum line_idle idle; /* of Manchester code */
     bool packets;        /* the Manchester code comes in packets, as a bus's does */
-    enum inventory_hls hls;
-    bool too_slow; /* the sample rate is too low to decode it */
+    const struct inventory_role *role; /* or NULL */
+    bool too_slow;                     /* the sample rate is too low to decode it */
     enum spi_pin pin;
     bool pin_is_guess; /* MOSI and MISO may be the other way round */
 };

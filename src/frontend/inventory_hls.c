@@ -3,6 +3,11 @@
 #include "decoders/hls/acquire.h"
 #include "decoders/line/decoder.h"
 
+static const struct inventory_role commands = {"HLS", "hls", "commands"};
+static const struct inventory_role responses = {"HLS", "hls", "responses"};
+/* Both ways, or there is no second channel to tell which. */
+static const struct inventory_role packets = {"HLS", "hls", "packets"};
+
 static void keep_burst(void *context, const struct line_burst *burst)
 {
     GArray *const bursts = context;
@@ -61,8 +66,8 @@ static void name_pair(struct workspace *room, struct inventory_channel *const *p
     if (!hls_acquire(&setup, &room->merged, true, &room->scratch, &room->lock) || lock->twinned ||
         !lock->grid.split || !lock->readers[DIRECTION_RESPONSE].ready)
         return;
-    pair[lock->grid.command_lane]->hls = INVENTORY_HLS_COMMANDS;
-    pair[!lock->grid.command_lane]->hls = INVENTORY_HLS_RESPONSES;
+    pair[lock->grid.command_lane]->role = &commands;
+    pair[!lock->grid.command_lane]->role = &responses;
 }
 
 static void name_channels(struct workspace *room, struct inventory_channel *channels,
@@ -76,7 +81,7 @@ static void name_channels(struct workspace *room, struct inventory_channel *chan
             continue;
         merge(bursts[i], NULL, &room->merged);
         if (hls_acquire_frame(&room->merged, (uint64_t)channels[i].rate_hz) != 0) {
-            channels[i].hls = INVENTORY_HLS_PACKETS;
+            channels[i].role = &packets;
             framed = true;
         }
         pair[lines++ % HLS_LANES] = i;

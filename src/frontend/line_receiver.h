@@ -1,4 +1,4 @@
-/* A tap on a captured wire: it finds the channel and its baud rate, then runs the line decoder. */
+/* A capture to items: it finds the channel and its baud rate, then runs the line decoder. */
 #ifndef FRONTEND_LINE_RECEIVER_H
 #define FRONTEND_LINE_RECEIVER_H
 

@@ -1,5 +1,4 @@
 libcunetmon_a_SOURCES += \
-	src/frontend/ahead.c \
 	src/frontend/channel_decoder.c src/frontend/channel_decoder.h \
 	src/frontend/channel_search.c src/frontend/channel_search.h \
 	src/frontend/disturbance.c src/frontend/disturbance.h \

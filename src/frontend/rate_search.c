@@ -12,7 +12,7 @@
 #define LEAST_OF_A_KIND 2 /* of the window's bits, so many must repeat the one before, and so many not */
 #define MOST_GLITCHES 2
 #define CLOCK_TOLERANCE 0.03
-#define PATIENT_PULSES 4096 /* about ten frames */
+#define MIN_OVERDUE_PULSES 4096 /* about ten frames */
 #define USUAL_DECAY 64
 #define LEAD_PULSES 128                 /* before a packet, that its decoder should see */
 #define LONGEST_HOLD_NS (NS_PER_S / 20) /* three of the longest cycles at 3 Mbps */
@@ -182,7 +182,7 @@ static bool find_change(struct rate_search *search, int64_t before_ns, struct ra
 static bool is_overdue(const struct rate_search *search, int64_t time_ns)
 {
     const int64_t late_ns = time_ns - search->packet_ns - search->usual_ns - search->usual_ns / 4;
-    return late_ns > 0 && late_ns > pulses_ns(&search->config, PATIENT_PULSES);
+    return late_ns > 0 && late_ns > pulses_ns(&search->config, MIN_OVERDUE_PULSES);
 }
 
 static void note_packet(struct rate_search *search, const struct line_burst *packet)
@@ -252,15 +252,15 @@ int64_t rate_search_settled_ns(const struct rate_search *search)
     return settled_ns;
 }
 
-bool rate_search_is_hopeful(const struct rate_search *search)
+bool rate_search_is_pending(const struct rate_search *search)
 {
     const int64_t now_ns = line_ticks_to_ns(search->log.now_tick, search->config.tick_hz);
-    bool hopeful = !search->trying && search->log.ticks->len > 0;
+    bool pending = !search->trying && search->log.ticks->len > 0;
     for (uint32_t i = 0; i < search->trial_count && search->trying; i++) {
         const struct rate_trial *const trial = &search->trials[i];
         const int64_t open_ns = now_ns - trial_start_ns(trial);
-        hopeful |= open_ns > 0 && open_ns <= (trial->count > 0 ? LONGEST_HOLD_NS
+        pending |= open_ns > 0 && open_ns <= (trial->count > 0 ? LONGEST_HOLD_NS
                                                                : pulses_ns(&trial->config, LINE_MAX_PULSES));
     }
-    return hopeful;
+    return pending;
 }

@@ -60,6 +60,6 @@ void rate_search_follow(struct rate_search *search, const struct rate_change *ch
 /* No change can yet be found before this time. */
 int64_t rate_search_settled_ns(const struct rate_search *search);
 /* Whether a trial has a recent packet, or may be in the middle of one. */
-bool rate_search_is_hopeful(const struct rate_search *search);
+bool rate_search_is_pending(const struct rate_search *search);
 
 #endif

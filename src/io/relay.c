@@ -55,8 +55,7 @@ static void *work(void *context)
     return NULL;
 }
 
-struct relay *relay_start(const char *name, enum relay_mode mode, uint32_t slots, relay_filler *fill,
-                          void *context)
+struct relay *relay_start(enum relay_mode mode, uint32_t slots, relay_filler *fill, void *context)
 {
     struct relay *const relay = g_new0(struct relay, 1);
     relay->fill = fill;
@@ -65,7 +64,7 @@ struct relay *relay_start(const char *name, enum relay_mode mode, uint32_t slots
     relay->slots = slots;
     pthread_mutex_init(&relay->lock, NULL);
     pthread_cond_init(&relay->changed, NULL);
-    relay->thread = relay_thread(name, work, relay);
+    relay->thread = relay_thread("reader", work, relay);
     return relay;
 }
 

@@ -21,8 +21,7 @@ typedef bool relay_filler(void *context, uint32_t slot, uint64_t number);
 
 struct relay;
 
-struct relay *relay_start(const char *name, enum relay_mode mode, uint32_t slots, relay_filler *fill,
-                          void *context);
+struct relay *relay_start(enum relay_mode mode, uint32_t slots, relay_filler *fill, void *context);
 /* Gives the slot before back, and waits for the next. Do not call it after the last. */
 uint32_t relay_take(struct relay *relay);
 /* Waits for the slot that is being filled. */

@@ -12,7 +12,6 @@ struct line_feed {
     struct item item;
     bool item_waits; /* it was read, and is not due yet */
     bool ended;
-    bool may_run_ahead;
 };
 
 static enum monitor_status run(struct line_feed *self, int64_t until_ns, struct error *error)
@@ -28,8 +27,6 @@ static enum monitor_status run(struct line_feed *self, int64_t until_ns, struct 
         }
         session_take(self->session, &self->item);
         self->ended = self->item.kind == ITEM_END;
-        if (self->item.kind == ITEM_LINE && self->may_run_ahead && !self->tap->threaded)
-            self->tap = item_stream_run_ahead(self->tap, &self->session->capture);
         if (self->item.kind == ITEM_TIME && g_get_monotonic_time() >= deadline_us)
             return MONITOR_MORE;
     }
@@ -135,8 +132,5 @@ struct feed *line_feed_open(struct session *session, struct capture *capture, st
     self->feed.operations = &operations;
     self->session = session;
     self->tap = tap;
-    /* A pipe or a device can keep a reader waiting, and a simulated station shares its simulation. */
-    self->may_run_ahead = recording == NULL && session->capture.threaded &&
-                          session->options.station == NULL && tap->progress >= 0 && !tap->source->live;
     return &self->feed;
 }

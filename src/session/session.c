@@ -54,7 +54,7 @@ static void pass_event(void *context, const struct event *event)
 static void pass_notice(void *context, const char *message)
 {
     const struct monitor_options *const options = &((struct session *)context)->options;
-    if (!item_stream_hold_notice(message) && options->notice != NULL)
+    if (options->notice != NULL)
         options->notice(options->notice_context, message);
 }
 

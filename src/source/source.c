@@ -85,8 +85,8 @@ static void suggest_prefix(const char *source, struct error *error)
         suggest_for_file(typed, (const char *const[]){sources[i].prefix, NULL}, error);
 }
 
-struct capture *source_open_capture(const char *source, const struct capture_options *options,
-                                    struct error *error)
+static struct capture *open_any(const char *source, const struct capture_options *options,
+                                struct error *error)
 {
     for (size_t i = 0; i < G_N_ELEMENTS(sources); i++)
         if (g_str_has_prefix(source, sources[i].prefix))
@@ -96,5 +96,19 @@ struct capture *source_open_capture(const char *source, const struct capture_opt
     struct capture *const capture = open_file(source, options, error);
     if (capture == NULL)
         suggest_prefix(source, error);
+    return capture;
+}
+
+struct capture *source_open_capture(const char *source, const struct capture_options *options,
+                                    struct error *error)
+{
+    g_autofree struct notice_sink *sink = g_new(struct notice_sink, 1);
+    *sink = (struct notice_sink){options->notice, options->context, NULL};
+    struct capture_options through_sink = *options;
+    through_sink.notice = options->notice != NULL ? notice_sink_take : NULL;
+    through_sink.context = sink;
+    struct capture *const capture = open_any(source, &through_sink, error);
+    if (capture != NULL)
+        capture->notices = g_steal_pointer(&sink);
     return capture;
 }

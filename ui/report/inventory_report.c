@@ -11,9 +11,6 @@ static const char *const kind_words[] = {
     [INVENTORY_CLOCK] = "clock",     [INVENTORY_STROBE] = "strobe",         [INVENTORY_UART] = "uart",
     [INVENTORY_SPI] = "spi",         [INVENTORY_MANCHESTER] = "manchester",
 };
-static const char *const hls_words[] = {[INVENTORY_HLS_PACKETS] = "packets",
-                                        [INVENTORY_HLS_COMMANDS] = "commands",
-                                        [INVENTORY_HLS_RESPONSES] = "responses"};
 static const char *const pin_words[] = {
     [PIN_CS] = "cs", [PIN_SCK] = "sck", [PIN_MOSI] = "mosi", [PIN_MISO] = "miso"};
 
@@ -61,8 +58,8 @@ static void describe(GString *out, const struct inventory_channel *channel)
         describe_spi(out, channel);
         break;
     case INVENTORY_MANCHESTER:
-        if (channel->hls != INVENTORY_NOT_HLS)
-            g_string_append_printf(out, "HLS %s", hls_words[channel->hls]);
+        if (channel->role != NULL)
+            g_string_append_printf(out, "%s %s", channel->role->bus, channel->role->carries);
         else
             g_string_append(out, channel->packets ? "Manchester packets" : "Manchester code");
         g_string_append_printf(out, " at %s", units_rate(channel->rate_hz, "bps").text);
@@ -166,8 +163,8 @@ static json_t *channel_json(const struct inventory *inventory, const struct inve
                             channel->idle != LINE_IDLE_AUTO ? json_string(names_idle[channel->idle])
                                                             : json_null());
     }
-    if (channel->hls != INVENTORY_NOT_HLS)
-        json_object_set_new(object, "hls", json_string(hls_words[channel->hls]));
+    if (channel->role != NULL)
+        json_object_set_new(object, channel->role->key, json_string(channel->role->carries));
     if (channel->too_slow)
         json_object_set_new(object, "too_slow", json_true());
     return object;
