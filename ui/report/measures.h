@@ -7,6 +7,8 @@
 
 #include "src/monitor/monitor.h"
 
+#define MEASURES_BUS (-1) /* as an address: the whole network */
+
 #include <glib.h>
 #include <jansson.h>
 
