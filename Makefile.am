@@ -25,7 +25,7 @@ EXTRA_DIST = autogen.sh quickstart.sh docs
 dist-hook:
 	find $(distdir) -name __pycache__ -prune -exec rm -rf {} +
 
-# A text file that is built into the program: #include "layouts/reference.layout.inc" gives its bytes.
+# A text file that is built into the program: #include "data/layouts/reference.layout.inc" gives its bytes.
 %.inc: %
 	$(AM_V_GEN)$(MKDIR_P) $(@D) && od -An -v -tx1 $< | sed 's/ \(..\)/0x\1,/g' >$@
 
@@ -51,11 +51,10 @@ include src/monitor/local.mk
 include ui/local.mk
 include ui/console/local.mk
 include ui/tui/local.mk
-include wireshark/local.mk
 include man/local.mk
-include packaging/local.mk
+include data/local.mk
 include tests/local.mk
 include tests/fuzz/local.mk
 include tests/usb/local.mk
 include tests/lint.mk
-include bench/local.mk
+include tests/bench/local.mk

@@ -91,6 +91,6 @@ libcunetmon_a_SOURCES += \
 	decoders/map/map.c decoders/map/map.h \
 	decoders/map/parse.c
 
-BUILT_SOURCES += layouts/reference.layout.inc layouts/reference-hls.layout.inc
-CLEANFILES += layouts/reference.layout.inc layouts/reference-hls.layout.inc
-EXTRA_DIST += layouts/reference.layout layouts/reference-hls.layout
+BUILT_SOURCES += data/layouts/reference.layout.inc data/layouts/reference-hls.layout.inc
+CLEANFILES += data/layouts/reference.layout.inc data/layouts/reference-hls.layout.inc
+EXTRA_DIST += data/layouts/reference.layout data/layouts/reference-hls.layout

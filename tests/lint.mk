@@ -1,6 +1,6 @@
 # `make lint` runs every linter on all code, tests included. `make format` lays out the C.
 
-find_code = $(shell cd $(top_srcdir) && find decoders src ui tests bench docs man -name '$(1)' | sort)
+find_code = $(shell cd $(top_srcdir) && find decoders src ui tests docs man -name '$(1)' | sort)
 tidy_targets = $(addsuffix .tidy,$(call find_code,*.c))
 
 .PHONY: format lint lint-clang-format lint-clang-tidy lint-flake8 lint-luacheck lint-mypy lint-shellcheck
@@ -22,12 +22,12 @@ lint-flake8:
 	cd $(top_srcdir) && flake8 $(call find_code,*.py)
 
 lint-luacheck:
-	cd $(top_srcdir) && luacheck --quiet --no-color wireshark
+	cd $(top_srcdir) && luacheck --quiet --no-color data/wireshark
 
 lint-mypy:
-	cd $(top_srcdir) && mypy --cache-dir=/dev/null $(filter-out tests/%,$(call find_code,*.py))
+	cd $(top_srcdir) && mypy --cache-dir=/dev/null $(filter-out tests/cli/% tests/fuzz/%,$(call find_code,*.py))
 
 lint-shellcheck:
-	cd $(top_srcdir) && shellcheck *.sh .ci/run packaging/*.bash $(call find_code,*.sh)
+	cd $(top_srcdir) && shellcheck *.sh .ci/run data/completion/*.bash $(call find_code,*.sh)
 
 EXTRA_DIST += .ci/run .clang-format .clang-tidy .luacheckrc

@@ -111,9 +111,9 @@ struct layout {
 /* `name` is the file's, for messages. */
 bool layout_parse(struct layout *layout, const char *name, const char *text, struct error *error);
 
-/* This project's own layout, not the vendor's: layouts/reference.layout, built in. */
+/* This project's own layout, not the vendor's: data/layouts/reference.layout, built in. */
 void layout_reference(struct layout *layout);
-/* Likewise, from layouts/reference-hls.layout. */
+/* Likewise, from data/layouts/reference-hls.layout. */
 void layout_reference_hls(struct layout *layout);
 
 /* What a file calls a role, and each order of a CRC's input; the list ends with NULL. */

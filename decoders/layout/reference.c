@@ -4,7 +4,7 @@
 void layout_reference(struct layout *layout)
 {
     static const char text[] = {
-#include "layouts/reference.layout.inc"
+#include "data/layouts/reference.layout.inc"
         '\0'};
     struct error error;
     (void)layout_parse(layout, "reference", text, &error);
@@ -13,7 +13,7 @@ void layout_reference(struct layout *layout)
 void layout_reference_hls(struct layout *layout)
 {
     static const char text[] = {
-#include "layouts/reference-hls.layout.inc"
+#include "data/layouts/reference-hls.layout.inc"
         '\0'};
     struct error error;
     (void)layout_parse(layout, "reference", text, &error);

@@ -13,7 +13,7 @@ from conftest import PROGRAM, SOURCE, Program
 BUILD = Path(PROGRAM).parent
 STAND_INS = BUILD / "tests" / "usb"
 PAGES = ["README.md", "captures/README.md", *sorted(f"docs/{path.name}" for path in SOURCE.glob("docs/*.md"))]
-EXAMPLES = sorted(f"examples/{path.name}" for path in SOURCE.glob("examples/*") if "#     cunetmon" in path.read_text())
+EXAMPLES = sorted(f"data/examples/{path.name}" for path in SOURCE.glob("data/examples/*") if "#     cunetmon" in path.read_text())
 FENCE = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 
 RUN = {"cunetmon", "build/tests/usb/cunetmon", "sigrok-cli", "tshark", "cat", "cp", "mkdir"}
@@ -123,7 +123,7 @@ class Reader:
 
     def __init__(self, folder, request):
         self.folder, self.request, self.lacking = folder, request, set()
-        for name in ("captures", "examples", "layouts", "wireshark", "tests/vectors"):
+        for name in ("captures", "data", "tests/vectors"):
             shutil.copytree(SOURCE / name, folder / name, copy_function=shutil.copyfile)
             (folder / name).chmod(0o755)
         (folder / "build").symlink_to(BUILD)
@@ -268,14 +268,14 @@ def test_the_display_filters_are_sound(tmp_path):
     filters = re.findall(r"^\| `(cunetmon\..*?)` \|", text_of("docs/wireshark.md"), re.MULTILINE)
     assert len(filters) >= 4
     cunetmon("record", SOURCE / "captures" / "healthy.sr", "-o", tmp_path / "site.pcapng")
-    done = subprocess.run(["tshark", "-X", f"lua_script:{SOURCE}/wireshark/cunetmon.lua", "-r", "site.pcapng",
+    done = subprocess.run(["tshark", "-X", f"lua_script:{SOURCE}/data/wireshark/cunetmon.lua", "-r", "site.pcapng",
                            "-Y", " or ".join(f"({text})" for text in filters)], cwd=tmp_path, capture_output=True,
                           env={**os.environ, "HOME": str(tmp_path)}, text=True, timeout=120, check=False)
     assert done.returncode == 0 and "kind=mail-req" in done.stdout, done.stderr
 
 
 def test_the_unit_gives_options_that_stats_takes():
-    unit = (SOURCE / "examples" / "cunetmon@.service").read_text().replace("\\\n", "")
+    unit = (SOURCE / "data" / "examples" / "cunetmon@.service").read_text().replace("\\\n", "")
     given = options_in(" ".join(re.findall(r"OPTIONS.*", unit)))
     assert {"--reconnect", "--html"} <= given <= options_in(usage("stats"))
 

@@ -7,7 +7,7 @@ import sys
 import pytest
 from conftest import SOURCE
 
-sys.path.insert(0, str(SOURCE / "bench"))
+sys.path.insert(0, str(SOURCE / "tests" / "bench"))
 from diagnosis import CAUSES, CYCLES, HLS_CAUSES, HlsSite, Site  # noqa: E402
 
 CASES = SOURCE / "tests" / "cases"

@@ -5,7 +5,7 @@ import sys
 import pytest
 from conftest import PROGRAM, SOURCE, VECTORS
 
-sys.path.insert(0, str(SOURCE / "bench"))
+sys.path.insert(0, str(SOURCE / "tests" / "bench"))
 diagnosis = importlib.import_module("diagnosis")
 
 SITE = "length = 1500 cycles\n[network]\nfs = 7\n[station 0-7]\nvalues = counter\nrestart = 20 cycles\n"

@@ -165,7 +165,7 @@ def test_sigusr1_does_not_kill_while_the_source_is_opened(cunetmon, tmp_path):
 
 
 def test_the_alert_rules_are_sound_and_name_real_metrics(cunetmon):
-    rules = SOURCE / "examples" / "alerts.yml"
+    rules = SOURCE / "data" / "examples" / "alerts.yml"
     metrics = cunetmon("stats", "sim:demo", "--duration", "3s", "--prometheus", "-").stdout
     assert set(re.findall(r"cunetmon_\w+", rules.read_text())) <= set(re.findall(r"cunetmon_\w+", metrics))
     subprocess.run([tool("promtool"), "check", "rules", rules], check=True)
@@ -173,7 +173,7 @@ def test_the_alert_rules_are_sound_and_name_real_metrics(cunetmon):
 
 def test_the_unit_is_sound(cunetmon, tmp_path):
     unit = tmp_path / "cunetmon@press.service"
-    text = (SOURCE / "examples" / "cunetmon@.service").read_text()
+    text = (SOURCE / "data" / "examples" / "cunetmon@.service").read_text()
     unit.write_text(text.replace("/usr/local/bin/cunetmon", cunetmon.path).replace("/bin/kill", tool("true")))
     done = subprocess.run([tool("systemd-analyze"), "verify", unit], capture_output=True, text=True, check=False)
     assert done.returncode == 0 and unit.name not in done.stderr, done.stderr

@@ -10,7 +10,7 @@ import sys
 import pytest
 from conftest import SOURCE
 
-sys.path.insert(0, str(SOURCE / "bench"))
+sys.path.insert(0, str(SOURCE / "tests" / "bench"))
 sites = importlib.import_module("sites")
 
 COUNT = int(os.environ.get("CUNETMON_SITES", "300"))

@@ -52,11 +52,11 @@ def test_the_dissector_finds_its_layouts(cunetmon):
 
 
 def test_no_file_is_left_out():
-    for folder, home in (("captures", DATA), ("examples", DATA), ("layouts", DATA), ("wireshark", DATA),
-                         ("docs", PREFIX / "share" / "doc" / "cunetmon")):
+    for folder, home in (("captures", DATA), ("data/examples", DATA), ("data/layouts", DATA),
+                         ("data/wireshark", DATA), ("docs", PREFIX / "share" / "doc" / "cunetmon")):
         wanted = {path.name for path in (SOURCE / folder).iterdir()
                   if path.is_file() and path.suffix not in (".py", ".mk", ".inc")}
-        assert wanted <= {path.name for path in (home / folder).iterdir()}
+        assert wanted <= {path.name for path in (home / Path(folder).name).iterdir()}
     assert len(list(PREFIX.glob("share/man/man[157]/cunetmon*"))) == 7
     assert list(PREFIX.glob("share/bash-completion/completions/cunetmon*"))
     assert list(PREFIX.glob("share/zsh/*/_cunetmon"))
@@ -67,7 +67,7 @@ def test_the_links_between_pages_lead_somewhere():
     pages = list((PREFIX / "share" / "doc" / "cunetmon").glob("**/*.md"))
     assert len(pages) > 20
     for page in pages:
-        for target in re.findall(r"\]\(((?:\.\./)?(?:docs|captures|examples|layouts)[^)#]*|[\w-]+\.md)",
+        for target in re.findall(r"\]\(((?:\.\./)?(?:docs|captures|data)[^)#]*|[\w-]+\.md)",
                                  page.read_text()):
             assert (page.parent / target).exists(), (page, target)
 

@@ -131,8 +131,8 @@ def test_help_is_of_the_chip_at_hand(cunetmon):
 
 
 def test_the_example(cunetmon):
-    done = cunetmon("run", "--station", f"sim:{SOURCE}/examples/hls-line.ini", "--json",
-                    SOURCE / "examples" / "hls-scan.cun")
+    done = cunetmon("run", "--station", f"sim:{SOURCE}/data/examples/hls-line.ini", "--json",
+                    SOURCE / "data" / "examples" / "hls-scan.cun")
     results = [json.loads(line) for line in done.stdout.splitlines()]
     assert of(results, "di", "di") == [1, 0x0F21, 0x8001] and done.stderr == ""
     assert of(results, "counters", "counters") == [[1200, 340, 56, 0, 0, 0]]

@@ -9,7 +9,7 @@ from conftest import PROGRAM, SOURCE
 from test_usage import commands
 
 MAN = Path(PROGRAM).parent / "man"
-PACKAGING = SOURCE / "packaging"
+COMPLETION = SOURCE / "data" / "completion"
 
 
 def need(tool):
@@ -78,8 +78,8 @@ def test_only_what_a_command_takes_is_offered(cunetmon):
 
 
 SHELLS = {
-    "bash": (["--norc", "--noprofile"], f"source '{PACKAGING}/cunetmon.bash'"),
-    "zsh": (["-f"], f"fpath=('{PACKAGING}' $fpath); autoload -U compinit; compinit -u -D"),
+    "bash": (["--norc", "--noprofile"], f"source '{COMPLETION}/cunetmon.bash'"),
+    "zsh": (["-f"], f"fpath=('{COMPLETION}' $fpath); autoload -U compinit; compinit -u -D"),
 }
 # What is typed before the Tab, and what the line then holds once a % is typed too.
 LINES = {
@@ -120,7 +120,7 @@ def test_the_udev_rules_have_each_device_that_the_program_knows():
     files = ("analyser/live_usb.c", "station/transport/transport.c")
     tables = "".join((SOURCE / "src" / name).read_text() for name in files)
     known = list(dict.fromkeys(re.findall(r"\{0x(\w{4}), 0x(\w{4}),", tables.lower())))
-    rules = (PACKAGING / "60-cunetmon-usb.rules").read_text()
+    rules = (SOURCE / "data" / "udev" / "60-cunetmon-usb.rules").read_text()
     assert len(known) > 15 and re.findall(r'idVendor\}=="(\w+)", ATTR\{idProduct\}=="(\w+)"', rules) == known
 
 

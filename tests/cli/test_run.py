@@ -264,7 +264,7 @@ def test_an_mky43_has_no_gpio(run, window):
 
 
 def example(cunetmon, name):
-    done = cunetmon("run", "--station", "sim", "--json", SOURCE / "examples" / name)
+    done = cunetmon("run", "--station", "sim", "--json", SOURCE / "data" / "examples" / name)
     return [json.loads(line) for line in done.stdout.splitlines()]
 
 

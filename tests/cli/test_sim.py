@@ -81,7 +81,7 @@ def test_options_override_the_scenario(cunetmon, scenario):
 
 
 def test_a_layout_comes_from_the_option_or_from_beside_the_scenario(cunetmon, scenario, tmp_path):
-    reference = (SOURCE / "layouts" / "reference.layout").read_text()
+    reference = (SOURCE / "data" / "layouts" / "reference.layout").read_text()
     (tmp_path / "other.layout").write_text(reference.replace("0x8005", "0x1021"))
     plain = samples(cunetmon, scenario())
     other = samples(cunetmon, scenario(), "--layout", tmp_path / "other.layout")

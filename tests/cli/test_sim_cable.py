@@ -240,7 +240,7 @@ def test_a_bad_cable_names_line_and_cause(cunetmon, tmp_path, text, line, words)
 
 @pytest.mark.parametrize("bus", ["cunet", "hls"])
 def test_the_other_layouts_carry_the_demos(cunetmon, tmp_path, bus):
-    options = "--bus", bus, "--layout", SOURCE / "examples" / f"other-{bus}.layout"
+    options = "--bus", bus, "--layout", SOURCE / "data" / "examples" / f"other-{bus}.layout"
     cunetmon("sim", "demo", "--duration", "20ms", "-o", tmp_path / "demo.sr", *options)
     summary = cunetmon.stats(tmp_path / "demo.sr", *options)
     assert summary["layout"] == f"other-{bus}" and summary["packets"]["good"] > 400

@@ -55,7 +55,7 @@ def test_options_stand_anywhere_in_any_form(cunetmon, words):
 
 
 def test_a_value_is_not_taken_for_the_command(cunetmon, tmp_path):
-    (tmp_path / "dump").write_bytes((SOURCE / "layouts" / "reference.layout").read_bytes())
+    (tmp_path / "dump").write_bytes((SOURCE / "data" / "layouts" / "reference.layout").read_bytes())
     assert cunetmon("--layout", "dump", "stats", CLEAN, cwd=tmp_path).stdout.startswith("Source")
 
 

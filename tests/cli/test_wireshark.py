@@ -40,7 +40,7 @@ def tshark(recording, *fields, where="cunetmon", options=(), complaint=""):
     """The fields of each record that passes the filter. The recording's folder stands for the user's data folder."""
     home = str(recording.parent)
     done = subprocess.run(
-        ["tshark", "-X", f"lua_script:{SOURCE / 'wireshark' / 'cunetmon.lua'}", "-r", recording, "-Y", where,
+        ["tshark", "-X", f"lua_script:{SOURCE / 'data' / 'wireshark' / 'cunetmon.lua'}", "-r", recording, "-Y", where,
          *options, "-T", "fields", *(f"-e{name if '.' in name else 'cunetmon.' + name}" for name in fields)],
         env={**os.environ, "HOME": home, "XDG_DATA_HOME": home, "XDG_DATA_DIRS": home},
         capture_output=True, text=True, timeout=120, check=True)

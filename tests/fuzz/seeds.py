@@ -151,7 +151,7 @@ def captures(run):
 
 
 def texts(run):
-    files = {"layout": examples("layouts/*.layout") + from_docs("layouts.md"),
+    files = {"layout": examples("data/layouts/*.layout") + from_docs("layouts.md"),
              "map": examples("captures/*.map") + from_docs("maps.md"),
              "scenario": [plant for _, plant in PLANTS.values()] + examples("captures/*.ini")
              + from_docs("simulator.md")}
@@ -161,7 +161,7 @@ def texts(run):
     plain, busy, half, full = (run("stats", "--json", f"sim:{name}") for name in ("plain", "busy", "half", "full"))
     for data in (plain, plain + b"\f" + busy, half + b"\f" + full):
         yield "summary", re.sub(rb"\n *", b"", data)
-    for text in SCRIPTS + [text.replace("60", "4") for text in examples("examples/*.cun")]:
+    for text in SCRIPTS + [text.replace("60", "4") for text in examples("data/examples/*.cun")]:
         for choices in (0, 1, 2, 4, 8):
             yield "script", bytes([choices]) + text.encode()
     for script in range(7):

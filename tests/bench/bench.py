@@ -15,8 +15,8 @@ from pathlib import Path
 
 import text_forms
 
-SCENARIO = Path(__file__).resolve().parents[1] / "captures" / "full-cable.ini"
-LAYOUT = SCENARIO.parents[1] / "examples" / "other-cunet.layout"  # which it sends
+SCENARIO = Path(__file__).resolve().parents[2] / "captures" / "full-cable.ini"
+LAYOUT = SCENARIO.with_name("other-cunet.layout")  # which it sends
 RATE_HZ = 48_000_000
 STATIONS = 64
 MIN_TIMES_REAL_TIME = 20

@@ -4,10 +4,16 @@
 in_source = $(sort $(wildcard $(addprefix $(top_srcdir)/,$(1))))
 
 examplesdir = $(pkgdatadir)/examples
-examples_DATA = $(filter-out %.service,$(call in_source,examples/*))
-nodist_examples_DATA = packaging/cunetmon@.service
+examples_DATA = $(filter-out %.service,$(call in_source,data/examples/*))
+nodist_examples_DATA = data/cunetmon@.service
 capturesdir = $(pkgdatadir)/captures
-captures_DATA = $(call in_source,captures/*.ini captures/*.map captures/*.md captures/*.sr)
+captures_DATA = $(call in_source,captures/*.ini captures/*.layout captures/*.map captures/*.md captures/*.sr)
+
+# The dissector finds the layouts from where it stands, in ../layouts.
+wiresharkdir = $(pkgdatadir)/wireshark
+dist_wireshark_DATA = data/wireshark/cunetmon.lua data/wireshark/cunetmon_layout.lua
+layoutsdir = $(pkgdatadir)/layouts
+layouts_DATA = data/layouts/reference.layout data/layouts/reference-hls.layout
 
 doc_DATA = README.md COPYING
 manualdir = $(docdir)/docs
@@ -16,25 +22,26 @@ picturesdir = $(manualdir)/pictures
 pictures_DATA = $(call in_source,docs/pictures/*.png)
 
 udevrulesdir = $(prefix)/lib/udev/rules.d
-dist_udevrules_DATA = packaging/60-cunetmon-usb.rules
+dist_udevrules_DATA = data/udev/60-cunetmon-usb.rules
 zshcompletiondir = $(datadir)/zsh/site-functions
-dist_zshcompletion_DATA = packaging/_cunetmon
+dist_zshcompletion_DATA = data/completion/_cunetmon
 bashcompletiondir = $(datadir)/bash-completion/completions
-dist_bashcompletion_DATA = packaging/cunetmon.bash
+dist_bashcompletion_DATA = data/completion/cunetmon.bash
 
 CLEANFILES += $(nodist_examples_DATA)
-$(nodist_examples_DATA): examples/cunetmon@.service Makefile
+$(nodist_examples_DATA): data/examples/cunetmon@.service Makefile
 	$(AM_V_GEN)$(MKDIR_P) $(@D) && sed 's|/usr/local/bin/|$(bindir)/|' $< >$@
 
-# The manual's links lead to these folders, as they do in the source tree.
+# The manual's links and commands find captures/ and data/ beside docs/, as they do in the source tree.
 linked_folders = captures examples layouts
 install-data-hook:
 	for folder in $(linked_folders); do \
 		ln -sfnr "$(DESTDIR)$(pkgdatadir)/$$folder" "$(DESTDIR)$(docdir)/$$folder" || exit; \
 	done
+	ln -sfnr "$(DESTDIR)$(pkgdatadir)" "$(DESTDIR)$(docdir)/data"
 
 uninstall-hook:
-	for folder in $(linked_folders); do rm -f "$(DESTDIR)$(docdir)/$$folder" || exit; done
+	for folder in $(linked_folders) data; do rm -f "$(DESTDIR)$(docdir)/$$folder" || exit; done
 	for folder in "$(DESTDIR)$(docdir)" "$(DESTDIR)$(pkgdatadir)"; do \
 		[ ! -d "$$folder" ] || find "$$folder" -type d -empty -delete || exit; \
 	done
