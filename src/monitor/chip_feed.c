@@ -81,7 +81,7 @@ struct chip_feed *chip_feed_open(struct session *session, const char *name, bool
                                        .tick_hz = NS_PER_S,
                                        .live = port->sim == NULL,
                                        .endless = true};
-    feed->tap_waits = tapped && port->sim->hls != NULL;
+    feed->tap_waits = tapped && port->sim != NULL && port->sim->hls != NULL;
     session->state.source = &feed->info;
     session->state.progress = -1;
     session->state.station_name = port->name;

@@ -27,15 +27,14 @@ libcunetmon_a_SOURCES += \
 	src/station/transport/driver.h \
 	src/station/transport/host.c \
 	src/station/transport/host.h \
+	src/station/transport/link.h \
 	src/station/transport/mmap.c \
 	src/station/transport/port.h \
 	src/station/transport/sim_link.c \
-	src/station/transport/spi_link.h \
 	src/station/transport/spi_port.c \
 	src/station/transport/spidev.c \
 	src/station/transport/transport.c \
 	src/station/transport/transport.h \
-	src/station/transport/window.h \
 	src/station/transport/window_port.c
 if HAVE_LIBFTDI
 libcunetmon_a_SOURCES += \

@@ -1,7 +1,7 @@
 /* Scripts, and the replies of an SPI link, on a simulated station. Its waits take no real time. */
 #include "decoders/spi/protocol.h"
 #include "src/station/chips.h"
-#include "src/station/transport/spi_link.h"
+#include "src/station/transport/link.h"
 #include "tests/fuzz/fuzz.h"
 #include "ui/console/console.h"
 

@@ -5,10 +5,11 @@
 #include <inttypes.h>
 
 /* A dry run shows its writes instead. */
-static void say_done(struct job *job, const char *what, uint64_t number)
+static bool say_done(struct job *job, const char *what, uint64_t number)
 {
     if (!job->options->dry_run)
         job_say(job, "%s %" PRIu64 "\n", what, number);
+    return true;
 }
 
 bool job_join(struct job *job, const struct step *step, struct error *error)
@@ -16,10 +17,8 @@ bool job_join(struct job *job, const struct step *step, struct error *error)
     const uint32_t own = (uint32_t)MAX(step->count, 1);
     job_put_number(job, "sa", step->place);
     job_put_number(job, "own", own);
-    if (!cunet_chip_join(job->chip, (uint32_t)step->place, own, step->force, error))
-        return false;
-    say_done(job, "joined as SA", step->place);
-    return true;
+    return cunet_chip_join(job->chip, (uint32_t)step->place, own, step->force, error) &&
+           say_done(job, "joined as SA", step->place);
 }
 
 bool job_leave(struct job *job, const struct step *step, struct error *error)
@@ -56,8 +55,7 @@ static bool query_all(struct job *job, struct error *error)
         if (answer != NULL)
             json_array_append_new(stations, answer);
     }
-    say_done(job, "addresses that answered:", json_array_size(stations));
-    return true;
+    return say_done(job, "addresses that answered:", json_array_size(stations));
 }
 
 bool job_query(struct job *job, const struct step *step, struct error *error)
@@ -78,19 +76,15 @@ bool job_query(struct job *job, const struct step *step, struct error *error)
 bool job_ping(struct job *job, const struct step *step, struct error *error)
 {
     job_put_number(job, "sa", step->place);
-    if (!cunet_chip_ping(job->chip, (uint32_t)step->place, error))
-        return false;
-    say_done(job, "sent PING to SA", step->place);
-    return true;
+    return cunet_chip_ping(job->chip, (uint32_t)step->place, error) &&
+           say_done(job, "sent PING to SA", step->place);
 }
 
 bool job_resize(struct job *job, const struct step *step, struct error *error)
 {
     job_put_number(job, "fs", step->place);
-    if (!cunet_chip_resize(job->chip, (uint32_t)step->place, step->force, error))
-        return false;
-    say_done(job, "resized to FS", step->place);
-    return true;
+    return cunet_chip_resize(job->chip, (uint32_t)step->place, step->force, error) &&
+           say_done(job, "resized to FS", step->place);
 }
 
 bool job_mail_send(struct job *job, const struct step *step, struct error *error)

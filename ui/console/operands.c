@@ -165,11 +165,6 @@ static bool take_limit(struct operands *operands, struct step *step, struct erro
     return take_time(operands, step, error);
 }
 
-static bool take_address(struct operands *operands, struct step *step, struct error *error)
-{
-    return take_number(operands, "address", 0, CHIP_MEMORY_BYTES - 1, &step->place, error);
-}
-
 static bool take_size(struct operands *operands, struct step *step, struct error *error)
 {
     return take_number(operands, "size", 1, CHIP_MEMORY_BYTES - step->place, &step->count, error);
@@ -261,11 +256,6 @@ static bool take_message(struct operands *operands, struct step *step, struct er
     return read_mail(path, step->bytes, error);
 }
 
-static bool take_pins(struct operands *operands, struct step *step, struct error *error)
-{
-    return take_number(operands, "outputs", 0, UINT8_MAX, &step->value, error);
-}
-
 static bool take_sa(struct operands *operands, struct step *step, struct error *error)
 {
     return take_number(operands, "SA", 0, CUNET_STATIONS - 1, &step->place, error);
@@ -287,11 +277,6 @@ static bool take_own(struct operands *operands, struct step *step, struct error 
     return take_number(operands, "own", 1, CUNET_STATIONS - 1, &step->count, error);
 }
 
-static bool take_fs(struct operands *operands, struct step *step, struct error *error)
-{
-    return take_number(operands, "FS", CUNET_MIN_FS, CUNET_MAX_FS, &step->place, error);
-}
-
 static bool take_scan(struct operands *operands, struct step *step, struct error *error)
 {
     const bool stop = language_is(operands->next, "stop");
@@ -304,31 +289,11 @@ static bool take_scan(struct operands *operands, struct step *step, struct error
            operands_show_usage(step->verb, error);
 }
 
-static bool take_satellite(struct operands *operands, struct step *step, struct error *error)
-{
-    return take_number(operands, "SA", 1, HLS_MAX_FS, &step->place, error);
-}
-
-static bool take_outputs(struct operands *operands, struct step *step, struct error *error)
-{
-    return take_number(operands, "Do", 0, UINT16_MAX, &step->value, error);
-}
-
-static bool take_code(struct operands *operands, struct step *step, struct error *error)
-{
-    return take_number(operands, "command", 0, MKY36_CW_CMD, &step->value, error);
-}
-
 static bool take_clear(struct operands *operands, struct step *step, struct error *error)
 {
     const struct word *const word = take(operands);
     step->clear = language_is(word, "clear");
     return step->clear || error_set(error, ERROR_INPUT, "'%.60s' is not 'clear'", word->text->str);
-}
-
-static bool take_count(struct operands *operands, struct step *step, struct error *error)
-{
-    return take_number(operands, "repeat", 0, UINT32_MAX, &step->count, error);
 }
 
 static bool take_text(struct operands *operands, struct step *step, struct error *error G_GNUC_UNUSED)
@@ -347,34 +312,39 @@ static bool take_topic(struct operands *operands, struct step *step, struct erro
     return operands_suggest(step->bytes->str, true, true, error);
 }
 
-static const struct {
+#define IN(member) offsetof(struct step, member)
+static const struct operand_kind {
     bool (*take)(struct operands *operands, struct step *step, struct error *error); /* a word is left */
     const char *what;
+    /* Where `take` is NULL it is a plain number, with this name, range and place in the step. */
+    const char *name;
+    uint64_t low, high;
+    size_t offset;
 } kinds[OPERANDS] = {
-    [OPERAND_REGISTER] = {take_register, "a register"},
-    [OPERAND_WRITABLE] = {take_writable, "a register"},
-    [OPERAND_COMPARISON] = {take_comparison, "a comparison"},
-    [OPERAND_VALUE] = {take_value, "a value"},
-    [OPERAND_LIMIT] = {take_limit, "a time"},
-    [OPERAND_TIME] = {take_time, "a time"},
-    [OPERAND_ADDRESS] = {take_address, "an address"},
-    [OPERAND_SIZE] = {take_size, "a size"},
-    [OPERAND_BYTES] = {take_bytes, "bytes"},
-    [OPERAND_BLOCKS] = {take_blocks, "blocks"},
-    [OPERAND_PINS] = {take_pins, "a value"},
-    [OPERAND_SA] = {take_sa, "an SA"},
-    [OPERAND_SA_OR_ALL] = {take_sa_or_all, "an SA"},
-    [OPERAND_OWN] = {take_own, "a number of blocks"},
-    [OPERAND_FS] = {take_fs, "an FS"},
-    [OPERAND_SCAN] = {take_scan, "an FS, or 'stop'"},
-    [OPERAND_SATELLITE] = {take_satellite, "an SA"},
-    [OPERAND_OUTPUTS] = {take_outputs, "a value"},
-    [OPERAND_CODE] = {take_code, "a command's number"},
-    [OPERAND_MESSAGE] = {take_message, "a message"},
-    [OPERAND_CLEAR] = {take_clear, "'clear'"},
-    [OPERAND_COUNT] = {take_count, "a count"},
-    [OPERAND_TEXT] = {take_text, "text"},
-    [OPERAND_TOPIC] = {take_topic, "a topic"},
+    [OPERAND_REGISTER] = {take_register, .what = "a register"},
+    [OPERAND_WRITABLE] = {take_writable, .what = "a register"},
+    [OPERAND_COMPARISON] = {take_comparison, .what = "a comparison"},
+    [OPERAND_VALUE] = {take_value, .what = "a value"},
+    [OPERAND_LIMIT] = {take_limit, .what = "a time"},
+    [OPERAND_TIME] = {take_time, .what = "a time"},
+    [OPERAND_ADDRESS] = {NULL, "an address", "address", 0, CHIP_MEMORY_BYTES - 1, IN(place)},
+    [OPERAND_SIZE] = {take_size, .what = "a size"},
+    [OPERAND_BYTES] = {take_bytes, .what = "bytes"},
+    [OPERAND_BLOCKS] = {take_blocks, .what = "blocks"},
+    [OPERAND_PINS] = {NULL, "a value", "outputs", 0, UINT8_MAX, IN(value)},
+    [OPERAND_SA] = {take_sa, .what = "an SA"},
+    [OPERAND_SA_OR_ALL] = {take_sa_or_all, .what = "an SA"},
+    [OPERAND_OWN] = {take_own, .what = "a number of blocks"},
+    [OPERAND_FS] = {NULL, "an FS", "FS", CUNET_MIN_FS, CUNET_MAX_FS, IN(place)},
+    [OPERAND_SCAN] = {take_scan, .what = "an FS, or 'stop'"},
+    [OPERAND_SATELLITE] = {NULL, "an SA", "SA", 1, HLS_MAX_FS, IN(place)},
+    [OPERAND_OUTPUTS] = {NULL, "a value", "Do", 0, UINT16_MAX, IN(value)},
+    [OPERAND_CODE] = {NULL, "a command's number", "command", 0, MKY36_CW_CMD, IN(value)},
+    [OPERAND_MESSAGE] = {take_message, .what = "a message"},
+    [OPERAND_CLEAR] = {take_clear, .what = "'clear'"},
+    [OPERAND_COUNT] = {NULL, "a count", "repeat", 0, UINT32_MAX, IN(count)},
+    [OPERAND_TEXT] = {take_text, .what = "text"},
+    [OPERAND_TOPIC] = {take_topic, .what = "a topic"},
 };
 
 bool operands_show_usage(const struct verb *verb, struct error *error)
@@ -386,9 +356,13 @@ bool operands_show_usage(const struct verb *verb, struct error *error)
 bool operands_take(struct operands *operands, struct step *step, struct error *error)
 {
     const struct verb *const verb = step->verb;
-    for (; verb->operands[step->given] != OPERAND_NONE && operands->next < operands->end; step->given++)
-        if (!kinds[verb->operands[step->given]].take(operands, step, error))
+    for (; verb->operands[step->given] != OPERAND_NONE && operands->next < operands->end; step->given++) {
+        const struct operand_kind *const kind = &kinds[verb->operands[step->given]];
+        uint64_t *const number = G_STRUCT_MEMBER_P(step, kind->offset);
+        if (kind->take != NULL ? !kind->take(operands, step, error)
+                               : !take_number(operands, kind->name, kind->low, kind->high, number, error))
             return false;
+    }
     if (step->given >= verb->required)
         return true;
     operands->fault = operands->end[-1].end;

@@ -1,6 +1,22 @@
 #include "src/station/transport/driver.h"
 
+#include "src/station/transport/host.h"
+
 #include <glib.h>
+
+int64_t driver_now_ns(struct port *port)
+{
+    const struct driver *self = (struct driver *)port;
+    return port->sim != NULL ? self->clock.now_ns(port->sim) : host_now_ns() - self->opened_ns;
+}
+
+void driver_wait(struct port *port, int64_t ns)
+{
+    if (port->sim != NULL)
+        ((struct driver *)port)->clock.wait(port->sim, ns);
+    else
+        host_wait(ns);
+}
 
 bool driver_identify(const struct port *port, const uint8_t *code, struct error *error)
 {

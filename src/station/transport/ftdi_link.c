@@ -25,7 +25,6 @@ struct ftdi_link {
     GByteArray *commands;
     uint32_t clock_hz;
     uint32_t losses; /* replies in a row that did not come whole */
-    char name[];
 };
 
 /* libftdi hides the cause of a failed write, so the adapter is asked whether it is still there. */
@@ -180,9 +179,8 @@ struct spi_link *ftdi_link_open(const char *name, char *rest, struct error *erro
     if (ftdi == NULL)
         return NULL;
 
-    struct ftdi_link *self = g_malloc0(sizeof *self + strlen(name) + 1);
-    g_stpcpy(self->name, name);
-    self->link = (struct spi_link){.operations = &operations, .name = self->name};
+    struct ftdi_link *self = g_malloc0(sizeof *self);
+    self->link = (struct spi_link){.operations = &operations, .name = g_intern_string(name)};
     self->ftdi = ftdi;
     self->commands = g_byte_array_new();
     self->clock_hz = clock_hz;

@@ -19,7 +19,6 @@ struct mmap_window {
     void *mapping;
     size_t length;
     volatile uint16_t *words;
-    char name[];
 };
 
 static uint16_t read_word(struct window *window, uint16_t address)
@@ -111,9 +110,8 @@ struct window *mmap_window_open(const char *name, char *rest, struct error *erro
     int fd = parse(rest, &offset, &map, error) ? host_open_device(rest + 1, error) : -1;
     if (fd < 0)
         return NULL;
-    struct mmap_window *self = g_malloc0(sizeof *self + strlen(name) + 1);
-    g_stpcpy(self->name, name);
-    self->window = (struct window){.operations = &operations, .name = self->name};
+    struct mmap_window *self = g_malloc0(sizeof *self);
+    self->window = (struct window){.operations = &operations, .name = g_intern_string(name)};
     self->fd = fd;
     self->offset = offset;
     if (check_size(self, error) && map_chip(self, is_uio(rest + 1), map, error))

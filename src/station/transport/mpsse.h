@@ -10,7 +10,7 @@
 #ifndef STATION_MPSSE_H
 #define STATION_MPSSE_H
 
-#include "src/station/transport/spi_link.h"
+#include "src/station/transport/link.h"
 
 #include <glib.h>
 

@@ -13,17 +13,11 @@ struct sim_link {
     struct spi_link link;
     struct sim_spi spi;
     struct sim_random random;
-    char name[];
-};
-
-struct sim_window {
-    struct window window;
-    char name[];
 };
 
 static uint8_t disturb(struct sim_link *self, uint8_t byte)
 {
-    const double probability = self->link.sim->scenario->monitor.spi_errors;
+    const double probability = self->link.clock.sim->scenario->monitor.spi_errors;
     for (uint32_t bit = 0; probability > 0 && bit < 8; bit++)
         byte ^= (uint8_t)(sim_random_chance(&self->random, probability) << bit);
     return byte;
@@ -47,37 +41,27 @@ static bool link_exchange(struct spi_link *link, const struct spi_link_transfer 
     return true;
 }
 
-static int64_t link_now_ns(struct spi_link *link)
+static int64_t mky_now_ns(struct sim *sim)
 {
-    return sim_mky_now_ns(sim_mky_of(link->sim));
+    return sim_mky_now_ns(sim_mky_of(sim));
 }
 
-static void link_wait(struct spi_link *link, int64_t ns)
+static void mky_wait(struct sim *sim, int64_t ns)
 {
-    sim_mky_advance(sim_mky_of(link->sim), ns);
+    sim_mky_advance(sim_mky_of(sim), ns);
 }
 
 static void link_close(struct spi_link *link)
 {
-    sim_mky_free(sim_mky_of(link->sim));
+    sim_mky_free(sim_mky_of(link->clock.sim));
     g_free(link);
-}
-
-static int64_t window_now_ns(struct window *window)
-{
-    return sim_mky_now_ns(sim_mky_of(window->sim));
-}
-
-static void window_wait(struct window *window, int64_t ns)
-{
-    sim_mky_advance(sim_mky_of(window->sim), ns);
 }
 
 static uint16_t window_read(struct window *window, uint16_t address)
 {
     uint8_t bytes[2];
-    window_wait(window, ACCESS_NS);
-    sim_mky_read(sim_mky_of(window->sim), address, bytes, sizeof bytes);
+    mky_wait(window->clock.sim, ACCESS_NS);
+    sim_mky_read(sim_mky_of(window->clock.sim), address, bytes, sizeof bytes);
     return (uint16_t)chip_load(bytes, sizeof bytes);
 }
 
@@ -85,30 +69,30 @@ static void window_write(struct window *window, uint16_t address, uint16_t value
 {
     uint8_t bytes[2];
     chip_store(bytes, sizeof bytes, value);
-    window_wait(window, ACCESS_NS);
-    sim_mky_write(sim_mky_of(window->sim), address, bytes, sizeof bytes);
+    mky_wait(window->clock.sim, ACCESS_NS);
+    sim_mky_write(sim_mky_of(window->clock.sim), address, bytes, sizeof bytes);
 }
 
 static void window_close(struct window *window)
 {
-    sim_mky_free(sim_mky_of(window->sim));
+    sim_mky_free(sim_mky_of(window->clock.sim));
     g_free(window);
 }
 
-static int64_t center_now_ns(struct window *window)
+static int64_t center_now_ns(struct sim *sim)
 {
-    return window->sim->hls->cpu_ps / 1000;
+    return sim->hls->cpu_ps / 1000;
 }
 
-static void center_wait(struct window *window, int64_t ns)
+static void center_wait(struct sim *sim, int64_t ns)
 {
-    sim_hls_advance(window->sim->hls, ns);
+    sim_hls_advance(sim->hls, ns);
 }
 
 /* An 8-bit bus takes a word in two accesses, and the scan goes on between them. */
 static uint16_t center_access(struct window *window, uint16_t address, uint16_t value, bool writes)
 {
-    struct sim_hls *const hls = window->sim->hls;
+    struct sim_hls *const hls = window->clock.sim->hls;
     const uint32_t width = hls->center.narrow_bus ? 1 : 2;
     uint8_t bytes[2];
     chip_store(bytes, sizeof bytes, value);
@@ -134,50 +118,43 @@ static void center_write(struct window *window, uint16_t address, uint16_t value
 
 static void center_close(struct window *window)
 {
-    sim_free(window->sim);
+    sim_free(window->clock.sim);
     g_free(window);
 }
 
-static struct port *open_window(struct sim *sim, const struct window_operations *operations,
+static const char *name_of(const struct sim *sim)
+{
+    g_autofree char *name = g_strconcat("sim:", sim->scenario->name, NULL);
+    return g_intern_string(name);
+}
+
+static struct port *open_window(const struct window_operations *operations, struct link_clock clock,
                                 struct error *error)
 {
-    const size_t name_size = sizeof "sim:" + strlen(sim->scenario->name);
-    struct sim_window *const self = g_malloc0(sizeof *self + name_size);
-    g_snprintf(self->name, name_size, "sim:%s", sim->scenario->name);
-    self->window = (struct window){.operations = operations, .name = self->name, .sim = sim};
-    return window_port_open(&self->window, error);
+    struct window *const window = g_new(struct window, 1);
+    *window = (struct window){operations, name_of(clock.sim), clock};
+    return window_port_open(window, error);
 }
 
 struct port *sim_port_open(const char *scenario, const struct port_options *options, struct error *error)
 {
-    static const struct spi_link_operations link_operations = {
-        .exchange = link_exchange, .now_ns = link_now_ns, .wait = link_wait, .close = link_close};
-    static const struct window_operations window_operations = {.read = window_read,
-                                                               .write = window_write,
-                                                               .now_ns = window_now_ns,
-                                                               .wait = window_wait,
-                                                               .close = window_close};
-    static const struct window_operations center_operations = {.read = center_read,
-                                                               .write = center_write,
-                                                               .now_ns = center_now_ns,
-                                                               .wait = center_wait,
-                                                               .close = center_close};
+    static const struct spi_link_operations spi = {link_exchange, link_close};
+    static const struct window_operations mky43 = {window_read, window_write, window_close, NULL};
+    static const struct window_operations mky36 = {center_read, center_write, center_close, NULL};
     const bool tapped = options != NULL && options->tapped;
     struct sim_scenario *const loaded = sim_mky_scenario(scenario, error);
     if (loaded == NULL)
         return NULL;
     if (loaded->bus == BUS_HLS)
-        return open_window(sim_new(loaded, tapped), &center_operations, error);
+        return open_window(&mky36, (struct link_clock){sim_new(loaded, tapped), center_now_ns, center_wait},
+                           error);
     struct sim_mky *const mky = sim_mky_new(loaded, tapped);
-    struct sim *const sim = sim_mky_sim(mky);
-    const size_t name_size = sizeof "sim:" + strlen(sim->scenario->name);
-    if (sim_mky_kind(mky) == CHIP_MKY44_SPI) {
-        struct sim_link *const self = g_malloc0(sizeof *self + name_size);
-        g_snprintf(self->name, name_size, "sim:%s", sim->scenario->name);
-        self->link = (struct spi_link){.operations = &link_operations, .name = self->name, .sim = sim};
-        self->random = sim_random_make(sim->scenario->seed, SIM_STREAM_SPI);
-        sim_spi_init(&self->spi, mky);
-        return spi_port_open(&self->link, error);
-    }
-    return open_window(sim, &window_operations, error);
+    const struct link_clock clock = {sim_mky_sim(mky), mky_now_ns, mky_wait};
+    if (sim_mky_kind(mky) != CHIP_MKY44_SPI)
+        return open_window(&mky43, clock, error);
+    struct sim_link *const self = g_new0(struct sim_link, 1);
+    self->link = (struct spi_link){&spi, name_of(clock.sim), clock};
+    self->random = sim_random_make(clock.sim->scenario->seed, SIM_STREAM_SPI);
+    sim_spi_init(&self->spi, mky);
+    return spi_port_open(&self->link, error);
 }

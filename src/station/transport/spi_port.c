@@ -2,7 +2,6 @@
 #include "decoders/spi/protocol.h"
 #include "src/station/transport/driver.h"
 #include "src/station/transport/host.h"
-#include "src/station/transport/spi_link.h"
 
 #include <glib.h>
 #include <string.h>
@@ -24,28 +23,11 @@ struct transaction {
 };
 
 struct spi_port {
-    struct port port;
+    struct driver driver;
     struct spi_link *link;
-    int64_t opened_ns;
     struct transaction reads[BATCH_MAX]; /* waiting to be sent together */
     size_t read_count;
 };
-
-static int64_t now_ns(struct port *port)
-{
-    struct spi_port *self = (struct spi_port *)port;
-    const struct spi_link_operations *operations = self->link->operations;
-    return operations->now_ns != NULL ? operations->now_ns(self->link) : host_now_ns() - self->opened_ns;
-}
-
-static void wait_ns(struct port *port, int64_t ns)
-{
-    struct spi_link *link = ((struct spi_port *)port)->link;
-    if (link->operations->wait != NULL)
-        link->operations->wait(link, ns);
-    else
-        host_wait(ns);
-}
 
 static bool exchange(struct spi_port *self, struct transaction *batch, size_t count, struct error *error)
 {
@@ -64,7 +46,7 @@ static bool exchange(struct spi_port *self, struct transaction *batch, size_t co
 
 static bool fail(const struct spi_port *self, const struct transaction *t, struct error *error)
 {
-    error_set(error, ERROR_DEVICE, "%s: ", self->port.name);
+    error_set(error, ERROR_DEVICE, "%s: ", self->driver.port.name);
     if (t->reply == SPI_REPLY_HIGH)
         return error_append(error, "MISO is stuck high: no chip answers, even to StartUP; check the chip's "
                                    "power and reset, and the CS, SCK, MOSI and MISO wires");
@@ -92,12 +74,12 @@ static bool make_contact(struct spi_port *self, bool *woken, struct error *error
         if (!exchange(self, &probe, 1, error))
             return false;
         if (probe.reply == SPI_REPLY_OK)
-            return driver_identify(&self->port, spi_reply_data(&probe.request, probe.miso), error);
+            return driver_identify(&self->driver.port, spi_reply_data(&probe.request, probe.miso), error);
         if (probe.reply != SPI_REPLY_HIGH) {
             faults++;
         } else if (++silences >= SILENCES_BEFORE_WAKING) {
             if (*woken)
-                wait_ns(&self->port, WAKE_PAUSE_NS);
+                driver_wait(&self->driver.port, WAKE_PAUSE_NS);
             if (!exchange(self, &start_up, 1, error))
                 return false;
             *woken = true;
@@ -112,7 +94,7 @@ static bool recover(struct spi_port *self, struct error *error)
     bool woken = false;
     if (!make_contact(self, &woken, error))
         return false;
-    self->port.restarts += woken;
+    self->driver.port.restarts += woken;
     return true;
 }
 
@@ -135,7 +117,7 @@ static bool flush_reads(struct spi_port *self, struct error *error)
             return fail(self, next, error);
         if (!recover(self, error))
             return false;
-        self->port.retries++;
+        self->driver.port.retries++;
     }
     return true;
 }
@@ -143,7 +125,7 @@ static bool flush_reads(struct spi_port *self, struct error *error)
 /* A write goes alone, since nothing that follows it may happen if it fails. `restarts` is the run's first. */
 static bool send_write(struct spi_port *self, struct transaction *t, uint64_t restarts, struct error *error)
 {
-    for (int tries = 1; self->port.restarts == restarts; tries++) {
+    for (int tries = 1; self->driver.port.restarts == restarts; tries++) {
         if (!exchange(self, t, 1, error))
             return false;
         enum spi_fate fate = spi_write_fate(&t->request, t->mosi, t->miso);
@@ -153,14 +135,14 @@ static bool send_write(struct spi_port *self, struct transaction *t, uint64_t re
             return fail(self, t, error);
         if (!recover(self, error))
             return false;
-        if (self->port.restarts != restarts)
+        if (self->driver.port.restarts != restarts)
             break;
         if (t->once && fate == SPI_FATE_UNKNOWN)
             return error_set(error, ERROR_DEVICE,
                              "%s: the reply to a write at %03XH was lost, so the chip may or may not have "
                              "obeyed. It starts or clears something, and was not repeated; check the wires",
-                             self->port.name, t->request.address);
-        self->port.retries++;
+                             self->driver.port.name, t->request.address);
+        self->driver.port.retries++;
     }
     return true;
 }
@@ -215,15 +197,16 @@ static void close_port(struct port *port)
 
 struct port *spi_port_open(struct spi_link *link, struct error *error)
 {
-    static const struct port_operations operations = {run, now_ns, wait_ns, close_port};
+    static const struct port_operations operations = {run, driver_now_ns, driver_wait, close_port};
     struct spi_port *self = g_new0(struct spi_port, 1);
-    self->port = (struct port){
-        .operations = &operations, .name = link->name, .chip = CHIP_MKY44_SPI, .sim = link->sim};
+    self->driver = (struct driver){
+        {.operations = &operations, .name = link->name, .chip = CHIP_MKY44_SPI, .sim = link->clock.sim},
+        link->clock,
+        host_now_ns()};
     self->link = link;
-    self->opened_ns = host_now_ns();
     bool woken = false;
     if (make_contact(self, &woken, error))
-        return &self->port;
-    close_port(&self->port);
+        return &self->driver.port;
+    close_port(&self->driver.port);
     return NULL;
 }

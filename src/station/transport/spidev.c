@@ -13,7 +13,6 @@ struct spidev_link {
     struct spi_link link;
     int fd;
     uint32_t clock_hz;
-    char name[];
 };
 
 static uint16_t whole_us(uint32_t ns)
@@ -78,9 +77,8 @@ struct spi_link *spidev_link_open(const char *name, char *rest, struct error *er
     }
     host_wait(SPI_CS_LONG_REST_NS);
 
-    struct spidev_link *self = g_malloc0(sizeof *self + strlen(name) + 1);
-    g_stpcpy(self->name, name);
-    self->link = (struct spi_link){.operations = &operations, .name = self->name};
+    struct spidev_link *self = g_malloc0(sizeof *self);
+    self->link = (struct spi_link){.operations = &operations, .name = g_intern_string(name)};
     self->fd = fd;
     self->clock_hz = clock_hz;
     return &self->link;

@@ -2,8 +2,7 @@
 #ifndef STATION_TRANSPORT_H
 #define STATION_TRANSPORT_H
 
-#include "src/station/transport/spi_link.h"
-#include "src/station/transport/window.h"
+#include "src/station/transport/link.h"
 
 struct usb_adapter {
     uint16_t vendor, product, release;

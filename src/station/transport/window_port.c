@@ -1,7 +1,6 @@
 /* The driver of the MKY43 and the MKY36, on a 16-bit bus. */
 #include "src/station/transport/driver.h"
 #include "src/station/transport/host.h"
-#include "src/station/transport/window.h"
 
 #include <glib.h>
 #include <string.h>
@@ -16,10 +15,9 @@ struct window_chip {
 };
 
 struct window_port {
-    struct port port;
+    struct driver driver;
     struct window *window;
     const struct window_chip *chip;
-    int64_t opened_ns;
     bool swapped; /* each word's bytes change places on the way */
 };
 
@@ -124,7 +122,7 @@ static bool check_chip(struct window_port *self, struct error *error)
 
 static bool check_mky43(struct window_port *self, const uint8_t *ccr, struct error *error)
 {
-    return driver_identify(&self->port, ccr, error) ||
+    return driver_identify(&self->driver.port, ccr, error) ||
            error_append(error, "; nor is an MKY36's at 590H; check the path and :offset=");
 }
 
@@ -134,7 +132,7 @@ static bool check_mky36(struct window_port *self, const uint8_t *ccr G_GNUC_UNUS
     return (find_mky36(self->window, &swapped) && swapped == self->swapped) ||
            error_set(error, ERROR_DEVICE,
                      "%s: the MKY36's chip code is gone; the board is unplugged or has failed",
-                     self->port.name);
+                     self->driver.port.name);
 }
 
 static const struct window_chip mky43 = {CHIP_MKY43, REG_RFR, CHIP_MRB0, check_mky43};
@@ -165,23 +163,6 @@ static bool run(struct port *port, const struct port_access *accesses, size_t co
     return check_chip(self, error);
 }
 
-static int64_t now_ns(struct port *port)
-{
-    struct window_port *self = (struct window_port *)port;
-    struct window *window = self->window;
-    return window->operations->now_ns != NULL ? window->operations->now_ns(window)
-                                              : host_now_ns() - self->opened_ns;
-}
-
-static void wait_ns(struct port *port, int64_t ns)
-{
-    struct window *window = ((struct window_port *)port)->window;
-    if (window->operations->wait != NULL)
-        window->operations->wait(window, ns);
-    else
-        host_wait(ns);
-}
-
 static void close_port(struct port *port)
 {
     struct window *window = ((struct window_port *)port)->window;
@@ -191,21 +172,22 @@ static void close_port(struct port *port)
 
 struct port *window_port_open(struct window *window, struct error *error)
 {
-    static const struct port_operations operations = {run, now_ns, wait_ns, close_port};
+    static const struct port_operations operations = {run, driver_now_ns, driver_wait, close_port};
     struct window_port *self = g_new0(struct window_port, 1);
-    self->port = (struct port){
-        .operations = &operations, .name = window->name, .chip = mky43.kind, .sim = window->sim};
+    self->driver = (struct driver){
+        {.operations = &operations, .name = window->name, .chip = mky43.kind, .sim = window->clock.sim},
+        window->clock,
+        host_now_ns()};
     self->window = window;
     self->chip = &mky43;
-    self->opened_ns = host_now_ns();
     if (check_chip(self, error))
-        return &self->port;
+        return &self->driver.port;
     self->chip = &mky36;
-    self->port.chip = mky36.kind;
+    self->driver.port.chip = mky36.kind;
     struct error ignored;
     if ((window->operations->present == NULL || window->operations->present(window, &ignored)) &&
         find_mky36(window, &self->swapped))
-        return &self->port;
-    close_port(&self->port);
+        return &self->driver.port;
+    close_port(&self->driver.port);
     return NULL;
 }
