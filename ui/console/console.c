@@ -183,7 +183,8 @@ static bool suits_chip(const struct console_script *script, enum chip_kind chip,
         if (!language_suits(step->verb, chip)) {
             error_set(error, ERROR_INPUT,
                       "%s is for %s, and this chip is an %s, on %s; 'help' lists its commands",
-                      step->verb->name, step->verb->only->chips, chip_name(chip), dialect_of(chip)->bus);
+                      step->verb->name, step->verb->only->chips, chip_name(chip),
+                      bus_words(dialect_of(chip)->bus)->title);
             return script_blame(script, step->line, step->column, error);
         }
         if (step->reg != NULL && !bind_register(step, chip, error))

@@ -2,11 +2,10 @@
 #include "ui/console/language.h"
 
 const struct dialect dialect_cunet = {
-    .bus = "CUnet",
+    .bus = BUS_CUNET,
     .chips = "CUnet",
     .prompt = "cunet> ",
     .joined_prompt = "cunet (joined)> ",
-    .alarms = {{"LCARE", "lcare"}, {"MCARE", "mcare"}},
     .force_help =
         "force, as a command's first or last word, overrides a guard. It is needed for a resize that would\n"
         "cut stations off, for the long-frame option (only resetting every chip undoes it), for raw writes\n"
@@ -15,11 +14,10 @@ const struct dialect dialect_cunet = {
 };
 
 const struct dialect dialect_hls = {
-    .bus = "HLS",
+    .bus = BUS_HLS,
     .chips = "an MKY36 on HLS",
     .prompt = "hls> ",
     .joined_prompt = "hls (scanning)> ",
-    .alarms = {{"CHECK-1", "check1"}, {"CHECK-2", "check2"}},
     .force_help =
         "force, as a command's first or last word, overrides a guard. It is needed for reserved addresses,\n"
         "and to stop, change or fetch counters through a scan that another program started.\n",

@@ -2,6 +2,7 @@
 #ifndef CONSOLE_LANGUAGE_H
 #define CONSOLE_LANGUAGE_H
 
+#include "decoders/base/bus.h"
 #include "ui/console/console.h"
 #include "ui/console/lexer.h"
 
@@ -77,12 +78,9 @@ struct console_script {
 };
 
 struct dialect {
-    const char *bus;
+    enum bus bus;
     const char *chips; /* completes "this command is for" */
     const char *prompt, *joined_prompt;
-    struct {
-        const char *title, *key;
-    } alarms[2];
     const char *force_help;
 };
 

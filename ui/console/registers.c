@@ -61,13 +61,13 @@ bool job_regs(struct job *job, const struct step *step, struct error *error)
 
 bool job_care(struct job *job, const struct step *step, struct error *error)
 {
-    const struct dialect *const dialect = dialect_of(job->kind);
+    const struct bus_words *const words = bus_words(dialect_of(job->kind)->bus);
     struct chip_care care;
     if (!chip_care(job->chip, step->clear, &care, error))
         return false;
     for (size_t i = 0; i < G_N_ELEMENTS(care.counts); i++) {
-        job_say(job, "%s%s %" G_GUINT64_FORMAT, i > 0 ? "  " : "", dialect->alarms[i].title, care.counts[i]);
-        job_put_number(job, dialect->alarms[i].key, care.counts[i]);
+        job_say(job, "%s%s %" G_GUINT64_FORMAT, i > 0 ? "  " : "", words->alarms[i].title, care.counts[i]);
+        job_put_number(job, words->alarms[i].key, care.counts[i]);
     }
     job_say(job, "%s%s\n", care.saturated ? "  (at least: a counter stood at 255)" : "",
             step->clear ? "  (now cleared)" : "");
