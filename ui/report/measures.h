@@ -12,7 +12,6 @@
 #include <glib.h>
 #include <jansson.h>
 
-#define MEASURES_BUS (-1) /* as an address: the whole network */
 
 /* This is the order of the CSV's columns, so a new one goes at the end. */
 enum measure {
