@@ -2,7 +2,7 @@ libcunetmon_a_SOURCES += \
 	decoders/base/bits.h \
 	decoders/base/bus.c decoders/base/bus.h \
 	decoders/base/error.c decoders/base/error.h \
-	decoders/base/event.h \
+	decoders/base/event.c decoders/base/event.h \
 	decoders/base/ini.c decoders/base/ini.h \
 	decoders/base/suggest.c decoders/base/suggest.h \
 	decoders/base/trend.c decoders/base/trend.h \

@@ -22,6 +22,7 @@ unit_tests += tests/unit/test_packet
 unit_tests += tests/unit/test_probe
 unit_tests += tests/unit/test_raw
 unit_tests += tests/unit/test_registers
+unit_tests += tests/unit/test_reports
 unit_tests += tests/unit/test_screens
 unit_tests += tests/unit/test_sim
 unit_tests += tests/unit/test_sim_bursts

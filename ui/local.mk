@@ -66,3 +66,7 @@ cunetmon_SOURCES += \
 	ui/report/summary.h \
 	ui/report/summary_json.c \
 	ui/report/summary_text.c
+
+reports_test_objects = $(filter ui/report/%,$(cunetmon_OBJECTS))
+tests_unit_test_reports_LDADD = $(reports_test_objects) $(LDADD)
+EXTRA_tests_unit_test_reports_DEPENDENCIES = $(reports_test_objects) $(noinst_LIBRARIES)

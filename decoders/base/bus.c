@@ -5,12 +5,12 @@
 #include <stddef.h>
 
 /* clang-format off */
-#define CUNET_WORDS "station", "Stations", "cycle", "member", \
+#define CUNET_WORDS "station", "Stations", "cycle", \
     {{"LCARE", "LCARE", "lcare", EVENT_LCARE}, {"MCARE", "MCARE", "mcare", EVENT_MCARE}}
 
 static const struct bus_words words[BUSES] = {
     [BUS_CUNET] = {"cunet", "CUnet", CUNET_WORDS},
-    [BUS_HLS] = {"hls", "HLS", "satellite", "Satellites", "scan", "answering",
+    [BUS_HLS] = {"hls", "HLS", "satellite", "Satellites", "scan",
                  {{"CHECK-1", "CHK1", "check1", EVENT_CHECK1}, {"CHECK-2", "CHK2", "check2", EVENT_CHECK2}}},
     [BUS_RAW] = {"raw", "raw bits", CUNET_WORDS},
     [BUS_SPI] = {"spi", "SPI", CUNET_WORDS}, /* the chip on those lines is a CUnet station */

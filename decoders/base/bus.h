@@ -23,7 +23,6 @@ struct bus_words {
     const char *title; /* as in a sentence */
     const char *station, *stations_title;
     const char *cycle;
-    const char *member_key;
     /* Its two alarms, the milder first: LCARE and MCARE, or CHECK-1 and CHECK-2. */
     struct {
         const char *title, *lamp, *key;

@@ -6,10 +6,6 @@
 #include <glib.h>
 #include <string.h>
 
-#define SHARED_KINDS                                                                                         \
-    (EVENT_BIT(EVENT_JOIN) | EVENT_BIT(EVENT_LEAVE) | EVENT_BIT(EVENT_LCARE) | EVENT_BIT(EVENT_MCARE) |      \
-     EVENT_BIT(EVENT_CHECK1) | EVENT_BIT(EVENT_CHECK2))
-#define PACKET_KINDS (EVENT_BIT(EVENT_PACKET) | EVENT_BIT(EVENT_BURST) | EVENT_BIT(EVENT_SPI))
 #define SHARED_CYCLES 2
 #define LAST_STEP_NS 250000000
 #define FIRST_STEP_NS (LAST_STEP_NS >> 10)
@@ -51,8 +47,8 @@ static bool share(struct history *history, const struct event *event, uint64_t s
         if (event->time_ns - entry->event.time_ns > SHARED_CYCLES * cycle_ns)
             break;
         if (entry->event.kind == event->kind && (entry->stations & station) == 0) {
-            const bool care = event->kind == EVENT_LCARE || event->kind == EVENT_MCARE;
-            if (care && entry->event.peers != event->peers)
+            if ((event_types[event->kind].fields & EVENT_HAS_PEERS) != 0 &&
+                entry->event.peers != event->peers)
                 continue;
             entry->stations |= station;
             return true;
@@ -88,14 +84,14 @@ static void keep_payload(struct history_entry *entry, const struct event *event)
 
 void history_add(struct history *history, const struct event *event, int64_t now_ns, int64_t cycle_ns)
 {
-    const uint32_t kind = EVENT_BIT(event->kind);
+    const struct event_type *const type = &event_types[event->kind];
     const uint64_t station = event->sa >= 0 && event->sa < CUNET_STATIONS ? bits_one((uint32_t)event->sa) : 0;
     history->latest_ns[event->kind] = event->time_ns;
-    if ((kind & SHARED_KINDS) != 0 && share(history, event, station, cycle_ns))
+    if ((type->flags & EVENT_MERGED) != 0 && share(history, event, station, cycle_ns))
         return;
-    const enum history_list list = (kind & PACKET_KINDS) != 0  ? HISTORY_PACKETS
-                                   : event->kind == EVENT_MAIL ? HISTORY_MAIL
-                                                               : HISTORY_EVENTS;
+    const enum history_list list = type->severity == SEVERITY_TRAFFIC ? HISTORY_PACKETS
+                                   : event->kind == EVENT_MAIL        ? HISTORY_MAIL
+                                                                      : HISTORY_EVENTS;
     history->counts[event->kind]++;
     history->made[list]++;
     struct history_entry *const entry = &history->entries[index_of(history, list, 0)];

@@ -44,7 +44,7 @@ static void pass_event(void *context, const struct event *event)
 {
     struct session *const session = context;
     session_refresh(session);
-    if ((SKIPS_KEPT_EVENTS & EVENT_BIT(event->kind)) != 0)
+    if ((event_types[event->kind].flags & EVENT_ROUTINE) == 0)
         skips_keep(session);
     if (session->options.history || session->options.memory_read != NULL)
         remember(session, event);
@@ -84,10 +84,10 @@ void session_init(struct session *session, const struct monitor_options *options
         .duration_ns = options->duration_ns,
         .reconnect = options->reconnect,
     };
-    session->sink =
-        (struct event_sink){options->events.wanted | (options->keep_errors ? SKIPS_KEPT_EVENTS : 0) |
-                                (options->history || options->memory_read != NULL ? EVENT_ALL : 0),
-                            pass_event, session};
+    session->sink = (struct event_sink){
+        options->events.wanted | (options->keep_errors ? EVENT_ALL & ~event_kinds_with(EVENT_ROUTINE) : 0) |
+            (options->history || options->memory_read != NULL ? EVENT_ALL : 0),
+        pass_event, session};
     session->state.bus = options->bus;
     session->state.options = &session->options;
     session->state.trend = &session->trend;

@@ -6,11 +6,6 @@
 
 struct session;
 
-/* The events that a quiet cycle cannot have. */
-#define SKIPS_KEPT_EVENTS                                                                                    \
-    (EVENT_ALL &                                                                                             \
-     ~(EVENT_BIT(EVENT_PACKET) | EVENT_BIT(EVENT_MAIL) | EVENT_BIT(EVENT_PING) | EVENT_BIT(EVENT_DREQ)))
-
 /* The latest skip of the recording that is being read. */
 struct skips {
     bool passing;

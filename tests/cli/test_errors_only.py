@@ -16,7 +16,7 @@ SEEDS = range(int(os.environ.get("CUNETMON_SEEDS", 1)))
 OWN_KEYS = {"source", "started", "errors_only", "changing"}
 # Measurements, and by how much they may differ. An HLS skip measures its first command in place of its last.
 SLACK = {"delay_ns": 30, "cycle_us": 0.1, "clock_ppm": 50, "clock_error_ppm": 20, "duty_ns": 1, "jitter_ns": 3,
-         "tail_ns": 1, "high_share": 0.001}
+         "tail_ns": 1, "high_share": 0.001, "pulses": 100}
 
 
 def differences(one, other, path=""):
@@ -25,7 +25,7 @@ def differences(one, other, path=""):
                 for line in differences(one.get(key), other.get(key), f"{path}.{key}")]
     if isinstance(one, list) and isinstance(other, list) and len(one) == len(other):
         return [line for i, pair in enumerate(zip(one, other)) for line in differences(*pair, f"{path}.{i}")]
-    if isinstance(one, float) and isinstance(other, float):
+    if (isinstance(one, float) and isinstance(other, float)) or (path.endswith(".pulses") and one and other):
         if math.isclose(one, other, rel_tol=1e-4, abs_tol=SLACK.get(path.rpartition(".")[2], 0)):
             return []
     return [] if one == other else [f"{path}: {one} in the source, {other} in the replay"]

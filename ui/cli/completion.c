@@ -25,7 +25,6 @@ static const struct {
 } choices[] = {
     {"bus", bus_names},
     {"duplex", names_duplex},
-    {"event", names_event},
     {"idle", names_idle},
     {"polarity", names_polarity},
     {"baud", WORDS("3M", "6M", "12M")},
@@ -74,6 +73,8 @@ static void offer_values(struct completion *completion, const struct command *co
         for (const char *const *word = choices[i].words; *word != NULL; word++)
             if (strcmp(choices[i].option, row->name) == 0 && accepts(command, row, *word))
                 offer(completion, *word, "");
+    for (size_t i = 0; i < EVENT_KINDS && strcmp(row->name, "event") == 0; i++)
+        offer(completion, event_types[i].name, event_types[i].help);
     for (const struct transport *t = transports; t->name != NULL && strcmp(row->value, "STATION") == 0; t++) {
         g_autofree char *word = g_strconcat(t->name, t->arguments[0] == ':' ? ":" : "", NULL);
         offer(completion, word, "");

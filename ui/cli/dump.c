@@ -7,6 +7,7 @@
 #include "ui/cli/source.h"
 #include "ui/report/events.h"
 #include "ui/report/names.h"
+#include "ui/report/stations.h"
 #include "ui/report/value_rows.h"
 
 #define FLUSH_BYTES 65536
@@ -38,8 +39,8 @@ static bool parse_kinds(const char *text, void *member, struct error *error)
     char **const words = g_strsplit(text, ",", -1);
     bool parsed = words[0] != NULL || error_set(error, ERROR_INPUT, "give a list such as error,mail");
     for (size_t i = 0; parsed && words[i] != NULL; i++) {
-        uint32_t kind = 0;
-        parsed = units_parse_word(g_strstrip(words[i]), names_event, &kind, error);
+        enum event_kind kind = 0;
+        parsed = event_parse(g_strstrip(words[i]), &kind, error);
         *(uint32_t *)member |= parsed ? EVENT_BIT(kind) : 0;
     }
     g_strfreev(words);
@@ -130,18 +131,29 @@ static bool explain_no_rows(const struct value_rows *rows, struct error *error)
         units_duration((double)rows->state->now_ns).text);
 }
 
+static bool refuse_event(enum event_kind kind, uint64_t own, struct error *error)
+{
+    const struct event_type *const type = &event_types[kind];
+    error_set(error, ERROR_INPUT, "this bus has no %s events; give --bus %s, or change --event to any of",
+              type->name, bus_words(bits_lowest(type->buses))->name);
+    for (const char *joint = " "; own != 0; joint = ", ")
+        error_append(error, "%s%s", joint, event_types[bits_pop(&own)].name);
+    return false;
+}
+
 /* A recording or a scenario tells its bus only once it is open. */
 static bool check_bus(const struct dump_settings *settings, const struct monitor_state *state,
                       struct error *error)
 {
-    const bool hls = state->hls != NULL;
-    const uint32_t foreign = settings->kinds & events_foreign_kinds(hls);
+    const uint32_t own = event_kinds_of(BUS_BIT(state->bus));
+    uint32_t foreign = settings->kinds & ~own;
+    /* In a list that can match, only an event of the other network is surely a mistake. */
+    if ((settings->kinds & own) != 0)
+        foreign &=
+            monitor_evidence(state) != NULL ? event_kinds_of(BUS_BIT(BUS_CUNET) | BUS_BIT(BUS_HLS)) : 0;
     if (foreign != 0)
-        return error_set(error, ERROR_INPUT, "%s is an event of %s alone; %s",
-                         names_event[bits_lowest(foreign)], bus_words(hls ? BUS_CUNET : BUS_HLS)->title,
-                         hls ? "HLS has check1, check2 and dreq instead"
-                             : "add --bus hls, or change --event");
-    if (hls && settings->stations == bits_one(0))
+        return refuse_event(bits_lowest(foreign), own, error);
+    if (stations_is_center(state, 0) && settings->stations == bits_one(0))
         return error_set(error, ERROR_INPUT,
                          "satellites are 1 to %d, and a command counts as its satellite's; change --sa",
                          HLS_MAX_FS);
@@ -192,12 +204,6 @@ static bool check_filters(const struct dump_settings *settings, struct error *er
         return error_set(error, ERROR_INPUT, "--bus raw knows no memory; leave out --csv");
     if (raw && settings->stations != 0)
         return error_set(error, ERROR_INPUT, "--bus raw knows no stations; leave out --sa");
-    if (raw && settings->kinds != 0 && !(settings->kinds & (EVENT_BIT(EVENT_BURST) | EVENT_BIT(EVENT_GAP))))
-        return error_set(error, ERROR_INPUT, "--bus raw has only the events burst and gap; change --event");
-    if (settings->source.monitor.bus != BUS_SPI && settings->kinds == EVENT_BIT(EVENT_SPI))
-        return error_set(error, ERROR_INPUT, "only --bus spi has spi events; add it, or change --event");
-    if (!raw && settings->kinds == EVENT_BIT(EVENT_BURST))
-        return error_set(error, ERROR_INPUT, "only --bus raw has burst events; add it, or change --event");
     return true;
 }
 

@@ -1,6 +1,7 @@
 #include "ui/cli/help.h"
 
 #include "config.h"
+#include "decoders/base/event.h"
 #include "src/station/transport/transport.h"
 #include "ui/cli/print.h"
 
@@ -81,6 +82,11 @@ static void append_command(GString *out, const struct command *command)
         g_free(name);
     }
     append_entry(out, "-h, --help", NULL, "this page");
+    if (command == &command_dump) {
+        g_string_append(out, "\nEvents:\n");
+        for (size_t i = 0; i < EVENT_KINDS; i++)
+            append_entry(out, event_types[i].name, NULL, event_types[i].help);
+    }
     g_string_append_printf(out, "\nExample:\n  cunetmon %s\n", command->example);
 }
 

@@ -3,7 +3,6 @@
 #include "decoders/base/bits.h"
 #include "decoders/cunet/mail.h"
 #include "decoders/hls/timing.h"
-#include "ui/report/names.h"
 #include "ui/report/spi_report.h"
 
 #include <string.h>
@@ -61,12 +60,21 @@ static void add_hls_packet(struct record *record, const struct event *event, con
 }
 
 /* A CUnet packet has a frame, and an HLS packet a direction. */
-static void add_place(struct record *record, const struct event *event)
+static void add_judged(struct record *record, const struct event *event, const struct layout *layout)
 {
-    if (event->hls == EVENT_NOT_HLS)
-        add_number(record, "frame", event->frame);
-    else
+    const struct packet *const packet = event->packet;
+    const bool directed = event->hls != EVENT_NOT_HLS;
+    if (directed)
         add_word(record, "direction", event->hls == EVENT_HLS_COMMAND ? "command" : "response");
+    else
+        add_number(record, "frame", event->frame);
+    if (packet->verdict == PACKET_GOOD) {
+        (directed ? add_hls_packet : add_packet)(record, event, layout);
+        return;
+    }
+    add_word(record, "error", packet_verdict_name(packet->verdict));
+    if (packet->bad_pulse != LINE_NO_PULSE)
+        add_number(record, "pulse", packet->bad_pulse);
 }
 
 static void add_mail(struct record *record, const struct cunet_mail *mail)
@@ -82,67 +90,56 @@ static void add_mail(struct record *record, const struct cunet_mail *mail)
     record_add(record, "data", whole ? RECORD_HEX : RECORD_UNKNOWN, bytes, mail->data);
 }
 
-static bool has_destination(enum event_kind kind)
+static void add_bits(struct record *record, const struct event *event)
 {
-    return kind == EVENT_MAIL || kind == EVENT_PING;
+    record_add(record, "bits", RECORD_BITS, event->bit_count, event->bits);
+    record_add(record, "violation", RECORD_FLAG, event->violation, NULL);
+    record_add(record, "cut", RECORD_FLAG, event->burst->flags & (LINE_CUT_HEAD | LINE_CUT_TAIL), NULL);
+    record_add(record, "continues", RECORD_FLAG, event->burst->flags & LINE_CONTINUES, NULL);
 }
 
-static bool has_station(enum event_kind kind)
+static bool has(const struct event *event, uint32_t fields)
 {
-    return kind != EVENT_GAP && kind != EVENT_STRAY && kind != EVENT_BURST && kind != EVENT_COMMAND;
+    return (event_types[event->kind].fields & fields) != 0;
 }
 
 void events_describe(const struct event *event, const struct layout *layout, struct record *record)
 {
     record->time_ns = event->time_ns;
-    record->event = names_event[event->kind];
+    record->event = event_types[event->kind].name;
     record->count = 0;
-    if (has_station(event->kind) && event->kind != EVENT_SPI)
-        add_number(record, has_destination(event->kind) ? "src" : "sa", event->sa);
-    if (has_destination(event->kind))
+    if (has(event, EVENT_HAS_SA | EVENT_HAS_ROUTE))
+        add_number(record, has(event, EVENT_HAS_ROUTE) ? "src" : "sa", event->sa);
+    if (has(event, EVENT_HAS_ROUTE))
         add_number(record, "dst", event->dst);
-
-    switch (event->kind) {
-    case EVENT_PACKET:
-        add_place(record, event);
-        (event->hls == EVENT_NOT_HLS ? add_packet : add_hls_packet)(record, event, layout);
-        break;
-    case EVENT_ERROR:
-        add_place(record, event);
-        add_word(record, "error", packet_verdict_name(event->packet->verdict));
-        if (event->packet->bad_pulse != LINE_NO_PULSE)
-            add_number(record, "pulse", event->packet->bad_pulse);
-        break;
-    case EVENT_LCARE:
-    case EVENT_MCARE:
-        /* A chip's counter can rise between two polls of its flags, and then names nobody. */
+    if (has(event, EVENT_HAS_PACKET))
+        add_judged(record, event, layout);
+    /* A chip's counter can rise between two polls of its flags, and then names nobody. */
+    if (has(event, EVENT_HAS_PEERS))
         record_add(record, "peers", event->peers != 0 ? RECORD_SET : RECORD_UNKNOWN, event->peers, NULL);
-        break;
-    case EVENT_MAIL:
+    if (has(event, EVENT_HAS_MAIL))
         add_mail(record, event->mail);
-        break;
-    case EVENT_RESIZE:
+    if (has(event, EVENT_HAS_FS))
         add_number(record, "fs", event->fs);
-        break;
-    case EVENT_STRAY:
+    if (has(event, EVENT_HAS_BURST))
         add_number(record, "pulses", event->burst->pulse_count);
-        break;
-    case EVENT_SPI:
+    if (has(event, EVENT_HAS_BITS))
+        add_bits(record, event);
+    if (has(event, EVENT_HAS_TRANSFER))
         spi_report_describe(event->spi, record);
-        break;
-    case EVENT_COMMAND:
+    if (has(event, EVENT_HAS_COMMAND)) {
         record_add(record, "text", RECORD_TEXT, strlen(event->command), event->command);
         record_add(record, "ok", RECORD_FLAG, event->ok, NULL);
-        break;
-    case EVENT_BURST:
-        record_add(record, "bits", RECORD_BITS, event->bit_count, event->bits);
-        record_add(record, "violation", RECORD_FLAG, event->violation, NULL);
-        record_add(record, "cut", RECORD_FLAG, event->burst->flags & (LINE_CUT_HEAD | LINE_CUT_TAIL), NULL);
-        record_add(record, "continues", RECORD_FLAG, event->burst->flags & LINE_CONTINUES, NULL);
-        break;
-    default:
-        break;
     }
+}
+
+enum event_severity events_severity(const struct event *event)
+{
+    if (has(event, EVENT_HAS_MAIL) && event->mail->result != MAIL_OK)
+        return SEVERITY_WARNING;
+    if (event->violation || (has(event, EVENT_HAS_TRANSFER) && event->spi->verdict >= VERDICT_REQUEST_CRC))
+        return SEVERITY_FAULT;
+    return event_types[event->kind].severity;
 }
 
 static uint64_t station_bit(int32_t sa)
@@ -152,14 +149,6 @@ static uint64_t station_bit(int32_t sa)
 
 uint64_t events_stations(const struct event *event)
 {
-    return (has_station(event->kind) ? station_bit(event->sa) : 0) |
-           (has_destination(event->kind) ? station_bit(event->dst) : 0);
-}
-
-uint32_t events_foreign_kinds(bool hls)
-{
-    return hls ? EVENT_BIT(EVENT_LCARE) | EVENT_BIT(EVENT_MCARE) | EVENT_BIT(EVENT_MAIL) |
-                     EVENT_BIT(EVENT_PING) | EVENT_BIT(EVENT_BREAK) | EVENT_BIT(EVENT_CALL) |
-                     EVENT_BIT(EVENT_JAMMER)
-               : EVENT_BIT(EVENT_CHECK1) | EVENT_BIT(EVENT_CHECK2) | EVENT_BIT(EVENT_DREQ);
+    return (has(event, EVENT_HAS_SA | EVENT_HAS_ROUTE | EVENT_HAS_TRANSFER) ? station_bit(event->sa) : 0) |
+           (has(event, EVENT_HAS_ROUTE) ? station_bit(event->dst) : 0);
 }

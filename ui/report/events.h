@@ -12,7 +12,7 @@ void events_describe(const struct event *event, const struct layout *layout, str
 /* The stations that an event is from or to, as a mask. */
 uint64_t events_stations(const struct event *event);
 
-/* As EVENT_BIT()s: those that only the other bus has. */
-uint32_t events_foreign_kinds(bool hls);
+/* Its kind's, or worse if it tells of a failed mail, transfer or burst. */
+enum event_severity events_severity(const struct event *event);
 
 #endif

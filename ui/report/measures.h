@@ -7,11 +7,10 @@
 
 #include "src/monitor/monitor.h"
 
-#define MEASURES_BUS (-1) /* as an address: the whole network */
-
 #include <glib.h>
 #include <jansson.h>
 
+#define MEASURES_BUS (-1) /* as an address: the whole network */
 
 /* This is the order of the CSV's columns, so a new one goes at the end. */
 enum measure {
@@ -98,7 +97,7 @@ struct measure_kind {
 extern const struct measure_kind measure_kinds[MEASURES];
 
 /* Whether the bus has this figure, with any of the flags. */
-static inline bool measures_has(uint32_t bus, enum measure measure, uint32_t flags)
+static inline bool measures_has(enum bus bus, enum measure measure, uint32_t flags)
 {
     return (measure_kinds[measure].buses & BUS_BIT(bus)) != 0 && (measure_kinds[measure].flags & flags) != 0;
 }

@@ -25,17 +25,6 @@ const char *const names_numbering[] = {[NUMBERING_GUESS] = "guess",
                                        [NUMBERING_TIMING] = "timing",
                                        NULL};
 
-const char *const names_event[] = {
-    [EVENT_PACKET] = "packet", [EVENT_ERROR] = "error",     [EVENT_JOIN] = "join",
-    [EVENT_LEAVE] = "leave",   [EVENT_LCARE] = "lcare",     [EVENT_MCARE] = "mcare",
-    [EVENT_MAIL] = "mail",     [EVENT_PING] = "ping",       [EVENT_RESIZE] = "resize",
-    [EVENT_BREAK] = "break",   [EVENT_CALL] = "call",       [EVENT_JAMMER] = "jammer",
-    [EVENT_GAP] = "gap",       [EVENT_STRAY] = "stray",     [EVENT_BURST] = "burst",
-    [EVENT_SPI] = "spi",       [EVENT_COMMAND] = "command", [EVENT_CHECK1] = "check1",
-    [EVENT_CHECK2] = "check2", [EVENT_DREQ] = "dreq",       NULL,
-};
-_Static_assert(sizeof names_event / sizeof *names_event == EVENT_KINDS + 1, "each event needs a name");
-
 bool names_is_reference(const struct layout *layout)
 {
     return layout != NULL && strcmp(layout->name, "reference") == 0;

@@ -12,7 +12,6 @@ extern const char *const names_duplex[];
 extern const char *const names_idle[];     /* by enum line_idle */
 extern const char *const names_polarity[]; /* by enum line_polarity */
 extern const char *const names_numbering[];
-extern const char *const names_event[]; /* by enum event_kind */
 
 /* As 2026-01-31T23:59:59.123456Z. */
 struct units_text names_wall_time(int64_t unix_ns);

@@ -9,14 +9,21 @@
 #define MOST_COUNT 1e15 /* a double holds it exactly */
 #define HOW_TO_SAVE "; save one with 'cunetmon stats SOURCE --json > FILE'"
 
+static enum bus bus_of(const json_t *summary)
+{
+    enum bus bus = BUS_CUNET;
+    struct error error;
+    return bus_parse_network(saved_text(summary, "bus"), &bus, &error) ? bus : BUS_CUNET;
+}
+
 const struct bus_words *saved_words(const json_t *summary)
 {
-    return bus_words(strcmp(saved_text(summary, "bus"), "hls") == 0 ? BUS_HLS : BUS_CUNET);
+    return bus_words(bus_of(summary));
 }
 
 bool saved_has(const json_t *summary, enum measure measure, uint32_t flags)
 {
-    return measures_has(strcmp(saved_text(summary, "bus"), "hls") == 0 ? BUS_HLS : BUS_CUNET, measure, flags);
+    return measures_has(bus_of(summary), measure, flags);
 }
 
 double saved_number(const json_t *object, const char *key)

@@ -101,32 +101,14 @@ void entries_text(GString *out, const struct monitor_state *state, const struct 
 
 static enum draw_style style_of(const struct history_entry *entry)
 {
-    switch (entry->event.kind) {
-    case EVENT_ERROR:
-    case EVENT_MCARE:
-    case EVENT_CHECK2:
-    case EVENT_LEAVE:
-    case EVENT_JAMMER:
-        return STYLE_BAD;
-    case EVENT_LCARE:
-    case EVENT_CHECK1:
-    case EVENT_GAP:
-    case EVENT_STRAY:
-    case EVENT_BREAK:
-        return STYLE_WARNING;
-    case EVENT_JOIN:
-        return STYLE_GOOD;
-    case EVENT_MAIL:
-        return entry->mail.result == MAIL_OK ? STYLE_ACCENT : STYLE_WARNING;
-    case EVENT_BURST:
-        return entry->event.violation ? STYLE_BAD : STYLE_PLAIN;
-    case EVENT_SPI:
-        return entry->spi.verdict >= VERDICT_REQUEST_CRC ? STYLE_BAD : STYLE_PLAIN;
-    case EVENT_PACKET:
-        return STYLE_PLAIN;
-    default:
-        return STYLE_ACCENT;
-    }
+    static const enum draw_style styles[] = {[SEVERITY_TRAFFIC] = STYLE_PLAIN,
+                                             [SEVERITY_NOTE] = STYLE_ACCENT,
+                                             [SEVERITY_GOOD] = STYLE_GOOD,
+                                             [SEVERITY_WARNING] = STYLE_WARNING,
+                                             [SEVERITY_FAULT] = STYLE_BAD};
+    struct spi_transfer room;
+    const struct event event = history_event(entry, &room);
+    return styles[events_severity(&event)];
 }
 
 void entries_draw_row(struct draw_area area, int row, const struct monitor_state *state,

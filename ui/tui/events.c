@@ -73,11 +73,11 @@ static void take_kinds(struct view *view, void *context, const char *typed)
     uint32_t named[2] = {0, 0}; /* to show, and to hide */
     for (char **word = words; *word != NULL; word++) {
         const bool hidden = **word == '-';
-        uint32_t kind = 0;
+        enum event_kind kind = 0;
         struct error error;
         if (g_ascii_strcasecmp(*word, "all") == 0) {
             named[0] = EVENT_ALL;
-        } else if (units_parse_word(*word + hidden, names_event, &kind, &error)) {
+        } else if (event_parse(*word + hidden, &kind, &error)) {
             named[hidden] |= EVENT_BIT(kind);
         } else if (**word != '\0') {
             view_say(view, "%s", error.message);
@@ -106,7 +106,7 @@ static void describe_filter(const struct events *self, const struct monitor_stat
     const char *joint = most ? ": all but " : ": ";
     for (uint32_t kind = 0; kind < EVENT_KINDS; kind++) {
         if (((kinds & EVENT_BIT(kind)) != 0) != most) {
-            g_string_append_printf(out, "%s%s", joint, names_event[kind]);
+            g_string_append_printf(out, "%s%s", joint, event_types[kind].name);
             joint = ",";
         }
     }

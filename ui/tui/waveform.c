@@ -126,7 +126,7 @@ static void draw_title(const struct waveform *self, const struct history_entry *
 {
     const struct event *const event = &entry->event;
     g_autoptr(GString) title = g_string_new(NULL);
-    g_string_printf(title, "%.9f %s", (double)event->time_ns / NS_PER_S, names_event[event->kind]);
+    g_string_printf(title, "%.9f %s", (double)event->time_ns / NS_PER_S, event_types[event->kind].name);
     if (event->sa >= 0)
         g_string_append_printf(title, " sa=%d", event->sa);
     if (event->hls != EVENT_NOT_HLS)
