@@ -270,6 +270,7 @@ static struct line_margin copy_margin(int64_t *room, const int64_t *edges, uint3
 bool line_plain_read(const struct line_widths *widths, const int64_t *edges, uint32_t first, uint32_t count,
                      bool level, struct line_core *core, struct line_burst *burst)
 {
+    const int64_t group_tick = edges[first];
     const uint32_t last = find_core(widths, edges, &first, count);
     if (!line_plain_suits(widths, edges[last] - edges[first]) ||
         !line_plain_tail_suits(widths, edges[count - 1] - edges[last], count - 1 - last) ||
@@ -277,7 +278,7 @@ bool line_plain_read(const struct line_widths *widths, const int64_t *edges, uin
         return false;
     uint32_t lead = first;
     while (lead > 0 && first - lead < LINE_MARGIN_EDGES &&
-           edges[lead - 1] >= line_plain_lead_limit(widths, edges[first], edges[lead]))
+           edges[lead - 1] >= line_plain_lead_limit(widths, group_tick, edges[lead]))
         lead--;
     int64_t rooms[2][MOST_EDGES];
     return line_plain_finish(widths, core, copy_margin(rooms[0], edges + lead, first - lead),

@@ -43,11 +43,12 @@ static inline bool line_plain_suits(const struct line_widths *widths, int64_t ti
            ticks <= line_widths_ticks(widths, longest != 0 ? longest + LINE_PLAIN_SPARE_PULSES : 700);
 }
 
-/* The earliest tick at which a further edge belongs to the margin before a core, which has reached `tick`. */
-static inline int64_t line_plain_lead_limit(const struct line_widths *widths, int64_t core_tick, int64_t tick)
+/* The earliest tick at which a further edge belongs to the margin before a group. It has reached `tick`. */
+static inline int64_t line_plain_lead_limit(const struct line_widths *widths, int64_t group_tick,
+                                            int64_t tick)
 {
     const int64_t by_run = tick - widths->longest_run_ticks;
-    const int64_t by_margin = core_tick - widths->margin_ticks;
+    const int64_t by_margin = group_tick - widths->margin_ticks;
     return widths->config.packet_pulses == 0 ? tick : by_run > by_margin ? by_run : by_margin;
 }
 

@@ -60,14 +60,14 @@ static inline uint32_t walk_back(struct walk *walk, uint32_t least)
 }
 
 /* Fills `room` from its end. Fails if the margin may reach back beyond the slice. */
-static bool list_lead(const struct line_widths *widths, const struct line_slice *slice, uint32_t first,
-                      int64_t *room, struct line_margin *lead)
+static bool list_lead(const struct line_widths *widths, const struct line_slice *slice, uint32_t group,
+                      uint32_t first, int64_t *room, struct line_margin *lead)
 {
     int64_t *const core = room + LINE_MARGIN_EDGES;
     struct walk walk = walk_before(slice, first);
     *lead = (struct line_margin){core, 0};
     for (uint32_t at = first; lead->edges > room; *--lead->edges = at) {
-        const int64_t limit = line_plain_lead_limit(widths, first, at);
+        const int64_t limit = line_plain_lead_limit(widths, group, at);
         if (limit < 1)
             return false;
         at = walk_back(&walk, (uint32_t)limit);
@@ -119,7 +119,7 @@ bool line_reading_make(struct line_reading *reading, line_packed_reader *read,
         return false;
     reading->first = first;
     if (!list_tail(widths, slice, (uint32_t)core.last_tick, &tail, reading) ||
-        !list_lead(widths, slice, (uint32_t)core.first_tick, rooms[0], &lead) ||
+        !list_lead(widths, slice, first, (uint32_t)core.first_tick, rooms[0], &lead) ||
         !line_plain_finish(widths, &core, lead, tail, &reading->burst))
         return false;
     reading->code_first = (int32_t)core.first_tick;

@@ -179,7 +179,8 @@ def test_each_file_of_a_ring_opens_alone(cunetmon, tmp_path, site):
     whole = cunetmon.stats("-", stdin=b"".join(path.read_bytes() for path in files))
     assert len(files) > 2 and not differences({**first, "over_time": None}, {**whole, "over_time": None})
     parts = [cunetmon.stats(path) for path in files[:-1]]
-    assert [(part["gaps"], part["off_grid"]) for part in parts] == [(0, 0)] * len(parts)
+    # A file may begin with a response whose command is in the file before.
+    assert all(part["gaps"] == 0 and part["off_grid"] <= ("duplex = full" in site) for part in parts)
     assert sum(part["packets"]["rz"] for part in parts) <= first["packets"]["rz"]
     assert sum(part["packets"]["good"] for part in parts) > first["packets"]["good"] / 2
 
