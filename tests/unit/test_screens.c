@@ -85,6 +85,8 @@ static void events_are_filtered_and_found(void **state G_GNUC_UNUSED)
     rig_type(rig, "lcare\ns3\n");
     assert_screen("^Events: lcare  SA 3 .*lcare +sa=3 ");
     assert_not_on_screen("sa=1|sa=0-3");
+    rig_type(rig, "fdreq\n");
+    assert_screen("^Events: lcare  SA 3 .*^This bus has no dreq events\\.$");
     rig_type(rig, "flcar\n");
     assert_screen("^Events: lcare  SA 3 .*'lcar'");
     rig_close(rig);

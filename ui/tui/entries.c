@@ -9,7 +9,7 @@
 uint32_t entries_usual_kinds(const struct monitor_state *state)
 {
     const struct bus_screens *const bus = screens_of(state);
-    return bus->hides_traffic ? EVENT_ALL & ~EVENT_BIT(bus->traffic_event) : EVENT_ALL;
+    return event_kinds_of(BUS_BIT(state->bus)) & ~(bus->hides_traffic ? EVENT_BIT(bus->traffic_event) : 0);
 }
 
 void entries_gather(struct entries *entries, const struct monitor_state *state, uint32_t kinds,

@@ -1,6 +1,6 @@
 /* The events: a list to filter and search, whose rows open in full. */
+#include "decoders/base/bits.h"
 #include "decoders/base/units.h"
-#include "ui/report/names.h"
 #include "ui/tui/entries.h"
 #include "ui/tui/screens.h"
 #include "ui/tui/waveform.h"
@@ -70,19 +70,24 @@ static void take_search(struct view *view, void *context, const char *typed)
 static void take_kinds(struct view *view, void *context, const char *typed)
 {
     g_auto(GStrv) words = g_strsplit_set(typed, ", ", -1);
+    const uint32_t possible = event_kinds_of(BUS_BIT(view->state->bus));
     uint32_t named[2] = {0, 0}; /* to show, and to hide */
     for (char **word = words; *word != NULL; word++) {
         const bool hidden = **word == '-';
         enum event_kind kind = 0;
         struct error error;
         if (g_ascii_strcasecmp(*word, "all") == 0) {
-            named[0] = EVENT_ALL;
+            named[0] = possible;
         } else if (event_parse(*word + hidden, &kind, &error)) {
             named[hidden] |= EVENT_BIT(kind);
         } else if (**word != '\0') {
             view_say(view, "%s", error.message);
             return;
         }
+    }
+    if (named[0] != 0 && (named[0] & possible) == 0) {
+        view_say(view, "This bus has no %s events.", event_types[bits_lowest(named[0])].name);
+        return;
     }
     ((struct events *)context)->kinds =
         (named[0] != 0 ? named[0] : entries_usual_kinds(view->state)) & ~named[1];
@@ -102,10 +107,11 @@ static void take_stations(struct view *view, void *context, const char *typed)
 static void describe_filter(const struct events *self, const struct monitor_state *state, GString *out)
 {
     const uint32_t kinds = kinds_of(self, state);
-    const bool most = __builtin_popcount(kinds) > EVENT_KINDS / 2;
+    const uint32_t possible = event_kinds_of(BUS_BIT(state->bus));
+    const bool most = 2 * bits_count(kinds & possible) >= bits_count(possible);
     const char *joint = most ? ": all but " : ": ";
     for (uint32_t kind = 0; kind < EVENT_KINDS; kind++) {
-        if (((kinds & EVENT_BIT(kind)) != 0) != most) {
+        if (bits_has(possible, kind) && bits_has(kinds, kind) != most) {
             g_string_append_printf(out, "%s%s", joint, event_types[kind].name);
             joint = ",";
         }
