@@ -1,5 +1,7 @@
 #include "ui/report/coverage_text.h"
 
+#include "ui/report/report_bus.h"
+
 #include <inttypes.h>
 #include <math.h>
 #include <string.h>
@@ -42,19 +44,23 @@ void coverage_text_evidence(GString *out, const struct monitor_state *state)
     g_string_append_c(out, '.');
 }
 
+static bool takes(const struct monitor_state *state, const char *option)
+{
+    return strstr(report_bus(state)->own_options, option) != NULL;
+}
+
 /* The options that replace a measurement, as "--a or --b". Returns their number. */
 static uint32_t list_given(GString *out, const struct monitor_state *state)
 {
     const struct monitor_options *const options = state->options;
-    const bool hls = state->bus == BUS_HLS;
     const struct {
         bool given;
         const char *name;
     } rows[] = {
-        {!hls && options->long_frame != CHOICE_AUTO, "--long-frame"},
+        {takes(state, "--long-frame") && options->long_frame != CHOICE_AUTO, "--long-frame"},
         {options->fs != 0, "--fs"},
-        {hls && options->lf_plus_1 != 0, "--lf"},
-        {hls && options->duplex != HLS_DUPLEX_UNKNOWN, "--duplex"},
+        {takes(state, "--lf") && options->lf_plus_1 != 0, "--lf"},
+        {takes(state, "--duplex") && options->duplex != HLS_DUPLEX_UNKNOWN, "--duplex"},
         {options->baud != 0, "--baud"},
         {options->layout != NULL && strcmp(options->layout, "none") != 0, "--layout"},
         {options->polarity != LINE_POLARITY_AUTO, "--polarity"},
@@ -70,14 +76,14 @@ static uint32_t list_given(GString *out, const struct monitor_state *state)
 void coverage_text_cause(GString *out, const struct monitor_state *state)
 {
     const struct coverage coverage = monitor_coverage(state);
-    const bool hls = state->bus == BUS_HLS;
+    const struct report_bus *const bus = report_bus(state);
     g_autoptr(GString) given = g_string_new(NULL);
     const uint32_t count = list_given(given, state);
     if (2 * coverage.unplaced > coverage_total(&coverage) &&
-        (coverage.unplaced_pulses > BUS_DIVIDE_PULSES) == hls)
+        (coverage.unplaced_pulses > BUS_DIVIDE_PULSES) == bus->short_packets)
         g_string_append_printf(
-            out, "The packets have the length of %s, so this is probably the wrong bus. Try --bus %s.",
-            hls ? "CUnet's" : "HLS's", hls ? "cunet" : "hls");
+            out, "The packets have the length of %s's, so this is probably the wrong bus. Try --bus %s.",
+            bus_words(bus->sister)->title, bus_words(bus->sister)->name);
     else if (count > 0)
         g_string_append_printf(out, "Probably %s does not fit this network. Run again without %s.",
                                given->str, count == 1 ? "it" : "them");

@@ -2,7 +2,6 @@
 #include "ui/report/html.h"
 
 #include "config.h"
-#include "decoders/base/bits.h"
 #include "decoders/base/units.h"
 #include "ui/report/coverage_text.h"
 #include "ui/report/findings.h"

@@ -87,8 +87,8 @@ struct measure_kind {
     uint32_t flags;
     double (*get)(struct measure_subject *subject, enum measure measure); /* NAN where unknown */
     int width;                                                            /* on an 80-column screen */
-    const char *unit;                                                     /* or NULL */
     int decimals;
+    const char *unit;         /* or NULL */
     double least_change;      /* for `compare` to list it, in resolutions of the analyser; 0 for never */
     const char *metric;       /* NULL unless the metric's name does not follow from the key */
     const char *const *words; /* for MEASURE_WORD */

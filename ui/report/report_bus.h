@@ -27,7 +27,10 @@ struct report_bus {
     void (*add_limits)(GPtrArray *list, const struct monitor_state *state);
     struct report_frame (*frame)(const struct monitor_state *state, uint32_t slot);
 
-    bool has_center; /* address 0 stands for it */
+    bool has_center;         /* address 0 stands for it */
+    const char *own_options; /* those that describe only this bus */
+    enum bus sister;         /* the bus that it can be mistaken for, */
+    bool short_packets;      /* and whether its own packets are the shorter ones */
 
     /* The addresses that have a row, those that the source could hear, and those with no device. */
     uint64_t (*listed)(const struct monitor_state *state);
