@@ -323,6 +323,19 @@ static void give_up(struct cunet_decoder *decoder, bool last)
     put_first(decoder, count, false);
 }
 
+/* With a bit of tail, half of all packets pass the CRC as those of the next FS. The grid shows that they are
+ * not. */
+static void allow_for_tails(struct cunet_decoder *decoder)
+{
+    struct packet_reader *const reader = &decoder->reader;
+    const struct packet *const head = &packet_queue_at(&decoder->queue, 0)->packet;
+    if (reader->layout == NULL || reader->shape.length.tail != 0 || head->verdict != PACKET_GOOD ||
+        head->bit_count != reader->shape.length.bits + 1)
+        return;
+    reader->shape.length.tail = SHAPE_TAIL_BITS;
+    packet_reader_read_queue(reader, &decoder->queue);
+}
+
 /* Returns false if it must wait. */
 static bool settle_head(struct cunet_decoder *decoder, bool last)
 {
@@ -333,8 +346,10 @@ static bool settle_head(struct cunet_decoder *decoder, bool last)
             return true;
         }
         const enum showing evidence = weigh(decoder, last);
-        if (evidence == EVIDENCE_HOLDS)
+        if (evidence == EVIDENCE_HOLDS) {
+            allow_for_tails(decoder);
             put_first(decoder, decoder->doubted + 1, true);
+        }
         if (evidence != EVIDENCE_LOST)
             return evidence == EVIDENCE_HOLDS;
         decoder->adrift = true;
