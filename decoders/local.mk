@@ -4,6 +4,7 @@ libcunetmon_a_SOURCES += \
 	decoders/base/error.c decoders/base/error.h \
 	decoders/base/event.c decoders/base/event.h \
 	decoders/base/ini.c decoders/base/ini.h \
+	decoders/base/numbering.h \
 	decoders/base/suggest.c decoders/base/suggest.h \
 	decoders/base/trend.c decoders/base/trend.h \
 	decoders/base/units.c decoders/base/units.h
@@ -50,13 +51,13 @@ libcunetmon_a_SOURCES += \
 	decoders/cunet/mail.c decoders/cunet/mail.h \
 	decoders/cunet/network.c decoders/cunet/network.h \
 	decoders/cunet/numbering.c decoders/cunet/numbering.h \
-	decoders/cunet/placer.c decoders/cunet/placer.h \
+	decoders/cunet/frame_assign.c decoders/cunet/frame_assign.h \
 	decoders/cunet/poll.c decoders/cunet/poll.h \
-	decoders/cunet/roster.c decoders/cunet/roster.h \
+	decoders/cunet/frame_roles.c decoders/cunet/frame_roles.h \
 	decoders/cunet/run.c decoders/cunet/run.h \
-	decoders/cunet/shortlist.c decoders/cunet/shortlist.h \
+	decoders/cunet/grid_candidates.c decoders/cunet/grid_candidates.h \
 	decoders/cunet/skip.c decoders/cunet/skip.h \
-	decoders/cunet/witness.c decoders/cunet/witness.h \
+	decoders/cunet/evidence_feed.c decoders/cunet/evidence_feed.h \
 	decoders/cunet/timing.h
 
 libcunetmon_a_SOURCES += \

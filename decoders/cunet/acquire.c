@@ -1,13 +1,13 @@
 #include "decoders/cunet/acquire.h"
 
 #include "decoders/base/bits.h"
+#include "decoders/cunet/grid_candidates.h"
 #include "decoders/cunet/numbering.h"
-#include "decoders/cunet/shortlist.h"
 
 #include <math.h>
 
 #define WINDOW_CYCLES 3.2
-#define DAMAGE_WEIGHT 3 /* a quarter of the packets is many */
+#define DAMAGE_WEIGHT 3 /* damage outweighs the good packets once a quarter of all are bad */
 #define EARLIER_PACKETS 12
 #define MARK_PULSES 60       /* how far #CYCT may be from the top of the cycle, */
 #define LONG_MARK_PULSES 240 /* and behind hubs */
@@ -41,8 +41,9 @@ static uint32_t leading_fs(const struct packet_queue *queue)
 }
 
 /*
- * Packets with a length of their own count only among usual ones: before those they may be noise, and after
- * them from a resize. Where many packets are damaged, they are likelier to be pieces. Returns where they end.
+ * Packets of an unusual length count only between usual ones: earlier ones may be noise, and later ones may
+ * follow a resize. Where many packets are damaged, they are probably fragments. Returns the index after the
+ * last one that counts.
  */
 static uint32_t odd_lengths_end(const struct packet_queue *queue)
 {
@@ -90,7 +91,9 @@ static void take_sample(const struct cunet_acquire_input *input, struct cunet_sa
     sample->clock_doubt = CUNET_CLOCK_SPREAD + fmin(fabs(sample->clock - 1), CUNET_CLOCK_SPREAD);
 }
 
-/* A CRC, the grid from before or the user's word shows that this is CUnet. Otherwise the timing must. */
+/*
+ * A CRC, an earlier grid or the user's options prove that this is CUnet. Otherwise the timing must prove it.
+ */
 static enum cunet_proof proof_needed(const struct cunet_acquire_input *input, const struct cunet_grid *grid)
 {
     if (input->reader->layout != NULL || input->fs != 0 || cunet_acquire_is_previous(input, grid))
@@ -151,14 +154,14 @@ static void count_occupancy(const struct cunet_sample *sample, const struct cune
 }
 
 /* A signal that pulses in several frames, or between them, is not #CYCT. */
-static bool turn_by_marks(const struct cunet_marks *marks, const struct cunet_sample *sample,
-                          const struct cunet_run *run, const struct cunet_grid *grid, uint32_t *turn)
+static bool rotation_by_marks(const struct cunet_marks *marks, const struct cunet_sample *sample,
+                              const struct cunet_run *run, const struct cunet_grid *grid, uint32_t *rotation)
 {
     const int64_t frames = cunet_cycle_frames(grid->fs);
     const double slack_ns = (grid->long_frame ? LONG_MARK_PULSES : MARK_PULSES) * grid->pulse_ns;
     uint32_t votes[CUNET_MAX_FRAMES] = {0};
     uint32_t total = 0;
-    *turn = 0;
+    *rotation = 0;
     for (uint64_t i = 0; i < marks->count && i < CUNET_MARKS; i++) {
         const int64_t mark_ns = marks->time_ns[i];
         uint32_t at = 0;
@@ -170,14 +173,15 @@ static bool turn_by_marks(const struct cunet_marks *marks, const struct cunet_sa
         const int64_t before = llround(before_ns / grid->frame_ns);
         const uint32_t vote = (uint32_t)(((before - run->frames[at]) % frames + frames) % frames);
         total++;
-        if (fabs(before_ns - (double)before * grid->frame_ns) <= slack_ns && ++votes[vote] > votes[*turn])
-            *turn = vote;
+        if (fabs(before_ns - (double)before * grid->frame_ns) <= slack_ns && ++votes[vote] > votes[*rotation])
+            *rotation = vote;
     }
-    return votes[*turn] > 0 && votes[*turn] * 4 >= total * 3;
+    return votes[*rotation] > 0 && votes[*rotation] * 4 >= total * 3;
 }
 
-static struct cunet_turn turn_by_bits(const struct cunet_raw *stations, const struct cunet_sample *sample,
-                                      const struct cunet_run *run, const struct cunet_grid *grid)
+static struct cunet_rotation rotation_by_bits(const struct packet_raw *stations,
+                                              const struct cunet_sample *sample, const struct cunet_run *run,
+                                              const struct cunet_grid *grid)
 {
     const struct packet *packets[CUNET_MAX_FRAMES] = {0};
     for (uint32_t i = 0; i < run->count; i++)
@@ -185,13 +189,15 @@ static struct cunet_turn turn_by_bits(const struct cunet_raw *stations, const st
     return cunet_numbering_recognise(packets, grid->frames, stations);
 }
 
-/* Behind hubs, the delays can make a few stations fit a wrong grid better. Their addresses fit only the right
- * one. */
+/*
+ * Behind hubs, delays can make a few stations fit a wrong grid better. Their addresses fit only the right
+ * grid.
+ */
 static bool choose_grid(const struct cunet_acquire_input *input, const struct cunet_sample *sample,
                         struct cunet_grid *grid, struct cunet_run *run)
 {
-    struct cunet_shortlist list;
-    cunet_shortlist_make(input, sample, &list);
+    struct cunet_grid_candidates list;
+    cunet_grid_candidates_make(input, sample, &list);
     bool found = false;
     uint32_t most = 0;
     for (uint32_t i = 0; i < list.count; i++) {
@@ -220,26 +226,29 @@ static uint32_t number_frames(const struct cunet_acquire_input *input, const str
         lock->numbering = NUMBERING_PACKETS;
         return sample->sa[run->members[0]];
     }
-    struct cunet_turn turn = {0, false};
-    if (turn_by_marks(input->marks, sample, run, &lock->grid, &turn.frames)) {
+    struct cunet_rotation rotation = {0, false};
+    if (rotation_by_marks(input->marks, sample, run, &lock->grid, &rotation.frames)) {
         lock->numbering = NUMBERING_CYCT;
-        return turn.frames;
+        return rotation.frames;
     }
     struct cunet_occupancy occupancy;
     count_occupancy(sample, run, lock->grid, &occupancy);
     cunet_run_addresses(sample, run, &occupancy);
     if (input->network != NULL)
-        turn = turn_by_bits(input->network->raw, sample, run, &lock->grid);
+        rotation = rotation_by_bits(input->network->raw, sample, run, &lock->grid);
     const bool expected = input->expected != 0;
-    if (!turn.unique)
-        turn =
+    if (!rotation.unique)
+        rotation =
             expected ? cunet_numbering_match(&occupancy, input->expected) : cunet_numbering_guess(&occupancy);
-    lock->grid.addressed = cunet_numbering_is_addressed(&occupancy, turn.frames);
-    lock->numbering = !turn.unique ? NUMBERING_GUESS : expected ? NUMBERING_MEMBERS : NUMBERING_TIMING;
-    return turn.frames;
+    lock->grid.addressed = cunet_numbering_is_addressed(&occupancy, rotation.frames);
+    lock->numbering = !rotation.unique ? NUMBERING_GUESS : expected ? NUMBERING_MEMBERS : NUMBERING_TIMING;
+    return rotation.frames;
 }
 
-/* Whether the known delays still hold, but for one shift: they may count from a station that is not here. */
+/*
+ * Whether the known delays are still valid, apart from a common offset: they may be relative to a station
+ * that is now absent.
+ */
 static bool delays_hold(const struct cunet_run *run, uint32_t first_frame, const struct cunet_grid *grid,
                         double *shift_ns)
 {

@@ -43,16 +43,16 @@ static inline bool cunet_acquire_is_previous(const struct cunet_acquire_input *i
 }
 
 struct cunet_lock {
-    struct cunet_grid grid; /* its open frame is that of the first packet on it */
+    struct cunet_grid grid; /* its open frame is that of the first packet that fits it */
     uint32_t first;         /* that packet's place in the queue */
     uint64_t senders;       /* the stations' frames that are filled in its first cycles */
-    enum cunet_numbering numbering;
+    enum numbering numbering;
 };
 
 /* Where the queue holds more than one grid, it finds the earliest. */
 bool cunet_acquire(const struct cunet_acquire_input *input, struct cunet_lock *lock);
 
-/* A queue that spans this long shows any grid. */
+/* A queue that spans this time is long enough to find any grid. */
 int64_t cunet_acquire_window_ns(uint64_t baud);
 
 #endif

@@ -9,8 +9,8 @@
 
 #define EVIDENCE_CYCLES 1.2 /* every station has had its turn */
 #define PATTERN_CYCLES 3.2
-#define NUDGE_PULSES 16 /* stations realign by this much when another sets the pace */
-#define NUDGE_DRIFT 0.002
+#define RESYNC_PULSES 16 /* stations shift by up to this much when another one starts to set the timing */
+#define RESYNC_DRIFT 0.002
 
 enum showing {
     EVIDENCE_AWAITED,
@@ -22,7 +22,7 @@ void cunet_decoder_init(struct cunet_decoder *decoder, const struct cunet_decode
 {
     memset(decoder, 0, sizeof *decoder);
     decoder->options = *options;
-    decoder->placer.frames.sink = options->sink;
+    decoder->assign.frames.sink = options->sink;
     packet_reader_init(&decoder->reader,
                        &(struct packet_reader_options){options->layout, options->layout_optional,
                                                        options->polarity, CUNET_MIN_PACKET_PULSES, true});
@@ -33,16 +33,16 @@ static bool has_addresses(const struct cunet_decoder *decoder)
     return packet_reader_has(&decoder->reader, ROLE_SA);
 }
 
-/* Whether a packet bears the grid out. */
+/* Whether a packet confirms the grid. */
 static bool fits(const struct cunet_decoder *decoder, const struct line_burst *burst,
                  const struct packet *packet, struct cunet_place *place)
 {
-    const struct cunet_grid *const grid = &decoder->placer.grid;
+    const struct cunet_grid *const grid = &decoder->assign.grid;
     if (packet->verdict != PACKET_GOOD)
         return false;
     *place = cunet_grid_place(grid, burst->start_ns);
     if (place->ahead < 0 || place->frame > grid->fs ||
-        !cunet_placer_belongs(&decoder->placer, packet, place->frame))
+        !cunet_frame_assign_belongs(&decoder->assign, packet, place->frame))
         return false;
     return cunet_grid_exact(grid, place, burst->start_ns) ||
            (has_addresses(decoder) && !bits_has(grid->known, place->frame) && cunet_grid_near(grid, place));
@@ -51,7 +51,7 @@ static bool fits(const struct cunet_decoder *decoder, const struct line_burst *b
 /* Without addresses, a member's packet proves the grid only if no member's frame was empty before it. */
 static bool is_routine(const struct cunet_decoder *decoder, const struct cunet_place *place)
 {
-    const struct cunet_grid *const grid = &decoder->placer.grid;
+    const struct cunet_grid *const grid = &decoder->assign.grid;
     const uint64_t members = cunet_decoder_network(decoder)->members;
     if (has_addresses(decoder))
         return true;
@@ -65,23 +65,23 @@ static bool put_routine(struct cunet_decoder *decoder, const struct line_burst *
                         const struct packet *packet)
 {
     struct cunet_place place;
-    if (!decoder->placer.locked || !fits(decoder, burst, packet, &place) || !is_routine(decoder, &place))
+    if (!decoder->assign.locked || !fits(decoder, burst, packet, &place) || !is_routine(decoder, &place))
         return false;
-    cunet_placer_put_at(&decoder->placer, burst, packet, &place);
+    cunet_frame_assign_put_at(&decoder->assign, burst, packet, &place);
     return true;
 }
 
 static const struct packet_entry *pop(struct cunet_decoder *decoder)
 {
-    decoder->doubted = 0;
-    decoder->adrift = false;
+    decoder->known_misfits = 0;
+    decoder->unconfirmed = false;
     return packet_queue_pop(&decoder->queue);
 }
 
 static void put_first(struct cunet_decoder *decoder, uint32_t count, bool running)
 {
     for (uint32_t i = 0; i < count; i++)
-        cunet_placer_put(&decoder->placer, pop(decoder), &decoder->queue, running);
+        cunet_frame_assign_put(&decoder->assign, pop(decoder), &decoder->queue, running);
 }
 
 static int64_t head_ns(const struct cunet_decoder *decoder)
@@ -103,7 +103,7 @@ static bool has_waited(const struct cunet_decoder *decoder, int64_t span_ns, boo
 /* Without addresses, a few cycles must show that the stations are still in their own frames. */
 static bool pattern_holds(const struct cunet_decoder *decoder, uint32_t first_fit, int64_t end_ns)
 {
-    const struct cunet_grid *const grid = &decoder->placer.grid;
+    const struct cunet_grid *const grid = &decoder->assign.grid;
     struct cunet_occupancy occupancy = {.frames = grid->frames};
     int64_t passed = 0; /* frames after the open one */
     uint32_t good = 0;
@@ -115,7 +115,7 @@ static bool pattern_holds(const struct cunet_decoder *decoder, uint32_t first_fi
             break;
         struct cunet_place place = cunet_grid_place(grid, entry->burst.start_ns);
         if (entry->packet.verdict == PACKET_GOOD && place.frame <= grid->fs) {
-            /* Whether a sender has a length of its own is not settled yet. */
+            /* It is not known yet whether this sender uses a length of its own. */
             const bool fit = entry->packet.unusual != 0
                                  ? cunet_grid_exact(grid, &place, entry->burst.start_ns)
                                  : fits(decoder, &entry->burst, &entry->packet, &place);
@@ -140,36 +140,40 @@ static bool pattern_holds(const struct cunet_decoder *decoder, uint32_t first_fi
            !cunet_numbering_slipped(&occupancy, cunet_decoder_network(decoder)->members, disturbed);
 }
 
-/* Leaves decoder.doubted at the first packet that fits. */
+/* Sets `known_misfits` to the index of the first packet that fits. */
 static enum showing weigh(struct cunet_decoder *decoder, bool last)
 {
     const struct packet_queue *const queue = &decoder->queue;
-    const int64_t span_ns = cunet_grid_cycles_ns(&decoder->placer.grid, EVIDENCE_CYCLES);
+    const int64_t span_ns = cunet_grid_cycles_ns(&decoder->assign.grid, EVIDENCE_CYCLES);
     struct cunet_place place;
-    for (; decoder->doubted < queue->count; decoder->doubted++) {
-        const struct packet_entry *const entry = packet_queue_at(queue, decoder->doubted);
+    for (; decoder->known_misfits < queue->count; decoder->known_misfits++) {
+        const struct packet_entry *const entry = packet_queue_at(queue, decoder->known_misfits);
         if (entry->burst.start_ns - head_ns(decoder) >= span_ns)
             return EVIDENCE_LOST;
         if (fits(decoder, &entry->burst, &entry->packet, &place))
             break;
     }
-    const bool found = decoder->doubted < queue->count;
+    const bool found = decoder->known_misfits < queue->count;
     if (found && has_addresses(decoder))
         return EVIDENCE_HOLDS;
-    const int64_t pattern_ns = cunet_grid_cycles_ns(&decoder->placer.grid, PATTERN_CYCLES);
+    const int64_t pattern_ns = cunet_grid_cycles_ns(&decoder->assign.grid, PATTERN_CYCLES);
     if (!has_waited(decoder, found ? pattern_ns : span_ns, last))
         return EVIDENCE_AWAITED;
-    return found && pattern_holds(decoder, decoder->doubted, head_ns(decoder) + pattern_ns) ? EVIDENCE_HOLDS
-                                                                                            : EVIDENCE_LOST;
+    return found && pattern_holds(decoder, decoder->known_misfits, head_ns(decoder) + pattern_ns)
+               ? EVIDENCE_HOLDS
+               : EVIDENCE_LOST;
 }
 
 static bool is_resized(const struct cunet_decoder *decoder, const struct cunet_lock *lock)
 {
-    return lock->grid.fs != decoder->placer.grid.fs ||
-           lock->grid.long_frame != decoder->placer.grid.long_frame;
+    return lock->grid.fs != decoder->assign.grid.fs ||
+           lock->grid.long_frame != decoder->assign.grid.long_frame;
 }
 
-/* With no layout, the first frames of a long cycle can pass for some short cycles. More packets will tell. */
+/*
+ * With no layout, the first frames of a long cycle can look like several short cycles, so wait for more
+ * packets.
+ */
 static bool is_premature(const struct cunet_decoder *decoder, const struct cunet_lock *lock)
 {
     const struct packet_queue *const queue = &decoder->queue;
@@ -178,7 +182,7 @@ static bool is_premature(const struct cunet_decoder *decoder, const struct cunet
            (!packet_queue_full(queue) || lock->first > queue->count / 2);
 }
 
-/* Packets from before a resize have the length that they should have had. */
+/* Packets from before a resize have the old length, and are still good. */
 static void keep_earlier_packets(struct cunet_decoder *decoder, uint32_t count)
 {
     struct packet_queue *const queue = &decoder->queue;
@@ -212,7 +216,7 @@ static bool search(struct cunet_decoder *decoder, bool last, struct cunet_lock *
                                .fs = again ? 0 : decoder->options.fs,
                                .frame_choice = again ? CUNET_FRAME_AUTO : decoder->options.frame_choice,
                                .expected = present != 0 ? present : decoder->options.expected,
-                               .previous = again && as_long ? &decoder->placer.grid : NULL,
+                               .previous = again && as_long ? &decoder->assign.grid : NULL,
                                .network = again ? network : NULL,
                                .strays = network->off_grid,
                                .last = last,
@@ -225,16 +229,19 @@ static bool search(struct cunet_decoder *decoder, bool last, struct cunet_lock *
     }
     if (found && reader.layout == decoder->reader.layout)
         keep_earlier_packets(decoder, lock->first);
-    /* A CRC proves a layout with no grid, as among call packets. A commonest length proves nothing alone. */
-    if (found || (reader.layout != NULL && !decoder->placer.locked)) {
+    /*
+     * A CRC confirms a layout even with no grid, as with call packets. A common length alone confirms
+     * nothing.
+     */
+    if (found || (reader.layout != NULL && !decoder->assign.locked)) {
         decoder->reader = reader;
-        decoder->placer.frames.layout = reader.layout;
-        cunet_senders_start(&decoder->placer.senders, reader.shape.length);
+        decoder->assign.frames.layout = reader.layout;
+        cunet_senders_start(&decoder->assign.senders, reader.shape.length);
     } else {
         packet_reader_read_queue(&decoder->reader, &decoder->queue);
     }
     if (found && (!again || has_addresses(decoder) || lock->numbering == NUMBERING_CYCT))
-        decoder->placer.frames.network.numbering = lock->numbering;
+        decoder->assign.frames.network.numbering = lock->numbering;
     return found;
 }
 
@@ -247,41 +254,45 @@ static int64_t window_ns(const struct cunet_grid *grid)
 /* Opens the new grid up to `frames` earlier, so that the bad packets before its first good one count. */
 static void lock_from(struct cunet_decoder *decoder, struct cunet_lock *lock, uint32_t frames)
 {
-    struct cunet_placer *const placer = &decoder->placer;
+    struct cunet_frame_assign *const assign = &decoder->assign;
     struct cunet_grid *const grid = &lock->grid;
     cunet_grid_skip(grid, -(int64_t)frames);
     put_before(decoder, window_ns(grid));
-    if (cunet_placer_paused(placer, cunet_grid_open_ns(grid)) && !cunet_frames_resizing(&placer->frames))
-        cunet_placer_pass(placer, cunet_grid_open_ns(grid));
-    cunet_placer_end_cycle(placer, cunet_grid_open_ns(grid));
-    if (!placer->locked) /* nothing is known of the frames before the first burst */
+    if (cunet_frame_assign_paused(assign, cunet_grid_open_ns(grid)) &&
+        !cunet_frames_resizing(&assign->frames))
+        cunet_frame_assign_pass(assign, cunet_grid_open_ns(grid));
+    cunet_frame_assign_end_cycle(assign, cunet_grid_open_ns(grid));
+    if (!assign->locked) /* nothing is known of the frames before the first burst */
         cunet_grid_skip(grid, cunet_grid_place(grid, head_ns(decoder)).ahead);
-    cunet_placer_lock(placer, grid, lock->senders);
+    cunet_frame_assign_lock(assign, grid, lock->senders);
 }
 
-/* Whether the stations have only set their clocks anew. */
-static bool is_nudge(const struct cunet_decoder *decoder, const struct cunet_lock *lock)
+/* Whether the grid moved only because the stations resynchronised their clocks. */
+static bool is_resync(const struct cunet_decoder *decoder, const struct cunet_lock *lock)
 {
-    const struct cunet_grid *const grid = &decoder->placer.grid;
+    const struct cunet_grid *const grid = &decoder->assign.grid;
     const int64_t open_ns = cunet_grid_open_ns(&lock->grid);
     const struct cunet_place place = cunet_grid_place(grid, open_ns);
     if (place.frame != lock->grid.next)
         return false;
-    /* When the station that sets the pace comes or goes, each delay changes by up to the way between them. */
+    /*
+     * When the station that sets the timing joins or leaves, each delay changes by up to the cable delay
+     * between the two.
+     */
     if (packet_queue_at(&decoder->queue, 0)->packet.verdict == PACKET_GOOD &&
         lock->senders != cunet_decoder_network(decoder)->members && fabs(place.late_ns) <= grid->spread_ns)
         return true;
-    /* A bad packet just where the grid moves was cut, however little is missing. */
-    const double pulses = lock->first == 0 ? NUDGE_PULSES : NUDGE_PULSES / 4.0;
+    /* A bad packet just where the grid moves means that samples were lost, however few. */
+    const double pulses = lock->first == 0 ? RESYNC_PULSES : RESYNC_PULSES / 4.0;
     return fabs(place.late_ns) <=
-           pulses * grid->pulse_ns + NUDGE_DRIFT * (double)(open_ns - grid->followed_ns);
+           pulses * grid->pulse_ns + RESYNC_DRIFT * (double)(open_ns - grid->followed_ns);
 }
 
 static void cross_gap(struct cunet_decoder *decoder, struct cunet_lock *lock, int64_t first_ns)
 {
     struct cunet_grid *const grid = &lock->grid;
     const int64_t gap_ns = head_ns(decoder);
-    const struct cunet_place place = cunet_grid_place(&decoder->placer.grid, cunet_grid_open_ns(grid));
+    const struct cunet_place place = cunet_grid_place(&decoder->assign.grid, cunet_grid_open_ns(grid));
     /* Where whole frames are missing, only addresses tell on which side of the cut a packet lies. */
     if (!has_addresses(decoder) && fabs(place.late_ns) <= CUNET_CABLE_PULSES * grid->pulse_ns) {
         cunet_grid_skip(grid, grid->frames);
@@ -289,31 +300,32 @@ static void cross_gap(struct cunet_decoder *decoder, struct cunet_lock *lock, in
     }
     while (decoder->queue.count > 0 && head_ns(decoder) < first_ns)
         pop(decoder);
-    cunet_placer_lock(&decoder->placer, grid, lock->senders);
-    cunet_frames_gap(&decoder->placer.frames, gap_ns);
+    cunet_frame_assign_lock(&decoder->assign, grid, lock->senders);
+    cunet_frames_gap(&decoder->assign.frames, gap_ns);
 }
 
 static void change_grid(struct cunet_decoder *decoder, struct cunet_lock *lock)
 {
-    struct cunet_placer *const placer = &decoder->placer;
+    struct cunet_frame_assign *const assign = &decoder->assign;
     const int64_t first_ns = packet_queue_at(&decoder->queue, lock->first)->burst.start_ns;
-    if (!placer->locked) {
+    if (!assign->locked) {
         lock_from(decoder, lock, lock->grid.frames);
-    } else if (is_resized(decoder, lock) || cunet_frames_resizing(&placer->frames)) {
-        const int64_t room = (int64_t)((double)(first_ns - placer->good_ns) / lock->grid.frame_ns - 0.5);
+    } else if (is_resized(decoder, lock) || cunet_frames_resizing(&assign->frames)) {
+        const int64_t room = (int64_t)((double)(first_ns - assign->good_ns) / lock->grid.frame_ns - 0.5);
         lock_from(decoder, lock, room >= lock->grid.next ? lock->grid.next : 0);
-    } else if (is_nudge(decoder, lock) || cunet_placer_paused(placer, first_ns)) {
+    } else if (is_resync(decoder, lock) || cunet_frame_assign_paused(assign, first_ns)) {
         put_before(decoder, first_ns);
-        cunet_placer_pass(placer, cunet_grid_open_ns(&lock->grid) + (int64_t)(lock->grid.packet_ns / 2));
-        cunet_placer_lock(placer, &lock->grid, lock->senders);
+        cunet_frame_assign_pass(assign,
+                                cunet_grid_open_ns(&lock->grid) + (int64_t)(lock->grid.packet_ns / 2));
+        cunet_frame_assign_lock(assign, &lock->grid, lock->senders);
     } else {
         cross_gap(decoder, lock, first_ns);
     }
     put_before(decoder, first_ns + 1);
 }
 
-/* With no grid in the queue, its older part goes by the old one. The rest may be the start of a new one. */
-static void give_up(struct cunet_decoder *decoder, bool last)
+/* No grid was found. The older part of the queue is placed on the old grid; the rest may start a new one. */
+static void place_on_old_grid(struct cunet_decoder *decoder, bool last)
 {
     const uint32_t half = (decoder->queue.count + 1) / 2;
     const int64_t end_ns = head_ns(decoder) + cunet_acquire_window_ns(decoder->options.baud) / 4;
@@ -336,23 +348,23 @@ static void allow_for_tails(struct cunet_decoder *decoder)
     packet_reader_read_queue(reader, &decoder->queue);
 }
 
-/* Returns false if it must wait. */
+/* Returns false if more packets are needed to decide. */
 static bool settle_head(struct cunet_decoder *decoder, bool last)
 {
     const struct packet_entry *const head = packet_queue_at(&decoder->queue, 0);
-    if (decoder->placer.locked && !decoder->adrift) {
-        if (decoder->doubted == 0 && put_routine(decoder, &head->burst, &head->packet)) {
+    if (decoder->assign.locked && !decoder->unconfirmed) {
+        if (decoder->known_misfits == 0 && put_routine(decoder, &head->burst, &head->packet)) {
             pop(decoder);
             return true;
         }
         const enum showing evidence = weigh(decoder, last);
         if (evidence == EVIDENCE_HOLDS) {
             allow_for_tails(decoder);
-            put_first(decoder, decoder->doubted + 1, true);
+            put_first(decoder, decoder->known_misfits + 1, true);
         }
         if (evidence != EVIDENCE_LOST)
             return evidence == EVIDENCE_HOLDS;
-        decoder->adrift = true;
+        decoder->unconfirmed = true;
     }
     if (!has_waited(decoder, cunet_acquire_window_ns(decoder->options.baud), last))
         return false;
@@ -360,7 +372,7 @@ static bool settle_head(struct cunet_decoder *decoder, bool last)
     if (search(decoder, last, &lock))
         change_grid(decoder, &lock);
     else
-        give_up(decoder, last);
+        place_on_old_grid(decoder, last);
     return true;
 }
 
@@ -372,13 +384,13 @@ static void settle(struct cunet_decoder *decoder, bool last)
 
 void cunet_decoder_advance(struct cunet_decoder *decoder, int64_t time_ns)
 {
-    struct cunet_placer *const placer = &decoder->placer;
+    struct cunet_frame_assign *const assign = &decoder->assign;
     decoder->now_ns = time_ns;
     settle(decoder, false);
-    if (decoder->queue.count == 0 && placer->locked)
-        cunet_placer_pass(placer, time_ns - cunet_grid_cycles_ns(&placer->grid, CUNET_PAUSE_CYCLES));
-    placer->frames.network.now_ns = time_ns;
-    placer->frames.network.cycle_ns = placer->grid.frame_ns * placer->grid.frames;
+    if (decoder->queue.count == 0 && assign->locked)
+        cunet_frame_assign_pass(assign, time_ns - cunet_grid_cycles_ns(&assign->grid, CUNET_PAUSE_CYCLES));
+    assign->frames.network.now_ns = time_ns;
+    assign->frames.network.cycle_ns = assign->grid.frame_ns * assign->grid.frames;
 }
 
 void cunet_decoder_burst(struct cunet_decoder *decoder, const struct line_burst *burst)
@@ -386,8 +398,9 @@ void cunet_decoder_burst(struct cunet_decoder *decoder, const struct line_burst 
     struct packet_entry read;
     cunet_decoder_advance(decoder, burst->start_ns);
     packet_reader_read(&decoder->reader, burst, &read);
-    decoder->punctual = read.packet.verdict == PACKET_GOOD && read.packet.punctual;
-    if (read.packet.prelude || (decoder->queue.count == 0 && put_routine(decoder, &read.burst, &read.packet)))
+    decoder->usual_lead = read.packet.verdict == PACKET_GOOD && read.packet.usual_lead;
+    if (read.packet.start_only ||
+        (decoder->queue.count == 0 && put_routine(decoder, &read.burst, &read.packet)))
         return;
     packet_queue_push(&decoder->queue, burst, &read);
     settle(decoder, false);
@@ -402,15 +415,15 @@ void cunet_decoder_interrupt(struct cunet_decoder *decoder, int64_t time_ns)
 {
     cunet_decoder_advance(decoder, time_ns);
     settle(decoder, true);
-    cunet_placer_end_cycle(&decoder->placer, 0);
-    decoder->placer.locked = false;
-    cunet_frames_break_off(&decoder->placer.frames, time_ns);
+    cunet_frame_assign_end_cycle(&decoder->assign, 0);
+    decoder->assign.locked = false;
+    cunet_frames_interrupt(&decoder->assign.frames, time_ns);
 }
 
 void cunet_decoder_finish(struct cunet_decoder *decoder)
 {
     settle(decoder, true);
-    cunet_placer_end_cycle(&decoder->placer, decoder->now_ns);
-    cunet_frames_break_off(&decoder->placer.frames, decoder->now_ns);
+    cunet_frame_assign_end_cycle(&decoder->assign, decoder->now_ns);
+    cunet_frames_interrupt(&decoder->assign.frames, decoder->now_ns);
     cunet_decoder_advance(decoder, decoder->now_ns);
 }

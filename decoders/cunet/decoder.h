@@ -9,7 +9,7 @@
 #define CUNET_DECODER_H
 
 #include "decoders/cunet/acquire.h"
-#include "decoders/cunet/placer.h"
+#include "decoders/cunet/frame_assign.h"
 
 struct cunet_decoder_options {
     uint64_t baud;
@@ -25,11 +25,12 @@ struct cunet_decoder_options {
 struct cunet_decoder {
     struct cunet_decoder_options options;
     struct packet_reader reader;
-    struct cunet_placer placer;
+    struct cunet_frame_assign assign;
     int64_t now_ns;
-    bool punctual;    /* the latest burst was a good packet with its usual lead */
-    bool adrift;      /* the queue has not borne the grid out, and waits to be searched for another */
-    uint32_t doubted; /* entries at its head that are known not to fit */
+    bool usual_lead; /* the latest burst was a good packet with the usual lead-in */
+    /* Queued packets have not confirmed the grid, so the queue will be searched for a new one. */
+    bool unconfirmed;
+    uint32_t known_misfits; /* entries at the head of the queue that are known not to fit */
     struct cunet_marks marks;
     struct packet_queue queue;
 };
@@ -41,14 +42,14 @@ void cunet_decoder_burst(struct cunet_decoder *decoder, const struct line_burst 
 void cunet_decoder_mark(struct cunet_decoder *decoder, int64_t time_ns);
 /* No further burst starts before this time. */
 void cunet_decoder_advance(struct cunet_decoder *decoder, int64_t time_ns);
-/* What comes next does not follow on from this, as where samples were lost. */
+/* There is a discontinuity here, such as lost samples. */
 void cunet_decoder_interrupt(struct cunet_decoder *decoder, int64_t time_ns);
 /* The source has ended, at the time last advanced to. */
 void cunet_decoder_finish(struct cunet_decoder *decoder);
 
 static inline const struct cunet_network *cunet_decoder_network(const struct cunet_decoder *decoder)
 {
-    return &decoder->placer.frames.network;
+    return &decoder->assign.frames.network;
 }
 
 #endif

@@ -2,7 +2,7 @@
 
 #include "decoders/base/bits.h"
 #include "decoders/base/units.h"
-#include "decoders/cunet/witness.h"
+#include "decoders/cunet/evidence_feed.h"
 
 /* A break packet or a jammer's call after a pause this long starts a new run, and so is an event again. */
 #define BREAK_PAUSE_CYCLES 8
@@ -116,7 +116,7 @@ static void take_data(struct cunet_frames *frames, uint32_t sa, int64_t time_ns,
         for (uint32_t i = 0; i < CUNET_BLOCK_BYTES; i++)
             block[i] = (uint8_t)(data >> 8 * i);
     } else {
-        cunet_raw_keep(&network->raw[sa], packet);
+        packet_raw_keep(&network->raw[sa], packet);
     }
 }
 
@@ -142,8 +142,8 @@ static void station_frame(struct cunet_frames *frames, uint32_t sa, int64_t time
     const bool good = packet != NULL && packet->verdict == PACKET_GOOD;
     const uint64_t bad = packet != NULL && !good ? bits_one(sa) : 0;
     /* One bad burst can be noise. Two in a row are a station that the tap cannot read. */
-    network->seen |= frames->spoilt & bad;
-    frames->spoilt = (frames->spoilt & ~bits_one(sa)) | bad;
+    network->seen |= frames->last_bad & bad;
+    frames->last_bad = (frames->last_bad & ~bits_one(sa)) | bad;
     const struct cunet_link_count count = link_count(frames);
     if (good) {
         cunet_links_catch_up(&count, sa, packet->value[ROLE_STATUS]);
@@ -154,12 +154,12 @@ static void station_frame(struct cunet_frames *frames, uint32_t sa, int64_t time
         line_measure_add(&network->signals[sa], burst, good);
         report_packet(frames, (int32_t)sa, (int32_t)sa, burst, packet);
     }
-    cunet_witness_frame(frames, sa, time_ns, burst, packet);
+    cunet_evidence_feed_frame(frames, sa, time_ns, burst, packet);
     if (good && packet->value[ROLE_OP] != OP_NONE)
         take_operation(frames, sa, time_ns, packet);
     for (uint32_t i = 0; i < CUNET_PUBLIC_FRAMES; i++)
-        if (frames->lanes[i].active && frames->lanes[i].mail.dst == sa)
-            cunet_mail_answer(&frames->lanes[i], packet, i == 0 ? ROLE_REPLY0 : ROLE_REPLY1);
+        if (frames->transfers[i].active && frames->transfers[i].mail.dst == sa)
+            cunet_mail_answer(&frames->transfers[i], packet, i == 0 ? ROLE_REPLY0 : ROLE_REPLY1);
 
     if (good)
         cunet_links_read(&count, sa, time_ns, packet->value[ROLE_STATUS]);
@@ -195,24 +195,24 @@ static void take_break(struct cunet_frames *frames, int64_t time_ns, const struc
     frames->break_cycle[sa] = network->cycles;
 }
 
-static void public_frame(struct cunet_frames *frames, uint32_t lane, int64_t time_ns,
+static void public_frame(struct cunet_frames *frames, uint32_t transfer, int64_t time_ns,
                          const struct line_burst *burst, const struct packet *packet)
 {
     struct cunet_network *const network = &frames->network;
     struct cunet_mail mail;
     if (cunet_mail_readable(frames->layout) &&
-        cunet_mail_public_frame(&frames->lanes[lane], frames->layout, packet, &mail))
+        cunet_mail_public_frame(&frames->transfers[transfer], frames->layout, packet, &mail))
         report_mail(frames, time_ns, &mail);
-    network->cycles += lane == CUNET_PUBLIC_FRAMES - 1;
+    network->cycles += transfer == CUNET_PUBLIC_FRAMES - 1;
     if (packet == NULL)
         return;
-    network->public_packets[lane]++;
+    network->public_packets[transfer]++;
     if (packet->verdict != PACKET_GOOD)
-        cunet_witness_burst(frames, burst, false);
+        cunet_evidence_feed_burst(frames, burst, false);
     line_measure_add(&network->signals[CUNET_STATIONS], burst, packet->verdict == PACKET_GOOD);
-    report_packet(frames, (int32_t)(network->fs + 1 + lane), sender_of(frames, packet), burst, packet);
+    report_packet(frames, (int32_t)(network->fs + 1 + transfer), sender_of(frames, packet), burst, packet);
     if (packet->verdict == PACKET_GOOD && !cunet_mail_readable(frames->layout))
-        cunet_raw_keep(&network->raw[CUNET_STATIONS + lane], packet);
+        packet_raw_keep(&network->raw[CUNET_STATIONS + transfer], packet);
     if (packet->verdict == PACKET_GOOD && packet->value[ROLE_KIND] == KIND_BREAK)
         take_break(frames, time_ns, packet);
 }
@@ -232,10 +232,10 @@ void cunet_frames_stray(struct cunet_frames *frames, const struct line_burst *bu
     struct cunet_network *const network = &frames->network;
     line_measure_add(&network->signals[CUNET_STATIONS], burst, packet->verdict == PACKET_GOOD);
     if (running)
-        cunet_witness_burst(frames, burst, true);
+        cunet_evidence_feed_burst(frames, burst, true);
     if (packet->verdict != PACKET_GOOD || packet->value[ROLE_KIND] != KIND_CALL) {
         network->off_grid++;
-        cunet_witness_stray(frames, burst);
+        cunet_evidence_feed_stray(frames, burst);
         emit(frames,
              (struct event){
                  .kind = EVENT_STRAY, .time_ns = burst->start_ns, .sa = -1, .frame = -1, .burst = burst});
@@ -255,10 +255,10 @@ void cunet_frames_stray(struct cunet_frames *frames, const struct line_burst *bu
     frames->jam_ns[sa] = burst->start_ns;
 }
 
-static void break_off_links(struct cunet_frames *frames, bool silent)
+static void interrupt_links(struct cunet_frames *frames, bool silent)
 {
     const struct cunet_link_count count = link_count(frames);
-    cunet_links_break_off(&count, silent);
+    cunet_links_interrupt(&count, silent);
 }
 
 void cunet_frames_set_fs(struct cunet_frames *frames, int64_t time_ns, uint32_t fs)
@@ -270,7 +270,7 @@ void cunet_frames_set_fs(struct cunet_frames *frames, int64_t time_ns, uint32_t 
     network->evidence.cycle_ns = frames->cycle_ns;
     if (before == 0 || before == fs)
         return;
-    break_off_links(frames, false);
+    interrupt_links(frames, false);
     const bool announced = cunet_frames_resizing(frames) && frames->resize_fs == fs;
     if (!announced || frames->resize_packets < CUNET_RESIZE_CYCLES)
         emit_resize(frames, time_ns, announced ? frames->resize_sa : -1, fs);
@@ -281,27 +281,27 @@ void cunet_frames_set_fs(struct cunet_frames *frames, int64_t time_ns, uint32_t 
     update_members(frames, time_ns);
 }
 
-void cunet_frames_break_off(struct cunet_frames *frames, int64_t time_ns)
+void cunet_frames_interrupt(struct cunet_frames *frames, int64_t time_ns)
 {
     struct cunet_mail mail;
-    break_off_links(frames, false);
+    interrupt_links(frames, false);
     for (uint32_t i = 0; i < CUNET_PUBLIC_FRAMES; i++)
-        if (cunet_mail_stop(&frames->lanes[i], &mail))
+        if (cunet_mail_stop(&frames->transfers[i], &mail))
             report_mail(frames, time_ns, &mail);
     evidence_gap(&frames->network.evidence);
 }
 
 void cunet_frames_gap(struct cunet_frames *frames, int64_t time_ns)
 {
-    cunet_frames_break_off(frames, time_ns);
+    cunet_frames_interrupt(frames, time_ns);
     frames->network.gaps++;
     emit_for(frames, EVENT_GAP, time_ns, -1, 0);
 }
 
 void cunet_frames_silence(struct cunet_frames *frames, int64_t time_ns)
 {
-    break_off_links(frames, true);
-    cunet_frames_break_off(frames, time_ns);
+    interrupt_links(frames, true);
+    cunet_frames_interrupt(frames, time_ns);
     cunet_links_forget(&frames->links, &frames->network, UINT64_MAX);
     evidence_silence(&frames->network.evidence, time_ns);
     update_members(frames, time_ns);

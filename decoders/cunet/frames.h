@@ -1,23 +1,23 @@
-/* What each frame held, in order, becomes the network's state and its events. Timing plays no part here. */
+/* Turns the content of each frame, in order, into the network's state and its events. It uses no timing. */
 #ifndef CUNET_FRAMES_H
 #define CUNET_FRAMES_H
 
 #include "decoders/base/event.h"
 #include "decoders/cunet/links.h"
 #include "decoders/cunet/mail.h"
-#include "decoders/survey/wreck.h"
+#include "decoders/survey/damaged_packet.h"
 
 struct cunet_frames {
     struct event_sink sink;
     const struct layout *layout; /* NULL for none */
     struct cunet_network network;
     struct cunet_links links;
-    struct cunet_mail_lane lanes[CUNET_PUBLIC_FRAMES];
+    struct cunet_mail_transfer transfers[CUNET_PUBLIC_FRAMES];
     int64_t event_ns;
-    struct wreck wreck;                          /* of the open frame's bad packet */
-    double pulse_ns, cycle_ns, longest_cycle_ns; /* by the equation */
+    struct damaged_packet damage;                /* the open frame's */
+    double pulse_ns, cycle_ns, longest_cycle_ns; /* from the timing equations */
     uint32_t usual_pulses;                       /* in the latest good packet */
-    uint64_t spoilt;                             /* frames whose latest packet was bad */
+    uint64_t last_bad;                           /* frames whose latest packet was bad */
 
     /* The resize that is being announced. */
     uint32_t resize_fs, resize_packets;
@@ -43,8 +43,7 @@ bool cunet_frames_resizing(const struct cunet_frames *frames);
 void cunet_frames_gap(struct cunet_frames *frames, int64_t time_ns);
 /* The bus has stopped, so no station has members. */
 void cunet_frames_silence(struct cunet_frames *frames, int64_t time_ns);
-/* Nothing follows on from the last frame. Reports the mail whose result is known already, and drops the rest.
- */
-void cunet_frames_break_off(struct cunet_frames *frames, int64_t time_ns);
+/* At a discontinuity. Reports mail whose result is already known, and drops the rest. */
+void cunet_frames_interrupt(struct cunet_frames *frames, int64_t time_ns);
 
 #endif

@@ -30,7 +30,10 @@ void cunet_grid_init(struct cunet_grid *grid, uint64_t baud, uint32_t fs, bool l
 
 void cunet_grid_set_latest(struct cunet_grid *grid, double latest_ns)
 {
-    /* Where a frame cannot hold both, a new station is likelier to be later than all others than earlier. */
+    /*
+     * If a frame has no room for both cases, assume that a new station is later than all the others, not
+     * earlier.
+     */
     const double least_ns = grid->spread_ns - grid->frame_ns / 2;
     grid->latest_ns = latest_ns;
     grid->middle_ns = latest_ns / 2 > least_ns ? latest_ns / 2 : least_ns;
@@ -51,7 +54,10 @@ static uint32_t frame_after(const struct cunet_grid *grid, int64_t ahead)
     return (uint32_t)(frame >= 0 && frame < frames ? frame : (frame % frames + frames) % frames);
 }
 
-/* The phase and the delays learn from the same errors, so without this they could drift apart together. */
+/*
+ * The phase and the delays are corrected from the same errors, so without this they could drift in opposite
+ * directions.
+ */
 static void rebase(struct cunet_grid *grid)
 {
     double least_ns = grid->known != 0 ? INFINITY : 0;
@@ -142,7 +148,7 @@ void cunet_grid_follow(struct cunet_grid *grid, const struct cunet_place *place,
     const int64_t lag_ns = time_ns - grid->start_ns[sa];
     grid->start_ns[sa] = time_ns;
     if (!cunet_grid_exact(grid, place, time_ns)) {
-        /* A new station, or one that has moved. It must not drag the others' grid along. */
+        /* A new station, or one that has moved. It must not shift the grid of the others. */
         grid->delay_ns[sa] = place->late_ns;
         grid->known |= bits_one(sa);
         return;

@@ -16,17 +16,17 @@ struct cunet_grid {
     double packet_ns;
     double spread_ns; /* how far apart two stations' delays can be: the idle part of a frame */
 
-    /* The first frame that is still open. Its start has a whole part, so that weeks cost no precision. */
+    /* The first frame that is still open. Its start time has an integer part, to stay precise over weeks. */
     uint32_t next;
     int64_t base_ns;
     double offset_ns;
 
-    int64_t followed_ns;              /* the latest packet that steered the grid */
+    int64_t followed_ns;              /* the latest packet that corrected the grid */
     uint64_t known;                   /* stations whose delay is known */
     double delay_ns[CUNET_STATIONS];  /* after the earliest station's */
     int64_t start_ns[CUNET_STATIONS]; /* of its latest packet */
     double latest_ns;                 /* the largest delay */
-    double middle_ns;                 /* of the delays that count as a frame's own */
+    double middle_ns;                 /* the centre of the range of delays that belong to a frame */
 };
 
 struct cunet_place {
@@ -55,16 +55,16 @@ static inline int64_t cunet_grid_cycles_ns(const struct cunet_grid *grid, double
     return (int64_t)(grid->frame_ns * grid->frames * cycles);
 }
 
-/* How late a frame's packet is due. Where its sender is unknown, the middle of what is usual. */
+/* The expected delay of a frame's packet. For an unknown sender, the centre of the usual range. */
 double cunet_grid_due_ns(const struct cunet_grid *grid, uint32_t frame);
 /* How far from its due time a packet may start, this long after the last one that was timed. */
 double cunet_grid_slack_ns(const struct cunet_grid *grid, int64_t since_ns);
 
 /* The frame of a packet that starts then. */
 struct cunet_place cunet_grid_place(const struct cunet_grid *grid, int64_t time_ns);
-/* The frame whose packet is due to have its middle nearest to that time, as so many after the open one. */
+/* The frame whose packet's expected midpoint is nearest to that time, counted from the open frame. */
 int64_t cunet_grid_nearest_packet(const struct cunet_grid *grid, int64_t time_ns);
-/* When that middle is due. */
+/* The expected time of that midpoint. */
 int64_t cunet_grid_packet_middle_ns(const struct cunet_grid *grid, int64_t ahead);
 
 /* Whether a packet that starts there could be the frame's, whoever sent it. */
@@ -75,7 +75,7 @@ bool cunet_grid_exact(const struct cunet_grid *grid, const struct cunet_place *p
 /* Whether it starts one cycle after the latest packet in that station's frame. */
 bool cunet_grid_repeats(const struct cunet_grid *grid, uint32_t sa, int64_t time_ns);
 
-/* Steers the grid by a packet that is known to be that of the frame's station. */
+/* Corrects the grid with a packet that is known to come from the frame's station. */
 void cunet_grid_follow(struct cunet_grid *grid, const struct cunet_place *place, int64_t time_ns);
 
 #endif

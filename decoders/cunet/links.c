@@ -2,7 +2,9 @@
 
 #include "decoders/base/bits.h"
 
-/* Chips stop after 32 cycles with no link. So silence after nearly as much damage shows that they had it too.
+/*
+ * Chips stop after 32 cycles with no link. Silence after nearly that many damaged cycles shows that the chips
+ * lost those packets too.
  */
 #define LINKLESS_CYCLES 28
 
@@ -60,7 +62,7 @@ void cunet_links_catch_up(const struct cunet_link_count *count, uint32_t sa, uin
     const struct cunet_unread *const unread = &count->links->unread;
     if (unread->count == 0)
         return;
-    /* A status always lists its sender's own blocks. They were lost too, if all the others were. */
+    /* A status always lists its sender's own blocks. Count them as lost only if all the others were lost. */
     const uint64_t others = unread->stations & ~cunet_network_chip(count->network, sa);
     const uint64_t delivered = others != 0 && (status & others) == 0 ? 0 : status;
     /* Neighbours that fall silent together, as behind a break in the cable, may still hear each other. */
@@ -100,7 +102,7 @@ void cunet_links_unread(const struct cunet_link_count *count, uint32_t sa, int64
         count_unread(count, unread->count, 0);
 }
 
-void cunet_links_break_off(const struct cunet_link_count *count, bool silent)
+void cunet_links_interrupt(const struct cunet_link_count *count, bool silent)
 {
     const struct cunet_unread *const unread = &count->links->unread;
     const bool gave_up = unread->damaged_cycles >= LINKLESS_CYCLES && unread->cycles > unread->damaged_cycles;

@@ -9,12 +9,16 @@
 
 #define CUNET_UNREAD_CYCLES 6 /* by then the links are steady, so further unread frames change no count */
 
-/* The frames since the tap last read a packet. Only the next receive status tells who else lost them. */
+/*
+ * The frames since the tap last read a packet. Only the next receive status shows which stations lost them
+ * too.
+ */
 struct cunet_unread {
     uint64_t stations;
     uint32_t cycles; /* whole ones */
     uint32_t count;
-    uint32_t damaged_cycles, damaged_count; /* those two, at the latest frame that was not empty */
+    /* `cycles` and `count` as they were at the latest frame that was not empty. */
+    uint32_t damaged_cycles, damaged_count;
     struct {
         int64_t time_ns;
         uint32_t sa;
@@ -38,8 +42,7 @@ struct cunet_link_change {
     bool regrouped;   /* its members have changed */
 };
 
-/* What the counting works on. `changed` is called for each frame that breaks a link or changes the members.
- */
+/* The inputs of the count. `changed` is called for each frame that breaks a link or changes the members. */
 struct cunet_link_count {
     struct cunet_links *links;
     struct cunet_network *network;
@@ -52,12 +55,12 @@ struct cunet_link_count {
 void cunet_links_catch_up(const struct cunet_link_count *count, uint32_t sa, uint64_t status);
 /* A station's frame with a good packet. `status` is ignored where the layout has none. */
 void cunet_links_read(const struct cunet_link_count *count, uint32_t sa, int64_t time_ns, uint64_t status);
-/* One with a damaged packet, or with none. */
+/* A station's frame with a damaged packet, or with none. */
 void cunet_links_unread(const struct cunet_link_count *count, uint32_t sa, int64_t time_ns, bool damaged);
-/* No status will tell of the unread frames. `silent` says that the bus has stopped. */
-void cunet_links_break_off(const struct cunet_link_count *count, bool silent);
+/* No status will come for the unread frames. `silent` says that the bus has stopped. */
+void cunet_links_interrupt(const struct cunet_link_count *count, bool silent);
 
-/* The stations are gone without a count: a resize has cut them off, or the bus has stopped. */
+/* Removes stations without counting errors: a resize has cut them off, or the bus has stopped. */
 void cunet_links_forget(struct cunet_links *links, struct cunet_network *network, uint64_t stations);
 
 /* The stations that another chip has as a member. */

@@ -22,18 +22,18 @@ static bool is_mail(const struct packet *packet)
     return kind == KIND_MAIL_REQ || kind == KIND_MAIL_BLOCK || kind == KIND_MAIL_EOT;
 }
 
-static bool same_parties(const struct cunet_mail_lane *lane, const struct packet *packet)
+static bool same_stations(const struct cunet_mail_transfer *transfer, const struct packet *packet)
 {
-    return is_mail(packet) && packet->value[ROLE_SA] == lane->mail.src &&
-           packet->value[ROLE_ARG] == lane->mail.dst;
+    return is_mail(packet) && packet->value[ROLE_SA] == transfer->mail.src &&
+           packet->value[ROLE_ARG] == transfer->mail.dst;
 }
 
-static bool at_eot(const struct cunet_mail_lane *lane)
+static bool at_eot(const struct cunet_mail_transfer *transfer)
 {
-    return lane->sized && lane->step > lane->mail.blocks;
+    return transfer->sized && transfer->step > transfer->mail.blocks;
 }
 
-static uint32_t step_of(const struct cunet_mail_lane *lane, const struct packet *packet)
+static uint32_t step_of(const struct cunet_mail_transfer *transfer, const struct packet *packet)
 {
     switch (packet->value[ROLE_KIND]) {
     case KIND_MAIL_REQ:
@@ -41,21 +41,21 @@ static uint32_t step_of(const struct cunet_mail_lane *lane, const struct packet 
     case KIND_MAIL_BLOCK:
         return (uint32_t)(packet->value[ROLE_SEQ] % MAX_BLOCKS) + 1;
     default:
-        return lane->mail.blocks + 1;
+        return transfer->mail.blocks + 1;
     }
 }
 
-static void take_packet(struct cunet_mail_lane *lane, const struct packet *packet)
+static void take_packet(struct cunet_mail_transfer *transfer, const struct packet *packet)
 {
-    struct cunet_mail *const mail = &lane->mail;
-    const uint32_t step = step_of(lane, packet);
-    lane->tries = step == lane->step ? lane->tries + 1 : 1;
-    lane->step = step;
-    lane->read_step = step;
+    struct cunet_mail *const mail = &transfer->mail;
+    const uint32_t step = step_of(transfer, packet);
+    transfer->tries = step == transfer->step ? transfer->tries + 1 : 1;
+    transfer->step = step;
+    transfer->read_step = step;
     if (packet->value[ROLE_KIND] != KIND_MAIL_BLOCK) {
         if (step == 0)
             mail->blocks = (uint32_t)(packet->value[ROLE_SEQ] % MAX_BLOCKS) + 1;
-        lane->sized = true;
+        transfer->sized = true;
         return;
     }
     for (uint32_t i = 0; i < CUNET_BLOCK_BYTES; i++)
@@ -64,104 +64,109 @@ static void take_packet(struct cunet_mail_lane *lane, const struct packet *packe
     mail->blocks = step > mail->blocks ? step : mail->blocks;
 }
 
-static void begin(struct cunet_mail_lane *lane, const struct packet *packet)
+static void begin(struct cunet_mail_transfer *transfer, const struct packet *packet)
 {
-    const uint32_t unreadable = lane->unreadable;
-    *lane = (struct cunet_mail_lane){
+    const uint32_t unreadable = transfer->unreadable;
+    *transfer = (struct cunet_mail_transfer){
         .active = true,
         .mail = {.src = (uint8_t)packet->value[ROLE_SA], .dst = (uint8_t)packet->value[ROLE_ARG]},
     };
-    take_packet(lane, packet);
-    const uint32_t most = lane->step + CUNET_MAIL_REPEATS;
+    take_packet(transfer, packet);
+    const uint32_t most = transfer->step + CUNET_MAIL_REPEATS;
     const uint32_t before = unreadable < most ? unreadable : most;
-    lane->mail.partial = before < lane->step;
-    lane->mail.cycles = (lane->mail.partial ? lane->step : before) + 1;
-    lane->tries += lane->step == 0 ? before : 0;
+    transfer->mail.partial = before < transfer->step;
+    transfer->mail.cycles = (transfer->mail.partial ? transfer->step : before) + 1;
+    transfer->tries += transfer->step == 0 ? before : 0;
 }
 
-static bool end(struct cunet_mail_lane *lane, enum cunet_mail_result result, struct cunet_mail *ended)
+static bool end(struct cunet_mail_transfer *transfer, enum cunet_mail_result result, struct cunet_mail *ended)
 {
-    *ended = lane->mail;
+    *ended = transfer->mail;
     ended->result = result;
-    ended->retries = ended->cycles > lane->step ? ended->cycles - lane->step - 1 : 0;
+    ended->retries = ended->cycles > transfer->step ? ended->cycles - transfer->step - 1 : 0;
     ended->cycles++;
-    lane->active = false;
-    lane->just_ended = true;
+    transfer->active = false;
+    transfer->just_ended = true;
     return true;
 }
 
-static bool goes_on(const struct cunet_mail_lane *lane, const struct layout *layout,
+static bool goes_on(const struct cunet_mail_transfer *transfer, const struct layout *layout,
                     const struct packet *packet)
 {
-    if (!same_parties(lane, packet) || step_of(lane, packet) < lane->read_step)
+    if (!same_stations(transfer, packet) || step_of(transfer, packet) < transfer->read_step)
         return false;
-    if (step_of(lane, packet) == lane->step && lane->tries >= MAX_TRIES)
+    if (step_of(transfer, packet) == transfer->step && transfer->tries >= MAX_TRIES)
         return false;
     /* After a NAK, a REQ is a new mail unless the sender did not hear the destination. */
-    return lane->answer != ANSWER_NAK ||
-           (layout_has(layout, ROLE_STATUS) && !bits_has(packet->value[ROLE_STATUS], lane->mail.dst % 64U));
+    return transfer->answer != ANSWER_NAK ||
+           (layout_has(layout, ROLE_STATUS) &&
+            !bits_has(packet->value[ROLE_STATUS], transfer->mail.dst % 64U));
 }
 
-static bool follow(struct cunet_mail_lane *lane, const struct layout *layout, const struct packet *packet,
-                   struct cunet_mail *ended)
+static bool follow(struct cunet_mail_transfer *transfer, const struct layout *layout,
+                   const struct packet *packet, struct cunet_mail *ended)
 {
     const bool unreadable = packet != NULL && packet->verdict != PACKET_GOOD;
-    /* A sender that stops with tries to spare has read an answer that the tap could not. */
-    const bool satisfied = lane->answer == ANSWER_UNREADABLE && !unreadable && lane->tries < MAX_TRIES;
-    if (goes_on(lane, layout, packet))
-        take_packet(lane, packet);
-    else if (lane->answer == ANSWER_NAK || (satisfied && lane->step == 0))
-        return end(lane, MAIL_NORDY, ended);
-    else if (at_eot(lane) && (lane->answer == ANSWER_ACK || satisfied))
-        return end(lane, MAIL_OK, ended);
-    else if ((packet != NULL && !unreadable) || (lane->answer != ANSWER_ACK && lane->tries >= MAX_TRIES))
-        return end(lane, MAIL_NOEX, ended);
-    else if (lane->answer == ANSWER_ACK) {
-        lane->step++;
-        lane->tries = 1;
+    /* A sender that stops before its retries run out has read an answer that the tap could not read. */
+    const bool satisfied =
+        transfer->answer == ANSWER_UNREADABLE && !unreadable && transfer->tries < MAX_TRIES;
+    if (goes_on(transfer, layout, packet))
+        take_packet(transfer, packet);
+    else if (transfer->answer == ANSWER_NAK || (satisfied && transfer->step == 0))
+        return end(transfer, MAIL_NORDY, ended);
+    else if (at_eot(transfer) && (transfer->answer == ANSWER_ACK || satisfied))
+        return end(transfer, MAIL_OK, ended);
+    else if ((packet != NULL && !unreadable) ||
+             (transfer->answer != ANSWER_ACK && transfer->tries >= MAX_TRIES))
+        return end(transfer, MAIL_NOEX, ended);
+    else if (transfer->answer == ANSWER_ACK) {
+        transfer->step++;
+        transfer->tries = 1;
     } else
-        lane->tries++;
-    lane->mail.cycles++;
-    lane->answer = ANSWER_AWAITED;
+        transfer->tries++;
+    transfer->mail.cycles++;
+    transfer->answer = ANSWER_AWAITED;
     return false;
 }
 
-bool cunet_mail_public_frame(struct cunet_mail_lane *lane, const struct layout *layout,
+bool cunet_mail_public_frame(struct cunet_mail_transfer *transfer, const struct layout *layout,
                              const struct packet *packet, struct cunet_mail *ended)
 {
-    const bool over = lane->active && follow(lane, layout, packet, ended);
-    if (lane->active)
+    const bool over = transfer->active && follow(transfer, layout, packet, ended);
+    if (transfer->active)
         return false;
     const bool late_repeat =
-        lane->just_ended && same_parties(lane, packet) && packet->value[ROLE_KIND] == KIND_MAIL_EOT;
+        transfer->just_ended && same_stations(transfer, packet) && packet->value[ROLE_KIND] == KIND_MAIL_EOT;
     if (is_mail(packet) && !late_repeat) {
-        begin(lane, packet);
+        begin(transfer, packet);
     } else {
-        lane->unreadable = packet != NULL && packet->verdict != PACKET_GOOD ? lane->unreadable + 1 : 0;
-        lane->just_ended &= packet != NULL;
+        transfer->unreadable =
+            packet != NULL && packet->verdict != PACKET_GOOD ? transfer->unreadable + 1 : 0;
+        transfer->just_ended &= packet != NULL;
     }
     return over;
 }
 
-void cunet_mail_answer(struct cunet_mail_lane *lane, const struct packet *packet, enum layout_role reply)
+void cunet_mail_answer(struct cunet_mail_transfer *transfer, const struct packet *packet,
+                       enum layout_role reply)
 {
     if (packet != NULL && packet->verdict != PACKET_GOOD)
-        lane->answer = ANSWER_UNREADABLE;
+        transfer->answer = ANSWER_UNREADABLE;
     else if (packet != NULL && packet->value[reply] == REPLY_ACK)
-        lane->answer = ANSWER_ACK;
+        transfer->answer = ANSWER_ACK;
     else
-        lane->answer = packet != NULL && packet->value[reply] == REPLY_NAK ? ANSWER_NAK : ANSWER_NONE;
+        transfer->answer = packet != NULL && packet->value[reply] == REPLY_NAK ? ANSWER_NAK : ANSWER_NONE;
 }
 
-bool cunet_mail_stop(struct cunet_mail_lane *lane, struct cunet_mail *ended)
+bool cunet_mail_stop(struct cunet_mail_transfer *transfer, struct cunet_mail *ended)
 {
     bool over = false;
-    if (lane->active && lane->answer == ANSWER_NAK)
-        over = end(lane, MAIL_NORDY, ended);
-    else if (lane->active && lane->answer == ANSWER_ACK && at_eot(lane))
-        over = end(lane, MAIL_OK, ended);
-    else if (lane->active && lane->answer == ANSWER_NONE && lane->tries >= MAX_TRIES)
-        over = end(lane, MAIL_NOEX, ended);
-    *lane = (struct cunet_mail_lane){0};
+    if (transfer->active && transfer->answer == ANSWER_NAK)
+        over = end(transfer, MAIL_NORDY, ended);
+    else if (transfer->active && transfer->answer == ANSWER_ACK && at_eot(transfer))
+        over = end(transfer, MAIL_OK, ended);
+    else if (transfer->active && transfer->answer == ANSWER_NONE && transfer->tries >= MAX_TRIES)
+        over = end(transfer, MAIL_NOEX, ended);
+    *transfer = (struct cunet_mail_transfer){0};
     return over;
 }

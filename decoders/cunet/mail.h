@@ -25,8 +25,8 @@ enum cunet_mail_answer {
     ANSWER_UNREADABLE, /* to the tap; the sender may have read it */
 };
 
-/* One public frame. A step is a packet of the mail: 0 for REQ, then the blocks, then EOT. */
-struct cunet_mail_lane {
+/* The mail in one public frame. A step is a packet of the mail: 0 for REQ, then the blocks, then EOT. */
+struct cunet_mail_transfer {
     bool active;
     bool sized; /* `mail.blocks` is known */
     struct cunet_mail mail;
@@ -42,16 +42,17 @@ struct cunet_mail_lane {
 bool cunet_mail_readable(const struct layout *layout);
 
 /*
- * At each pass of the public frame, with its packet or NULL. A mail is known to be over only when its sender
- * does not repeat, so this is where it ends: then this returns true and fills `ended`.
+ * Call it for each public frame, with its packet or NULL. A mail is known to be over only when its sender
+ * does not repeat; this then returns true and fills `ended`.
  */
-bool cunet_mail_public_frame(struct cunet_mail_lane *lane, const struct layout *layout,
+bool cunet_mail_public_frame(struct cunet_mail_transfer *transfer, const struct layout *layout,
                              const struct packet *packet, struct cunet_mail *ended);
 
 /* At the frame of the mail's destination, with its packet or NULL. */
-void cunet_mail_answer(struct cunet_mail_lane *lane, const struct packet *packet, enum layout_role reply);
+void cunet_mail_answer(struct cunet_mail_transfer *transfer, const struct packet *packet,
+                       enum layout_role reply);
 
 /* Nothing more will be seen. Returns true, and fills `ended`, if the result is known already. */
-bool cunet_mail_stop(struct cunet_mail_lane *lane, struct cunet_mail *ended);
+bool cunet_mail_stop(struct cunet_mail_transfer *transfer, struct cunet_mail *ended);
 
 #endif

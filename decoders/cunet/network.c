@@ -50,13 +50,3 @@ const char *cunet_mail_result_name(enum cunet_mail_result result)
     static const char *const names[MAIL_RESULTS] = {"ok", "nordy", "noex"};
     return names[result];
 }
-
-void cunet_raw_keep(struct cunet_raw *raw, const struct packet *packet)
-{
-    const bool comparable = raw->bit_count == packet->bit_count;
-    for (uint32_t i = 0; i < LAYOUT_BIT_WORDS; i++) {
-        raw->changing[i] = comparable ? raw->changing[i] | (raw->bits[i] ^ packet->bits[i]) : 0;
-        raw->bits[i] = packet->bits[i];
-    }
-    raw->bit_count = packet->bit_count;
-}

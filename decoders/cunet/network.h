@@ -5,6 +5,7 @@
 #ifndef CUNET_NETWORK_H
 #define CUNET_NETWORK_H
 
+#include "decoders/base/numbering.h"
 #include "decoders/cunet/timing.h"
 #include "decoders/layout/packet.h"
 #include "decoders/line/measure.h"
@@ -25,16 +26,6 @@ enum cunet_mail_result {
     MAIL_RESULTS
 };
 
-/* How it is known which frame is SA 0. */
-enum cunet_numbering {
-    NUMBERING_GUESS,
-    NUMBERING_PACKETS, /* their SA field */
-    NUMBERING_MEMBERS, /* the list of stations that should be there */
-    NUMBERING_CYCT,    /* a chip's pulse at the top of each cycle */
-    NUMBERING_STATION, /* a chip on the network */
-    NUMBERING_TIMING,  /* only two frames are idle, so they are the public ones */
-};
-
 /* One station address. Each block of a wide owned area is one too. Masks have SA 0 in bit 0. */
 struct cunet_station {
     enum cunet_station_type type;
@@ -47,18 +38,11 @@ struct cunet_station {
     double delay_ns; /* in its frame, after the earliest station; known once a tap has a good packet of it */
 };
 
-/* The latest good packet of a frame that no layout explains. */
-struct cunet_raw {
-    uint32_t bit_count; /* 0 for none */
-    uint64_t bits[LAYOUT_BIT_WORDS];
-    uint64_t changing[LAYOUT_BIT_WORDS]; /* bits that have had both values */
-};
-
 struct cunet_network {
     int64_t now_ns;
     uint32_t fs; /* 0 until the frame grid is found */
     bool long_frame;
-    enum cunet_numbering numbering;
+    enum numbering numbering;
     double cycle_ns; /* as measured */
     uint64_t cycles;
 
@@ -70,7 +54,7 @@ struct cunet_network {
     uint64_t data_known; /* blocks of `gm` that have been read */
     uint8_t gm[CUNET_GM_BYTES];
     struct cunet_station stations[CUNET_STATIONS];
-    struct cunet_raw raw[CUNET_MAX_FRAMES];        /* by SA, and from CUNET_STATIONS on the public frames */
+    struct packet_raw raw[CUNET_MAX_FRAMES];       /* by SA, and from CUNET_STATIONS on the public frames */
     uint64_t lost[CUNET_STATIONS][CUNET_STATIONS]; /* by sender, then receiver */
 
     uint64_t packets[PACKET_VERDICTS]; /* public frames and call packets included */
@@ -79,15 +63,13 @@ struct cunet_network {
     uint64_t gaps;     /* times that samples were lost */
     uint64_t mail[MAIL_RESULTS];
     uint64_t mail_retries, pings, resizes, calls, breaks;
-    uint64_t repeated_jammers;  /* a damaged packet can pass for one call */
+    uint64_t repeated_jammers;  /* calls that came more than once; a single one can be a damaged packet */
     uint64_t jammers, breakers; /* stations that sent call packets among running ones, and break packets */
 
     /* By SA, for the good and bad packets in its frame. The last has every other burst. */
     struct line_measure signals[CUNET_STATIONS + 1];
     struct evidence evidence;
 };
-
-void cunet_raw_keep(struct cunet_raw *raw, const struct packet *packet);
 
 /* The largest of any station's. */
 uint64_t cunet_network_lcare(const struct cunet_network *network);

@@ -80,7 +80,9 @@ static uint64_t received_in(const struct cunet_poll *poll)
     return (poll->parts & POLL_RECEIVED) != 0 ? poll->received : 0;
 }
 
-/* When several stations go and none is left, the network has stopped. Our chip then stops for want of a link.
+/*
+ * If several stations leave and none remains, the network has stopped. Our chip then stops because it has no
+ * link.
  */
 static void take_presence(struct cunet_network *network, const struct cunet_poll_history *history,
                           const struct cunet_poll *poll)

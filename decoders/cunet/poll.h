@@ -35,7 +35,7 @@ struct cunet_poll {
     bool long_frame;
     bool care_saturated; /* a counter stood at 255, so the totals are lower bounds */
     uint64_t received, linked, members;
-    uint64_t lcare, mcare; /* totals, without the stop at 255 */
+    uint64_t lcare, mcare; /* totals, which go on past 255 */
     uint64_t blocks;       /* of `gm` that hold a station's data */
     uint8_t gm[CUNET_GM_BYTES];
     uint8_t types[CUNET_STATIONS]; /* enum cunet_station_type, from queries */

@@ -115,7 +115,10 @@ bool cunet_run_is_steady(const struct packet_queue *queue, const struct cunet_gr
            cunet_run_repeat(queue, grid, time_ns, -1) != NULL;
 }
 
-/* While the first packet comes again, no samples were lost. Returns for how many cycles it does. */
+/*
+ * As long as the first packet repeats each cycle, no samples were lost. Returns for how many cycles it
+ * repeats.
+ */
 static uint32_t follow_cycles(const struct cunet_sample *sample, const struct cunet_grid *grid,
                               uint32_t first, struct cunet_run *run)
 {
@@ -134,8 +137,10 @@ static uint32_t follow_cycles(const struct cunet_sample *sample, const struct cu
     return cycles;
 }
 
-/* Numbers the frames as if that member were the earliest station. Returns how far the delays then spread,
- * with a frame's time more for each two packets that share one. */
+/*
+ * Numbers the frames as if that member were the earliest station. Returns the spread of the delays, plus one
+ * frame time for each two packets that share a frame.
+ */
 static double count_frames_from(const struct cunet_sample *sample, const struct cunet_grid *grid,
                                 uint32_t earliest, struct cunet_run *run)
 {
@@ -153,7 +158,10 @@ static double count_frames_from(const struct cunet_sample *sample, const struct 
     return latest_ns - CLOSE_PULSES * grid->pulse_ns + shared * grid->frame_ns;
 }
 
-/* A late station in one frame looks like an early one in the next. The closest delays are the likeliest. */
+/*
+ * A late station in one frame looks like an early one in the next. The smallest spread of delays is the
+ * likeliest.
+ */
 static bool count_frames(const struct cunet_sample *sample, const struct cunet_grid *grid,
                          struct cunet_run *run)
 {
@@ -169,8 +177,9 @@ static bool count_frames(const struct cunet_sample *sample, const struct cunet_g
     return least_ns <= grid->spread_ns;
 }
 
-/* Each packet names its sender, so those of one cycle differ. A clock, or a message that is sent again, does
- * not. */
+/*
+ * Each packet names its sender, so the packets of one cycle differ. A clock or a repeated message does not.
+ */
 static uint32_t count_senders(const struct cunet_sample *sample, const struct cunet_grid *grid,
                               const struct cunet_run *run)
 {
@@ -194,10 +203,12 @@ uint32_t cunet_run_addresses(const struct cunet_sample *sample, const struct cun
     return cunet_numbering_find_addresses(occupancy, packets, frames, run->count);
 }
 
-/* Of the bursts in that part of the queue that are as long as a packet, of any kind: those that keep to the
- * cycle, less `weight` for each that does not. It stops once the lead is ample. */
-static int32_t steady_lead(const struct cunet_sample *sample, const struct cunet_grid *grid, uint32_t first,
-                           uint32_t last, int32_t weight)
+/*
+ * Scores the packet-length bursts, good or bad, in that part of the queue: 1 for each that repeats with the
+ * cycle, minus `weight` for each that does not. It stops once the score is high enough.
+ */
+static int32_t periodic_score(const struct cunet_sample *sample, const struct cunet_grid *grid,
+                              uint32_t first, uint32_t last, int32_t weight)
 {
     int32_t lead = 0;
     for (uint32_t i = first; i <= last && lead <= AMPLE_LEAD; i++) {
@@ -208,8 +219,10 @@ static int32_t steady_lead(const struct cunet_sample *sample, const struct cunet
     return lead;
 }
 
-/* Requests and replies can keep a pace for a cycle or two by chance. So a run must hold for long, or to the
- * end of the queue, unless it has several senders and they show their addresses, or CUnet was here before. */
+/*
+ * Requests and replies can look periodic for a cycle or two by chance. So a run must last long, or to the end
+ * of the queue, unless it has several senders that show their addresses, or CUnet was found here before.
+ */
 static bool lasts(const struct cunet_sample *sample, const struct cunet_grid *grid, enum cunet_proof proof,
                   uint32_t cycles, const struct cunet_run *run)
 {
@@ -219,16 +232,16 @@ static bool lasts(const struct cunet_sample *sample, const struct cunet_grid *gr
             ? count_senders(sample, grid, run)
             : cunet_run_addresses(sample, run, &(struct cunet_occupancy){.frames = grid->frames});
     if (senders > 2)
-        return steady_lead(sample, grid, first, sample->index[run->members[run->count - 1]], 1) > 0;
+        return periodic_score(sample, grid, first, sample->index[run->members[run->count - 1]], 1) > 0;
     /* At the end of a source the queue is short, so the run must also outweigh what came before it. */
     const uint64_t before = sample->last && proof != CUNET_PROOF_AGAIN ? sample->strays + first : 0;
     return cycles == RUN_CYCLES &&
-           steady_lead(sample, grid, first, sample->queue->count - 1, UNSTEADY_WEIGHT) >
+           periodic_score(sample, grid, first, sample->queue->count - 1, UNSTEADY_WEIGHT) >
                (before < AMPLE_LEAD ? (int32_t)before : AMPLE_LEAD);
 }
 
 /* Among many damaged packets, a few look alike by chance. */
-static bool is_legible(const struct cunet_sample *sample, const struct cunet_run *run)
+static bool is_mostly_readable(const struct cunet_sample *sample, const struct cunet_run *run)
 {
     uint32_t bad = 0;
     for (uint32_t i = sample->index[run->members[0]]; i <= sample->index[run->members[run->count - 1]]; i++) {
@@ -244,10 +257,10 @@ static bool is_proven(const struct cunet_sample *sample, const struct cunet_grid
     if (proof == CUNET_PROOF_NONE)
         return count_frames(sample, grid, run);
     const uint32_t senders = count_senders(sample, grid, run);
-    if (senders < 2 || !is_legible(sample, run) || !count_frames(sample, grid, run) ||
+    if (senders < 2 || !is_mostly_readable(sample, run) || !count_frames(sample, grid, run) ||
         !lasts(sample, grid, proof, cycles, run))
         return false;
-    /* The long frame leaves so much room that any request and reply at an even pace would fit it. */
+    /* The long frame has so much idle time that any evenly spaced requests and replies would fit it. */
     return proof != CUNET_PROOF_STRICT || senders >= MANY_SENDERS ||
            run->latest_ns <= CLOSE_PULSES * grid->pulse_ns;
 }

@@ -20,9 +20,9 @@ struct cunet_sample {
     uint64_t strays;    /* bursts before the queue that were in no frame */
     uint32_t fs;        /* from their length, or 0 */
     uint32_t pulses;    /* their usual length */
-    int32_t long_ones;  /* by their type field, less the normal ones */
+    int32_t long_ones;  /* packets whose type field says long, minus those that say normal */
     double clock;       /* their pulse time over the nominal one */
-    double clock_doubt; /* how far the network's may be from that */
+    double clock_doubt; /* how far the network's clock may be from that */
 };
 
 struct cunet_run {
@@ -58,12 +58,12 @@ bool cunet_run_by_frames(const struct cunet_sample *sample, const struct cunet_g
 uint32_t cunet_run_addresses(const struct cunet_sample *sample, const struct cunet_run *run,
                              struct cunet_occupancy *occupancy);
 
-/* How much a run of packets that come again each cycle must show. */
+/* What a run of packets that repeat each cycle must prove. */
 enum cunet_proof {
     CUNET_PROOF_NONE,    /* the grid is known already */
     CUNET_PROOF_AGAIN,   /* that stations take turns on it, as they did on another */
     CUNET_PROOF_NETWORK, /* and that this is CUnet */
-    CUNET_PROOF_STRICT,  /* and more closely: the baud rate is none of CUnet's own */
+    CUNET_PROOF_STRICT,  /* with tighter limits, because the baud rate is not a CUnet rate */
 };
 
 /* The earliest such run. It leaves out call packets, which come every 2 to 3 cycles. */

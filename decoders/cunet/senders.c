@@ -30,7 +30,9 @@ static uint32_t find_next(const struct cunet_grid *grid, int64_t time_ns, const 
     return count;
 }
 
-/* Tails differ from packet to packet, so with them one more packet of about that length is enough. */
+/*
+ * Tails vary from packet to packet, so on a line with tails one more packet of about that length is enough.
+ */
 static void learn_length(struct cunet_senders *senders, uint32_t frame, const struct packet *packet,
                          const struct packet *const *next, uint32_t count)
 {
@@ -49,7 +51,7 @@ static void learn_length(struct cunet_senders *senders, uint32_t frame, const st
         alike++;
         least = bits < least ? bits : least;
     }
-    /* A station whose packets become shorter has a fault, unless it was tails that made them seem longer. */
+    /* Packets that become shorter are a fault, unless tails had made the earlier ones seem longer. */
     const bool may_change = !bits_has(senders->settled, frame) || least + doubt + before.slack >= before.bits;
     if (alike == 0 || (tail == 0 && alike < count) || !may_change)
         return;

@@ -1,6 +1,6 @@
 /*
- * What each station's packets look like. An I/O station's may be shorter than most, and one transceiver may
- * come on later than the others. A packet that differs from most is good where its sender's always do.
+ * The shape of each station's packets. An I/O station's may be shorter than most, and one transceiver may
+ * switch on later than the others. An unusual packet is good if its sender's packets are always like that.
  */
 #ifndef CUNET_SENDERS_H
 #define CUNET_SENDERS_H
@@ -30,7 +30,10 @@ static inline bool cunet_senders_fit(const struct cunet_senders *senders, uint32
                : (packet->unusual & PACKET_ODD_LENGTH) == 0;
 }
 
-/* For a good packet that does not. If the frame's next packets are like it, the station is taken to be so. */
+/*
+ * For a good packet that does not fit. If the frame's next packets are like it, that becomes the station's
+ * shape.
+ */
 void cunet_senders_learn(struct cunet_senders *senders, const struct cunet_grid *grid, uint32_t frame,
                          const struct packet_entry *entry, const struct packet_queue *later);
 

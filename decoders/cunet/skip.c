@@ -5,26 +5,26 @@
 #include <stdlib.h>
 
 /* Whether the latest good packet is that of the burst with this time. */
-static bool is_latest(const struct cunet_placer *placer, int64_t time_ns)
+static bool is_latest(const struct cunet_frame_assign *assign, int64_t time_ns)
 {
-    return (double)llabs(placer->good_ns - time_ns) < 2 * LINE_MARGIN_PULSES * placer->grid.pulse_ns;
+    return (double)llabs(assign->good_ns - time_ns) < 2 * LINE_MARGIN_PULSES * assign->grid.pulse_ns;
 }
 
-/* Nothing waits for what comes next. */
+/* No decision is pending. */
 static bool is_settled(const struct cunet_decoder *decoder, int64_t time_ns)
 {
-    const struct cunet_placer *const placer = &decoder->placer;
-    return placer->locked && is_latest(placer, time_ns) && decoder->queue.count == 0 && !placer->holding &&
-           !placer->frames.lanes[0].active && !placer->frames.lanes[1].active &&
-           !cunet_frames_resizing(&placer->frames);
+    const struct cunet_frame_assign *const assign = &decoder->assign;
+    return assign->locked && is_latest(assign, time_ns) && decoder->queue.count == 0 && !assign->holding &&
+           !assign->frames.transfers[0].active && !assign->frames.transfers[1].active &&
+           !cunet_frames_resizing(&assign->frames);
 }
 
 bool cunet_skip_point(const struct cunet_decoder *decoder, struct tally_point *point)
 {
     const struct cunet_network *const network = cunet_decoder_network(decoder);
     const uint64_t present = network->evidence.present;
-    /* A skip lasts from burst to burst, and must be as long from packet to packet. */
-    if (present == 0 || !decoder->punctual || decoder->placer.grid.next != bits_lowest(present) + 1 ||
+    /* A skip is measured from burst to burst, which must equal the time from packet to packet. */
+    if (present == 0 || !decoder->usual_lead || decoder->assign.grid.next != bits_lowest(present) + 1 ||
         !is_settled(decoder, point->time_ns))
         return false;
     uint64_t *const of = point->tally.of;
@@ -38,25 +38,28 @@ bool cunet_skip_point(const struct cunet_decoder *decoder, struct tally_point *p
     point->first = bits_lowest(present);
     point->per_cycle = bits_count(present);
     point->packets = network->packets[PACKET_GOOD] - of[TALLY_PUBLIC0] - of[TALLY_PUBLIC1];
-    point->troubles += network->mail_retries + network->mail[MAIL_NORDY] + network->mail[MAIL_NOEX];
+    point->faults += network->mail_retries + network->mail[MAIL_NORDY] + network->mail[MAIL_NOEX];
     return true;
 }
 
 bool cunet_skip_begin(struct cunet_decoder *decoder, int64_t time_ns)
 {
-    /* A later file of a ring, or other options than the recorder's, can leave the decoder in doubt here. */
+    /*
+     * The decoder can be undecided here in a later file of a ring, or with other options than the recorder
+     * had.
+     */
     if (is_settled(decoder, time_ns))
         return true;
     cunet_decoder_interrupt(decoder, time_ns);
-    decoder->placer.locked = is_latest(&decoder->placer, time_ns);
-    return decoder->placer.locked;
+    decoder->assign.locked = is_latest(&decoder->assign, time_ns);
+    return decoder->assign.locked;
 }
 
-/* The grid goes on from the packet at the skip's end just as it would have from the one at its start. */
+/* The grid continues from the packet at the skip's end as it would have from the packet at its start. */
 static void move_clock(struct cunet_decoder *decoder, int64_t length_ns)
 {
-    struct cunet_grid *const grid = &decoder->placer.grid;
-    decoder->placer.good_ns += length_ns;
+    struct cunet_grid *const grid = &decoder->assign.grid;
+    decoder->assign.good_ns += length_ns;
     grid->base_ns += length_ns;
     grid->followed_ns += length_ns;
     for (uint32_t sa = 0; sa < CUNET_STATIONS; sa++)
@@ -67,7 +70,7 @@ static void move_clock(struct cunet_decoder *decoder, int64_t length_ns)
 
 void cunet_skip_pass(struct cunet_decoder *decoder, int64_t length_ns, const struct tally *tally)
 {
-    struct cunet_frames *const frames = &decoder->placer.frames;
+    struct cunet_frames *const frames = &decoder->assign.frames;
     struct cunet_network *const network = &frames->network;
     const uint64_t *const of = tally->of;
     const uint64_t cycles = of[TALLY_CYCLES];

@@ -18,7 +18,7 @@ struct hls_setup {
 
 struct hls_bursts {
     struct packet_queue queue;
-    uint8_t lanes[PACKET_QUEUE_SIZE]; /* by the index of the queue's entries */
+    uint8_t channels[PACKET_QUEUE_SIZE]; /* by the index of the queue's entries */
 };
 
 struct hls_lock {
@@ -26,21 +26,21 @@ struct hls_lock {
     enum hls_duplex duplex;
     bool lf_known;
     uint32_t lf;
-    bool twinned;                             /* the other lane repeats this one */
+    bool duplicated;                          /* the other channel carries a copy of this one */
     struct packet_reader readers[DIRECTIONS]; /* the second is not ready where nobody has answered yet */
     struct hls_addresses addresses;
 };
 
-static inline uint8_t hls_bursts_lane(const struct hls_bursts *bursts, uint32_t index)
+static inline uint8_t hls_bursts_channel(const struct hls_bursts *bursts, uint32_t index)
 {
-    return bursts->lanes[(bursts->queue.head + index) % PACKET_QUEUE_SIZE];
+    return bursts->channels[(bursts->queue.head + index) % PACKET_QUEUE_SIZE];
 }
 
 /* `last` says that no more bursts will come for a while. `scratch` is room to work in. */
 bool hls_acquire(const struct hls_setup *setup, const struct hls_bursts *bursts, bool last,
                  struct packet_queue *scratch, struct hls_lock *lock);
 
-/* The frame's length in TBPS if most bursts on one lane keep to one of HLS's, or else 0. */
+/* The frame's length in TBPS if most bursts on one channel fit an HLS frame time, or else 0. */
 uint32_t hls_acquire_frame(const struct hls_bursts *bursts, uint64_t baud);
 
 #endif

@@ -13,7 +13,7 @@ uint32_t hls_address_of(const struct hls_addresses *addresses, const struct pack
     return (uint32_t)packet_field(&addresses->field, packet->bits, addresses->field.offset, ADDRESS_BITS);
 }
 
-/* Sets the FS by the first scan that ends, and returns how many commands follow on from the one before. */
+/* Sets FS from the first scan that ends, and returns how many commands have the expected next address. */
 static uint32_t follow(const struct hls_commands *commands, struct hls_addresses *addresses)
 {
     uint32_t agreeing = 0;
@@ -113,6 +113,6 @@ bool hls_addresses_find(const struct hls_commands *commands, const struct layout
         follow(commands, addresses);
         return addresses->first > 0;
     }
-    /* Under an FS of 1, a Do that counts up would pass for the address. */
+    /* With an FS of 1, a Do value that counts up would be mistaken for the address. */
     return (fs != 1 && find_counter(commands, addresses)) || count_frames(commands, fs, addresses);
 }

@@ -2,9 +2,9 @@
 
 #include <string.h>
 
-#define WINDOW_PULSES 300000 /* three of the longest scans */
-#define PATIENT_FRAMES 8     /* with no further command, the scan has stopped */
-#define PAUSE_FRAMES 2.5     /* lost samples leave no pause */
+#define WINDOW_PULSES 300000  /* three of the longest scans */
+#define SCAN_TIMEOUT_FRAMES 8 /* with no further command, the scan has stopped */
+#define PAUSE_FRAMES 2.5      /* lost samples leave no pause */
 
 void hls_decoder_init(struct hls_decoder *decoder, const struct hls_setup *setup,
                       const struct event_sink *sink)
@@ -43,12 +43,12 @@ static void adopt(struct hls_decoder *decoder, const struct hls_lock *lock)
     decoder->locked = true;
     decoder->sa = 0;
     decoder->misfits = 0;
-    decoder->met_responses = lock->readers[DIRECTION_RESPONSE].ready ? HLS_MET_RESPONSES : 0;
+    decoder->early_responses = lock->readers[DIRECTION_RESPONSE].ready ? HLS_MET_RESPONSES : 0;
     decoder->scan.layout = lock->readers[DIRECTION_COMMAND].layout;
     network->duplex = lock->duplex;
     network->lf = lock->lf;
     network->lf_known = lock->lf_known;
-    network->deaf = lock->grid.split && !decoder->two_lanes;
+    network->deaf = lock->grid.split && !decoder->two_channels;
     network->numbering = addresses->source == ADDRESS_LAYOUT ? NUMBERING_PACKETS
                          : addresses->guessed                ? NUMBERING_GUESS
                                                              : NUMBERING_TIMING;
@@ -61,7 +61,9 @@ static void lose_lock(struct hls_decoder *decoder, int64_t time_ns)
 {
     const struct hls_grid *const grid = &decoder->lock.grid;
     const bool paused = (double)(time_ns - grid->command_ns) > PAUSE_FRAMES * grid->frame_ns;
-    /* What is open may have been cut. Its good packets stand, and the rest says nothing. */
+    /*
+     * The open frames may have been cut by lost samples. Their good packets count, and the rest is ignored.
+     */
     for (uint32_t i = 0; i < decoder->count && !paused; i++) {
         struct hls_frame *const frame = &decoder->frames[(decoder->first + i) % HLS_OPEN_FRAMES];
         for (enum packet_direction direction = 0; direction < DIRECTIONS; direction++)
@@ -82,7 +84,7 @@ static bool has_waited(const struct hls_decoder *decoder)
 
 static int64_t patience_ns(const struct hls_decoder *decoder)
 {
-    return (int64_t)(PATIENT_FRAMES * decoder->lock.grid.frame_ns);
+    return (int64_t)(SCAN_TIMEOUT_FRAMES * decoder->lock.grid.frame_ns);
 }
 
 static void settle(struct hls_decoder *decoder, bool last)
@@ -107,7 +109,7 @@ static void settle(struct hls_decoder *decoder, bool last)
         for (uint32_t placed = 0; queue->count > 0 && decoder->locked; placed++) {
             const struct line_burst *const burst = packet_queue_received(queue, 0);
             hls_close_frames(decoder, burst->start_ns - patience_ns(decoder), burst->start_ns);
-            if (!hls_place(decoder, hls_bursts_lane(&decoder->waiting, 0), burst))
+            if (!hls_place(decoder, hls_bursts_channel(&decoder->waiting, 0), burst))
                 lose_lock(decoder, burst->start_ns);
             if (decoder->locked || placed == 0)
                 packet_queue_pop(queue);
@@ -126,16 +128,16 @@ void hls_decoder_advance(struct hls_decoder *decoder, int64_t time_ns)
         hls_scan_pass(&decoder->scan, time_ns);
 }
 
-void hls_decoder_burst(struct hls_decoder *decoder, uint8_t lane, const struct line_burst *burst)
+void hls_decoder_burst(struct hls_decoder *decoder, uint8_t channel, const struct line_burst *burst)
 {
     struct packet_queue *const queue = &decoder->waiting.queue;
     hls_decoder_advance(decoder, burst->start_ns);
-    decoder->punctual = false;
-    if (decoder->locked && hls_place(decoder, lane, burst))
+    decoder->usual_lead = false;
+    if (decoder->locked && hls_place(decoder, channel, burst))
         return;
     if (decoder->locked)
         lose_lock(decoder, burst->start_ns);
-    decoder->waiting.lanes[(queue->head + queue->count) % PACKET_QUEUE_SIZE] = lane;
+    decoder->waiting.channels[(queue->head + queue->count) % PACKET_QUEUE_SIZE] = channel;
     packet_queue_push(queue, burst, NULL);
     settle(decoder, false);
 }
@@ -145,7 +147,7 @@ void hls_decoder_interrupt(struct hls_decoder *decoder, int64_t time_ns)
     hls_decoder_advance(decoder, time_ns);
     settle(decoder, true);
     hls_close_frames(decoder, INT64_MAX, time_ns);
-    hls_scan_break_off(&decoder->scan, time_ns);
+    hls_scan_interrupt(&decoder->scan, time_ns);
     decoder->locked = false;
     decoder->broken_ns = -1;
 }

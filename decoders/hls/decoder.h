@@ -16,23 +16,26 @@
 struct hls_decoder {
     struct hls_setup setup;
     struct hls_scan scan;
-    bool two_lanes; /* the capture has a second channel */
-    uint64_t gaps;  /* that it has found by itself */
+    bool two_channels; /* the capture has a second channel */
+    uint64_t gaps;     /* places where it inferred that samples were lost */
     int64_t now_ns;
 
     bool locked;
     struct hls_lock lock;
-    uint32_t sa;            /* of the latest command; 0 before the first */
-    bool grown;             /* the scan under way has passed the FS of the last */
-    uint32_t misfits;       /* commands in a row whose address is not the next */
-    uint32_t met_responses; /* in `scratch`, where none came in time for the lock */
-    double answer_ns;       /* the latest response's delay */
-    int64_t broken_ns;      /* where the lock was lost in mid-scan, or -1 */
-    bool punctual;          /* the latest burst was a good command with its usual lead */
-    bool blurred;           /* the latest command was bad, so its time is rough */
-    /* The last open frame is a bad burst in a pause, which may prove to be no command. The one before was at:
+    uint32_t sa;      /* of the latest command; 0 before the first */
+    bool grown;       /* the scan under way has passed the FS of the last */
+    uint32_t misfits; /* commands in a row whose address is not the next */
+    /* Responses in `scratch`, collected if none had come when the grid was found. */
+    uint32_t early_responses;
+    double answer_ns;  /* the latest response's delay */
+    int64_t broken_ns; /* where the lock was lost in mid-scan, or -1 */
+    bool usual_lead;   /* the latest burst was a good command with the usual lead-in */
+    bool rough_time;   /* the latest command was bad, so its time is rough */
+    /*
+     * The last open frame is a bad burst in a pause, which may turn out not to be a command. The next members
+     * describe the command before it.
      */
-    bool doubted;
+    bool last_in_doubt;
     int64_t sure_ns;
 
     uint32_t first, count;
@@ -45,17 +48,20 @@ struct hls_decoder {
 void hls_decoder_init(struct hls_decoder *decoder, const struct hls_setup *setup,
                       const struct event_sink *sink);
 
-void hls_decoder_burst(struct hls_decoder *decoder, uint8_t lane, const struct line_burst *burst);
+void hls_decoder_burst(struct hls_decoder *decoder, uint8_t channel, const struct line_burst *burst);
 /* No further burst starts before this time. */
 void hls_decoder_advance(struct hls_decoder *decoder, int64_t time_ns);
-/* What comes next does not follow on from this, as where samples were lost or the source has ended. */
+/* There is a discontinuity here: samples were lost, or the source has ended. */
 void hls_decoder_interrupt(struct hls_decoder *decoder, int64_t time_ns);
 /* After an interrupt. The signals start afresh, since widths of two rates cannot be added. */
 void hls_decoder_set_baud(struct hls_decoder *decoder, uint64_t baud);
 
 /* For decoder.c: puts a burst in its frame. Returns false if it shows that the lock is lost. */
-bool hls_place(struct hls_decoder *decoder, uint8_t lane, const struct line_burst *burst);
-/* Reports the frames that began before `before_ns`. Those not over by `known_ns` count no nonresponse. */
+bool hls_place(struct hls_decoder *decoder, uint8_t channel, const struct line_burst *burst);
+/*
+ * Reports the frames that began before `before_ns`. A frame that is not over by `known_ns` is not counted as
+ * a nonresponse.
+ */
 void hls_close_frames(struct hls_decoder *decoder, int64_t before_ns, int64_t known_ns);
 
 #endif

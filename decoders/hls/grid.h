@@ -6,16 +6,16 @@
 
 #include <math.h>
 
-#define HLS_LANES 2
+#define HLS_CHANNELS 2
 #define HLS_EXACT_PULSES 3
 #define HLS_CLOCK_SPREAD 0.0015
 #define HLS_TURN_PULSES 6 /* a response ends at least this long before the next command on its line */
 
 struct hls_grid {
     double pulse_ns, frame_ns;
-    bool split;           /* responses come on the other lane */
-    uint8_t command_lane; /* without `split`, the other lane is passed over */
-    int64_t command_ns;   /* the latest */
+    bool split;              /* responses come on the other channel */
+    uint8_t command_channel; /* without `split`, the other channel is ignored */
+    int64_t command_ns;      /* the latest */
 };
 
 /* How many frames after the latest command this time is, give or take `pulses`; 0 if it is between frames. */

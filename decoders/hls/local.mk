@@ -4,7 +4,7 @@ libcunetmon_a_SOURCES += \
 	decoders/hls/decoder.c decoders/hls/decoder.h \
 	decoders/hls/grid.h \
 	decoders/hls/network.c decoders/hls/network.h \
-	decoders/hls/placer.c \
+	decoders/hls/frame_assign.c \
 	decoders/hls/scan.c decoders/hls/scan.h \
 	decoders/hls/skip.c decoders/hls/skip.h \
 	decoders/hls/timing.h

@@ -4,14 +4,14 @@
 #define LEAST_SILENCE_NS INT64_C(50000000)
 #define LEAST_SILENCE_PAUSES 10 /* times the longest so far */
 #define LEAST_SILENCE_SCANS 8
-#define LEAST_SCANS 3 /* that show how long its pauses are */
+#define LEAST_SCANS 3 /* needed to learn how long its pauses are */
 
 static int64_t larger(int64_t a, int64_t b)
 {
     return a > b ? a : b;
 }
 
-/* Packets that fit no frame are no silence. */
+/* Packets that fit no frame still count as activity. */
 static int64_t active_ns(const struct hls_network *network)
 {
     return larger(network->command_ns, network->evidence.strays.latest_ns);

@@ -2,8 +2,11 @@
 #ifndef HLS_NETWORK_H
 #define HLS_NETWORK_H
 
-#include "decoders/cunet/network.h"
+#include "decoders/base/numbering.h"
 #include "decoders/hls/timing.h"
+#include "decoders/layout/packet.h"
+#include "decoders/line/measure.h"
+#include "decoders/survey/evidence.h"
 
 /* Bits of hls_satellite.known. The lowest 8 are for `areas`. */
 enum hls_known {
@@ -25,7 +28,7 @@ struct hls_satellite {
     uint64_t packets[DIRECTIONS][PACKET_VERDICTS]; /* at a tap */
     int64_t heard_ns;                              /* its latest good response */
     double delay_ns;                               /* from its command's start to that response's */
-    struct cunet_raw raw[DIRECTIONS];              /* where no layout gives the data */
+    struct packet_raw raw[DIRECTIONS];             /* where no layout gives the data */
 };
 
 struct hls_network {
@@ -33,12 +36,15 @@ struct hls_network {
     enum hls_duplex duplex;
     bool lf_known;
     uint32_t lf;
-    enum cunet_numbering numbering; /* packets: a layout's address. Timing: one found without a layout. */
-    bool deaf;          /* a full-duplex line whose responses are not captured: nothing is counted of them */
+    /*
+     * NUMBERING_PACKETS by a layout's address field, NUMBERING_TIMING by one that was found without a layout.
+     */
+    enum numbering numbering;
+    bool deaf;          /* a full-duplex line whose responses are not captured, so none is counted */
     uint64_t scans;     /* that have begun */
     uint64_t pauses;    /* of those, the ones that did not follow straight on */
     int64_t command_ns; /* the latest */
-    bool scanning;      /* and it has been watched since that command, so a silence would be seen */
+    bool scanning;      /* the line has been watched since that command, so a silence would be noticed */
     int64_t longest_pause_ns;
 
     uint64_t heard;     /* satellites that have ever answered */

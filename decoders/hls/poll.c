@@ -8,7 +8,9 @@ static bool lacks(const struct layout *layout, enum layout_role role)
     return layout == NULL || !layout_has(layout, role);
 }
 
-/* The chip does not say which of C1 to C7 were ever filled, so a 0 counts only while it is being asked for.
+/*
+ * The chip does not say which of C1 to C7 were ever filled, so a 0 counts as a value only while the command
+ * requests it.
  */
 static void take_data(struct hls_satellite *satellite, const struct hls_poll *poll, uint32_t sa, bool heard)
 {
@@ -45,7 +47,7 @@ struct moment {
     struct hls_network *network;
     const struct event_sink *sink;
     int64_t time_ns;
-    bool check1, check2; /* one was put down to a satellite */
+    bool check1, check2; /* one was attributed to a satellite */
 };
 
 static void emit(const struct moment *moment, enum event_kind kind, int32_t sa)
@@ -56,7 +58,9 @@ static void emit(const struct moment *moment, enum event_kind kind, int32_t sa)
             .kind = kind, .time_ns = moment->time_ns, .sa = sa, .frame = -1, .fs = moment->network->fs});
 }
 
-/* A poll sees one scan in many, so a satellite's own counts are only of the runs that a poll came upon. */
+/*
+ * A poll sees one scan in many, so a satellite's own counts cover only the nonresponse runs that a poll saw.
+ */
 static void take_run(struct moment *moment, uint32_t sa, uint32_t run)
 {
     struct hls_network *const network = moment->network;

@@ -16,7 +16,7 @@ struct hls_poll {
     uint16_t scr, ssr, bcr;
     uint32_t fs;    /* of the scans since the poll before, or 0 if there was none. `words` go this far. */
     bool saturated; /* a counter stood at 255, so the totals are lower bounds */
-    uint64_t check1, check2; /* totals, without the stop at 255 */
+    uint64_t check1, check2; /* totals, which go on past 255 */
     uint16_t words[HLS_POLL_AREAS][HLS_ADDRESSES];
 };
 

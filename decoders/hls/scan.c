@@ -77,7 +77,7 @@ static void take_packet(struct hls_scan *scan, const struct hls_frame *frame, en
     else if (good)
         take_response(scan, frame);
     if (good && !knows(scan, ROLE_DATA))
-        cunet_raw_keep(&satellite->raw[direction], &entry->packet);
+        packet_raw_keep(&satellite->raw[direction], &entry->packet);
     if (event_wanted(&scan->sink, good ? EVENT_PACKET : EVENT_ERROR))
         emit(scan,
              (struct event){.kind = good ? EVENT_PACKET : EVENT_ERROR,
@@ -121,7 +121,7 @@ static void count_scan(struct hls_scan *scan, int64_t time_ns, uint32_t sa, bool
     }
 }
 
-static void witness(struct hls_scan *scan, const struct hls_frame *frame)
+static void feed_evidence(struct hls_scan *scan, const struct hls_frame *frame)
 {
     struct evidence_exchange exchange = {frame->sa, frame->start_ns, TURN_EMPTY, TURN_EMPTY,
                                          !frame->cut && !scan->network.deaf};
@@ -130,8 +130,9 @@ static void witness(struct hls_scan *scan, const struct hls_frame *frame)
     if (is_good(frame, DIRECTION_RESPONSE))
         exchange.response = TURN_GOOD;
     else if (frame->has[DIRECTION_RESPONSE])
-        exchange.response =
-            wreck_is_collision(&frame->wreck, scan->pulse_ns, scan->usual_pulses) ? TURN_COLLIDED : TURN_BAD;
+        exchange.response = damaged_packet_is_collision(&frame->damage, scan->pulse_ns, scan->usual_pulses)
+                                ? TURN_COLLIDED
+                                : TURN_BAD;
     evidence_exchange(&scan->network.evidence, &exchange);
 }
 
@@ -142,7 +143,7 @@ void hls_scan_pass(struct hls_scan *scan, int64_t time_ns)
         emit_for(scan, EVENT_LEAVE, stop_ns, bits_pop(&leaving));
 }
 
-void hls_scan_break_off(struct hls_scan *scan, int64_t time_ns)
+void hls_scan_interrupt(struct hls_scan *scan, int64_t time_ns)
 {
     hls_scan_pass(scan, time_ns);
     scan->network.scanning = false;
@@ -160,7 +161,7 @@ void hls_scan_close(struct hls_scan *scan, const struct hls_frame *frame)
     for (enum packet_direction direction = 0; direction < DIRECTIONS; direction++)
         if (frame->has[direction])
             take_packet(scan, frame, direction);
-    witness(scan, frame);
+    feed_evidence(scan, frame);
     if (frame->has[DIRECTION_RESPONSE] || (!frame->cut && !network->deaf))
         count_scan(scan, frame->start_ns, frame->sa, is_good(frame, DIRECTION_RESPONSE));
 }

@@ -13,7 +13,7 @@ static bool is_latest(const struct hls_grid *grid, int64_t time_ns)
 /* The latest burst was a good command. */
 static bool is_settled(const struct hls_decoder *decoder, int64_t time_ns)
 {
-    return decoder->locked && is_latest(&decoder->lock.grid, time_ns) && !decoder->blurred;
+    return decoder->locked && is_latest(&decoder->lock.grid, time_ns) && !decoder->rough_time;
 }
 
 static uint64_t responders(const struct hls_network *network)
@@ -24,8 +24,8 @@ static uint64_t responders(const struct hls_network *network)
 bool hls_skip_point(const struct hls_decoder *decoder, struct tally_point *point)
 {
     const struct hls_network *const network = &decoder->scan.network;
-    /* A skip lasts from burst to burst, and must be as long from command to command. */
-    if (decoder->sa != 1 || !decoder->punctual || !is_settled(decoder, point->time_ns))
+    /* A skip is measured from burst to burst, which must equal the time from command to command. */
+    if (decoder->sa != 1 || !decoder->usual_lead || !is_settled(decoder, point->time_ns))
         return false;
     point->tally.of[TALLY_CYCLES] = network->scans;
     point->tally.of[TALLY_PAUSES] = network->pauses;
@@ -67,7 +67,7 @@ bool hls_skip_begin(struct hls_decoder *decoder, int64_t time_ns)
         part_frames(decoder);
         return true;
     }
-    /* As in a later file of a ring. The search must end now, which closes every frame. */
+    /* This happens in a later file of a ring. The search must end now, which closes every frame. */
     hls_decoder_interrupt(decoder, time_ns);
     decoder->locked = is_latest(grid, time_ns) && decoder->sa != 0;
     if (decoder->locked && grid->split)

@@ -1,4 +1,4 @@
-/* With no layout, the start pattern is the stretch of pulses that the senders agree on. */
+/* With no layout, the start pattern is taken to be the pulses that all senders have in common. */
 #include "decoders/layout/shape.h"
 
 #include "decoders/base/bits.h"
@@ -14,9 +14,9 @@
 #define VOTERS 48
 #define REQUIRED_PULSES 8
 #define MIN_EDGES 3
-#define LEVEL_PULSES 4 /* before the first edge, which a pattern of few edges needs too */
+#define LEVEL_PULSES 4 /* pulses before the first edge; a pattern with few edges needs them too */
 #define MIN_PULSES 6
-#define MIN_GAIN 4 /* edges; moving bursts about makes a few more agree by chance */
+#define MIN_GAIN 4 /* in edges; shifting bursts makes a few more edges agree by chance */
 
 typedef uint64_t window[WINDOW_PULSES / 64];
 

@@ -96,10 +96,11 @@ struct layout {
     enum bus bus;
     uint64_t start[LAYOUT_MAX_START_PULSES / 64]; /* as pulses, which may break the line code */
     uint32_t start_pulses;
-    bool start_is_clean;       /* it passes the RZ test */
-    enum line_idle start_idle; /* if given, any further pulses at this level may lead the start pattern */
-    uint32_t only_fs;          /* the one FS that it holds for, or 0 for all */
-    uint32_t fixed_bits;       /* after the start pattern, without the receive status */
+    bool start_is_clean; /* it passes the RZ test */
+    /* If given, any number of pulses at this level may precede the start pattern. */
+    enum line_idle start_idle;
+    uint32_t only_fs;    /* the one FS that it holds for, or 0 for all */
+    uint32_t fixed_bits; /* after the start pattern, without the receive status */
     uint32_t field_count;
     struct layout_field fields[LAYOUT_MAX_FIELDS]; /* in wire order */
     int8_t by_role[ROLE_COUNT];                    /* an index into `fields`, or -1 */

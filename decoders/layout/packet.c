@@ -158,3 +158,13 @@ uint32_t packet_pulses(const struct layout *layout, const uint64_t *bits, uint32
     }
     return layout->start_pulses + 2 * bit_count;
 }
+
+void packet_raw_keep(struct packet_raw *raw, const struct packet *packet)
+{
+    const bool comparable = raw->bit_count == packet->bit_count;
+    for (uint32_t i = 0; i < LAYOUT_BIT_WORDS; i++) {
+        raw->changing[i] = comparable ? raw->changing[i] | (raw->bits[i] ^ packet->bits[i]) : 0;
+        raw->bits[i] = packet->bits[i];
+    }
+    raw->bit_count = packet->bit_count;
+}

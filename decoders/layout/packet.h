@@ -23,8 +23,8 @@ enum packet_oddity {
 struct packet {
     enum packet_verdict verdict;
     bool fragment;        /* it has too little code to be sure that a station sent it */
-    bool prelude;         /* it may be no more than the first piece of a start pattern */
-    bool punctual;        /* it stands as far from its burst's time as most packets do */
+    bool start_only;      /* it may be only the first fragment of a start pattern */
+    bool usual_lead;      /* its offset from the burst's time is the usual one */
     uint8_t unusual;      /* enum packet_oddity */
     uint16_t bad_pulse;   /* in the burst, where one pulse is to blame; else LINE_NO_PULSE */
     uint16_t first_pulse; /* the burst's pulse at which `bits` begins */
@@ -37,6 +37,15 @@ struct packet {
      */
     uint64_t value[ROLE_COUNT];
 };
+
+/* The latest good packet of a frame that no layout explains. */
+struct packet_raw {
+    uint32_t bit_count; /* 0 for none */
+    uint64_t bits[LAYOUT_BIT_WORDS];
+    uint64_t changing[LAYOUT_BIT_WORDS]; /* bits that have had both values */
+};
+
+void packet_raw_keep(struct packet_raw *raw, const struct packet *packet);
 
 /* "good", "rz", "format" or "crc". */
 const char *packet_verdict_name(enum packet_verdict verdict);

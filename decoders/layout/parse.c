@@ -110,7 +110,7 @@ static bool parse_layout_key(struct layout_parser *parser, const struct ini_entr
     return true;
 }
 
-/* A misspelt role would silently become an unknown field, so those must say that they are. */
+/* A misspelt role must not silently become an unknown field, so those have to be named "unknown...". */
 static bool parse_role(const char *name, enum layout_role *role, struct error *error)
 {
     for (*role = 0; *role < ROLE_COUNT; ++*role)

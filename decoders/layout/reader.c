@@ -2,9 +2,11 @@
 
 #include "decoders/base/bits.h"
 
-#define HEAD_PULSES 16       /* of an agreed pattern, which are seldom a field */
-#define ODD_LEAD_PULSES 24   /* of code before a packet with a length of its own; more would be chance */
-#define NOISY_SURE_PULSES 88 /* an idle line that toggles can pass for more code than a spike can */
+/* The first pulses of an inferred pattern, which are seldom part of a field. */
+#define HEAD_PULSES 16
+/* The most code before a packet of unusual length; with more, the match is probably chance. */
+#define ODD_LEAD_PULSES 24
+#define NOISY_SURE_PULSES 88 /* an idle line that toggles can imitate more valid code than a spike can */
 #define SPLIT_SPARE_PULSES 12
 
 /* A packet as it stands in a burst. */
@@ -37,7 +39,9 @@ static bool ends_cleanly(const struct reading *reading)
            (tail == 0 ? burst->pulse_count : burst->code_end - 2 * (int32_t)tail) <= valid_end(reading);
 }
 
-/* Likewise, of one far shorter than the rest. Its sender may leave a tail where the others leave none. */
+/*
+ * The same for a packet far shorter than the rest. Its sender may leave a tail where the others leave none.
+ */
 static bool ends_early(const struct reading *reading)
 {
     const struct line_burst *const burst = reading->burst;
@@ -122,7 +126,7 @@ static bool is_bad_between(const struct line_burst *burst, int32_t first, int32_
            (burst->bad_pulse >= first && burst->bad_pulse < end);
 }
 
-/* The pulse to blame in the start pattern, beyond its loose head, or LINE_NO_PULSE. */
+/* The first wrong pulse of the start pattern after its `loose` head, or LINE_NO_PULSE. */
 static int32_t bad_in_start(const struct reading *reading)
 {
     const struct line_burst *const burst = reading->burst;
@@ -143,7 +147,7 @@ static enum packet_verdict judge(struct reading *reading)
     const bool head_wrong = shape->quiet_before && shape->length.tail == 0 &&
                             (reading->match.head_wrong || is_bad_between(burst, reading->match.at, body));
     reading->from = reading->match.at + shape->first_pulse;
-    /* Bits in the loose head are taken on trust. */
+    /* Bits in the `loose` head are not checked. */
     const uint32_t trusted = body > reading->from ? (uint32_t)(body - reading->from + 1) / 2 : 0;
     reading->valid_bits = trusted + shape_valid_bits(burst, reading->from + 2 * (int32_t)trusted);
     /* The last pulse may be cut short by what follows. The edge before it has given the bit. */
@@ -164,7 +168,9 @@ static enum packet_verdict judge(struct reading *reading)
                : PACKET_FORMAT;
 }
 
-/* Where the packet ends. Of a bad one, all is kept that cannot be a tail, as it may show a collision. */
+/*
+ * Where the packet ends. A bad one keeps everything that cannot be a tail, because that may show a collision.
+ */
 static int32_t end_of(const struct reading *reading)
 {
     const struct line_burst *const burst = reading->burst;
@@ -190,7 +196,7 @@ static void cut_to_packet(const struct reading *reading, struct packet_entry *en
     const int32_t end = end_of(reading);
     line_burst_cut(&entry->burst, reading->burst, first, end > first ? end : first + 1);
     entry->packet.first_pulse = (uint16_t)(reading->from > first ? reading->from - first : 0);
-    entry->packet.punctual =
+    entry->packet.usual_lead =
         reading->match.at == reading->burst->code_first + reading->reader->shape.start.usual_at;
     entry->packet.bad_pulse = pulse_in_cut(reading->bad_pulse, first, &entry->burst);
 }
@@ -210,12 +216,12 @@ static void read_startless(const struct packet_reader *reader, const struct line
     const uint16_t violation =
         line_burst_violation(&entry->burst, start_breaks_code(reader) ? shape->first_pulse : 0);
     const uint16_t bad = violation < entry->burst.bad_pulse ? violation : entry->burst.bad_pulse;
-    /* A long run in the start pattern ends a burst, so what comes before it is one of its own too. */
+    /* A long run in the start pattern ends a burst, so the part before it arrives as a separate burst. */
     const uint32_t split = start_split_pulses(&shape->start);
     entry->packet =
         (struct packet){.verdict = bad != LINE_NO_PULSE ? PACKET_RZ : PACKET_FORMAT,
                         .bad_pulse = bad,
-                        .prelude = split != 0 && entry->burst.pulse_count < split + SPLIT_SPARE_PULSES};
+                        .start_only = split != 0 && entry->burst.pulse_count < split + SPLIT_SPARE_PULSES};
 }
 
 static bool is_certain(const struct reading *reading)
@@ -244,7 +250,7 @@ static bool read_best(struct reading *reading)
         if (is_certain(reading) && reading->valid_bits >= shape->length.bits)
             return true;
     }
-    /* A sender need not share the fields that the others have agreed on. */
+    /* A sender need not share the constant fields that the others have in common. */
     struct start_pattern head = shape->start;
     head.length = head.required > HEAD_PULSES ? head.required : HEAD_PULSES;
     if (head.length < shape->start.length && start_find(&head, reading->burst, &reading->match) &&
@@ -262,7 +268,7 @@ void packet_reader_read(const struct packet_reader *reader, const struct line_bu
                         struct packet_entry *entry)
 {
     struct reading reading = {.reader = reader, .burst = burst, .packet = &entry->packet};
-    entry->packet.prelude = false;
+    entry->packet.start_only = false;
     if (reader->ready && line_burst_has_code(burst) && read_best(&reading))
         cut_to_packet(&reading, entry);
     else

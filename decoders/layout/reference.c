@@ -1,4 +1,4 @@
-/* The built-in layouts. Tests hold that they parse. */
+/* The built-in layouts. Tests check that they parse. */
 #include "decoders/layout/layout.h"
 
 void layout_reference(struct layout *layout)

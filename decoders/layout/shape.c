@@ -5,11 +5,11 @@
 #include <stdlib.h>
 
 #define LEADING_PACKETS 16 /* only the first few choose the length, because a resize changes it */
-#define SURE_PACKETS 8     /* different ones, which show where packets end */
+#define SURE_PACKETS 8     /* this many different packets show where packets end */
 #define SURE_SLACK_BITS 2
 #define BESIDE_BITS 5
 
-struct sighting {
+struct packet_extent {
     int32_t at;
     uint32_t bits;  /* of valid code */
     uint32_t shown; /* up to the line's next rest */
@@ -59,18 +59,18 @@ static uint64_t content_of(const struct line_burst *burst, int32_t from, uint32_
 }
 
 /* Fails for a burst that is damaged before the place where a tail may begin. */
-static bool sight(const struct packet_shape *shape, const struct line_burst *burst, struct start_match match,
-                  struct sighting *seen)
+static bool measure_extent(const struct packet_shape *shape, const struct line_burst *burst,
+                           struct start_match match, struct packet_extent *seen)
 {
     const int32_t from = match.at + shape->first_pulse;
     const uint32_t bits = shape_valid_bits(burst, from);
     const int32_t end = from + 2 * (int32_t)bits;
-    *seen = (struct sighting){.at = match.at,
-                              .bits = bits,
-                              .quiet_before = match.at <= 0 && !match.head_wrong &&
-                                              burst->bad_lead == LINE_NO_PULSE && burst->bad_pulse != 0,
-                              .shown = (uint32_t)(burst->pulse_count - from + 1) / 2,
-                              .content = content_of(burst, from, bits)};
+    *seen = (struct packet_extent){.at = match.at,
+                                   .bits = bits,
+                                   .quiet_before = match.at <= 0 && !match.head_wrong &&
+                                                   burst->bad_lead == LINE_NO_PULSE && burst->bad_pulse != 0,
+                                   .shown = (uint32_t)(burst->pulse_count - from + 1) / 2,
+                                   .content = content_of(burst, from, bits)};
     return burst->code_end - end <= 2 * SHAPE_TAIL_BITS && 2 * (int32_t)bits > burst->code_end - end;
 }
 
@@ -85,7 +85,7 @@ static int32_t median(int32_t *numbers, uint32_t count)
     return numbers[count / 2];
 }
 
-static uint32_t count_between(const struct sighting *seen, uint32_t count, uint32_t least, uint32_t most)
+static uint32_t count_between(const struct packet_extent *seen, uint32_t count, uint32_t least, uint32_t most)
 {
     uint32_t found = 0;
     for (uint32_t i = 0; i < count; i++)
@@ -93,7 +93,8 @@ static uint32_t count_between(const struct sighting *seen, uint32_t count, uint3
     return found;
 }
 
-static uint32_t count_different(const struct sighting *seen, uint32_t count, uint32_t least, uint32_t most)
+static uint32_t count_different(const struct packet_extent *seen, uint32_t count, uint32_t least,
+                                uint32_t most)
 {
     uint32_t found = 0;
     for (uint32_t i = 0; i < count; i++) {
@@ -106,7 +107,7 @@ static uint32_t count_different(const struct sighting *seen, uint32_t count, uin
 }
 
 /* A tail only adds to a packet, so the true length is at the low edge of the commonest ones. */
-static uint32_t low_edge(const struct sighting *seen, uint32_t count, uint32_t width)
+static uint32_t low_edge(const struct packet_extent *seen, uint32_t count, uint32_t width)
 {
     const uint32_t leading = count < LEADING_PACKETS ? count : LEADING_PACKETS;
     uint32_t bits = 0;
@@ -125,12 +126,13 @@ static uint32_t low_edge(const struct sighting *seen, uint32_t count, uint32_t w
 }
 
 /*
- * Whether the line rests after each packet. If so, it gives their length. A tail breaks the code just after a
- * packet, and noise anywhere: `damaged` packets broke earlier than a tail can, and excuse their share.
+ * Whether the line is idle after each packet, which then gives their length. A tail breaks the code just
+ * after a packet, and noise breaks it anywhere. `damaged` packets broke too early for a tail, so a matching
+ * share of the later breaks is put down to noise.
  */
-static bool ends_in_rest(const struct sighting *seen, uint32_t count, uint32_t damaged, uint32_t *bits)
+static bool ends_in_rest(const struct packet_extent *seen, uint32_t count, uint32_t damaged, uint32_t *bits)
 {
-    struct sighting whole[SHAPE_SAMPLE];
+    struct packet_extent whole[SHAPE_SAMPLE];
     uint32_t wholes = 0;
     for (uint32_t i = 0; i < count; i++)
         if (seen[i].bits >= seen[i].shown)
@@ -149,8 +151,11 @@ static bool ends_in_rest(const struct sighting *seen, uint32_t count, uint32_t d
     return quiet * 16 >= count * 15 && beside * 12 <= leading;
 }
 
-/* Damage near the ends of packets lowers the edge, so the length from before stays if as many have it. */
-static struct packet_length measure_length(const struct sighting *seen, uint32_t count, uint32_t damaged,
+/*
+ * Damage near the ends of packets lowers the estimate, so the previous length is kept if as many packets have
+ * it.
+ */
+static struct packet_length measure_length(const struct packet_extent *seen, uint32_t count, uint32_t damaged,
                                            const struct packet_shape *shape)
 {
     const uint32_t before = shape->length.bits;
@@ -164,7 +169,9 @@ static struct packet_length measure_length(const struct sighting *seen, uint32_t
     const uint32_t at_edge = count_different(seen, count, bits, bits);
     const bool sure =
         at_edge >= SURE_PACKETS && at_edge * 8 >= count_different(seen, count, bits, UINT32_MAX);
-    /* On a line that does not rest before packets, what looks like their last bits may be an even tail. */
+    /*
+     * On a line that is not idle before packets, their apparent last bits may be a tail of constant length.
+     */
     if (rests)
         return (struct packet_length){(uint16_t)bits, shape->quiet_before ? 1 : BESIDE_BITS, 0};
     return (struct packet_length){(uint16_t)bits, sure ? SURE_SLACK_BITS : SHAPE_DOUBT_BITS, SHAPE_TAIL_BITS};
@@ -172,7 +179,7 @@ static struct packet_length measure_length(const struct sighting *seen, uint32_t
 
 struct shape_support shape_measure(struct packet_shape *shape, const struct shape_sample *sample)
 {
-    struct sighting seen[SHAPE_SAMPLE];
+    struct packet_extent seen[SHAPE_SAMPLE];
     int32_t places[SHAPE_SAMPLE];
     int32_t hidden[SHAPE_SAMPLE];
     uint32_t count = 0;
@@ -183,7 +190,7 @@ struct shape_support shape_measure(struct packet_shape *shape, const struct shap
         if (!start_find(&shape->start, sample->bursts[i], &match) || match.wrong >= 0)
             continue;
         support.started++;
-        if (!sight(shape, sample->bursts[i], match, &seen[count]))
+        if (!measure_extent(shape, sample->bursts[i], match, &seen[count]))
             continue;
         places[count] = seen[count].at - sample->bursts[i]->code_first;
         hidden[count] = seen[count].at < 0 ? -seen[count].at : 0;

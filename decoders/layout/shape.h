@@ -1,15 +1,16 @@
 /*
- * What a line's packets look like: how they start, how long they are, and what follows them. With no layout,
- * all of it is taken from what the senders agree on.
+ * The shape of a line's packets: how they start, how long they are, and what follows them. With no layout,
+ * all of it is inferred from what the senders have in common.
  */
 #ifndef LAYOUT_SHAPE_H
 #define LAYOUT_SHAPE_H
 
 #include "decoders/layout/start.h"
 
-#define SHAPE_TAIL_BITS 20  /* the most of a tail that passes for code */
-#define SHAPE_DOUBT_BITS 12 /* by which few different packets can seem too long, as each has some tail */
-#define SHAPE_SAMPLE 96     /* bursts */
+#define SHAPE_TAIL_BITS 20 /* the most of a tail that passes for code */
+/* With few different packets, the length can be overestimated by this much, as each has some tail. */
+#define SHAPE_DOUBT_BITS 12
+#define SHAPE_SAMPLE 96 /* bursts */
 
 struct packet_length {
     uint16_t bits;
@@ -48,7 +49,7 @@ struct shape_support {
     uint32_t started, whole;
 };
 
-/* Sets all else. */
+/* Sets the rest of the shape. */
 struct shape_support shape_measure(struct packet_shape *shape, const struct shape_sample *sample);
 
 /* How many bits of valid code follow pulse `from`. The last may end in the rest after the burst. */

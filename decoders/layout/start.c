@@ -4,7 +4,8 @@
 
 #define LOOSE_PULSES 2
 #define SEARCH_STEPS 256 /* half of them on either side of the usual place */
-#define STEPS_A_PULSE 8  /* of the search, which weigh as much as one more pulse that is right */
+/* So many steps from the usual position cost as much as one matching pulse gains. */
+#define STEPS_A_PULSE 8
 #define MIN_BODY_PULSES 8
 #define MOST_WRONG 2
 #define WRONG_COST 4
@@ -75,7 +76,7 @@ bool start_find_next(const struct start_pattern *pattern, const struct line_burs
     return false;
 }
 
-/* How many pulses speak for a place: those up to the first wrong one, or all if only a few are wrong. */
+/* The score of a position: the pulses up to the first wrong one, or all if only a few are wrong. */
 static inline uint32_t support(const struct start_pattern *pattern, const uint64_t wrong[2],
                                uint32_t *first_wrong)
 {

@@ -4,7 +4,8 @@
 #include "decoders/base/bits.h"
 
 #define MIN_PACKETS 3
-#define MIN_PASS_SHARE 20  /* one in so many: a 16-bit CRC lets far fewer strangers through */
+/* One in so many must pass; a 16-bit CRC passes far fewer packets of another layout. */
+#define MIN_PASS_SHARE 20
 #define LEADING_PACKETS 16 /* only the first few choose the FS, because a resize changes it */
 #define FS_VALUES 64
 
@@ -60,7 +61,7 @@ static uint32_t vote_fs(struct packet_reader *reader, const struct shape_sample 
     return passed;
 }
 
-/* Likewise. */
+/* Returns how many packets pass. */
 static uint32_t try_layout(struct packet_reader *reader, const struct shape_sample *sample, bool inverted)
 {
     reader->layout = reader->options.layout;
@@ -95,8 +96,8 @@ static bool survey_layout(struct packet_reader *reader, const struct shape_sampl
 }
 
 /*
- * A start pattern that still fits stays, so that each bit keeps its number. Where most packets are damaged,
- * so does the length, since damage near their ends looks like tails.
+ * A start pattern that still fits is kept, so that bit positions do not change. If most packets are damaged,
+ * the length is kept too, since damage near their ends looks like tails.
  */
 static bool survey_shape(struct packet_reader *reader, const struct shape_sample *sample, uint32_t least)
 {
@@ -122,7 +123,7 @@ bool packet_reader_survey(struct packet_reader *reader, const struct packet_queu
     for (uint32_t i = 0; i < queue->count; i++)
         shape_sample_add(&sample, packet_queue_received(queue, i), options->min_pulses);
     if (options->layout == NULL || !survey_layout(reader, &sample)) {
-        /* A layout that has passed once stays: it is the line that has gone bad. */
+        /* A layout that has passed once is kept: later failures are the line's fault. */
         if (reader->layout != NULL || (options->layout != NULL && !options->optional) ||
             !survey_shape(reader, &sample, last ? 1 : MIN_PACKETS))
             return false;

@@ -16,7 +16,7 @@
 
 #define SAMPLE_SIZE 512
 #define TRIALS 20
-#define WITNESSES 64     /* the commonest packets, which must bear a finding out */
+#define CHECK_PACKETS 64 /* the commonest packets, which must confirm a result */
 #define EVIDENCE_BITS 48 /* far more than it takes to number every shape */
 
 struct distinct {
@@ -122,7 +122,7 @@ static uint32_t bear_out(const struct search *search, const struct crc_shape *sh
     struct gf2_basis basis = {0};
     uint32_t agreeing = 0;
     uint32_t rank = 0;
-    for (uint32_t i = 0; i < search->distinct_count && i < WITNESSES; i++) {
+    for (uint32_t i = 0; i < search->distinct_count && i < CHECK_PACKETS; i++) {
         const struct gf2 difference = gf2_sum(&search->base, &search->sample[i].bits);
         const struct gf2 word = codeword(shape, &difference);
         const struct gf2 common = gf2_gcd(divisor, &word);

@@ -46,7 +46,10 @@ void line_burst_cut(struct line_burst *to, const struct line_burst *from, int32_
         to->pulses[done / 64] = line_burst_levels(from, first + (int32_t)done) & bits_mask(count - done);
 }
 
-/* Bit i is set where pulses i and i + 1 of a word have one level, which only a bit boundary may part. */
+/*
+ * Bit i is set where pulses i and i + 1 of a word have the same level, which is valid only across a bit
+ * boundary.
+ */
 static uint64_t equal_neighbours(const struct line_burst *burst, uint32_t word, uint32_t from)
 {
     const uint32_t base = word * 64;

@@ -20,7 +20,7 @@
 #define LINE_IDLE_PULSES 8                          /* this long with no edge ends a burst */
 #define LINE_LONGEST_RUN 17   /* 16 pulses at one level in a start pattern, and the first of a bit */
 #define LINE_MARGIN_PULSES 64 /* the most that are kept on either side of the code */
-#define LINE_SURE_PULSES 56   /* of code, which noise does not make */
+#define LINE_SURE_PULSES 56   /* noise does not imitate this much valid code */
 #define LINE_UNSURE_WORDS 2
 #define LINE_WIDTH_BINS 96
 #define LINE_NO_PULSE UINT16_MAX
@@ -50,7 +50,7 @@ struct line_burst {
     uint16_t glitches; /* spikes filtered out of the code */
     /* In a burst that is cut down to its packet: for how many pulses the line was active before and after. */
     uint8_t lead_pulses, tail_pulses;
-    bool rested_high; /* there too: the level before that */
+    bool rested_high; /* likewise: the idle level before that */
     bool fitted;      /* the length is by the sender's clock, and not from the first edge to the last */
     uint8_t flags;
     uint8_t bin_count; /* rows of `widths` in use; the others are undefined */

@@ -8,17 +8,19 @@
 #include <math.h>
 
 /*
- * An edge stands on the pulse boundary before it or the one after. A Viterbi search chooses: a path pays the
- * square of each edge's distance from its boundary, and more for each code violation. So the code decides for
- * an edge that lies about halfway, as many do at 2 samples a pulse, and real damage stays damage.
+ * Each edge belongs to the pulse boundary before it or the one after. A Viterbi search chooses: a path's cost
+ * is the square of each edge's distance from its boundary, plus a penalty for each code violation. So the
+ * code decides for an edge that lies about halfway, as many do at 2 samples a pulse, but real damage is not
+ * corrected.
  */
 #define VIOLATION_COST 0.25F
 #define UNSURE_DISTANCE 0.36F
-#define LOOSE_RUNS 8 /* at either end of valid code, which may be noise that passes for it */
+#define LOOSE_RUNS 8 /* at either end of valid code; they may be noise that looks like code */
 #define MIN_CLOCK_RUNS 8
 #define USUAL_CLOCK_ERROR 0.003
-#define MOST_MISFIT 0.075F /* of an edge. Edges of another rate, which favour no place, have 0.083. */
-#define PHASES 6           /* in a pulse */
+/* Mean square error of an edge. Edges of another rate are spread evenly, and give 0.083.. */
+#define MOST_MISFIT 0.075F
+#define PHASES 6 /* in a pulse */
 
 struct reading {
     const int64_t *edges;
@@ -114,7 +116,7 @@ static struct trial fit_trial(const struct line_widths *widths, const struct rea
     return trial;
 }
 
-/* Valid code is as long high as low, so what one level has more is duty distortion. */
+/* Valid code is high for as long as it is low, so any excess of one level is duty distortion. */
 static double skew_of(const struct line_widths *widths, const struct reading *reading,
                       struct line_range range)
 {
@@ -125,7 +127,7 @@ static double skew_of(const struct line_widths *widths, const struct reading *re
     return -(double)excess / widths->config.pulse_ticks / runs / 2;
 }
 
-/* One misjudged pulse bends the fitted clock. The nominal one, tried at every phase, then reads better. */
+/* One misread pulse skews the fitted clock. The nominal clock, tried at every phase, then reads better. */
 static void read_places(const struct line_widths *widths, struct reading *reading, struct line_range clean)
 {
     const uint32_t loose = clean.last - clean.first >= 5 * LOOSE_RUNS ? LOOSE_RUNS : 0;
@@ -147,7 +149,10 @@ static void read_places(const struct line_widths *widths, struct reading *readin
     run_trial(widths, reading, inner, &best);
 }
 
-/* Makes the places count from the first edge and never fall. The runs at the ends keep a pulse each. */
+/*
+ * Makes the positions count from the first edge and never decrease. The first and last runs keep at least one
+ * pulse.
+ */
 static void tidy_places(struct reading *reading, struct line_burst *burst)
 {
     uint16_t *const places = reading->places;
@@ -214,7 +219,7 @@ int64_t line_clocked_read(const struct line_widths *widths, const int64_t *edges
     burst->length_ps = line_ticks_to_ps((double)(reading.edges[timed.last] - reading.edges[timed.first]) *
                                             burst->pulse_count / (pulses > 0 ? pulses : 1),
                                         widths->config.tick_hz);
-    /* The first edge of the code may be noise's, and stand anywhere between two pulses. */
+    /* The first edge of the code may be noise, and lie anywhere between two pulse boundaries. */
     const float base = roundf(reading.times[timed.first] - (float)reading.places[timed.first]);
     const float miss = reading.times[code.first] - (float)reading.places[code.first] - base;
     return reading.edges[code.first] -

@@ -1,4 +1,6 @@
-/* Reads edges by their sender's clock, as a chip does. It takes any edges, and is the slow way. */
+/*
+ * Reads edges by recovering their sender's clock, as a chip does. This is the slow path, and takes any edges.
+ */
 #ifndef LINE_CLOCKED_H
 #define LINE_CLOCKED_H
 

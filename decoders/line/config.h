@@ -12,7 +12,7 @@ enum line_idle {
 };
 
 enum line_polarity {
-    LINE_POLARITY_AUTO, /* as a result: nothing told */
+    LINE_POLARITY_AUTO, /* as a result: the polarity is unknown */
     LINE_POLARITY_NORMAL,
     LINE_POLARITY_INVERTED,
 };
@@ -24,8 +24,9 @@ struct line_config {
     uint64_t baud;           /* the nominal rate, in pulses a second */
     enum line_idle idle;
     uint32_t
-        packet_pulses;  /* the longest packet of the bus; 0 for any signal whose bursts lie between rests */
-    bool idle_toggles;  /* at first: the receiver makes noise while nobody drives the line */
+        packet_pulses; /* the longest packet of the bus; 0 for any signal whose bursts lie between rests */
+    /* The initial assumption: the receiver makes noise while nobody drives the line. */
+    bool idle_toggles;
     uint32_t bin_count; /* of line_burst.widths */
     double bin_ticks;   /* row i holds widths near i * bin_ticks */
     double bin_ns;

@@ -26,7 +26,7 @@ void line_decoder_start(struct line_decoder *decoder, int64_t tick, bool level)
     decoder->first = decoder->count = 0;
 }
 
-/* Without packets to go by, a rest at the other level than the line's own is an overlong pulse. */
+/* For a signal with no packets, a rest at the level opposite to idle counts as an overlong pulse. */
 static void check_rests(enum line_idle idle, struct line_burst *burst)
 {
     const bool level = idle == LINE_IDLE_HIGH;
@@ -52,7 +52,7 @@ static void hand_over(void *context, struct line_burst *burst, int64_t tick)
         decoder->handle(decoder->context, burst);
 }
 
-/* Makes the edges before `done` the past, and keeps as many of them as a margin can need. */
+/* Retires the edges before `done`, and keeps as many of them as a margin can need. */
 static void move_on(struct line_decoder *decoder, uint32_t done)
 {
     const int64_t *const edges = decoder->edges;
@@ -146,8 +146,11 @@ static uint32_t add_until_rest(struct line_decoder *decoder, const struct line_s
     return slice->count;
 }
 
-/* The fast path lists no edges, so the past is fetched from the slice: up to the edge at sample `last`. */
-static void recall_past(struct line_decoder *decoder, const struct line_slice *slice, uint32_t last)
+/*
+ * The fast path lists no edges, so the recent ones are read back from the slice, up to the edge at sample
+ * `last`.
+ */
+static void reload_recent_edges(struct line_decoder *decoder, const struct line_slice *slice, uint32_t last)
 {
     int64_t *const end = decoder->edges + LINE_MARGIN_EDGES;
     const uint32_t least =
@@ -191,12 +194,12 @@ void line_decoder_slice(struct line_decoder *decoder, const struct line_slice *s
             continue;
         }
         if (fast_last != 0)
-            recall_past(decoder, slice, fast_last);
+            reload_recent_edges(decoder, slice, fast_last);
         fast_last = 0;
         at = add_until_rest(decoder, slice, at);
     }
     if (fast_last != 0)
-        recall_past(decoder, slice, fast_last);
+        reload_recent_edges(decoder, slice, fast_last);
     line_decoder_advance(decoder, slice->first_tick + slice->count);
 }
 

@@ -22,7 +22,7 @@ struct line_decoder {
     int64_t now_tick;
     bool continued; /* the group is the rest of one that had too many edges */
     bool continues; /* the latest burst was split from what follows */
-    /* The line's recent past, and from `first` on the group: the edges since it last rested. */
+    /* The most recent finished edges, and from `first` on the group: the edges since the line last rested. */
     uint32_t first, count;
     int64_t edges[LINE_MARGIN_EDGES + LINE_GROUP_EDGES];
 };

@@ -5,7 +5,9 @@
 #include <math.h>
 #include <stdlib.h>
 
-/* Just under one sample at 4 a pulse: a chip's receiver samples no slower than that, so it sees such a spike.
+/*
+ * Just under one sample at 4 samples a pulse. A chip's receiver samples at least that fast, so it sees a
+ * spike of one sample.
  */
 #define GLITCH_PULSES 0.245
 #define RINGING_PULSES 0.75 /* a longer cluster of spikes hides a pulse */
@@ -40,8 +42,8 @@ uint32_t line_filter_glitches(const struct line_widths *widths, int64_t *edges, 
 }
 
 /*
- * Chatter is a chain of spikes of one level with no pulse among them. A packet has such chains too, if its
- * pulses are distorted or coarsely sampled, but they keep time and have no rest beside them.
+ * Chatter is a chain of spikes of one level with no pulse among them. A packet with distorted or coarsely
+ * sampled pulses has such chains too, but those follow its clock and have no rest beside them.
  */
 struct sweep {
     const struct line_widths *widths;
@@ -65,7 +67,7 @@ static bool is_spike(const struct sweep *sweep, int64_t run)
     return run >= 0 && run + 1 < sweep->count && run_ticks(sweep, run) <= sweep->spike;
 }
 
-/* With the run on that side (-1 or 1), it lasts as long as a short pulse and its neighbour do. */
+/* Whether it and the run on that side (-1 or 1) together last as long as a short pulse and its neighbour. */
 static bool keeps_time(const struct sweep *sweep, int64_t run, int64_t side, bool lenient)
 {
     const struct line_config *const config = &sweep->widths->config;
@@ -112,15 +114,15 @@ static bool may_be_pulse(const struct sweep *sweep, int64_t run, int64_t side)
 }
 
 /*
- * Passes over the spikes at one end of a chain that belong to the packet on that side: ringing, or pulses.
- * The nearest gets the benefit of the doubt, until the packet's length can tell.
+ * Skips the spikes at one end of a chain that belong to the packet on that side, as ringing or as pulses. The
+ * nearest is kept as a pulse until the packet's length decides.
  */
-static int64_t spare_end(const struct sweep *sweep, int64_t run, int64_t other_end, int64_t side)
+static int64_t skip_packet_spikes(const struct sweep *sweep, int64_t run, int64_t other_end, int64_t side)
 {
     if (run + 2 * side < 0 || run + 2 * side + 1 >= sweep->count)
         return run;
     const int64_t nearest = run;
-    /* Jitter can narrow two short pulses in a row, and then nothing stands beyond them. */
+    /* Jitter can narrow two short pulses in a row; no further spike then follows them. */
     const bool is_pair =
         llabs(run - other_end) == 2 && keeps_time(sweep, other_end, side, false) && !sweep->chatters;
     const int64_t edge = sweep->edges[side > 0 ? run + 2 : run - 1];
@@ -142,8 +144,8 @@ static void mark_chatter(const struct sweep *sweep, int64_t first, uint64_t *mar
         while (is_spike(sweep, last + 2))
             last += 2;
         if (is_chatter(sweep, first, last)) {
-            const int64_t from = spare_end(sweep, first, last, -1);
-            const int64_t to = spare_end(sweep, last, from, 1);
+            const int64_t from = skip_packet_spikes(sweep, first, last, -1);
+            const int64_t to = skip_packet_spikes(sweep, last, from, 1);
             for (int64_t run = from; run <= to; run += 2)
                 bits_put(marks, (uint32_t)run, 2, 3);
         }
@@ -151,7 +153,9 @@ static void mark_chatter(const struct sweep *sweep, int64_t first, uint64_t *mar
     }
 }
 
-/* Spikes have the level that the line does not rest at, or else the one that it holds less. */
+/*
+ * Spikes have the level opposite to idle or, if that is unknown, the level that the line holds for less time.
+ */
 static int64_t first_spike_run(const struct sweep *sweep)
 {
     int64_t balance = 0;

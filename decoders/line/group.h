@@ -6,7 +6,7 @@
 
 struct line_group {
     const struct line_widths *widths;
-    const int64_t *edges; /* the line's recent past, and from `first` on the group */
+    const int64_t *edges; /* recent finished edges, and from `first` on the group */
     uint32_t first, count;
     bool level;     /* after edges[0] */
     bool continued; /* the line has not rested, and its edges were too many to hold */
@@ -18,13 +18,13 @@ struct line_group {
 };
 
 /*
- * Each returns how many of the edges it is done with. Those are all, unless the group continues: then they
- * are at least a quarter of it, and the others are to come again.
+ * Each returns how many edges it has consumed: all of them, or at least a quarter if the group continues. The
+ * others must be passed again.
  */
 
 /* For a bus. Each stretch of valid code is a burst, with its margins, and so is long noise. */
 uint32_t line_group_read_packets(const struct line_group *group);
-/* For any other signal. All that is no spike is a burst. */
+/* For any other signal. Everything but spikes is a burst. */
 uint32_t line_group_read_whole(const struct line_group *group);
 
 #endif

@@ -8,9 +8,9 @@
 #include <math.h>
 #include <string.h>
 
-#define CODE_PULSES 32   /* noise seldom passes for so much code */
+#define CODE_PULSES 32   /* noise seldom imitates this much valid code */
 #define DAMAGE_PULSES 40 /* code this near to other code may be the same packet */
-#define NOISE_PULSES 14  /* less is only counted */
+#define NOISE_PULSES 14  /* shorter noise is counted, and makes no burst */
 #define NOISE_RUNS 6
 #define LONGEST_BURST 850 /* in pulses, with room for a clock that is off */
 
@@ -28,7 +28,7 @@ struct search {
     uint32_t first, count; /* of `edges`, as in the group */
     uint32_t done;         /* the edges before it are in a burst, or counted */
     uint32_t raw;          /* an edge of the group that is no later than `done` */
-    bool open;             /* `extent` has code that more may join */
+    bool open;             /* `extent` has code that may still be extended */
     struct line_extent extent;
     int64_t edges[LINE_GROUP_EDGES + LINE_MARGIN_EDGES]; /* without glitches */
 };
@@ -141,8 +141,9 @@ static inline uint32_t earlier(uint32_t a, uint32_t b)
 }
 
 /*
- * Moves on by one run. `starts` has, for each state, the earliest edge from which valid code leads to it. Two
- * runs in a row must last as long as their pulses do, which keeps noise out where the samples are coarse.
+ * Advances by one run. `starts` has, for each state, the earliest edge from which valid code leads to it. Two
+ * consecutive runs must together last as long as their pulses, which rejects noise where the sampling is
+ * coarse.
  */
 static inline void follow_code(const struct search *search, uint32_t run, const int64_t limits[3][2],
                                uint32_t starts[CODE_STATES])

@@ -1,4 +1,6 @@
-/* Reads a group of any Manchester signal: all of it but spikes, run by run, since its clock may be loose. */
+/*
+ * Reads a group of any Manchester signal: everything but spikes, run by run, since its clock may be unsteady.
+ */
 #include "decoders/line/group.h"
 
 #include "decoders/base/bits.h"

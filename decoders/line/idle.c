@@ -3,7 +3,7 @@
 #include "decoders/base/units.h"
 
 /*
- * Each gap between packets adds its noise to the score, in pulses, and takes its silence away. A collision is
+ * Each gap between packets adds its noise to the score, in pulses, and subtracts its silence. A collision is
  * noise too, but comes in few bursts, and leaves the other gaps silent.
  */
 #define MARGIN_PULSES 150 /* of a gap, which the packets on either side hold */

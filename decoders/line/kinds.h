@@ -1,4 +1,4 @@
-/* Tells signals that are no Manchester code by their edges alone. */
+/* Recognises clocks, strobes and UARTs by their edges alone. */
 #ifndef LINE_KINDS_H
 #define LINE_KINDS_H
 

@@ -113,9 +113,12 @@ static struct group group_of(const struct line_measure *measure, uint32_t level,
     return group;
 }
 
-/* Parts short from long where a duty distortion of `duty` rows puts the border. Returns the one then seen. */
-static double sort_out(const struct line_measure *measure, double pulse, double duty,
-                       struct group groups[2 * KINDS])
+/*
+ * Splits short pulses from long ones, assuming a duty distortion of `duty` rows. Returns the distortion that
+ * is then measured.
+ */
+static double split_widths(const struct line_measure *measure, double pulse, double duty,
+                           struct group groups[2 * KINDS])
 {
     const uint32_t end = (uint32_t)(LINE_WIDEST_PULSE * pulse) + 1;
     double sum = 0;
@@ -196,7 +199,7 @@ struct line_quality line_measure_quality(const struct line_measure *measure, con
         quality.rested_high = (double)measure->margins[LINE_RESTED_HIGH] / (double)measure->timed;
         quality.busy_before = (double)measure->margins[LINE_BUSY_BEFORE] / (double)measure->timed;
     }
-    /* The code is as long high as low, which gives a first idea of the duty distortion. */
+    /* The code is high for as long as it is low, which gives a first estimate of the duty distortion. */
     double excess = 0;
     for (uint32_t row = 0; row < config->bin_count && row <= LINE_WIDEST_PULSE * pulse; row++) {
         const uint64_t *const counts = measure->widths[row];
@@ -207,8 +210,8 @@ struct line_quality line_measure_quality(const struct line_measure *measure, con
     if (quality.runs < LEAST_RUNS)
         return quality;
     struct group groups[2 * KINDS];
-    const double duty = sort_out(measure, pulse, excess / (double)quality.runs, groups);
-    quality.duty_ns = sort_out(measure, pulse, duty, groups) * config->bin_ns;
+    const double duty = split_widths(measure, pulse, excess / (double)quality.runs, groups);
+    quality.duty_ns = split_widths(measure, pulse, duty, groups) * config->bin_ns;
     quality.jitter_ns = deviation_of(groups, (double)quality.runs) / sqrt(2) * config->bin_ns;
     const double margin = margin_of(groups, pulse);
     quality.margin_ns = margin * pulse * config->bin_ns;

@@ -60,7 +60,7 @@ struct line_quality {
 /* Only a `good` burst is trusted to have the right number of pulses. */
 void line_measure_add(struct line_measure *measure, const struct line_burst *burst, bool good);
 void line_measure_merge(struct line_measure *sum, const struct line_measure *part);
-/* Leaves what came after `earlier`, a copy of the same measure. One that has started afresh stays whole. */
+/* Subtracts `earlier`, a copy of the same measure. A measure that has been reset since is left unchanged. */
 void line_measure_remove(struct line_measure *sum, const struct line_measure *earlier);
 
 struct line_quality line_measure_quality(const struct line_measure *measure,

@@ -9,7 +9,7 @@
 #define MOST_EDGES (LINE_MARGIN_EDGES + LINE_ANCHOR_RUNS + 1)
 #define MARGIN_WORDS 3
 #define MOST_PULSES (64 * MARGIN_WORDS - 1)
-#define CLOSE_PULSES 0.15 /* to halfway between two counts */
+#define CLOSE_PULSES 0.15 /* a width this near to halfway between two counts is a close call */
 #define CLEAN_PULSES 0.11 /* the mean error of a width */
 #define FOLLOWING_RUNS 5
 #define FINE_SAMPLES 2.9 /* a pulse; with fewer, a few edges cannot settle a doubtful width */
@@ -34,7 +34,7 @@ static bool code_follows(const struct line_widths *widths, const int64_t *ticks,
     return true;
 }
 
-/* Where the core's runs are as good as the samples can show, a doubtful one is no part of its packet. */
+/* If the core's runs are as exact as the sampling allows, a doubtful run is not part of its packet. */
 static bool is_distorted(const struct line_widths *widths, const int64_t *ticks, const uint32_t *places)
 {
     double off = 0;
@@ -45,8 +45,8 @@ static bool is_distorted(const struct line_widths *widths, const int64_t *ticks,
 }
 
 /*
- * By the last few edges that go the same way as the run's end, so that duty distortion plays no part. Returns
- * 0 where that is close and may be within a packet, as only the code around it can then tell.
+ * Decides by the last few edges of the same direction as the run's end, so that duty distortion has no
+ * effect. Returns 0 for a close call that may be inside a packet, where only the surrounding code can decide.
  */
 static uint32_t settle_doubt(const struct line_widths *widths, const int64_t *ticks, uint32_t count,
                              const uint32_t *places, uint32_t run, struct line_width width)
@@ -64,7 +64,7 @@ static uint32_t settle_doubt(const struct line_widths *widths, const int64_t *ti
     return fabs(by_clock - width.pulses) <= fabs(by_clock - width.other) ? width.pulses : width.other;
 }
 
-/* From a bad width on there is no clock to keep, so the edges go where their times put them. */
+/* After a bad width there is no clock to follow, so edges are placed by their times alone. */
 static void place_noise(const struct line_widths *widths, const int64_t *ticks, uint32_t count,
                         uint32_t first, struct margin_pulses *margin)
 {

@@ -68,8 +68,8 @@ bool line_plain_finish(const struct line_widths *widths, struct line_core *core,
                        struct line_margin tail, struct line_burst *burst);
 
 /*
- * Reads the group from edges[first] up to edges[count], if it is plain. The edges before it are the line's
- * past, and edges[0] leads to `level`.
+ * Reads the group from edges[first] up to edges[count], if it is plain. The edges before it are the latest
+ * finished ones, and edges[0] leads to `level`.
  */
 bool line_plain_read(const struct line_widths *widths, const int64_t *edges, uint32_t first, uint32_t count,
                      bool level, struct line_core *core, struct line_burst *burst);

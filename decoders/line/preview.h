@@ -1,6 +1,7 @@
 /*
- * The fast path run over a slice by itself. What it reads of a burst does not depend on what came before, so
- * any thread can do this ahead, and the decoder takes each reading if it comes to just that edge from a rest.
+ * The fast path, run over one slice in isolation. Its reading of a burst does not depend on earlier samples,
+ * so any thread can do this in advance. The decoder uses a reading if it reaches the same first edge after a
+ * rest.
  */
 #ifndef LINE_PREVIEW_H
 #define LINE_PREVIEW_H
@@ -21,7 +22,7 @@ struct line_preview {
     uint64_t readings[LINE_PREVIEW_WORDS];
 };
 
-/* The burst at `first`, by the fast path. Returns false if that leaves it. */
+/* Reads the burst at `first` by the fast path. Returns false if it needs the slow path. */
 bool line_reading_make(struct line_reading *reading, line_packed_reader *read,
                        const struct line_widths *widths, const struct line_slice *slice, uint32_t first);
 

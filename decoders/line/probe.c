@@ -24,7 +24,7 @@
 #define CLOCK_TOLERANCE 0.0015
 #define SURE_SHARE 0.85
 #define BUS_SHARE 0.25 /* of the edges; the others may be tails and idle noise */
-/* In pulses squared. Jitter up to the pulse limits gives 0.04, and widths that favour no value 0.083. */
+/* In pulses squared. Jitter up to the pulse limits gives 0.04, and evenly spread widths give 0.083. */
 #define MAX_MISFIT 0.06
 
 static const uint64_t standard_bauds[] = {12000000, 6000000, 3000000};
@@ -201,7 +201,7 @@ static bool may_hold_packets(const struct line_probe_input *input, double pulse_
     return packet_shaped_edges(input, pulse_ticks, LINE_IDLE_PULSES / 2.0) != 0;
 }
 
-/* Where nothing else could be meant, bits that are all the same count too. */
+/* Where the baud rate leaves no ambiguity, a burst whose bits are all the same counts too. */
 static bool baud_decides(const struct line_probe_input *input)
 {
     return input->baud != 0 && input->packet_pulses == 0;
@@ -334,7 +334,7 @@ static double average_pulse(const struct periods *periods, double guess_ticks)
     return fmax(guess_ticks, 1);
 }
 
-/* Noise makes no clean packet, so at one of a bus's own rates a single one is a sign. */
+/* Noise makes no clean packet, so at a standard bus rate a single one is enough. */
 static bool is_bus(const struct trial *trial)
 {
     bool standard = false;

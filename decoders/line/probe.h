@@ -21,7 +21,7 @@ struct line_probe_input {
     enum line_idle idle;    /* likewise */
 };
 
-/* In rising order of promise. */
+/* From the least promising to the most. */
 enum line_probe_verdict {
     LINE_PROBE_FLAT,       /* too few edges to tell anything */
     LINE_PROBE_CLOCK,      /* a square wave */

@@ -4,7 +4,7 @@
 #include "decoders/base/units.h"
 
 #define PAYLOAD_MIN_PULSES 16
-#define PATIENCE_NS (10 * NS_PER_S)
+#define MAX_HOLD_NS (10 * NS_PER_S)
 
 /* The end of the last stretch of valid code in one pairing that is long enough for a payload, or 0. */
 static uint32_t payload_end(const struct line_burst *burst, uint32_t pairing)
@@ -21,7 +21,9 @@ static uint32_t payload_end(const struct line_burst *burst, uint32_t pairing)
     return found;
 }
 
-/* As line_burst_pairing(). A header or a stop pattern may break the code, so only the payload has a say. */
+/*
+ * Like line_burst_pairing(), but from the payload alone, since a header or a stop pattern may break the code.
+ */
 static int32_t own_pairing(const struct line_burst *burst)
 {
     const uint32_t head = line_burst_unclean_head(burst);
@@ -32,7 +34,7 @@ static int32_t own_pairing(const struct line_burst *burst)
     return even > odd + 1 ? 0 : odd > even + 1 ? 1 : -1;
 }
 
-/* For a burst that cannot tell: whether its first pulse is the second of its bit. */
+/* For a burst that fits both pairings: whether its first pulse is taken as the second of a bit. */
 static bool usual_pairing(const struct line_raw *raw, const struct line_burst *burst)
 {
     if ((burst->flags & LINE_CONTINUED) != 0)
@@ -47,7 +49,7 @@ static void emit(struct line_raw *raw, const struct line_burst *burst, bool mid_
     uint32_t count = 0;
     const bool continued = (burst->flags & LINE_CONTINUED) != 0;
 
-    /* Either pulse gives the bit, so one that a split parts goes with the burst that holds its first. */
+    /* Either pulse gives the bit, so a bit that is split between two bursts goes with the first of them. */
     if (mid_bit && !(continued && raw->mid_bit))
         bits_put(bits, count++, 1, bits_test(burst->pulses, 0) != raw->inverted);
     for (uint32_t pulse = mid_bit; pulse < burst->pulse_count; pulse += 2)
@@ -80,7 +82,7 @@ static void release(struct line_raw *raw, const struct event_sink *sink)
 void line_raw_advance(struct line_raw *raw, int64_t now_ns, const struct event_sink *sink)
 {
     if (raw->held_count > 0 &&
-        (raw->held_count == LINE_RAW_HELD || now_ns - raw->held[0].start_ns > PATIENCE_NS))
+        (raw->held_count == LINE_RAW_HELD || now_ns - raw->held[0].start_ns > MAX_HOLD_NS))
         release(raw, sink);
 }
 
@@ -93,7 +95,7 @@ void line_raw_burst(struct line_raw *raw, const struct line_burst *burst, const 
         line_burst_copy(&raw->held[raw->held_count++], burst);
         return;
     }
-    /* What it continues, if that waits, is all of its own first bit. */
+    /* If the burst that it continues is still held, all of that burst's bits equal this one's first. */
     if (pairing >= 0 && (continued ? raw->held_count > 0 : (burst->flags & LINE_CUT_HEAD) == 0)) {
         raw->lead_known = true;
         raw->lead = bits_test(burst->pulses, 0) == (pairing == 1);

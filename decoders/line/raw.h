@@ -8,8 +8,8 @@
 #define LINE_RAW_HELD 256
 
 /*
- * A burst whose bits are all the same fits both pairings. It is taken to begin as the other bursts do, so
- * those that come before any other wait for one.
+ * A burst whose bits are all the same fits both pairings. It is assumed to begin as the other bursts do, so
+ * it is held until an unambiguous burst has come.
  */
 struct line_raw {
     bool inverted;

@@ -3,10 +3,10 @@
 #include <math.h>
 
 /*
- * A Viterbi search with two states: an edge stands on a bit boundary or in mid-bit. A path pays for each
- * edge's distance from its clock, and more for each code violation. The first pass finds the clock as it
- * goes. It knows little at the head of the burst, so a second pass holds to the straight line through the
- * first. There the clock outweighs the code, since start patterns and damage do break it.
+ * A Viterbi search with two states: an edge is on a bit boundary or in mid-bit. A path's cost is each edge's
+ * distance from the clock, plus a penalty for each code violation. The first pass tracks the clock as it
+ * goes, and is unreliable at the head of the burst. So a second pass uses a straight line fitted to the
+ * first, and weighs the clock above the code, since start patterns and damage do break the code.
  */
 
 #define FOLLOWING_VIOLATION_COST 1.0
@@ -81,7 +81,7 @@ static void follow_clock(struct search *search, uint8_t *pulses)
 
 static void hold_clock(struct search *search, const struct line_clock *clock, uint8_t *pulses)
 {
-    /* The first edge too may stand for the boundary on either side of it. */
+    /* The first edge too may belong to the boundary on either side of it. */
     struct path paths[4];
     search->violation_cost = HOLDING_VIOLATION_COST;
     const double before = floor((-clock->origin - clock->skew) / clock->period);
@@ -95,7 +95,9 @@ static void hold_clock(struct search *search, const struct line_clock *clock, ui
     trace_back(search, paths, 0, pulses);
 }
 
-/* Least squares over the edges after the head, but for the last, of which the line code says nothing. */
+/*
+ * A least-squares fit to the edges after the head, without the last, which the line code does not constrain.
+ */
 static bool fit_clock(const struct search *search, const uint8_t *pulses, uint32_t head,
                       double nominal_weight, struct line_clock *clock)
 {
@@ -149,7 +151,7 @@ void line_resolve(const int64_t *edges, struct line_width *runs, uint32_t count,
         count >= FIT_MIN_RUNS && count > head + SETTLING_RUNS && fit_clock(&search, pulses, head, 0, &clock);
     if (steady)
         hold_clock(&search, &clock, pulses);
-    /* The head is read now, and has its say. */
+    /* Now that the head has been read, fit the clock again with it. */
     if (steady && head > 0 && fit_clock(&search, pulses, 0, 0, &clock))
         hold_clock(&search, &clock, pulses);
     for (uint32_t run = 0; run < count; run++)

@@ -5,7 +5,10 @@
 #include <math.h>
 #include <string.h>
 
-/* Shares of the analyser's sample period. They stand off whole numbers so that rounded times read alike. */
+/*
+ * Fractions of the analyser's sample period. They avoid whole numbers, so that rounded times give the same
+ * result.
+ */
 #define STRONG_DOUBT 0.6
 #define SLIGHT_DOUBT 0.97
 #define COARSE_STEP 0.29 /* a sample period, in pulses */

@@ -28,7 +28,8 @@ struct line_widths {
     struct line_config config;
     int64_t idle_ticks, longest_run_ticks, margin_ticks;
     uint8_t usual[2][LINE_USUAL_WIDTHS]; /* the plain ticks nearest one pulse, and two: rising, or repeated */
-    bool slightly_doubtful;              /* some plain width is, so only valid code proves a reading */
+    /* Some plain width is slightly doubtful, so only valid code confirms a reading. */
+    bool slightly_doubtful;
     struct line_width table[LINE_TABLE_WIDTHS];
 };
 

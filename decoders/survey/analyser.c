@@ -28,7 +28,10 @@ void analyser_add_damage(struct analyser_evidence *evidence, const struct line_b
     evidence->marks[slot].pulse = pulse;
 }
 
-/* Other channels may change for reasons of their own, so the damage must keep to the disturbed packets. */
+/*
+ * Other channels may change for unrelated reasons, so the damage must be concentrated in the disturbed
+ * packets.
+ */
 static bool follows_other_channels(const struct analyser_evidence *evidence)
 {
     const uint64_t damaged = evidence->packets[true][true];
@@ -83,7 +86,10 @@ static uint32_t find_block(const struct analyser_evidence *evidence, double puls
         pulses[i] = evidence->marks[i].pulse;
         samples[i] = ((double)evidence->marks[i].start_ns + pulses[i] * pulse_ns) / sample_ns;
     }
-    /* Damage at one place in the packets keeps to the bus's frames, which may be whole blocks by chance. */
+    /*
+     * Damage at a fixed position in the packets repeats with the frames, which may by chance be a whole
+     * number of blocks.
+     */
     if (2 * most_together(pulses, count, 2 * LINE_MAX_PULSES, WINDOW_PULSES / 2.0) > count)
         return 0;
     for (uint32_t block = MOST_BLOCK_SAMPLES; block >= LEAST_BLOCK_SAMPLES; block /= 2) {

@@ -1,6 +1,6 @@
 /*
- * On a polled bus, what the answers tell of the center's damaged commands. The center is no peer of the
- * stations that answer it: it has half of all turns, and its loss leaves them nothing to lose.
+ * On a polled bus, uses the responses to judge the center's damaged commands. The center cannot be compared
+ * directly with its satellites: it sends half of all packets, and a lost command means no response.
  */
 #ifndef SURVEY_CENTER_H
 #define SURVEY_CENTER_H

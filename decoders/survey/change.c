@@ -17,7 +17,10 @@ struct change change_test(struct change_side before, struct change_side after, d
     const double exposure = before.exposure + after.exposure;
     const double tail = fmin(statistics_log_tail(later, both, after.exposure / exposure),
                              statistics_log_tail(earlier, both, before.exposure / exposure));
-    /* Each bound comes from a least share, since 1 less a share near 1 would have few digits. */
+    /*
+     * Each bound is computed from a lower bound on a share, since subtracting a share near 1 from 1 would
+     * lose precision.
+     */
     const double least_later = statistics_rate_bounds(later, both).low;
     const double least_earlier = statistics_rate_bounds(earlier, both).low;
     const double scale = before.exposure / after.exposure;
@@ -41,7 +44,7 @@ double change_clump_in_time(const struct change_side *bins, size_t count)
         return 1;
     double sum = 0;
     for (size_t i = 0; i < count; i++) {
-        /* A short last bin weighs as a full one, or one event in it would pass for a clump. */
+        /* A short last bin is weighted as a full one; otherwise one event in it would look like a cluster. */
         const double excess = bins[i].count - all.count * bins[i].exposure / all.exposure;
         sum += excess * excess / (all.count / (double)count);
     }

@@ -8,7 +8,7 @@
 struct coverage_strays {
     uint64_t unplaced, unplaced_pulses;
     uint64_t cycles; /* that had any of those */
-    uint64_t calls;  /* as far apart as a caller's packets, which keep to no frame */
+    uint64_t calls;  /* spaced like call packets, which belong to no frame */
     int64_t latest_ns, counted_cycle_ns;
 };
 
@@ -18,8 +18,9 @@ struct coverage {
     uint64_t unplaced;
     uint64_t unread;        /* placed and found bad, but more likely misread than damaged */
     double unplaced_pulses; /* the mean length of the unplaced ones */
-    bool steady;            /* most cycles have one: few as they may be, they can be all of one station's */
-    bool false_grid;        /* the packets were placed, but probably in the wrong frames */
+    /* Most cycles have an unplaced packet, so even a few could be all the packets of one station. */
+    bool steady;
+    bool false_grid; /* the packets were placed, but probably in the wrong frames */
 };
 
 /* A caller sends every 2 to 3 cycles. */

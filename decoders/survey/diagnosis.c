@@ -1,4 +1,4 @@
-#include "decoders/survey/inquiry.h"
+#include "decoders/survey/diagnosis_state.h"
 
 #include "decoders/base/bits.h"
 
@@ -19,9 +19,10 @@ const char *finding_kind_name(enum finding_kind kind)
     return names[kind];
 }
 
-struct finding *inquiry_add(struct inquiry *inquiry, enum finding_kind kind, int32_t sa, uint64_t stations)
+struct finding *diagnosis_add(struct diagnosis_state *state, enum finding_kind kind, int32_t sa,
+                              uint64_t stations)
 {
-    struct diagnosis *const diagnosis = inquiry->diagnosis;
+    struct diagnosis *const diagnosis = state->diagnosis;
     uint32_t place =
         diagnosis->count < DIAGNOSIS_MAX_FINDINGS ? diagnosis->count++ : DIAGNOSIS_MAX_FINDINGS - 1;
     for (; place > 0 && diagnosis->findings[place - 1].kind > kind; place--)
@@ -31,142 +32,142 @@ struct finding *inquiry_add(struct inquiry *inquiry, enum finding_kind kind, int
     return &diagnosis->findings[place];
 }
 
-uint64_t inquiry_chip(const struct inquiry *inquiry, uint32_t sa)
+uint64_t diagnosis_chip(const struct diagnosis_state *state, uint32_t sa)
 {
-    while (sa > 0 && bits_has(inquiry->facts->owned, sa))
+    while (sa > 0 && bits_has(state->facts->owned, sa))
         sa--;
     uint64_t chip = bits_one(sa);
-    while ((chip << 1 & ~chip & inquiry->facts->owned) != 0)
+    while ((chip << 1 & ~chip & state->facts->owned) != 0)
         chip |= chip << 1;
     return chip;
 }
 
-uint64_t inquiry_take_chip(const struct inquiry *inquiry, uint64_t *set)
+uint64_t diagnosis_take_chip(const struct diagnosis_state *state, uint64_t *set)
 {
-    uint64_t chip = inquiry_chip(inquiry, bits_lowest(*set));
-    while ((chip << 1 & ~chip & *set & inquiry->facts->maybe_owned) != 0)
+    uint64_t chip = diagnosis_chip(state, bits_lowest(*set));
+    while ((chip << 1 & ~chip & *set & state->facts->maybe_owned) != 0)
         chip |= chip << 1;
     *set &= ~chip;
     return chip;
 }
 
-bool inquiry_is_duplicate(const struct inquiry *inquiry, uint32_t sa)
+bool diagnosis_is_duplicate(const struct diagnosis_state *state, uint32_t sa)
 {
-    const struct evidence_station *const station = &inquiry->stations[sa];
+    const struct evidence_station *const station = &state->stations[sa];
     return station->longest_run >= LEAST_COLLISION_RUN && 10 * station->collided >= 6 * station->errors;
 }
 
-/* On a busy line every call collides, and only their pace gives the caller away. */
+/* On a busy line every call collides, and only their spacing reveals the caller. */
 static bool is_paced(const struct evidence *evidence)
 {
     return evidence->paced >= LEAST_PACED_CALLS && 10 * evidence->paced >= 3 * evidence->intrusions &&
-           10 * evidence->hasty <= evidence->intrusions;
+           10 * evidence->too_soon <= evidence->intrusions;
 }
 
 /* A deaf station that restarts calls for ever, but its receiver is the cause. */
-static void report_callers(struct inquiry *inquiry)
+static void report_callers(struct diagnosis_state *state)
 {
-    const struct diagnosis_facts *const facts = inquiry->facts;
+    const struct diagnosis_facts *const facts = state->facts;
     const uint64_t count =
         facts->evidence->intrusions > facts->calls ? facts->evidence->intrusions : facts->calls;
-    if (inquiry->jammed && facts->jammers == 0)
-        inquiry_add(inquiry, FINDING_JAMMER, -1, 0)->count = count;
-    for (uint64_t rest = facts->jammers & ~inquiry->deaf; rest != 0;) {
+    if (state->jammed && facts->jammers == 0)
+        diagnosis_add(state, FINDING_JAMMER, -1, 0)->count = count;
+    for (uint64_t rest = facts->jammers & ~state->deaf; rest != 0;) {
         const uint32_t sa = bits_pop(&rest);
-        inquiry_add(inquiry, FINDING_JAMMER, (int32_t)sa, bits_one(sa))->count = count;
+        diagnosis_add(state, FINDING_JAMMER, (int32_t)sa, bits_one(sa))->count = count;
     }
     for (uint64_t rest = facts->breakers; rest != 0;) {
         const uint32_t sa = bits_pop(&rest);
-        inquiry_add(inquiry, FINDING_BREAK, (int32_t)sa, bits_one(sa))->count = facts->breaks;
+        diagnosis_add(state, FINDING_BREAK, (int32_t)sa, bits_one(sa))->count = facts->breaks;
     }
-    inquiry->blamed |= facts->jammers | facts->breakers;
+    state->blamed |= facts->jammers | facts->breakers;
 }
 
-static struct line_quality quality_of(const struct inquiry *inquiry, uint64_t stations)
+static struct line_quality quality_of(const struct diagnosis_state *state, uint64_t stations)
 {
     struct line_measure sum = {0};
     while (stations != 0)
-        line_measure_merge(&sum, &inquiry->facts->signals[bits_pop(&stations)]);
-    return line_measure_quality(&sum, inquiry->facts->line);
+        line_measure_merge(&sum, &state->facts->signals[bits_pop(&stations)]);
+    return line_measure_quality(&sum, state->facts->line);
 }
 
 /* Spikes and collisions make odd widths too, so the mean widths and their spread must also be poor. */
-static bool is_marginal(const struct inquiry *inquiry, uint32_t sa)
+static bool is_marginal(const struct diagnosis_state *state, uint32_t sa)
 {
-    const struct line_quality quality = quality_of(inquiry, bits_one(sa));
-    const double pulse_ns = 1e9 / (double)inquiry->facts->line->baud;
-    const double spread_ns = fabs(quality.duty_ns) + (inquiry->jammed ? 0 : JITTER_REACH * quality.jitter_ns);
-    const bool lopsided = quality.grade != LINE_UNMEASURED &&
-                          fabs(quality.duty_ns) > fmax(POOR_DUTY * pulse_ns, 1.1 * quality.resolution_ns);
-    return (lopsided || (quality.grade >= LINE_MARGINAL && spread_ns > POOR_SPREAD * pulse_ns)) &&
-           !inquiry_is_duplicate(inquiry, sa);
+    const struct line_quality quality = quality_of(state, bits_one(sa));
+    const double pulse_ns = 1e9 / (double)state->facts->line->baud;
+    const double spread_ns = fabs(quality.duty_ns) + (state->jammed ? 0 : JITTER_REACH * quality.jitter_ns);
+    const bool one_sender = quality.grade != LINE_UNMEASURED &&
+                            fabs(quality.duty_ns) > fmax(POOR_DUTY * pulse_ns, 1.1 * quality.resolution_ns);
+    return (one_sender || (quality.grade >= LINE_MARGINAL && spread_ns > POOR_SPREAD * pulse_ns)) &&
+           !diagnosis_is_duplicate(state, sa);
 }
 
-static void report_margins(struct inquiry *inquiry)
+static void report_margins(struct diagnosis_state *state)
 {
-    uint64_t rest = inquiry->marginal & ~inquiry->blamed;
-    if (bits_count(rest) > 1 && 2 * bits_count(rest) > bits_count(inquiry->sending) &&
-        inquiry_chip(inquiry, bits_lowest(rest)) != rest) {
-        inquiry_add(inquiry, FINDING_MARGIN, -1, rest)->quality = quality_of(inquiry, rest);
+    uint64_t rest = state->marginal & ~state->blamed;
+    if (bits_count(rest) > 1 && 2 * bits_count(rest) > bits_count(state->sending) &&
+        diagnosis_chip(state, bits_lowest(rest)) != rest) {
+        diagnosis_add(state, FINDING_MARGIN, -1, rest)->quality = quality_of(state, rest);
         return;
     }
     while (rest != 0) {
-        const uint64_t chip = inquiry_take_chip(inquiry, &rest);
-        inquiry_add(inquiry, FINDING_MARGIN, (int32_t)bits_lowest(chip), chip)->quality =
-            quality_of(inquiry, chip);
+        const uint64_t chip = diagnosis_take_chip(state, &rest);
+        diagnosis_add(state, FINDING_MARGIN, (int32_t)bits_lowest(chip), chip)->quality =
+            quality_of(state, chip);
     }
 }
 
-/* The stations' receive statuses tell the tap's losses from the line's, if enough of them can be read. */
-static bool has_witnesses(const struct inquiry *inquiry)
+/* The stations' receive statuses separate the tap's losses from the line's, if enough of them can be read. */
+static bool has_receive_statuses(const struct diagnosis_state *state)
 {
     uint64_t reports = 0;
     uint64_t turns = 0;
     for (uint32_t sa = 0; sa < EVIDENCE_STATIONS; sa++) {
-        reports += inquiry->stations[sa].reports;
-        turns += inquiry->stations[sa].turns;
+        reports += state->stations[sa].reports;
+        turns += state->stations[sa].turns;
     }
-    return (double)reports > LEAST_REPORTING * (double)turns && !coverage_is_poor(&inquiry->facts->coverage);
+    return (double)reports > LEAST_REPORTING * (double)turns && !coverage_is_poor(&state->facts->coverage);
 }
 
-/* Returns true if the capture is at fault in a way that leaves nothing to judge the site by. */
-static bool report_capture(struct inquiry *inquiry)
+/* Returns true if the capture is too poor for any verdict on the site. */
+static bool report_capture(struct diagnosis_state *state)
 {
-    const struct diagnosis_facts *const facts = inquiry->facts;
+    const struct diagnosis_facts *const facts = state->facts;
     if (facts->signals == NULL)
         return false;
     const struct analyser_fault fault =
         analyser_find_fault(&facts->evidence->analyser, 1e9 / (double)facts->line->baud, facts->sample_ns);
-    if (fault.damaged > 0 && !has_witnesses(inquiry)) {
-        struct finding *const finding = inquiry_add(inquiry, FINDING_TAP, -1, 0);
+    if (fault.damaged > 0 && !has_receive_statuses(state)) {
+        struct finding *const finding = diagnosis_add(state, FINDING_TAP, -1, 0);
         finding->analyser = fault;
         finding->count = fault.damaged;
         finding->chances = coverage_total(&facts->coverage) - facts->coverage.unplaced;
     } else if (coverage_is_poor(&facts->coverage)) {
-        struct finding *const finding = inquiry_add(inquiry, FINDING_COVERAGE, -1, 0);
+        struct finding *const finding = diagnosis_add(state, FINDING_COVERAGE, -1, 0);
         finding->count = facts->coverage.unplaced + facts->coverage.unread;
         finding->chances = coverage_total(&facts->coverage);
     }
-    return inquiry->diagnosis->count > 0;
+    return state->diagnosis->count > 0;
 }
 
 void diagnosis_run(const struct diagnosis_facts *facts, struct diagnosis *diagnosis)
 {
-    struct inquiry inquiry = {.facts = facts,
-                              .stations = facts->evidence->stations,
-                              .diagnosis = diagnosis,
-                              .jammed = facts->jammers != 0 || is_paced(facts->evidence)};
+    struct diagnosis_state state = {.facts = facts,
+                                    .stations = facts->evidence->stations,
+                                    .diagnosis = diagnosis,
+                                    .jammed = facts->jammers != 0 || is_paced(facts->evidence)};
     diagnosis->count = 0;
-    diagnosis->withheld = report_capture(&inquiry);
+    diagnosis->withheld = report_capture(&state);
     if (diagnosis->withheld || !facts->heard)
         return;
     for (uint32_t sa = 0; sa < EVIDENCE_STATIONS; sa++) {
-        inquiry.sending |= inquiry.stations[sa].turns > 0 ? bits_one(sa) : 0;
-        if (facts->signals != NULL && inquiry.stations[sa].turns > 0 && is_marginal(&inquiry, sa))
-            inquiry.marginal |= bits_one(sa);
+        state.sending |= state.stations[sa].turns > 0 ? bits_one(sa) : 0;
+        if (facts->signals != NULL && state.stations[sa].turns > 0 && is_marginal(&state, sa))
+            state.marginal |= bits_one(sa);
     }
-    inquire_into_losses(&inquiry);
-    report_callers(&inquiry);
-    report_margins(&inquiry);
-    inquire_into_presence(&inquiry);
+    diagnose_losses(&state);
+    report_callers(&state);
+    report_margins(&state);
+    diagnose_presence(&state);
 }

@@ -35,10 +35,10 @@ struct finding {
     bool unheard;      /* `others` fell silent at the tap, rather than going on apart */
     bool whole;        /* the outage is the whole network's */
     uint64_t count;    /* packets lost, outages, calls or break packets */
-    uint64_t chances;  /* for a packet to be lost */
+    uint64_t chances;  /* packets that could have been lost */
     double others_rate;
-    double log_chance; /* natural logarithm: of such evidence with no such cause */
-    struct rhythm_period period;
+    double log_chance; /* the natural logarithm of the probability of this evidence without this cause */
+    struct periodicity_period period;
     uint64_t outages; /* of a station that is blamed for something else */
     int64_t time_ns;  /* of the latest outage; -1 for none */
     struct line_quality quality;
@@ -51,7 +51,7 @@ struct diagnosis {
     struct finding findings[DIAGNOSIS_MAX_FINDINGS];
 };
 
-/* What the bus knows besides. Masks have SA 0 in bit 0. */
+/* What the bus's decoder knows besides the evidence. Masks have SA 0 in bit 0. */
 struct diagnosis_facts {
     const struct evidence *evidence;
     bool polled;       /* stations answer a center at address 0, so silence means that they did not hear it */

@@ -45,7 +45,7 @@ static void settle_silence(struct evidence *evidence, uint32_t sa)
         count_turn(station, true);
         station->common++;
         station->unsent++;
-        rhythm_add(&evidence->rhythm, station->silent_ns[i], sa, false);
+        periodicity_add(&evidence->periodicity, station->silent_ns[i], sa, false);
     }
     station->silent = 0;
 }
@@ -62,13 +62,13 @@ static void count_partial(struct evidence *evidence, uint32_t sa, uint64_t recei
     }
 }
 
-static void judge_loss(struct evidence *evidence, uint32_t sa, uint64_t witnesses)
+static void judge_loss(struct evidence *evidence, uint32_t sa, uint64_t reporters)
 {
     struct evidence_station *const station = &evidence->stations[sa];
-    const uint64_t missed_by = station->missed_by & witnesses;
+    const uint64_t missed_by = station->missed_by & reporters;
     const bool at_tap = station->outcome != TURN_GOOD;
-    const bool checked = witnesses != 0 || station->answer != COMMAND_UNCHECKED;
-    const bool common = at_tap && (2 * bits_count(missed_by) > bits_count(witnesses) ||
+    const bool checked = reporters != 0 || station->answer != COMMAND_UNCHECKED;
+    const bool common = at_tap && (2 * bits_count(missed_by) > bits_count(reporters) ||
                                    station->answer == COMMAND_UNANSWERED);
     station->collided += station->outcome == TURN_COLLIDED;
     if (common)
@@ -80,14 +80,14 @@ static void judge_loss(struct evidence *evidence, uint32_t sa, uint64_t witnesse
     if (!at_tap)
         return;
     evidence->missed[sa][EVIDENCE_TAP] += !common && checked;
-    rhythm_add(&evidence->rhythm, station->turn_ns, sa, !common && checked);
+    periodicity_add(&evidence->periodicity, station->turn_ns, sa, !common && checked);
 }
 
 static void judge(struct evidence *evidence, uint32_t sa)
 {
     struct evidence_station *const station = &evidence->stations[sa];
-    const uint64_t witnesses = evidence->reporting & ~station->chip;
-    if (station->outcome == TURN_EMPTY && !bits_has(evidence->vouched, sa)) {
+    const uint64_t reporters = evidence->reporting & ~station->chip;
+    if (station->outcome == TURN_EMPTY && !bits_has(evidence->listed_by_peer, sa)) {
         station->silent_ns[station->silent++] = station->turn_ns;
         if (station->silent == EVIDENCE_OUTAGE_TURNS)
             begin_outage(evidence, sa, station->silent_ns[0]);
@@ -99,13 +99,13 @@ static void judge(struct evidence *evidence, uint32_t sa)
         settle_silence(evidence, sa);
     count_turn(station, station->outcome != TURN_GOOD);
     if (station->outcome != TURN_GOOD || station->missed_by != 0)
-        judge_loss(evidence, sa, witnesses);
+        judge_loss(evidence, sa, reporters);
 }
 
 static void take_status(struct evidence *evidence, uint32_t sa, uint64_t status)
 {
     struct evidence_station *const station = &evidence->stations[sa];
-    evidence->vouched |= status & ~station->chip;
+    evidence->listed_by_peer |= status & ~station->chip;
     if (station->grace > 0) {
         station->grace--;
         return;
@@ -121,18 +121,18 @@ void evidence_turn(struct evidence *evidence, uint32_t sa, int64_t time_ns, enum
 {
     struct evidence_station *const station = &evidence->stations[sa];
     const uint64_t bit = bits_one(sa);
-    const bool vouched = (evidence->vouched & bit) != 0;
+    const bool listed_by_peer = (evidence->listed_by_peer & bit) != 0;
     if ((evidence->open & bit) != 0)
         judge(evidence, sa);
     /* Noise falls in empty frames too, so it takes two bad bursts in a row to show a station. */
-    const bool shown = outcome == TURN_GOOD || (vouched && evidence->reporting != 0) ||
+    const bool shown = outcome == TURN_GOOD || (listed_by_peer && evidence->reporting != 0) ||
                        (outcome >= TURN_BAD && station->outcome >= TURN_BAD);
     if (shown && (evidence->present & bit) == 0)
         appear(evidence, sa, time_ns);
     evidence->ever |= outcome == TURN_GOOD ? bit : 0;
     evidence->open = (evidence->open & ~bit) | (evidence->present & bit);
     evidence->reporting &= ~bit;
-    evidence->vouched &= ~bit;
+    evidence->listed_by_peer &= ~bit;
     station->outcome = outcome;
     station->answer = COMMAND_UNCHECKED;
     station->turn_ns = time_ns;
@@ -146,8 +146,8 @@ void evidence_exchange(struct evidence *evidence, const struct evidence_exchange
 {
     struct evidence_station *const center = &evidence->stations[0];
     if (exchange->command == TURN_BAD && center->outcome == TURN_GOOD) {
-        evidence->spells++;
-        evidence->shared_spells += evidence->response_damaged;
+        evidence->damage_runs++;
+        evidence->shared_damage_runs += evidence->response_damaged;
     }
     if (exchange->command != TURN_EMPTY) {
         evidence_turn(evidence, 0, exchange->time_ns, exchange->command, NULL, 1);
@@ -170,7 +170,7 @@ void evidence_intrusion(struct evidence *evidence, int64_t time_ns, double longe
     const double since_ns = (double)(time_ns - evidence->intrusion_ns);
     if (evidence->intrusions > 0 && since_ns < SAME_CYCLE * cycle_ns)
         return;
-    evidence->hasty += since_ns < CALL_LEAST_CYCLES * cycle_ns;
+    evidence->too_soon += since_ns < CALL_LEAST_CYCLES * cycle_ns;
     evidence->paced +=
         coverage_is_call_pace(since_ns, cycle_ns) || coverage_is_call_pace(since_ns, longest_cycle_ns);
     evidence->intrusions++;
@@ -201,7 +201,10 @@ struct coverage evidence_coverage(const struct evidence *evidence, const uint64_
         confirmed += evidence->stations[sa].common;
         cycles = evidence->stations[sa].turns > cycles ? evidence->stations[sa].turns : cycles;
     }
-    /* Nearly all bad is a wrong grid, layout or tap, unless the receivers lost those packets too. */
+    /*
+     * If nearly all packets are bad, the grid, layout or tap is wrong, unless the receivers lost those
+     * packets too.
+     */
     const bool misread =
         (double)packets[PACKET_GOOD] < LEAST_GOOD_PART * (double)placed && 2 * confirmed < bad;
     const uint64_t unread = misread ? bad : misfits;
@@ -217,7 +220,7 @@ struct coverage evidence_coverage(const struct evidence *evidence, const uint64_
 
 void evidence_gap(struct evidence *evidence)
 {
-    /* Not every receiver has had its say on these turns, so only what the tap saw counts. */
+    /* Not every receiver has reported on these turns, so only what the tap saw counts. */
     while (evidence->open != 0) {
         struct evidence_station *const station = &evidence->stations[bits_pop(&evidence->open)];
         if (station->outcome != TURN_EMPTY)
@@ -227,7 +230,7 @@ void evidence_gap(struct evidence *evidence)
         station->run = 0;
     }
     evidence->reporting = 0;
-    evidence->vouched = 0;
+    evidence->listed_by_peer = 0;
 }
 
 void evidence_excuse(struct evidence *evidence, uint64_t stations)
@@ -236,7 +239,7 @@ void evidence_excuse(struct evidence *evidence, uint64_t stations)
     evidence->ever &= ~stations;
     evidence->open &= ~stations;
     evidence->reporting &= ~stations;
-    evidence->vouched &= ~stations;
+    evidence->listed_by_peer &= ~stations;
     while (stations != 0)
         evidence->stations[bits_pop(&stations)].silent = 0;
 }

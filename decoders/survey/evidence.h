@@ -7,7 +7,7 @@
 
 #include "decoders/survey/analyser.h"
 #include "decoders/survey/coverage.h"
-#include "decoders/survey/rhythm.h"
+#include "decoders/survey/periodicity.h"
 
 #define EVIDENCE_STATIONS 64
 #define EVIDENCE_TAP EVIDENCE_STATIONS /* as a receiver */
@@ -17,10 +17,10 @@ enum evidence_outcome {
     TURN_GOOD,
     TURN_EMPTY,
     TURN_BAD,
-    TURN_COLLIDED, /* bad, in the way that two packets at once are */
+    TURN_COLLIDED, /* bad, with the signs of two packets at once */
 };
 
-/* What a command's addressee made of it. */
+/* How a command's addressee responded. */
 enum evidence_answer {
     COMMAND_UNCHECKED,
     COMMAND_ANSWERED,
@@ -35,18 +35,18 @@ struct evidence_station {
     uint64_t common;           /* lost to the tap and to most receivers, */
     uint64_t unchecked;        /* or to the tap, while no receiver could be read */
     uint64_t partial;          /* lost to only some; `missed` says to whom */
-    uint64_t collided, unsent; /* of the errors; the second left no trace on the line */
+    uint64_t collided, unsent; /* among the errors; an unsent packet left no trace on the line */
 
     /* As a receiver. */
     uint64_t reports;
-    uint64_t deaf_reports; /* that had a part in a partial loss */
+    uint64_t deaf_reports; /* those that showed a partial loss */
     uint64_t deaf_mark;    /* `reports` at the latest of those */
 
     uint64_t outages, returns; /* its own */
     uint64_t stops;            /* those that it shared with the whole network */
     int64_t first_outage_ns, earlier_outage_ns, outage_ns;
 
-    /* Its latest turn, which is judged at the next, when every receiver has had its say. */
+    /* Its latest turn. It is judged at the next one, when every receiver has reported. */
     enum evidence_outcome outcome;
     enum evidence_answer answer;
     int64_t turn_ns;
@@ -54,14 +54,14 @@ struct evidence_station {
     uint64_t chip; /* the addresses that share its receiver */
     uint32_t silent;
     int64_t silent_ns[EVIDENCE_OUTAGE_TURNS];
-    uint32_t grace; /* reports that are passed over after it appears */
+    uint32_t grace; /* reports that are still to be ignored, just after it appears */
 };
 
 /* The latest time that no station was heard. */
 struct evidence_stop {
     bool under_way;
     bool unreadable; /* the frames were not empty */
-    bool lonely;     /* it follows from the outage of some stations */
+    bool linkless;   /* the last chip stopped for lack of a link, after the others' outage */
     int64_t time_ns;
     uint64_t stations;
     uint64_t unplaced; /* the count of those, when it began */
@@ -75,21 +75,23 @@ struct evidence_stops {
 };
 
 struct evidence {
-    double cycle_ns;    /* by the equation; 0 without a tap */
-    uint64_t present;   /* stations that are sending */
-    uint64_t ever;      /* and that have been read by someone */
-    uint64_t open;      /* whose latest turn is not judged yet */
-    uint64_t reporting; /* whose latest packet gave a receive status */
-    uint64_t vouched;   /* that a status has listed since their turn */
+    double cycle_ns;         /* by the equation; 0 without a tap */
+    uint64_t present;        /* stations that are sending */
+    uint64_t ever;           /* and that have been read by someone */
+    uint64_t open;           /* whose latest turn is not judged yet */
+    uint64_t reporting;      /* whose latest packet gave a receive status */
+    uint64_t listed_by_peer; /* stations that a receive status has listed since their turn */
     struct evidence_station stations[EVIDENCE_STATIONS];
     uint64_t missed[EVIDENCE_STATIONS][EVIDENCE_STATIONS + 1]; /* by sender, then receiver */
 
-    /* Long bursts that keep to no turn, and how many came at a caller's pace or faster after the last. */
-    uint64_t intrusions, paced, hasty;
+    /*
+     * Long bursts outside any turn, and how many followed the one before at a caller's interval, or sooner.
+     */
+    uint64_t intrusions, paced, too_soon;
     int64_t intrusion_ns;
 
     /* Of a polled bus: runs of damaged commands, and those that began just after a damaged response. */
-    uint64_t spells, shared_spells;
+    uint64_t damage_runs, shared_damage_runs;
     bool response_damaged; /* the latest frame's */
 
     uint64_t silences; /* of the whole bus, for any reason */
@@ -100,10 +102,10 @@ struct evidence {
 
     struct coverage_strays strays;
     struct analyser_evidence analyser;
-    struct rhythm rhythm;
+    struct periodicity periodicity;
 };
 
-/* `status` is whom the packet says that its sender hears, or NULL. `chip` has the sender's own addresses. */
+/* `status` is the packet's receive status, or NULL. `chip` has the sender's own addresses. */
 void evidence_turn(struct evidence *evidence, uint32_t sa, int64_t time_ns, enum evidence_outcome outcome,
                    const uint64_t *status, uint64_t chip);
 
@@ -116,7 +118,7 @@ struct evidence_exchange {
 };
 void evidence_exchange(struct evidence *evidence, const struct evidence_exchange *exchange);
 
-/* A caller sends every 2 to 3 cycles: of this network, or of the longest, which is all that it knows. */
+/* A caller sends every 2 to 3 cycles: this network's, or the longest possible if it knows no other. */
 void evidence_intrusion(struct evidence *evidence, int64_t time_ns, double longest_cycle_ns);
 
 /* Of a station as a receiver: the others' packets, and those that it missed. */
@@ -135,7 +137,7 @@ void evidence_gap(struct evidence *evidence);
 void evidence_excuse(struct evidence *evidence, uint64_t stations);
 /* Every station has stopped sending. */
 void evidence_silence(struct evidence *evidence, int64_t time_ns);
-/* For a source that sees no packets: just these are there now. */
+/* For a source that sees no packets: sets the stations that are present now. */
 void evidence_presence(struct evidence *evidence, uint64_t present, int64_t time_ns);
 
 #endif

@@ -5,14 +5,14 @@ libcunetmon_a_SOURCES += \
 	decoders/survey/coverage.c decoders/survey/coverage.h \
 	decoders/survey/diagnosis.c decoders/survey/diagnosis.h \
 	decoders/survey/evidence.c decoders/survey/evidence.h \
-	decoders/survey/inquiry.h \
+	decoders/survey/diagnosis_state.h \
 	decoders/survey/loss_table.c decoders/survey/loss_table.h \
 	decoders/survey/losses.c \
 	decoders/survey/outliers.c decoders/survey/outliers.h \
 	decoders/survey/presence.c \
-	decoders/survey/rhythm.c decoders/survey/rhythm.h \
+	decoders/survey/periodicity.c decoders/survey/periodicity.h \
 	decoders/survey/segment.c decoders/survey/segment.h \
 	decoders/survey/statistics.c decoders/survey/statistics.h \
 	decoders/survey/stops.c decoders/survey/stops.h \
 	decoders/survey/tally.c decoders/survey/tally.h \
-	decoders/survey/wreck.c decoders/survey/wreck.h
+	decoders/survey/damaged_packet.c decoders/survey/damaged_packet.h

@@ -8,25 +8,25 @@
 
 static uint32_t head_of(const struct loss_table *table, uint32_t sa)
 {
-    return bits_lowest(inquiry_chip(table->inquiry, sa));
+    return bits_lowest(diagnosis_chip(table->state, sa));
 }
 
-void loss_table_fill(struct loss_table *table, struct inquiry *inquiry)
+void loss_table_fill(struct loss_table *table, struct diagnosis_state *state)
 {
-    const struct evidence *const evidence = inquiry->facts->evidence;
+    const struct evidence *const evidence = state->facts->evidence;
     uint64_t at_tap = 0;
     uint64_t common = 0;
-    *table = (struct loss_table){.inquiry = inquiry};
+    *table = (struct loss_table){.state = state};
     for (uint32_t sa = 0; sa < EVIDENCE_STATIONS; sa++) {
-        at_tap += inquiry->facts->polled ? 0 : evidence->missed[sa][EVIDENCE_TAP];
-        common += inquiry->stations[sa].common;
-        table->receivers |= inquiry->stations[sa].reports > 0 && head_of(table, sa) == sa ? bits_one(sa) : 0;
+        at_tap += state->facts->polled ? 0 : evidence->missed[sa][EVIDENCE_TAP];
+        common += state->stations[sa].common;
+        table->receivers |= state->stations[sa].reports > 0 && head_of(table, sa) == sa ? bits_one(sa) : 0;
     }
     table->checked = table->receivers != 0;
     table->tap = table->checked;
-    for (uint64_t rest = inquiry->sending; rest != 0;) {
+    for (uint64_t rest = state->sending; rest != 0;) {
         const uint32_t sa = bits_pop(&rest);
-        const struct evidence_station *const station = &inquiry->stations[sa];
+        const struct evidence_station *const station = &state->stations[sa];
         const uint32_t head = head_of(table, sa);
         /* Noise over empty frames can pass for a station for a while. */
         if (!bits_has(evidence->ever, sa) && station->longest_run < LEAST_UNREAD_RUN)
@@ -37,9 +37,9 @@ void loss_table_fill(struct loss_table *table, struct inquiry *inquiry)
         table->partial[head] += station->partial;
         for (uint32_t receiver = 0; receiver <= EVIDENCE_TAP; receiver++)
             table->missed[head][receiver] += evidence->missed[sa][receiver];
-        /* Losses that nobody could check go with the commoner kind. */
+        /* Losses that no receiver could check are added to the more common kind. */
         *(at_tap > common ? &table->missed[head][EVIDENCE_TAP] : &table->common[head]) += station->unchecked;
-        if (bits_has(inquiry->marginal, sa)) {
+        if (bits_has(state->marginal, sa)) {
             table->missed[head][EVIDENCE_TAP] = 0;
             table->common[head] = table->checked && at_tap <= common ? table->common[head] : 0;
         }
@@ -54,7 +54,7 @@ bool loss_table_has_cell(const struct loss_table *table, uint32_t sender, uint32
 
 double loss_table_chances(const struct loss_table *table, uint32_t sender, uint32_t receiver)
 {
-    const struct evidence_station *const stations = table->inquiry->stations;
+    const struct evidence_station *const stations = table->state->stations;
     if (receiver == EVIDENCE_TAP)
         return (double)table->turns[sender];
     return (double)table->turns[sender] *
@@ -65,7 +65,7 @@ uint64_t loss_table_blocks(const struct loss_table *table, uint64_t heads)
 {
     uint64_t blocks = 0;
     while (heads != 0)
-        blocks |= inquiry_chip(table->inquiry, bits_pop(&heads));
+        blocks |= diagnosis_chip(table->state, bits_pop(&heads));
     return blocks;
 }
 
@@ -103,12 +103,12 @@ void loss_table_describe(struct finding *finding, const struct outlier *verdict)
     finding->log_chance = verdict->log_chance;
 }
 
-struct rhythm_period loss_table_period(const struct loss_table *table, uint64_t heads, bool tap_only)
+struct periodicity_period loss_table_period(const struct loss_table *table, uint64_t heads, bool tap_only)
 {
-    const struct diagnosis_facts *const facts = table->inquiry->facts;
-    return rhythm_find(
-        &facts->evidence->rhythm,
-        &(struct rhythm_query){loss_table_blocks(table, heads), tap_only, facts->cycle_ns, facts->frames});
+    const struct diagnosis_facts *const facts = table->state->facts;
+    return periodicity_find(&facts->evidence->periodicity,
+                            &(struct periodicity_query){loss_table_blocks(table, heads), tap_only,
+                                                        facts->cycle_ns, facts->frames});
 }
 
 void loss_table_common_rows(const struct loss_table *table, uint64_t senders, struct outlier *rows)

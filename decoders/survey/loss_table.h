@@ -2,7 +2,7 @@
 #ifndef SURVEY_LOSS_TABLE_H
 #define SURVEY_LOSS_TABLE_H
 
-#include "decoders/survey/inquiry.h"
+#include "decoders/survey/diagnosis_state.h"
 #include "decoders/survey/outliers.h"
 
 #define LOSS_LEAST_EVENTS 8 /* for the line or the tap */
@@ -10,7 +10,7 @@
 
 /* What is left to explain. A chip counts under its first address, and receives only there. */
 struct loss_table {
-    struct inquiry *inquiry;
+    struct diagnosis_state *state;
     uint64_t senders, receivers;
     bool tap;
     bool checked; /* receivers say what they got */
@@ -22,14 +22,14 @@ struct loss_table {
     struct outlier verdicts[EVIDENCE_STATIONS]; /* on those */
 };
 
-void loss_table_fill(struct loss_table *table, struct inquiry *inquiry);
+void loss_table_fill(struct loss_table *table, struct diagnosis_state *state);
 bool loss_table_has_cell(const struct loss_table *table, uint32_t sender, uint32_t receiver);
 double loss_table_chances(const struct loss_table *table, uint32_t sender, uint32_t receiver);
 uint64_t loss_table_blocks(const struct loss_table *table, uint64_t heads);
 struct outlier loss_table_sum(const struct loss_table *table, uint64_t senders, uint64_t receivers);
 void loss_table_blame_senders(struct loss_table *table, const struct outlier *rows);
 void loss_table_describe(struct finding *finding, const struct outlier *verdict);
-struct rhythm_period loss_table_period(const struct loss_table *table, uint64_t heads, bool tap_only);
+struct periodicity_period loss_table_period(const struct loss_table *table, uint64_t heads, bool tap_only);
 void loss_table_common_rows(const struct loss_table *table, uint64_t senders, struct outlier *rows);
 
 #endif

@@ -3,7 +3,7 @@
  * senders by receivers, in which a bad transmitter is a row, a bad receiver or tap a column, and a segment
  * two blocks. What no station explains is the line's.
  */
-#include "decoders/survey/inquiry.h"
+#include "decoders/survey/diagnosis_state.h"
 
 #include "decoders/base/bits.h"
 #include "decoders/survey/center.h"
@@ -14,7 +14,7 @@
 
 #define LOSSES_A_CALL 6 /* two frames, and calls that were not seen as such */
 
-/* A row is without its worst cell, because what only one receiver misses is that receiver's fault. */
+/* A row's sum leaves out its worst cell, because what only one receiver misses is that receiver's fault. */
 static void sum_up(const struct loss_table *table, struct outlier *rows, struct outlier *columns)
 {
     for (uint32_t i = 0; i < OUTLIERS_PEERS; i++)
@@ -35,7 +35,7 @@ static void sum_up(const struct loss_table *table, struct outlier *rows, struct 
         rows[sender].losses -= worst.losses;
         rows[sender].chances -= worst.chances;
         rows[sender].events = table->partial[sender];
-        columns[sender].events = table->inquiry->stations[sender].deaf_reports;
+        columns[sender].events = table->state->stations[sender].deaf_reports;
     }
     columns[EVIDENCE_TAP].events =
         columns[EVIDENCE_TAP].losses >= LOSS_LEAST_EVENTS ? columns[EVIDENCE_TAP].losses : 0;
@@ -59,26 +59,26 @@ static void blame_receivers(struct loss_table *table, const struct outlier *colu
                            ? bits_one(sender)
                            : 0;
         const bool tap = sa == EVIDENCE_TAP;
-        const uint64_t chip = tap ? 0 : inquiry_chip(table->inquiry, sa);
+        const uint64_t chip = tap ? 0 : diagnosis_chip(table->state, sa);
         table->tap &= !tap;
         table->receivers &= ~chip;
-        table->inquiry->blamed |= chip;
-        table->inquiry->deaf |= chip;
+        table->state->blamed |= chip;
+        table->state->deaf |= chip;
         if (tap &&
-            (table->inquiry->jammed || (double)columns[sa].losses < LOSS_LEAST_RATE * columns[sa].chances))
+            (table->state->jammed || (double)columns[sa].losses < LOSS_LEAST_RATE * columns[sa].chances))
             continue;
         struct finding *const finding =
-            inquiry_add(table->inquiry, tap ? FINDING_TAP : FINDING_RECEIVER, tap ? -1 : (int32_t)sa, chip);
+            diagnosis_add(table->state, tap ? FINDING_TAP : FINDING_RECEIVER, tap ? -1 : (int32_t)sa, chip);
         loss_table_describe(finding, &columns[sa]);
         finding->others = loss_table_blocks(table, senders);
-        finding->outages = tap ? 0 : table->inquiry->stations[sa].outages;
+        finding->outages = tap ? 0 : table->state->stations[sa].outages;
         if (tap)
             finding->period = loss_table_period(table, table->senders, true);
     }
 }
 
 /* The stronger evidence goes first, and the rest is tested again without it. */
-static void peel(struct loss_table *table)
+static void blame_outliers(struct loss_table *table)
 {
     struct outlier rows[OUTLIERS_PEERS];
     struct outlier columns[OUTLIERS_PEERS];
@@ -97,31 +97,30 @@ static void peel(struct loss_table *table)
 
 static void report_transmitters(struct loss_table *table)
 {
-    struct inquiry *const inquiry = table->inquiry;
+    struct diagnosis_state *const state = table->state;
     for (uint64_t rest = loss_table_blocks(table, table->transmitters); rest != 0;) {
-        const uint64_t chip = inquiry_take_chip(inquiry, &rest);
+        const uint64_t chip = diagnosis_take_chip(state, &rest);
         const uint32_t sa = bits_lowest(chip & table->transmitters);
-        const bool deaf =
-            inquiry->facts->polled && 2 * inquiry->stations[sa].unsent > inquiry->stations[sa].errors;
+        const bool deaf = state->facts->polled && 2 * state->stations[sa].unsent > state->stations[sa].errors;
         uint64_t collided = 0;
         for (uint64_t blocks = chip; blocks != 0;) {
             const uint32_t block = bits_pop(&blocks);
-            collided |= inquiry_is_duplicate(inquiry, block) ? bits_one(block) : 0;
+            collided |= diagnosis_is_duplicate(state, block) ? bits_one(block) : 0;
         }
         struct finding *const finding =
             collided != 0
-                ? inquiry_add(inquiry, FINDING_DUPLICATE, (int32_t)bits_lowest(collided), collided)
-                : inquiry_add(inquiry, deaf ? FINDING_RECEIVER : FINDING_TRANSMITTER, (int32_t)sa, chip);
+                ? diagnosis_add(state, FINDING_DUPLICATE, (int32_t)bits_lowest(collided), collided)
+                : diagnosis_add(state, deaf ? FINDING_RECEIVER : FINDING_TRANSMITTER, (int32_t)sa, chip);
         loss_table_describe(finding, &table->verdicts[sa]);
-        finding->outages = inquiry->stations[sa].outages;
+        finding->outages = state->stations[sa].outages;
         if (collided == 0 && bits_count(table->transmitters) <= 2)
             finding->period = loss_table_period(table, bits_one(sa), false);
-        inquiry->blamed |= chip;
+        state->blamed |= chip;
     }
 }
 
-/* Losses that all saw, or else those that each receiver saw by itself. */
-static struct outlier leftovers(const struct loss_table *table, uint64_t *senders)
+/* The unexplained losses: those that all receivers shared, or else those of single receivers. */
+static struct outlier unexplained_losses(const struct loss_table *table, uint64_t *senders)
 {
     struct outlier common = {0};
     struct outlier partial = loss_table_sum(table, table->senders, table->receivers);
@@ -140,12 +139,14 @@ static struct outlier leftovers(const struct loss_table *table, uint64_t *sender
     }
     struct outlier found = common.losses >= partial.events ? common : partial;
     found.events = common.losses + partial.events;
-    /* Most of it on one of many senders is a transmitter that is not proven yet. */
-    const bool lopsided =
+    /*
+     * If most of them fall on one of many senders, the cause may be a bad transmitter that is not proven yet.
+     */
+    const bool one_sender =
         bits_count(*senders) < 2 ||
         (10 * most > 7 * found.events &&
          statistics_log_tail(most, found.events, (double)table->turns[worst] / common.chances) < log(0.05));
-    if (lopsided && !table->center_cleared)
+    if (one_sender && !table->center_cleared)
         found.events = 0;
     return found;
 }
@@ -154,22 +155,22 @@ static void report_line(struct loss_table *table)
 {
     /* A period near a whole number of cycles hits the same few frames again and again. */
     const uint64_t everyone = table->senders | table->transmitters;
-    const struct rhythm_period shared = bits_count(table->transmitters) > 1
-                                            ? loss_table_period(table, everyone, false)
-                                            : (struct rhythm_period){0};
+    const struct periodicity_period shared = bits_count(table->transmitters) > 1
+                                                 ? loss_table_period(table, everyone, false)
+                                                 : (struct periodicity_period){0};
     if (shared.period_ns > 0 && 10 * shared.hits >= 7 * shared.intervals) {
         table->senders = everyone;
         table->transmitters = 0;
     }
     uint64_t senders = 0;
-    const struct outlier rest = leftovers(table, &senders);
+    const struct outlier rest = unexplained_losses(table, &senders);
     if (rest.events < LOSS_LEAST_EVENTS ||
         (double)rest.losses < fmax(LOSS_LEAST_RATE, table->tap_rate) * rest.chances)
         return;
-    const struct rhythm_period period = loss_table_period(table, table->senders, false);
+    const struct periodicity_period period = loss_table_period(table, table->senders, false);
     struct finding *const finding =
-        inquiry_add(table->inquiry, period.period_ns > 0 ? FINDING_PERIODIC : FINDING_LINE, -1,
-                    loss_table_blocks(table, senders));
+        diagnosis_add(table->state, period.period_ns > 0 ? FINDING_PERIODIC : FINDING_LINE, -1,
+                      loss_table_blocks(table, senders));
     loss_table_describe(finding, &rest);
     finding->period = period;
     finding->log_chance = period.log_chance;
@@ -178,7 +179,7 @@ static void report_line(struct loss_table *table)
 /* Returns whether a jammer's calls explain the losses that everyone saw. */
 static bool discount_calls(struct loss_table *table)
 {
-    const struct diagnosis_facts *const facts = table->inquiry->facts;
+    const struct diagnosis_facts *const facts = table->state->facts;
     uint64_t losses = 0;
     for (uint32_t sa = 0; sa < EVIDENCE_STATIONS; sa++)
         losses += table->common[sa];
@@ -188,17 +189,17 @@ static bool discount_calls(struct loss_table *table)
     return explained;
 }
 
-void inquire_into_losses(struct inquiry *inquiry)
+void diagnose_losses(struct diagnosis_state *state)
 {
     struct loss_table table;
-    loss_table_fill(&table, inquiry);
-    const bool jammed = inquiry->jammed && discount_calls(&table);
+    loss_table_fill(&table, state);
+    const bool jammed = state->jammed && discount_calls(&table);
     segment_find(&table);
-    if (inquiry->facts->polled) {
+    if (state->facts->polled) {
         center_find_senders(&table);
     } else {
         find_common_senders(&table);
-        peel(&table);
+        blame_outliers(&table);
     }
     if (!jammed)
         report_line(&table);

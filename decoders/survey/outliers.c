@@ -48,7 +48,9 @@ double outliers_find(struct outlier peers[OUTLIERS_PEERS])
     for (uint32_t last = 0; last < count / 2; last++) {
         rest.losses -= worst[last]->losses;
         rest.chances -= worst[last]->chances;
-        /* Picking the quiet ones to compare with flatters them, which the allowance makes up for. */
+        /*
+         * Comparing with only the best peers underestimates the normal rate; the allowance corrects for that.
+         */
         const double allowance = last == 0 ? 1 : 2;
         if (test(worst[last], &rest, allowance, count) == 0)
             continue;

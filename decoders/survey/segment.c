@@ -5,8 +5,8 @@
 
 #define SEGMENT_CONTRAST 10
 
-/* Those with whom `sa` has lost at least `least` packets each way. */
-static uint64_t strangers(const struct loss_table *table, uint32_t sa, uint64_t least)
+/* The stations with which `sa` has lost at least `least` packets in each direction. */
+static uint64_t unreachable_peers(const struct loss_table *table, uint32_t sa, uint64_t least)
 {
     uint64_t found = 0;
     for (uint64_t rest = table->senders & table->receivers; rest != 0;) {
@@ -49,7 +49,7 @@ void segment_find(struct loss_table *table)
     }
     if (most < OUTLIERS_LEAST_EVENTS || bits_count(all) < 3)
         return;
-    const uint64_t far = strangers(table, worst, most / 4 + 1);
+    const uint64_t far = unreachable_peers(table, worst, most / 4 + 1);
     const uint64_t near = all & ~far;
     const struct outlier out = loss_table_sum(table, near, far);
     const struct outlier back = loss_table_sum(table, far, near);
@@ -57,12 +57,12 @@ void segment_find(struct loss_table *table)
     const struct outlier there = loss_table_sum(table, far, far);
     const double inside = (double)(here.losses + there.losses) / (here.chances + there.chances);
     const double across = out.chances + back.chances;
-    if (strangers(table, bits_lowest(far), most / 4 + 1) != near ||
+    if (unreachable_peers(table, bits_lowest(far), most / 4 + 1) != near ||
         (double)(out.losses + back.losses) < SEGMENT_CONTRAST * inside * across)
         return;
     const bool near_first = bits_lowest(near) < bits_lowest(far);
     struct finding *const finding =
-        inquiry_add(table->inquiry, FINDING_SEGMENT, -1, loss_table_blocks(table, near_first ? near : far));
+        diagnosis_add(table->state, FINDING_SEGMENT, -1, loss_table_blocks(table, near_first ? near : far));
     finding->others = loss_table_blocks(table, near_first ? far : near);
     finding->count = out.losses + back.losses;
     finding->chances = (uint64_t)across;
@@ -72,8 +72,8 @@ void segment_find(struct loss_table *table)
     discount_side(table, near, (double)out.losses / out.chances);
     discount_side(table, far, (double)back.losses / back.chances);
     /* A side of one chip has no link left, and stops. */
-    table->inquiry->blamed |= (bits_count(near) == 1 ? loss_table_blocks(table, near) : 0) |
-                              (bits_count(far) == 1 ? loss_table_blocks(table, far) : 0);
+    table->state->blamed |= (bits_count(near) == 1 ? loss_table_blocks(table, near) : 0) |
+                            (bits_count(far) == 1 ? loss_table_blocks(table, far) : 0);
     for (uint32_t a = 0; a < EVIDENCE_STATIONS; a++)
         for (uint32_t b = 0; b < EVIDENCE_STATIONS; b++)
             table->missed[a][b] = bits_has(near, a) == bits_has(near, b) ? table->missed[a][b] : 0;

@@ -6,17 +6,17 @@
 
 #define SPREAD_NS 5e7 /* supplies that are switched together do not fall or rise at the same moment */
 #define TOGETHER_CYCLES 2.5
-#define LEAST_LONELY_CYCLES 28 /* a chip with no link stops after 32 */
-#define MOST_LONELY_CYCLES 40
+#define LEAST_LINKLESS_CYCLES 28 /* a chip with no link stops after 32 */
+#define MOST_LINKLESS_CYCLES 40
 #define LEAST_UNPLACED 32
 
 static double spread_ns(const struct evidence *evidence)
 {
-    return fmax(SPREAD_NS, MOST_LONELY_CYCLES * evidence->cycle_ns);
+    return fmax(SPREAD_NS, MOST_LINKLESS_CYCLES * evidence->cycle_ns);
 }
 
 /* Those whose outage began at most `span_ns` before `time_ns`, and has not ended. */
-static uint64_t fallen(const struct evidence *evidence, int64_t time_ns, double span_ns)
+static uint64_t recent_outages(const struct evidence *evidence, int64_t time_ns, double span_ns)
 {
     uint64_t found = 0;
     for (uint64_t rest = evidence->ever; rest != 0;) {
@@ -28,27 +28,31 @@ static uint64_t fallen(const struct evidence *evidence, int64_t time_ns, double 
     return found;
 }
 
-/* The others went together, and the last chip gave up for want of a link: then their going is the cause. */
-static bool is_lonely_end(const struct evidence *evidence, int64_t time_ns, uint64_t all)
+/*
+ * The others left together, and the last chip then stopped for lack of a link. Their outage is then the
+ * cause.
+ */
+static bool is_linkless_stop(const struct evidence *evidence, int64_t time_ns, uint64_t all)
 {
-    const uint64_t last = fallen(evidence, time_ns, TOGETHER_CYCLES * evidence->cycle_ns);
-    return last != all && fallen(evidence, time_ns, LEAST_LONELY_CYCLES * evidence->cycle_ns) == last &&
-           fallen(evidence, time_ns, MOST_LONELY_CYCLES * evidence->cycle_ns) == all;
+    const uint64_t last = recent_outages(evidence, time_ns, TOGETHER_CYCLES * evidence->cycle_ns);
+    return last != all &&
+           recent_outages(evidence, time_ns, LEAST_LINKLESS_CYCLES * evidence->cycle_ns) == last &&
+           recent_outages(evidence, time_ns, MOST_LINKLESS_CYCLES * evidence->cycle_ns) == all;
 }
 
 void stops_begin(struct evidence *evidence, int64_t time_ns, bool unreadable)
 {
-    const uint64_t all = fallen(evidence, time_ns, spread_ns(evidence));
+    const uint64_t all = recent_outages(evidence, time_ns, spread_ns(evidence));
     if (evidence->stop.under_way || evidence->ever == 0)
         return;
     evidence->silences++;
     evidence->stop = (struct evidence_stop){.under_way = true,
                                             .unreadable = unreadable,
-                                            .lonely = is_lonely_end(evidence, time_ns, all),
+                                            .linkless = is_linkless_stop(evidence, time_ns, all),
                                             .time_ns = time_ns,
                                             .stations = all,
                                             .unplaced = evidence->strays.unplaced};
-    for (uint64_t rest = evidence->stop.lonely ? 0 : all; rest != 0;) {
+    for (uint64_t rest = evidence->stop.linkless ? 0 : all; rest != 0;) {
         const uint32_t sa = bits_pop(&rest);
         struct evidence_station *const station = &evidence->stations[sa];
         station->outages--;
@@ -71,7 +75,7 @@ static bool is_lapse(const struct evidence *evidence, int64_t now_ns)
 struct evidence_stops stops_so_far(const struct evidence *evidence, int64_t now_ns)
 {
     struct evidence_stops stops = evidence->stops;
-    if (!evidence->stop.under_way || evidence->stop.lonely)
+    if (!evidence->stop.under_way || evidence->stop.linkless)
         return stops;
     if (is_lapse(evidence, now_ns)) {
         stops.lapses++;

@@ -5,10 +5,10 @@
 void tally_weigh(struct tally_point *point, const struct evidence *evidence)
 {
     point->senders = evidence->present;
-    point->troubles = evidence->intrusions + evidence->silences + evidence->spells;
+    point->faults = evidence->intrusions + evidence->silences + evidence->damage_runs;
     for (uint64_t rest = evidence->ever | evidence->present; rest != 0;) {
         const struct evidence_station *const station = &evidence->stations[bits_pop(&rest)];
-        point->troubles += station->errors + station->partial + station->outages + station->returns;
+        point->faults += station->errors + station->partial + station->outages + station->returns;
     }
 }
 
@@ -16,7 +16,7 @@ bool tally_is_quiet(const struct tally_point *from, const struct tally_point *to
 {
     const uint64_t cycles = to->tally.of[TALLY_CYCLES] - from->tally.of[TALLY_CYCLES];
     return from->first == to->first && from->senders == to->senders && from->per_cycle == to->per_cycle &&
-           from->troubles == to->troubles && to->packets - from->packets == cycles * to->per_cycle;
+           from->faults == to->faults && to->packets - from->packets == cycles * to->per_cycle;
 }
 
 void tally_add_turns(struct evidence *evidence, uint64_t stations, uint64_t turns, int64_t later_ns)

@@ -16,7 +16,7 @@ enum tally_count {
     TALLY_POLLS,
     TALLY_PUBLIC0, /* good packets in each public frame */
     TALLY_PUBLIC1,
-    TALLY_MAIL, /* that went well at the first try */
+    TALLY_MAIL, /* mail that succeeded at the first try */
     TALLY_PINGS,
     TALLY_BREAKS,
     TALLY_PAUSES, /* before scans */
@@ -27,7 +27,7 @@ struct tally {
     uint64_t of[TALLY_COUNTS];
 };
 
-/* The totals just after the first packet of a cycle, when the decoder has no doubt pending. */
+/* The totals just after the first packet of a cycle, when the decoder has no decision pending. */
 struct tally_point {
     int64_t time_ns;
     struct tally tally;
@@ -35,10 +35,10 @@ struct tally_point {
     uint64_t senders;   /* the stations that are present */
     uint32_t per_cycle; /* the packets that they should give */
     uint64_t packets;   /* the good ones that they have given */
-    uint64_t troubles;  /* any sum that grows with every fault */
+    uint64_t faults;    /* any sum that grows with every fault */
 };
 
-/* Fills `senders` and `troubles`. */
+/* Fills `senders` and `faults`. */
 void tally_weigh(struct tally_point *point, const struct evidence *evidence);
 /* Whether all the cycles between two points were quiet. */
 bool tally_is_quiet(const struct tally_point *from, const struct tally_point *to);

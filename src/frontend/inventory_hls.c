@@ -37,16 +37,16 @@ static const struct line_burst *burst_at(const GArray *bursts, guint index)
 /* In order of time. `second` may be NULL. */
 static void merge(const GArray *first, const GArray *second, struct hls_bursts *merged)
 {
-    guint taken[HLS_LANES] = {0, 0};
+    guint taken[HLS_CHANNELS] = {0, 0};
     merged->queue.head = merged->queue.count = 0;
     while (!packet_queue_full(&merged->queue)) {
         const struct line_burst *const next[] = {burst_at(first, taken[0]), burst_at(second, taken[1])};
-        const bool lane = next[0] == NULL || (next[1] != NULL && next[1]->start_ns < next[0]->start_ns);
-        if (next[lane] == NULL)
+        const bool channel = next[0] == NULL || (next[1] != NULL && next[1]->start_ns < next[0]->start_ns);
+        if (next[channel] == NULL)
             return;
-        merged->lanes[merged->queue.count] = lane;
-        packet_queue_push(&merged->queue, next[lane], NULL);
-        taken[lane]++;
+        merged->channels[merged->queue.count] = channel;
+        packet_queue_push(&merged->queue, next[channel], NULL);
+        taken[channel]++;
     }
 }
 
@@ -63,17 +63,17 @@ static void name_pair(struct workspace *room, struct inventory_channel *const *p
         .baud = (uint64_t)pair[0]->rate_hz,
         .reader = {&room->reference, true, LINE_POLARITY_AUTO, HLS_MIN_PACKET_PULSES, false}};
     const struct hls_lock *const lock = &room->lock;
-    if (!hls_acquire(&setup, &room->merged, true, &room->scratch, &room->lock) || lock->twinned ||
+    if (!hls_acquire(&setup, &room->merged, true, &room->scratch, &room->lock) || lock->duplicated ||
         !lock->grid.split || !lock->readers[DIRECTION_RESPONSE].ready)
         return;
-    pair[lock->grid.command_lane]->role = &commands;
-    pair[!lock->grid.command_lane]->role = &responses;
+    pair[lock->grid.command_channel]->role = &commands;
+    pair[!lock->grid.command_channel]->role = &responses;
 }
 
 static void name_channels(struct workspace *room, struct inventory_channel *channels,
                           const GArray *const *bursts, uint32_t count)
 {
-    uint32_t pair[HLS_LANES] = {0, 0};
+    uint32_t pair[HLS_CHANNELS] = {0, 0};
     uint32_t lines = 0;
     bool framed = false;
     for (uint32_t i = 0; i < count; i++) {
@@ -84,10 +84,10 @@ static void name_channels(struct workspace *room, struct inventory_channel *chan
             channels[i].role = &packets;
             framed = true;
         }
-        pair[lines++ % HLS_LANES] = i;
+        pair[lines++ % HLS_CHANNELS] = i;
     }
     /* Among more than two, nothing says which belong together. */
-    if (!framed || lines != HLS_LANES || channels[pair[0]].rate_hz != channels[pair[1]].rate_hz)
+    if (!framed || lines != HLS_CHANNELS || channels[pair[0]].rate_hz != channels[pair[1]].rate_hz)
         return;
     layout_reference_hls(&room->reference);
     merge(bursts[pair[0]], bursts[pair[1]], &room->merged);

@@ -34,7 +34,7 @@ struct line_receiver {
     bool closing_given;
 
     struct packed_channel room;
-    struct channel_decoder decoders[ITEM_LANES];
+    struct channel_decoder decoders[ITEM_CHANNELS];
 };
 
 static bool is_found(const struct line_receiver *self)
@@ -106,7 +106,7 @@ static void decode_samples(struct line_receiver *self, uint32_t count)
     const uint32_t kept = self->input.steady ? 1 : count;
     response_search_watch_samples(&self->responses, &self->decoders[1], samples, kept, self->now_tick);
     for (struct channel_decoder *decoder = self->decoders;
-         decoder < self->decoders + ITEM_LANES && decoder->open; decoder++) {
+         decoder < self->decoders + ITEM_CHANNELS && decoder->open; decoder++) {
         struct packed_channel *const packed = pack(self, decoder->line.channel, count);
         channel_decoder_slice(decoder, &packed->slice,
                               packed->generation == decoder->generation ? &packed->preview : NULL);
@@ -138,7 +138,7 @@ static void decode_changes(struct line_receiver *self, const struct capture_chan
     response_search_watch_changes(&self->responses, &self->decoders[1], changes, count,
                                   count > 0 ? changes[0].tick : 0);
     for (struct channel_decoder *decoder = self->decoders;
-         decoder < self->decoders + ITEM_LANES && decoder->open; decoder++)
+         decoder < self->decoders + ITEM_CHANNELS && decoder->open; decoder++)
         channel_decoder_changes(decoder, changes, count, self->now_tick);
     response_search_judge(&self->responses, &self->decoders[1]);
     disturbance_changes(&self->disturbance, changes, count);
@@ -171,7 +171,7 @@ static bool end_stretch(struct line_receiver *self, enum item_kind kind, struct 
     self->ended = kind == ITEM_END;
     if (!is_found(self) && !look_for_line(self, true, error))
         return false;
-    for (uint32_t i = 0; i < ITEM_LANES; i++)
+    for (uint32_t i = 0; i < ITEM_CHANNELS; i++)
         channel_decoder_stop(&self->decoders[i]);
     response_search_judge(&self->responses, &self->decoders[1]);
     if (!is_found(self) && kind == ITEM_GAP)
@@ -277,11 +277,11 @@ static bool next(struct item_stream *stream, struct item *item, struct error *er
             self->chatter = self->decoders[0].chatter;
         }
     }
-    for (uint8_t i = 0; i < ITEM_LANES; i++) {
+    for (uint8_t i = 0; i < ITEM_CHANNELS; i++) {
         if (self->decoders[i].line.config.baud != 0 && !self->decoders[i].announced) {
             self->decoders[i].announced = true;
             disturbance_ignore(&self->disturbance, self->decoders[i].line.channel);
-            *item = (struct item){.kind = ITEM_LINE, .lane = i, .line = &self->decoders[i].line};
+            *item = (struct item){.kind = ITEM_LINE, .channel = i, .line = &self->decoders[i].line};
             return true;
         }
     }
@@ -294,7 +294,7 @@ static bool next(struct item_stream *stream, struct item *item, struct error *er
     if (decoder != NULL)
         *item = (struct item){.kind = ITEM_BURST,
                               .time_ns = channel_decoder_peek(decoder)->start_ns,
-                              .lane = (uint8_t)(decoder - self->decoders),
+                              .channel = (uint8_t)(decoder - self->decoders),
                               .burst = channel_decoder_peek(decoder)};
     const int64_t mark_tick = strobe_peek(&self->strobe);
     if (mark_tick != INT64_MAX && line_ticks_to_ns(mark_tick, stream->source->tick_hz) < item->time_ns) {
@@ -330,7 +330,7 @@ static void close_receiver(struct item_stream *stream)
     disturbance_clear(&self->disturbance);
     parallel_read_free(self->reader);
     capture_close(self->capture);
-    for (uint32_t i = 0; i < ITEM_LANES; i++)
+    for (uint32_t i = 0; i < ITEM_CHANNELS; i++)
         channel_decoder_clear(&self->decoders[i]);
     g_free(self);
 }
@@ -351,7 +351,7 @@ struct item_stream *line_receiver_open(struct capture *capture, const struct lin
     self->duplex = options->duplex;
     self->limit_tick = limit > 0 && limit < 9e18 ? (int64_t)limit : INT64_MAX;
     self->closing_given = true;
-    for (uint32_t i = 0; i < ITEM_LANES; i++)
+    for (uint32_t i = 0; i < ITEM_CHANNELS; i++)
         self->decoders[i].follows_rate = options->line.packet_pulses != 0;
     uint32_t second = 0;
     if (channel_search_init(&self->search, &options->line, &capture->info, error) &&

@@ -30,7 +30,7 @@ static bool has_bus(const struct searched_channel *channel, const struct searche
     return channel->best.verdict == LINE_PROBE_FOUND && channel->best.config.baud == first->best.config.baud;
 }
 
-void response_search_start(struct response_search *self, struct channel_decoder decoders[ITEM_LANES],
+void response_search_start(struct response_search *self, struct channel_decoder decoders[ITEM_CHANNELS],
                            const struct channel_search *search, const struct searched_channel *first,
                            int32_t named, int64_t now_tick)
 {

@@ -20,7 +20,7 @@ struct response_search {
 
 /* `named` is the user's choice, or -1. If there is any other channel, the second decoder gets a line to
  * announce. */
-void response_search_start(struct response_search *self, struct channel_decoder decoders[ITEM_LANES],
+void response_search_start(struct response_search *self, struct channel_decoder decoders[ITEM_CHANNELS],
                            const struct channel_search *search, const struct searched_channel *first,
                            int32_t named, int64_t now_tick);
 

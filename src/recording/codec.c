@@ -356,7 +356,7 @@ size_t recording_encode(const struct item *item, int64_t origin_ns, uint8_t *blo
     struct item copy = *item;
     struct cursor cursor = {.writing = true, .out = block, .in = block, .at = RECORD_AT};
     pass(&cursor, item->kind, 1, UINT8_MAX);
-    pass(&cursor, item->lane, 1, UINT8_MAX);
+    pass(&cursor, item->channel, 1, UINT8_MAX);
     pass_fields(&cursor, &copy, &store);
 
     const uint64_t time_ns = (uint64_t)origin_ns + (uint64_t)item->time_ns;
@@ -382,11 +382,11 @@ bool recording_decode(const uint8_t *block, size_t size, struct item *item, stru
         (uint64_t)recording_u32(block + TIME_AT) << 32 | recording_u32(block + TIME_AT + 4);
     const uint8_t type = block[RECORD_AT];
     if (libdeflate_crc32(0, block + TIME_AT, cursor.end - TIME_AT) != recording_u32(block + cursor.end) ||
-        time_ns > INT64_MAX / 2 || block[RECORD_AT + 1] >= ITEM_LANES)
+        time_ns > INT64_MAX / 2 || block[RECORD_AT + 1] >= ITEM_CHANNELS)
         return false;
     *item = (struct item){.kind = type > 0 && type < ITEM_KINDS ? (enum item_kind)type : ITEM_KINDS,
                           .time_ns = (int64_t)time_ns,
-                          .lane = block[RECORD_AT + 1]};
+                          .channel = block[RECORD_AT + 1]};
     pass_fields(&cursor, item, store);
     return !cursor.bad;
 }

@@ -13,7 +13,7 @@
 #include "decoders/survey/tally.h"
 
 #define RECORDING_VERSION 2 /* as written. Each version only adds to the one before. */
-#define ITEM_LANES 2
+#define ITEM_CHANNELS 2
 #define ITEM_TEXT_BYTES 512
 #define ITEM_SIGNALS (CUNET_STATIONS + 1)
 
@@ -78,8 +78,8 @@ struct item_signal {
 struct item {
     enum item_kind kind;
     int64_t time_ns;
-    uint8_t lane;
-    bool flag; /* in a poll: this program has joined. In a command: it succeeded. */
+    uint8_t channel; /* 0, or 1 for the second channel of a full-duplex bus */
+    bool flag;       /* in a poll: this program has joined. In a command: it succeeded. */
     union {
         const struct item_header *header;
         const struct item_line *line;

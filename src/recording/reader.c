@@ -190,7 +190,7 @@ static bool take_header(struct recording_reader *reader, struct item *item, stru
 
 static bool take_line(struct recording_reader *reader, struct item *item, struct error *error)
 {
-    struct line_config *const known = &reader->place.lines[item->lane];
+    struct line_config *const known = &reader->place.lines[item->channel];
     const struct line_config *const config = &item->line->config;
     if (known->baud != 0 &&
         (known->tick_hz != config->tick_hz || known->resolution_ticks != config->resolution_ticks))
@@ -211,7 +211,7 @@ static bool take(struct recording_reader *reader, struct item *item, struct erro
     if ((item->kind == ITEM_HEADER && !take_header(reader, item, error)) ||
         (item->kind == ITEM_LINE && !take_line(reader, item, error)))
         return false;
-    if (item->kind == ITEM_BURST && reader->place.lines[item->lane].baud == 0)
+    if (item->kind == ITEM_BURST && reader->place.lines[item->channel].baud == 0)
         return error_set(
             error, ERROR_INPUT,
             "%s: has lost the line record that comes before its bursts. Use the whole recording.",
@@ -219,7 +219,7 @@ static bool take(struct recording_reader *reader, struct item *item, struct erro
     item->kind = item->kind == ITEM_END ? ITEM_TIME : item->kind;
     reader->place.now_ns = item->time_ns;
     reader->store.burst.start_ns = item->time_ns;
-    reader->store.burst.bin_count = (uint8_t)reader->place.lines[item->lane].bin_count;
+    reader->store.burst.bin_count = (uint8_t)reader->place.lines[item->channel].bin_count;
     return true;
 }
 

@@ -13,7 +13,7 @@ struct recording_place {
     int64_t position; /* of the next block in the input */
     int64_t run_ns;   /* which run the latest file is of, */
     uint32_t number;  /* and which of its ring */
-    struct line_config lines[ITEM_LANES];
+    struct line_config lines[ITEM_CHANNELS];
     int64_t now_ns;
 };
 

@@ -7,11 +7,11 @@
 #define FLUSH_US 250000
 /* How often the recording of a silent line shows that it still runs. */
 #define TIME_NS (NS_PER_S / 4)
-#define SIEVED_TIME_NS (10 * NS_PER_S)
+#define FILTERED_TIME_NS (10 * NS_PER_S)
 
 struct recorder {
     struct ring *ring;
-    struct sieve *sieve; /* or NULL */
+    struct quiet_filter *filter; /* or NULL */
     bool has_traffic;
     int64_t flushed_us;
     int64_t item_ns; /* of the latest */
@@ -25,13 +25,13 @@ struct recorder *recorder_open(const struct ring_options *options, const struct 
         return NULL;
     struct recorder *const recorder = g_new0(struct recorder, 1);
     recorder->ring = ring;
-    recorder->sieve = keep_errors ? sieve_open(ring, header->origin_ns) : NULL;
+    recorder->filter = keep_errors ? quiet_filter_open(ring, header->origin_ns) : NULL;
     return recorder;
 }
 
-struct sieve *recorder_sieve(struct recorder *recorder)
+struct quiet_filter *recorder_quiet_filter(struct recorder *recorder)
 {
-    return recorder->sieve;
+    return recorder->filter;
 }
 
 static void write_time(struct recorder *recorder, int64_t time_ns)
@@ -48,8 +48,8 @@ void recorder_put(struct recorder *recorder, const struct item *item)
         return;
     recorder->has_traffic |= item->kind == ITEM_BURST || item_is_poll(item->kind);
     recorder->item_ns = item->time_ns;
-    if (recorder->sieve != NULL)
-        sieve_put(recorder->sieve, &copy);
+    if (recorder->filter != NULL)
+        quiet_filter_put(recorder->filter, &copy);
     else
         ring_put(recorder->ring, &copy);
 }
@@ -60,16 +60,16 @@ bool recorder_tend(struct recorder *recorder, int64_t now_ns, bool idle, struct 
     if (!idle && now_us - recorder->flushed_us < FLUSH_US)
         return true;
     recorder->flushed_us = now_us;
-    const bool holding = recorder->sieve != NULL && sieve_advance(recorder->sieve, now_ns);
+    const bool holding = recorder->filter != NULL && quiet_filter_advance(recorder->filter, now_ns);
     /* A bus that has stopped is told by the time that passes with no burst. */
-    if (!holding && now_ns - recorder->item_ns >= (recorder->sieve != NULL ? SIEVED_TIME_NS : TIME_NS))
+    if (!holding && now_ns - recorder->item_ns >= (recorder->filter != NULL ? FILTERED_TIME_NS : TIME_NS))
         write_time(recorder, now_ns);
     return ring_flush(recorder->ring, error);
 }
 
 bool recorder_close(struct recorder *recorder, int64_t now_ns, struct error *error)
 {
-    g_clear_pointer(&recorder->sieve, sieve_close);
+    g_clear_pointer(&recorder->filter, quiet_filter_close);
     write_time(recorder, now_ns);
     const bool done = ring_close(recorder->ring, !recorder->has_traffic, error);
     g_free(recorder);

@@ -2,7 +2,7 @@
 #ifndef RECORDING_RECORDER_H
 #define RECORDING_RECORDER_H
 
-#include "src/recording/sieve.h"
+#include "src/recording/quiet_filter.h"
 
 struct recorder;
 
@@ -11,7 +11,7 @@ struct recorder *recorder_open(const struct ring_options *options, const struct 
 
 void recorder_put(struct recorder *recorder, const struct item *item);
 /* Where only errors are kept, what is to be told of them; else NULL. */
-struct sieve *recorder_sieve(struct recorder *recorder);
+struct quiet_filter *recorder_quiet_filter(struct recorder *recorder);
 
 /* Call it often. It writes what has waited for a quarter of a second, or everything if the source is `idle`.
  */

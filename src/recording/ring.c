@@ -16,7 +16,7 @@
 struct ring {
     struct ring_options options;
     struct item_header header;
-    struct item_line lines[ITEM_LANES];
+    struct item_line lines[ITEM_CHANNELS];
     struct output *output; /* NULL if it could not be opened */
     char *name;
     uint64_t file_bytes; /* the buffer's included */
@@ -109,11 +109,12 @@ static void begin_file(struct ring *ring)
     ring->size = recording_encode_preamble(ring->buffer);
     ring->file_bytes = ring->size;
     append(ring, &(struct item){.kind = ITEM_HEADER, .time_ns = ring->now_ns, .header = &ring->header});
-    for (uint8_t lane = 0; lane < ITEM_LANES; lane++)
-        if (ring->lines[lane].config.baud != 0)
-            append(ring,
-                   &(struct item){
-                       .kind = ITEM_LINE, .time_ns = ring->now_ns, .lane = lane, .line = &ring->lines[lane]});
+    for (uint8_t channel = 0; channel < ITEM_CHANNELS; channel++)
+        if (ring->lines[channel].config.baud != 0)
+            append(ring, &(struct item){.kind = ITEM_LINE,
+                                        .time_ns = ring->now_ns,
+                                        .channel = channel,
+                                        .line = &ring->lines[channel]});
     write_buffer(ring);
     /* Only a file that could be begun replaces an older one. */
     if (ring->failure.kind != ERROR_NONE || !output_publish(ring->output, &ring->failure))
@@ -175,7 +176,7 @@ void ring_put(struct ring *ring, const struct item *item)
     uint8_t block[RECORDING_MAX_BLOCK];
     ring_put_block(ring, block, recording_encode(item, ring->header.origin_ns, block), item->time_ns);
     if (item->kind == ITEM_LINE)
-        ring->lines[item->lane] = *item->line;
+        ring->lines[item->channel] = *item->line;
 }
 
 bool ring_flush(struct ring *ring, struct error *error)

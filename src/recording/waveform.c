@@ -6,8 +6,8 @@
 #include <glib.h>
 #include <math.h>
 
-#define STROBE ITEM_LANES /* the channel after the lanes */
-#define CHANNELS (ITEM_LANES + 1)
+#define STROBE ITEM_CHANNELS /* the channel after the bus's own */
+#define CHANNELS (ITEM_CHANNELS + 1)
 #define BLOCK_CHANGES 8192
 #define SPIKE_PULSES 0.3 /* drawn in a pulse whose width no receiver accepts */
 #define LOOK_AHEAD 1000  /* items that may come before the line is known */
@@ -16,11 +16,11 @@ struct waveform {
     struct capture capture;
     struct recording_reader *reader;
     const char *names[CHANNELS];
-    struct item_line lines[ITEM_LANES];
+    struct item_line lines[ITEM_CHANNELS];
     GQueue ahead; /* of struct item: those up to the first burst, which were read to name the channels */
     bool started[CHANNELS], levels[CHANNELS];
     int64_t last_tick[CHANNELS];
-    GArray *changes; /* lanes overlap, so some wait for the next block */
+    GArray *changes; /* channels overlap, so some wait for the next block */
     guint given;
     int64_t end_tick;
     enum item_kind stop; /* a gap, a skip or the end, which follows the changes; else 0 */
@@ -45,29 +45,29 @@ static bool breaks_code(const struct line_burst *burst, uint32_t pulse)
     return violation + 2 >= pulse && violation <= pulse + 2;
 }
 
-static void add_burst(struct waveform *self, uint16_t lane, const struct line_burst *burst)
+static void add_burst(struct waveform *self, uint16_t channel, const struct line_burst *burst)
 {
     const double pulse_ns = (double)burst->length_ps / 1000 / burst->pulse_count;
     const int64_t first_ns = line_burst_pulse_ns(burst, 0);
     /* Where the margins of two bursts overlap, the line goes on from where it was. */
-    const bool overlaps = self->started[lane] && first_ns < self->last_tick[lane];
+    const bool overlaps = self->started[channel] && first_ns < self->last_tick[channel];
     bool level = !bits_test(burst->pulses, 0);
-    if (!self->started[lane])
-        add(self, lane, 0, level);
+    if (!self->started[channel])
+        add(self, channel, 0, level);
     else if ((burst->flags & LINE_CONTINUED) == 0 && !overlaps)
-        add(self, lane, first_ns - llround(pulse_ns * (LINE_LONGEST_RUN + 2)), level);
+        add(self, channel, first_ns - llround(pulse_ns * (LINE_LONGEST_RUN + 2)), level);
     const uint32_t last = burst->pulse_count - ((burst->flags & LINE_CONTINUES) != 0 ? 1U : 0);
     for (uint32_t i = 0; i <= last; i++) {
         level = i < burst->pulse_count ? bits_test(burst->pulses, i) : !level;
-        if (overlaps && first_ns + llround(i * pulse_ns) <= self->last_tick[lane])
+        if (overlaps && first_ns + llround(i * pulse_ns) <= self->last_tick[channel])
             continue;
         /* Few samples can hide a spike, but not a pulse of the wrong level. */
         const bool bad = (i == burst->bad_pulse || i == burst->bad_lead) && !breaks_code(burst, i);
         const bool within = i > 1 && i + 1 < burst->code_end;
-        add(self, lane, first_ns + llround(i * pulse_ns), level != (bad && within));
+        add(self, channel, first_ns + llround(i * pulse_ns), level != (bad && within));
         if (bad && !within) {
-            add(self, lane, first_ns + llround((i + (1 - SPIKE_PULSES) / 2) * pulse_ns), !level);
-            add(self, lane, first_ns + llround((i + (1 + SPIKE_PULSES) / 2) * pulse_ns), level);
+            add(self, channel, first_ns + llround((i + (1 - SPIKE_PULSES) / 2) * pulse_ns), !level);
+            add(self, channel, first_ns + llround((i + (1 + SPIKE_PULSES) / 2) * pulse_ns), level);
         }
     }
 }
@@ -75,9 +75,9 @@ static void add_burst(struct waveform *self, uint16_t lane, const struct line_bu
 /* At the start and after a gap, each channel rests. */
 static void add_rests(struct waveform *self)
 {
-    for (uint16_t lane = 0; lane < ITEM_LANES; lane++)
-        if (!self->started[lane] && self->lines[lane].config.idle != LINE_IDLE_AUTO)
-            add(self, lane, 0, self->lines[lane].config.idle == LINE_IDLE_HIGH);
+    for (uint16_t channel = 0; channel < ITEM_CHANNELS; channel++)
+        if (!self->started[channel] && self->lines[channel].config.idle != LINE_IDLE_AUTO)
+            add(self, channel, 0, self->lines[channel].config.idle == LINE_IDLE_HIGH);
     if (!self->started[STROBE] && self->names[STROBE] != NULL)
         add(self, STROBE, 0, true);
 }
@@ -102,7 +102,7 @@ static bool next_item(struct waveform *self, struct item *item, struct error *er
     else if (!recording_next(self->reader, item, error))
         return false;
     if (item->kind == ITEM_LINE)
-        self->lines[item->lane].config.baud = item->line->config.baud;
+        self->lines[item->channel].config.baud = item->line->config.baud;
     return true;
 }
 
@@ -116,7 +116,7 @@ static int64_t gather(struct waveform *self, struct error *error)
         if (!next_item(self, &item, error))
             return -1;
         if (item.kind == ITEM_BURST) {
-            add_burst(self, item.lane, item.burst);
+            add_burst(self, item.channel, item.burst);
         } else if (item.kind == ITEM_MARK && self->names[STROBE] != NULL) {
             add(self, STROBE, item.time_ns, false);
             add(self, STROBE, item.time_ns + pulses_ns(self, 2), true);
@@ -197,9 +197,9 @@ static bool name_channels(struct waveform *self, struct error *error)
         if (!recording_next(self->reader, &item, error))
             return false;
         if (item.kind == ITEM_LINE) {
-            struct item_line *const line = &self->lines[item.lane];
+            struct item_line *const line = &self->lines[item.channel];
             *line = *item.line;
-            self->names[item.lane] = line->channel_name;
+            self->names[item.channel] = line->channel_name;
             self->capture.info.resolution_ticks =
                 MAX(1, line->config.resolution_ticks * 1e9 / (double)line->config.tick_hz);
         } else if (item.kind == ITEM_BURST || item.kind == ITEM_END || self->ahead.length < LOOK_AHEAD) {
@@ -207,7 +207,7 @@ static bool name_channels(struct waveform *self, struct error *error)
         }
     }
     if (recording_header(self->reader)->bus == BUS_HLS && self->names[1] == NULL)
-        self->names[1] = "lane 1"; /* its line record may come after the other lane's first burst */
+        self->names[1] = "lane 1"; /* its line record may come after the other channel's first burst */
     self->names[STROBE] = self->lines[0].strobe_name[0] != '\0' ? self->lines[0].strobe_name : NULL;
     return self->names[0] != NULL ||
            error_set(

@@ -169,7 +169,7 @@ static bool read_spool(struct journal *journal)
             return false;
         journal->store.burst.start_ns = journal->item.time_ns;
         journal->store.burst.bin_count =
-            (uint8_t)journal->session->lines[journal->item.lane].config.bin_count;
+            (uint8_t)journal->session->lines[journal->item.channel].config.bin_count;
         return true;
     }
 }

@@ -78,7 +78,7 @@ void timeline_hold(struct timeline *timeline)
     if (copy->state.spi != NULL) { /* an SPI tap keeps its state outside the session */
         timeline->spi = *copy->state.spi;
         copy->state.spi = &timeline->spi;
-        copy->cunet.placer.frames.network = *copy->network;
+        copy->cunet.assign.frames.network = *copy->network;
     }
     session_rebind(copy);
     timeline->apart = true;

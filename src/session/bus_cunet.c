@@ -70,11 +70,11 @@ static void interrupt(struct session *session, int64_t time_ns)
 
 static void change_rate(struct session *session, int64_t time_ns, uint64_t baud)
 {
-    struct cunet_placer *const placer = &session->cunet.placer;
-    struct cunet_grid *const grid = &placer->grid;
+    struct cunet_frame_assign *const assign = &session->cunet.assign;
+    struct cunet_grid *const grid = &assign->grid;
     /* Chips must stop to change their rate, so the empty frames of a pause are no lost packets. */
-    if (placer->locked && session->cunet.queue.count == 0 && cunet_placer_paused(placer, time_ns))
-        cunet_frames_silence(&placer->frames, cunet_grid_open_ns(grid));
+    if (assign->locked && session->cunet.queue.count == 0 && cunet_frame_assign_paused(assign, time_ns))
+        cunet_frames_silence(&assign->frames, cunet_grid_open_ns(grid));
     cunet_decoder_interrupt(&session->cunet, time_ns);
     session->cunet.options.baud = baud;
     /* The next search starts from this grid. */
@@ -101,7 +101,7 @@ static void tell_of_grid(struct session *session)
             state->source->name);
     if (state->network->numbering == NUMBERING_MEMBERS && session->options.members == 0)
         session->network->numbering = NUMBERING_STATION;
-    const enum cunet_numbering numbering = state->network->numbering;
+    const enum numbering numbering = state->network->numbering;
     if (numbering == NUMBERING_GUESS && !session->options.numbers_free)
         capture_notice(&session->capture,
                        "%s: the station numbers are a guess, because timing cannot tell which frame is SA 0. "
@@ -148,7 +148,7 @@ static bool check(const struct session *session, struct error *error)
 static void rebind(struct session *session)
 {
     session->cunet.options.sink = session->sink;
-    session->cunet.placer.frames.sink = session->sink;
+    session->cunet.assign.frames.sink = session->sink;
 }
 
 const struct bus_operations bus_cunet = {start,       burst,  mark,    advance, interrupt,

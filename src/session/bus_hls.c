@@ -33,8 +33,8 @@ static void burst(struct session *session, const struct item *item)
 {
     const struct capture_info *const source = session->state.source;
     session->long_bursts += item->burst->code_end - item->burst->code_first >= CUNET_PULSES;
-    session->hls.two_lanes = session->lines[1].config.baud != 0;
-    hls_decoder_burst(&session->hls, item->lane, item->burst);
+    session->hls.two_channels = session->lines[1].config.baud != 0;
+    hls_decoder_burst(&session->hls, item->channel, item->burst);
     if (session->state.bursts == ENOUGH_BURSTS && seems_cunet(session) && (source->live || source->endless))
         capture_notice(&session->capture, "%s: this looks like CUnet, not HLS. Use --bus cunet.",
                        source->name);
@@ -92,12 +92,13 @@ static void refresh(struct session *session)
     state->gaps = session->item_gaps + session->hls.gaps;
     if (state->hls->fs == 0)
         return;
-    const struct item_line *const commands = &session->lines[lock->grid.command_lane];
+    const struct item_line *const commands = &session->lines[lock->grid.command_channel];
     state->polarity = lock->readers[DIRECTION_COMMAND].polarity;
     state->channel = commands->channel;
     state->channel_name = commands->channel_name;
-    state->response_channel_name =
-        lock->grid.split && !state->hls->deaf ? session->lines[!lock->grid.command_lane].channel_name : NULL;
+    state->response_channel_name = lock->grid.split && !state->hls->deaf
+                                       ? session->lines[!lock->grid.command_channel].channel_name
+                                       : NULL;
     if (!session->told_of_grid)
         tell_of_scan(session);
 }

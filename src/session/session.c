@@ -104,7 +104,7 @@ void session_rebind(struct session *copy)
     copy->recorder = NULL;
     copy->observe = NULL;
     copy->sink.context = copy;
-    copy->network = copy->network != NULL ? &copy->cunet.placer.frames.network : NULL;
+    copy->network = copy->network != NULL ? &copy->cunet.assign.frames.network : NULL;
     copy->state.network = copy->network;
     copy->state.hls = copy->state.hls != NULL ? &copy->hls.scan.network : NULL;
     copy->state.options = &copy->options;
@@ -119,7 +119,7 @@ bool session_start(struct session *session, struct error *error)
     const struct monitor_options *const options = &session->options;
     session->bus = options->bus == BUS_RAW ? &bus_raw : options->bus == BUS_HLS ? &bus_hls : &bus_cunet;
     session->state.hls = options->bus == BUS_HLS ? &session->hls.scan.network : NULL;
-    session->network = options->bus == BUS_CUNET ? &session->cunet.placer.frames.network : NULL;
+    session->network = options->bus == BUS_CUNET ? &session->cunet.assign.frames.network : NULL;
     session->state.bus = options->bus;
     session->state.network = session->network;
     session->state.polarity = options->polarity;
@@ -179,10 +179,10 @@ static void tell_if_coarse(const struct session *session)
 static void take_line(struct session *session, const struct item *item)
 {
     struct monitor_state *const state = &session->state;
-    const struct item_line *const line = &session->lines[item->lane];
-    session->lines[item->lane] = *item->line;
-    session->line_is_new[item->lane] = true;
-    if (item->lane != 0 || state->line_found)
+    const struct item_line *const line = &session->lines[item->channel];
+    session->lines[item->channel] = *item->line;
+    session->line_is_new[item->channel] = true;
+    if (item->channel != 0 || state->line_found)
         return;
     state->line_found = true;
     state->channel = line->channel;
@@ -211,19 +211,19 @@ static void change_rate(struct session *session, const struct line_config *confi
 }
 
 /*
- * Each lane finds a new baud rate by itself, and the bus follows the first to show a packet. Returns false
- * for a burst of a lane that is still at another rate.
+ * Each channel finds a new baud rate by itself, and the bus follows the first to show a packet. Returns false
+ * for a burst of a channel that is still at another rate.
  */
 static bool follow_rate(struct session *session, const struct item *item, int64_t time_ns)
 {
-    const struct line_config *const config = &session->lines[item->lane].config;
+    const struct line_config *const config = &session->lines[item->channel].config;
     if (config->baud != session->state.line.baud) {
-        if (session->bus->change_rate == NULL || !session->line_is_new[item->lane] ||
+        if (session->bus->change_rate == NULL || !session->line_is_new[item->channel] ||
             !rate_is_packet(item->burst, config->baud))
             return false;
         change_rate(session, config, time_ns);
     }
-    session->line_is_new[item->lane] = false;
+    session->line_is_new[item->channel] = false;
     return true;
 }
 

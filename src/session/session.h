@@ -50,8 +50,8 @@ struct session {
     bool told_of_grid;
 
     struct monitor_state state;
-    struct item_line lines[ITEM_LANES];
-    bool line_is_new[ITEM_LANES]; /* no burst has been decoded with it yet */
+    struct item_line lines[ITEM_CHANNELS];
+    bool line_is_new[ITEM_CHANNELS]; /* no burst has been decoded with it yet */
     struct cunet_poll_history polls;
     struct line_raw raw;
     struct cunet_decoder cunet;

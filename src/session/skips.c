@@ -28,22 +28,22 @@ static bool find_point(const struct session *session, struct tally_point *point)
                                       : session->network != NULL && cunet_skip_point(&session->cunet, point);
 }
 
-static struct sieve *sieve_of(const struct session *session)
+static struct quiet_filter *quiet_filter_of(const struct session *session)
 {
-    return session->recorder != NULL ? recorder_sieve(session->recorder) : NULL;
+    return session->recorder != NULL ? recorder_quiet_filter(session->recorder) : NULL;
 }
 
 void skips_keep(struct session *session)
 {
-    if (sieve_of(session) != NULL)
-        sieve_keep(sieve_of(session));
+    if (quiet_filter_of(session) != NULL)
+        quiet_filter_keep(quiet_filter_of(session));
 }
 
 void skips_offer_point(struct session *session, int64_t time_ns)
 {
     const struct monitor_state *const state = &session->state;
-    struct sieve_point point = {.totals.time_ns = time_ns};
-    if (sieve_of(session) == NULL || !find_point(session, &point.totals))
+    struct quiet_filter_point point = {.totals.time_ns = time_ns};
+    if (quiet_filter_of(session) == NULL || !find_point(session, &point.totals))
         return;
     uint64_t *const of = point.totals.tally.of;
     of[TALLY_BURSTS] = state->bursts;
@@ -51,14 +51,14 @@ void skips_offer_point(struct session *session, int64_t time_ns)
     of[TALLY_CHATTER] = state->chatter;
     of[TALLY_POLLS] = state->polls;
     /* A chip beside the tap may see what the tap does not. */
-    point.totals.troubles +=
+    point.totals.faults +=
         state->poll.lcare + state->poll.mcare + state->center.check1 + state->center.check2;
     struct line_measure *signals = NULL;
     point.signal_count = find_signals(session, &signals);
     point.signals = signals;
     session_refresh(session);
     point.tests = tests_of(state->layout);
-    sieve_cut(sieve_of(session), &point);
+    quiet_filter_cut(quiet_filter_of(session), &point);
 }
 
 static void count_blind(struct session *session, const char *cause)

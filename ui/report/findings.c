@@ -97,7 +97,7 @@ static void tell_losses(GString *out, const struct finding *finding)
         g_string_append(out, " They come in a row, and are overlong or broken all along.");
 }
 
-static void tell_period(GString *out, const struct rhythm_period *period)
+static void tell_period(GString *out, const struct periodicity_period *period)
 {
     const double hz = 1e9 / period->period_ns;
     g_string_append_printf(out, " They recur every %s (%.4g Hz): %u of %u intervals fit.",

@@ -3,10 +3,10 @@
 #include "decoders/base/bits.h"
 #include "ui/report/report_bus.h"
 
-const struct cunet_raw *raw_frames_at(const struct monitor_state *state, uint32_t slot)
+const struct packet_raw *raw_frames_at(const struct monitor_state *state, uint32_t slot)
 {
-    static const struct cunet_raw none;
-    const struct cunet_raw *const raw =
+    static const struct packet_raw none;
+    const struct packet_raw *const raw =
         report_bus(state)->frame != NULL ? report_bus(state)->frame(state, slot).raw : NULL;
     return raw != NULL ? raw : &none;
 }
@@ -34,7 +34,7 @@ void raw_frames_append_text(GString *out, const struct monitor_state *state)
 {
     bool headed = false;
     for (uint32_t slot = 0; slot < RAW_FRAMES_SLOTS; slot++) {
-        const struct cunet_raw *const raw = raw_frames_at(state, slot);
+        const struct packet_raw *const raw = raw_frames_at(state, slot);
         if (raw->bit_count == 0)
             continue;
         if (!headed)
@@ -61,7 +61,7 @@ json_t *raw_frames_json(const struct monitor_state *state)
 {
     json_t *const list = json_array();
     for (uint32_t slot = 0; slot < RAW_FRAMES_SLOTS; slot++) {
-        const struct cunet_raw *const raw = raw_frames_at(state, slot);
+        const struct packet_raw *const raw = raw_frames_at(state, slot);
         if (raw->bit_count == 0)
             continue;
         const struct report_frame place = report_bus(state)->frame(state, slot);

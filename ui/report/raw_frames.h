@@ -11,7 +11,7 @@
 #define RAW_FRAMES_SLOTS (HLS_ADDRESSES * DIRECTIONS)
 
 /* Its bit_count is 0 where nothing is kept. */
-const struct cunet_raw *raw_frames_at(const struct monitor_state *state, uint32_t slot);
+const struct packet_raw *raw_frames_at(const struct monitor_state *state, uint32_t slot);
 
 /* "SA 5" or "public 1"; in HLS, "to 5" or "from 5". */
 struct raw_frames_label {

@@ -10,7 +10,7 @@ struct report_advice {
 
 /* A place in the cycle whose latest bits are kept, for want of a layout. */
 struct report_frame {
-    const struct cunet_raw *raw; /* or NULL */
+    const struct packet_raw *raw; /* or NULL */
     uint32_t number;
     const char *label, *key; /* of that number, in text and JSON */
     const char *direction;   /* or NULL */

@@ -17,7 +17,7 @@ bool memory_raw_exists(const struct monitor_state *state)
 }
 
 /* One row of a packet: its bits from `first` up to `end`. */
-static void draw_digits(const struct memory_raw *own, const struct cunet_raw *raw, const uint64_t *muted,
+static void draw_digits(const struct memory_raw *own, const struct packet_raw *raw, const uint64_t *muted,
                         uint32_t first, uint32_t end, struct draw_area row)
 {
     const uint32_t step = own->hex ? 4 : 1;
@@ -48,7 +48,7 @@ void memory_raw_draw(const struct monitor_state *state, struct memory_raw *own, 
                  list_note(&own->list).text);
     int index = 0;
     for (uint32_t slot = 0; slot < RAW_FRAMES_SLOTS; slot++) {
-        const struct cunet_raw *const raw = raw_frames_at(state, slot);
+        const struct packet_raw *const raw = raw_frames_at(state, slot);
         for (uint32_t first = 0; first < raw->bit_count; first += row_bits, index++) {
             if (index < own->list.first || index >= own->list.end)
                 continue;

@@ -1,22 +1,23 @@
-#include "decoders/cunet/shortlist.h"
+#include "decoders/cunet/grid_candidates.h"
 
 #include <math.h>
 #include <stdlib.h>
 
 #define SAME_STATION_PULSES 4
 #define USUAL_DELAY_PULSES 6
-#define REPEAT_ODDS 3 /* a packet a cycle later counts this much for a grid, and none this much against */
+/* The score for a packet that repeats a cycle later, and the penalty for one that does not. */
+#define REPEAT_ODDS 3
 #define KEPT_OPTION_ODDS 1.5 /* for each packet */
 
 struct fit {
     uint32_t pairs;   /* neighbours that stand whole frames apart */
     uint32_t repeats; /* packets with another one cycle later */
-    uint32_t lapses;  /* and with none */
+    uint32_t lapses;  /* packets with none */
     double odds;      /* the logarithm of how much likelier the times are on this grid than by chance */
     double lag_ns[PACKET_QUEUE_SIZE]; /* of each repeat */
 };
 
-/* Most delays differ by little, so a grid that neighbours fit closely beats one that they only just fit. */
+/* Most delays differ little, so a grid that adjacent packets fit closely beats one that they barely fit. */
 static double pair_odds(const struct cunet_sample *sample, const struct cunet_grid *grid, uint32_t first,
                         int64_t frames)
 {
@@ -59,7 +60,10 @@ static double score_of(const struct cunet_acquire_input *input, const struct cun
     if ((fit->pairs == 0 && !lone) || fit->pairs * 4 < sample->count - 1 ||
         (!fs_known && (fit->repeats == 0 || fit->repeats * 8 < sample->count)))
         return -INFINITY;
-    /* Lost samples spoil the repeats, so the grid from before them needs few, and none with addresses. */
+    /*
+     * Lost samples break the repeats, so the previous grid needs only a few, or none if packets have
+     * addresses.
+     */
     if (cunet_acquire_is_previous(input, grid) && fit->pairs * 4 >= (sample->count - 1) * 3 &&
         (sample->has_sa || fit->repeats >= fit->lapses))
         return INFINITY;
@@ -74,7 +78,8 @@ static int compare_lags(const void *a, const void *b)
     return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
 }
 
-/* By the median, since a call packet can pass for a repeat. A few lags are no match for a long measurement.
+/*
+ * Uses the median, since a call packet can look like a repeat. A few lags do not replace a long measurement.
  */
 static void measure_frame(struct fit *fit, bool measured_before, struct cunet_grid *grid)
 {
@@ -91,15 +96,15 @@ static void measure_frame(struct fit *fit, bool measured_before, struct cunet_gr
         grid->frame_ns = cycle_ns / grid->frames;
 }
 
-/* Returns the place that it has made for a grid with that score, or NULL. */
-static struct cunet_grid *make_room(struct cunet_shortlist *list, double score)
+/* Frees a slot for a grid with that score, and returns it, or NULL. */
+static struct cunet_grid *make_room(struct cunet_grid_candidates *list, double score)
 {
     uint32_t at = list->count;
     while (at > 0 && list->scores[at - 1] < score)
         at--;
-    if (at == CUNET_SHORTLIST || score == -INFINITY)
+    if (at == CUNET_GRID_CANDIDATES || score == -INFINITY)
         return NULL;
-    list->count += list->count < CUNET_SHORTLIST;
+    list->count += list->count < CUNET_GRID_CANDIDATES;
     for (uint32_t i = list->count - 1; i > at; i--) {
         list->grids[i] = list->grids[i - 1];
         list->scores[i] = list->scores[i - 1];
@@ -108,8 +113,8 @@ static struct cunet_grid *make_room(struct cunet_shortlist *list, double score)
     return &list->grids[at];
 }
 
-void cunet_shortlist_make(const struct cunet_acquire_input *input, const struct cunet_sample *sample,
-                          struct cunet_shortlist *list)
+void cunet_grid_candidates_make(const struct cunet_acquire_input *input, const struct cunet_sample *sample,
+                                struct cunet_grid_candidates *list)
 {
     list->count = 0;
     for (uint32_t candidate = 2 * CUNET_MIN_FS; candidate <= 2 * CUNET_MAX_FS + 1; candidate++) {

@@ -1,10 +1,10 @@
-/* Puts bursts into frames, by their timing and, where there are any, their addresses. */
+/* Assigns bursts to frames, by their timing and by their addresses if those are known. */
 #include "decoders/hls/decoder.h"
 
 #define NEAR_PULSES 16 /* a bad command begins this near to its time */
-#define LEAD_PULSES 96 /* on its own lane, a response begins at least this long after its command */
+#define LEAD_PULSES 96 /* on its own channel, a response begins at least this long after its command */
 #define SAME_DELAY_PULSES 12
-#define ANSWER_PULSES 32 /* after a response should have begun, it is known not to have */
+#define ANSWER_PULSES 32 /* a response is missing if it has not begun this long after it was due */
 #define MOST_MISFITS 2
 #define MOST_BLIND_FRAMES 3 /* that are counted across the end of a continuous scan, up to a bad command */
 
@@ -13,14 +13,14 @@ static struct hls_frame *frame_at(struct hls_decoder *decoder, uint32_t index)
     return &decoder->frames[(decoder->first + index) % HLS_OPEN_FRAMES];
 }
 
-static void withdraw_doubted(struct hls_decoder *decoder)
+static void withdraw_last(struct hls_decoder *decoder)
 {
-    if (!decoder->doubted)
+    if (!decoder->last_in_doubt)
         return;
     const struct hls_frame *const frame = frame_at(decoder, --decoder->count);
     if (frame->has[DIRECTION_COMMAND] && !frame->packets[DIRECTION_COMMAND].packet.fragment)
         hls_scan_stray(&decoder->scan, &frame->packets[DIRECTION_COMMAND].burst);
-    decoder->doubted = false;
+    decoder->last_in_doubt = false;
     decoder->sa = decoder->scan.network.fs;
     decoder->lock.grid.command_ns = decoder->sure_ns;
 }
@@ -29,8 +29,8 @@ static void close_first(struct hls_decoder *decoder, int64_t known_ns)
 {
     const struct hls_grid *const grid = &decoder->lock.grid;
     struct hls_frame *const frame = frame_at(decoder, 0);
-    if (decoder->doubted && decoder->count == 1) {
-        withdraw_doubted(decoder);
+    if (decoder->last_in_doubt && decoder->count == 1) {
+        withdraw_last(decoder);
         return;
     }
     const double answer_ns =
@@ -57,8 +57,8 @@ static struct hls_frame *open_frame(struct hls_decoder *decoder, int64_t start_n
     frame->paused = frame->cut = frame->has[DIRECTION_COMMAND] = frame->has[DIRECTION_RESPONSE] = false;
     decoder->lock.grid.command_ns = start_ns;
     decoder->sa = sa;
-    decoder->doubted = false;
-    decoder->blurred = true;
+    decoder->last_in_doubt = false;
+    decoder->rough_time = true;
     return frame;
 }
 
@@ -73,7 +73,7 @@ static void keep(struct hls_frame *frame, enum packet_direction direction, const
         return;
     }
     if (!good && direction == DIRECTION_RESPONSE)
-        wreck_add(&frame->wreck, burst, !frame->has[direction]);
+        damaged_packet_add(&frame->damage, burst, !frame->has[direction]);
     if (frame->has[direction] &&
         (entry->packet.verdict == PACKET_GOOD || (!good && burst->pulse_count <= entry->burst.pulse_count)))
         return;
@@ -117,7 +117,7 @@ static bool follows(struct hls_decoder *decoder, int64_t time_ns, uint32_t sa, u
 {
     const bool room = !hls_grid_within_frame(&decoder->lock.grid, time_ns) || !decoder->lock.lf_known;
     if (decoder->sa == 0 || (frames > 0 && sa == decoder->sa + frames)) {
-        /* A scan that goes on past its FS has no known end again. */
+        /* Once a scan goes past its FS, its end is unknown again. */
         if (sa > decoder->scan.network.fs) {
             decoder->grown |= decoder->lock.addresses.fs_sure;
             decoder->lock.addresses.fs_sure = false;
@@ -145,14 +145,14 @@ static bool put_good_command(struct hls_decoder *decoder, const struct line_burs
                              struct packet *packet)
 {
     const struct hls_lock *const lock = &decoder->lock;
-    if (decoder->doubted && (hls_grid_frames(&lock->grid, burst->start_ns, NEAR_PULSES) != 1 ||
-                             (lock->addresses.source != ADDRESS_COUNTED &&
-                              hls_address_of(&lock->addresses, packet) != counted(decoder, 1))))
-        withdraw_doubted(decoder);
-    const uint32_t frames =
-        decoder->sa != 0
-            ? hls_grid_frames(&lock->grid, burst->start_ns, decoder->blurred ? NEAR_PULSES : HLS_EXACT_PULSES)
-            : 0;
+    if (decoder->last_in_doubt && (hls_grid_frames(&lock->grid, burst->start_ns, NEAR_PULSES) != 1 ||
+                                   (lock->addresses.source != ADDRESS_COUNTED &&
+                                    hls_address_of(&lock->addresses, packet) != counted(decoder, 1))))
+        withdraw_last(decoder);
+    const uint32_t frames = decoder->sa != 0
+                                ? hls_grid_frames(&lock->grid, burst->start_ns,
+                                                  decoder->rough_time ? NEAR_PULSES : HLS_EXACT_PULSES)
+                                : 0;
     uint32_t sa = decoder->sa == 0                                           ? lock->addresses.first
                   : frames != 0 && (frames == 1 || !is_at_scan_end(decoder)) ? counted(decoder, frames)
                                                                              : 1;
@@ -171,13 +171,13 @@ static bool put_good_command(struct hls_decoder *decoder, const struct line_burs
         return true;
     }
     decoder->misfits = 0;
-    decoder->doubted = false;
-    /* On its own lane, the response to the frame before may be still to come. */
+    decoder->last_in_doubt = false;
+    /* On its own channel, the response to the previous frame may still be to come. */
     const double lead_ns = lock->grid.split ? LEAD_PULSES * lock->grid.pulse_ns + lock->grid.frame_ns : 0;
     hls_close_frames(decoder, burst->start_ns - (int64_t)lead_ns, INT64_MAX);
     struct hls_frame *const frame = open_frame(decoder, burst->start_ns, sa);
     frame->paused = paused;
-    decoder->blurred = false;
+    decoder->rough_time = false;
     keep(frame, DIRECTION_COMMAND, burst, packet);
     return true;
 }
@@ -193,7 +193,7 @@ static void put_bad_command(struct hls_decoder *decoder, const struct line_burst
 {
     const struct hls_grid *const grid = &decoder->lock.grid;
     const double after = (double)(burst->start_ns - grid->command_ns) / grid->frame_ns;
-    /* A piece can begin anywhere in its packet, and noise a little before it. */
+    /* A fragment can begin anywhere in its packet, and noise a little before it. */
     const uint32_t frames = (uint32_t)fmin(after + NEAR_PULSES * grid->pulse_ns / grid->frame_ns, HLS_MAX_FS);
     const bool in_place = (after - frames) * grid->frame_ns < LEAD_PULSES * grid->pulse_ns;
     const bool due =
@@ -204,13 +204,13 @@ static void put_bad_command(struct hls_decoder *decoder, const struct line_burst
         keep(frame_at(decoder, decoder->count - 1), DIRECTION_COMMAND, burst, packet);
     } else if (burst->pulse_count >= HLS_FRAGMENT_PULSES && in_place && due) {
         keep(open_counted(decoder, frames), DIRECTION_COMMAND, burst, packet);
-    } else if (burst->pulse_count >= HLS_FRAGMENT_PULSES && (is_at_scan_end(decoder) || decoder->doubted) &&
-               frames > 0 && !is_continuous(decoder)) {
-        withdraw_doubted(decoder);
+    } else if (burst->pulse_count >= HLS_FRAGMENT_PULSES &&
+               (is_at_scan_end(decoder) || decoder->last_in_doubt) && frames > 0 && !is_continuous(decoder)) {
+        withdraw_last(decoder);
         decoder->sure_ns = grid->command_ns;
         struct hls_frame *const frame = open_frame(decoder, burst->start_ns, 1);
         keep(frame, DIRECTION_COMMAND, burst, packet);
-        frame->paused = decoder->doubted = true;
+        frame->paused = decoder->last_in_doubt = true;
     } else if (is_stray(burst, packet)) {
         hls_scan_stray(&decoder->scan, burst);
     }
@@ -248,7 +248,7 @@ static bool put_response(struct hls_decoder *decoder, const struct line_burst *b
         (double)(burst->start_ns - grid->command_ns) <
             2 * grid->frame_ns + (grid->split ? LEAD_PULSES * grid->pulse_ns : 0) &&
         burst->start_ns - grid->command_ns > (int64_t)grid->frame_ns) {
-        /* The tap missed its command. Twice in a row, it is rather the grid that has slipped. */
+        /* The tap missed its command. If that happens twice in a row, the grid has probably slipped. */
         if (decoder->count > 0 && !frame_at(decoder, decoder->count - 1)->has[DIRECTION_COMMAND])
             return false;
         frame = open_counted(decoder, 1);
@@ -264,7 +264,7 @@ static bool put_response(struct hls_decoder *decoder, const struct line_burst *b
         packet->verdict = PACKET_FORMAT;
     if (packet->verdict == PACKET_GOOD)
         decoder->answer_ns = (double)(burst->start_ns - frame->start_ns);
-    decoder->doubted &= !good || frame != frame_at(decoder, decoder->count - 1);
+    decoder->last_in_doubt &= !good || frame != frame_at(decoder, decoder->count - 1);
     keep(frame, DIRECTION_RESPONSE, burst, packet);
     return true;
 }
@@ -286,20 +286,20 @@ static enum packet_direction direction_by_time(const struct hls_decoder *decoder
                                                                        : DIRECTION_COMMAND;
 }
 
-/* The first responses show what responses look like, where there was none to go by before. */
-static void meet_response(struct hls_decoder *decoder, const struct line_burst *burst)
+/* Learns the shape of responses from the first ones, if there were none when the grid was found. */
+static void learn_response(struct hls_decoder *decoder, const struct line_burst *burst)
 {
     struct packet_reader reader;
     packet_reader_init(&reader, &decoder->setup.reader);
-    decoder->scratch.count = decoder->met_responses;
+    decoder->scratch.count = decoder->early_responses;
     packet_queue_push(&decoder->scratch, burst, NULL);
     if (!packet_reader_survey(&reader, &decoder->scratch, true) || reader.layout != decoder->scan.layout)
         return;
     decoder->lock.readers[DIRECTION_RESPONSE] = reader;
-    decoder->met_responses++;
+    decoder->early_responses++;
 }
 
-/* Returns its direction. On one line, only the time of its start tells that. */
+/* Returns the packet's direction. In half duplex, only its start time shows that. */
 static enum packet_direction read_packet(struct hls_decoder *decoder, bool apart,
                                          const struct line_burst *burst, struct packet_entry *read)
 {
@@ -310,9 +310,9 @@ static enum packet_direction read_packet(struct hls_decoder *decoder, bool apart
         direction = lock->grid.split ? direction : direction_by_time(decoder, &read->burst);
     }
     if (direction == DIRECTION_RESPONSE) {
-        if (decoder->met_responses < HLS_MET_RESPONSES &&
+        if (decoder->early_responses < HLS_MET_RESPONSES &&
             burst->code_end - burst->code_first >= LINE_SURE_PULSES)
-            meet_response(decoder, burst);
+            learn_response(decoder, burst);
         packet_reader_read(&lock->readers[direction], burst, read);
     }
     const struct packet *const packet = &read->packet;
@@ -322,19 +322,19 @@ static enum packet_direction read_packet(struct hls_decoder *decoder, bool apart
                : direction;
 }
 
-bool hls_place(struct hls_decoder *decoder, uint8_t lane, const struct line_burst *burst)
+bool hls_place(struct hls_decoder *decoder, uint8_t channel, const struct line_burst *burst)
 {
     struct hls_lock *const lock = &decoder->lock;
-    const bool apart = lane != lock->grid.command_lane;
-    /* Frames of this length fit either duplex, and the first response on its own lane tells. */
+    const bool apart = channel != lock->grid.command_channel;
+    /* Frames of this length fit either duplex. The first response on the other channel decides. */
     if (apart && !lock->grid.split)
         return decoder->scan.network.heard != 0 || burst->code_end - burst->code_first < LINE_SURE_PULSES ||
-               lock->twinned;
+               lock->duplicated;
     struct packet_entry read;
     const enum packet_direction direction = read_packet(decoder, apart, burst, &read);
-    decoder->punctual =
-        direction == DIRECTION_COMMAND && read.packet.verdict == PACKET_GOOD && read.packet.punctual;
-    if (read.packet.prelude)
+    decoder->usual_lead =
+        direction == DIRECTION_COMMAND && read.packet.verdict == PACKET_GOOD && read.packet.usual_lead;
+    if (read.packet.start_only)
         return true;
     if (direction == DIRECTION_RESPONSE)
         return put_response(decoder, &read.burst, &read.packet);
