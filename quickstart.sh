@@ -27,6 +27,7 @@ test_packages='
 libcmocka-dev
 mandoc
 python3-pytest
+python3-pytest-xdist
 sigrok-cli
 time
 tmux

@@ -7,6 +7,11 @@ TESTS += $(unit_tests) tests/pytest.sh
 check_PROGRAMS += $(unit_tests)
 EXTRA_DIST += tests/pytest.sh tests/unit/station_rig.h tests/unit/mky.h tests/unit/property.h tests/unit/unit.h tests/unit/wave.h tests/cases tests/cli tests/files tests/stored tests/vectors setup.cfg
 
+.PHONY: check-quick
+check-quick:
+	CLI_TESTS=test_vectors.py $(MAKE) $(AM_MAKEFLAGS) $(if $(filter -j%,$(MAKEFLAGS)),,-j$$(getconf _NPROCESSORS_ONLN)) \
+		check check_PROGRAMS='$$(unit_tests)' TESTS='$$(unit_tests) tests/pytest.sh' VERBOSE=1
+
 # One line a program, in order of name. Its source is the same name with .c.
 unit_tests =
 unit_tests += tests/unit/test_capture
