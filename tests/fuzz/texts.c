@@ -53,7 +53,7 @@ void fuzz_map(const uint8_t *data, size_t size)
             g_assert_cmpuint(strlen(value_text_within(value, raw, 7).text), <=, 7);
         }
     }
-    const char *const plant = map->count != 0 && map->values[0].hls ? HLS_PLANT : CUNET_PLANT;
+    const char *const plant = map->count != 0 && map->values[0].bus == BUS_HLS ? HLS_PLANT : CUNET_PLANT;
     fuzz_file("plant", plant, strlen(plant));
     fuzz_survey((struct monitor_options){.source = "sim:plant", .map = "map", .baud = 12000000}, UINT64_MAX);
 }
