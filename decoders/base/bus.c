@@ -42,3 +42,15 @@ bool bus_parse_network(const char *text, enum bus *bus, struct error *error)
 {
     return parse(text, (const char *const[]){bus_names[0], bus_names[1], NULL}, bus, error);
 }
+
+enum bus bus_network(enum bus bus)
+{
+    static const enum bus networks[BUSES] = {
+        [BUS_CUNET] = BUS_CUNET, [BUS_HLS] = BUS_HLS, [BUS_SPI] = BUS_CUNET};
+    return networks[bus_or_default(bus)];
+}
+
+bool bus_is_network(enum bus bus)
+{
+    return bus_network(bus) == bus_or_default(bus);
+}

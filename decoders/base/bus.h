@@ -40,6 +40,11 @@ bool bus_parse(const char *text, enum bus *bus, struct error *error);
 /* Takes only the buses that have packets, and so layouts and scenarios: CUnet and HLS. */
 bool bus_parse_network(const char *text, enum bus *bus, struct error *error);
 
+/* Whether it is a network's own line, which has packets: CUnet or HLS. */
+bool bus_is_network(enum bus bus);
+/* The network whose stations it shows: CUnet for SPI, and BUS_AUTO for raw bits. */
+enum bus bus_network(enum bus bus);
+
 /* The bus that is meant when nothing implies another. */
 static inline enum bus bus_or_default(enum bus bus)
 {

@@ -85,6 +85,20 @@ static enum spi_verdict judge(const struct spi_transfer *transfer)
     return verdict == VERDICT_SHORT && transfer->cut ? VERDICT_UNCONFIRMED : verdict;
 }
 
+bool spi_transfer_judge(struct spi_transfer *transfer, bool command)
+{
+    const bool heard =
+        command && spi_overhear(transfer->mosi, transfer->miso, transfer->bits / 8, &transfer->heard);
+    transfer->verdict = heard ? judge(transfer) : VERDICT_OTHER;
+    return heard == command;
+}
+
+void spi_transfer_copy(struct spi_transfer *to, const struct spi_transfer *from)
+{
+    *to = *from;
+    spi_transfer_judge(to, from->verdict != VERDICT_OTHER);
+}
+
 static void hand_over(struct spi_tap *tap)
 {
     struct spi_transfer *const transfer = &tap->transfer;

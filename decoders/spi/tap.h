@@ -92,6 +92,14 @@ void spi_tap_levels(struct spi_tap *tap, int64_t tick, uint32_t levels);
 /* At a gap or the end: hands over what there is, and starts afresh. */
 void spi_tap_break(struct spi_tap *tap);
 
+/*
+ * Works out `heard` and `verdict` from the bytes, given whether they were taken for a command. Returns false
+ * if they cannot be one.
+ */
+bool spi_transfer_judge(struct spi_transfer *transfer, bool command);
+/* A transfer points into itself, so an assignment does not copy it. */
+void spi_transfer_copy(struct spi_transfer *to, const struct spi_transfer *from);
+
 /* Where the first byte of a command's data lies in the chip's memory, and the data without the flag byte. */
 struct spi_access {
     uint32_t address, size;

@@ -18,7 +18,6 @@ struct layout;
 struct capture_options {
     uint64_t rate_hz;            /* --rate, or 0 */
     const struct layout *layout; /* for a simulation to send in; NULL for its scenario's */
-    bool takes_recordings;       /* the caller reads a recording's items, through recording_of() */
     /* Something that the user should know, which does not stop the capture. May be NULL. */
     void (*notice)(void *context, const char *message);
     void *context;

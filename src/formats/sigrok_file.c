@@ -13,7 +13,7 @@
 #define DEVICE "device 1"
 #define SAVE_AGAIN "Save it again from PulseView or sigrok-cli."
 
-static char *read_member(struct session *session, const char *name, struct error *error)
+static char *read_member(struct sigrok_file *session, const char *name, struct error *error)
 {
     uint64_t index = 0;
     if (zip_reader_find(session->zip, name, &index))
@@ -32,7 +32,7 @@ static char *read_member(struct session *session, const char *name, struct error
     return NULL;
 }
 
-static bool check_version(struct session *session, struct error *error)
+static bool check_version(struct sigrok_file *session, struct error *error)
 {
     g_autofree char *version = read_member(session, "version", error);
     if (version == NULL)
@@ -45,7 +45,7 @@ static bool check_version(struct session *session, struct error *error)
                      session->input->name, version);
 }
 
-static bool load_metadata(struct session *session, GKeyFile *keys, struct error *error)
+static bool load_metadata(struct sigrok_file *session, GKeyFile *keys, struct error *error)
 {
     g_autofree char *text = read_member(session, "metadata", error);
     if (text == NULL)
@@ -64,7 +64,7 @@ static char *get_value(GKeyFile *keys, const char *key)
     return value == NULL ? NULL : g_strstrip(value);
 }
 
-static bool read_rate(struct session *session, GKeyFile *keys, const struct capture_options *options,
+static bool read_rate(struct sigrok_file *session, GKeyFile *keys, const struct capture_options *options,
                       struct error *error)
 {
     struct capture_info *info = &session->capture.info;
@@ -83,7 +83,7 @@ static bool read_rate(struct session *session, GKeyFile *keys, const struct capt
     return error_append(error, " Give it with --rate, such as --rate 48M.");
 }
 
-static bool read_channels(struct session *session, GKeyFile *keys, struct error *error)
+static bool read_channels(struct sigrok_file *session, GKeyFile *keys, struct error *error)
 {
     struct capture_info *info = &session->capture.info;
     g_autofree char *text = get_value(keys, "unitsize");
@@ -110,7 +110,7 @@ static bool read_channels(struct session *session, GKeyFile *keys, struct error 
 
 static gint compare_chunks(gconstpointer left, gconstpointer right)
 {
-    const struct session_chunk *a = left, *b = right;
+    const struct sigrok_file_chunk *a = left, *b = right;
     return (a->number > b->number) - (a->number < b->number);
 }
 
@@ -131,12 +131,12 @@ static bool is_expected(const char *name)
     return strcmp(name, "version") == 0 || strcmp(name, "metadata") == 0 || g_str_has_prefix(name, "analog-");
 }
 
-static void list_chunks(struct session *session, const char *stem, const struct capture_options *options)
+static void list_chunks(struct sigrok_file *session, const char *stem, const struct capture_options *options)
 {
     const char *stranger = NULL;
     for (uint64_t index = 0; index < zip_reader_count(session->zip); index++) {
         const struct zip_member member = zip_reader_member(session->zip, index);
-        const struct session_chunk chunk = {chunk_number(member.name, stem), index, member.size};
+        const struct sigrok_file_chunk chunk = {chunk_number(member.name, stem), index, member.size};
         if (chunk.number != 0) {
             g_array_append_val(session->chunks, chunk);
             session->total_bytes += member.size;
@@ -151,12 +151,12 @@ static void list_chunks(struct session *session, const char *stem, const struct 
                        session->input->name, stranger);
 }
 
-static bool check_chunks(const struct session *session, const char *stem,
+static bool check_chunks(const struct sigrok_file *session, const char *stem,
                          const struct capture_options *options, struct error *error)
 {
     const struct capture_info *info = &session->capture.info;
     for (guint i = 0; i < session->chunks->len; i++) {
-        const uint64_t number = g_array_index(session->chunks, struct session_chunk, i).number,
+        const uint64_t number = g_array_index(session->chunks, struct sigrok_file_chunk, i).number,
                        wanted = i + 1;
         if (number != wanted)
             return error_set(error, ERROR_INPUT,
@@ -170,7 +170,7 @@ static bool check_chunks(const struct session *session, const char *stem,
     return true;
 }
 
-static bool read_description(struct session *session, const struct capture_options *options,
+static bool read_description(struct sigrok_file *session, const struct capture_options *options,
                              struct error *error)
 {
     g_autoptr(GKeyFile) keys = g_key_file_new();
@@ -201,7 +201,7 @@ struct capture *capture_sigrok_open(struct input *input, const struct capture_op
     struct zip_reader *zip = zip_reader_open(input, error);
     if (zip != NULL && capture_dsl_recognise(zip))
         return capture_dsl_open(input, zip, options, error);
-    struct session *session = session_new(input, zip);
+    struct sigrok_file *session = sigrok_file_new(input, zip);
     session->capture.info = (struct capture_info){
         .name = input->name,
         .format = "sigrok session",
@@ -209,7 +209,7 @@ struct capture *capture_sigrok_open(struct input *input, const struct capture_op
         .channel_names = (const char *const *)session->channel_names,
     };
     if (zip != NULL && read_description(session, options, error)) {
-        session_offer_pieces(session);
+        sigrok_file_offer_pieces(session);
         return &session->capture;
     }
     capture_close(&session->capture);

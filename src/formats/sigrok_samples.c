@@ -13,13 +13,13 @@ struct place {
     int64_t tick;
 };
 
-static const struct session_chunk *chunk_at(const struct session *session, guint index)
+static const struct sigrok_file_chunk *chunk_at(const struct sigrok_file *session, guint index)
 {
-    return &g_array_index(session->chunks, struct session_chunk, index);
+    return &g_array_index(session->chunks, struct sigrok_file_chunk, index);
 }
 
 /* Keeps the part of a sample that is left, since one may straddle two chunks. */
-static void inflate_piece(struct session *session)
+static void inflate_piece(struct sigrok_file *session)
 {
     session->next = memmove(session->bytes, session->next, session->left);
     while (session->left < LEAST_PIECE_BYTES && !session->last) {
@@ -33,7 +33,7 @@ static void inflate_piece(struct session *session)
     }
 }
 
-static void stand_at(struct session *session, int64_t tick)
+static void stand_at(struct sigrok_file *session, int64_t tick)
 {
     session->sample_count = tick;
     session->capture.progress = (double)tick * session->capture.info.unit_size / (double)session->total_bytes;
@@ -41,7 +41,7 @@ static void stand_at(struct session *session, int64_t tick)
 
 static bool session_read(struct capture *capture, struct capture_block *block, struct error *error)
 {
-    struct session *const session = (struct session *)capture;
+    struct sigrok_file *const session = (struct sigrok_file *)capture;
     const size_t unit_size = capture->info.unit_size;
     if (session->left < unit_size)
         inflate_piece(session);
@@ -61,7 +61,7 @@ static bool session_read(struct capture *capture, struct capture_block *block, s
 /* The pieces are those that inflate_piece() would make. */
 static bool session_begin(struct capture *capture)
 {
-    struct session *const session = (struct session *)capture;
+    struct sigrok_file *const session = (struct sigrok_file *)capture;
     if (session->left > 0 || session->last)
         return false;
     struct place place = {session->next_chunk, session->sample_count};
@@ -79,7 +79,7 @@ static bool session_begin(struct capture *capture)
 
 static size_t session_fetch(const struct capture *capture, uint64_t piece, uint8_t *samples)
 {
-    const struct session *const session = (const struct session *)capture;
+    const struct sigrok_file *const session = (const struct sigrok_file *)capture;
     if (piece + 1 >= session->pieces->len)
         return 0;
     const struct place *const places = &g_array_index(session->pieces, struct place, piece);
@@ -92,13 +92,13 @@ static size_t session_fetch(const struct capture *capture, uint64_t piece, uint8
 
 static void session_seek(struct capture *capture, uint64_t piece)
 {
-    struct session *const session = (struct session *)capture;
+    struct sigrok_file *const session = (struct sigrok_file *)capture;
     const struct place place = g_array_index(session->pieces, struct place, piece);
     session->next_chunk = place.chunk;
     stand_at(session, place.tick);
 }
 
-void session_offer_pieces(struct session *session)
+void sigrok_file_offer_pieces(struct sigrok_file *session)
 {
     static const struct capture_access access = {session_begin, session_fetch, session_seek};
     for (guint i = 0; i < session->chunks->len; i++) {
@@ -112,7 +112,7 @@ void session_offer_pieces(struct session *session)
 
 static void session_close(struct capture *capture)
 {
-    struct session *const session = (struct session *)capture;
+    struct sigrok_file *const session = (struct sigrok_file *)capture;
     for (size_t i = 0; i < G_N_ELEMENTS(session->channel_names); i++)
         g_free(session->channel_names[i]);
     g_free(session->bytes);
@@ -123,14 +123,14 @@ static void session_close(struct capture *capture)
     g_free(session);
 }
 
-struct session *session_new(struct input *input, struct zip_reader *zip)
+struct sigrok_file *sigrok_file_new(struct input *input, struct zip_reader *zip)
 {
     static const struct capture_operations operations = {session_read, session_close};
-    struct session *const session = g_new0(struct session, 1);
+    struct sigrok_file *const session = g_new0(struct sigrok_file, 1);
     session->capture.operations = &operations;
     session->input = input;
     session->zip = zip;
-    session->chunks = g_array_new(FALSE, FALSE, sizeof(struct session_chunk));
+    session->chunks = g_array_new(FALSE, FALSE, sizeof(struct sigrok_file_chunk));
     session->pieces = g_array_new(FALSE, FALSE, sizeof(struct place));
     session->next = session->bytes = g_malloc(CAPTURE_PIECE_BYTES);
     return session;

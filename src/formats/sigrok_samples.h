@@ -9,11 +9,11 @@
 
 #define SESSION_MAX_UNIT_SIZE 128
 
-struct session_chunk {
+struct sigrok_file_chunk {
     uint64_t number, member, size;
 };
 
-struct session {
+struct sigrok_file {
     struct capture capture;
     struct input *input;
     struct zip_reader *zip;
@@ -32,8 +32,8 @@ struct session {
 };
 
 /* Takes both over. */
-struct session *session_new(struct input *input, struct zip_reader *zip);
+struct sigrok_file *sigrok_file_new(struct input *input, struct zip_reader *zip);
 /* Gives the capture its `access`, if the chunks allow it. */
-void session_offer_pieces(struct session *session);
+void sigrok_file_offer_pieces(struct sigrok_file *session);
 
 #endif

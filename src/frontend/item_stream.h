@@ -6,6 +6,7 @@
 #include "src/recording/item.h"
 
 struct item_stream;
+struct recording_reader;
 
 struct item_stream_operations {
     bool (*next)(struct item_stream *stream, struct item *item, struct error *error);
@@ -20,10 +21,8 @@ struct item_stream_operations {
 struct item_stream {
     const struct item_stream_operations *operations;
     const struct capture_info *source;
-    double progress; /* 0 to 1, or negative where the length is unknown */
+    const struct recording_reader *recording; /* where the source is one; otherwise NULL */
+    double progress;                          /* 0 to 1, or negative where the length is unknown */
 };
-
-/* Takes over a capture that is a recording. `duration_ns` is 0 for all of it. */
-struct item_stream *playback_open(struct capture *capture, int64_t duration_ns);
 
 #endif

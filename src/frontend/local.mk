@@ -11,4 +11,5 @@ libcunetmon_a_SOURCES += \
 	src/frontend/rate_search.c src/frontend/rate_search.h \
 	src/frontend/response_search.c src/frontend/response_search.h \
 	src/frontend/spi_pins.c src/frontend/spi_pins.h \
+	src/frontend/spi_receiver.c src/frontend/spi_receiver.h \
 	src/frontend/strobe.c src/frontend/strobe.h

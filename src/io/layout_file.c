@@ -19,9 +19,12 @@ bool layout_file_load(struct layout *layout, const char *name, enum bus bus, str
     g_autofree char *text = text_read_file(name, error);
     if (text == NULL)
         return suggest_for_file(name, (const char *const[]){"reference", NULL}, error);
-    if (!layout_parse(layout, name, text, error))
-        return false;
-    return layout->bus == bus ||
+    return layout_parse(layout, name, text, error) && layout_file_suits(layout, name, bus, error);
+}
+
+bool layout_file_suits(const struct layout *layout, const char *name, enum bus bus, struct error *error)
+{
+    return bus == BUS_AUTO || layout->bus == bus ||
            error_set(error, ERROR_INPUT, "%s: is a layout for %s. Use it with --bus %s.", name,
                      bus_words(layout->bus)->title, bus_words(layout->bus)->name);
 }

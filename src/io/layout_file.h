@@ -6,5 +6,7 @@
 
 bool layout_file_is_reference(const char *name);
 bool layout_file_load(struct layout *layout, const char *name, enum bus bus, struct error *error);
+/* Fails if it is for another bus. BUS_AUTO takes any, here and above. */
+bool layout_file_suits(const struct layout *layout, const char *name, enum bus bus, struct error *error);
 
 #endif

@@ -1,7 +1,7 @@
 #include "src/monitor/chip_feed.h"
 
 #include "decoders/base/units.h"
-#include "src/formats/formats.h"
+#include "src/session/bus_type.h"
 #include "src/sim/hls.h"
 
 #include <glib.h>
@@ -11,20 +11,25 @@
 
 static void pass_notice(void *context, const char *message)
 {
-    capture_notice(&((struct chip_feed *)context)->session->capture, "%s", message);
+    const struct monitor_options *const options = ((struct chip_feed *)context)->options;
+    if (options->notice != NULL)
+        options->notice(options->notice_context, message);
 }
 
 static bool pass_idle(void *context)
 {
     const struct chip_feed *const feed = context;
-    feed->session->state.joined = chip_joined(feed->chip);
+    if (feed->session != NULL)
+        session_set_joined(feed->session, chip_joined(feed->chip));
     return feed->idle == NULL || feed->idle(feed->idle_context);
 }
 
 /* Beside a tap, the item gets the tap's time. */
 static void pass_item(struct chip_feed *feed, struct item item, int64_t chip_ns)
 {
-    item.time_ns = feed->session->state.tapped ? 0 : chip_ns;
+    if (feed->session == NULL)
+        return;
+    item.time_ns = session_state(feed->session)->tapped ? 0 : chip_ns;
     session_take(feed->session, &item);
 }
 
@@ -53,15 +58,16 @@ static void pass_hls_poll(void *context, const struct hls_poll *poll)
               chip_now_ns(feed->chip));
 }
 
-struct chip_feed *chip_feed_open(struct session *session, const char *name, bool tapped, struct error *error)
+struct chip_feed *chip_feed_open(const struct monitor_options *options, const char *name, bool tapped,
+                                 struct error *error)
 {
     struct chip_feed *const feed = g_new0(struct chip_feed, 1);
-    feed->session = session;
+    feed->options = options;
     feed->chip = chip_open(
         &(struct chip_options){
             .name = name,
             .tapped = tapped,
-            .stay = session->options.stay,
+            .stay = options->stay,
             .hooks = {.notice = pass_notice,
                       .idle = pass_idle,
                       .event = pass_event,
@@ -82,10 +88,6 @@ struct chip_feed *chip_feed_open(struct session *session, const char *name, bool
                                        .live = port->sim == NULL,
                                        .endless = true};
     feed->tap_waits = tapped && port->sim != NULL && port->sim->hls != NULL;
-    session->state.source = &feed->info;
-    session->state.progress = -1;
-    session->state.station_name = port->name;
-    session->state.chip_name = chip_name(port->chip);
     return feed;
 }
 
@@ -113,31 +115,30 @@ static enum monitor_status step_beside(struct chip_feed *feed, struct feed *tap,
                                        struct error *error)
 {
     const bool simulated = chip_port(feed->chip)->sim != NULL;
-    if (!run_chip(feed, simulated ? feed->session->state.now_ns : chip_now_ns(feed->chip), error))
+    if (!run_chip(feed, simulated ? session_state(feed->session)->now_ns : chip_now_ns(feed->chip), error))
         return MONITOR_FAILED;
     const int64_t stop_ns = simulated ? MIN(until_ns, chip_next_poll_ns(feed->chip)) : until_ns;
-    const enum monitor_status status = tap->operations->step(tap, stop_ns, error);
+    const enum monitor_status status = feed_step(tap, stop_ns, error);
     return status == MONITOR_REACHED && stop_ns < until_ns ? MONITOR_MORE : status;
 }
 
 static bool is_over(const struct chip_feed *feed, int64_t time_ns)
 {
     const struct sim *const sim = chip_port(feed->chip)->sim;
-    const int64_t duration_ns = feed->session->options.duration_ns;
+    const int64_t duration_ns = feed->options->duration_ns;
     return (duration_ns != 0 && time_ns >= duration_ns) || (sim != NULL && sim_done(sim));
 }
 
 static enum monitor_status step_alone(struct chip_feed *feed, int64_t until_ns, struct error *error)
 {
-    const int64_t end_ns =
-        feed->session->options.duration_ns != 0 ? feed->session->options.duration_ns : INT64_MAX;
+    const int64_t end_ns = feed->options->duration_ns != 0 ? feed->options->duration_ns : INT64_MAX;
     const int64_t stop_ns = MIN(MIN(until_ns, end_ns), MIN(chip_next_poll_ns(feed->chip),
                                                            chip_now_ns(feed->chip) + FEED_STEP_US * 1000));
-    const uint64_t polls = feed->session->state.polls;
+    const uint64_t polls = session_state(feed->session)->polls;
     if (!run_chip(feed, stop_ns, error))
         return MONITOR_FAILED;
     const bool over = is_over(feed, stop_ns);
-    feed->failed = over && feed->session->state.polls == polls && !chip_poll(feed->chip, error);
+    feed->failed = over && session_state(feed->session)->polls == polls && !chip_poll(feed->chip, error);
     session_advance(feed->session, chip_now_ns(feed->chip));
     return feed->failed          ? MONITOR_FAILED
            : over                ? MONITOR_END
@@ -150,7 +151,7 @@ static enum monitor_status catch_up(struct chip_feed *feed, struct feed *tap, in
                                     struct error *error)
 {
     if (tap != NULL)
-        return tap->operations->step(tap, until_ns, error);
+        return feed_step(tap, until_ns, error);
     session_advance(feed->session, chip_now_ns(feed->chip));
     return is_over(feed, chip_now_ns(feed->chip)) ? MONITOR_END : MONITOR_REACHED;
 }
@@ -181,22 +182,11 @@ enum monitor_status chip_feed_step(struct chip_feed *feed, struct feed *tap, int
 
 bool chip_feed_finish(struct chip_feed *feed, struct error *error)
 {
-    if (feed->session->state.polls == 0 && !feed->failed && feed->idle == NULL &&
+    if (session_state(feed->session)->polls == 0 && !feed->failed && feed->idle == NULL &&
         !chip_poll(feed->chip, error))
         return false;
-    const struct hls_network *const hls = feed->session->state.hls;
-    if (hls != NULL)
-        return hls->heard != 0 ||
-               error_set(
-                   error, ERROR_CHECK, "%s: no traffic was found: %s", feed->info.name,
-                   hls->fs == 0
-                       ? "the MKY36 is not scanning. -c 'scan FS' starts a scan, which drives the outputs."
-                       : "no satellite answers. Check the cable, their power, and BCR's baud rate, duplex "
-                         "and LF.");
-    return feed->session->network->heard != 0 ||
-           error_set(
-               error, ERROR_CHECK,
-               "%s: no traffic was found: the chip hears no station. Check the cable, that the network is "
-               "running, and that the chip's baud rate is the network's.",
-               feed->info.name);
+    const struct monitor_state *const state = session_state(feed->session);
+    const char *const silence = bus_type(state->bus)->silence(state);
+    return silence == NULL ||
+           error_set(error, ERROR_CHECK, "%s: no traffic was found: %s", feed->info.name, silence);
 }

@@ -6,7 +6,8 @@
 #include "src/station/chips.h"
 
 struct chip_feed {
-    struct session *session;
+    const struct monitor_options *options;
+    struct session *session; /* set it before the first step or command */
     struct chip *chip;
     bool failed;
     bool (*idle)(void *context); /* set only while a command runs */
@@ -16,7 +17,8 @@ struct chip_feed {
 };
 
 /* `name` is as for port_open(). With `tapped`, a simulated one makes a waveform too. */
-struct chip_feed *chip_feed_open(struct session *session, const char *name, bool tapped, struct error *error);
+struct chip_feed *chip_feed_open(const struct monitor_options *options, const char *name, bool tapped,
+                                 struct error *error);
 void chip_feed_close(struct chip_feed *feed);
 
 /* As monitor_step(). `tap` may be NULL. */

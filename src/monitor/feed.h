@@ -1,27 +1,24 @@
-/* Whatever feeds the monitor's state: a tap on the line, a tap on a chip's SPI lines, or a station. */
+/* Brings a source's items to the session as they fall due. */
 #ifndef MONITOR_FEED_H
 #define MONITOR_FEED_H
 
+#include "src/frontend/item_stream.h"
+#include "src/monitor/monitor.h"
 #include "src/session/session.h"
 
 #define FEED_STEP_US 10000 /* a step returns after about this much wall time */
 
-struct feed;
-
-struct feed_operations {
-    /* As monitor_step() and monitor_finish(). */
-    enum monitor_status (*step)(struct feed *feed, int64_t until_ns, struct error *error);
-    bool (*finish)(struct feed *feed, struct error *error);
-    void (*close)(struct feed *feed);
-};
-
-/* Each feed's own structure begins with this. */
+/* Set the first two members, and the rest to 0. */
 struct feed {
-    const struct feed_operations *operations;
+    struct session *session;
+    struct item_stream *stream;
+    struct item item;
+    bool item_waits; /* it was read, and is not due yet */
+    bool ended;
 };
 
-/* Each takes the capture over, even when it fails. The session points into it only after success. */
-struct feed *spi_feed_open(struct session *session, struct capture *capture, struct error *error);
-struct feed *line_feed_open(struct session *session, struct capture *capture, struct error *error);
+/* As monitor_step() and monitor_finish(). */
+enum monitor_status feed_step(struct feed *feed, int64_t until_ns, struct error *error);
+bool feed_finish(struct feed *feed, struct error *error);
 
 #endif

@@ -24,6 +24,8 @@ struct item_store {
     struct cunet_mail mail;
     struct item_skip skip;
     struct item_signal signal;
+    struct item_pins pins;
+    struct spi_transfer transfer;
     char command[ITEM_TEXT_BYTES];
 };
 
@@ -33,6 +35,10 @@ size_t recording_encode(const struct item *item, int64_t origin_ns, uint8_t *blo
 
 /* From a whole packet block. Its time counts from 1970, and a type that is not known gives ITEM_KINDS. */
 bool recording_decode(const uint8_t *block, size_t size, struct item *item, struct item_store *store);
+
+/* A record's fields alone, by the item's kind. The first returns their size. */
+size_t recording_write_fields(const struct item *item, uint8_t *bytes);
+bool recording_read_fields(const uint8_t *bytes, size_t size, struct item *item, struct item_store *store);
 
 uint32_t recording_u32(const uint8_t *bytes);
 

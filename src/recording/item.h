@@ -10,6 +10,7 @@
 #include "decoders/hls/poll.h"
 #include "decoders/line/burst.h"
 #include "decoders/line/config.h"
+#include "decoders/spi/tap.h"
 #include "decoders/survey/tally.h"
 
 #define RECORDING_VERSION 2 /* as written. Each version only adds to the one before. */
@@ -33,6 +34,8 @@ enum item_kind {
     ITEM_PING = 12,
     ITEM_CENTER = 13, /* a poll of an MKY36 */
     ITEM_SIGNAL = 14, /* of the packets that were left out */
+    ITEM_PINS = 15,   /* the channels of an SPI tap */
+    ITEM_TRANSFER = 16,
     ITEM_KINDS,
 };
 
@@ -53,6 +56,10 @@ struct item_line {
     uint32_t channel;
     char channel_name[ITEM_TEXT_BYTES];
     char strobe_name[ITEM_TEXT_BYTES]; /* the channel that seems to be #CYCT, or empty */
+};
+
+struct item_pins {
+    char names[SPI_PINS][ITEM_TEXT_BYTES / 2]; /* empty for one that is absent or not found yet */
 };
 
 /* What a layout lets a packet be tested for. */
@@ -94,6 +101,11 @@ struct item {
         struct {
             int32_t src, dst;
         } ping;
+        const struct item_pins *pins;
+        struct {
+            const struct spi_transfer *transfer; /* it ends at time_ns */
+            int64_t length_ns;
+        };
     };
 };
 
@@ -105,6 +117,12 @@ static inline bool item_header_is_readable(const struct item_header *header)
 static inline bool item_is_poll(enum item_kind kind)
 {
     return kind == ITEM_POLL || kind == ITEM_CENTER;
+}
+
+/* A recording with none of these is not worth keeping. */
+static inline bool item_is_traffic(enum item_kind kind)
+{
+    return kind == ITEM_BURST || kind == ITEM_TRANSFER || item_is_poll(kind);
 }
 
 #endif

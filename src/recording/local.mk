@@ -1,5 +1,5 @@
 libcunetmon_a_SOURCES += \
-	src/recording/codec.c src/recording/codec.h \
+	src/recording/codec.c src/recording/codec.h src/recording/records.c \
 	src/recording/item.h \
 	src/recording/reader.c src/recording/reader.h \
 	src/recording/recorder.c src/recording/recorder.h \

@@ -46,7 +46,7 @@ void recorder_put(struct recorder *recorder, const struct item *item)
     copy.kind = item->kind == ITEM_END ? ITEM_TIME : item->kind;
     if (copy.kind == ITEM_TIME && copy.chatter == 0)
         return;
-    recorder->has_traffic |= item->kind == ITEM_BURST || item_is_poll(item->kind);
+    recorder->has_traffic |= item_is_traffic(item->kind);
     recorder->item_ns = item->time_ns;
     if (recorder->filter != NULL)
         quiet_filter_put(recorder->filter, &copy);

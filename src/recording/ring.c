@@ -17,6 +17,8 @@ struct ring {
     struct ring_options options;
     struct item_header header;
     struct item_line lines[ITEM_CHANNELS];
+    struct item_pins pins;
+    bool has_pins;
     struct output *output; /* NULL if it could not be opened */
     char *name;
     uint64_t file_bytes; /* the buffer's included */
@@ -115,6 +117,8 @@ static void begin_file(struct ring *ring)
                                         .time_ns = ring->now_ns,
                                         .channel = channel,
                                         .line = &ring->lines[channel]});
+    if (ring->has_pins)
+        append(ring, &(struct item){.kind = ITEM_PINS, .time_ns = ring->now_ns, .pins = &ring->pins});
     write_buffer(ring);
     /* Only a file that could be begun replaces an older one. */
     if (ring->failure.kind != ERROR_NONE || !output_publish(ring->output, &ring->failure))
@@ -177,6 +181,9 @@ void ring_put(struct ring *ring, const struct item *item)
     ring_put_block(ring, block, recording_encode(item, ring->header.origin_ns, block), item->time_ns);
     if (item->kind == ITEM_LINE)
         ring->lines[item->channel] = *item->line;
+    if (item->kind == ITEM_PINS)
+        ring->pins = *item->pins;
+    ring->has_pins |= item->kind == ITEM_PINS;
 }
 
 bool ring_flush(struct ring *ring, struct error *error)

@@ -234,13 +234,8 @@ struct capture *recording_capture_open(struct input *input, const struct capture
                  .channel_names = self->names},
         .progress = input_progress(input),
     };
-    if (options->takes_recordings || name_channels(self, error))
+    if (name_channels(self, error))
         return &self->capture;
     close_waveform(&self->capture);
     return NULL;
-}
-
-struct recording_reader *recording_of(struct capture *capture)
-{
-    return capture->operations == &operations ? ((struct waveform *)capture)->reader : NULL;
 }

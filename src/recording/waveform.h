@@ -8,7 +8,4 @@
 struct capture *recording_capture_open(struct input *input, const struct capture_options *options,
                                        struct error *error);
 
-/* The reader of a capture that is a recording and has not been read yet; otherwise NULL. */
-struct recording_reader *recording_of(struct capture *capture);
-
 #endif

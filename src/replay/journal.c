@@ -1,9 +1,9 @@
 #include "src/replay/journal.h"
 
-#include "src/formats/formats.h"
 #include "src/io/spool.h"
 #include "src/recording/codec.h"
 #include "src/recording/reader.h"
+#include "src/session/history.h"
 
 #include <glib.h>
 #include <libdeflate.h>
@@ -22,7 +22,8 @@ struct point {
 struct journal {
     struct session *session;
     struct spool *spool;
-    struct recording_reader *reader; /* a second one on the session's recording, or NULL */
+    const struct recording_reader *source; /* the session's, where it reads a recording */
+    struct recording_reader *reader;       /* a second one on that, or NULL */
     struct libdeflate_compressor *packer;
     struct libdeflate_decompressor *unpacker;
     GArray *points;
@@ -38,7 +39,7 @@ struct journal_tally journal_tally(const struct monitor_state *state)
 {
     struct journal_tally tally;
     memcpy(tally.of, state->history->counts, sizeof state->history->counts);
-    tally.of[JOURNAL_STEPS] = state->tapped ? state->bursts : state->polls;
+    tally.of[JOURNAL_STEPS] = state->bursts + (state->tapped ? 0 : state->polls);
     return tally;
 }
 
@@ -50,14 +51,15 @@ static const struct point *point_at(const struct journal *journal, uint32_t inde
 static bool add_point(struct journal *journal, int64_t time_ns)
 {
     const struct session *const session = journal->session;
-    const size_t most = libdeflate_deflate_compress_bound(journal->packer, sizeof *session);
+    const size_t most = libdeflate_deflate_compress_bound(journal->packer, session_size(session));
     g_autofree uint8_t *packed = g_malloc(most);
-    const size_t size = libdeflate_deflate_compress(journal->packer, session, sizeof *session, packed, most);
-    struct point point = {.public = {time_ns, journal_tally(&session->state)},
+    const size_t size =
+        libdeflate_deflate_compress(journal->packer, session, session_size(session), packed, most);
+    struct point point = {.public = {time_ns, journal_tally(session_state(session))},
                           .offset = spool_end(journal->spool),
                           .size = (uint32_t)size + BLOCK_HEAD_BYTES};
     if (journal->reader != NULL)
-        point.place = recording_place(session->recording);
+        point.place = recording_place(journal->source);
     g_array_append_val(journal->points, point);
     journal->items = 0;
 
@@ -73,10 +75,9 @@ static bool add_point(struct journal *journal, int64_t time_ns)
 static void give_up(struct journal *journal)
 {
     g_array_set_size(journal->points, 0);
-    journal->session->observe = NULL;
-    capture_notice(&journal->session->capture,
-                   "there is no room for a temporary file, so the replay cannot go "
-                   "back. Set TMPDIR to a folder with room.");
+    session_observe(journal->session, NULL, NULL);
+    session_notice(journal->session, "there is no room for a temporary file, so the replay cannot go "
+                                     "back. Set TMPDIR to a folder with room.");
 }
 
 static void observe(void *context, const struct item *item)
@@ -85,27 +86,26 @@ static void observe(void *context, const struct item *item)
     uint8_t block[RECORDING_MAX_BLOCK];
     bool kept =
         journal->reader != NULL || spool_append(journal->spool, block, recording_encode(item, 0, block));
-    /* Only these two are sure to have come from the recording's reader just now. */
-    if (++journal->items >= ITEMS_A_POINT && (item->kind == ITEM_BURST || item_is_poll(item->kind)))
+    /* Only these are sure to have come from the recording's reader just now. */
+    if (++journal->items >= ITEMS_A_POINT && item_is_traffic(item->kind))
         kept = kept && add_point(journal, item->time_ns + 1);
     if (!kept)
         give_up(journal);
 }
 
-struct journal *journal_open(struct session *session)
+struct journal *journal_open(struct session *session, const struct recording_reader *source)
 {
     struct journal *const journal = g_new0(struct journal, 1);
     journal->session = session;
     journal->points = g_array_new(FALSE, FALSE, sizeof(struct point));
-    if (session->state.bus == BUS_SPI)
-        return journal;
+    journal->source = source;
     journal->packer = libdeflate_alloc_compressor(1);
     journal->unpacker = libdeflate_alloc_decompressor();
-    journal->reader = session->recording != NULL ? recording_reopen(session->recording) : NULL;
+    journal->reader = source != NULL ? recording_reopen(source) : NULL;
     /* A source with no end would wear a disk out. */
-    journal->spool = spool_open(session->state.source->live || session->state.source->endless);
-    session->observe = observe;
-    session->observer = journal;
+    journal->spool =
+        spool_open(session_state(session)->source->live || session_state(session)->source->endless);
+    session_observe(session, observe, journal);
     if (journal->spool == NULL || !add_point(journal, 0))
         give_up(journal);
     return journal;
@@ -113,7 +113,7 @@ struct journal *journal_open(struct session *session)
 
 void journal_close(struct journal *journal)
 {
-    journal->session->observe = NULL;
+    session_observe(journal->session, NULL, NULL);
     g_clear_pointer(&journal->spool, spool_close);
     g_clear_pointer(&journal->reader, recording_close);
     libdeflate_free_compressor(journal->packer);
@@ -138,7 +138,7 @@ bool journal_restore(struct journal *journal, uint32_t index, struct session *co
     const uint8_t *const block = spool_read(journal->spool, point->offset, point->size);
     if (block == NULL || (journal->reader != NULL && !recording_seek(journal->reader, &point->place)) ||
         libdeflate_deflate_decompress(journal->unpacker, block + BLOCK_HEAD_BYTES,
-                                      point->size - BLOCK_HEAD_BYTES, copy, sizeof *copy,
+                                      point->size - BLOCK_HEAD_BYTES, copy, session_size(journal->session),
                                       NULL) != LIBDEFLATE_SUCCESS)
         return false;
     session_rebind(copy);
@@ -168,8 +168,7 @@ static bool read_spool(struct journal *journal)
         if (block == NULL || !recording_decode(block, size, &journal->item, &journal->store))
             return false;
         journal->store.burst.start_ns = journal->item.time_ns;
-        journal->store.burst.bin_count =
-            (uint8_t)journal->session->lines[journal->item.channel].config.bin_count;
+        journal->store.burst.bin_count = (uint8_t)session_bin_count(journal->session, journal->item.channel);
         return true;
     }
 }

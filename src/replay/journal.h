@@ -8,7 +8,7 @@
 
 #include "src/session/session.h"
 
-#define JOURNAL_STEPS EVENT_KINDS /* as a kind: bursts, or the polls of a station alone */
+#define JOURNAL_STEPS EVENT_KINDS /* as a kind: bursts or transfers, or the polls of a chip alone */
 
 /* How many events of each kind have come. */
 struct journal_tally {
@@ -21,9 +21,11 @@ struct journal_point {
 };
 
 struct journal;
+struct recording_reader;
 
-/* Before the session takes its first item. Where there is no room for a journal, it has no points. */
-struct journal *journal_open(struct session *session);
+/* Before the session takes its first item. `source` is NULL unless they come from a recording. Where there is
+ * no room for a journal, it has no points. */
+struct journal *journal_open(struct session *session, const struct recording_reader *source);
 void journal_close(struct journal *journal);
 
 struct journal_tally journal_tally(const struct monitor_state *state);

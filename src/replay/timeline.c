@@ -4,39 +4,38 @@
 #include "src/replay/journal.h"
 
 #include <glib.h>
+#include <string.h>
 
 struct timeline {
-    struct monitor *monitor;
-    struct session *head;
+    struct timeline_head head;
     struct journal *journal;
-    bool ended, failed;
-    struct error failure;
+    struct timeline_end end;
 
     bool apart;   /* the copy is shown */
     bool reading; /* and the journal's next item is the copy's next */
-    struct session copy;
-    struct spi_totals spi;
+    struct session *copy;
     uint64_t before; /* the count just before the event that was last gone to */
 };
 
-struct timeline *timeline_new(struct monitor *monitor)
+struct timeline *timeline_new(const struct timeline_head *head)
 {
     struct timeline *const timeline = g_new0(struct timeline, 1);
-    timeline->monitor = monitor;
-    timeline->head = monitor_session(monitor);
-    timeline->journal = journal_open(timeline->head);
+    timeline->head = *head;
+    timeline->copy = g_malloc0(session_size(head->session));
+    timeline->journal = journal_open(head->session, head->recording);
     return timeline;
 }
 
 void timeline_free(struct timeline *timeline)
 {
     journal_close(timeline->journal);
+    g_free(timeline->copy);
     g_free(timeline);
 }
 
 const struct monitor_state *timeline_state(const struct timeline *timeline)
 {
-    return timeline->apart ? &timeline->copy.state : &timeline->head->state;
+    return timeline->apart ? session_state(timeline->copy) : session_state(timeline->head.session);
 }
 
 bool timeline_at_head(const struct timeline *timeline)
@@ -46,8 +45,8 @@ bool timeline_at_head(const struct timeline *timeline)
 
 bool timeline_ended(const struct timeline *timeline, const struct error **failure)
 {
-    *failure = timeline->failed ? &timeline->failure : NULL;
-    return timeline->ended;
+    *failure = timeline->end.failed ? &timeline->end.failure : NULL;
+    return timeline->end.ended;
 }
 
 int64_t timeline_first_ns(const struct timeline *timeline)
@@ -57,30 +56,15 @@ int64_t timeline_first_ns(const struct timeline *timeline)
 
 bool timeline_step_head(struct timeline *timeline, int64_t until_ns)
 {
-    if (timeline->ended)
-        return false;
-    const enum monitor_status status = monitor_step(timeline->monitor, until_ns, &timeline->failure);
-    if (status == MONITOR_END || status == MONITOR_FAILED) {
-        struct error later;
-        const bool failed = status == MONITOR_FAILED;
-        timeline->ended = true;
-        timeline->failed = !monitor_finish(timeline->monitor, failed ? &later : &timeline->failure) || failed;
-    }
-    return status == MONITOR_MORE;
+    return !timeline->end.ended && timeline->head.step(timeline->head.context, until_ns, &timeline->end);
 }
 
 void timeline_hold(struct timeline *timeline)
 {
-    struct session *const copy = &timeline->copy;
     if (timeline->apart)
         return;
-    *copy = *timeline->head;
-    if (copy->state.spi != NULL) { /* an SPI tap keeps its state outside the session */
-        timeline->spi = *copy->state.spi;
-        copy->state.spi = &timeline->spi;
-        copy->cunet.assign.frames.network = *copy->network;
-    }
-    session_rebind(copy);
+    memcpy(timeline->copy, timeline->head.session, session_size(timeline->head.session));
+    session_rebind(timeline->copy);
     timeline->apart = true;
     timeline->reading = false;
 }
@@ -95,8 +79,8 @@ void timeline_follow(struct timeline *timeline)
 static bool start_from(struct timeline *timeline, uint32_t index, bool usable)
 {
     if (!usable || !timeline->reading || !journal_can_read(timeline->journal) ||
-        timeline->copy.state.now_ns < journal_point(timeline->journal, index)->time_ns)
-        timeline->reading = journal_restore(timeline->journal, index, &timeline->copy);
+        session_state(timeline->copy)->now_ns < journal_point(timeline->journal, index)->time_ns)
+        timeline->reading = journal_restore(timeline->journal, index, timeline->copy);
     timeline->apart = timeline->reading;
     return timeline->reading;
 }
@@ -106,25 +90,24 @@ static bool play_item(struct timeline *timeline, int64_t before_ns)
     const struct item *const item = journal_peek(timeline->journal);
     if (item == NULL || item->time_ns >= before_ns)
         return false;
-    session_take(&timeline->copy, item);
+    session_take(timeline->copy, item);
     journal_pass(timeline->journal);
     return true;
 }
 
 static void play_to(struct timeline *timeline, int64_t time_ns)
 {
-    const struct monitor_state *const head = &timeline->head->state;
+    const struct monitor_state *const head = session_state(timeline->head.session);
     while (play_item(timeline, time_ns))
         continue;
-    session_advance(&timeline->copy, time_ns);
-    session_refresh(&timeline->copy);
-    timeline->copy.state.progress =
-        head->progress * (head->progress > 0 ? (double)time_ns / (double)head->now_ns : 1);
+    session_advance(timeline->copy, time_ns);
+    session_update(timeline->copy,
+                   head->progress * (head->progress > 0 ? (double)time_ns / (double)head->now_ns : 1));
 }
 
 enum timeline_result timeline_go(struct timeline *timeline, int64_t time_ns, bool read_on)
 {
-    if (time_ns >= timeline->head->state.now_ns) {
+    if (time_ns >= session_state(timeline->head.session)->now_ns) {
         timeline_follow(timeline);
         return read_on && timeline_step_head(timeline, time_ns) ? TIMELINE_BUSY : TIMELINE_THERE;
     }
@@ -134,7 +117,7 @@ enum timeline_result timeline_go(struct timeline *timeline, int64_t time_ns, boo
     time_ns = MAX(time_ns, timeline_first_ns(timeline));
     while (journal_point(timeline->journal, --index)->time_ns > time_ns)
         continue;
-    if (!start_from(timeline, index, timeline->copy.state.now_ns <= time_ns))
+    if (!start_from(timeline, index, session_state(timeline->copy)->now_ns <= time_ns))
         return TIMELINE_NOWHERE;
     play_to(timeline, time_ns);
     return TIMELINE_THERE;
@@ -162,12 +145,12 @@ uint64_t timeline_count(const struct timeline *timeline, uint32_t kinds)
 enum timeline_result timeline_go_to_count(struct timeline *timeline, uint32_t kinds, uint64_t count,
                                           bool read_on)
 {
-    const struct monitor_state *const head = &timeline->head->state;
-    const struct monitor_state *const copy = &timeline->copy.state;
+    const struct monitor_state *const head = session_state(timeline->head.session);
+    const struct monitor_state *const copy = session_state(timeline->copy);
     if (journal_count(timeline->journal) == 0)
         return TIMELINE_NOWHERE;
     if (count_in(head, kinds) < count) {
-        if (!read_on || timeline->ended)
+        if (!read_on || timeline->end.ended)
             return TIMELINE_NOWHERE;
         timeline_hold(timeline);
         timeline_step_head(timeline, INT64_MAX);

@@ -1,11 +1,12 @@
 /*
- * Shows a monitor's state at any time that it has read. The monitor, or head, only goes forward. An earlier
- * state is a copy, made from a snapshot by playing the same items again, so it is what playing would give.
+ * Shows a session's state at any time that it has reached. That session, the head, only goes forward. An
+ * earlier state is a copy, made from a snapshot by playing the same items again, so it is what playing would
+ * give.
  */
 #ifndef REPLAY_TIMELINE_H
 #define REPLAY_TIMELINE_H
 
-#include "src/monitor/monitor.h"
+#include "src/session/session.h"
 
 #define TIMELINE_STEPS                                                                                       \
     EVENT_BIT(EVENT_KINDS) /* among kinds of event: each burst, or a lone station's polls */
@@ -17,9 +18,23 @@ enum timeline_result {
 };
 
 struct timeline;
+struct recording_reader;
 
-/* Before the monitor's first step. It needs the option `history`. */
-struct timeline *timeline_new(struct monitor *monitor);
+struct timeline_end {
+    bool ended, failed;
+    struct error failure;
+};
+
+struct timeline_head {
+    struct session *session;                  /* with the option `history`, and no item taken yet */
+    const struct recording_reader *recording; /* that its items come from, or NULL */
+    /* Gives it items towards `until_ns`, and fills `end` when they are over. Returns true if there is more to
+     * do. */
+    bool (*step)(void *context, int64_t until_ns, struct timeline_end *end);
+    void *context;
+};
+
+struct timeline *timeline_new(const struct timeline_head *head);
 void timeline_free(struct timeline *timeline);
 
 /* The pointer holds until the next call of another function here. */

@@ -1,114 +1,143 @@
-/* A tap's items through the CUnet decoder. */
-#include "src/session/session.h"
+/* CUnet: a tap's bursts through its decoder, and a chip's polls and mail. */
+#include "src/session/core.h"
 
 #include "decoders/base/units.h"
-#include "src/formats/formats.h"
+#include "decoders/cunet/decoder.h"
+#include "decoders/cunet/skip.h"
+#include "decoders/hls/acquire.h"
 #include "src/frontend/rate_search.h"
 
-#include <glib.h>
 #include <math.h>
 #include <string.h>
+
+struct cunet_state {
+    struct cunet_decoder decoder;
+    struct cunet_poll_history polls;
+    struct hls_bursts sample; /* the first bursts, to tell whether they are HLS */
+    bool told_of_grid;
+};
+
+static struct cunet_state *own(const struct session *session)
+{
+    return session_bus_state(session);
+}
+
+static struct cunet_network *network_of(const struct session *session)
+{
+    return &own(session)->decoder.assign.frames.network;
+}
+
+static struct item_stream *receive(struct capture *capture, const struct capture_options *reading,
+                                   const struct monitor_options *options, struct error *error)
+{
+    return bus_receive_line(capture, reading, options, CUNET_MAX_PACKET_PULSES, false, error);
+}
+
+static void bind(struct session *session)
+{
+    session->state.network = network_of(session);
+    session->signals = network_of(session)->signals;
+    session->signal_count = CUNET_STATIONS + 1;
+    own(session)->decoder.options.sink = session->sink;
+    own(session)->decoder.assign.frames.sink = session->sink;
+}
 
 static void start(struct session *session)
 {
     static const enum cunet_frame_choice frame_choices[] = {
         [CHOICE_AUTO] = CUNET_FRAME_AUTO, [CHOICE_NO] = CUNET_FRAME_NORMAL, [CHOICE_YES] = CUNET_FRAME_LONG};
     const struct monitor_options *const options = &session->options;
-    cunet_decoder_init(&session->cunet, &(struct cunet_decoder_options){
-                                            .baud = session->state.line.baud,
-                                            .layout = session->has_layout ? &session->layout : NULL,
-                                            .layout_optional = options->layout == NULL,
-                                            .polarity = options->polarity,
-                                            .fs = options->fs,
-                                            .frame_choice = frame_choices[options->long_frame],
-                                            .expected = options->members,
-                                            .sink = session->sink,
-                                        });
-    session->network->gaps = session->state.gaps;
+    cunet_decoder_init(&own(session)->decoder, &(struct cunet_decoder_options){
+                                                   .baud = session->state.line.baud,
+                                                   .layout = session->has_layout ? &session->layout : NULL,
+                                                   .layout_optional = options->layout == NULL,
+                                                   .polarity = options->polarity,
+                                                   .fs = options->fs,
+                                                   .frame_choice = frame_choices[options->long_frame],
+                                                   .expected = options->members,
+                                                   .sink = session->sink,
+                                               });
+    network_of(session)->gaps = session->state.gaps;
 }
 
 static bool seems_hls(const struct session *session)
 {
     return rate_is_standard(session->state.line.baud) &&
-           hls_acquire_frame(&session->hls.waiting, session->state.line.baud) != 0;
+           hls_acquire_frame(&own(session)->sample, session->state.line.baud) != 0;
 }
 
 /* Until there is a grid, the first bursts are kept to see if they are the other bus's. */
 static void keep_sample(struct session *session, const struct line_burst *burst)
 {
     const struct capture_info *const source = session->state.source;
-    struct packet_queue *const queue = &session->hls.waiting.queue;
+    struct packet_queue *const queue = &own(session)->sample.queue;
     packet_queue_push(queue, burst, NULL);
     if (packet_queue_full(queue) && (source->live || source->endless) && seems_hls(session))
-        capture_notice(&session->capture, "%s: this looks like HLS, not CUnet. Use --bus hls.", source->name);
+        session_notice(session, "%s: this looks like HLS, not CUnet. Use --bus hls.", source->name);
 }
 
 static void burst(struct session *session, const struct item *item)
 {
     /* Whom a station beside the tap hears tells which frame is which. */
     if (session->options.members == 0)
-        session->cunet.options.expected = session->state.poll.received;
-    if (session->network->fs == 0 && !packet_queue_full(&session->hls.waiting.queue))
+        own(session)->decoder.options.expected = session->state.poll.received;
+    if (network_of(session)->fs == 0 && !packet_queue_full(&own(session)->sample.queue))
         keep_sample(session, item->burst);
-    cunet_decoder_burst(&session->cunet, item->burst);
-}
-
-static void mark(struct session *session, int64_t time_ns)
-{
-    cunet_decoder_mark(&session->cunet, time_ns);
+    cunet_decoder_burst(&own(session)->decoder, item->burst);
 }
 
 static void advance(struct session *session, int64_t time_ns)
 {
-    cunet_decoder_advance(&session->cunet, time_ns);
+    cunet_decoder_advance(&own(session)->decoder, time_ns);
 }
 
 static void interrupt(struct session *session, int64_t time_ns)
 {
-    cunet_decoder_interrupt(&session->cunet, time_ns);
+    cunet_decoder_interrupt(&own(session)->decoder, time_ns);
 }
 
 static void change_rate(struct session *session, int64_t time_ns, uint64_t baud)
 {
-    struct cunet_frame_assign *const assign = &session->cunet.assign;
+    struct cunet_frame_assign *const assign = &own(session)->decoder.assign;
     struct cunet_grid *const grid = &assign->grid;
     /* Chips must stop to change their rate, so the empty frames of a pause are no lost packets. */
-    if (assign->locked && session->cunet.queue.count == 0 && cunet_frame_assign_paused(assign, time_ns))
+    if (assign->locked && own(session)->decoder.queue.count == 0 &&
+        cunet_frame_assign_paused(assign, time_ns))
         cunet_frames_silence(&assign->frames, cunet_grid_open_ns(grid));
-    cunet_decoder_interrupt(&session->cunet, time_ns);
-    session->cunet.options.baud = baud;
+    cunet_decoder_interrupt(&own(session)->decoder, time_ns);
+    own(session)->decoder.options.baud = baud;
     /* The next search starts from this grid. */
-    if (session->network->fs != 0)
+    if (network_of(session)->fs != 0)
         cunet_grid_init(grid, baud, grid->fs, grid->long_frame,
                         (uint32_t)lround(grid->packet_ns / grid->pulse_ns));
-    memset(session->network->signals, 0, sizeof session->network->signals);
+    memset(network_of(session)->signals, 0, sizeof network_of(session)->signals);
 }
 
 static void finish(struct session *session)
 {
-    cunet_decoder_finish(&session->cunet);
+    cunet_decoder_finish(&own(session)->decoder);
 }
 
 static void tell_of_grid(struct session *session)
 {
     const struct monitor_state *const state = &session->state;
-    session->told_of_grid = true;
+    own(session)->told_of_grid = true;
     if (state->layout == NULL && session->options.layout == NULL)
-        capture_notice(
-            &session->capture,
+        session_notice(
+            session,
             "%s: the packets do not fit the reference layout, as a real chip's will not, so only their "
             "timing is used. 'cunetmon learn' can work out their layout.",
             state->source->name);
     if (state->network->numbering == NUMBERING_MEMBERS && session->options.members == 0)
-        session->network->numbering = NUMBERING_STATION;
+        network_of(session)->numbering = NUMBERING_STATION;
     const enum numbering numbering = state->network->numbering;
     if (numbering == NUMBERING_GUESS && !session->options.numbers_free)
-        capture_notice(&session->capture,
+        session_notice(session,
                        "%s: the station numbers are a guess, because timing cannot tell which frame is SA 0. "
                        "Give --members, or capture a #CYCT pin too.",
                        state->source->name);
     if (session->options.cyct != NULL && numbering != NUMBERING_CYCT && numbering != NUMBERING_PACKETS)
-        capture_notice(&session->capture,
+        session_notice(session,
                        "%s: channel %s has no pulse at the top of each cycle, so --cyct is not used.",
                        state->source->name, session->options.cyct);
 }
@@ -116,10 +145,10 @@ static void tell_of_grid(struct session *session)
 static void refresh(struct session *session)
 {
     struct monitor_state *const state = &session->state;
-    state->layout = session->cunet.reader.layout;
-    state->polarity = session->cunet.reader.polarity;
+    state->layout = own(session)->decoder.reader.layout;
+    state->polarity = own(session)->decoder.reader.polarity;
     state->gaps = state->network->gaps;
-    if (state->network->fs != 0 && !session->told_of_grid)
+    if (state->network->fs != 0 && !own(session)->told_of_grid)
         tell_of_grid(session);
 }
 
@@ -145,11 +174,103 @@ static bool check(const struct session *session, struct error *error)
                         units_duration((double)cunet_acquire_window_ns(state->line.baud)).text);
 }
 
-static void rebind(struct session *session)
+static void take_poll(struct session *session, const struct item *item)
 {
-    session->cunet.options.sink = session->sink;
-    session->cunet.assign.frames.sink = session->sink;
+    struct monitor_state *const state = &session->state;
+    state->poll = *item->poll;
+    state->poll.time_ns = item->time_ns;
+    state->polls++;
+    state->joined = item->flag;
+    session_refresh(session);
+    const bool data = state->layout == NULL || !layout_has(state->layout, ROLE_DATA);
+    if (!state->tapped)
+        cunet_poll_apply(network_of(session), &own(session)->polls, &state->poll, &session->sink);
+    else
+        cunet_poll_supplement(network_of(session), &state->poll, data,
+                              state->layout == NULL || !layout_has(state->layout, ROLE_TYPE));
+    if (data)
+        session_note_read(session, item->time_ns, state->poll.blocks & state->network->data_known);
 }
 
-const struct bus_operations bus_cunet = {start,       burst,  mark,    advance, interrupt,
-                                         change_rate, finish, refresh, check,   rebind};
+/* A tap that can read the packet reports it itself. */
+static void take_message(struct session *session, const struct item *item)
+{
+    session_refresh(session);
+    const struct layout *const layout = session->state.layout;
+    struct event event = {
+        .kind = EVENT_PING, .time_ns = item->time_ns, .frame = -1, .fs = network_of(session)->fs};
+    if (item->kind == ITEM_MAIL && !cunet_mail_readable(layout)) {
+        network_of(session)->mail[item->mail->result]++;
+        network_of(session)->mail_retries +=
+            item->mail->retries != CUNET_MAIL_UNKNOWN ? item->mail->retries : 0;
+        event.kind = EVENT_MAIL;
+        event.sa = item->mail->src < CUNET_STATIONS ? item->mail->src : -1;
+        event.dst = item->mail->dst < CUNET_STATIONS ? item->mail->dst : -1;
+        event.mail = item->mail;
+    } else if (item->kind == ITEM_PING && (layout == NULL || !layout_has(layout, ROLE_OP))) {
+        network_of(session)->pings++;
+        event.sa = item->ping.src;
+        event.dst = item->ping.dst;
+    } else {
+        return;
+    }
+    event_emit(&session->sink, &event);
+}
+
+static void take(struct session *session, const struct item *item)
+{
+    if (item->kind == ITEM_MARK && session->state.line_found)
+        cunet_decoder_mark(&own(session)->decoder, item->time_ns);
+    else if (item->kind == ITEM_GAP)
+        session->state.gaps = ++network_of(session)->gaps;
+    else if (item->kind == ITEM_POLL)
+        take_poll(session, item);
+    else if (item->kind == ITEM_MAIL || item->kind == ITEM_PING)
+        take_message(session, item);
+}
+
+static const char *silence(const struct monitor_state *state)
+{
+    if (state->network->heard != 0)
+        return NULL;
+    return "the chip hears no station. Check the cable, that the network is running, and that the chip's "
+           "baud "
+           "rate is the network's.";
+}
+
+static bool skip_point(const struct session *session, struct tally_point *point)
+{
+    return cunet_skip_point(&own(session)->decoder, point);
+}
+
+static bool skip_begin(struct session *session, int64_t time_ns)
+{
+    return cunet_skip_begin(&own(session)->decoder, time_ns);
+}
+
+static void skip_pass(struct session *session, int64_t length_ns, const struct tally *tally)
+{
+    cunet_skip_pass(&own(session)->decoder, length_ns, tally);
+}
+
+const struct bus_type bus_cunet = {
+    .state_size = sizeof(struct cunet_state),
+    .options = OPTION_CHANNEL | OPTION_FRAMES | OPTION_STATION,
+    .replays = BUS_BIT(BUS_CUNET) | BUS_BIT(BUS_RAW),
+    .queries = &cunet_queries,
+    .receive = receive,
+    .bind = bind,
+    .take = take,
+    .silence = silence,
+    .start = start,
+    .burst = burst,
+    .advance = advance,
+    .interrupt = interrupt,
+    .change_rate = change_rate,
+    .finish = finish,
+    .refresh = refresh,
+    .check = check,
+    .skip_point = skip_point,
+    .skip_begin = skip_begin,
+    .skip_pass = skip_pass,
+};

@@ -1,17 +1,50 @@
-/* A tap's items through the HLS decoder. */
-#include "src/session/session.h"
+/* HLS: a tap's bursts through its decoder, and the polls of an MKY36. */
+#include "src/session/core.h"
 
-#include "src/formats/formats.h"
-
-#include <glib.h>
+#include "decoders/base/bits.h"
+#include "decoders/chip/registers.h"
+#include "decoders/hls/decoder.h"
+#include "decoders/hls/skip.h"
 
 #define CUNET_PULSES 230 /* a burst this long is no HLS packet */
 #define ENOUGH_BURSTS 1000
 
+struct hls_state {
+    struct hls_decoder decoder;
+    uint64_t item_gaps, long_bursts;
+    bool told_of_scan;
+};
+
+static struct hls_state *own(const struct session *session)
+{
+    return session_bus_state(session);
+}
+
+static uint32_t channels(const struct monitor_options *options)
+{
+    return options->duplex != HLS_HALF ? 2 : 1;
+}
+
+static struct item_stream *receive(struct capture *capture, const struct capture_options *reading,
+                                   const struct monitor_options *options, struct error *error)
+{
+    return bus_receive_line(capture, reading, options, HLS_MAX_PACKET_PULSES,
+                            options->duplex != HLS_HALF || options->response_channel != NULL, error);
+}
+
+static void bind(struct session *session)
+{
+    struct hls_scan *const scan = &own(session)->decoder.scan;
+    session->state.hls = &scan->network;
+    session->signals = scan->network.signals;
+    session->signal_count = HLS_ADDRESSES;
+    scan->sink = session->sink;
+}
+
 static void start(struct session *session)
 {
     const struct monitor_options *const options = &session->options;
-    hls_decoder_init(&session->hls,
+    hls_decoder_init(&own(session)->decoder,
                      &(struct hls_setup){
                          .baud = session->state.line.baud,
                          .reader = {session->has_layout ? &session->layout : NULL, options->layout == NULL,
@@ -26,59 +59,59 @@ static void start(struct session *session)
 
 static bool seems_cunet(const struct session *session)
 {
-    return session->hls.scan.network.fs == 0 && 2 * session->long_bursts > session->state.bursts;
+    return own(session)->decoder.scan.network.fs == 0 &&
+           2 * own(session)->long_bursts > session->state.bursts;
 }
 
 static void burst(struct session *session, const struct item *item)
 {
     const struct capture_info *const source = session->state.source;
-    session->long_bursts += item->burst->code_end - item->burst->code_first >= CUNET_PULSES;
-    session->hls.two_channels = session->lines[1].config.baud != 0;
-    hls_decoder_burst(&session->hls, item->channel, item->burst);
+    own(session)->long_bursts += item->burst->code_end - item->burst->code_first >= CUNET_PULSES;
+    own(session)->decoder.two_channels = session->lines[1].config.baud != 0;
+    hls_decoder_burst(&own(session)->decoder, item->channel, item->burst);
     if (session->state.bursts == ENOUGH_BURSTS && seems_cunet(session) && (source->live || source->endless))
-        capture_notice(&session->capture, "%s: this looks like CUnet, not HLS. Use --bus cunet.",
-                       source->name);
+        session_notice(session, "%s: this looks like CUnet, not HLS. Use --bus cunet.", source->name);
 }
 
 static void advance(struct session *session, int64_t time_ns)
 {
-    hls_decoder_advance(&session->hls, time_ns);
+    hls_decoder_advance(&own(session)->decoder, time_ns);
 }
 
 static void interrupt(struct session *session, int64_t time_ns)
 {
-    hls_decoder_interrupt(&session->hls, time_ns);
+    hls_decoder_interrupt(&own(session)->decoder, time_ns);
 }
 
 static void change_rate(struct session *session, int64_t time_ns, uint64_t baud)
 {
-    hls_decoder_interrupt(&session->hls, time_ns);
-    hls_decoder_set_baud(&session->hls, baud);
+    hls_decoder_interrupt(&own(session)->decoder, time_ns);
+    hls_decoder_set_baud(&own(session)->decoder, baud);
 }
 
 static void finish(struct session *session)
 {
-    hls_decoder_interrupt(&session->hls, session->state.now_ns);
+    hls_decoder_interrupt(&own(session)->decoder, session->state.now_ns);
 }
 
 static void tell_of_scan(struct session *session)
 {
     const struct monitor_state *const state = &session->state;
     const char *const name = state->source->name;
-    session->told_of_grid = true;
+    own(session)->told_of_scan = true;
     if (state->layout == NULL && session->options.layout == NULL)
-        capture_notice(&session->capture,
+        session_notice(session,
                        "%s: the packets do not fit the reference layout, as a real chip's will not, so Do "
                        "and Di are unknown. "
                        "'cunetmon learn --bus hls' can work out their layout.",
                        name);
     if (state->hls->numbering == NUMBERING_GUESS && !session->options.numbers_free)
-        capture_notice(&session->capture,
+        session_notice(session,
                        "%s: the satellite numbers are a guess: no field counts them, and no pause shows "
                        "where a scan begins.",
                        name);
     if (state->hls->deaf)
-        capture_notice(&session->capture,
+        session_notice(session,
                        "%s: has the commands of a full-duplex line, but not its responses. Capture both "
                        "pairs to count nonresponses.",
                        name);
@@ -87,9 +120,9 @@ static void tell_of_scan(struct session *session)
 static void refresh(struct session *session)
 {
     struct monitor_state *const state = &session->state;
-    const struct hls_lock *const lock = &session->hls.lock;
-    state->layout = session->hls.scan.layout;
-    state->gaps = session->item_gaps + session->hls.gaps;
+    const struct hls_lock *const lock = &own(session)->decoder.lock;
+    state->layout = own(session)->decoder.scan.layout;
+    state->gaps = own(session)->item_gaps + own(session)->decoder.gaps;
     if (state->hls->fs == 0)
         return;
     const struct item_line *const commands = &session->lines[lock->grid.command_channel];
@@ -99,7 +132,7 @@ static void refresh(struct session *session)
     state->response_channel_name = lock->grid.split && !state->hls->deaf
                                        ? session->lines[!lock->grid.command_channel].channel_name
                                        : NULL;
-    if (!session->told_of_grid)
+    if (!own(session)->told_of_scan)
         tell_of_scan(session);
 }
 
@@ -123,10 +156,76 @@ static bool check(const struct session *session, struct error *error)
                                "use --bus raw to see their bits.");
 }
 
-static void rebind(struct session *session)
+static void take_center(struct session *session, const struct item *item)
 {
-    session->hls.scan.sink = session->sink;
+    struct monitor_state *const state = &session->state;
+    struct hls_network *const network = &own(session)->decoder.scan.network;
+    state->center = *item->center;
+    state->poll.time_ns = item->time_ns;
+    if (hls_poll_tells_line(network, &state->center))
+        state->poll.baud = chip_baud(chip_get(state->center.bcr, MKY36_BCR_BPS));
+    state->polls++;
+    state->joined = item->flag;
+    session_refresh(session);
+    if (state->tapped)
+        hls_poll_supplement(network, &state->center, state->layout);
+    else
+        hls_poll_apply(network, &state->center, item->time_ns, &session->sink);
+    if (!state->tapped || state->layout == NULL || !layout_has(state->layout, ROLE_DATA))
+        session_note_read(session, item->time_ns, bits_mask(state->center.fs + 1));
 }
 
-const struct bus_operations bus_hls = {start,       burst,  NULL,    advance, interrupt,
-                                       change_rate, finish, refresh, check,   rebind};
+static void take(struct session *session, const struct item *item)
+{
+    if (item->kind == ITEM_GAP)
+        own(session)->item_gaps++;
+    else if (item->kind == ITEM_CENTER)
+        take_center(session, item);
+}
+
+static const char *silence(const struct monitor_state *state)
+{
+    if (state->hls->heard != 0)
+        return NULL;
+    return state->hls->fs == 0
+               ? "the MKY36 is not scanning. -c 'scan FS' starts a scan, which drives the outputs."
+               : "no satellite answers. Check the cable, their power, and BCR's baud rate, duplex and LF.";
+}
+
+static bool skip_point(const struct session *session, struct tally_point *point)
+{
+    return hls_skip_point(&own(session)->decoder, point);
+}
+
+static bool skip_begin(struct session *session, int64_t time_ns)
+{
+    return hls_skip_begin(&own(session)->decoder, time_ns);
+}
+
+static void skip_pass(struct session *session, int64_t length_ns, const struct tally *tally)
+{
+    hls_skip_pass(&own(session)->decoder, length_ns, tally);
+}
+
+const struct bus_type bus_hls = {
+    .state_size = sizeof(struct hls_state),
+    .options = OPTION_CHANNEL | OPTION_SCAN | OPTION_STATION,
+    .replays = BUS_BIT(BUS_CUNET) | BUS_BIT(BUS_HLS) | BUS_BIT(BUS_RAW),
+    .queries = &hls_queries,
+    .channels = channels,
+    .receive = receive,
+    .bind = bind,
+    .take = take,
+    .silence = silence,
+    .start = start,
+    .burst = burst,
+    .advance = advance,
+    .interrupt = interrupt,
+    .change_rate = change_rate,
+    .finish = finish,
+    .refresh = refresh,
+    .check = check,
+    .skip_point = skip_point,
+    .skip_begin = skip_begin,
+    .skip_pass = skip_pass,
+};

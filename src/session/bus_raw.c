@@ -1,9 +1,22 @@
-/* A tap's items as the bits of any Manchester signal. */
-#include "src/session/session.h"
+/* Raw: a tap's bursts as the bits of any Manchester signal. */
+#include "src/session/core.h"
+
+#include "decoders/line/raw.h"
+
+static struct line_raw *own(const struct session *session)
+{
+    return session_bus_state(session);
+}
+
+static struct item_stream *receive(struct capture *capture, const struct capture_options *reading,
+                                   const struct monitor_options *options, struct error *error)
+{
+    return bus_receive_line(capture, reading, options, 0, false, error);
+}
 
 static void start(struct session *session)
 {
-    session->raw.inverted = session->options.polarity == LINE_POLARITY_INVERTED;
+    own(session)->inverted = session->options.polarity == LINE_POLARITY_INVERTED;
 }
 
 static void burst(struct session *session, const struct item *item)
@@ -11,12 +24,12 @@ static void burst(struct session *session, const struct item *item)
     const struct line_burst *const burst = item->burst;
     line_measure_add(&session->state.raw_signal, burst,
                      burst->bad_pulse == LINE_NO_PULSE && line_burst_violation(burst, 0) == LINE_NO_PULSE);
-    line_raw_burst(&session->raw, burst, &session->sink);
+    line_raw_burst(own(session), burst, &session->sink);
 }
 
 static void advance(struct session *session, int64_t time_ns)
 {
-    line_raw_advance(&session->raw, time_ns, &session->sink);
+    line_raw_advance(own(session), time_ns, &session->sink);
 }
 
 static void finish(struct session *session)
@@ -32,13 +45,19 @@ static void interrupt(struct session *session, int64_t time_ns)
 
 static void refresh(struct session *session)
 {
-    session->state.raw_bits = session->raw.bits;
-    session->state.raw_violations = session->raw.violations;
+    session->state.raw_bits = own(session)->bits;
+    session->state.raw_violations = own(session)->violations;
 }
 
-const struct bus_operations bus_raw = {.start = start,
-                                       .burst = burst,
-                                       .advance = advance,
-                                       .interrupt = interrupt,
-                                       .finish = finish,
-                                       .refresh = refresh};
+const struct bus_type bus_raw = {
+    .state_size = sizeof(struct line_raw),
+    .options = OPTION_CHANNEL | OPTION_FRAMES,
+    .replays = BUS_BIT(BUS_CUNET) | BUS_BIT(BUS_HLS) | BUS_BIT(BUS_RAW),
+    .receive = receive,
+    .start = start,
+    .burst = burst,
+    .advance = advance,
+    .interrupt = interrupt,
+    .finish = finish,
+    .refresh = refresh,
+};

@@ -1,7 +1,7 @@
 #include "src/session/history.h"
 
 #include "decoders/base/bits.h"
-#include "src/monitor/monitor.h"
+#include "src/session/bus_type.h"
 
 #include <glib.h>
 #include <string.h>
@@ -57,19 +57,12 @@ static bool share(struct history *history, const struct event *event, uint64_t s
     return false;
 }
 
-static void keep_transfer(struct history_entry *entry, const struct spi_transfer *transfer)
-{
-    const uint8_t *const data = transfer->verdict != VERDICT_OTHER ? transfer->heard.request.data : NULL;
-    entry->spi = *transfer;
-    entry->spi_data_at = data != NULL ? data - (const uint8_t *)transfer : -1;
-}
-
 static void keep_payload(struct history_entry *entry, const struct event *event)
 {
     if (event->kind == EVENT_MAIL)
         entry->mail = *event->mail;
     else if (event->kind == EVENT_SPI)
-        keep_transfer(entry, event->spi);
+        entry->spi = *event->spi;
     else if (event->kind == EVENT_COMMAND)
         g_strlcpy(entry->command, event->command, sizeof entry->command);
     if (event->burst == NULL)
@@ -111,9 +104,7 @@ struct event history_event(const struct history_entry *entry, struct spi_transfe
     event.bits = event.bits != NULL ? entry->bits : NULL;
     event.mail = event.mail != NULL ? &entry->mail : NULL;
     if (event.spi != NULL) {
-        *room = entry->spi;
-        room->heard.request.data =
-            entry->spi_data_at >= 0 ? (const uint8_t *)room + entry->spi_data_at : NULL;
+        spi_transfer_copy(room, &entry->spi);
         event.spi = room;
     }
     event.command = event.command != NULL ? entry->command : NULL;
@@ -161,8 +152,8 @@ static void read_block(struct history *history, int64_t time_ns, const struct mo
                        uint32_t block)
 {
     struct map_memory *const image = &history->memory.image;
-    const uint32_t areas = state->hls != NULL ? MAP_AREAS : 1;
-    const uint32_t size = state->hls != NULL ? MAP_WORD_BYTES : CUNET_BLOCK_BYTES;
+    const uint32_t areas = bus_type(state->bus)->queries->areas;
+    const uint32_t size = bus_type(state->bus)->queries->block_bytes;
     uint64_t before[MAP_AREAS];
     uint64_t known = 0;
     for (uint32_t area = 0; area < areas; area++) {

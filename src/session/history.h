@@ -38,10 +38,7 @@ struct history_entry {
             uint64_t bits[LINE_PULSE_WORDS];
         };
         struct cunet_mail mail;
-        struct {
-            struct spi_transfer spi;
-            ptrdiff_t spi_data_at; /* where in `spi` its request's data is, or -1 */
-        };
+        struct spi_transfer spi;
         char command[HISTORY_COMMAND_BYTES];
     };
 };

@@ -1,20 +1,21 @@
-#include "src/session/session.h"
+#include "src/session/core.h"
 
-#include "decoders/base/bits.h"
 #include "decoders/base/units.h"
-#include "decoders/chip/registers.h"
-#include "src/formats/formats.h"
-#include "src/frontend/item_stream.h"
 #include "src/frontend/rate_search.h"
-#include "src/io/layout_file.h"
 
-#include <glib.h>
-#include <sched.h>
-#include <string.h>
-
-static void note_read(struct session *session, int64_t time_ns, uint64_t blocks)
+void session_notice(const struct session *session, const char *format, ...)
 {
-    blocks &= session->network != NULL ? session->network->data_known : UINT64_MAX;
+    if (session->options.notice == NULL)
+        return;
+    va_list arguments;
+    va_start(arguments, format);
+    g_autofree char *message = g_strdup_vprintf(format, arguments);
+    va_end(arguments);
+    session->options.notice(session->options.notice_context, message);
+}
+
+void session_note_read(struct session *session, int64_t time_ns, uint64_t blocks)
+{
     if (session->options.history)
         history_read(&session->history, time_ns, &session->state, blocks);
     if (session->options.memory_read != NULL && blocks != 0)
@@ -26,18 +27,9 @@ static void remember(struct session *session, const struct event *event)
     if (session->options.history)
         history_add(&session->history, event, session->state.now_ns,
                     (int64_t)monitor_cycle_ns(&session->state));
-    if ((session->network == NULL && session->state.hls == NULL) || event->sa < 0)
-        return;
-    const uint32_t sa = (uint32_t)event->sa;
-    /* A satellite's words turn fresh or stale with it. */
-    const bool turned =
-        session->state.hls != NULL && (event->kind == EVENT_JOIN || event->kind == EVENT_LEAVE);
-    const bool carried = event->kind == EVENT_PACKET && event->frame == event->sa &&
-                         session->state.layout != NULL && layout_has(session->state.layout, ROLE_DATA);
-    if (event->kind == EVENT_SPI)
-        note_read(session, event->time_ns, UINT64_MAX);
-    else if (turned || carried)
-        note_read(session, event->time_ns, bits_one(sa));
+    const struct bus_queries *const queries = session->bus->queries;
+    if (queries != NULL && event->sa >= 0)
+        session_note_read(session, event->time_ns, queries->blocks_of(&session->state, event));
 }
 
 static void pass_event(void *context, const struct event *event)
@@ -51,82 +43,75 @@ static void pass_event(void *context, const struct event *event)
     event_emit(&session->options.events, event);
 }
 
-static void pass_notice(void *context, const char *message)
+static void bind(struct session *session)
 {
-    const struct monitor_options *const options = &((struct session *)context)->options;
-    if (options->notice != NULL)
-        options->notice(options->notice_context, message);
+    session->sink.context = session;
+    session->state.options = &session->options;
+    session->state.trend = &session->trend;
+    session->state.history = session->options.history ? &session->history : NULL;
+    if (session->bus->bind != NULL)
+        session->bus->bind(session);
 }
 
-static int32_t count_processors(void)
+struct session *session_new(const struct monitor_state *known, const struct layout *layout)
 {
-    cpu_set_t allowed;
-    return sched_getaffinity(0, sizeof allowed, &allowed) == 0 ? CPU_COUNT(&allowed) : 1;
-}
-
-void session_init(struct session *session, const struct monitor_options *options)
-{
+    const struct monitor_options *const options = known->options;
+    const struct bus_type *const bus = bus_type(options->bus);
+    struct session *const session = g_malloc0(sizeof *session + bus->state_size);
     session->options = *options;
-    const char *const *const pins = options->spi_channels;
-    session->capture = (struct capture_options){
-        .rate_hz = options->rate_hz,
-        .takes_recordings = options->bus != BUS_SPI,
-        .notice = pass_notice,
-        .context = session,
-        .threaded = options->threads != 1 && (options->threads > 1 || count_processors() > 1),
-        .baud = options->baud,
-        .named_channels = {options->channel,
-                           options->bus == BUS_HLS ? options->response_channel : options->cyct, pins[PIN_CS],
-                           pins[PIN_SCK], pins[PIN_MOSI], pins[PIN_MISO]},
-        .least_channels = options->bus == BUS_SPI                                  ? SPI_PINS
-                          : options->bus == BUS_HLS && options->duplex != HLS_HALF ? 2
-                                                                                   : 1,
-        .duration_ns = options->duration_ns,
-        .reconnect = options->reconnect,
-    };
+    session->bus = bus;
     session->sink = (struct event_sink){
         options->events.wanted | (options->keep_errors ? EVENT_ALL & ~event_kinds_with(EVENT_ROUTINE) : 0) |
             (options->history || options->memory_read != NULL ? EVENT_ALL : 0),
         pass_event, session};
+    session->has_layout = layout != NULL;
+    if (layout != NULL)
+        session->layout = *layout;
+    session->state = *known;
     session->state.bus = options->bus;
-    session->state.options = &session->options;
-    session->state.trend = &session->trend;
-    session->state.history = options->history ? &session->history : NULL;
+    session->state.expected = options->members;
+    session->state.polarity = options->polarity;
     if (options->history)
         history_init(&session->history);
+    bind(session);
+    return session;
+}
+
+size_t session_size(const struct session *session)
+{
+    return sizeof *session + session->bus->state_size;
 }
 
 void session_rebind(struct session *copy)
 {
     copy->options.events.wanted = 0;
     copy->options.memory_read = NULL;
-    copy->capture.notice = NULL;
+    copy->options.notice = NULL;
     copy->recorder = NULL;
     copy->observe = NULL;
-    copy->sink.context = copy;
-    copy->network = copy->network != NULL ? &copy->cunet.assign.frames.network : NULL;
-    copy->state.network = copy->network;
-    copy->state.hls = copy->state.hls != NULL ? &copy->hls.scan.network : NULL;
-    copy->state.options = &copy->options;
-    copy->state.trend = &copy->trend;
-    copy->state.history = &copy->history;
-    if (copy->bus != NULL && copy->bus->rebind != NULL)
-        copy->bus->rebind(copy);
+    bind(copy);
 }
 
-bool session_start(struct session *session, struct error *error)
+const struct monitor_state *session_state(const struct session *session)
 {
-    const struct monitor_options *const options = &session->options;
-    session->bus = options->bus == BUS_RAW ? &bus_raw : options->bus == BUS_HLS ? &bus_hls : &bus_cunet;
-    session->state.hls = options->bus == BUS_HLS ? &session->hls.scan.network : NULL;
-    session->network = options->bus == BUS_CUNET ? &session->cunet.assign.frames.network : NULL;
-    session->state.bus = options->bus;
-    session->state.network = session->network;
-    session->state.polarity = options->polarity;
-    session->has_layout = options->layout == NULL || strcmp(options->layout, "none") != 0;
-    return !session->has_layout ||
-           layout_file_load(&session->layout, options->layout != NULL ? options->layout : "reference",
-                            options->bus == BUS_HLS ? BUS_HLS : BUS_CUNET, error);
+    return &session->state;
+}
+
+void session_observe(struct session *session, void (*observe)(void *observer, const struct item *item),
+                     void *observer)
+{
+    session->observe = observe;
+    session->observer = observer;
+}
+
+uint32_t session_bin_count(const struct session *session, uint32_t channel)
+{
+    return session->lines[channel].config.bin_count;
+}
+
+void session_set_joined(struct session *session, bool joined)
+{
+    session->state.joined = joined;
 }
 
 bool session_record(struct session *session, struct error *error)
@@ -149,6 +134,23 @@ bool session_record(struct session *session, struct error *error)
     return session->recorder != NULL;
 }
 
+bool session_flush_recording(struct session *session, bool idle, struct error *error)
+{
+    return session->recorder == NULL || recorder_tend(session->recorder, session->state.now_ns, idle, error);
+}
+
+bool session_close_recording(struct session *session, struct error *error)
+{
+    return session->recorder == NULL ||
+           recorder_close(g_steal_pointer(&session->recorder), session->state.now_ns, error);
+}
+
+void session_update(struct session *session, double progress)
+{
+    session->state.progress = progress;
+    session_refresh(session);
+}
+
 void session_refresh(struct session *session)
 {
     if (session->state.line_found)
@@ -168,8 +170,8 @@ static void tell_if_coarse(const struct session *session)
 {
     const struct monitor_state *const state = &session->state;
     if (monitor_is_coarse(state))
-        capture_notice(
-            &session->capture,
+        session_notice(
+            session,
             "%s: has only %.3g samples a pulse. Packets decode, but signal measurements are coarse; %s "
             "would give 4.",
             state->source->name, line_samples_per_pulse(&state->line),
@@ -182,7 +184,7 @@ static void take_line(struct session *session, const struct item *item)
     const struct item_line *const line = &session->lines[item->channel];
     session->lines[item->channel] = *item->line;
     session->line_is_new[item->channel] = true;
-    if (item->channel != 0 || state->line_found)
+    if (item->channel != 0 || state->line_found || session->bus->start == NULL)
         return;
     state->line_found = true;
     state->channel = line->channel;
@@ -201,8 +203,7 @@ static void change_rate(struct session *session, const struct line_config *confi
     session->bus->change_rate(session, time_ns, config->baud);
     session_refresh(session);
     if (state->bursts > 0)
-        capture_notice(&session->capture,
-                       "%s: the baud rate changes from %s to %s at %s. Signal figures start afresh.",
+        session_notice(session, "%s: the baud rate changes from %s to %s at %s. Signal figures start afresh.",
                        state->source->name, units_rate((double)before.baud, "bps").text,
                        units_rate((double)config->baud, "bps").text, units_duration((double)time_ns).text);
     state->line = *config;
@@ -231,71 +232,11 @@ static void take_gap(struct session *session, const struct item *item)
 {
     if (session->state.line_found && session->bus->interrupt != NULL)
         session->bus->interrupt(session, item->time_ns);
-    session->item_gaps++;
-    session->state.gaps = session->network != NULL ? ++session->network->gaps : session->state.gaps + 1;
+    session->state.gaps++;
+    if (session->bus->take != NULL)
+        session->bus->take(session, item);
     event_emit(&session->sink,
                &(struct event){.kind = EVENT_GAP, .time_ns = item->time_ns, .sa = -1, .frame = -1});
-}
-
-static void take_poll(struct session *session, const struct item *item)
-{
-    struct monitor_state *const state = &session->state;
-    state->poll = *item->poll;
-    state->poll.time_ns = item->time_ns;
-    state->polls++;
-    state->joined = item->flag;
-    session_refresh(session);
-    const bool data = state->layout == NULL || !layout_has(state->layout, ROLE_DATA);
-    if (!state->tapped)
-        cunet_poll_apply(session->network, &session->polls, &state->poll, &session->sink);
-    else
-        cunet_poll_supplement(session->network, &state->poll, data,
-                              state->layout == NULL || !layout_has(state->layout, ROLE_TYPE));
-    if (data)
-        note_read(session, item->time_ns, state->poll.blocks);
-}
-
-static void take_center(struct session *session, const struct item *item)
-{
-    struct monitor_state *const state = &session->state;
-    struct hls_network *const network = &session->hls.scan.network;
-    state->center = *item->center;
-    state->poll.time_ns = item->time_ns;
-    if (hls_poll_tells_line(network, &state->center))
-        state->poll.baud = chip_baud(chip_get(state->center.bcr, MKY36_BCR_BPS));
-    state->polls++;
-    state->joined = item->flag;
-    session_refresh(session);
-    if (state->tapped)
-        hls_poll_supplement(network, &state->center, state->layout);
-    else
-        hls_poll_apply(network, &state->center, item->time_ns, &session->sink);
-    if (!state->tapped || state->layout == NULL || !layout_has(state->layout, ROLE_DATA))
-        note_read(session, item->time_ns, bits_mask(state->center.fs + 1));
-}
-
-/* A tap that can read the packet reports it itself. */
-static void take_message(struct session *session, const struct item *item)
-{
-    session_refresh(session);
-    const struct layout *const layout = session->state.layout;
-    struct event event = {
-        .kind = EVENT_PING, .time_ns = item->time_ns, .frame = -1, .fs = session->network->fs};
-    if (item->kind == ITEM_MAIL && !cunet_mail_readable(layout)) {
-        session->network->mail[item->mail->result]++;
-        session->network->mail_retries += item->mail->retries != CUNET_MAIL_UNKNOWN ? item->mail->retries : 0;
-        event.kind = EVENT_MAIL;
-        event.sa = item->mail->src < CUNET_STATIONS ? item->mail->src : -1;
-        event.dst = item->mail->dst < CUNET_STATIONS ? item->mail->dst : -1;
-        event.mail = item->mail;
-    } else if (item->kind == ITEM_PING && (layout == NULL || !layout_has(layout, ROLE_OP))) {
-        session->network->pings++;
-        event.sa = item->ping.src;
-        event.dst = item->ping.dst;
-    } else {
-        return;
-    }
-    event_emit(&session->sink, &event);
 }
 
 static void decode(struct session *session, const struct item *item)
@@ -314,28 +255,11 @@ static void decode(struct session *session, const struct item *item)
     case ITEM_SIGNAL:
         skips_take_signal(session, item->signal);
         break;
-    case ITEM_MARK:
-        if (state->line_found && session->bus->mark != NULL)
-            session->bus->mark(session, item->time_ns);
-        break;
     case ITEM_TIME:
     case ITEM_END:
         state->chatter += item->chatter;
         if (item->kind == ITEM_END && state->line_found && session->bus->finish != NULL)
             session->bus->finish(session);
-        break;
-    case ITEM_POLL:
-        if (session->network != NULL)
-            take_poll(session, item);
-        break;
-    case ITEM_CENTER:
-        if (state->hls != NULL)
-            take_center(session, item);
-        break;
-    case ITEM_MAIL:
-    case ITEM_PING:
-        if (session->network != NULL)
-            take_message(session, item);
         break;
     case ITEM_COMMAND:
         event_emit(&session->sink, &(struct event){.kind = EVENT_COMMAND,
@@ -346,7 +270,8 @@ static void decode(struct session *session, const struct item *item)
                                                    .ok = item->flag});
         break;
     default:
-        break;
+        if (session->bus->take != NULL)
+            session->bus->take(session, item);
     }
 }
 
@@ -389,4 +314,9 @@ void session_describe_bursts(const struct session *session, struct error *error)
               "%s: channel %s carries %" G_GUINT64_FORMAT " bursts of Manchester code at %s, but ",
               state->source->name, state->channel_name, state->bursts,
               units_rate((double)state->line.baud, "bps").text);
+}
+
+bool session_check(const struct session *session, struct error *error)
+{
+    return session->bus->check == NULL || session->bus->check(session, error);
 }

@@ -1,11 +1,6 @@
 #include "src/session/skips.h"
 
-#include "decoders/cunet/skip.h"
-#include "decoders/hls/skip.h"
-#include "src/formats/formats.h"
-#include "src/session/session.h"
-
-#include <glib.h>
+#include "src/session/core.h"
 
 static uint8_t tests_of(const struct layout *layout)
 {
@@ -13,19 +8,10 @@ static uint8_t tests_of(const struct layout *layout)
                      (layout != NULL && layout_has(layout, ROLE_STATUS) ? ITEM_TEST_STATUS : 0));
 }
 
-/* Returns how many the bus has. */
-static uint32_t find_signals(struct session *session, struct line_measure **signals)
-{
-    *signals = session->network != NULL ? session->network->signals : session->hls.scan.network.signals;
-    return session->network != NULL ? CUNET_STATIONS + 1 : HLS_ADDRESSES;
-}
-
 static bool find_point(const struct session *session, struct tally_point *point)
 {
-    if (!session->state.tapped)
-        return true;
-    return session->state.hls != NULL ? hls_skip_point(&session->hls, point)
-                                      : session->network != NULL && cunet_skip_point(&session->cunet, point);
+    return !session->state.tapped ||
+           (session->bus->skip_point != NULL && session->bus->skip_point(session, point));
 }
 
 static struct quiet_filter *quiet_filter_of(const struct session *session)
@@ -53,9 +39,8 @@ void skips_offer_point(struct session *session, int64_t time_ns)
     /* A chip beside the tap may see what the tap does not. */
     point.totals.faults +=
         state->poll.lcare + state->poll.mcare + state->center.check1 + state->center.check2;
-    struct line_measure *signals = NULL;
-    point.signal_count = find_signals(session, &signals);
-    point.signals = signals;
+    point.signal_count = session->signal_count;
+    point.signals = session->signals;
     session_refresh(session);
     point.tests = tests_of(state->layout);
     quiet_filter_cut(quiet_filter_of(session), &point);
@@ -65,18 +50,15 @@ static void count_blind(struct session *session, const char *cause)
 {
     session->state.blind_skips++;
     if (!session->skips.told)
-        capture_notice(&session->capture, "%s: %s, so its error rates are not the site's.",
-                       session->state.source->name, cause);
+        session_notice(session, "%s: %s, so its error rates are not the site's.", session->state.source->name,
+                       cause);
     session->skips.told = true;
 }
 
 static bool follow(struct session *session, int64_t time_ns)
 {
-    if (!session->state.line_found)
-        return false;
-    return session->state.hls != NULL
-               ? hls_skip_begin(&session->hls, time_ns)
-               : session->network != NULL && cunet_skip_begin(&session->cunet, time_ns);
+    return session->state.line_found && session->bus->skip_begin != NULL &&
+           session->bus->skip_begin(session, time_ns);
 }
 
 void skips_begin(struct session *session, const struct item *item)
@@ -124,10 +106,8 @@ static void pass_to(struct session *session, int64_t time_ns)
     state->glitches += part.of[TALLY_GLITCHES];
     state->chatter += part.of[TALLY_CHATTER];
     state->polls += part.of[TALLY_POLLS];
-    if (skips->followed && state->hls != NULL)
-        hls_skip_pass(&session->hls, length_ns, &part);
-    else if (skips->followed)
-        cunet_skip_pass(&session->cunet, length_ns, &part);
+    if (skips->followed)
+        session->bus->skip_pass(session, length_ns, &part);
 }
 
 void skips_pass(struct session *session, int64_t time_ns)
@@ -147,9 +127,8 @@ void skips_pass(struct session *session, int64_t time_ns)
 
 void skips_take_signal(struct session *session, const struct item_signal *signal)
 {
-    struct line_measure *signals = NULL;
     /* Where the stations have other numbers than they had for the recorder, it would be another's. */
     if (session->state.skips > 0 && signal->first == session->skips.first &&
-        signal->index < find_signals(session, &signals))
-        line_measure_merge(&signals[signal->index], &signal->measure);
+        signal->index < session->signal_count)
+        line_measure_merge(&session->signals[signal->index], &signal->measure);
 }

@@ -305,16 +305,27 @@ struct sim_scenario *sim_scenario_load(const char *path, struct error *error)
     return NULL;
 }
 
-bool sim_scenario_is_hls(const char *path)
+enum bus sim_scenario_bus(const char *path)
 {
-    if (strcmp(path, SIM_DEMO_HLS) == 0)
-        return true;
-    if (strcmp(path, "demo") == 0 || !g_file_test(path, G_FILE_TEST_IS_REGULAR))
-        return false;
+    if (strcmp(path, SIM_DEMO_HLS) == 0 || g_ascii_strcasecmp(path, SIM_MKY36) == 0)
+        return BUS_HLS;
+    if (sim_demo_is_named(path) || !g_file_test(path, G_FILE_TEST_IS_REGULAR))
+        return BUS_AUTO;
     struct error ignored;
-    enum bus bus = BUS_CUNET;
+    enum bus bus = BUS_AUTO;
     g_autofree char *text = text_read_file(path, &ignored);
     if (text != NULL)
         find_bus(path, text, &bus, &ignored);
-    return bus == BUS_HLS;
+    return bus;
+}
+
+bool sim_demo_is_named(const char *path)
+{
+    return *path == '\0' || strcmp(path, "demo") == 0 || strcmp(path, SIM_DEMO_HLS) == 0 ||
+           g_ascii_strcasecmp(path, SIM_MKY36) == 0;
+}
+
+const char *sim_demo_source(enum bus bus)
+{
+    return bus == BUS_HLS ? "sim:" SIM_DEMO_HLS : NULL;
 }

@@ -264,8 +264,12 @@ struct sim_scenario {
 struct sim_scenario *sim_scenario_load(const char *path, struct error *error);
 struct sim_scenario *sim_scenario_parse(const char *name, const char *text, struct error *error);
 
-/* Whether sim_scenario_load() would give an HLS. A pipe is left unread, and so is not one. */
-bool sim_scenario_is_hls(const char *path);
+/* The bus that it would have. BUS_AUTO for "demo", which each bus has, and for a pipe, which is left unread.
+ */
+enum bus sim_scenario_bus(const char *path);
+bool sim_demo_is_named(const char *path);
+/* What "sim:demo" stands for on this bus, or NULL where that is itself. */
+const char *sim_demo_source(enum bus bus);
 
 /* Rejects a network that cannot be. Parsing does it; do it again after changing the rate or the layout. */
 bool sim_scenario_check(const struct sim_scenario *scenario, struct error *error);

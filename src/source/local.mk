@@ -1,3 +1,3 @@
 libcunetmon_a_SOURCES += \
-	src/source/playback.c \
+	src/source/playback.c src/source/playback.h \
 	src/source/source.c src/source/source.h

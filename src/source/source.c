@@ -6,6 +6,7 @@
 #include "src/formats/formats.h"
 #include "src/recording/waveform.h"
 #include "src/sim/capture.h"
+#include "src/source/playback.h"
 
 #include <glib.h>
 #include <string.h>
@@ -44,11 +45,17 @@ static struct input *open_input(const char *path, const struct capture_options *
     return input;
 }
 
-static struct capture *open_file(const char *path, const struct capture_options *options, struct error *error)
+/* With `recording`, one of those is not opened as a capture: its input is put there. */
+static struct capture *open_file(const char *path, const struct capture_options *options,
+                                 struct input **recording, struct error *error)
 {
     struct input *input = open_input(path, options, error);
     if (input == NULL)
         return NULL;
+    if (recording != NULL && recording_recognise(input)) {
+        *recording = input;
+        return NULL;
+    }
     for (size_t i = 0; i < G_N_ELEMENTS(formats); i++)
         if (formats[i].recognise(input))
             return formats[i].open(input, options, error);
@@ -86,29 +93,48 @@ static void suggest_prefix(const char *source, struct error *error)
 }
 
 static struct capture *open_any(const char *source, const struct capture_options *options,
-                                struct error *error)
+                                struct input **recording, struct error *error)
 {
     for (size_t i = 0; i < G_N_ELEMENTS(sources); i++)
         if (g_str_has_prefix(source, sources[i].prefix))
             return sources[i].open(source + strlen(sources[i].prefix), options, error);
     if (capture_saleae_folder_recognise(source))
         return capture_saleae_folder_open(source, options, error);
-    struct capture *const capture = open_file(source, options, error);
-    if (capture == NULL)
+    struct capture *const capture = open_file(source, options, recording, error);
+    if (capture == NULL && (recording == NULL || *recording == NULL))
         suggest_prefix(source, error);
     return capture;
 }
 
-struct capture *source_open_capture(const char *source, const struct capture_options *options,
-                                    struct error *error)
+static struct capture *open_with_sink(const char *source, const struct capture_options *options,
+                                      struct input **recording, struct error *error)
 {
     g_autofree struct notice_sink *sink = g_new(struct notice_sink, 1);
     *sink = (struct notice_sink){options->notice, options->context, NULL};
     struct capture_options through_sink = *options;
     through_sink.notice = options->notice != NULL ? notice_sink_take : NULL;
     through_sink.context = sink;
-    struct capture *const capture = open_any(source, &through_sink, error);
+    struct capture *const capture = open_any(source, &through_sink, recording, error);
     if (capture != NULL)
         capture->notices = g_steal_pointer(&sink);
     return capture;
+}
+
+struct capture *source_open_capture(const char *source, const struct capture_options *options,
+                                    struct error *error)
+{
+    return open_with_sink(source, options, NULL, error);
+}
+
+struct item_stream *source_open_items(const char *source, const struct capture_options *options,
+                                      source_receiver *receive, void *context, struct error *error)
+{
+    struct input *recording = NULL;
+    struct capture *const capture = open_with_sink(source, options, &recording, error);
+    if (recording == NULL)
+        return capture != NULL ? receive(context, capture, options, error) : NULL;
+    /* It is never read ahead, so its notices need not wait. */
+    recording->notice = options->notice;
+    recording->context = options->context;
+    return playback_open(recording, options, error);
 }

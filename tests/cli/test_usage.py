@@ -88,7 +88,7 @@ def test_a_file_may_have_any_name(cunetmon, tmp_path, name):
     (["stats", CLEAN, "--baud"], "--baud needs a value"),
     (["stats", CLEAN, "--channel", "--json"], "--channel needs a value"),
     (["stats", CLEAN, "--baud", "fast"], "--baud: 'fast' is not a rate"),
-    (["stats", CLEAN, "--bus", "can"], "cunet, raw"),
+    (["stats", CLEAN, "--bus", "can"], "cunet, hls, raw"),
     (["stats", CLEAN, "--duration", "0"], "above 0"),
     (["stats", CLEAN, "--members", "0,64"], "out of range"),
     (["dump", CLEAN, "--event", "mail,mial"], "'mial' is not one of packet, error"),

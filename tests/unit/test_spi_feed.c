@@ -1,6 +1,7 @@
 /* The SPI tap on a capture of changes, with a gap in the middle of a command. */
 #include "tests/unit/unit.h"
 
+#include "src/frontend/spi_receiver.h"
 #include "src/monitor/feed.h"
 
 #include <glib.h>
@@ -94,19 +95,23 @@ static void check(const char *const *names)
     put_start_up(&script, 40);
 
     struct error error;
-    struct session hub = {0};
-    session_init(&hub, &(struct monitor_options){.bus = BUS_SPI, .events = {EVENT_ALL, note, script.log}});
-    struct feed *const feed = spi_feed_open(&hub, &script.capture, &error);
-    assert_non_null(feed);
+    const struct monitor_options options = {.bus = BUS_SPI, .events = {EVENT_ALL, note, script.log}};
+    struct feed feed = {
+        .session =
+            session_new(&(struct monitor_state){.options = &options, .source = &script.capture.info}, NULL),
+        .stream =
+            spi_receiver_open(&script.capture, &(struct capture_options){0}, options.spi_channels, &error)};
+    assert_non_null(feed.stream);
     enum monitor_status status = MONITOR_MORE;
     for (int64_t until_ns = 0; status != MONITOR_END; until_ns += 7000) {
-        status = feed->operations->step(feed, until_ns, &error);
-        assert_true(hub.state.now_ns <= until_ns);
+        status = feed_step(&feed, until_ns, &error);
+        assert_true(session_state(feed.session)->now_ns <= until_ns);
     }
-    assert_true(feed->operations->finish(feed, &error));
+    assert_true(feed_finish(&feed, &error));
     assert_string_equal(script.log->str, "40ok 11! gap 40ok ");
-    assert_string_equal(hub.state.spi_channels[PIN_MISO], names[MISO]);
-    feed->operations->close(feed);
+    assert_string_equal(session_state(feed.session)->spi_channels[PIN_MISO], names[MISO]);
+    feed.stream->operations->close(feed.stream);
+    g_free(feed.session);
     g_string_free(script.log, TRUE);
 }
 

@@ -2,6 +2,7 @@
 #include "tests/unit/unit.h"
 
 #include "decoders/base/units.h"
+#include "src/monitor/monitor.h"
 #include "src/replay/timeline.h"
 #include "src/session/history.h"
 
@@ -107,7 +108,7 @@ static void a_seek_equals_playing(void **state G_GNUC_UNUSED)
     g_auto(GStrv) played = g_new0(char *, MOMENTS + 1);
     for (int32_t pass = 0; pass < 2; pass++) {
         struct monitor *const monitor = pass == 0 ? open_source("sim:demo", path) : open_source(path, NULL);
-        struct timeline *const timeline = timeline_new(monitor);
+        struct timeline *const timeline = monitor_timeline(monitor);
         for (int32_t i = 0; i < MOMENTS && pass == 0; i++) {
             go(timeline, moment_ns(i));
             assert_true(timeline_at_head(timeline));
@@ -125,7 +126,7 @@ static void a_seek_equals_playing(void **state G_GNUC_UNUSED)
 static void a_held_state_stays_while_the_head_counts_on(void **state G_GNUC_UNUSED)
 {
     struct monitor *const monitor = open_source("sim:demo", NULL);
-    struct timeline *const timeline = timeline_new(monitor);
+    struct timeline *const timeline = monitor_timeline(monitor);
     go(timeline, NS_PER_S / 10);
     g_autofree char *held = digest(timeline_state(timeline));
     timeline_hold(timeline);

@@ -118,25 +118,6 @@ const struct option_row source_options[] = {
     {0},
 };
 
-static bool check_bus(const struct monitor_options *options, struct error *error)
-{
-    const bool spi = options->bus == BUS_SPI;
-    for (enum spi_pin pin = 0; pin < SPI_PINS && !spi; pin++)
-        if (options->spi_channels[pin] != NULL)
-            return error_set(error, ERROR_INPUT,
-                             "--cs, --sck, --mosi and --miso are for an SPI tap; add --bus spi");
-    if (options->bus != BUS_HLS && (options->duplex != HLS_DUPLEX_UNKNOWN || options->lf_plus_1 != 0 ||
-                                    options->response_channel != NULL))
-        return error_set(error, ERROR_INPUT, "--duplex, --lf and --responses are for HLS; add --bus hls");
-    if (options->bus == BUS_HLS && (options->long_frame != CHOICE_AUTO || options->cyct != NULL))
-        return error_set(error, ERROR_INPUT,
-                         "--long-frame and --cyct are for CUnet; for HLS's hubs there is --lf");
-    if (spi && options->channel != NULL)
-        return error_set(error, ERROR_INPUT,
-                         "--bus spi has four channels; give --cs, --sck, --mosi and --miso, not --channel");
-    return true;
-}
-
 static bool show_line(void *context, const char *line, struct error *error G_GNUC_UNUSED)
 {
     const struct monitor_options *const options = context;
@@ -194,8 +175,7 @@ static bool check_settings(const struct source_settings *settings, struct error 
 struct monitor *source_open(const struct source_settings *settings, struct error *error)
 {
     struct monitor_options options = settings->monitor;
-    monitor_choose_simulation(&options);
-    if (!check_bus(&options, error) || !check_settings(settings, error))
+    if (!check_settings(settings, error))
         return NULL;
     if (options.notice == NULL)
         options.notice = print_notice;

@@ -52,8 +52,7 @@ static bool must_drain(const struct replay *replay)
 {
     const struct monitor_state *const head = head_of(replay);
     return (replay->paused || replay->speed < NORMAL_SPEED || !timeline_at_head(replay->timeline)) &&
-           head->progress < 0 && !head->source->endless && !head_runs_freely(replay) && !has_ended(replay) &&
-           head->bus != BUS_SPI;
+           head->progress < 0 && !head->source->endless && !head_runs_freely(replay) && !has_ended(replay);
 }
 
 static void play(struct replay *replay)
@@ -75,7 +74,7 @@ static void pause_here(struct replay *replay)
 void replay_init(struct replay *replay, struct monitor *monitor, struct view *view)
 {
     *replay = (struct replay){
-        .monitor = monitor, .timeline = timeline_new(monitor), .view = view, .speed = NORMAL_SPEED};
+        .monitor = monitor, .timeline = monitor_timeline(monitor), .view = view, .speed = NORMAL_SPEED};
 }
 
 void replay_clear(struct replay *replay)
