@@ -85,9 +85,9 @@ static inline void rig_close(struct rig *rig)
 static inline char *rig_text(void)
 {
     GString *const text = g_string_new(NULL);
-    g_autofree char *line = g_malloc((size_t)COLS + 1);
+    char line[512];
     for (int row = 0; row < LINES; row++) {
-        mvinnstr(row, 0, line, COLS);
+        mvinnstr(row, 0, line, MIN(COLS, (int)sizeof line - 1));
         g_string_append_printf(text, "%s\n", g_strchomp(line));
     }
     return g_string_free(text, FALSE);
