@@ -158,6 +158,26 @@ static void spi_shows_what_the_cpu_knew(void **state G_GNUC_UNUSED)
     rig_close(rig);
 }
 
+static void spi_pauses_and_rewinds(void **state G_GNUC_UNUSED)
+{
+    struct rig *const rig = open_spi();
+    rig_type(rig, "5");
+    g_autofree char *at_end = rig_text();
+    rig_type(rig, "/request_crc\nt\033\033");
+    assert_screen("PAUSED.*transfers 8  bad 1$.*^>[\\d.]+ spi +command=gm_write error=request_crc");
+    rig_type(rig, ",");
+    assert_screen("transfers 7  bad 0$");
+    rig_type(rig, "..");
+    assert_screen("transfers 9  bad 1$");
+    rig_type(rig, "g0.4ms\n7");
+    assert_screen("PAUSED 0\\.000400 s.*transfers 1  bad 0$");
+    assert_not_on_screen("SA=5");
+    rig_type(rig, "5gend\n");
+    g_autofree char *again = rig_text();
+    assert_string_equal(strchr(again, '\n'), strchr(at_end, '\n'));
+    rig_close(rig);
+}
+
 static void assert_shows_measures(const struct monitor_state *state, int32_t sa)
 {
     for (enum measure measure = 0; measure < MEASURES; measure++) {
@@ -240,6 +260,7 @@ int main(void)
         cmocka_unit_test(hls_has_its_own_screens_and_words),
         cmocka_unit_test(raw_says_which_screens_it_lacks),
         cmocka_unit_test(spi_shows_what_the_cpu_knew),
+        cmocka_unit_test(spi_pauses_and_rewinds),
         cmocka_unit_test(every_measurement_shows_at_80_by_24),
         cmocka_unit_test(a_chip_shows_its_latest_poll),
         cmocka_unit_test(no_keys_or_size_break_a_screen),

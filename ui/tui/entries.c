@@ -52,10 +52,7 @@ const struct history_entry *entries_place(struct entries_cursor *cursor, const s
 
 void entries_seek(struct view *view, const struct history_entry *entry)
 {
-    if (view->state->bus == BUS_SPI)
-        view_say(view, "The replay of an SPI tap cannot go back.");
-    else
-        view->seek_ns = entry->made_ns + 1;
+    view->seek_ns = entry->made_ns + 1;
 }
 
 enum list_action entries_press(struct entries_cursor *cursor, const struct entries *entries,
