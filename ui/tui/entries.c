@@ -50,11 +50,6 @@ const struct history_entry *entries_place(struct entries_cursor *cursor, const s
     return entries->count > 0 ? entries->rows[index] : NULL;
 }
 
-void entries_seek(struct view *view, const struct history_entry *entry)
-{
-    view->seek_ns = entry->made_ns + 1;
-}
-
 enum list_action entries_press(struct entries_cursor *cursor, const struct entries *entries,
                                struct view *view, int key)
 {
@@ -66,7 +61,7 @@ enum list_action entries_press(struct entries_cursor *cursor, const struct entri
     if (selected == NULL)
         return LIST_IGNORED;
     if (key == 't') {
-        entries_seek(view, selected);
+        view->seek_ns = selected->made_ns + 1;
         cursor->number = selected->number;
         return LIST_MOVED;
     }
@@ -123,14 +118,4 @@ void entries_draw_row(struct draw_area area, int row, const struct monitor_state
     column =
         draw_text(area, row, column, selected ? STYLE_BAR : style_of(entry), "%.*s", name, text->str + time);
     draw_line(area, row, column, selected ? STYLE_BAR : STYLE_PLAIN, text->str + time + name);
-}
-
-void entries_draw_latest(const struct monitor_state *state, struct draw_area area)
-{
-    struct entries entries;
-    entries_gather(&entries, state, entries_usual_kinds(state), 0);
-    for (int row = 0; row < MIN(entries.count, area.height); row++)
-        entries_draw_row(area, row, state, entries.rows[row], false);
-    if (entries.count == 0)
-        draw_line(area, 0, 0, STYLE_FAINT, "No events so far.");
 }

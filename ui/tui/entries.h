@@ -31,14 +31,10 @@ enum list_action entries_press(struct entries_cursor *cursor, const struct entri
                                struct view *view, int key);
 /* "following  1-17 of 51" */
 struct list_note entries_note(const struct entries_cursor *cursor);
-/* Pauses where the entry has just appeared. */
-void entries_seek(struct view *view, const struct history_entry *entry);
 
 /* The line of `dump`, with all the stations that share the entry. It replaces what is in `out`. */
 void entries_text(GString *out, const struct monitor_state *state, const struct history_entry *entry);
 void entries_draw_row(struct draw_area area, int row, const struct monitor_state *state,
                       const struct history_entry *entry, bool selected);
-/* As many of the latest events as fit, with no heading. */
-void entries_draw_latest(const struct monitor_state *state, struct draw_area area);
 
 #endif

@@ -199,7 +199,7 @@ static bool press_opened(struct events *self, struct view *view, int key)
     else if (key == KEY_LEFT || key == KEY_RIGHT)
         open_neighbour(self, view, key == KEY_LEFT);
     else if (key == 't')
-        entries_seek(view, &self->opened);
+        view->seek_ns = self->opened.made_ns + 1;
     else
         return waveform_press(&self->waveform, view, key);
     return true;

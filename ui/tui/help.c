@@ -65,10 +65,7 @@ static int draw_page(const struct view *view, struct draw_area area, int row)
 static const char *draw(struct view *view, void *own, struct draw_area area)
 {
     struct list *const list = own;
-    struct draw_area heading = draw_take_top(&area, 1);
-    list->cursorless = true;
-    list_place(list, draw_page(view, (struct draw_area){.width = area.width}, 0), area);
-    draw_heading(&heading, "Help", list_note(list).text);
+    list_place_page(list, draw_page(view, (struct draw_area){.width = area.width}, 0), &area, "Help");
     draw_page(view, area, -list->first);
     return "Up/Down PgUp/PgDn scroll  Esc back";
 }

@@ -12,6 +12,14 @@ void list_place(struct list *list, int count, struct draw_area area)
     list->end = MIN(list->first + area.height, count);
 }
 
+void list_place_page(struct list *list, int rows, struct draw_area *area, const char *title)
+{
+    struct draw_area heading = draw_take_top(area, 1);
+    list->cursorless = true;
+    list_place(list, rows, *area);
+    draw_heading(&heading, title, list_note(list).text);
+}
+
 static enum list_action click(struct list *list, const struct view *view)
 {
     int row = 0;

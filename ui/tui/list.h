@@ -23,6 +23,8 @@ struct list_note {
 
 /* Before drawing the rows. It keeps the cursor in the list and in view. */
 void list_place(struct list *list, int count, struct draw_area area);
+/* The same for a page of text, which scrolls without a cursor. It takes a heading off the top of the area. */
+void list_place_page(struct list *list, int rows, struct draw_area *area, const char *title);
 enum list_action list_press(struct list *list, const struct view *view, int key);
 
 /* "1-8 of 51", or nothing where all rows show. */

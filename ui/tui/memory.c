@@ -44,7 +44,7 @@ struct grid {
 
 struct memory {
     int selected, format;
-    bool big_endian, wants_raw;
+    bool big_endian;
     struct changes changes;
     struct grid grid; /* as last drawn, for keys and clicks */
     struct memory_raw raw;
@@ -56,11 +56,6 @@ struct scene {
     const struct memory *own;
     uint64_t known, stale;
 };
-
-static int32_t owner_of(const struct monitor_state *state, int block)
-{
-    return cunet_network_owner(state->network, (uint32_t)block);
-}
 
 static enum draw_style style_of(const struct scene *scene, int first_bit, int bits)
 {
@@ -121,7 +116,7 @@ static void draw_block(const struct scene *scene, int block, struct draw_area ro
 {
     const struct grid *const grid = &scene->own->grid;
     const struct format *const format = &formats[scene->own->format];
-    const int32_t owner = owner_of(scene->state, block);
+    const int32_t owner = cunet_network_owner(scene->state->network, (uint32_t)block);
     const bool known = bits_has(scene->known, (uint32_t)block);
     const bool stale = bits_has(scene->stale, (uint32_t)block);
     const bool follows = owner >= 0 && owner != block;
@@ -174,7 +169,7 @@ static int first_shown(const struct memory *own)
 static void describe(const struct scene *scene, int block, GString *out)
 {
     const struct monitor_state *const state = scene->state;
-    const int32_t owner = owner_of(state, block);
+    const int32_t owner = cunet_network_owner(state->network, (uint32_t)block);
     const char *const name = map_station_name(state->map, (uint32_t)(owner >= 0 ? owner : block));
     const int64_t changed_ns = changes_latest_ns(&scene->own->changes, state, 64 * block, 64);
     g_string_printf(out, "Block %d at 0x%03x", block, block * CUNET_BLOCK_BYTES);
@@ -254,20 +249,11 @@ static void draw_memory(const struct monitor_state *state, struct memory *own, s
     draw_details(&scene, area);
 }
 
-static bool shows_raw(const struct monitor_state *state, const struct memory *own)
-{
-    return memory_raw_exists(state) && (own->wants_raw || state->network->data_known == 0);
-}
-
 static const char *draw(struct view *view, void *context, struct draw_area area)
 {
     struct memory *const own = context;
-    const struct cunet_network *const network = view->state->network;
-    if (shows_raw(view->state, own)) {
-        memory_raw_draw(view->state, &own->raw, area);
-        return network->data_known != 0 ? "f bits/hex  u/U mute/unmute  r memory"
-                                        : "f bits/hex  u/U mute/unmute";
-    }
+    if (memory_raw_shows(view->state, &own->raw))
+        return memory_raw_draw(view->state, &own->raw, area);
     draw_memory(view->state, own, area);
     return memory_raw_exists(view->state) ? "f format  b order  u/U mute  r packet bits"
                                           : "f format  b byte order  u/U mute/unmute";
@@ -307,11 +293,9 @@ static bool move_cursor(const struct view *view, struct memory *own, int key)
 static bool press(struct view *view, void *context, int key)
 {
     struct memory *const own = context;
-    if (key == 'r' && memory_raw_exists(view->state))
-        own->wants_raw = !own->wants_raw;
-    else if (shows_raw(view->state, own))
+    if (key == 'r' || memory_raw_shows(view->state, &own->raw))
         return memory_raw_press(view, &own->raw, key);
-    else if (key == 'f' || key == 'F')
+    if (key == 'f' || key == 'F')
         own->format = (own->format + (key == 'f' ? 1 : FORMATS - 1)) % FORMATS;
     else if (key == 'b')
         own->big_endian = !own->big_endian;

@@ -21,7 +21,6 @@ enum {
 
 struct memory {
     struct list list;
-    bool wants_raw;
     struct changes changes;
     struct memory_raw raw;
 };
@@ -146,24 +145,12 @@ static void draw_details(const struct memory *own, const struct monitor_state *s
                   satellite->dreq ? "; it has raised DREQ" : "");
 }
 
-static bool has_words(const struct monitor_state *state)
-{
-    return (state->history->memory.image.known[0] | state->history->memory.image.known[MAP_DO_AREA]) != 0;
-}
-
-static bool shows_raw(const struct monitor_state *state, const struct memory *own)
-{
-    return memory_raw_exists(state) && (own->wants_raw || !has_words(state));
-}
-
 static const char *draw(struct view *view, void *context, struct draw_area area)
 {
     struct memory *const own = context;
     const struct monitor_state *const state = view->state;
-    if (shows_raw(state, own)) {
-        memory_raw_draw(state, &own->raw, area);
-        return has_words(state) ? "f bits/hex  u/U mute/unmute  r memory" : "f bits/hex  u/U mute/unmute";
-    }
+    if (memory_raw_shows(state, &own->raw))
+        return memory_raw_draw(state, &own->raw, area);
     uint32_t addresses[HLS_ADDRESSES];
     int count = 0;
     for (uint64_t rest = stations_listed(state); rest != 0;)
@@ -186,11 +173,7 @@ static const char *draw(struct view *view, void *context, struct draw_area area)
 static bool press(struct view *view, void *context, int key)
 {
     struct memory *const own = context;
-    if (key == 'r' && memory_raw_exists(view->state)) {
-        own->wants_raw = !own->wants_raw;
-        return true;
-    }
-    if (shows_raw(view->state, own))
+    if (key == 'r' || memory_raw_shows(view->state, &own->raw))
         return memory_raw_press(view, &own->raw, key);
     return changes_press(&own->changes, view, key) || list_press(&own->list, view, key) != LIST_IGNORED;
 }

@@ -16,6 +16,17 @@ bool memory_raw_exists(const struct monitor_state *state)
     return false;
 }
 
+static bool knows_memory(const struct monitor_state *state)
+{
+    const uint64_t *const known = state->history->memory.image.known;
+    return (known[0] | known[MAP_DO_AREA]) != 0;
+}
+
+bool memory_raw_shows(const struct monitor_state *state, const struct memory_raw *own)
+{
+    return memory_raw_exists(state) && (own->wanted || !knows_memory(state));
+}
+
 /* One row of a packet: its bits from `first` up to `end`. */
 static void draw_digits(const struct memory_raw *own, const struct packet_raw *raw, const uint64_t *muted,
                         uint32_t first, uint32_t end, struct draw_area row)
@@ -33,19 +44,16 @@ static void draw_digits(const struct memory_raw *own, const struct packet_raw *r
     }
 }
 
-void memory_raw_draw(const struct monitor_state *state, struct memory_raw *own, struct draw_area area)
+const char *memory_raw_draw(const struct monitor_state *state, struct memory_raw *own, struct draw_area area)
 {
-    struct draw_area head = draw_take_top(&area, 1);
-    const struct draw_area foot = draw_take_bottom(&area, 1);
+    const struct draw_area foot = draw_take_bottom(&area, area.height > 1);
     const uint32_t groups = (uint32_t)MAX((area.width + 1 - LABEL_COLUMNS) / (GROUP_DIGITS + 1), 1);
     const uint32_t row_bits = groups * GROUP_DIGITS * (own->hex ? 4 : 1);
     int rows = 0;
     for (uint32_t slot = 0; slot < RAW_FRAMES_SLOTS; slot++)
         rows += (int)((raw_frames_at(state, slot)->bit_count + row_bits - 1) / row_bits);
-    own->list.cursorless = true;
-    list_place(&own->list, rows, area);
-    draw_heading(&head, own->hex ? "Packet bits in hex, the first bit highest" : "Packet bits, as sent",
-                 list_note(&own->list).text);
+    list_place_page(&own->list, rows, &area,
+                    own->hex ? "Packet bits in hex, the first bit highest" : "Packet bits, as sent");
     int index = 0;
     for (uint32_t slot = 0; slot < RAW_FRAMES_SLOTS; slot++) {
         const struct packet_raw *const raw = raw_frames_at(state, slot);
@@ -62,11 +70,14 @@ void memory_raw_draw(const struct monitor_state *state, struct memory_raw *own, 
     }
     draw_line(foot, 0, 0, STYLE_FAINT,
               "Lit bits have changed. 'cunetmon learn' can find a layout that shows memory.");
+    return knows_memory(state) ? "f bits/hex  u/U mute/unmute  r memory" : "f bits/hex  u/U mute/unmute";
 }
 
 bool memory_raw_press(struct view *view, struct memory_raw *own, int key)
 {
-    if (key == 'f' || key == 'F') {
+    if (key == 'r' && memory_raw_exists(view->state)) {
+        own->wanted = !own->wanted;
+    } else if (key == 'f' || key == 'F') {
         own->hex = !own->hex;
     } else if (key == 'u') {
         for (uint32_t slot = 0; slot < RAW_FRAMES_SLOTS; slot++)

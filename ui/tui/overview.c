@@ -54,7 +54,7 @@ static void draw_panels(const struct monitor_state *state, struct draw_area *are
         *area = draw_take_left(&side, TABLE_COLUMNS);
         draw_take_left(&side, 2);
         panels_trend(state, draw_take_top(&side, trend_height(state, CLAMP(side.height / 10, 1, 4))));
-        panels_events(state, side, PANELS_ANY_STATION);
+        panels_events(state, side, MEASURES_BUS);
         return;
     }
     const int trend_rows = trend_height(state, CLAMP(area->height / 15, 1, 3));
@@ -62,7 +62,7 @@ static void draw_panels(const struct monitor_state *state, struct draw_area *are
         return;
     const int event_rows = MAX(area->height - trend_rows - wanted, area->height >= 20 ? area->height / 5 : 0);
     if (event_rows >= LEAST_EVENT_ROWS)
-        panels_events(state, draw_take_bottom(area, event_rows), PANELS_ANY_STATION);
+        panels_events(state, draw_take_bottom(area, event_rows), MEASURES_BUS);
     panels_trend(state, draw_take_bottom(area, trend_rows));
 }
 
@@ -73,7 +73,7 @@ static const char *draw(struct view *view, void *own, struct draw_area area)
     overview->map = (struct draw_area){0};
     if (screens_of(state)->map_mark == NULL) {
         panels_trend(state, draw_take_top(&area, trend_height(state, CLAMP(area.height / 8, 1, 4))));
-        panels_events(state, area, PANELS_ANY_STATION);
+        panels_events(state, area, MEASURES_BUS);
         return "";
     }
     struct table_row rows[TABLE_MAX_ROWS];

@@ -69,14 +69,13 @@ void panels_trend(const struct monitor_state *state, struct draw_area area)
 void panels_events(const struct monitor_state *state, struct draw_area area, int32_t sa)
 {
     draw_heading(&area, "Events", "newest first");
-    if (sa == PANELS_ANY_STATION) {
-        entries_draw_latest(state, area);
-        return;
-    }
     struct entries entries;
-    entries_gather(&entries, state, entries_usual_kinds(state), bits_one((uint32_t)sa));
+    entries_gather(&entries, state, entries_usual_kinds(state),
+                   sa != MEASURES_BUS ? bits_one((uint32_t)sa) : 0);
     for (int row = 0; row < MIN(entries.count, area.height); row++)
         entries_draw_row(area, row, state, entries.rows[row], false);
+    if (entries.count == 0)
+        draw_line(area, 0, 0, STYLE_FAINT, "No events so far.");
 }
 
 void panels_fact(struct draw_area *area, const char *label, bool alarming, char *text)

@@ -4,12 +4,11 @@
 
 #include "ui/tui/screens.h"
 
-#define PANELS_ANY_STATION (-1)
-
 /* How many charts panels_trend() stacks. */
 int panels_trend_count(const struct monitor_state *state);
 void panels_trend(const struct monitor_state *state, struct draw_area area);
 
+/* The latest of a station, or of all with MEASURES_BUS. */
 void panels_events(const struct monitor_state *state, struct draw_area area, int32_t sa);
 
 /* Lines of a station's details. Each takes its rows off the top of the area. panels_fact() frees the text. */

@@ -95,14 +95,11 @@ static int draw_fields(struct draw_area area, int row, const struct reading *rea
 static void draw_page(struct registers *self, const struct readings *readings, struct draw_area area)
 {
     const struct reading *const reading = &readings->of[self->list.selected];
-    struct draw_area heading = draw_take_top(&area, 1);
     g_autoptr(GString) title = g_string_new(reading->reg->name);
     if (reading->known == UINT64_MAX)
         register_text_hex(g_string_append(title, " = "), reading->reg, reading->value);
-    self->page.cursorless = true;
-    list_place(&self->page,
-               draw_fields((struct draw_area){.width = area.width}, 0, reading, readings->direct), area);
-    draw_heading(&heading, title->str, list_note(&self->page).text);
+    const int rows = draw_fields((struct draw_area){.width = area.width}, 0, reading, readings->direct);
+    list_place_page(&self->page, rows, &area, title->str);
     draw_fields(area, -self->page.first, reading, readings->direct);
 }
 

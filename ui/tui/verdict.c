@@ -70,12 +70,9 @@ static int draw_all(const struct diagnosis *diagnosis, const struct monitor_stat
 
 const char *verdict_draw_page(struct verdict *verdict, const struct view *view, struct draw_area area)
 {
-    struct draw_area heading = draw_take_top(&area, 1);
     refresh_diagnosis(verdict, view);
-    verdict->list.cursorless = true;
-    list_place(&verdict->list,
-               draw_all(&verdict->diagnosis, view->state, (struct draw_area){.width = area.width}, 0), area);
-    draw_heading(&heading, "Findings", list_note(&verdict->list).text);
+    const int rows = draw_all(&verdict->diagnosis, view->state, (struct draw_area){.width = area.width}, 0);
+    list_place_page(&verdict->list, rows, &area, "Findings");
     draw_all(&verdict->diagnosis, view->state, area, -verdict->list.first);
     return "Up/Down scroll  Esc back";
 }
