@@ -5,6 +5,7 @@
 #define AT(member) offsetof(struct survey_settings, member)
 static const struct option_row options[] = {
     {"json", NULL, "write one JSON object", option_flag, AT(json), 0},
+    {"verbose", NULL, "add tables of all other figures to the text", option_flag, AT(verbose), 0},
     {0},
 };
 

@@ -19,7 +19,8 @@ static bool print_summary(const struct summary *summary, const struct survey_set
 static enum monitor_status decode(struct monitor *monitor, const struct survey_settings *settings,
                                   struct reports *reports, struct error *error)
 {
-    const struct summary interim = {.state = monitor_state(monitor), .ending = SUMMARY_INTERIM};
+    const struct summary interim = {
+        .state = monitor_state(monitor), .ending = SUMMARY_INTERIM, .verbose = settings->verbose};
     if (!source_command(monitor, &settings->source, error))
         return MONITOR_FAILED;
     while (!interrupt_requested()) {
@@ -50,6 +51,7 @@ static bool survey(struct monitor *monitor, const struct survey_settings *settin
         .ending = status == MONITOR_MORE                                   ? SUMMARY_INTERRUPTED
                   : status == MONITOR_FAILED && error->kind != ERROR_CHECK ? SUMMARY_FAILED
                                                                            : SUMMARY_COMPLETE,
+        .verbose = settings->verbose,
     };
     const bool sound = finished || error->kind != ERROR_INPUT;
     struct error later;

@@ -10,7 +10,7 @@ struct survey_settings {
     struct source_settings source; /* first, where its options expect it */
     struct reports_settings reports;
     struct limits limits;
-    bool json;
+    bool json, verbose;
 };
 
 bool survey_run(const struct survey_settings *settings, struct error *error);

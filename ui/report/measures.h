@@ -143,6 +143,6 @@ void measures_put_json(json_t *object, const struct monitor_state *state, int32_
 bool measures_is_listed(enum measure measure, double value);
 /* The text summary's lines of the network's figures, and its tables of the stations'. */
 void measures_append_lines(GString *out, const struct monitor_state *state);
-void measures_append_tables(GString *out, const struct monitor_state *state);
+void measures_append_tables(GString *out, const struct monitor_state *state, bool verbose);
 
 #endif

@@ -245,7 +245,7 @@ static void add_other_tables(GString *out, struct grid *grid)
         print_grid(out, grid, false);
 }
 
-void measures_append_tables(GString *out, const struct monitor_state *state)
+void measures_append_tables(GString *out, const struct monitor_state *state, bool verbose)
 {
     if (stations_listed(state) == 0)
         return;
@@ -258,7 +258,8 @@ void measures_append_tables(GString *out, const struct monitor_state *state)
     grid->stations = measures_stations(state);
     if (!isnan(of[MEASURE_RATE]))
         add_error_table(out, grid);
-    add_other_tables(out, grid);
+    if (verbose)
+        add_other_tables(out, grid);
     if (!isnan(of[MEASURE_RATE]))
         g_string_append_printf(out, "\nError rate %s: %.0f of %.0f packets (95%%: %s to %s)\n",
                                stations_format(MEASURE_RATE, of[MEASURE_RATE], 0).text, of[MEASURE_ERRORS],

@@ -17,6 +17,7 @@ enum summary_ending {
 struct summary {
     const struct monitor_state *state;
     enum summary_ending ending;
+    bool verbose; /* the text has every figure of the stations, as the other reports always do */
 };
 
 /* The caller frees either result. */

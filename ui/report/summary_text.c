@@ -89,7 +89,7 @@ GString *summary_text(const struct summary *summary)
     measures_append_lines(out, state);
     if (!summary_has_network(state))
         return out;
-    measures_append_tables(out, state);
+    measures_append_tables(out, state, summary->verbose);
     if (bus->add_links != NULL)
         bus->add_links(out, state);
     raw_frames_append_text(out, state);
