@@ -6,8 +6,6 @@
 #include <string.h>
 #include <unistd.h>
 
-#define DEFAULT_COMMAND "watch"
-
 /* An operand, or an option with its value. */
 struct token {
     const char *word;
@@ -30,16 +28,14 @@ static const struct option_row *find_option(const struct command *command, const
     return row;
 }
 
-/* Before the subcommand is known, any command that has the option can say whether a value follows it. */
-static bool takes_value(const struct command *command, const struct token *token)
+/* Before the subcommand is known, `command` is NULL, and any command that has the option will do. */
+static const struct option_row *option_of(const struct command *command, const struct token *token)
 {
-    for (size_t i = 0; command_table[i] != NULL; i++) {
-        const struct option_row *const row =
-            find_option(command != NULL ? command : command_table[i], token, &(struct command_cursor){0});
-        if (row != NULL)
-            return row->value != NULL;
-    }
-    return false;
+    const struct option_row *row = NULL;
+    for (size_t i = 0; row == NULL && command_table[i] != NULL; i++)
+        if (command == NULL || command == command_table[i])
+            row = find_option(command_table[i], token, &(struct command_cursor){0});
+    return row;
 }
 
 static struct token split_option(const char *word)
@@ -66,8 +62,9 @@ static void scan(struct arguments *arguments, char *const *words, GArray *tokens
             token = split_option(*words);
             arguments->help |= names_option(&token, "help", 'h');
             arguments->version |= names_option(&token, "version", 'V');
-            if (token.value == NULL && words[1] != NULL && !g_str_has_prefix(words[1], "--") &&
-                takes_value(arguments->command, &token))
+            const struct option_row *const row = option_of(arguments->command, &token);
+            if (token.value == NULL && words[1] != NULL && !g_str_has_prefix(words[1], "--") && row != NULL &&
+                row->value != NULL)
                 token.value = *++words;
             g_array_append_val(tokens, token);
         } else if (first_operand && strcmp(*words, "help") == 0) {
@@ -93,20 +90,12 @@ static bool refuse_command(const char *word, struct error *error)
                                    : error_append(error, "'cunetmon --help' lists the commands");
 }
 
-static bool any_command_has(const struct token *token)
-{
-    for (size_t i = 0; command_table[i] != NULL; i++)
-        if (find_option(command_table[i], token, &(struct command_cursor){0}) != NULL)
-            return true;
-    return false;
-}
-
 /* With no subcommand, the first operand must look like a source. */
 static bool check_first_operand(const GArray *tokens, struct error *error)
 {
     for (guint i = 0; i < tokens->len; i++) {
         const struct token *const token = &g_array_index(tokens, struct token, i);
-        if (token->is_option && !any_command_has(token) && !names_option(token, "help", 'h'))
+        if (token->is_option && option_of(NULL, token) == NULL && !names_option(token, "help", 'h'))
             break; /* the option is the first fault, and what follows may be its value */
         if (token->is_option)
             continue;
@@ -116,14 +105,6 @@ static bool check_first_operand(const GArray *tokens, struct error *error)
         return refuse_command(token->word, error);
     }
     return true;
-}
-
-static bool choose_default(struct arguments *arguments, const GArray *tokens, struct error *error)
-{
-    arguments->command = command_find(DEFAULT_COMMAND);
-    return (tokens->len > 0 && arguments->command != NULL) ||
-           error_set(error, ERROR_INPUT,
-                     "give a command or a source; try 'cunetmon demo', or 'cunetmon --help' for the list");
 }
 
 static bool refuse_option(const struct command *command, const struct token *token, struct error *error)
@@ -178,15 +159,20 @@ static bool apply(struct arguments *arguments, const GArray *tokens, struct erro
 
 bool arguments_parse(struct arguments *arguments, char *const *words, struct error *error)
 {
-    GArray *const tokens = g_array_new(FALSE, FALSE, sizeof(struct token));
+    g_autoptr(GArray) tokens = g_array_new(FALSE, FALSE, sizeof(struct token));
     *arguments = (struct arguments){0};
     scan(arguments, words, tokens);
-    bool parsed = arguments->command != NULL || arguments->version || check_first_operand(tokens, error);
-    if (parsed && !arguments->help && !arguments->version)
-        parsed = (arguments->command != NULL || choose_default(arguments, tokens, error)) &&
-                 apply(arguments, tokens, error);
-    g_array_free(tokens, TRUE);
-    return parsed;
+    if (arguments->command == NULL && !arguments->version && !check_first_operand(tokens, error))
+        return false;
+    if (arguments->help || arguments->version)
+        return true;
+    if (arguments->command == NULL && tokens->len == 0)
+        return error_set(
+            error, ERROR_INPUT,
+            "give a command or a source; try 'cunetmon demo', or 'cunetmon --help' for the list");
+    if (arguments->command == NULL)
+        arguments->command = &command_watch;
+    return apply(arguments, tokens, error);
 }
 
 const struct command *arguments_command(char *const *words, bool *named)
@@ -195,7 +181,7 @@ const struct command *arguments_command(char *const *words, bool *named)
     struct arguments arguments = {0};
     scan(&arguments, words, tokens);
     *named = arguments.command != NULL;
-    return *named ? arguments.command : command_find(DEFAULT_COMMAND);
+    return *named ? arguments.command : &command_watch;
 }
 
 const struct option_row *arguments_option(const struct command *command, const char *word)
@@ -203,7 +189,7 @@ const struct option_row *arguments_option(const struct command *command, const c
     if (word[0] != '-' || word[1] == '\0')
         return NULL;
     const struct token token = split_option(word);
-    return find_option(command, &token, &(struct command_cursor){0});
+    return option_of(command, &token);
 }
 
 void arguments_free(struct arguments *arguments)

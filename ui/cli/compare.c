@@ -15,30 +15,20 @@ static const struct option_row options[] = {
     {0},
 };
 
-static bool report(const json_t *before, const json_t *after, bool json, struct error *error)
-{
-    json_t *const comparison = comparison_json(before, after);
-    if (json)
-        return print_json(comparison, error);
-    GString *const text = comparison_text(comparison);
-    json_decref(comparison);
-    return print_text(text, error);
-}
-
 static bool run(void *context, const char *const *operands, struct error *error)
 {
     const struct compare_settings *const settings = context;
-    json_t *const before = saved_read(operands[0], error);
-    json_t *const after = before != NULL ? saved_read(operands[1], error) : NULL;
-    bool done = after != NULL;
-    if (done && strcmp(saved_text(before, "bus"), saved_text(after, "bus")) != 0)
-        done =
-            error_set(error, ERROR_INPUT, "%s is of the bus '%s' and %s of '%s', so they cannot be compared",
-                      operands[0], saved_text(before, "bus"), operands[1], saved_text(after, "bus"));
-    done = done && report(before, after, settings->json, error);
-    json_decref(before);
-    json_decref(after);
-    return done;
+    json_auto_t *before = saved_read(operands[0], error);
+    json_auto_t *after = before != NULL ? saved_read(operands[1], error) : NULL;
+    if (after == NULL)
+        return false;
+    if (strcmp(saved_text(before, "bus"), saved_text(after, "bus")) != 0)
+        return error_set(error, ERROR_INPUT,
+                         "%s is of the bus '%s' and %s of '%s', so they cannot be compared", operands[0],
+                         saved_text(before, "bus"), operands[1], saved_text(after, "bus"));
+    json_auto_t *comparison = comparison_json(before, after);
+    return settings->json ? print_json(json_incref(comparison), error)
+                          : print_text(comparison_text(comparison), error);
 }
 
 const struct command command_compare = {

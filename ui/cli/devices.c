@@ -5,6 +5,7 @@
 #include "src/analyser/live_usb.h"
 #include "ui/cli/command.h"
 #include "ui/cli/print.h"
+#include "ui/report/json.h"
 #include "ui/report/safe.h"
 
 #ifdef HAVE_LIBSIGROK
@@ -22,12 +23,6 @@ static const struct option_row options[] = {
     {0},
 };
 
-static json_t *text_or_null(const char *text)
-{
-    g_autofree char *valid = text != NULL ? g_utf8_make_valid(text, -1) : NULL;
-    return valid != NULL ? json_string(valid) : json_null();
-}
-
 static json_t *as_json(const GPtrArray *devices)
 {
     json_t *const list = json_array();
@@ -35,10 +30,10 @@ static json_t *as_json(const GPtrArray *devices)
         const struct live_usb_device *const device = devices->pdata[i];
         g_autofree char *id = g_strdup_printf("%04x:%04x", device->vendor, device->product);
         json_array_append_new(
-            list, json_pack("{ss ss si si so so so so}", "model", device->model, "usb_id", id, "bus",
-                            device->bus, "address", device->address, "serial", text_or_null(device->serial),
-                            "source", text_or_null(device->source), "station", text_or_null(device->station),
-                            "problem", text_or_null(device->problem)));
+            list, json_pack("{ss ss si si so? so? so? so?}", "model", device->model, "usb_id", id, "bus",
+                            device->bus, "address", device->address, "serial", json_text(device->serial),
+                            "source", json_text(device->source), "station", json_text(device->station),
+                            "problem", json_text(device->problem)));
     }
     return json_pack("{so}", "devices", list);
 }

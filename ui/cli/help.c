@@ -4,6 +4,7 @@
 #include "decoders/base/event.h"
 #include "src/station/transport/transport.h"
 #include "ui/cli/print.h"
+#include "ui/report/safe.h"
 
 #include <string.h>
 
@@ -21,31 +22,14 @@ static GString *append_lacking(GString *out)
     return out;
 }
 
-/* Continues a line that has reached column `indent`, and folds at spaces. */
-static void append_folded(GString *out, const char *text, size_t indent)
-{
-    for (size_t column = indent; *text != '\0'; text += strspn(text, " ")) {
-        const size_t length = strcspn(text, " ");
-        if (column > indent && column + 1 + length > PAGE_COLUMNS) {
-            g_string_append_printf(out, "\n%*s", (int)indent, "");
-            column = indent;
-        }
-        g_string_append_printf(out, "%s%.*s", column > indent ? " " : "", (int)length, text);
-        column += length + (column > indent);
-        text += length;
-    }
-    g_string_append_c(out, '\n');
-}
-
 static void append_entry(GString *out, const char *name, const char *operands, const char *help)
 {
-    char *const term = g_strjoin(" ", name, operands, NULL);
+    g_autofree char *term = g_strjoin(" ", name, operands, NULL);
     if (strlen(term) + 4 > HELP_COLUMN)
         g_string_append_printf(out, "  %s\n%*s", term, HELP_COLUMN, "");
     else
         g_string_append_printf(out, "  %-*s", HELP_COLUMN - 2, term);
-    append_folded(out, help, HELP_COLUMN);
-    g_free(term);
+    safe_append_folded(out, help, HELP_COLUMN, PAGE_COLUMNS);
 }
 
 static void append_overview(GString *out)
@@ -70,16 +54,15 @@ static void append_command(GString *out, const struct command *command)
         g_string_append_printf(out, " %s", command->operands);
     g_string_append_printf(out, "\n\n%c%s.\n", g_ascii_toupper(command->summary[0]), command->summary + 1);
     if (command->details != NULL)
-        append_folded(g_string_append_c(out, '\n'), command->details, 0);
+        safe_append_folded(g_string_append_c(out, '\n'), command->details, 0, PAGE_COLUMNS);
     g_string_append(out, "\nOptions:\n");
     struct command_cursor cursor = {0};
     for (const struct option_row *row; (row = command_next_option(command, &cursor)) != NULL;) {
-        char *const name = row->letter != 0 ? g_strdup_printf("-%c, --%s", row->letter, row->name)
-                                            : g_strdup_printf("--%s", row->name);
+        g_autofree char *name = row->letter != 0 ? g_strdup_printf("-%c, --%s", row->letter, row->name)
+                                                 : g_strdup_printf("--%s", row->name);
         g_autofree char *choices = g_strcmp0(row->value, "STATION") == 0 ? transport_usage() : NULL;
         g_autofree char *help = g_strjoin(": ", row->help, choices, NULL);
         append_entry(out, name, row->value, help);
-        g_free(name);
     }
     append_entry(out, "-h, --help", NULL, "this page");
     if (command == &command_dump) {

@@ -36,31 +36,22 @@ bool print_flush(GString *text, struct error *error)
 
 bool print_text(GString *text, struct error *error)
 {
-    const bool written = print_flush(text, error);
-    g_string_free(text, TRUE);
-    return written;
-}
-
-static int append_json(const char *bytes, size_t count, void *text)
-{
-    g_string_append_len(text, bytes, (gssize)count);
-    return 0;
+    g_autoptr(GString) owned = text;
+    return print_flush(owned, error);
 }
 
 bool print_json(json_t *value, struct error *error)
 {
-    GString *const text = g_string_new(NULL);
-    json_dump_callback(value, append_json, text,
-                       JSON_INDENT(2) | JSON_ENSURE_ASCII | JSON_REAL_PRECISION(15));
+    g_autofree char *text = json_dumps(value, JSON_INDENT(2) | JSON_ENSURE_ASCII | JSON_REAL_PRECISION(15));
     json_decref(value);
-    return print_text(g_string_append_c(text, '\n'), error);
+    return print_text(g_string_append_c(g_string_new(text), '\n'), error);
 }
 
 void print_notice(void *context, const char *message)
 {
     (void)context;
-    GString *const text = g_string_new("cunetmon: ");
-    char **const lines = g_strsplit(message, "\n", -1);
+    g_autoptr(GString) text = g_string_new("cunetmon: ");
+    g_auto(GStrv) lines = g_strsplit(message, "\n", -1);
     /* Further lines are indented, so that a quoted name cannot pass for a message of its own. */
     for (size_t i = 0; lines[i] != NULL; i++) {
         g_string_append(text, i > 0 ? "\n  " : "");
@@ -68,6 +59,4 @@ void print_notice(void *context, const char *message)
     }
     progress_clear();
     write_all(STDERR_FILENO, g_string_append_c(text, '\n'));
-    g_strfreev(lines);
-    g_string_free(text, TRUE);
 }

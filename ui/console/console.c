@@ -1,9 +1,9 @@
 /* Runs checked steps on the chip, and sends their output to the caller. */
 #include "decoders/base/units.h"
 #include "ui/console/job.h"
+#include "ui/report/json.h"
 #include "ui/report/safe.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 void job_say(struct job *job, const char *format, ...)
@@ -21,7 +21,7 @@ void job_put(struct job *job, const char *key, json_t *value)
 
 void job_put_number(struct job *job, const char *key, uint64_t number)
 {
-    job_put(job, key, json_integer((json_int_t)number));
+    job_put(job, key, json_count(number));
 }
 
 void job_put_data(json_t *object, const uint8_t *bytes, size_t size)
@@ -48,18 +48,12 @@ char *job_printable(const uint8_t *bytes, size_t size)
     return text;
 }
 
-static json_t *json_of_text(const char *text)
-{
-    g_autofree char *valid = g_utf8_make_valid(text, -1);
-    return json_string(valid);
-}
-
 bool job_echo(struct job *job, const struct step *step, struct error *error)
 {
     (void)error;
     const char *const text = step->bytes != NULL ? step->bytes->str : "";
     job_say(job, "%s\n", text);
-    job_put(job, "text", json_of_text(text));
+    job_put(job, "text", json_text(text));
     return true;
 }
 
@@ -90,11 +84,9 @@ static bool send_output(const struct job *job, struct error *error)
 {
     const struct console_options *const options = job->options;
     if (options->json) {
-        char *const line =
+        g_autofree char *line =
             json_dumps(job->values, JSON_COMPACT | JSON_ENSURE_ASCII | JSON_REAL_PRECISION(15));
-        const bool sent = options->output(options->context, line, error);
-        free(line);
-        return sent;
+        return options->output(options->context, line, error);
     }
     g_auto(GStrv) lines = g_strsplit(job->text->str, "\n", -1);
     for (size_t i = 0; lines[i] != NULL && lines[i + 1] != NULL; i++) {
@@ -119,7 +111,7 @@ static bool run_step(struct job *job, const struct console_script *script, const
     struct error ignored; /* the command's own failure matters more */
     if (!done) {
         job_put(job, "ok", json_false());
-        job_put(job, "error", json_of_text(error->message));
+        job_put(job, "error", json_text(error->message));
     }
     if (!done && script->name != NULL) {
         error_prefix(error, "%.100s: ", step->text);
@@ -221,7 +213,7 @@ bool console_run_line(GString *pending, const char *line, struct chip *chip,
     bool open = false;
     *quit = false;
     g_string_append_printf(pending, "%s\n", line);
-    struct console_script *const script = script_of_typed(pending->str, &open, error);
+    struct console_script *const script = script_parse(NULL, pending->str, &open, error);
     if (open)
         return true;
     /* A mistyped line in a block costs only that line. */

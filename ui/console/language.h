@@ -119,8 +119,8 @@ const char *const *language_keywords(enum operand operand);
  */
 bool language_help(GString *out, enum chip_kind chip, const char *topic);
 
-/* Like console_script_of() for typed lines. Sets `open` if the only fault is a block that lacks its end. */
-struct console_script *script_of_typed(const char *text, bool *open, struct error *error);
+/* `name` is NULL for typed lines. Sets `open` if the only fault is a block that lacks its end. */
+struct console_script *script_parse(const char *name, const char *given, bool *open, struct error *error);
 /* Puts the place in front of the message. Returns false. */
 bool script_blame(const struct console_script *script, uint32_t line, uint32_t column, struct error *error);
 

@@ -256,16 +256,11 @@ static bool take_message(struct operands *operands, struct step *step, struct er
     return read_mail(path, step->bytes, error);
 }
 
-static bool take_sa(struct operands *operands, struct step *step, struct error *error)
-{
-    return take_number(operands, "SA", 0, CUNET_STATIONS - 1, &step->place, error);
-}
-
 static bool take_sa_or_all(struct operands *operands, struct step *step, struct error *error)
 {
     step->all = language_is(operands->next, "all");
     operands->next += step->all;
-    return step->all || take_sa(operands, step, error);
+    return step->all || take_number(operands, "SA", 0, CUNET_STATIONS - 1, &step->place, error);
 }
 
 static bool take_own(struct operands *operands, struct step *step, struct error *error)
@@ -332,7 +327,7 @@ static const struct operand_kind {
     [OPERAND_BYTES] = {take_bytes, .what = "bytes"},
     [OPERAND_BLOCKS] = {take_blocks, .what = "blocks"},
     [OPERAND_PINS] = {NULL, "a value", "outputs", 0, UINT8_MAX, IN(value)},
-    [OPERAND_SA] = {take_sa, .what = "an SA"},
+    [OPERAND_SA] = {NULL, "an SA", "SA", 0, CUNET_STATIONS - 1, IN(place)},
     [OPERAND_SA_OR_ALL] = {take_sa_or_all, .what = "an SA"},
     [OPERAND_OWN] = {take_own, .what = "a number of blocks"},
     [OPERAND_FS] = {NULL, "an FS", "FS", CUNET_MIN_FS, CUNET_MAX_FS, IN(place)},

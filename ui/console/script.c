@@ -187,8 +187,7 @@ struct console_script *console_script_read(const char *path, struct error *error
     return text != NULL ? parse(strcmp(path, "-") == 0 ? "stdin" : path, folder, text, &open, error) : NULL;
 }
 
-static struct console_script *parse_given(const char *name, const char *given, bool *open,
-                                          struct error *error)
+struct console_script *script_parse(const char *name, const char *given, bool *open, struct error *error)
 {
     g_autofree char *text =
         text_decode(name != NULL ? name : "the line", (const uint8_t *)given, strlen(given), error);
@@ -200,12 +199,7 @@ struct console_script *console_script_of(const char *const *commands, struct err
 {
     g_autofree char *text = g_strjoinv("\n", (char **)commands);
     bool open = false;
-    return parse_given("-c", text, &open, error);
-}
-
-struct console_script *script_of_typed(const char *text, bool *open, struct error *error)
-{
-    return parse_given(NULL, text, open, error);
+    return script_parse("-c", text, &open, error);
 }
 
 void console_script_free(struct console_script *script)

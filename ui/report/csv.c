@@ -24,12 +24,7 @@ void csv_append_text(GString *out, const char *text)
         if (starts_formula(at + 1 + strspn(at + 1, "\" ")))
             at = g_string_insert_c(cell, offset + 1, '\'')->str + offset;
     }
-    const bool quoted = strpbrk(cell->str, "\",;") != NULL;
-    g_string_append(out, quoted ? "\"" : "");
-    for (const char *at = cell->str; *at != '\0'; at++) {
-        if (*at == '"')
-            g_string_append_c(out, '"');
-        g_string_append_c(out, *at);
-    }
-    g_string_append(out, quoted ? "\"" : "");
+    const char *const quote = strpbrk(cell->str, "\",;") != NULL ? "\"" : "";
+    g_string_replace(cell, "\"", "\"\"", 0);
+    g_string_append_printf(out, "%s%s%s", quote, cell->str, quote);
 }

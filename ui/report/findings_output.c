@@ -6,7 +6,6 @@
 #include "ui/report/safe.h"
 
 #include <math.h>
-#include <string.h>
 
 #define TEXT_COLUMNS 80
 #define LABEL_COLUMNS 13
@@ -55,18 +54,8 @@ void findings_put_json(json_t *summary, const struct monitor_state *state)
 
 void findings_append_paragraph(GString *out, const char *label, const char *text)
 {
-    g_auto(GStrv) words = g_strsplit(text, " ", -1);
-    size_t column = LABEL_COLUMNS - 1;
-    g_string_append_printf(out, "%-*s", LABEL_COLUMNS - 1, label);
-    for (char **word = words; *word != NULL; word++) {
-        if (column + 1 + strlen(*word) > TEXT_COLUMNS && word != words) {
-            g_string_append_printf(out, "\n%*s", LABEL_COLUMNS - 1, "");
-            column = LABEL_COLUMNS - 1;
-        }
-        safe_append(g_string_append_c(out, ' '), *word);
-        column += 1 + strlen(*word);
-    }
-    g_string_append_c(out, '\n');
+    g_string_append_printf(out, "%-*s ", LABEL_COLUMNS - 1, label);
+    safe_append_folded(out, text, LABEL_COLUMNS, TEXT_COLUMNS);
 }
 
 static void append_finding(GString *out, const struct monitor_state *state, const struct finding *finding)

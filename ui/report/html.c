@@ -230,13 +230,12 @@ GString *html_report(const struct summary *summary)
     GString *const out = g_string_new(NULL);
     add_head(out, state);
     if (monitor_evidence(state) != NULL) {
-        struct diagnosis *const diagnosis = g_new(struct diagnosis, 1);
+        g_autofree struct diagnosis *diagnosis = g_new(struct diagnosis, 1);
         monitor_diagnose(state, diagnosis);
         add_verdict(out, summary, diagnosis);
         add_tiles(out, state);
         add_findings(out, state, diagnosis);
         add_unjudged(out, state);
-        g_free(diagnosis);
     }
     add_conditions(out, summary);
     html_station_table(out, state);

@@ -1,6 +1,7 @@
 #include "ui/report/inventory_report.h"
 
 #include "decoders/base/units.h"
+#include "ui/report/json.h"
 #include "ui/report/names.h"
 #include "ui/report/safe.h"
 
@@ -113,11 +114,9 @@ GString *inventory_text(const struct inventory *inventory, bool whole)
     const struct capture_info *const source = inventory->source;
     GString *const out = g_string_new("Source  ");
     safe_append(out, source->name);
-    g_string_append_printf(out, "\nFormat  %s\nRate    ", source->format);
-    if (sample_rate_hz(source) > 0)
-        g_string_append(out, units_rate(sample_rate_hz(source), "S/s").text);
-    else
-        g_string_append(out, "not stated");
+    g_string_append_printf(out, "\nFormat  %s\nRate    %s", source->format,
+                           sample_rate_hz(source) > 0 ? units_rate(sample_rate_hz(source), "S/s").text
+                                                      : "not stated");
     g_string_append_printf(out, "\nLength  %s%s", whole ? "" : "at least ",
                            units_duration(length_s(inventory) * NS_PER_S).text);
     if (source->unit_size != 0 && inventory->gaps == 0)
@@ -129,12 +128,6 @@ GString *inventory_text(const struct inventory *inventory, bool whole)
     return out;
 }
 
-static json_t *text_json(const char *text)
-{
-    g_autofree char *valid = g_utf8_make_valid(text, -1);
-    return json_string(valid);
-}
-
 static json_t *rate_json(double hz)
 {
     return hz <= 0 ? json_null() : hz >= 100 ? json_integer((json_int_t)(hz + 0.5)) : json_real(hz);
@@ -144,29 +137,26 @@ static json_t *channel_json(const struct inventory *inventory, const struct inve
 {
     const enum inventory_kind kind = channel->kind;
     json_t *const object = json_pack("{s:I, s:o, s:I, s:s}", "number", (json_int_t)channel->number, "name",
-                                     text_json(inventory->source->channel_names[channel->number]), "edges",
+                                     json_text(inventory->source->channel_names[channel->number]), "edges",
                                      (json_int_t)channel->edges, "carries", kind_words[kind]);
     if (kind == INVENTORY_CONSTANT || kind == INVENTORY_STROBE)
-        json_object_set_new(object, "level", json_string(channel->level ? "high" : "low"));
+        json_put(object, "level", json_string(channel->level ? "high" : "low"));
     if (channel->rate_hz > 0)
-        json_object_set_new(object,
-                            kind == INVENTORY_MANCHESTER || kind == INVENTORY_UART ? "baud" : "frequency",
-                            rate_json(channel->rate_hz));
+        json_put(object, kind == INVENTORY_MANCHESTER || kind == INVENTORY_UART ? "baud" : "frequency",
+                 rate_json(channel->rate_hz));
     if (channel->width_ns > 0)
-        json_object_set_new(object, "width_ns", json_real(channel->width_ns));
+        json_put(object, "width_ns", json_real(channel->width_ns));
     if (kind == INVENTORY_SPI)
-        json_object_set_new(object, "pin",
-                            json_string(channel->pin_is_guess ? "data" : pin_words[channel->pin]));
+        json_put(object, "pin", json_string(channel->pin_is_guess ? "data" : pin_words[channel->pin]));
     if (kind == INVENTORY_MANCHESTER) {
-        json_object_set_new(object, "packets", json_boolean(channel->packets));
-        json_object_set_new(object, "idle",
-                            channel->idle != LINE_IDLE_AUTO ? json_string(names_idle[channel->idle])
-                                                            : json_null());
+        json_put(object, "packets", json_boolean(channel->packets));
+        json_put(object, "idle",
+                 channel->idle != LINE_IDLE_AUTO ? json_string(names_idle[channel->idle]) : NULL);
     }
     if (channel->role != NULL)
-        json_object_set_new(object, channel->role->key, json_string(channel->role->carries));
+        json_put(object, channel->role->key, json_string(channel->role->carries));
     if (channel->too_slow)
-        json_object_set_new(object, "too_slow", json_true());
+        json_put(object, "too_slow", json_true());
     return object;
 }
 
@@ -175,7 +165,7 @@ json_t *inventory_json(const struct inventory *inventory, bool whole)
     json_t *const channels = json_array();
     for (uint32_t i = 0; i < inventory->count; i++)
         json_array_append_new(channels, channel_json(inventory, &inventory->channels[i]));
-    return json_pack("{s:o, s:s, s:o, s:f, s:b, s:I, s:o}", "source", text_json(inventory->source->name),
+    return json_pack("{s:o, s:s, s:o, s:f, s:b, s:I, s:o}", "source", json_text(inventory->source->name),
                      "format", inventory->source->format, "sample_rate",
                      rate_json(sample_rate_hz(inventory->source)), "duration", length_s(inventory), "whole",
                      whole, "gaps", (json_int_t)inventory->gaps, "channels", channels);

@@ -16,12 +16,8 @@ json_t *json_count(uint64_t number)
 
 json_t *json_text(const char *text)
 {
-    if (text == NULL)
-        return NULL;
-    char *const valid = g_utf8_make_valid(text, -1);
-    json_t *const value = json_string(valid);
-    g_free(valid);
-    return value;
+    g_autofree char *valid = text != NULL ? g_utf8_make_valid(text, -1) : NULL;
+    return json_string(valid);
 }
 
 json_t *json_addresses(uint64_t set)

@@ -50,13 +50,9 @@ static void add_label(GString *labels, const char *name, const char *value)
 {
     g_autoptr(GString) safe = g_string_new(NULL);
     safe_append(safe, value);
-    g_string_append_printf(labels, "%s%s=\"", labels->len > 0 ? "," : "", name);
-    for (const char *at = safe->str; *at != '\0'; at++) {
-        if (*at == '"' || *at == '\\')
-            g_string_append_c(labels, '\\');
-        g_string_append_c(labels, *at);
-    }
-    g_string_append_c(labels, '"');
+    g_string_replace(safe, "\\", "\\\\", 0);
+    g_string_replace(safe, "\"", "\\\"", 0);
+    g_string_append_printf(labels, "%s%s=\"%s\"", labels->len > 0 ? "," : "", name, safe->str);
 }
 
 /* The writer's labels, and a station's if `sa` is one. The caller frees them. */

@@ -2,6 +2,7 @@
 
 #include "decoders/base/bits.h"
 #include "decoders/base/units.h"
+#include "ui/report/json.h"
 #include "ui/report/safe.h"
 
 #include <inttypes.h>
@@ -100,7 +101,7 @@ void register_text_line(GString *out, const struct chip_register *reg, uint64_t 
 
 void register_text_table(GString *out, const struct chip_register *reg, uint64_t value)
 {
-    GString *const number = g_string_new(NULL);
+    g_autoptr(GString) number = g_string_new(NULL);
     append_value(out, reg, value);
     g_string_append_c(out, '\n');
     for (size_t i = 0; i < reg->field_count; i++) {
@@ -108,7 +109,6 @@ void register_text_table(GString *out, const struct chip_register *reg, uint64_t
         g_string_append_printf(out, "  %-5s = %-4s %s\n", reg->fields[i].name, number->str,
                                reg->fields[i].help);
     }
-    g_string_free(number, TRUE);
 }
 
 static void put_fields(json_t *object, const struct chip_register *reg, uint64_t value)
@@ -118,28 +118,24 @@ static void put_fields(json_t *object, const struct chip_register *reg, uint64_t
     for (size_t i = 0; i < reg->field_count; i++) {
         const struct chip_field *const field = &reg->fields[i];
         const uint64_t number = chip_field_get(field, value);
-        json_object_set_new(fields, field->name, json_integer((json_int_t)number));
+        json_put(fields, field->name, json_count(number));
         if (field->values != NULL)
-            json_object_set_new(names, field->name, json_string(chip_field_value_name(field, number)));
+            json_put(names, field->name, json_string(chip_field_value_name(field, number)));
     }
-    json_object_set_new(object, "fields", fields);
-    json_object_set_new(object, "names", names);
+    json_put(object, "fields", fields);
+    json_put(object, "names", names);
 }
 
 json_t *register_json(const struct chip_register *reg, uint64_t value)
 {
     json_t *const object =
         json_pack("{ss si so}", "register", reg->name, "address", (int)reg->address, "value",
-                  reg->size > 2 ? json_string(hex_of(reg, value).text) : json_integer((json_int_t)value));
+                  reg->size > 2 ? json_string(hex_of(reg, value).text) : json_count(value));
     if (reg->form == FORM_FIELDS)
         put_fields(object, reg, value);
     if (reg->form == FORM_TEXT)
-        json_object_set_new(object, "text", json_string(text_of(reg, value).text));
-    if (reg->form == FORM_STATIONS) {
-        json_t *const stations = json_array();
-        while (value != 0)
-            json_array_append_new(stations, json_integer(bits_pop(&value)));
-        json_object_set_new(object, "stations", stations);
-    }
+        json_put(object, "text", json_string(text_of(reg, value).text));
+    if (reg->form == FORM_STATIONS)
+        json_put(object, "stations", json_addresses(value));
     return object;
 }

@@ -1,6 +1,7 @@
 #include "ui/report/safe.h"
 
 #include <stdbool.h>
+#include <string.h>
 
 static bool is_harmless(gunichar character)
 {
@@ -22,4 +23,21 @@ void safe_append(GString *out, const char *text)
             g_string_append_printf(out, "\\x%02x", (guchar)*text++);
         }
     }
+}
+
+void safe_append_folded(GString *out, const char *text, size_t indent, size_t columns)
+{
+    g_auto(GStrv) words = g_strsplit(text, " ", -1);
+    size_t column = indent;
+    for (char **word = words; *word != NULL; word++) {
+        if (word != words && column + strlen(*word) > columns) {
+            g_string_append_printf(out, "\n%*s", (int)indent, "");
+            column = indent;
+        } else if (word != words) {
+            g_string_append_c(out, ' ');
+        }
+        safe_append(out, *word);
+        column += strlen(*word) + 1;
+    }
+    g_string_append_c(out, '\n');
 }

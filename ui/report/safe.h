@@ -6,6 +6,8 @@
 
 /* Appends `text` as valid UTF-8. Control codes, direction overrides and stray bytes become \xNN. */
 void safe_append(GString *out, const char *text);
+/* The same, to end a line that has reached column `indent`. It is folded at spaces. */
+void safe_append_folded(GString *out, const char *text, size_t indent, size_t columns);
 
 /* A byte from the bus as printable ASCII, or a dot. */
 static inline char safe_byte(guint8 byte)

@@ -90,7 +90,7 @@ struct change_side saved_count(const json_t *summary, const json_t *station, enu
 static double clump_in_time(const json_t *summary, enum measure measure)
 {
     const json_t *const list = json_object_get(summary, "over_time");
-    struct change_side *const bins = g_new(struct change_side, json_array_size(list));
+    g_autofree struct change_side *bins = g_new(struct change_side, json_array_size(list));
     size_t count = 0;
     for (size_t i = 0; i < json_array_size(list); i++) {
         const json_t *const bin = json_array_get(list, i);
@@ -99,9 +99,7 @@ static double clump_in_time(const json_t *summary, enum measure measure)
             saved_number(bin, "duration")};
         count += bins[count].count >= 0 && bins[count].exposure > 0;
     }
-    const double clump = change_clump_in_time(bins, count);
-    g_free(bins);
-    return clump;
+    return change_clump_in_time(bins, count);
 }
 
 static double clump_in_run(const json_t *summary, const json_t *station)
@@ -185,10 +183,8 @@ static void blank_interim(char *text)
 {
     for (;;) {
         json_error_t problem;
-        json_t *const summary = json_loads(text, JSON_DISABLE_EOF_CHECK, &problem);
-        const bool interim = g_strcmp0(json_string_value(json_object_get(summary, "ending")), "interim") == 0;
-        json_decref(summary);
-        if (!interim)
+        json_auto_t *summary = json_loads(text, JSON_DISABLE_EOF_CHECK, &problem);
+        if (strcmp(saved_text(summary, "ending"), "interim") != 0)
             return;
         const char *const end = text + problem.position;
         if (end[strspn(end, " \t\r\n")] == '\0')

@@ -3,8 +3,10 @@
 #include "decoders/base/bits.h"
 #include "decoders/base/units.h"
 #include "decoders/spi/tap_view.h"
+#include "ui/report/json.h"
 #include "ui/report/register_text.h"
 #include "ui/report/safe.h"
+#include "ui/report/summary.h"
 
 #include <inttypes.h>
 
@@ -146,16 +148,15 @@ static void append_timing(GString *out, const struct spi_totals *totals)
     const size_t start = out->len;
     for (enum spi_timing timing = 0; timing < SPI_TIMINGS; timing++)
         if (totals->violations[timing] > 0)
-            g_string_append_printf(out, "Timing     %s (%s) too %s in %" PRIu64 ", at worst %s\n",
-                                   spi_limits[timing].name, spi_limits[timing].meaning,
-                                   spi_limits[timing].maximum ? "long" : "short", totals->violations[timing],
-                                   units_duration(totals->worst_ns[timing]).text);
+            summary_add_line(out, "Timing", "%s (%s) too %s in %" PRIu64 ", at worst %s",
+                             spi_limits[timing].name, spi_limits[timing].meaning,
+                             spi_limits[timing].maximum ? "long" : "short", totals->violations[timing],
+                             units_duration(totals->worst_ns[timing]).text);
     if (totals->clock_high > 0)
-        g_string_append_printf(
-            out, "Timing     SCK was high when CS fell in %" PRIu64 "; the chip needs SPI mode 1\n",
-            totals->clock_high);
+        summary_add_line(out, "Timing", "SCK was high when CS fell in %" PRIu64 "; the chip needs SPI mode 1",
+                         totals->clock_high);
     if (out->len == start)
-        g_string_append(out, "Timing     no violation that this sample rate can show\n");
+        summary_add_line(out, "Timing", "no violation that this sample rate can show");
 }
 
 void spi_report_append_text(GString *out, const struct monitor_state *state)
@@ -170,13 +171,13 @@ void spi_report_append_text(GString *out, const struct monitor_state *state)
     append_counts(out, "Transfers", verdict_names, totals->verdicts, SPI_VERDICTS);
     append_counts(out, "Commands", command_names, totals->commands, G_N_ELEMENTS(command_names));
     if (totals->reserved > 0)
-        g_string_append_printf(out, "Reserved   %" PRIu64 " (commands that touch a reserved address)\n",
-                               totals->reserved);
+        summary_add_line(out, "Reserved", "%" PRIu64 " (commands that touch a reserved address)",
+                         totals->reserved);
     append_timing(out, totals);
     if (state->gaps > 0)
-        g_string_append_printf(out, "Gaps       %" PRIu64 " (times that samples were lost)\n", state->gaps);
+        summary_add_line(out, "Gaps", "%" PRIu64 " (times that samples were lost)", state->gaps);
     if (state->poll.phase != PHASE_UNKNOWN)
-        g_string_append_printf(out, "Phase      %s\n", cunet_phase_name(state->poll.phase));
+        summary_add_line(out, "Phase", "%s", cunet_phase_name(state->poll.phase));
 }
 
 static json_t *counts_json(const char *const *names, const uint64_t *counts, size_t size)
@@ -184,7 +185,7 @@ static json_t *counts_json(const char *const *names, const uint64_t *counts, siz
     json_t *const object = json_object();
     for (size_t i = 0; i < size; i++)
         if (names[i] != NULL)
-            json_object_set_new(object, names[i], json_integer((json_int_t)counts[i]));
+            json_put(object, names[i], json_count(counts[i]));
     return object;
 }
 
@@ -192,18 +193,14 @@ json_t *spi_report_json(const struct monitor_state *state)
 {
     const struct spi_totals *const totals = state->spi;
     json_t *const channels = json_object();
-    for (enum spi_pin pin = 0; pin < SPI_PINS; pin++) {
-        char *const name =
-            state->spi_channels[pin] != NULL ? g_utf8_make_valid(state->spi_channels[pin], -1) : NULL;
-        json_object_set_new(channels, pin_names[pin], name != NULL ? json_string(name) : json_null());
-        g_free(name);
-    }
+    for (enum spi_pin pin = 0; pin < SPI_PINS; pin++)
+        json_put(channels, pin_names[pin], json_text(state->spi_channels[pin]));
     json_t *const timing = json_object();
     for (enum spi_timing i = 0; i < SPI_TIMINGS; i++)
         if (totals->violations[i] > 0)
-            json_object_set_new(timing, spi_limits[i].name,
-                                json_pack("{sI sI}", "transfers", (json_int_t)totals->violations[i],
-                                          "worst_ns", (json_int_t)totals->worst_ns[i]));
+            json_put(timing, spi_limits[i].name,
+                     json_pack("{sI sI}", "transfers", (json_int_t)totals->violations[i], "worst_ns",
+                               (json_int_t)totals->worst_ns[i]));
     return json_pack(
         "{so sI so so sI sI so}", "channels", channels, "transfers", (json_int_t)totals->transfers, "results",
         counts_json(verdict_names, totals->verdicts, SPI_VERDICTS), "commands",

@@ -14,12 +14,11 @@ void summary_add_line(GString *out, const char *label, const char *format, ...)
 {
     va_list arguments;
     va_start(arguments, format);
-    char *const text = g_strdup_vprintf(format, arguments);
+    g_autofree char *text = g_strdup_vprintf(format, arguments);
     va_end(arguments);
     g_string_append_printf(out, "%-11s", label);
     safe_append(out, text);
     g_string_append_c(out, '\n');
-    g_free(text);
 }
 
 static void add_signal(GString *out, const struct summary *summary)
