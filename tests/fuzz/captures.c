@@ -65,7 +65,7 @@ void fuzz_survey(struct monitor_options options, uint64_t steps)
         fuzz_check_error(&error);
     const struct summary summary = {.state = state};
     fuzz_check_json(summary_json(&summary));
-    fuzz_check_text(summary_text(&summary));
+    fuzz_check_text(summary_text(&(struct summary){summary.state, summary.ending, .verbose = true}));
     if (state->bursts > 0 && (state->bus == BUS_CUNET || state->bus == BUS_HLS)) {
         fuzz_check_text(html_report(&summary));
         g_string_free(metrics_text(&summary, &(struct metrics_labels){0}, 0), TRUE);

@@ -134,7 +134,7 @@ static void check_figure(const struct outputs *outputs, const struct monitor_sta
 
 static void check_outputs(const struct monitor_state *state)
 {
-    const struct summary summary = {state, SUMMARY_COMPLETE};
+    const struct summary summary = {state, SUMMARY_COMPLETE, .verbose = true};
     g_autofree struct interval_rows *rows = g_new0(struct interval_rows, 1);
     g_autoptr(GString) text = summary_text(&summary);
     g_autoptr(GString) html = html_report(&summary);
