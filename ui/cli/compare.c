@@ -6,18 +6,9 @@
 
 #include <string.h>
 
-struct compare_settings {
-    bool json;
-};
-
-static const struct option_row options[] = {
-    {"json", NULL, "write one JSON object", option_flag, offsetof(struct compare_settings, json), 0},
-    {0},
-};
-
 static bool run(void *context, const char *const *operands, struct error *error)
 {
-    const struct compare_settings *const settings = context;
+    const bool json = *(const bool *)context;
     json_auto_t *before = saved_read(operands[0], error);
     json_auto_t *after = before != NULL ? saved_read(operands[1], error) : NULL;
     if (after == NULL)
@@ -27,8 +18,7 @@ static bool run(void *context, const char *const *operands, struct error *error)
                          "%s is of the bus '%s' and %s of '%s', so they cannot be compared", operands[0],
                          saved_text(before, "bus"), operands[1], saved_text(after, "bus"));
     json_auto_t *comparison = comparison_json(before, after);
-    return settings->json ? print_json(json_incref(comparison), error)
-                          : print_text(comparison_text(comparison), error);
+    return json ? print_json(json_incref(comparison), error) : print_text(comparison_text(comparison), error);
 }
 
 const struct command command_compare = {
@@ -41,7 +31,7 @@ const struct command command_compare = {
     .example = "compare old-cable.json new-cable.json",
     .min_operands = 2,
     .max_operands = 2,
-    .settings_size = sizeof(struct compare_settings),
-    .groups = {{options, 0}},
+    .settings_size = sizeof(bool),
+    .groups = {{json_option, 0}},
     .run = run,
 };

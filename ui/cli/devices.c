@@ -14,15 +14,6 @@
 #define OTHER_ANALYSERS "Also, " LIVE_NOT_BUILT
 #endif
 
-struct devices_settings {
-    bool json;
-};
-
-static const struct option_row options[] = {
-    {"json", NULL, "write one JSON object", option_flag, offsetof(struct devices_settings, json), 0},
-    {0},
-};
-
 static json_t *as_json(const GPtrArray *devices)
 {
     json_t *const list = json_array();
@@ -68,11 +59,11 @@ static GString *as_text(const GPtrArray *devices)
 
 static bool run(void *context, const char *const *operands G_GNUC_UNUSED, struct error *error)
 {
-    const struct devices_settings *const settings = context;
+    const bool json = *(const bool *)context;
     g_autoptr(GPtrArray) devices = live_usb_list(error);
     if (devices == NULL)
         return false;
-    return settings->json ? print_json(as_json(devices), error) : print_text(as_text(devices), error);
+    return json ? print_json(as_json(devices), error) : print_text(as_text(devices), error);
 }
 
 const struct command command_devices = {
@@ -80,7 +71,7 @@ const struct command command_devices = {
     .summary = "list attached USB analysers and FTDI adapters",
     .details = "It reads USB descriptors only, and probes no serial port or network.",
     .example = "devices",
-    .settings_size = sizeof(struct devices_settings),
-    .groups = {{options, 0}},
+    .settings_size = sizeof(bool),
+    .groups = {{json_option, 0}},
     .run = run,
 };

@@ -65,3 +65,8 @@ bool option_fs(const char *text, void *member, struct error *error)
 {
     return option_number(text, CUNET_MIN_FS, CUNET_MAX_FS, member, error);
 }
+
+const struct option_row json_option[] = {
+    {"json", NULL, "write one JSON object", option_flag, 0, 0},
+    {0},
+};

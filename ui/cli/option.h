@@ -41,4 +41,6 @@ option_parser option_fs;       /* uint32_t */
 /* For parsers of a uint32_t with their own range. */
 bool option_number(const char *text, uint32_t low, uint32_t high, void *member, struct error *error);
 
+extern const struct option_row json_option[]; /* fills a bool */
+
 #endif

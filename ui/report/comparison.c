@@ -44,11 +44,6 @@ struct test {
     struct change_side before, after;
 };
 
-static json_t *finite_json(double value)
-{
-    return isfinite(value) ? json_real(value) : NULL;
-}
-
 static struct test prepare(struct pair summaries, struct pair stations, enum measure measure)
 {
     const bool bus = stations.before == NULL && stations.after == NULL;
@@ -86,7 +81,7 @@ static json_t *side_json(struct change_side side, enum measure measure)
     json_put(object, "count", json_count((uint64_t)side.count));
     json_put(object, measure == MEASURE_ERRORS ? "turns" : "seconds",
              measure == MEASURE_ERRORS ? json_count((uint64_t)side.exposure) : json_real(side.exposure));
-    json_put(object, "rate", finite_json(side.count / side.exposure));
+    json_put(object, "rate", json_real(side.count / side.exposure));
     return object;
 }
 
@@ -101,12 +96,12 @@ static enum outcome run_test(json_t *object, struct pair summaries, const struct
     const double adjusted = runs ? fmin(change.p * FAMILIES * MAX(tests, 1), 1) : NAN;
     json_put(object, "before", side_json(test->before, test->measure));
     json_put(object, "after", side_json(test->after, test->measure));
-    json_put(object, "ratio", finite_json(change.ratio));
-    json_put(object, "ratio_low", finite_json(change.low));
-    json_put(object, "ratio_high", finite_json(change.high));
-    json_put(object, "p", finite_json(change.p));
-    json_put(object, "p_adjusted", finite_json(adjusted));
-    json_put(object, "clump", finite_json(clump));
+    json_put(object, "ratio", json_real(change.ratio));
+    json_put(object, "ratio_low", json_real(change.low));
+    json_put(object, "ratio_high", json_real(change.high));
+    json_put(object, "p", json_real(change.p));
+    json_put(object, "p_adjusted", json_real(adjusted));
+    json_put(object, "clump", json_real(clump));
     if (!runs)
         return UNLIKE;
     if (isnan(change.ratio))

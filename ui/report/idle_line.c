@@ -95,7 +95,7 @@ json_t *idle_line_json(const struct monitor_state *state)
     json_put(object, "high_share", json_real(idle.high_share));
     json_put(object, "toggles", json_boolean(idle.toggles));
     json_put(object, "spikes_per_s", idle.toggles ? NULL : json_real(idle.spikes_per_s));
-    json_put(object, "tail_ns", isnan(idle.tail_ns) ? NULL : json_real(idle.tail_ns));
-    json_put(object, "lead_ns", isnan(idle.lead_ns) ? NULL : json_real(idle.lead_ns));
+    json_put(object, "tail_ns", json_real(idle.tail_ns));
+    json_put(object, "lead_ns", json_real(idle.lead_ns));
     return object;
 }

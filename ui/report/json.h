@@ -5,7 +5,7 @@
 #include <jansson.h>
 #include <stdint.h>
 
-/* Takes over the value; NULL stands for null. */
+/* Takes over the value; NULL stands for null, and json_real() gives NULL for what is not finite. */
 void json_put(json_t *object, const char *key, json_t *value);
 
 json_t *json_count(uint64_t number);
