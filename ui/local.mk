@@ -2,12 +2,12 @@ cunetmon_SOURCES += \
 	ui/cli/arguments.c ui/cli/arguments.h \
 	ui/cli/command.c ui/cli/command.h \
 	ui/cli/compare.c \
-	ui/cli/completion.c ui/cli/completion.h \
+	ui/cli/completion.c \
 	ui/cli/devices.c \
 	ui/cli/dump.c \
 	ui/cli/export.c \
 	ui/cli/gather.c ui/cli/gather.h \
-	ui/cli/help.c ui/cli/help.h \
+	ui/cli/help.c \
 	ui/cli/info.c \
 	ui/cli/interrupt.c ui/cli/interrupt.h \
 	ui/cli/learn.c \
@@ -16,7 +16,7 @@ cunetmon_SOURCES += \
 	ui/cli/option.c ui/cli/option.h \
 	ui/cli/print.c ui/cli/print.h \
 	ui/cli/record.c \
-	ui/cli/progress.c ui/cli/progress.h \
+	ui/cli/progress.c \
 	ui/cli/reports.c ui/cli/reports.h \
 	ui/cli/reports_settings.c \
 	ui/cli/sim.c \
@@ -29,7 +29,6 @@ cunetmon_SOURCES += \
 	ui/report/comparison_context.c \
 	ui/report/comparison_text.c \
 	ui/report/coverage_text.c ui/report/coverage_text.h \
-	ui/report/csv.c ui/report/csv.h \
 	ui/report/value_rows.c ui/report/value_rows.h \
 	ui/report/value_text.c ui/report/value_text.h \
 	ui/report/events.c ui/report/events.h \
@@ -38,12 +37,9 @@ cunetmon_SOURCES += \
 	ui/report/report_bus.c ui/report/report_bus.h \
 	ui/report/report_cunet.c \
 	ui/report/report_hls.c \
-	ui/report/report_raw.c \
-	ui/report/cunet_json.c \
-	ui/report/cunet_text.c \
-	ui/report/hls_json.c \
-	ui/report/hls_text.c \
-	ui/report/html.c ui/report/html.h \
+	ui/report/cunet_summary.c \
+	ui/report/hls_summary.c \
+	ui/report/html.c \
 	ui/report/html_charts.c \
 	ui/report/html_parts.c ui/report/html_parts.h \
 	ui/report/html_tables.c \
@@ -53,7 +49,6 @@ cunetmon_SOURCES += \
 	ui/report/measures_output.c \
 	ui/report/metrics.c ui/report/metrics.h \
 	ui/report/idle_line.c ui/report/idle_line.h \
-	ui/report/interval_rows.c ui/report/interval_rows.h \
 	ui/report/names.c ui/report/names.h \
 	ui/report/raw_frames.c ui/report/raw_frames.h \
 	ui/report/record.c ui/report/record.h \
@@ -64,8 +59,7 @@ cunetmon_SOURCES += \
 	ui/report/stations.c ui/report/stations.h \
 	ui/report/inventory_report.c ui/report/inventory_report.h \
 	ui/report/summary.h \
-	ui/report/summary_json.c \
-	ui/report/summary_text.c
+	ui/report/summary.c
 
 reports_test_objects = $(filter ui/report/%,$(cunetmon_OBJECTS))
 tests_unit_test_reports_LDADD = $(reports_test_objects) $(LDADD)

@@ -5,9 +5,9 @@
 #include "src/source/source.h"
 #include "tests/fuzz/fuzz.h"
 #include "ui/report/events.h"
-#include "ui/report/html.h"
 #include "ui/report/inventory_report.h"
 #include "ui/report/metrics.h"
+#include "ui/report/summary.h"
 
 #include <string.h>
 #include <unistd.h>

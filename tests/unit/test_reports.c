@@ -4,10 +4,10 @@
 #include "decoders/base/bits.h"
 #include "ui/report/comparison.h"
 #include "ui/report/events.h"
-#include "ui/report/html.h"
-#include "ui/report/interval_rows.h"
+#include "ui/report/measures.h"
 #include "ui/report/metrics.h"
 #include "ui/report/stations.h"
+#include "ui/report/summary.h"
 
 #include <math.h>
 

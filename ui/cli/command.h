@@ -56,4 +56,24 @@ struct command_cursor {
 };
 const struct option_row *command_next_option(const struct command *command, struct command_cursor *cursor);
 
+/* --help, made from the tables of commands and options. */
+
+/* For NULL, the list of commands. */
+bool help_print(const struct command *command, struct error *error);
+
+/* The version, and a line for each library that this build lacks. */
+bool help_print_version(struct error *error);
+
+/*
+ * Answers the shells' completion scripts from the tables of commands and options.
+ *
+ * `cunetmon --complete WORD...` takes the words up to the cursor; the last may be empty. It prints a line
+ * for each word that can stand there, with a tab before any description. A last line of ":files" says that
+ * a file's name can too, after the word's last = or : if it has one.
+ */
+#define COMPLETION_OPTION "--complete"
+
+/* `words` ends with NULL. */
+bool completion_print(char *const *words, struct error *error);
+
 #endif

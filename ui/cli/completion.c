@@ -1,4 +1,4 @@
-#include "ui/cli/completion.h"
+#include "ui/cli/command.h"
 
 #include "src/sim/scenario.h"
 #include "src/station/transport/transport.h"

@@ -6,7 +6,6 @@
 #include "ui/cli/command.h"
 #include "ui/cli/interrupt.h"
 #include "ui/cli/print.h"
-#include "ui/cli/progress.h"
 
 #include <string.h>
 

@@ -1,4 +1,4 @@
-#include "ui/cli/help.h"
+#include "ui/cli/command.h"
 
 #include "config.h"
 #include "decoders/base/event.h"

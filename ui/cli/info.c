@@ -5,7 +5,6 @@
 #include "ui/cli/command.h"
 #include "ui/cli/interrupt.h"
 #include "ui/cli/print.h"
-#include "ui/cli/progress.h"
 #include "ui/report/inventory_report.h"
 
 struct info_settings {

@@ -1,7 +1,6 @@
 /* Parses the command line, runs one command, and turns its error into a message and an exit status. */
 #include "ui/cli/arguments.h"
-#include "ui/cli/completion.h"
-#include "ui/cli/help.h"
+#include "ui/cli/command.h"
 #include "ui/cli/interrupt.h"
 #include "ui/cli/print.h"
 

@@ -1,6 +1,5 @@
 #include "ui/cli/print.h"
 
-#include "ui/cli/progress.h"
 #include "ui/report/safe.h"
 
 #include <errno.h>

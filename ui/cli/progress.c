@@ -1,4 +1,4 @@
-#include "ui/cli/progress.h"
+#include "ui/cli/print.h"
 
 #include <glib.h>
 #include <stdbool.h>

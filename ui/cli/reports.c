@@ -3,8 +3,8 @@
 #include "decoders/base/units.h"
 #include "src/io/output.h"
 #include "ui/cli/print.h"
-#include "ui/report/html.h"
-#include "ui/report/interval_rows.h"
+#include "ui/report/measures.h"
+#include "ui/report/summary.h"
 
 #include <string.h>
 

@@ -3,7 +3,7 @@
 #include "ui/cli/command.h"
 #include "ui/cli/interrupt.h"
 #include "ui/cli/print.h"
-#include "ui/console/prompt.h"
+#include "ui/console/console.h"
 
 #include <poll.h>
 #include <unistd.h>

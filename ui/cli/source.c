@@ -4,7 +4,6 @@
 #include "src/analyser/live.h"
 #include "ui/cli/interrupt.h"
 #include "ui/cli/print.h"
-#include "ui/cli/progress.h"
 #include "ui/console/console.h"
 #include "ui/report/names.h"
 

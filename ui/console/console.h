@@ -46,4 +46,22 @@ bool console_run_line(GString *pending, const char *line, struct chip *chip,
  */
 char **console_complete(enum chip_kind chip, const char *before, size_t *start);
 
+/* The console on a terminal, with readline's editing, history and completion. */
+
+/*
+ * Runs until `quit`, Ctrl-D, or false from the chip's idle hook. Ctrl-C only cancels a command. A command
+ * that fails is reported to the notice hook and the console goes on, unless the device or the output has
+ * failed.
+ */
+bool prompt_run(struct chip *chip, const struct console_options *options, struct error *error);
+
+/* What every console shares of readline: its settings, the history file and completion. */
+
+/* A console without a history file still works, so failures there pass in silence. */
+void editor_start(const struct chip *chip);
+void editor_remember(const char *line);
+
+/* `continued` says that a block is open. */
+const char *editor_prompt(const struct chip *chip, bool continued);
+
 #endif

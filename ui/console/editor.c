@@ -1,4 +1,4 @@
-#include "ui/console/editor.h"
+#include "ui/console/console.h"
 
 #include "ui/console/language.h"
 

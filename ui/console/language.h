@@ -124,4 +124,23 @@ struct console_script *script_parse(const char *name, const char *given, bool *o
 /* Puts the place in front of the message. Returns false. */
 bool script_blame(const struct console_script *script, uint32_t line, uint32_t column, struct error *error);
 
+/* Reads a command's operands, and checks all that can be checked without a chip. */
+
+/* The words of one command. */
+struct operands {
+    const char *line;
+    const char *folder; /* of @FILE */
+    const struct word *next, *end;
+    size_t fault; /* the byte of the line to blame for an error */
+};
+
+/* Fills the step by its verb's row. Words may be left over. */
+bool operands_take(struct operands *operands, struct step *step, struct error *error);
+
+/* Adds "; write it as: ..." to the error. Returns false. */
+bool operands_show_usage(const struct verb *verb, struct error *error);
+
+/* Adds the nearest of the commands, or of the registers, to the error. Returns false. */
+bool operands_suggest(const char *typed, bool commands, bool registers, struct error *error);
+
 #endif

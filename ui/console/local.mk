@@ -3,16 +3,15 @@ cunetmon_SOURCES += \
 	ui/console/commands_hls.c \
 	ui/console/complete.c \
 	ui/console/console.c ui/console/console.h \
-	ui/console/dialect.c \
-	ui/console/editor.c ui/console/editor.h \
+	ui/console/editor.c \
 	ui/console/help.c \
 	ui/console/job.h \
 	ui/console/language.c ui/console/language.h \
 	ui/console/lexer.c ui/console/lexer.h \
 	ui/console/memory.c \
 	ui/console/commands_cunet.c \
-	ui/console/operands.c ui/console/operands.h \
-	ui/console/prompt.c ui/console/prompt.h \
+	ui/console/operands.c \
+	ui/console/prompt.c \
 	ui/console/registers.c \
 	ui/console/script.c
 

@@ -1,4 +1,4 @@
-#include "ui/console/operands.h"
+#include "ui/console/language.h"
 
 #include "decoders/base/bits.h"
 #include "decoders/base/suggest.h"

@@ -1,6 +1,4 @@
-#include "ui/console/prompt.h"
-
-#include "ui/console/editor.h"
+#include "ui/console/console.h"
 
 #include <poll.h>
 #include <signal.h>

@@ -1,6 +1,6 @@
 /* Checks a whole text, and turns it into a flat list of steps in which each repeat knows its end. */
 #include "src/io/text.h"
-#include "ui/console/operands.h"
+#include "ui/console/language.h"
 
 #include <string.h>
 

@@ -1,5 +1,5 @@
 /* The HTML report's words: the verdict, the findings, the conditions of the survey, and the method. */
-#include "ui/report/html.h"
+#include "ui/report/summary.h"
 
 #include "config.h"
 #include "decoders/base/units.h"

@@ -145,4 +145,17 @@ bool measures_is_listed(enum measure measure, double value);
 void measures_append_lines(GString *out, const struct monitor_state *state);
 void measures_append_tables(GString *out, const struct monitor_state *state, bool verbose);
 
+/* A survey as CSV: a row for each station and interval. docs/survey.md lists the columns. */
+
+/* What the rows so far have covered. Starts as all 0. */
+struct interval_rows {
+    int64_t end_ns;
+    struct measures_mark bus, marks[EVIDENCE_STATIONS];
+};
+
+void interval_rows_append_header(GString *out, const struct monitor_state *state);
+/* The rows of the interval that ends now, at `end_ns`. */
+void interval_rows_append(GString *out, struct interval_rows *rows, const struct monitor_state *state,
+                          int64_t end_ns);
+
 #endif

@@ -56,7 +56,7 @@ struct report_bus {
     const char *chip_verdict, *no_members, *few_cycles;
 };
 
-extern const struct report_bus report_cunet, report_hls, report_raw;
+extern const struct report_bus report_cunet, report_hls;
 
 void cunet_add_text(GString *out, const struct monitor_state *state);
 void cunet_add_links(GString *out, const struct monitor_state *state);

@@ -1,4 +1,4 @@
-/* Text from a file, a user or the bus, made harmless for a terminal. */
+/* Text from a file, a user or the bus, made harmless for a terminal or a spreadsheet. */
 #ifndef REPORT_SAFE_H
 #define REPORT_SAFE_H
 
@@ -14,5 +14,11 @@ static inline char safe_byte(guint8 byte)
 {
     return (char)(byte >= ' ' && byte <= '~' ? byte : '.');
 }
+
+/*
+ * Appends one cell of text, with no separator. Control codes become \xNN, a text that would be taken for a
+ * formula gets a ' in front, and quotes are added where needed. Write numbers directly: -1 would be text.
+ */
+void csv_append_text(GString *out, const char *text);
 
 #endif

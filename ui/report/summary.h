@@ -20,9 +20,11 @@ struct summary {
     bool verbose; /* the text has every figure of the stations, as the other reports always do */
 };
 
-/* The caller frees either result. */
+/* The caller frees each result. */
 GString *summary_text(const struct summary *summary);
 json_t *summary_json(const struct summary *summary);
+/* One printable page, which needs no other file and holds no script. */
+GString *html_report(const struct summary *summary);
 
 /* The rest is for each bus's part of the summary. */
 

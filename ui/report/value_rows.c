@@ -1,8 +1,8 @@
 #include "ui/report/value_rows.h"
 
 #include "decoders/base/bits.h"
-#include "ui/report/csv.h"
 #include "ui/report/names.h"
+#include "ui/report/safe.h"
 #include "ui/report/value_text.h"
 
 #include <string.h>

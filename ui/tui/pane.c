@@ -1,7 +1,6 @@
 #include "ui/tui/pane.h"
 
 #include "ui/console/console.h"
-#include "ui/console/editor.h"
 
 #include <stdlib.h>
 #include <string.h>

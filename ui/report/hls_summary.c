@@ -1,8 +1,10 @@
-/* HLS's sentences in the text summary and on the page. */
+/* HLS's part of the summary: its sentences in the text and on the page, and its JSON keys. */
 #include "ui/report/report_bus.h"
 
 #include "ui/report/html_parts.h"
 #include "ui/report/summary.h"
+#include "ui/report/json.h"
+#include "ui/report/raw_frames.h"
 
 #include <inttypes.h>
 
@@ -82,4 +84,75 @@ void hls_add_conditions(GString *out, const struct monitor_state *state)
     if (stations_care_source(state) != NULL)
         html_term(out, "Checks", "CHECK-1 and CHECK-2 of all satellites, %s",
                   state->tapped ? "if the center heard what the tap did" : "as the chip's polls show");
+}
+
+static json_t *word_json(const struct hls_satellite *satellite, uint32_t known, uint16_t word)
+{
+    return (satellite->known & known) != 0 ? json_sprintf("%04x", word) : NULL;
+}
+
+static json_t *satellite_json(const struct monitor_state *state, uint32_t sa)
+{
+    static const char *const areas[HLS_AREAS] = {"di", "c1", "c2", "c3", "c4", "c5", "c6", "c7"};
+    const struct hls_satellite *const satellite = &state->hls->satellites[sa];
+    json_t *const object = json_object();
+    json_put(object, "sa", json_count(sa));
+    json_put(object, "do", word_json(satellite, HLS_KNOWN_DO, satellite->out));
+    for (uint32_t area = 0; area < HLS_AREAS; area++)
+        json_put(object, areas[area], word_json(satellite, UINT32_C(1) << area, satellite->areas[area]));
+    json_put(object, "command",
+             (satellite->known & HLS_KNOWN_COMMAND) != 0 ? json_count(satellite->command) : NULL);
+    json_put(object, "dreq", (satellite->known & HLS_KNOWN_DREQ) != 0 ? json_boolean(satellite->dreq) : NULL);
+    measures_put_json(object, state, (int32_t)sa);
+    return object;
+}
+
+static json_t *center_json(const struct monitor_state *state)
+{
+    json_t *const object = json_pack("{si}", "sa", 0);
+    measures_put_json(object, state, 0);
+    return object;
+}
+
+static json_t *chip_json(const struct monitor_state *state)
+{
+    const struct hls_poll *const poll = &state->center;
+    const bool polled = state->polls > 0;
+    json_t *const object = json_object();
+    json_put(object, "name", json_text(state->station_name));
+    json_put(object, "chip", json_text(state->chip_name));
+    json_put(object, "scanning", polled ? json_boolean(poll->fs != 0) : NULL);
+    json_put(object, "started", json_boolean(state->joined));
+    json_put(object, "polls", json_count(state->polls));
+    json_put(object, "check1", polled ? json_count(poll->check1) : NULL);
+    json_put(object, "check2", polled ? json_count(poll->check2) : NULL);
+    json_put(object, "saturated", polled ? json_boolean(poll->saturated) : NULL);
+    return object;
+}
+
+void hls_put_json(json_t *summary, const struct monitor_state *state)
+{
+    const struct hls_network *const hls = state->hls;
+    const bool found = hls->fs != 0;
+    json_t *const satellites = json_array();
+    for (uint32_t sa = 1; sa <= hls->fs; sa++)
+        json_array_append_new(satellites, satellite_json(state, sa));
+    if (state->station_name != NULL)
+        json_put(summary, "station", chip_json(state));
+    json_put(summary, "packets", summary_packets_json(hls->packets, state));
+    json_put(summary, "fs", found ? json_count(hls->fs) : NULL);
+    json_put(summary, "duplex",
+             hls->duplex != HLS_DUPLEX_UNKNOWN ? json_text(names_duplex[hls->duplex]) : NULL);
+    json_put(summary, "lf", hls->lf_known ? json_count(hls->lf) : NULL);
+    json_put(summary, "response_channel", json_text(state->response_channel_name));
+    json_put(summary, "scan_us",
+             monitor_cycle_ns(state) > 0 ? json_real(monitor_cycle_ns(state) / 1e3) : NULL);
+    json_put(summary, "scans", state->tapped ? json_count(hls->scans) : NULL);
+    json_put(summary, "pauses", state->tapped ? json_count(hls->pauses) : NULL);
+    json_put(summary, "layout", state->layout != NULL ? json_text(state->layout->name) : NULL);
+    json_put(summary, "numbering", found ? json_text(names_numbering[hls->numbering]) : NULL);
+    json_put(summary, "care_from", json_text(stations_care_source(state)));
+    json_put(summary, "center", state->tapped ? center_json(state) : NULL);
+    json_put(summary, "satellites", satellites);
+    json_put(summary, "raw_frames", raw_frames_json(state));
 }
