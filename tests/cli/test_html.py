@@ -119,11 +119,3 @@ def test_a_browser_prints_it(report, tmp_path):
                     f"--user-data-dir={tmp_path / 'profile'}", f"--print-to-pdf={tmp_path / 'page.pdf'}",
                     (tmp_path / "page.html").as_uri()], capture_output=True, timeout=120, check=True)
     assert 2 <= len(re.findall(rb"/Type /Page\b", (tmp_path / "page.pdf").read_bytes())) <= 4
-
-
-def test_verbose_adds_tables_to_the_text_only(cunetmon):
-    run = ("stats", "sim:demo", "--duration", "20ms")
-    plain, verbose = cunetmon(*run).stdout.splitlines(), cunetmon(*run, "--verbose").stdout.splitlines()
-    assert set(plain) < set(verbose)
-    assert sum(line.startswith("SA ") for line in plain) == 2
-    assert cunetmon(*run, "--json").stdout == cunetmon(*run, "--json", "--verbose").stdout

@@ -129,3 +129,11 @@ def test_the_docs_have_each_key(cunetmon, bus):
     result = cunetmon.stats(MAIL, "--bus", bus)
     records = [result, *result.get("stations", []), *cunetmon.events(MAIL, "--bus", bus)]
     assert {key for record in records for key in record if f"`{key}`" not in page} == set()
+
+
+def test_verbose_adds_tables_to_the_text_only(cunetmon):
+    run = ("stats", "sim:demo", "--duration", "20ms")
+    plain, verbose = cunetmon(*run).stdout.splitlines(), cunetmon(*run, "--verbose").stdout.splitlines()
+    assert set(plain) < set(verbose)
+    assert sum(line.startswith("SA ") for line in plain) == 2
+    assert cunetmon(*run, "--json").stdout == cunetmon(*run, "--json", "--verbose").stdout
