@@ -36,14 +36,13 @@ struct dump {
 
 static bool parse_kinds(const char *text, void *member, struct error *error)
 {
-    char **const words = g_strsplit(text, ",", -1);
+    g_auto(GStrv) words = g_strsplit(text, ",", -1);
     bool parsed = words[0] != NULL || error_set(error, ERROR_INPUT, "give a list such as error,mail");
     for (size_t i = 0; parsed && words[i] != NULL; i++) {
         enum event_kind kind = 0;
         parsed = event_parse(g_strstrip(words[i]), &kind, error);
         *(uint32_t *)member |= parsed ? EVENT_BIT(kind) : 0;
     }
-    g_strfreev(words);
     return parsed;
 }
 

@@ -8,12 +8,11 @@ struct offers {
     GPtrArray *words;
 };
 
-static void offer(struct offers *offers, const char *word, size_t length)
+static void offer(struct offers *offers, const char *word)
 {
-    g_autofree char *whole = g_strndup(word, length);
-    if (g_ascii_strncasecmp(whole, offers->typed, strlen(offers->typed)) == 0 &&
-        !g_ptr_array_find_with_equal_func(offers->words, whole, g_str_equal, NULL))
-        g_ptr_array_add(offers->words, g_steal_pointer(&whole));
+    if (g_ascii_strncasecmp(word, offers->typed, strlen(offers->typed)) == 0 &&
+        !g_ptr_array_find_with_equal_func(offers->words, word, g_str_equal, NULL))
+        g_ptr_array_add(offers->words, g_strdup(word));
 }
 
 /* The commands' first words; or, after `first`, their second words. */
@@ -24,9 +23,9 @@ static void offer_commands(struct offers *offers, enum chip_kind chip, const str
         if (!language_suits(verb, chip))
             continue;
         if (first == NULL)
-            offer(offers, parts[0], strlen(parts[0]));
+            offer(offers, parts[0]);
         else if (parts[1] != NULL && language_is(first, parts[0]))
-            offer(offers, parts[1], strlen(parts[1]));
+            offer(offers, parts[1]);
     }
 }
 
@@ -34,11 +33,11 @@ static void offer_register(struct offers *offers, const struct chip_register *re
 {
     const bool dotted = strchr(offers->typed, '.') != NULL;
     if (!writable || reg->access != ACCESS_READ_ONLY)
-        offer(offers, reg->name, strlen(reg->name));
+        offer(offers, reg->name);
     for (size_t i = 0; dotted && i < reg->field_count; i++) {
         g_autofree char *name = g_strjoin(".", reg->name, reg->fields[i].name, NULL);
         if (!writable || reg->fields[i].access != ACCESS_READ_ONLY)
-            offer(offers, name, strlen(name));
+            offer(offers, name);
     }
 }
 
@@ -56,7 +55,7 @@ static void offer_registers(struct offers *offers, enum chip_kind chip, bool wri
 static void offer_operand(struct offers *offers, enum chip_kind chip, enum operand operand)
 {
     for (const char *const *word = language_keywords(operand); *word != NULL; word++)
-        offer(offers, *word, strlen(*word));
+        offer(offers, *word);
     if (operand == OPERAND_TOPIC)
         offer_commands(offers, chip, NULL);
     if (operand == OPERAND_TOPIC || operand == OPERAND_REGISTER || operand == OPERAND_WRITABLE)
@@ -91,7 +90,7 @@ static void offer_after(struct offers *offers, enum chip_kind chip, const struct
         offer_commands(offers, chip, count > 0 ? words : NULL);
     /* Only once it is begun, so that Tab alone never overrides a guard. */
     if (*offers->typed != '\0' && (count == 0 || (verb != NULL && count - used >= verb->required)))
-        offer(offers, "force", strlen("force"));
+        offer(offers, "force");
 }
 
 char **console_complete(enum chip_kind chip, const char *before, size_t *start)

@@ -298,7 +298,7 @@ void interval_rows_append(GString *out, struct interval_rows *rows, const struct
         const char *const name = measures_name(state, sa);
         const struct measures own = measures_since(state, (int32_t)sa, &rows->marks[sa]);
         g_string_append_printf(out, "%s,%u,", when, sa);
-        csv_append_text(out, name != NULL ? name : "");
+        safe_append_cell(out, name != NULL ? name : "");
         for (enum measure measure = 0; measure < MEASURES; measure++)
             if (measures_has(state->bus, measure, MEASURE_OF_STATION | MEASURE_OF_NETWORK))
                 add_value(out, &measure_kinds[measure],

@@ -49,7 +49,7 @@ static bool starts_formula(const char *text)
     return strspn(g_strchug(plain), "=+-@") > 0;
 }
 
-void csv_append_text(GString *out, const char *text)
+void safe_append_cell(GString *out, const char *text)
 {
     g_autoptr(GString) cell = g_string_new(NULL);
     safe_append(cell, text);

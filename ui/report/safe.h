@@ -16,9 +16,9 @@ static inline char safe_byte(guint8 byte)
 }
 
 /*
- * Appends one cell of text, with no separator. Control codes become \xNN, a text that would be taken for a
- * formula gets a ' in front, and quotes are added where needed. Write numbers directly: -1 would be text.
+ * Appends one CSV cell of text, with no separator. Control codes become \xNN, a text that would be taken for
+ * a formula gets a ' in front, and quotes are added where needed. Write numbers directly: -1 would be text.
  */
-void csv_append_text(GString *out, const char *text);
+void safe_append_cell(GString *out, const char *text);
 
 #endif

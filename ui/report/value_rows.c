@@ -42,7 +42,7 @@ static void write_head(struct value_rows *rows)
             continue;
         g_autofree char *title = value->unit[0] != '\0' ? g_strdup_printf("%s (%s)", value->name, value->unit)
                                                         : g_strdup(value->name);
-        csv_append_text(g_string_append_c(rows->out, ','), title);
+        safe_append_cell(g_string_append_c(rows->out, ','), title);
     }
     g_string_append_c(rows->out, '\n');
 }
