@@ -63,9 +63,9 @@ void fuzz_survey(struct monitor_options options, uint64_t steps)
         fuzz_check_error(&error);
     if (!monitor_finish(monitor, &error))
         fuzz_check_error(&error);
-    const struct summary summary = {.state = state};
+    const struct summary summary = {.state = state, .verbose = true};
     fuzz_check_json(summary_json(&summary));
-    fuzz_check_text(summary_text(&(struct summary){summary.state, summary.ending, .verbose = true}));
+    fuzz_check_text(summary_text(&summary));
     if (state->bursts > 0 && (state->bus == BUS_CUNET || state->bus == BUS_HLS)) {
         fuzz_check_text(html_report(&summary));
         g_string_free(metrics_text(&summary, &(struct metrics_labels){0}, 0), TRUE);

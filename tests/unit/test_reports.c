@@ -194,7 +194,7 @@ static void the_released_csv_columns_keep_their_places(void **unused G_GNUC_UNUS
 static void what_is_unknown_is_never_0(void **unused G_GNUC_UNUSED)
 {
     struct monitor *const monitor = open_demo(BUS_CUNET, "none");
-    const struct summary summary = {run_until(monitor, RUN_NS), SUMMARY_COMPLETE};
+    const struct summary summary = {.state = run_until(monitor, RUN_NS)};
     g_autoptr(GString) metrics = metrics_text(&summary, &(struct metrics_labels){0}, 0);
     json_auto_t *json = summary_json(&summary);
     assert_true(json_is_null(json_object_get(last_of(json), "crc")));
