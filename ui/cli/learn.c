@@ -101,14 +101,7 @@ static bool write_layout(const struct learn_result *result, const char *const *s
         error->kind = ERROR_CHECK;
         return false;
     }
-    struct output *const output = output_open(path, error);
-    if (output == NULL)
-        return false;
-    if (!output_write(output, text->str, text->len, error)) {
-        output_abandon(output);
-        return false;
-    }
-    if (!output_finish(output, error))
+    if (!print_file(path, g_steal_pointer(&text), false, error))
         return false;
     /* A reader that has left must not hide what is still to be checked. */
     return strcmp(path, "-") == 0 || print_text(layout_text_summary(result), error) ||

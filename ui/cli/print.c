@@ -1,5 +1,6 @@
 #include "ui/cli/print.h"
 
+#include "src/io/output.h"
 #include "ui/report/safe.h"
 
 #include <errno.h>
@@ -58,4 +59,18 @@ void print_notice(void *context, const char *message)
     }
     progress_clear();
     write_all(STDERR_FILENO, g_string_append_c(text, '\n'));
+}
+
+bool print_file(const char *path, GString *text, bool shared, struct error *error)
+{
+    g_autoptr(GString) owned = text;
+    struct output *const output = output_open(path, error);
+    if (output == NULL)
+        return false;
+    if (shared)
+        output_share(output);
+    if (output_write(output, owned->str, owned->len, error))
+        return output_finish(output, error);
+    output_abandon(output);
+    return false;
 }

@@ -1,4 +1,4 @@
-/* The only ways out of the program: results to standard output, and messages to standard error. */
+/* The only ways out of the program: results to standard output or a file, and messages to standard error. */
 #ifndef CLI_PRINT_H
 #define CLI_PRINT_H
 
@@ -16,6 +16,8 @@ bool print_flush(GString *text, struct error *error);
 /* The same, and both free their argument. */
 bool print_text(GString *text, struct error *error);
 bool print_json(json_t *value, struct error *error);
+/* Replaces the file in one step, and frees the text. Every user can read a `shared` file. */
+bool print_file(const char *path, GString *text, bool shared, struct error *error);
 
 /* One message, made harmless. It has the shape of the lower floors' notice callbacks; `context` is unused. */
 void print_notice(void *context, const char *message);

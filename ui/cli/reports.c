@@ -29,21 +29,6 @@ struct reports {
     bool metrics_once; /* they go to a stream, in which a second set would spoil the first */
 };
 
-/* Frees the text. */
-static bool replace(const char *path, GString *text, bool shared, struct error *error)
-{
-    g_autoptr(GString) owned = text;
-    struct output *const output = output_open(path, error);
-    if (output == NULL)
-        return false;
-    if (shared)
-        output_share(output);
-    if (output_write(output, owned->str, owned->len, error))
-        return output_finish(output, error);
-    output_abandon(output);
-    return false;
-}
-
 static bool is_stream(const char *path)
 {
     return strcmp(path, "-") == 0 ||
@@ -60,8 +45,9 @@ static bool write_metrics(struct reports *reports, const struct summary *summary
 {
     const struct reports_settings *const settings = &reports->settings;
     return settings->prometheus == NULL ||
-           replace(settings->prometheus,
-                   metrics_text(summary, &settings->labels, g_get_real_time() / G_USEC_PER_SEC), true, error);
+           print_file(settings->prometheus,
+                      metrics_text(summary, &settings->labels, g_get_real_time() / G_USEC_PER_SEC), true,
+                      error);
 }
 
 static void refresh_metrics(struct reports *reports)
@@ -188,8 +174,8 @@ void reports_write_interim(struct reports *reports)
     struct error error;
     refresh_metrics(reports);
     if (page != NULL && !is_stream(page) &&
-        !replace(page, html_report(&(struct summary){.state = reports->state, .ending = SUMMARY_INTERIM}),
-                 false, &error))
+        !print_file(page, html_report(&(struct summary){.state = reports->state, .ending = SUMMARY_INTERIM}),
+                    false, &error))
         tell(&error);
 }
 
@@ -204,7 +190,7 @@ void reports_close(struct reports *reports, const struct summary *summary, bool 
     if (!write_metrics(reports, summary, &failure))
         error_add(error, &failure);
     if (sound && reports->settings.html != NULL &&
-        !replace(reports->settings.html, html_report(summary), false, &failure))
+        !print_file(reports->settings.html, html_report(summary), false, &failure))
         error_add(error, &failure);
     release(reports);
 }

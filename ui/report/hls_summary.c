@@ -2,9 +2,9 @@
 #include "ui/report/report_bus.h"
 
 #include "ui/report/html_parts.h"
-#include "ui/report/summary.h"
 #include "ui/report/json.h"
 #include "ui/report/raw_frames.h"
+#include "ui/report/summary.h"
 
 #include <inttypes.h>
 

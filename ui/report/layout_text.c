@@ -225,28 +225,20 @@ static const struct bus_text *text_of(const struct learn_result *result)
     return result->layout.bus == BUS_HLS ? &hls_text : &cunet_text;
 }
 
-/* The first line begins with `first`, and the others with `others`. */
 static void append_finding(GString *out, const struct finding *finding, const struct learn_result *result,
-                           const char *first, const char *others)
+                           size_t indent)
 {
-    GString *const text = g_string_new(NULL);
+    g_autoptr(GString) text = g_string_new(NULL);
     finding->describe(text, result);
-    const size_t room = COLUMNS - strlen(others);
-    for (const char *rest = text->str; *rest != '\0'; rest += *rest == ' ') {
-        size_t length = MIN(strlen(rest), room);
-        while (rest[length] != '\0' && rest[length] != ' ')
-            length--;
-        g_string_append_printf(out, "%s%.*s\n", rest == text->str ? first : others, (int)length, rest);
-        rest += length;
-    }
-    g_string_free(text, TRUE);
+    safe_append_folded(out, text->str, indent, COLUMNS);
 }
 
 static void append_comment(GString *out, const struct finding *finding, const struct learn_result *result)
 {
-    char first[32];
-    g_snprintf(first, sizeof first, "# %s: ", finding->label);
-    append_finding(out, finding, result, first, "#   ");
+    g_autoptr(GString) lines = g_string_new(NULL);
+    append_finding(lines, finding, result, strlen("#   "));
+    g_string_replace(lines, "\n ", "\n#", 0);
+    g_string_append_printf(out, "# %s: %s", finding->label, lines->str);
 }
 
 static void append_head(GString *out, const struct learn_result *result, const char *const *sources)
@@ -346,11 +338,8 @@ GString *layout_text_summary(const struct learn_result *result)
     const struct finding *const findings = text_of(result)->findings;
     const int columns = text_of(result)->label_columns;
     for (size_t i = 0; findings[i].label != NULL; i++) {
-        char first[16];
-        char others[16];
-        g_snprintf(first, sizeof first, "%-*s", columns, findings[i].label);
-        g_snprintf(others, sizeof others, "%*s", columns, "");
-        append_finding(out, &findings[i], result, first, others);
+        g_string_append_printf(out, "%-*s", columns, findings[i].label);
+        append_finding(out, &findings[i], result, (size_t)columns);
     }
     return out;
 }

@@ -4,10 +4,10 @@
 #include "ui/report/coverage_text.h"
 #include "ui/report/findings.h"
 #include "ui/report/idle_line.h"
+#include "ui/report/json.h"
 #include "ui/report/raw_frames.h"
 #include "ui/report/report_bus.h"
 #include "ui/report/safe.h"
-#include "ui/report/json.h"
 
 #include <inttypes.h>
 #include <math.h>
