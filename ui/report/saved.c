@@ -90,7 +90,7 @@ struct change_side saved_count(const json_t *summary, const json_t *station, enu
 static double clump_in_time(const json_t *summary, enum measure measure)
 {
     const json_t *const list = json_object_get(summary, "over_time");
-    g_autofree struct change_side *bins = g_new(struct change_side, json_array_size(list));
+    struct change_side *const bins = g_new(struct change_side, json_array_size(list));
     size_t count = 0;
     for (size_t i = 0; i < json_array_size(list); i++) {
         const json_t *const bin = json_array_get(list, i);
@@ -99,7 +99,9 @@ static double clump_in_time(const json_t *summary, enum measure measure)
             saved_number(bin, "duration")};
         count += bins[count].count >= 0 && bins[count].exposure > 0;
     }
-    return change_clump_in_time(bins, count);
+    const double clump = change_clump_in_time(bins, count);
+    g_free(bins);
+    return clump;
 }
 
 static double clump_in_run(const json_t *summary, const json_t *station)
