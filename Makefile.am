@@ -33,7 +33,6 @@ dist-hook:
 $(libcunetmon_a_OBJECTS): | $(BUILT_SOURCES)
 
 include decoders/local.mk
-include decoders/chip/local.mk
 include decoders/hls/local.mk
 include decoders/spi/local.mk
 include decoders/survey/local.mk

@@ -62,7 +62,6 @@ libcunetmon_a_SOURCES += \
 
 libcunetmon_a_SOURCES += \
 	decoders/chip/addresses.h \
-	decoders/chip/chip.h \
 	decoders/chip/mky36.h \
 	decoders/chip/register_table.c \
 	decoders/chip/registers.c decoders/chip/registers.h

@@ -3,11 +3,18 @@
 #define CHIP_REGISTERS_H
 
 #include "decoders/chip/addresses.h"
-#include "decoders/chip/chip.h"
 #include "decoders/chip/mky36.h"
 
 #include <stdbool.h>
 #include <stddef.h>
+
+/* The chips that can serve as a station. */
+enum chip_kind {
+    CHIP_MKY44_SPI,
+    CHIP_MKY43,
+    CHIP_MKY36, /* HLS's center */
+    CHIP_KINDS
+};
 
 #define CHIP_BIT(kind) (1U << (kind))
 

@@ -53,8 +53,7 @@ static void measure(struct spi_tap *tap, enum spi_timing timing, int64_t from, i
     transfer->violated |= 1U << timing;
 }
 
-/* Other chips' commands can start with the same four bits, so one with a bad CRC needs more to speak for it.
- */
+/* Other chips' commands can start with the same four bits, so a bad CRC needs other evidence. */
 static bool is_command(const struct spi_tap *tap, const struct spi_transfer *transfer)
 {
     const struct spi_overheard *const heard = &transfer->heard;

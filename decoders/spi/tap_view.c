@@ -5,9 +5,7 @@
 
 #include <string.h>
 
-enum {
-    SENDING = 2
-};
+#define SENDING 2 /* the buffer MSB */
 
 static const uint32_t mail_addresses[SPI_MAIL_BUFFERS] = {CHIP_MRB0, CHIP_MRB1, CHIP_MSB};
 
@@ -131,14 +129,13 @@ static void follow_sending(const struct step *step)
 
 static void take_setup(struct spi_view *view)
 {
-    static const uint64_t bauds[] = {0, 3000000, 6000000, 12000000};
     const uint32_t bcr = remembered(view, REG_BCR);
     if (!knows(view, REG_BCR, 2))
         return;
     view->poll.parts |= POLL_SETUP;
     view->poll.sa = chip_get(bcr, BCR_SA);
     view->poll.own = (bcr & BCR_OWN) != 0 ? chip_get(bcr, BCR_OWN) : 1;
-    view->poll.baud = bauds[chip_get(bcr, BCR_BPS)];
+    view->poll.baud = chip_baud(chip_get(bcr, BCR_BPS));
 }
 
 static enum cunet_phase phase_of(uint32_t scr)

@@ -7,9 +7,7 @@
 #include "decoders/cunet/poll.h"
 #include "decoders/spi/tap.h"
 
-enum {
-    SPI_MAIL_BUFFERS = 3
-}; /* MRB0, MRB1 and MSB */
+#define SPI_MAIL_BUFFERS 3 /* MRB0, MRB1 and MSB */
 
 struct spi_totals {
     uint64_t transfers;

@@ -19,7 +19,7 @@ void sim_cable_init(struct sim_cable *cable, const struct sim_scenario *scenario
 /* Hubs and clocks count in pulses, unless the scenario gives their times. */
 void sim_cable_set_baud(struct sim_cable *cable, uint64_t baud);
 
-/* From when the master's packet would come in the same frame. */
+/* How much later its packet comes than the master's would in the same frame. */
 int64_t sim_cable_late_ps(const struct sim_cable *cable, uint32_t sa);
 
 /* How much of a frame this station's place, clock and early drivers can use up, whichever is the master. */

@@ -12,7 +12,6 @@
 struct sim_capture {
     struct capture capture;
     struct sim *sim;
-    char *name;
 };
 
 struct shared_capture {
@@ -105,14 +104,13 @@ static bool read_shared(struct capture *capture, struct capture_block *block,
 
 static void close_shared(struct capture *capture)
 {
-    g_free(((struct sim_capture *)capture)->name);
     g_free(capture);
 }
 
 static void close_capture(struct capture *capture)
 {
     sim_free(((struct sim_capture *)capture)->sim);
-    close_shared(capture);
+    g_free(capture);
 }
 
 static void describe(struct sim_capture *self, struct sim *sim, const struct capture_operations *operations)
@@ -121,10 +119,10 @@ static void describe(struct sim_capture *self, struct sim *sim, const struct cap
     static const char *const pair_names[] = {"TXD", "RXD"}; /* as at the center */
     const struct sim_scenario *const scenario = sim->scenario;
     self->sim = sim;
-    self->name = g_strconcat("sim:", scenario->name, NULL);
+    g_autofree char *name = g_strconcat("sim:", scenario->name, NULL);
     self->capture =
         (struct capture){.operations = operations,
-                         .info = {.name = self->name,
+                         .info = {.name = g_intern_string(name),
                                   .format = "simulation",
                                   .tick_hz = sim_scenario_rate(scenario),
                                   .resolution_ticks = 1,

@@ -1,7 +1,5 @@
 #include "src/sim/chip.h"
 
-#include "src/sim/mail.h"
-
 #include <string.h>
 
 /* The MKY46's inputs for each IOS setting (published). That they are the lower pins is our reading. */

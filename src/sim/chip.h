@@ -48,7 +48,6 @@ struct sim_outbox {
     uint32_t step;  /* 0 is REQ, then the blocks, then EOT */
     uint32_t sends; /* of this step */
     uint32_t retries, cycles;
-    bool aborted;                  /* the chip stopped before the latest mail had a result */
     enum cunet_mail_result result; /* of the latest mail */
     uint64_t results[MAIL_RESULTS];
 };
@@ -116,5 +115,20 @@ void sim_chip_header(const struct sim_chip *chip, enum packet_kind kind, bool lo
 void sim_chip_send_data(struct sim_chip *chip, uint32_t block, uint64_t value[ROLE_COUNT]);
 /* `slot` is the public frame in which the packet came, where it did. */
 void sim_chip_receive(struct sim_chip *chip, const uint64_t value[ROLE_COUNT], uint32_t slot);
+
+/* mail.c */
+void sim_mail_post(struct sim_outbox *outbox, uint32_t destination, const uint8_t *bytes, uint32_t count);
+/* Gives up the mail and its public frame, with no result. */
+void sim_mail_release(struct sim_outbox *outbox);
+void sim_mail_abort(struct sim_chip *chip);
+
+/* In the sender's public frame, before it sends: ends the mail if its repeats are used up. */
+void sim_mail_check_repeats(struct sim_outbox *outbox);
+/* Turns a header into the mail's next packet, or the same one again. */
+void sim_mail_send(struct sim_outbox *outbox, uint64_t value[ROLE_COUNT]);
+void sim_mail_take_reply(struct sim_outbox *outbox, const uint64_t value[ROLE_COUNT]);
+
+void sim_mail_receive(struct sim_inbox *inbox, const uint64_t value[ROLE_COUNT], uint32_t slot);
+void sim_mail_add_replies(struct sim_inbox *inbox, uint64_t value[ROLE_COUNT]);
 
 #endif

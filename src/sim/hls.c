@@ -40,7 +40,6 @@ struct sim_hls *sim_hls_new(struct sim *sim)
     hls->sim = sim;
     hls->random = sim_random_make(scenario->seed, SIM_STREAM_VALUES);
     hls->next_ps = sim->network.now_ps;
-    hls->reset_is_due = scenario->monitor.reset.count != 0;
     for (uint32_t sa = 0; sa < HLS_ADDRESSES; sa++)
         sim_terminal_init(&hls->terminals[sa], &scenario->stations[sa]);
     sim_host_init(&hls->host, scenario, &hls->center, hls->terminals);
@@ -64,14 +63,13 @@ struct setting {
 
 static struct setting read_setting(const struct sim_hls *hls)
 {
-    static const uint64_t bauds[] = {[BPS_3M] = 3000000, [BPS_6M] = 6000000, [BPS_12M] = 12000000};
     const struct sim_scenario *const scenario = hls->sim->scenario;
     const uint32_t bps = sim_center_field(&hls->center, MKY36_BCR, MKY36_BCR_BPS);
     const enum hls_duplex duplex =
         sim_center_field(&hls->center, MKY36_BCR, MKY36_BCR_FH) != 0 ? HLS_FULL : HLS_HALF;
     const uint32_t lf = sim_center_field(&hls->center, MKY36_BCR, MKY36_BCR_LF);
     /* Code 0 is the external clock, which is taken to be the satellites'. */
-    const uint64_t baud = bps != 0 ? bauds[bps] : scenario->baud;
+    const uint64_t baud = bps != 0 ? chip_baud(bps) : scenario->baud;
     /* A change of rate is one of every chip's clock, and leaves BCR as it was. */
     return (struct setting){duplex, lf, hls_frame_pulses(duplex, lf),
                             sim_pulse_ps(baud * hls->sim->baud / scenario->baud, scenario->signal.ppm),
@@ -214,13 +212,9 @@ static void take_turn(struct sim_hls *hls)
 
 void sim_hls_step(struct sim_hls *hls)
 {
-    struct sim *const sim = hls->sim;
-    struct sim_network *const clock = &sim->network;
-    hls->cpu_ps = MAX(hls->cpu_ps, clock->now_ps); /* a tap steps the line too */
-    if (hls->reset_is_due && sim_time_reached(clock, sim->scenario->monitor.reset)) {
-        hls->reset_is_due = false;
+    struct sim_network *const clock = &hls->sim->network;
+    if (sim_reset_due(hls->sim))
         sim_hls_reset(hls);
-    }
     if (hls->awaited_count != 0 && hls->awaited[0].due_ps <= clock->now_ps) {
         sim_center_take(&hls->center, &hls->awaited[0].exchange);
         hls->awaited[0] = hls->awaited[1];
@@ -229,14 +223,6 @@ void sim_hls_step(struct sim_hls *hls)
     if (hls->next_ps <= clock->now_ps)
         take_turn(hls);
     clock->now_ps = hls->awaited_count != 0 ? MIN(hls->next_ps, hls->awaited[0].due_ps) : hls->next_ps;
-}
-
-void sim_hls_advance(struct sim_hls *hls, int64_t ns)
-{
-    const int64_t end_ps = hls->cpu_ps + 1000 * CLAMP(ns, 0, SIM_MAX_TIME_NS - hls->cpu_ps / 1000);
-    while (hls->sim->network.now_ps <= end_ps)
-        sim_step(hls->sim);
-    hls->cpu_ps = end_ps;
 }
 
 void sim_hls_write(struct sim_hls *hls, uint32_t address, const uint8_t *bytes, size_t size)

@@ -2,8 +2,21 @@
 #ifndef SIM_HLS_H
 #define SIM_HLS_H
 
-#include "src/sim/hls_host.h"
+#include "src/sim/satellite.h"
 #include "src/sim/sim.h"
+
+/* The program on the center's CPU. */
+struct sim_host {
+    const struct sim_scenario *scenario;
+    struct sim_center *center;
+    struct sim_terminal *terminals; /* by SA */
+    struct sim_random random;
+    uint32_t fs;
+    bool repeats;      /* it starts single scans, until a station writes to SCR */
+    int64_t resume_ps; /* when it ends the pause that it has noticed; else 0 */
+    int64_t updates[HLS_ADDRESSES];
+    int64_t next_action[SIM_MAX_ACTIONS];
+};
 
 struct sim_awaited {
     struct sim_exchange exchange;
@@ -25,9 +38,6 @@ struct sim_hls {
     uint32_t idle_pulses;
     uint32_t awaited_count;
     struct sim_awaited awaited[2]; /* in full duplex, a response outlasts its frame */
-
-    bool reset_is_due;
-    int64_t cpu_ps; /* a station's clock */
 };
 
 /* Free the result with g_free(). */
@@ -37,12 +47,17 @@ void sim_hls_step(struct sim_hls *hls);
 /* A hardware reset of the center. */
 void sim_hls_reset(struct sim_hls *hls);
 
-/* For a station on the center's bus. Time stands still between the calls of sim_hls_advance(). */
-void sim_hls_advance(struct sim_hls *hls, int64_t ns);
+/* For a station on the center's bus. */
 void sim_hls_write(struct sim_hls *hls, uint32_t address, const uint8_t *bytes, size_t size);
 
 /* By how much a response may be late under this LF, on a clock that is off by `ppm`. */
 double sim_hls_spare_pulses(const struct sim_scenario *scenario, uint32_t lf, uint32_t data_bytes,
                             double ppm);
+
+/* hls_host.c. Powers the center up, sets it up and, if the scenario says so, starts it. */
+void sim_host_init(struct sim_host *host, const struct sim_scenario *scenario, struct sim_center *center,
+                   struct sim_terminal *terminals);
+/* Between scans. */
+void sim_host_run(struct sim_host *host, const struct sim_network *clock);
 
 #endif

@@ -1,6 +1,5 @@
-#include "src/sim/hls_host.h"
-
-#include "src/sim/plant.h"
+/* The program on the center's CPU, as a scenario describes it: its set-up, its Do values and its actions. */
+#include "src/sim/hls.h"
 
 #define DEFAULT_PAUSE_NS 500000
 #define CONTROL_BITS (MKY36_CW_CMD | MKY36_CW_ACF | MKY36_CW_ARF)

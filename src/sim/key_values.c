@@ -1,4 +1,5 @@
-#include "src/sim/key_values.h"
+/* How each type of value in a scenario is read into its member. */
+#include "src/sim/keys.h"
 
 #include "decoders/base/units.h"
 
@@ -9,7 +10,7 @@
 #define MAX_PPM 50000
 #define MAX_METRES 100000
 
-bool sim_parse_number(const struct sim_key *key, const char *text, void *member, struct error *error)
+static bool parse_number(const struct sim_key *key, const char *text, void *member, struct error *error)
 {
     uint64_t value = 0;
     if (!units_parse_integer(text, key->low, key->high, &value, error))
@@ -18,38 +19,8 @@ bool sim_parse_number(const struct sim_key *key, const char *text, void *member,
     return true;
 }
 
-bool sim_parse_format(const struct sim_key *key, const char *text, void *member, struct error *error)
-{
-    return sim_parse_number(key, text, member, error) ||
-           error_set(error, ERROR_INPUT, "this cunetmon reads format %d, not '%.40s'; use a newer one",
-                     SIM_SCENARIO_FORMAT, text);
-}
-
-bool sim_parse_seed(const struct sim_key *key G_GNUC_UNUSED, const char *text, void *member,
-                    struct error *error)
-{
-    return units_parse_integer(text, 0, UINT64_MAX, member, error);
-}
-
-bool sim_parse_rate(const struct sim_key *key G_GNUC_UNUSED, const char *text, void *member,
-                    struct error *error)
-{
-    return units_parse_rate(text, member, error);
-}
-
-bool sim_parse_set(const struct sim_key *key G_GNUC_UNUSED, const char *text, void *member,
-                   struct error *error)
-{
-    return units_parse_set(text, member, error);
-}
-
-bool sim_parse_word(const struct sim_key *key, const char *text, void *member, struct error *error)
-{
-    return units_parse_word(text, key->words, member, error);
-}
-
 /* Yes or no; or one of two words, of which the second means true. */
-bool sim_parse_flag(const struct sim_key *key, const char *text, void *member, struct error *error)
+static bool parse_flag(const struct sim_key *key, const char *text, void *member, struct error *error)
 {
     if (key->words == NULL)
         return units_parse_flag(text, member, error);
@@ -60,19 +31,15 @@ bool sim_parse_flag(const struct sim_key *key, const char *text, void *member, s
     return true;
 }
 
-bool sim_parse_probability(const struct sim_key *key G_GNUC_UNUSED, const char *text, void *member,
-                           struct error *error)
+static bool parse_probability(const char *text, double *value, struct error *error)
 {
-    double *const value = member;
     return units_parse_real(text, value, error) &&
            ((*value >= 0 && *value <= 1) ||
             error_set(error, ERROR_INPUT, "'%.40s' is out of range: give 0 to 1, or 0%% to 100%%", text));
 }
 
-bool sim_parse_ppm(const struct sim_key *key G_GNUC_UNUSED, const char *text, void *member,
-                   struct error *error)
+static bool parse_ppm(const char *text, double *value, struct error *error)
 {
-    double *const value = member;
     return units_parse_real(text, value, error) &&
            ((fabs(*value) <= MAX_PPM && strchr(text, '%') == NULL) ||
             error_set(error, ERROR_INPUT, "give a plain number from -%d to %d", MAX_PPM, MAX_PPM));
@@ -89,24 +56,18 @@ static bool parse_ns(const char *text, int64_t *ns, const char *example, struct 
            error_set(error, ERROR_INPUT, "'%.40s' is over the limit of 100 days", text);
 }
 
-bool sim_parse_span(const struct sim_key *key G_GNUC_UNUSED, const char *text, void *member,
-                    struct error *error)
+static bool parse_signed_span(const char *text, int64_t *ns, struct error *error)
 {
-    return parse_ns(text, member, "5ns", error);
-}
-
-bool sim_parse_signed_span(const struct sim_key *key, const char *text, void *member, struct error *error)
-{
-    if (!sim_parse_span(key, text + (text[0] == '-' || text[0] == '+'), member, error))
+    if (!parse_ns(text + (text[0] == '-' || text[0] == '+'), ns, "5ns", error))
         return false;
-    *(int64_t *)member *= text[0] == '-' ? -1 : 1;
+    *ns *= text[0] == '-' ? -1 : 1;
     return true;
 }
 
 /* 20ms, "cycle 12" or "12 cycles"; "scan" does for "cycle". */
-bool sim_parse_time(const struct sim_key *key, const char *text, void *member, struct error *error)
+static bool parse_time(const struct sim_key *key, const char *text, struct sim_time *time,
+                       struct error *error)
 {
-    struct sim_time *const time = member;
     g_autofree char *number = g_ascii_strdown(text, -1);
     const char *const noun = strstr(number, "scan") != NULL ? "scan" : "cycle";
     char *const unit = strstr(number, noun);
@@ -123,8 +84,7 @@ bool sim_parse_time(const struct sim_key *key, const char *text, void *member, s
     return time->count >= key->low || error_set(error, ERROR_INPUT, "it must be above 0; or leave it out");
 }
 
-bool sim_parse_metres(const struct sim_key *key G_GNUC_UNUSED, const char *text, void *member,
-                      struct error *error)
+static bool parse_metres(const char *text, void *member, struct error *error)
 {
     char *unit = NULL;
     const double metres = *(double *)member = g_ascii_strtod(text, &unit);
@@ -137,9 +97,9 @@ bool sim_parse_metres(const struct sim_key *key G_GNUC_UNUSED, const char *text,
 }
 
 /* As a layout's start pattern. */
-bool sim_parse_pulses(const struct sim_key *key, const char *text, void *member, struct error *error)
+static bool parse_pulses(const struct sim_key *key, const char *text, struct sim_pulses *pulses,
+                         struct error *error)
 {
-    struct sim_pulses *const pulses = member;
     for (const char *at = text; *at != '\0'; at++) {
         if (*at == ' ' || *at == '_')
             continue;
@@ -151,15 +111,9 @@ bool sim_parse_pulses(const struct sim_key *key, const char *text, void *member,
     return true;
 }
 
-bool sim_parse_hex(const struct sim_key *key, const char *text, void *member, struct error *error)
+static bool parse_text(const struct sim_key *key, const char *text, struct sim_bytes *data,
+                       struct error *error)
 {
-    struct sim_bytes *const data = member;
-    return units_parse_hex(text, data->bytes, key->high, &data->count, error);
-}
-
-bool sim_parse_text(const struct sim_key *key, const char *text, void *member, struct error *error)
-{
-    struct sim_bytes *const data = member;
     const size_t length = strlen(text);
     if (length == 0 || length > key->high)
         return error_set(error, ERROR_INPUT, "it has %zu bytes; give 1 to %u", length, key->high);
@@ -168,15 +122,8 @@ bool sim_parse_text(const struct sim_key *key, const char *text, void *member, s
     return true;
 }
 
-bool sim_parse_path(const struct sim_key *key G_GNUC_UNUSED, const char *text, void *member,
-                    struct error *error)
-{
-    return g_strlcpy(member, text, SIM_PATH_SIZE) < SIM_PATH_SIZE ||
-           error_set(error, ERROR_INPUT, "a path has at most %d bytes", SIM_PATH_SIZE - 1);
-}
-
 /* Up to one number for each of an MKY34's counters, between commas or spaces. */
-bool sim_parse_counters(const struct sim_key *key, const char *text, void *member, struct error *error)
+static bool parse_counters(const struct sim_key *key, const char *text, void *member, struct error *error)
 {
     g_auto(GStrv) words = g_strsplit_set(text, ", \t", -1);
     uint32_t *const counters = memset(member, 0, SIM_COUNTERS * sizeof *counters);
@@ -186,17 +133,68 @@ bool sim_parse_counters(const struct sim_key *key, const char *text, void *membe
             continue;
         if (count == SIM_COUNTERS)
             return error_set(error, ERROR_INPUT, "an MKY34 has %d counters", SIM_COUNTERS);
-        if (!sim_parse_number(key, *word, &counters[count++], error))
+        if (!parse_number(key, *word, &counters[count++], error))
             return false;
     }
     return true;
 }
 
 /* 0 to 15, or A to F as the manual writes them. */
-bool sim_parse_command(const struct sim_key *key, const char *text, void *member, struct error *error)
+static bool parse_command(const struct sim_key *key, const char *text, void *member, struct error *error)
 {
     if (!g_ascii_isxdigit(text[0]) || text[1] != '\0')
-        return sim_parse_number(key, text, member, error);
+        return parse_number(key, text, member, error);
     *(uint32_t *)member = (uint32_t)g_ascii_xdigit_value(text[0]);
     return true;
+}
+
+bool sim_key_parse(const struct sim_key *key, const char *text, void *member, struct error *error)
+{
+    switch (key->type) {
+    case KEY_NUMBER:
+        return parse_number(key, text, member, error);
+    case KEY_FORMAT:
+        return parse_number(key, text, member, error) ||
+               error_set(error, ERROR_INPUT, "this cunetmon reads format %d, not '%.40s'; use a newer one",
+                         SIM_SCENARIO_FORMAT, text);
+    case KEY_BUS:
+        return bus_parse_network(text, member, error);
+    case KEY_SEED:
+        return units_parse_integer(text, 0, UINT64_MAX, member, error);
+    case KEY_RATE:
+        return units_parse_rate(text, member, error);
+    case KEY_SET:
+        return units_parse_set(text, member, error);
+    case KEY_WORD:
+        return units_parse_word(text, key->words, member, error);
+    case KEY_FLAG:
+        return parse_flag(key, text, member, error);
+    case KEY_PROBABILITY:
+        return parse_probability(text, member, error);
+    case KEY_PPM:
+        return parse_ppm(text, member, error);
+    case KEY_SPAN:
+        return parse_ns(text, member, "5ns", error);
+    case KEY_SIGNED_SPAN:
+        return parse_signed_span(text, member, error);
+    case KEY_TIME:
+        return parse_time(key, text, member, error);
+    case KEY_METRES:
+        return parse_metres(text, member, error);
+    case KEY_PULSES:
+        return parse_pulses(key, text, member, error);
+    case KEY_HEX:
+        return units_parse_hex(text, ((struct sim_bytes *)member)->bytes, key->high,
+                               &((struct sim_bytes *)member)->count, error);
+    case KEY_TEXT:
+        return parse_text(key, text, member, error);
+    case KEY_PATH:
+        return g_strlcpy(member, text, SIM_PATH_SIZE) < SIM_PATH_SIZE ||
+               error_set(error, ERROR_INPUT, "a path has at most %d bytes", SIM_PATH_SIZE - 1);
+    case KEY_COUNTERS:
+        return parse_counters(key, text, member, error);
+    case KEY_COMMAND:
+        return parse_command(key, text, member, error);
+    }
+    g_assert_not_reached();
 }

@@ -15,12 +15,32 @@ enum sim_target {
     SIM_TARGET_CHANGE,
 };
 
-struct sim_key;
-typedef bool sim_key_parser(const struct sim_key *key, const char *text, void *member, struct error *error);
+enum sim_key_type {
+    KEY_NUMBER,
+    KEY_FORMAT,
+    KEY_BUS,
+    KEY_SEED,
+    KEY_RATE,
+    KEY_SET,
+    KEY_WORD,
+    KEY_FLAG,
+    KEY_PROBABILITY,
+    KEY_PPM,
+    KEY_SPAN,
+    KEY_SIGNED_SPAN,
+    KEY_TIME,
+    KEY_METRES,
+    KEY_PULSES,
+    KEY_HEX,
+    KEY_TEXT,
+    KEY_PATH,
+    KEY_COUNTERS,
+    KEY_COMMAND,
+};
 
 struct sim_key {
     const char *name;
-    sim_key_parser *parse;
+    enum sim_key_type type;
     size_t offset;
     uint32_t low, high;
     const char *const *words;
@@ -40,5 +60,7 @@ const struct sim_key *sim_key_find(const struct sim_section *section, const char
                                    struct error *error);
 /* A section's keys in turn, then NULL. */
 const struct sim_key *sim_key_at(const struct sim_section *section, uint32_t index);
+/* Reads the key's value into the member at its offset. */
+bool sim_key_parse(const struct sim_key *key, const char *text, void *member, struct error *error);
 
 #endif

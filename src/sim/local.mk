@@ -6,12 +6,12 @@ libcunetmon_a_SOURCES += \
 	src/sim/chip.c src/sim/chip.h \
 	src/sim/faults.c src/sim/faults.h \
 	src/sim/hls.c src/sim/hls.h \
-	src/sim/hls_host.c src/sim/hls_host.h \
-	src/sim/key_values.c src/sim/key_values.h \
+	src/sim/hls_host.c \
+	src/sim/key_values.c \
 	src/sim/keys.c src/sim/keys.h \
-	src/sim/mail.c src/sim/mail.h \
+	src/sim/mail.c \
 	src/sim/mky.c src/sim/mky.h \
-	src/sim/mky_bus.c src/sim/mky_cycle.c src/sim/mky_mail.c src/sim/mky_state.h \
+	src/sim/mky_bus.c src/sim/mky_cycle.c src/sim/mky_mail.c \
 	src/sim/network.c src/sim/network.h \
 	src/sim/plant.c src/sim/plant.h \
 	src/sim/random.h \
@@ -21,7 +21,7 @@ libcunetmon_a_SOURCES += \
 	src/sim/shape.c src/sim/shape.h \
 	src/sim/sim.c src/sim/sim.h \
 	src/sim/spi.c src/sim/spi.h \
-	src/sim/tail.c src/sim/tail.h \
+	src/sim/tail.c \
 	src/sim/wave.c src/sim/wave.h
 
 BUILT_SOURCES += captures/demo.ini.inc captures/demo-hls.ini.inc

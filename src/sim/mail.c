@@ -1,22 +1,16 @@
-#include "src/sim/mail.h"
+/* A simulated chip's two ends of the mail exchange: REQ, blocks and EOT, each with its answer. */
+#include "decoders/chip/registers.h"
+#include "src/sim/chip.h"
 
+#include <glib.h>
 #include <string.h>
-
-uint64_t sim_block_of(const uint8_t *bytes, uint32_t count)
-{
-    uint64_t block = 0;
-    for (uint32_t i = 0; i < count && i < CUNET_BLOCK_BYTES; i++)
-        block |= (uint64_t)bytes[i] << 8 * i;
-    return block;
-}
 
 void sim_mail_post(struct sim_outbox *outbox, uint32_t destination, const uint8_t *bytes, uint32_t count)
 {
     outbox->mail = (struct sim_mail){.peer = destination};
     for (uint32_t at = 0; at < count; at += CUNET_BLOCK_BYTES)
-        outbox->mail.data[outbox->mail.blocks++] = sim_block_of(bytes + at, count - at);
+        outbox->mail.data[outbox->mail.blocks++] = chip_load(bytes + at, MIN(count - at, CUNET_BLOCK_BYTES));
     outbox->busy = true;
-    outbox->aborted = false;
     outbox->step = outbox->sends = outbox->retries = 0;
     outbox->cycles = 1; /* the last answer comes in a cycle of its own */
 }
@@ -36,7 +30,6 @@ static void finish(struct sim_outbox *outbox, enum cunet_mail_result result)
 
 void sim_mail_abort(struct sim_chip *chip)
 {
-    chip->outbox.aborted |= chip->outbox.busy;
     sim_mail_release(&chip->outbox);
     chip->inbox.accepted = false;
     memset(chip->inbox.replies, 0, sizeof chip->inbox.replies);

@@ -1,5 +1,5 @@
-/* The chip model's life: its scenario, its resets and its clock. */
-#include "src/sim/mky_state.h"
+/* The chip model's scenario, set-up and resets. */
+#include "src/sim/mky.h"
 
 #include <glib.h>
 #include <string.h>
@@ -77,13 +77,10 @@ struct sim_mky *sim_mky_new(struct sim_scenario *scenario, bool tapped)
     const struct sim_monitor *const monitor = &scenario->monitor;
     mky->kind = (enum chip_kind)monitor->chip;
     mky->sim = sim_new(scenario, tapped);
-    mky->chip = sim_add_guest(mky->sim, &(struct sim_guest){.context = mky,
-                                                            .before_frame = mky_before_frame,
-                                                            .hear = mky_hear,
-                                                            .after_frame = mky_after_frame});
+    mky->sim->mky = mky;
+    mky->chip = sim_add_guest(mky->sim);
     if (mky->chip == NULL)
         mky->chip = &mky->spare;
-    mky->reset_is_due = monitor->reset.count != 0;
 
     struct sim_random random = sim_random_make(scenario->seed, SIM_STREAM_MEMORY);
     for (uint32_t at = 0; monitor->random_memory && at < CHIP_MEMORY_BYTES; at += CHIP_BLOCK_BYTES)
@@ -123,49 +120,7 @@ struct sim_scenario *sim_mky_scenario(const char *name, struct error *error)
     }
     if (chip < CHIP_KINDS)
         scenario->monitor.chip = chip;
-    if (scenario->hls.scan == SIM_SCAN_UNSAID)
+    if (scenario->hls.scan == SIM_SCAN_DEFAULT)
         scenario->hls.scan = SIM_SCAN_STOPPED;
     return scenario;
-}
-
-void sim_mky_free(struct sim_mky *mky)
-{
-    sim_free(mky->sim);
-    g_free(mky);
-}
-
-struct sim_mky *sim_mky_of(const struct sim *sim)
-{
-    return sim->guest.context;
-}
-
-enum chip_kind sim_mky_kind(const struct sim_mky *mky)
-{
-    return mky->kind;
-}
-
-struct sim *sim_mky_sim(const struct sim_mky *mky)
-{
-    return mky->sim;
-}
-
-struct sim_mky_counts sim_mky_counts(const struct sim_mky *mky)
-{
-    struct sim_mky_counts counts = mky->counts;
-    counts.packets = mky->sim->guest.packets;
-    return counts;
-}
-
-int64_t sim_mky_now_ns(const struct sim_mky *mky)
-{
-    return mky->now_ps / 1000;
-}
-
-/* The network takes each frame whole, at its start. */
-void sim_mky_advance(struct sim_mky *mky, int64_t ns)
-{
-    const int64_t end_ps = mky->now_ps + 1000 * CLAMP(ns, 0, SIM_MAX_TIME_NS - sim_mky_now_ns(mky));
-    while (mky->sim->network.now_ps <= end_ps)
-        sim_step(mky->sim);
-    mky->now_ps = end_ps;
 }

@@ -1,5 +1,5 @@
 /* The chip model as its CPU sees it: reads, writes and write protection. */
-#include "src/sim/mky_state.h"
+#include "src/sim/mky.h"
 
 #include <glib.h>
 

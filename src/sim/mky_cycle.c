@@ -1,5 +1,5 @@
 /* What the cycle does to the chip model's flags and interrupts. */
-#include "src/sim/mky_state.h"
+#include "src/sim/mky.h"
 
 #include <glib.h>
 #include <string.h>
@@ -116,17 +116,13 @@ static void take_packet(struct sim_mky *mky, const uint64_t value[ROLE_COUNT])
     answer_query(mky, value);
 }
 
-void mky_before_frame(void *context)
+void mky_before_frame(struct sim_mky *mky)
 {
-    struct sim_mky *const mky = context;
     struct mky_state *const state = &mky->state;
     struct sim_network *const network = &mky->sim->network;
-    mky->now_ps = MAX(mky->now_ps, network->now_ps);
     mky->frame = network->frame;
-    if (mky->reset_is_due && sim_time_reached(network, mky->sim->scenario->monitor.reset)) {
-        mky->reset_is_due = false;
+    if (sim_reset_due(mky->sim))
         sim_mky_reset(mky);
-    }
     if (state->has_packet)
         take_packet(mky, state->packet);
     state->has_packet = false;
@@ -136,9 +132,8 @@ void mky_before_frame(void *context)
         network->long_frame |= state->long_frame;
 }
 
-void mky_hear(void *context, const struct sim_packet *packet)
+void mky_hear(struct sim_mky *mky, const struct sim_packet *packet)
 {
-    struct sim_mky *const mky = context;
     struct mky_state *const state = &mky->state;
     state->synchronised = true;
     state->long_frame |= mky->sim->network.long_frame;
@@ -217,9 +212,8 @@ static void follow_fs(struct sim_mky *mky)
     state->asked_fs = mky->chip->new_fs;
 }
 
-void mky_after_frame(void *context)
+void mky_after_frame(struct sim_mky *mky)
 {
-    struct sim_mky *const mky = context;
     struct mky_state *const state = &mky->state;
     const struct sim_chip *const chip = mky->chip;
     state->station_time =

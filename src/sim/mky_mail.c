@@ -1,6 +1,5 @@
 /* The chip model's mail registers and buffers (5.3), over the exchange in mail.c. */
-#include "src/sim/mail.h"
-#include "src/sim/mky_state.h"
+#include "src/sim/mky.h"
 
 #include <glib.h>
 

@@ -1,21 +1,9 @@
 #include "src/sim/network.h"
 
-#include "src/sim/mail.h"
-
 #include <string.h>
 
 /* Two chips with one address are never exactly in step. */
 #define TWIN_LAG_PULSES 3
-
-void sim_network_init(struct sim_network *network, const struct sim_medium *medium, double pulse_ps,
-                      uint32_t fs, bool long_frame)
-{
-    memset(network, 0, sizeof *network);
-    network->medium = *medium;
-    network->pulse_ps = pulse_ps;
-    network->fs = fs;
-    network->long_frame = long_frame;
-}
 
 struct sim_chip *sim_network_add(struct sim_network *network, const struct sim_chip_config *config)
 {
@@ -173,8 +161,7 @@ static void deliver(struct sim_network *network, uint32_t slot)
             network->air[kept++] = *packet;
             continue;
         }
-        if (network->medium.arrive != NULL)
-            network->medium.arrive(network->medium.context, packet);
+        network->medium.arrive(network->medium.context, packet);
         uint64_t readers = packet->reach & ~packet->spoilt & ~bits_one(packet->sender);
         for (readers &= bits_mask(network->chip_count); readers != 0;) {
             struct sim_chip *const chip = &network->chips[bits_pop(&readers)];

@@ -25,7 +25,7 @@ struct sim_network;
 struct sim_medium {
     void (*carry)(void *context, const struct sim_network *network, struct sim_packet *packet);
     void *context;
-    /* When its collisions are known, and before any chip takes it. May be NULL. */
+    /* When its collisions are known, and before any chip takes it. */
     void (*arrive)(void *context, const struct sim_packet *packet);
 };
 
@@ -50,8 +50,6 @@ struct sim_network {
     struct sim_chip chips[SIM_MAX_CHIPS];
 };
 
-void sim_network_init(struct sim_network *network, const struct sim_medium *medium, double pulse_ps,
-                      uint32_t fs, bool long_frame);
 /* Returns a stopped chip, or NULL when there is no room. Add them by address: mail takes turns that way. */
 struct sim_chip *sim_network_add(struct sim_network *network, const struct sim_chip_config *config);
 /* Before the first step: makes these chips look as if they had long been running together. */

@@ -1,8 +1,8 @@
 #include "src/sim/plant.h"
 
-#include "src/sim/mail.h"
+#include "decoders/chip/registers.h"
 
-#include <stddef.h>
+#include <glib.h>
 
 #define NEVER INT64_MAX
 
@@ -163,7 +163,7 @@ static uint64_t add_device(struct sim_plant *plant, struct sim_network *network,
     device->next_update = station->data.count != 0 ? station->update.count : 0;
     for (uint32_t at = 0; at < station->data.count; at += CUNET_BLOCK_BYTES)
         sim_chip_write(chip, at / CUNET_BLOCK_BYTES,
-                       sim_block_of(station->data.bytes + at, station->data.count - at));
+                       chip_load(station->data.bytes + at, MIN(station->data.count - at, CUNET_BLOCK_BYTES)));
     for (uint32_t i = 0; i < scenario->action_count; i++)
         device->next_action[i] = cause == NULL ? first_action_time(&scenario->actions[i], sa) : NEVER;
     return bits_one(plant->device_count++);

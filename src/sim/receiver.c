@@ -33,7 +33,7 @@ void sim_receiver_init(struct sim_receiver *receiver, const struct sim_scenario 
 
 void sim_receiver_free(struct sim_receiver *receiver)
 {
-    sim_wave_free(&receiver->driven);
+    g_free(receiver->driven.changes);
     g_array_unref(receiver->drives);
 }
 

@@ -5,10 +5,21 @@
 #ifndef SIM_RECEIVER_H
 #define SIM_RECEIVER_H
 
-#include "src/sim/tail.h"
 #include "src/sim/wave.h"
 
 #include <glib.h>
+
+#define SIM_TAIL_STEPS_PER_PULSE 8
+#define SIM_TAIL_MAX_PULSES 64
+#define SIM_TAIL_MAX_EDGES 96
+
+/* Times are steps from the end of the packet. */
+struct sim_tail {
+    uint32_t steps;
+    bool first_level; /* the packet's last */
+    uint32_t edge_count;
+    uint16_t edges[SIM_TAIL_MAX_EDGES];
+};
 
 /* For how long one driver is on, in ticks, and what follows. */
 struct sim_drive {
@@ -48,5 +59,10 @@ void sim_receiver_add(struct sim_receiver *receiver, const struct sim_burst *bur
 void sim_receiver_run(struct sim_receiver *receiver, int64_t end_ps);
 /* From where it has run to. */
 void sim_receiver_set_idle(struct sim_receiver *receiver, enum sim_idle idle);
+
+/* tail.c. `rest` is the level to which the receiver's bias pulls, if it has one. */
+void sim_tail_make(const struct sim_scenario *scenario, const struct sim_burst *burst,
+                   const struct sim_train *train, enum sim_idle rest, struct sim_random *random,
+                   struct sim_tail *tail);
 
 #endif

@@ -11,7 +11,7 @@ struct sim_terminal {
     uint16_t di, out;
     uint16_t counters[SIM_COUNTERS], serial_id;
     bool dreq;
-    int64_t updates, counts; /* the periods that have been reckoned in */
+    int64_t updates, counts; /* the periods that have been applied so far */
 };
 
 void sim_terminal_init(struct sim_terminal *terminal, const struct sim_station *station);

@@ -163,7 +163,7 @@ static bool set_key(struct open_section *open, const struct ini_entry *entry, st
     }
     open->given |= bits_one(index);
     for (uint32_t i = 0; i < open->target_count; i++)
-        if (!key->parse(key, entry->value, (char *)open->targets[i] + key->offset, error))
+        if (!sim_key_parse(key, entry->value, (char *)open->targets[i] + key->offset, error))
             return error_prefix(error, "%s: ", key->name);
     return true;
 }
@@ -207,7 +207,7 @@ struct bus_search {
     bool stated;
 };
 
-static bool notice_bus(void *context, const struct ini_entry *entry, struct error *error)
+static bool search_bus(void *context, const struct ini_entry *entry, struct error *error)
 {
     struct bus_search *const search = context;
     if (g_strcmp0(entry->key, "bus") == 0) {
@@ -223,7 +223,7 @@ static bool notice_bus(void *context, const struct ini_entry *entry, struct erro
 static bool find_bus(const char *name, const char *text, enum bus *bus, struct error *error)
 {
     struct bus_search search = {BUS_CUNET, false};
-    const bool parsed = ini_parse(name, text, notice_bus, &search, error);
+    const bool parsed = ini_parse(name, text, search_bus, &search, error);
     *bus = search.bus;
     return parsed;
 }
@@ -273,7 +273,7 @@ struct sim_scenario *sim_scenario_parse(const char *name, const char *text, stru
     scenario->baud = 12000000;
     scenario->hub_delay_ns = scenario->clock_error_ns = -1;
     scenario->receiver = (struct sim_receiver_setup){.idle = SIM_UNSET, .tail_ns = -1, .spikes_ns = -1};
-    scenario->hls = (struct sim_hls_setup){.scan = SIM_SCAN_UNSAID, .pause_ns = -1};
+    scenario->hls = (struct sim_hls_setup){.scan = SIM_SCAN_DEFAULT, .pause_ns = -1};
     for (uint32_t sa = 0; sa < CUNET_STATIONS; sa++)
         scenario->stations[sa] =
             (struct sim_station){.chip = {.sa = sa, .own = 1},

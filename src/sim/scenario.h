@@ -33,7 +33,7 @@ struct sim_bytes {
     uint8_t bytes[CUNET_GM_BYTES];
 };
 
-/* A station's adds to the line's. */
+/* Timing errors of a driver. A station's are added to the line's. */
 struct sim_signal {
     int64_t jitter_ns; /* each edge moves by up to this much either way */
     int64_t duty_ns;   /* high pulses grow by this much, and low ones shrink */
@@ -207,7 +207,7 @@ enum sim_scan {
     SIM_SCAN_STOPPED,
     SIM_SCAN_CONTINUOUS,
     SIM_SCAN_SINGLE,
-    SIM_SCAN_UNSAID, /* stopped under a station, and otherwise continuous */
+    SIM_SCAN_DEFAULT, /* stopped under a station, and otherwise continuous */
 };
 
 /* What an HLS has besides. Its center is the `monitor`. */
@@ -220,7 +220,7 @@ struct sim_hls_setup {
     bool big_endian, narrow_bus;
 };
 
-/* Their names, by enum chip_kind, then NULL. */
+/* The names of the chips that [monitor] can have, by enum chip_kind, then NULL. */
 extern const char *const sim_monitor_chips[];
 
 struct sim_scenario {
@@ -274,7 +274,7 @@ const char *sim_demo_source(enum bus bus);
 /* Rejects a network that cannot be. Parsing does it; do it again after changing the rate or the layout. */
 bool sim_scenario_check(const struct sim_scenario *scenario, struct error *error);
 
-/* The longest of any driver's. */
+/* The longest lead of any driver. */
 int64_t sim_scenario_lead_ns(const struct sim_scenario *scenario);
 
 static inline uint64_t sim_scenario_rate(const struct sim_scenario *scenario)

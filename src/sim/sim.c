@@ -1,6 +1,7 @@
 #include "src/sim/sim.h"
 
 #include "src/sim/hls.h"
+#include "src/sim/mky.h"
 
 #include <glib.h>
 
@@ -20,10 +21,11 @@ static void record_truth(struct sim_truth *truth, const uint64_t value[ROLE_COUN
     }
 }
 
-static void carry_for_guest(struct sim_guest *guest, struct sim_packet *packet, struct sim_tap_view *tap)
+static void carry_for_guest(struct sim *sim, struct sim_packet *packet, struct sim_tap_view *tap)
 {
+    const struct sim_guest *const guest = &sim->guest;
     const bool is_sender = bits_has(guest->chip, packet->sender);
-    guest->packets += is_sender;
+    sim->mky->counts.packets += is_sender;
     if (!guest->off_rate)
         return;
     packet->spoilt |= is_sender ? UINT64_MAX : guest->chip;
@@ -33,11 +35,11 @@ static void carry_for_guest(struct sim_guest *guest, struct sim_packet *packet, 
 
 static void arrive(void *context, const struct sim_packet *packet)
 {
-    const struct sim_guest *const guest = &((const struct sim *)context)->guest;
+    const struct sim *const sim = context;
+    const struct sim_guest *const guest = &sim->guest;
     const uint64_t readers = packet->reach & ~packet->spoilt & ~bits_one(packet->sender);
-    if (guest->context != NULL && !guest->off_rate &&
-        (guest->chip != 0 ? readers & guest->chip : readers) != 0)
-        guest->hear(guest->context, packet);
+    if (sim->mky != NULL && !guest->off_rate && (guest->chip != 0 ? readers & guest->chip : readers) != 0)
+        mky_hear(sim->mky, packet);
 }
 
 static void carry(void *context, const struct sim_network *network, struct sim_packet *packet)
@@ -56,7 +58,8 @@ static void carry(void *context, const struct sim_network *network, struct sim_p
     packet->end_ps = packet->start_ps + (int64_t)((pulses + LINE_IDLE_PULSES) * own_pulse_ps);
 
     struct sim_tap_view tap = sim_faults_apply(&sim->faults, network, packet);
-    carry_for_guest(&sim->guest, packet, &tap);
+    if (sim->mky != NULL)
+        carry_for_guest(sim, packet, &tap);
     if (!tap.arrives)
         return;
     record_truth(&sim->truth, packet->value, tap.damage == SIM_FAULT_NONE);
@@ -100,8 +103,10 @@ struct sim *sim_new(struct sim_scenario *scenario, bool tapped)
     sim->tapped = tapped;
     sim->faults.scenario = scenario;
     sim->faults.random = sim_random_make(scenario->seed, SIM_STREAM_FAULTS);
-    sim_network_init(&sim->network, &(struct sim_medium){carry, sim, arrive},
-                     sim_pulse_ps(scenario->baud, scenario->signal.ppm), scenario->fs, scenario->long_frame);
+    sim->network.medium = (struct sim_medium){carry, sim, arrive};
+    sim->network.pulse_ps = sim_pulse_ps(scenario->baud, scenario->signal.ppm);
+    sim->network.fs = scenario->fs;
+    sim->network.long_frame = scenario->long_frame;
     sim->network.now_ps = (int64_t)(LEAD_PULSES * sim->network.pulse_ps);
     sim->baud = scenario->baud;
     sim_cable_init(&sim->cable, scenario);
@@ -116,19 +121,19 @@ struct sim *sim_new(struct sim_scenario *scenario, bool tapped)
 void sim_free(struct sim *sim)
 {
     g_free(sim->hls);
+    g_free(sim->mky);
     for (uint32_t pair = 0; pair < sim_scenario_channels(sim->scenario); pair++)
         sim_receiver_free(&sim->receivers[pair]);
     for (uint32_t pair = 0; pair < DIRECTIONS; pair++)
-        sim_wave_free(&sim->lanes[pair]);
-    sim_wave_free(&sim->wave);
+        g_free(sim->lanes[pair].changes);
+    g_free(sim->wave.changes);
     g_free(sim->scenario);
     g_free(sim);
 }
 
-struct sim_chip *sim_add_guest(struct sim *sim, const struct sim_guest *guest)
+struct sim_chip *sim_add_guest(struct sim *sim)
 {
     struct sim_chip *const chip = sim_network_add(&sim->network, &(struct sim_chip_config){.own = 1});
-    sim->guest = *guest;
     sim->guest.chip = chip != NULL ? bits_one(sim->network.chip_count - 1) : 0;
     /* Damage that names no station is the cable's, and so the guest's too. */
     for (uint32_t i = 0; i < sim->scenario->fault_count; i++)
@@ -170,21 +175,21 @@ static void follow_lowest_address(struct sim *sim)
 
 static void step_cunet(struct sim *sim)
 {
-    const struct sim_guest *const guest = &sim->guest;
-    if (guest->context != NULL)
-        guest->before_frame(guest->context);
+    if (sim->mky != NULL)
+        mky_before_frame(sim->mky);
     if (sim->network.frame == 0) {
         sim_make_changes(sim);
         sim_plant_run(&sim->plant, &sim->network);
         follow_lowest_address(sim);
     }
     sim_network_step(&sim->network);
-    if (guest->context != NULL)
-        guest->after_frame(guest->context);
+    if (sim->mky != NULL)
+        mky_after_frame(sim->mky);
 }
 
 void sim_step(struct sim *sim)
 {
+    sim->station_ps = MAX(sim->station_ps, sim->network.now_ps); /* a tap steps the line too */
     if (sim->hls != NULL)
         sim_hls_step(sim->hls);
     else
@@ -192,8 +197,24 @@ void sim_step(struct sim *sim)
     if (sim->tapped)
         run_tap(sim);
     /* A station's CPU steps the simulation whether or not the tap is read. */
-    if ((sim->hls != NULL || sim->guest.context != NULL) && sim->wave.count > SIM_WAVE_BACKLOG)
+    if ((sim->hls != NULL || sim->mky != NULL) && sim->wave.count > SIM_WAVE_BACKLOG)
         sim_wave_drop(&sim->wave, sim->network.now_ps);
+}
+
+void sim_advance(struct sim *sim, int64_t ns)
+{
+    const int64_t end_ps = sim->station_ps + 1000 * CLAMP(ns, 0, SIM_MAX_TIME_NS - sim->station_ps / 1000);
+    while (sim->network.now_ps <= end_ps)
+        sim_step(sim);
+    sim->station_ps = end_ps;
+}
+
+bool sim_reset_due(struct sim *sim)
+{
+    const struct sim_time reset = sim->scenario->monitor.reset;
+    const bool due = !sim->reset_done && reset.count != 0 && sim_time_reached(&sim->network, reset);
+    sim->reset_done |= due;
+    return due;
 }
 
 bool sim_done(const struct sim *sim)

@@ -9,8 +9,7 @@
 #include "src/sim/plant.h"
 #include "src/sim/receiver.h"
 
-/* What was put on the line at the tap, by frame, to hold a decoder against. Collisions are not reckoned in.
- */
+/* What was put on the line at the tap, by frame, to test a decoder against. It ignores collisions. */
 struct sim_truth {
     uint64_t intact[CUNET_STATIONS], damaged[CUNET_STATIONS];
     uint64_t gm[CUNET_STATIONS];          /* from the latest intact packet */
@@ -20,19 +19,15 @@ struct sim_truth {
 
 /* One more chip, which the plant does not drive: the monitor station. */
 struct sim_guest {
-    void *context; /* NULL where there is none */
-    void (*before_frame)(void *context);
-    void (*hear)(void *context, const struct sim_packet *packet); /* in any phase, even stopped */
-    void (*after_frame)(void *context);
-    uint64_t chip;    /* as a set; empty on a full cable, where it can only listen */
-    bool off_rate;    /* at another baud rate: it reads nobody, and nobody reads it */
-    uint64_t packets; /* that it sent */
+    uint64_t chip; /* as a set; empty on a full cable, where it can only listen */
+    bool off_rate; /* at another baud rate: it reads nobody, and nobody reads it */
 };
 
 struct sim {
     struct sim_scenario *scenario;
     struct sim_network network; /* of an HLS, only the clock */
     struct sim_hls *hls;        /* NULL for a CUnet */
+    struct sim_mky *mky;        /* a CUnet's monitor station, or NULL */
     struct sim_plant plant;
     struct sim_faults faults;
     struct sim_cable cable;
@@ -43,7 +38,9 @@ struct sim {
     struct sim_wave wave;
     struct sim_truth truth;
     struct sim_guest guest;
-    bool tapped; /* without a tap there is no wave to take */
+    int64_t station_ps; /* the station's clock, which is never behind the network */
+    bool reset_done;    /* the scenario's hardware reset of the station */
+    bool tapped;        /* without a tap there is no wave to take */
 };
 
 /* Takes over a checked scenario, and frees it with itself. */
@@ -51,10 +48,15 @@ struct sim *sim_new(struct sim_scenario *scenario, bool tapped);
 void sim_free(struct sim *sim);
 
 /* Before the first step. Returns its stopped chip, or NULL on a full cable. */
-struct sim_chip *sim_add_guest(struct sim *sim, const struct sim_guest *guest);
+struct sim_chip *sim_add_guest(struct sim *sim);
 
 /* One frame, or less in an HLS. */
 void sim_step(struct sim *sim);
+/* Moves the station's clock, which otherwise stands still. The network takes each frame whole, at its start.
+ */
+void sim_advance(struct sim *sim, int64_t ns);
+/* True once, when the time for the scenario's reset has come. */
+bool sim_reset_due(struct sim *sim);
 /* Between cycles: makes the scenario's changes that are due. */
 void sim_make_changes(struct sim *sim);
 /* Whether the scenario's length is over. */

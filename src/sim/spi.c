@@ -1,8 +1,5 @@
 #include "src/sim/spi.h"
 
-#include "decoders/chip/registers.h"
-#include "src/sim/sim.h"
-
 #include <string.h>
 
 #define IDLE 0xFF
@@ -10,12 +7,12 @@
 
 void sim_spi_init(struct sim_spi *spi, struct sim_mky *mky)
 {
-    *spi = (struct sim_spi){.mky = mky, .awake = sim_mky_sim(mky)->scenario->monitor.running};
+    *spi = (struct sim_spi){.mky = mky, .awake = mky->sim->scenario->monitor.running};
 }
 
 static bool was_reset(const struct sim_spi *spi)
 {
-    return spi->resets != sim_mky_counts(spi->mky).resets;
+    return spi->resets != spi->mky->counts.resets;
 }
 
 void sim_spi_deselect(struct sim_spi *spi)
@@ -28,7 +25,7 @@ static void notice_reset(struct sim_spi *spi)
 {
     if (!was_reset(spi))
         return;
-    spi->resets = sim_mky_counts(spi->mky).resets;
+    spi->resets = spi->mky->counts.resets;
     spi->awake = false;
     sim_spi_deselect(spi);
 }
@@ -57,25 +54,19 @@ static void say_crc(struct sim_spi *spi)
     say(spi, spi_crc(spi->reply + SPI_ECHO_DELAY, spi->reply_size - SPI_ECHO_DELAY));
 }
 
-static void refuse(struct sim_spi *spi)
-{
-    spi->listening = false;
-    spi->refusals++;
-}
-
 /* The echo, with ones in place of the field that is out of range, and a CRC (4.3.2). */
 static void refuse_field(struct sim_spi *spi, uint8_t echo)
 {
     say(spi, echo);
     say_crc(spi);
-    refuse(spi);
+    spi->listening = false;
 }
 
 static void take_opcode(struct sim_spi *spi, uint8_t byte)
 {
     const struct spi_command *const command = spi_command_find(byte >> 4);
     if (command == NULL || (!spi->awake && command->opcode != SPI_START_UP)) {
-        refuse(spi);
+        spi->listening = false;
         return;
     }
     spi->request = (struct spi_request){
@@ -100,13 +91,10 @@ static void read_block(struct sim_spi *spi)
 
 static void take_crc(struct sim_spi *spi, const struct spi_command *command, uint8_t crc)
 {
-    if (crc != spi_crc(spi->mosi, spi->count)) {
-        refuse(spi);
-        return;
-    }
     spi->listening = false;
+    if (crc != spi_crc(spi->mosi, spi->count))
+        return;
     spi->accepted = spi->awake = true;
-    spi->commands++;
     say(spi, CRC_GOOD);
     if (command->opcode == SPI_GM_READ || command->opcode == SPI_FLAG_GM_READ)
         read_block(spi);

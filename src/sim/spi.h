@@ -12,7 +12,6 @@ struct sim_spi {
     struct sim_mky *mky;
     uint64_t resets; /* of the chip, as last seen */
     bool awake;      /* StartUP has come since the last of them */
-    uint64_t commands, refusals;
 
     /* The transaction under way. */
     bool listening; /* CS is low, and the request is neither complete nor refused */

@@ -1,6 +1,9 @@
-#include "src/sim/tail.h"
-
-#include <glib.h>
+/*
+ * What a receiver makes of the cable's ringing after a driver lets go. Each sender has its own few echoes, so
+ * the voltage is a sum of small, delayed copies of the packet's last pulses. A comparator turns it into
+ * levels.
+ */
+#include "src/sim/receiver.h"
 
 #define STEPS SIM_TAIL_STEPS_PER_PULSE
 #define MAX_STEPS (SIM_TAIL_MAX_PULSES * STEPS)

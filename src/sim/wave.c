@@ -28,11 +28,6 @@ void sim_wave_init(struct sim_wave *wave, const struct sim_scenario *scenario)
     wave->changes[wave->count++] = (struct capture_change){.level = scenario->idle_high};
 }
 
-void sim_wave_free(struct sim_wave *wave)
-{
-    g_free(wave->changes);
-}
-
 static wide_t fixed_ticks(const struct sim_wave *wave, int64_t time_ps)
 {
     return ((wide_t)time_ps * wave->rate_hz << FRACTION_BITS) / UINT64_C(1000000000000);

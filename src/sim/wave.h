@@ -18,8 +18,8 @@ struct sim_wave {
     struct capture_change *changes; /* in time order */
 };
 
+/* Free its `changes` with g_free(). */
 void sim_wave_init(struct sim_wave *wave, const struct sim_scenario *scenario);
-void sim_wave_free(struct sim_wave *wave);
 
 /* Where bursts overlap, the line leaves its idle level whenever any of them does. */
 void sim_wave_add(struct sim_wave *wave, const struct sim_burst *burst, const struct sim_train *train);

@@ -10,7 +10,7 @@ static const struct chip_operations *const operations[CHIP_KINDS] = {
 
 struct chip *chip_open(const struct chip_options *options, struct error *error)
 {
-    struct port *port = port_open(options->name, &(struct port_options){.tapped = options->tapped}, error);
+    struct port *port = port_open(options->name, options->tapped, error);
     if (!port)
         return NULL;
     struct chip *chip = g_malloc0(operations[port->chip]->size);

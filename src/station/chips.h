@@ -7,7 +7,7 @@
 
 struct chip_options {
     const char *name; /* as for port_open() */
-    bool tapped;      /* as in port_options */
+    bool tapped;      /* likewise */
     bool dry_run;     /* nothing is written to the chip; operations go on as if it had obeyed */
     bool stay;        /* do not leave on closing */
     struct chip_hooks hooks;

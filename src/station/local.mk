@@ -6,7 +6,6 @@ libcunetmon_a_SOURCES += \
 	src/station/common/chip.c \
 	src/station/common/chip.h \
 	src/station/common/core.h \
-	src/station/common/dry_run.c \
 	src/station/common/raw.c \
 	src/station/cunet/core.h \
 	src/station/cunet/cunet_chip.h \
@@ -19,16 +18,14 @@ libcunetmon_a_SOURCES += \
 	src/station/cunet/protection.c \
 	src/station/cunet/query.c \
 	src/station/cunet/state.c \
-	src/station/hls/core.h \
 	src/station/hls/hls_chip.h \
 	src/station/hls/mky36.c \
 	src/station/hls/scan.c \
-	src/station/transport/driver.c \
-	src/station/transport/driver.h \
 	src/station/transport/host.c \
 	src/station/transport/host.h \
 	src/station/transport/link.h \
 	src/station/transport/mmap.c \
+	src/station/transport/port.c \
 	src/station/transport/port.h \
 	src/station/transport/sim_link.c \
 	src/station/transport/spi_port.c \
@@ -39,8 +36,6 @@ libcunetmon_a_SOURCES += \
 if HAVE_LIBFTDI
 libcunetmon_a_SOURCES += \
 	src/station/transport/ftdi_link.c \
-	src/station/transport/ftdi_usb.c \
-	src/station/transport/ftdi_usb.h \
 	src/station/transport/mpsse.c \
 	src/station/transport/mpsse.h
 endif

@@ -19,7 +19,7 @@ static struct sim_mky *mky;
 static inline int release(void **state G_GNUC_UNUSED)
 {
     if (mky != NULL)
-        sim_mky_free(mky);
+        sim_free(mky->sim);
     mky = NULL;
     return 0;
 }
@@ -55,14 +55,14 @@ static inline void poke(uint32_t address, size_t size, uint64_t value)
 /* To the start of this frame. */
 static inline void run_to(int64_t cycle, uint32_t frame)
 {
-    struct sim *const sim = sim_mky_sim(mky);
+    struct sim *const sim = mky->sim;
     while (sim->network.cycle < cycle || (sim->network.cycle == cycle && sim->network.frame <= frame))
         sim_step(sim);
 }
 
 static inline void run_cycles(int64_t count)
 {
-    run_to(sim_mky_sim(mky)->network.cycle + count, 0);
+    run_to(mky->sim->network.cycle + count, 0);
 }
 
 #endif

@@ -97,7 +97,7 @@ static inline bool rig_run(struct port *port, const struct port_access *accesses
 
 static inline void rig_port_close(struct port *port)
 {
-    rig.counts = sim_mky_counts(rig.mky);
+    rig.counts = rig.mky->counts;
     sim_mky_read(rig.mky, REG_RFR, rig.last + REG_RFR, REG_CCR - REG_RFR);
     rig.real->close(port);
 }
@@ -120,9 +120,9 @@ static inline void rig_open_with(void **state, const char *scenario, struct chip
     chip_log_writes(rig.chip, (struct chip_write_log){rig_wrote, NULL});
     struct port *port = chip_port(rig.chip);
     rig.sim = port->sim;
-    rig.mky = sim_mky_of(port->sim);
+    rig.mky = port->sim->mky;
     rig.real = port->operations;
-    rig.spy = (struct port_operations){rig_run, rig.real->now_ns, rig.real->wait, rig_port_close};
+    rig.spy = (struct port_operations){rig_run, rig_port_close};
     port->operations = &rig.spy;
 }
 
@@ -163,7 +163,7 @@ static inline void model_start(uint32_t sa)
     model_put(REG_BCR, chip_put(BCR_SA, sa) | chip_put(BCR_OWN, 1) | BCR_BPS);
     model_put(REG_SCR, 0);
     model_put(REG_SCR, SCR_START);
-    sim_mky_advance(rig.mky, 20 * MS);
+    sim_advance(rig.mky->sim, 20 * MS);
 }
 
 static inline void rig_join(uint32_t sa)

@@ -2,8 +2,8 @@
  * Random networks through the simulator and the decoder, held against what the simulated chips themselves
  * counted. A failure prints its scenario. `test_sim_decode FIRST COUNT` tries other seeds.
  */
+#include "decoders/chip/registers.h"
 #include "src/monitor/monitor.h"
-#include "src/sim/mail.h"
 #include "src/sim/sim.h"
 #include "tests/unit/property.h"
 #include "tests/unit/unit.h"
@@ -204,7 +204,7 @@ static void compare_blocks(GString *faults, const struct plan *plan, const struc
         for (uint32_t verdict = 0; verdict < PACKET_VERDICTS; verdict++)
             all += packets[verdict];
         expect(faults, "block", sa,
-               sim_block_of(&network->gm[(size_t)sa * CUNET_BLOCK_BYTES], CUNET_BLOCK_BYTES), truth->gm[sa]);
+               chip_load(&network->gm[(size_t)sa * CUNET_BLOCK_BYTES], CUNET_BLOCK_BYTES), truth->gm[sa]);
         if (plan->murky)
             continue;
         expect(faults, "good packets of", sa, packets[PACKET_GOOD], truth->intact[sa]);

@@ -18,10 +18,10 @@ static void reset_values_and_pins(void **state G_GNUC_UNUSED)
     expect_block(REG_CCR, chip_load((const uint8_t *)"MKY44_v0", 8));
     assert_int_equal(peek(REG_DO, 1), 0);
     expect_scr(0);
-    assert_int_equal(sim_mky_counts(mky).reserved_accesses, 0);
+    assert_int_equal(mky->counts.reserved_accesses, 0);
     poke(REG_INT1CR, 2, 1);
     peek(0x382, 2);
-    assert_int_equal(sim_mky_counts(mky).reserved_accesses, 3);
+    assert_int_equal(mky->counts.reserved_accesses, 3);
 }
 
 static void write_protection(void **state G_GNUC_UNUSED) /* 5.1.5 */
@@ -47,7 +47,7 @@ static void write_protection(void **state G_GNUC_UNUSED) /* 5.1.5 */
     run_cycles(9);
     expect_scr(SCR_START | SCR_RUN);
     expect_block(REG_MFR, 0x37);
-    assert_int_equal(sim_chip_at(sim_mky_sim(mky), 0)->gm[5], 77);
+    assert_int_equal(sim_chip_at(mky->sim, 0)->gm[5], 77);
 }
 
 static void only_gmm_updates_gm_and_neither_transmits(void **state G_GNUC_UNUSED) /* 5.4.1, 5.4.8 */
@@ -66,7 +66,7 @@ static void only_gmm_updates_gm_and_neither_transmits(void **state G_GNUC_UNUSED
     expect_block(REG_RFR, 7);
     expect_block(0, 10);
     assert_int_equal(peek(REG_LFR, 8) | peek(REG_MFR, 8) | peek(REG_CCTR, 2), 0);
-    assert_int_equal(sim_mky_counts(mky).packets, 0);
+    assert_int_equal(mky->counts.packets, 0);
 }
 
 static void the_wrong_rate_hears_nothing_and_calls(void **state G_GNUC_UNUSED)
@@ -79,7 +79,7 @@ static void the_wrong_rate_hears_nothing_and_calls(void **state G_GNUC_UNUSED)
     poke(REG_SCR, 2, SCR_START);
     run_cycles(9);
     expect_scr(SCR_START | SCR_CALL);
-    assert_int_not_equal(sim_mky_counts(mky).packets, 0);
+    assert_int_not_equal(mky->counts.packets, 0);
 }
 
 static void stops_and_the_break_phase(void **state G_GNUC_UNUSED) /* 5.1.8 */
@@ -186,7 +186,7 @@ static void query_and_ping(void **state G_GNUC_UNUSED) /* 5.4.6, 5.4.7 */
     expect_word(REG_QCR, 0x0281);
     run_cycles(2);
     expect_word(REG_QCR, 0x0201);
-    assert_int_equal(sim_chip_at(sim_mky_sim(mky), 1)->pings, 1);
+    assert_int_equal(sim_chip_at(mky->sim, 1)->pings, 1);
 }
 
 static void ping_break_and_jammer_interrupt(void **state G_GNUC_UNUSED) /* 5.5.7 */
@@ -227,13 +227,13 @@ static void long_frames_spread_and_stay(void **state G_GNUC_UNUSED) /* 5.4.9 */
     poke(REG_BCR, 2, 0x81C3);
     poke(REG_INT0CR, 2, INT_RSTR);
     run_cycles(4);
-    assert_false(sim_mky_sim(mky)->network.long_frame);
+    assert_false(mky->sim->network.long_frame);
     poke(REG_SCR, 2, SCR_START);
     run_cycles(8);
     expect_word(REG_INT0SR, INT_RSTR);
     poke(REG_SCR, 2, 0);
     expect_scr(SCR_LF);
-    assert_true(sim_mky_sim(mky)->network.long_frame);
+    assert_true(mky->sim->network.long_frame);
 }
 
 static void send_mail(uint32_t destination, uint32_t blocks)
@@ -256,7 +256,7 @@ static void mail_takes_the_published_time(void **state G_GNUC_UNUSED) /* 5.3.7: 
     expect_word(REG_MSRR, 35);
     expect_word(REG_INT0SR, INT_MSF);
     expect_block(CHIP_MSB + 248, 99);
-    assert_int_equal(sim_chip_at(sim_mky_sim(mky), 0)->inbox.mail.data[31], 99);
+    assert_int_equal(sim_chip_at(mky->sim, 0)->inbox.mail.data[31], 99);
 }
 
 static void all_six_mail_errors(void **state G_GNUC_UNUSED) /* 5.3.4, 5.3.8 */
@@ -297,7 +297,7 @@ static void mail_fills_mrb0_then_mrb1(void **state G_GNUC_UNUSED) /* 5.3.1, 5.3.
     poke(CHIP_MRB1 + 8, 8, 0);
     expect_block(CHIP_MRB1 + 8, 9);
     expect_word(REG_INT0SR, INT_MR);
-    assert_int_equal(sim_chip_at(sim_mky_sim(mky), 2)->outbox.results[MAIL_NORDY], 1);
+    assert_int_equal(sim_chip_at(mky->sim, 2)->outbox.results[MAIL_NORDY], 1);
     poke(REG_MR0CR, 2, MRCR_RDY);
     expect_word(REG_SSR, SSR_MR);
     poke(REG_MR1CR, 2, 0);
@@ -321,7 +321,7 @@ static void the_mky43_has_hazard_buffers_and_a_second_set(void **state G_GNUC_UN
     expect_block(REG_RHPB0, 5);
     expect_block(REG_RFR, 0xB);
     assert_int_equal(peek(REG_INT0SR, 4), INT_ALM << 16);
-    assert_int_equal(sim_mky_counts(mky).reserved_accesses, 0);
+    assert_int_equal(mky->counts.reserved_accesses, 0);
     sim_mky_reset(mky);
     expect_word(REG_BCR, 0x01C0);
 }

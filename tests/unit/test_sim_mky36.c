@@ -55,18 +55,18 @@ static void put(uint32_t address, uint64_t value)
 
 static void wait_us(int64_t us)
 {
-    sim_hls_advance(sim->hls, us * 1000);
+    sim_advance(sim->hls->sim, us * 1000);
 }
 
 /* Returns the time at which these bits read as `value`, in pulses at 12 Mbps. */
 static int64_t await(uint32_t address, uint32_t mask, uint32_t value)
 {
-    const int64_t limit_ps = sim->hls->cpu_ps + 100 * INT64_C(1000000000);
+    const int64_t limit_ps = sim->hls->sim->station_ps + 100 * INT64_C(1000000000);
     while ((get(address) & mask) != value) {
-        assert_true(sim->hls->cpu_ps < limit_ps);
-        sim_hls_advance(sim->hls, (sim->network.now_ps - sim->hls->cpu_ps + 999) / 1000);
+        assert_true(sim->hls->sim->station_ps < limit_ps);
+        sim_advance(sim->hls->sim, (sim->network.now_ps - sim->hls->sim->station_ps + 999) / 1000);
     }
-    return sim->hls->cpu_ps * 12 / 1000000;
+    return sim->hls->sim->station_ps * 12 / 1000000;
 }
 
 static void scan(uint32_t fs, uint32_t times)

@@ -93,15 +93,15 @@ static void the_drivers_find_each_chip(void **state G_GNUC_UNUSED)
                                         "sim:mky44-spi"};
     struct error error;
     for (size_t i = 0; i < G_N_ELEMENTS(names); i++) {
-        struct port *const port = port_open(names[i], &(struct port_options){0}, &error);
+        struct port *const port = port_open(names[i], false, &error);
         assert_non_null(port);
         assert_int_equal(port->chip, i % 2 != 0 ? CHIP_MKY43 : CHIP_MKY44_SPI);
-        assert_true(port->operations->now_ns(port) > 0);
-        const struct sim_mky_counts counts = sim_mky_counts(sim_mky_of(port->sim));
+        assert_true(port_now_ns(port) > 0);
+        const struct sim_mky_counts counts = port->sim->mky->counts;
         assert_int_equal(counts.packets + counts.reserved_accesses, 0);
         port->operations->close(port);
     }
-    assert_null(port_open("sim:demo:chip=mky40", &(struct port_options){0}, &error));
+    assert_null(port_open("sim:demo:chip=mky40", false, &error));
     assert_contains(error.message, "mky44-spi, mky43");
     assert_null(sim_scenario_parse("x", "[station 0,1]\n[monitor]\nrunning=yes", &error));
     assert_contains(error.message, "x:2: the monitor would run in the area of station 0");
@@ -110,11 +110,11 @@ static void the_drivers_find_each_chip(void **state G_GNUC_UNUSED)
 static void a_reset_comes_on_time_and_length_stops_nothing(void **state G_GNUC_UNUSED)
 {
     start("length=1ms\n" RUNNING "reset=5ms");
-    sim_mky_advance(mky, 4900000);
+    sim_advance(mky->sim, 4900000);
     expect_scr(SCR_START | SCR_RUN);
-    sim_mky_advance(mky, 200000);
+    sim_advance(mky->sim, 200000);
     expect_scr(0);
-    assert_int_equal(sim_mky_counts(mky).resets, 1);
+    assert_int_equal(mky->counts.resets, 1);
 }
 
 /* A hash of a shared tap's changes, while the station runs for `wait_ns` after each read. */
@@ -123,10 +123,10 @@ static uint64_t hash_tap(int64_t wait_ns)
     struct error error;
     uint64_t hash = 0;
     start("length=20ms\n" RUNNING);
-    struct capture *const tap = sim_capture_share(sim_mky_sim(mky));
+    struct capture *const tap = sim_capture_share(mky->sim);
     for (struct capture_block block; capture_read(tap, &block, &error) && block.kind != CAPTURE_END;) {
         assert_int_equal(block.kind, CAPTURE_CHANGES);
-        sim_mky_advance(mky, wait_ns);
+        sim_advance(mky->sim, wait_ns);
         for (size_t i = 0; i < block.count; i++) {
             assert_true(block.changes[i].tick < block.end_tick);
             hash = hash * 31 + (uint64_t)block.changes[i].tick * 2 + block.changes[i].level;
@@ -149,15 +149,15 @@ static void an_unread_tap_reports_a_gap(void **state G_GNUC_UNUSED)
     struct error error;
     struct capture_block gap, block;
     start("[station 0-59]");
-    struct capture *const tap = sim_capture_share(sim_mky_sim(mky));
-    sim_mky_advance(mky, NS_PER_S / 2);
-    const int64_t now_ns = sim_mky_now_ns(mky);
-    assert_true(sim_mky_sim(mky)->wave.count <= SIM_WAVE_BACKLOG);
+    struct capture *const tap = sim_capture_share(mky->sim);
+    sim_advance(mky->sim, NS_PER_S / 2);
+    const int64_t now_ns = mky->sim->station_ps / 1000;
+    assert_true(mky->sim->wave.count <= SIM_WAVE_BACKLOG);
     assert_true(capture_read(tap, &gap, &error));
     assert_true(capture_read(tap, &block, &error));
     assert_int_equal(gap.kind, CAPTURE_GAP);
     assert_int_equal(block.changes[0].tick, gap.end_tick);
-    assert_int_equal(sim_mky_now_ns(mky), now_ns); /* there was a wave to hand out */
+    assert_int_equal(mky->sim->station_ps / 1000, now_ns); /* there was a wave to hand out */
     capture_close(tap);
 }
 

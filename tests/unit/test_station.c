@@ -87,7 +87,7 @@ static void a_wrong_baud_setting_is_named(void **state)
     assert_contains(rig.notice, "baud");
     assert_int_equal(rig.poll.blocks, 0);
     refused(cunet_chip_join(rig.chip, 9, 1, false, &rig.error), "force");
-    assert_int_equal(sim_mky_counts(rig.mky).packets, 0);
+    assert_int_equal(rig.mky->counts.packets, 0);
     rig_close();
 }
 
@@ -205,7 +205,7 @@ static void a_counter_found_at_255_is_a_lower_bound(void **state)
 {
     rig_open(state, PLANT "[noise]\nstation = 6\nprobability = 30%\nfrom = 50ms\n");
     model_start(9);
-    sim_mky_advance(rig.mky, 2000 * MS);
+    sim_advance(rig.mky->sim, 2000 * MS);
     rig_poll();
     assert_true(rig.poll.care_saturated && rig.poll.lcare >= 255);
     rig_close();
@@ -215,7 +215,7 @@ static void assert_stays_off(const char *notice)
 {
     chip_poll_every(rig.chip, 1, 0);
     rig_sleep(60 * MS);
-    const uint64_t packets = sim_mky_counts(rig.mky).packets;
+    const uint64_t packets = rig.mky->counts.packets;
     rig_sleep(200 * MS);
     assert_int_equal(rig.notices, 1);
     assert_contains(rig.notice, notice);

@@ -79,7 +79,7 @@ __attribute__((constructor)) static void attach_devices(void)
 static void report(FILE *file, const struct mpsse_device *device)
 {
     const struct pins *pins = device->pins;
-    struct sim_mky_counts counts = sim_mky_counts(pins->spi.mky);
+    struct sim_mky_counts counts = pins->spi.mky->counts;
     uint8_t scr[2];
     sim_mky_read(pins->spi.mky, REG_SCR, scr, sizeof scr);
     fprintf(file,

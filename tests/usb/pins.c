@@ -27,7 +27,7 @@ struct pins *pins_new(void)
 
 void pins_free(struct pins *pins)
 {
-    sim_mky_free(pins->spi.mky);
+    sim_free(pins->spi.mky->sim);
     g_free(pins);
 }
 
@@ -39,13 +39,13 @@ void pins_violate(struct pins *pins, const char *rule)
 
 void pins_follow_wall_clock(struct pins *pins)
 {
-    sim_mky_advance(pins->spi.mky, MIN(host_now_ns() - pins->wall_ns, CATCH_UP_MAX_NS));
+    sim_advance(pins->spi.mky->sim, MIN(host_now_ns() - pins->wall_ns, CATCH_UP_MAX_NS));
     pins->wall_ns = host_now_ns();
 }
 
 static void follow_waveform(struct pins *pins)
 {
-    sim_mky_advance(pins->spi.mky, pins->now_ns - pins->chip_ns);
+    sim_advance(pins->spi.mky->sim, pins->now_ns - pins->chip_ns);
     pins->chip_ns = pins->now_ns;
 }
 

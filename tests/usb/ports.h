@@ -11,7 +11,7 @@ static struct error error;
 
 static inline struct port *must_open(const char *name)
 {
-    struct port *port = port_open(name, &(struct port_options){0}, &error);
+    struct port *port = port_open(name, false, &error);
     if (port == NULL)
         fail_msg("%s", error.message);
     return port;
@@ -25,7 +25,7 @@ static inline void assert_error(enum error_kind kind, const char *part)
 
 static inline void assert_will_not_open(const char *name, enum error_kind kind, const char *part)
 {
-    assert_null(port_open(name, &(struct port_options){0}, &error));
+    assert_null(port_open(name, false, &error));
     assert_contains(error.message, name);
     assert_error(kind, part);
 }

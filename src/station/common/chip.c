@@ -27,7 +27,7 @@ struct port *chip_port(const struct chip *chip)
 
 int64_t chip_now_ns(const struct chip *chip)
 {
-    return chip->port->operations->now_ns(chip->port);
+    return port_now_ns(chip->port);
 }
 
 struct chip_hooks chip_set_hooks(struct chip *chip, const struct chip_hooks *hooks)
@@ -105,7 +105,7 @@ bool chip_sleep(struct chip *chip, int64_t ns, struct error *error)
     int64_t left_ns = ns;
     do {
         if (left_ns > 0)
-            chip->port->operations->wait(chip->port, MIN(left_ns, STEP_NS));
+            port_wait(chip->port, MIN(left_ns, STEP_NS));
         if (!chip_refresh(chip, error) || !chip_idle(chip, error))
             return false;
         left_ns = ns - (chip_now_ns(chip) - start_ns);

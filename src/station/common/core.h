@@ -109,7 +109,6 @@ bool chip_write_quietly(struct chip *chip, uint16_t address, uint16_t value, str
 
 /* From now on a dry run reads `value` in these bits. */
 void chip_pretend(struct chip *chip, uint32_t address, uint64_t mask, uint64_t value);
-void chip_pretend_write(struct chip *chip, uint16_t address, const uint8_t *bytes, uint16_t size);
 void chip_pretend_read(const struct chip *chip, uint16_t address, uint8_t *bytes, uint16_t size);
 
 /* Both add the counters' growth to the totals. The second also drains those that are nearly full. */

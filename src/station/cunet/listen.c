@@ -17,7 +17,7 @@ bool cunet_chip_monitor(struct chip *chip, struct error *error)
     cunet_of(chip)->borrowed.gmm = true;
     if (!chip_write_quietly(chip, REG_SCR, SCR_GMM, error))
         return false;
-    chip->port->operations->wait(chip->port, chip_cycles_ns(chip, SETTLE_CYCLES));
+    port_wait(chip->port, chip_cycles_ns(chip, SETTLE_CYCLES));
     cunet_of(chip)->heard_ns = chip_now_ns(chip);
     return chip_refresh(chip, error);
 }
@@ -102,7 +102,7 @@ bool cunet_chip_sample(struct chip *chip, struct cunet_chip_flags *flags, uint8_
     /* An external clock may be slower than assumed, and a resize lengthens the cycle. */
     for (int tries = 0; tries < ALARM_TRIES; tries++) {
         if (armed)
-            chip->port->operations->wait(chip->port, chip_cycles_ns(chip, 1) + cunet_chip_frames_ns(chip, 1));
+            port_wait(chip->port, chip_cycles_ns(chip, 1) + cunet_chip_frames_ns(chip, 1));
         if (!read_flags(chip, flags, gm, error))
             return false;
         if (!armed || flags->whole)

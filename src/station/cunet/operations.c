@@ -124,7 +124,7 @@ static bool wait_for_own_frame(struct chip *chip, struct error *error)
     const int64_t due_ns = cunet_chip_frames_ns(chip, ahead + 1) - (chip_now_ns(chip) - start_ns);
     const int64_t cycle_ns = chip_cycles_ns(chip, 1);
     if (scr & SCR_RUN)
-        chip->port->operations->wait(chip->port, (due_ns % cycle_ns + cycle_ns) % cycle_ns);
+        port_wait(chip->port, (due_ns % cycle_ns + cycle_ns) % cycle_ns);
     return true;
 }
 

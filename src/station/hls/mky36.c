@@ -1,10 +1,24 @@
 /* An MKY36's state, and the guards and write protection that every write to it passes. */
-#include "src/station/hls/core.h"
-
 #include "decoders/base/units.h"
+#include "src/station/common/core.h"
+#include "src/station/hls/hls_chip.h"
 
 #define SCAN_FIELDS (MKY36_SCR_FS | MKY36_SCR_SFS)
 #define SETTLE_SCANS 2 /* a new FS waits for the scan under way */
+
+struct hls_chip {
+    struct chip chip;
+    bool refreshed;
+    uint32_t scanned_fs;  /* of the latest scan since the last poll, or 0 */
+    int64_t settled_ns;   /* from then on the control words are of the present scans */
+    uint64_t outputs_set; /* satellites whose Do the user has written, or been told of */
+};
+
+static struct hls_chip *hls_of(const struct chip *chip)
+{
+    g_assert(chip->operations == &hls_chip_operations);
+    return (struct hls_chip *)chip;
+}
 
 static uint32_t final_satellite(uint64_t scr)
 {
@@ -198,6 +212,39 @@ static bool clear_care(struct chip *chip, struct error *error)
            chip_write_word(chip, MKY36_C2CR, MKY36_COUNTER_CLEAR, error);
 }
 
+static bool poll_chip(struct chip *chip, struct error *error)
+{
+    uint8_t bytes[HLS_POLL_AREAS][MKY36_AREA_BYTES];
+    struct port_access reads[HLS_POLL_AREAS];
+    struct hls_poll poll = {0};
+    if (!chip_refresh(chip, error))
+        return false;
+    /* Until its first scan, a control word shows no nonresponse whether there is a satellite or not. */
+    const int64_t unsettled_ns = hls_of(chip)->settled_ns - chip_now_ns(chip);
+    if (unsettled_ns > 0)
+        port_wait(chip->port, unsettled_ns);
+    poll.fs = hls_of(chip)->scanned_fs;
+    hls_of(chip)->scanned_fs = 0;
+    /* The control words come first, so data is never older than its control word. */
+    for (uint32_t area = 0; area < HLS_POLL_AREAS; area++)
+        reads[area] = (struct port_access){PORT_READ, (uint16_t)(area * MKY36_AREA_BYTES),
+                                           mky36_word(0, poll.fs + 1), bytes[area], false};
+    if (!chip_fetch(chip, reads, HLS_POLL_AREAS, error) ||
+        !chip_read_word(chip, MKY36_SSR, &poll.ssr, error) || !chip_refresh(chip, error))
+        return false;
+    for (uint32_t area = 0; area < HLS_POLL_AREAS; area++)
+        for (uint32_t sa = 1; sa <= poll.fs; sa++)
+            poll.words[area][sa] = (uint16_t)chip_load(bytes[area] + mky36_word(0, sa), 2);
+    poll.scr = chip->state.scr;
+    poll.bcr = chip->state.bcr;
+    poll.check1 = chip->care.counts[0];
+    poll.check2 = chip->care.counts[1];
+    poll.saturated = chip->care.saturated;
+    if (chip->hooks.hls_poll)
+        chip->hooks.hls_poll(chip->hooks.context, &poll);
+    return true;
+}
+
 static bool restore(struct chip *chip, struct error *error)
 {
     return !chip->started || chip->stay || chip_write_word(chip, MKY36_SCR, 0, error);
@@ -210,7 +257,7 @@ const struct chip_operations hls_chip_operations = {
     .still_running = "could not stop the scan, so it may still be driving the outputs",
     .refresh = refresh,
     .cycles_ns = scans_ns,
-    .poll = hls_chip_poll,
+    .poll = poll_chip,
     .restore = restore,
     .guard = guard,
     .write_register = write_register,

@@ -1,5 +1,6 @@
-/* Starting and stopping an MKY36's scan, and reading what it brings in. */
-#include "src/station/hls/core.h"
+/* Starting and stopping an MKY36's scan, and fetching a satellite's counters. */
+#include "src/station/common/core.h"
+#include "src/station/hls/hls_chip.h"
 
 #define SLACK_NS (100 * CHIP_MS)
 #define ROUND_SCANS 16 /* commands 0 to 6, and as many nonresponses again */
@@ -85,37 +86,4 @@ bool hls_chip_fetch_counters(struct chip *chip, uint32_t sa, bool force, const c
     if (last & MKY36_CW_ACF)
         *stale = chip->dry_run ? "this is a dry run" : "the satellite does not answer";
     return chip_write_word(chip, address, before & UINT8_MAX, waited ? error : &later) && waited;
-}
-
-bool hls_chip_poll(struct chip *chip, struct error *error)
-{
-    uint8_t bytes[HLS_POLL_AREAS][MKY36_AREA_BYTES];
-    struct port_access reads[HLS_POLL_AREAS];
-    struct hls_poll poll = {0};
-    if (!chip_refresh(chip, error))
-        return false;
-    /* Until its first scan, a control word shows no nonresponse whether there is a satellite or not. */
-    const int64_t unsettled_ns = hls_of(chip)->settled_ns - chip_now_ns(chip);
-    if (unsettled_ns > 0)
-        chip->port->operations->wait(chip->port, unsettled_ns);
-    poll.fs = hls_of(chip)->scanned_fs;
-    hls_of(chip)->scanned_fs = 0;
-    /* The control words come first, so data is never older than its control word. */
-    for (uint32_t area = 0; area < HLS_POLL_AREAS; area++)
-        reads[area] = (struct port_access){PORT_READ, (uint16_t)(area * MKY36_AREA_BYTES),
-                                           mky36_word(0, poll.fs + 1), bytes[area], false};
-    if (!chip_fetch(chip, reads, HLS_POLL_AREAS, error) ||
-        !chip_read_word(chip, MKY36_SSR, &poll.ssr, error) || !chip_refresh(chip, error))
-        return false;
-    for (uint32_t area = 0; area < HLS_POLL_AREAS; area++)
-        for (uint32_t sa = 1; sa <= poll.fs; sa++)
-            poll.words[area][sa] = (uint16_t)chip_load(bytes[area] + mky36_word(0, sa), 2);
-    poll.scr = chip->state.scr;
-    poll.bcr = chip->state.bcr;
-    poll.check1 = chip->care.counts[0];
-    poll.check2 = chip->care.counts[1];
-    poll.saturated = chip->care.saturated;
-    if (chip->hooks.hls_poll)
-        chip->hooks.hls_poll(chip->hooks.context, &poll);
-    return true;
 }

@@ -7,7 +7,6 @@
 #include <glib.h>
 #include <string.h>
 #include <sys/file.h>
-#include <time.h>
 #include <unistd.h>
 
 enum {
@@ -18,16 +17,13 @@ enum {
 
 int64_t host_now_ns(void)
 {
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return now.tv_sec * NS_PER_S + now.tv_nsec;
+    return g_get_monotonic_time() * 1000;
 }
 
 void host_wait(int64_t ns)
 {
-    struct timespec left = {.tv_sec = (time_t)(ns / NS_PER_S), .tv_nsec = (long)(ns % NS_PER_S)};
-    while (ns > 0 && nanosleep(&left, &left) != 0 && errno == EINTR)
-        continue;
+    if (ns > 0)
+        g_usleep((gulong)((ns + 999) / 1000));
 }
 
 int host_open_device(const char *path, struct error *error)

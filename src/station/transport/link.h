@@ -4,13 +4,6 @@
 
 #include "src/station/transport/port.h"
 
-/* A simulation's time. All NULL for the wall clock. */
-struct link_clock {
-    struct sim *sim;
-    int64_t (*now_ns)(struct sim *sim);
-    void (*wait)(struct sim *sim, int64_t ns);
-};
-
 /* CS is low throughout. */
 struct spi_link_transfer {
     const uint8_t *mosi;
@@ -33,7 +26,7 @@ struct spi_link_operations {
 struct spi_link {
     const struct spi_link_operations *operations;
     const char *name;
-    struct link_clock clock;
+    struct sim *sim; /* NULL for real hardware */
 };
 
 /* The MKY44-SPI's driver, over any link. It takes the link over, even when it fails. */
@@ -54,7 +47,7 @@ struct window_operations {
 struct window {
     const struct window_operations *operations;
     const char *name;
-    struct link_clock clock;
+    struct sim *sim; /* NULL for real hardware */
 };
 
 /* The driver for the chip that it finds there. It takes the window over, even when it fails. */

@@ -6,7 +6,7 @@
 #define STATION_PORT_H
 
 #include "decoders/base/error.h"
-#include "decoders/chip/chip.h"
+#include "decoders/chip/registers.h"
 
 #include <stddef.h>
 
@@ -35,9 +35,6 @@ struct port_operations {
      * that were left are dropped, because they were meant for a state that the chip has lost.
      */
     bool (*run)(struct port *port, const struct port_access *accesses, size_t count, struct error *error);
-    /* The chip's own time since the port was opened: the wall clock's, or a simulation's. */
-    int64_t (*now_ns)(struct port *port);
-    void (*wait)(struct port *port, int64_t ns);
     void (*close)(struct port *port);
 };
 
@@ -47,18 +44,26 @@ struct port {
     const char *name; /* for messages */
     enum chip_kind chip;
     struct sim *sim;   /* the simulation that it is part of, or NULL. Then waiting takes no real time. */
+    int64_t opened_ns; /* on the wall clock */
     uint64_t retries;  /* transactions that were repeated */
     uint64_t restarts; /* times that the chip was found reset, and was woken again */
 };
 
-struct port_options {
-    bool tapped; /* a simulation is to make a waveform too, for sim_capture_share() */
-};
-
 /*
  * `name` begins with a transport's name. The chip is woken if need be and identified
- * by its chip code; nothing is written to it.
+ * by its chip code; nothing is written to it. With `tapped`, a simulation also makes a waveform.
  */
-struct port *port_open(const char *name, const struct port_options *options, struct error *error);
+struct port *port_open(const char *name, bool tapped, struct error *error);
+
+/* The chip's own time since the port was opened: the wall clock's, or a simulation's. */
+int64_t port_now_ns(const struct port *port);
+void port_wait(struct port *port, int64_t ns);
+
+/* For the drivers. Fails, and shows what was read, unless `code` is that of some revision of the port's chip.
+ */
+bool port_identify(const struct port *port, const uint8_t *code, struct error *error);
+/* Fails if any access leaves the chip, or is not the whole block that its action needs. */
+bool port_check_accesses(const struct port *port, const struct port_access *accesses, size_t count,
+                         struct error *error);
 
 #endif

@@ -1,7 +1,7 @@
 /* The MKY44-SPI's driver: accesses become commands, and every reply is checked. */
 #include "decoders/spi/protocol.h"
-#include "src/station/transport/driver.h"
 #include "src/station/transport/host.h"
+#include "src/station/transport/link.h"
 
 #include <glib.h>
 #include <string.h>
@@ -23,7 +23,7 @@ struct transaction {
 };
 
 struct spi_port {
-    struct driver driver;
+    struct port port;
     struct spi_link *link;
     struct transaction reads[BATCH_MAX]; /* waiting to be sent together */
     size_t read_count;
@@ -46,7 +46,7 @@ static bool exchange(struct spi_port *self, struct transaction *batch, size_t co
 
 static bool fail(const struct spi_port *self, const struct transaction *t, struct error *error)
 {
-    error_set(error, ERROR_DEVICE, "%s: ", self->driver.port.name);
+    error_set(error, ERROR_DEVICE, "%s: ", self->port.name);
     if (t->reply == SPI_REPLY_HIGH)
         return error_append(error, "MISO is stuck high: no chip answers, even to StartUP; check the chip's "
                                    "power and reset, and the CS, SCK, MOSI and MISO wires");
@@ -74,12 +74,12 @@ static bool make_contact(struct spi_port *self, bool *woken, struct error *error
         if (!exchange(self, &probe, 1, error))
             return false;
         if (probe.reply == SPI_REPLY_OK)
-            return driver_identify(&self->driver.port, spi_reply_data(&probe.request, probe.miso), error);
+            return port_identify(&self->port, spi_reply_data(&probe.request, probe.miso), error);
         if (probe.reply != SPI_REPLY_HIGH) {
             faults++;
         } else if (++silences >= SILENCES_BEFORE_WAKING) {
             if (*woken)
-                driver_wait(&self->driver.port, WAKE_PAUSE_NS);
+                port_wait(&self->port, WAKE_PAUSE_NS);
             if (!exchange(self, &start_up, 1, error))
                 return false;
             *woken = true;
@@ -94,7 +94,7 @@ static bool recover(struct spi_port *self, struct error *error)
     bool woken = false;
     if (!make_contact(self, &woken, error))
         return false;
-    self->driver.port.restarts += woken;
+    self->port.restarts += woken;
     return true;
 }
 
@@ -117,7 +117,7 @@ static bool flush_reads(struct spi_port *self, struct error *error)
             return fail(self, next, error);
         if (!recover(self, error))
             return false;
-        self->driver.port.retries++;
+        self->port.retries++;
     }
     return true;
 }
@@ -125,7 +125,7 @@ static bool flush_reads(struct spi_port *self, struct error *error)
 /* A write goes alone, since nothing that follows it may happen if it fails. `restarts` is the run's first. */
 static bool send_write(struct spi_port *self, struct transaction *t, uint64_t restarts, struct error *error)
 {
-    for (int tries = 1; self->driver.port.restarts == restarts; tries++) {
+    for (int tries = 1; self->port.restarts == restarts; tries++) {
         if (!exchange(self, t, 1, error))
             return false;
         enum spi_fate fate = spi_write_fate(&t->request, t->mosi, t->miso);
@@ -135,14 +135,14 @@ static bool send_write(struct spi_port *self, struct transaction *t, uint64_t re
             return fail(self, t, error);
         if (!recover(self, error))
             return false;
-        if (self->driver.port.restarts != restarts)
+        if (self->port.restarts != restarts)
             break;
         if (t->once && fate == SPI_FATE_UNKNOWN)
             return error_set(error, ERROR_DEVICE,
                              "%s: the reply to a write at %03XH was lost, so the chip may or may not have "
                              "obeyed. It starts or clears something, and was not repeated; check the wires",
-                             self->driver.port.name, t->request.address);
-        self->driver.port.retries++;
+                             self->port.name, t->request.address);
+        self->port.retries++;
     }
     return true;
 }
@@ -168,7 +168,7 @@ static bool run(struct port *port, const struct port_access *accesses, size_t co
 {
     struct spi_port *self = (struct spi_port *)port;
     uint64_t restarts = port->restarts;
-    if (!driver_check_accesses(port, accesses, count, error))
+    if (!port_check_accesses(port, accesses, count, error))
         return false;
     for (const struct port_access *access = accesses; access < accesses + count; access++) {
         for (uint32_t offset = 0; offset < access->size;) {
@@ -197,16 +197,14 @@ static void close_port(struct port *port)
 
 struct port *spi_port_open(struct spi_link *link, struct error *error)
 {
-    static const struct port_operations operations = {run, driver_now_ns, driver_wait, close_port};
+    static const struct port_operations operations = {run, close_port};
     struct spi_port *self = g_new0(struct spi_port, 1);
-    self->driver = (struct driver){
-        {.operations = &operations, .name = link->name, .chip = CHIP_MKY44_SPI, .sim = link->clock.sim},
-        link->clock,
-        host_now_ns()};
+    self->port =
+        (struct port){&operations, link->name, CHIP_MKY44_SPI, link->sim, .opened_ns = host_now_ns()};
     self->link = link;
     bool woken = false;
     if (make_contact(self, &woken, error))
-        return &self->driver.port;
-    close_port(&self->driver.port);
+        return &self->port;
+    close_port(&self->port);
     return NULL;
 }

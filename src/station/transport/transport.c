@@ -58,12 +58,12 @@ const struct usb_adapter *transport_find_adapter(uint16_t vendor, uint16_t produ
     return NULL;
 }
 
-static struct port *open_with(const struct transport *transport, const char *name,
-                              const struct port_options *options, struct error *error)
+static struct port *open_with(const struct transport *transport, const char *name, bool tapped,
+                              struct error *error)
 {
     g_autofree char *rest = g_strdup(name + strlen(transport->name));
     if (transport->open_port != NULL)
-        return transport->open_port(rest[0] != '\0' && rest[1] != '\0' ? rest + 1 : NULL, options, error);
+        return transport->open_port(rest[0] != '\0' && rest[1] != '\0' ? rest + 1 : NULL, tapped, error);
     if (transport->open_link != NULL) {
         struct spi_link *link = transport->open_link(name, rest, error);
         if (link != NULL)
@@ -77,13 +77,13 @@ static struct port *open_with(const struct transport *transport, const char *nam
     return NULL;
 }
 
-struct port *port_open(const char *name, const struct port_options *options, struct error *error)
+struct port *port_open(const char *name, bool tapped, struct error *error)
 {
     g_autofree char *word = g_strndup(name, strcspn(name, ":"));
     struct suggestion suggestion = {.typed = word};
     for (const struct transport *transport = transports; transport->name != NULL; transport++) {
         if (g_ascii_strcasecmp(word, transport->name) == 0)
-            return open_with(transport, name, options, error);
+            return open_with(transport, name, tapped, error);
         suggest_offer(&suggestion, transport->name);
     }
     g_autofree char *usage = transport_usage();

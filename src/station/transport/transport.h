@@ -17,8 +17,7 @@ struct usb_adapter {
 typedef struct spi_link *spi_link_opener(const char *name, char *rest, struct error *error);
 typedef struct window *window_opener(const char *name, char *rest, struct error *error);
 /* `argument` follows the colon, or is NULL. */
-typedef struct port *port_opener(const char *argument, const struct port_options *options,
-                                 struct error *error);
+typedef struct port *port_opener(const char *argument, bool tapped, struct error *error);
 
 struct transport {
     const char *name;

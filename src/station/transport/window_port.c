@@ -1,6 +1,6 @@
 /* The driver of the MKY43 and the MKY36, on a 16-bit bus. */
-#include "src/station/transport/driver.h"
 #include "src/station/transport/host.h"
+#include "src/station/transport/link.h"
 
 #include <glib.h>
 #include <string.h>
@@ -15,7 +15,7 @@ struct window_chip {
 };
 
 struct window_port {
-    struct driver driver;
+    struct port port;
     struct window *window;
     const struct window_chip *chip;
     bool swapped; /* each word's bytes change places on the way */
@@ -122,7 +122,7 @@ static bool check_chip(struct window_port *self, struct error *error)
 
 static bool check_mky43(struct window_port *self, const uint8_t *ccr, struct error *error)
 {
-    return driver_identify(&self->driver.port, ccr, error) ||
+    return port_identify(&self->port, ccr, error) ||
            error_append(error, "; nor is an MKY36's at 590H; check the path and :offset=");
 }
 
@@ -132,7 +132,7 @@ static bool check_mky36(struct window_port *self, const uint8_t *ccr G_GNUC_UNUS
     return (find_mky36(self->window, &swapped) && swapped == self->swapped) ||
            error_set(error, ERROR_DEVICE,
                      "%s: the MKY36's chip code is gone; the board is unplugged or has failed",
-                     self->driver.port.name);
+                     self->port.name);
 }
 
 static const struct window_chip mky43 = {CHIP_MKY43, REG_RFR, CHIP_MRB0, check_mky43};
@@ -146,7 +146,7 @@ static bool splits_word(const struct window_chip *chip, uint32_t address)
 static bool run(struct port *port, const struct port_access *accesses, size_t count, struct error *error)
 {
     struct window_port *self = (struct window_port *)port;
-    if (!driver_check_accesses(port, accesses, count, error))
+    if (!port_check_accesses(port, accesses, count, error))
         return false;
     /* Writing the other half back as it was read would set off its start and write-1-to-clear bits. */
     for (const struct port_access *a = accesses; a < accesses + count; a++)
@@ -172,22 +172,20 @@ static void close_port(struct port *port)
 
 struct port *window_port_open(struct window *window, struct error *error)
 {
-    static const struct port_operations operations = {run, driver_now_ns, driver_wait, close_port};
+    static const struct port_operations operations = {run, close_port};
     struct window_port *self = g_new0(struct window_port, 1);
-    self->driver = (struct driver){
-        {.operations = &operations, .name = window->name, .chip = mky43.kind, .sim = window->clock.sim},
-        window->clock,
-        host_now_ns()};
+    self->port =
+        (struct port){&operations, window->name, mky43.kind, window->sim, .opened_ns = host_now_ns()};
     self->window = window;
     self->chip = &mky43;
     if (check_chip(self, error))
-        return &self->driver.port;
+        return &self->port;
     self->chip = &mky36;
-    self->driver.port.chip = mky36.kind;
+    self->port.chip = mky36.kind;
     struct error ignored;
     if ((window->operations->present == NULL || window->operations->present(window, &ignored)) &&
         find_mky36(window, &self->swapped))
-        return &self->driver.port;
-    close_port(&self->driver.port);
+        return &self->port;
+    close_port(&self->port);
     return NULL;
 }

@@ -1,24 +1,24 @@
-#include "src/station/transport/driver.h"
+#include "src/station/transport/port.h"
 
+#include "src/sim/sim.h"
 #include "src/station/transport/host.h"
 
 #include <glib.h>
 
-int64_t driver_now_ns(struct port *port)
+int64_t port_now_ns(const struct port *port)
 {
-    const struct driver *self = (struct driver *)port;
-    return port->sim != NULL ? self->clock.now_ns(port->sim) : host_now_ns() - self->opened_ns;
+    return port->sim != NULL ? port->sim->station_ps / 1000 : host_now_ns() - port->opened_ns;
 }
 
-void driver_wait(struct port *port, int64_t ns)
+void port_wait(struct port *port, int64_t ns)
 {
     if (port->sim != NULL)
-        ((struct driver *)port)->clock.wait(port->sim, ns);
+        sim_advance(port->sim, ns);
     else
         host_wait(ns);
 }
 
-bool driver_identify(const struct port *port, const uint8_t *code, struct error *error)
+bool port_identify(const struct port *port, const uint8_t *code, struct error *error)
 {
     enum chip_kind found = CHIP_KINDS;
     if (chip_identify(code, &found) && found == port->chip)
@@ -41,8 +41,8 @@ static bool fits(const struct port_access *access)
            access->size == (access->action == PORT_FLAG_GM_READ ? 9 : 8);
 }
 
-bool driver_check_accesses(const struct port *port, const struct port_access *accesses, size_t count,
-                           struct error *error)
+bool port_check_accesses(const struct port *port, const struct port_access *accesses, size_t count,
+                         struct error *error)
 {
     for (size_t i = 0; i < count; i++)
         if (!fits(&accesses[i]))

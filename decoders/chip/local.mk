@@ -1,1 +1,0 @@
-libcunetmon_a_SOURCES += decoders/chip/chip.h
