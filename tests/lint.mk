@@ -3,8 +3,10 @@
 find_code = $(shell cd $(top_srcdir) && find decoders src ui tests docs man -name '$(1)' | sort)
 tidy_targets = $(addsuffix .tidy,$(call find_code,*.c))
 
-.PHONY: format lint lint-clang-format lint-clang-tidy lint-flake8 lint-luacheck lint-mypy lint-shellcheck
-lint: lint-clang-format lint-clang-tidy lint-flake8 lint-luacheck lint-mypy lint-shellcheck
+linters = lint-clang-format lint-clang-tidy lint-flake8 lint-includes lint-luacheck lint-mypy lint-shellcheck
+
+.PHONY: format lint $(linters)
+lint: $(linters)
 
 format:
 	cd $(top_srcdir) && clang-format -i $(call find_code,*.[ch])
@@ -21,6 +23,9 @@ lint-clang-tidy: $(tidy_targets)
 lint-flake8:
 	cd $(top_srcdir) && flake8 $(call find_code,*.py)
 
+lint-includes:
+	$(PYTHON) -B $(top_srcdir)/tests/include_cycles.py $(top_srcdir)
+
 lint-luacheck:
 	cd $(top_srcdir) && luacheck --quiet --no-color data/wireshark
 
@@ -30,4 +35,4 @@ lint-mypy:
 lint-shellcheck:
 	cd $(top_srcdir) && shellcheck *.sh .ci/run data/completion/*.bash $(call find_code,*.sh)
 
-EXTRA_DIST += .ci/run .clang-format .clang-tidy .luacheckrc
+EXTRA_DIST += .ci/run .clang-format .clang-tidy .luacheckrc tests/include_cycles.py
