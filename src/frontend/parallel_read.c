@@ -182,7 +182,7 @@ bool parallel_read_next(struct parallel_read *self, const struct read_plan *plan
     if (plan != NULL && self->relay == NULL && !self->finished &&
         (capture->access == NULL || capture->access->begin(capture)))
         start(self, plan);
-    struct part *const part = self->relay != NULL ? next_part(self, plan) : NULL;
+    struct part *const part = plan != NULL && self->relay != NULL ? next_part(self, plan) : NULL;
     if (part == NULL) {
         *block = (struct read_block){0};
         const bool read = capture_read(capture, &block->block, error);

@@ -109,14 +109,16 @@ static struct capture *open_any(const char *source, const struct capture_options
 static struct capture *open_with_sink(const char *source, const struct capture_options *options,
                                       struct input **recording, struct error *error)
 {
-    g_autofree struct notice_sink *sink = g_new(struct notice_sink, 1);
+    struct notice_sink *const sink = g_new(struct notice_sink, 1);
     *sink = (struct notice_sink){options->notice, options->context, NULL};
     struct capture_options through_sink = *options;
     through_sink.notice = options->notice != NULL ? notice_sink_take : NULL;
     through_sink.context = sink;
     struct capture *const capture = open_any(source, &through_sink, recording, error);
     if (capture != NULL)
-        capture->notices = g_steal_pointer(&sink);
+        capture->notices = sink;
+    else
+        g_free(sink);
     return capture;
 }
 

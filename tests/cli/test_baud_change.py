@@ -29,7 +29,7 @@ class Site:
         self.options = ["--bus", self.bus, "--members", listed]
         self.network = f"fs = {self.fs}\n" + ("" if kind == "cunet" else f"duplex = {kind}\n")
         if dice.random() < 0.5:
-            self.network += f"layout = {SOURCE / 'examples' / f'other-{self.bus}.layout'}\n"
+            self.network += f"layout = {SOURCE / 'data' / 'examples' / f'other-{self.bus}.layout'}\n"
         self.rate = dice.choice(["48M", "50M", "100M"])
         if line is None:
             own = random.Random(f"receiver {kind} {seed}")

@@ -13,7 +13,8 @@ from conftest import PROGRAM, SOURCE, Program
 BUILD = Path(PROGRAM).parent
 STAND_INS = BUILD / "tests" / "usb"
 PAGES = ["README.md", "captures/README.md", *sorted(f"docs/{path.name}" for path in SOURCE.glob("docs/*.md"))]
-EXAMPLES = sorted(f"data/examples/{path.name}" for path in SOURCE.glob("data/examples/*") if "#     cunetmon" in path.read_text())
+EXAMPLES = sorted(f"data/examples/{path.name}" for path in SOURCE.glob("data/examples/*")
+                  if "#     cunetmon" in path.read_text())
 FENCE = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 
 RUN = {"cunetmon", "build/tests/usb/cunetmon", "sigrok-cli", "tshark", "cat", "cp", "mkdir"}
