@@ -118,19 +118,10 @@ static const struct sim_key window_keys[] = {
 };
 
 static const struct sim_key sender_keys[] = {{"station", KEY_SET, FAULT(stations)}, {0}};
-static const struct sim_key damage_keys[] = {
-    {"probability", KEY_PROBABILITY, FAULT(probability)},
-    {"where", KEY_FLAG, FAULT(tap_only), WORDS("line", "tap")},
-    {0},
-};
-
 static const struct sim_key affected_keys[] = {{"station", KEY_SET, FAULT(stations), .required = true}, {0}};
-static const struct sim_key weak_keys[] = {{"probability", KEY_PROBABILITY, FAULT(probability)}, {0}};
-static const struct sim_key deaf_keys[] = {
-    {"probability", KEY_PROBABILITY, FAULT(probability)},
-    {"senders", KEY_SET, FAULT(senders)},
-    {0},
-};
+static const struct sim_key chance_keys[] = {{"probability", KEY_PROBABILITY, FAULT(probability)}, {0}};
+static const struct sim_key where_keys[] = {{"where", KEY_FLAG, FAULT(tap_only), WORDS("line", "tap")}, {0}};
+static const struct sim_key deaf_keys[] = {{"senders", KEY_SET, FAULT(senders)}, {0}};
 
 static const struct sim_key actor_keys[] = {{"station", KEY_SET, ACTION(stations), .required = true}, {0}};
 static const struct sim_key action_keys[] = {
@@ -166,12 +157,12 @@ static const struct sim_section cunet_sections[] = {
     {"mail", SIM_TARGET_ACTION, SIM_ACTION_MAIL, {actor_keys, action_keys, to_keys, mail_keys}},
     {"ping", SIM_TARGET_ACTION, SIM_ACTION_PING, {actor_keys, action_keys, to_keys}},
     {"resize", SIM_TARGET_ACTION, SIM_ACTION_RESIZE, {actor_keys, action_keys, resize_keys}},
-    {"glitch", SIM_TARGET_FAULT, SIM_FAULT_GLITCH, {sender_keys, damage_keys, window_keys}},
-    {"flip", SIM_TARGET_FAULT, SIM_FAULT_FLIP, {sender_keys, damage_keys, window_keys}},
-    {"truncate", SIM_TARGET_FAULT, SIM_FAULT_TRUNCATE, {sender_keys, damage_keys, window_keys}},
-    {"noise", SIM_TARGET_FAULT, SIM_FAULT_NOISE, {sender_keys, damage_keys, window_keys}},
-    {"weak", SIM_TARGET_FAULT, SIM_FAULT_WEAK, {affected_keys, weak_keys, window_keys}},
-    {"deaf", SIM_TARGET_FAULT, SIM_FAULT_DEAF, {affected_keys, deaf_keys, window_keys}},
+    {"glitch", SIM_TARGET_FAULT, SIM_FAULT_GLITCH, {sender_keys, chance_keys, where_keys, window_keys}},
+    {"flip", SIM_TARGET_FAULT, SIM_FAULT_FLIP, {sender_keys, chance_keys, where_keys, window_keys}},
+    {"truncate", SIM_TARGET_FAULT, SIM_FAULT_TRUNCATE, {sender_keys, chance_keys, where_keys, window_keys}},
+    {"noise", SIM_TARGET_FAULT, SIM_FAULT_NOISE, {sender_keys, chance_keys, where_keys, window_keys}},
+    {"weak", SIM_TARGET_FAULT, SIM_FAULT_WEAK, {affected_keys, chance_keys, window_keys}},
+    {"deaf", SIM_TARGET_FAULT, SIM_FAULT_DEAF, {affected_keys, chance_keys, deaf_keys, window_keys}},
     {"cable-break", SIM_TARGET_FAULT, SIM_FAULT_CUT, {affected_keys, window_keys}},
     {"absent", SIM_TARGET_FAULT, SIM_FAULT_ABSENT, {affected_keys, window_keys}},
     {"jammer", SIM_TARGET_FAULT, SIM_FAULT_JAMMER, {affected_keys, window_keys}},
@@ -250,12 +241,12 @@ static const struct sim_section hls_sections[] = {
     {"command", SIM_TARGET_ACTION, SIM_ACTION_COMMAND, {target_keys, action_keys, command_keys}},
     {"dreq", SIM_TARGET_ACTION, SIM_ACTION_DREQ, {target_keys, action_keys, dreq_keys}},
     {"resize", SIM_TARGET_ACTION, SIM_ACTION_RESIZE, {action_keys, resize_keys}},
-    {"glitch", SIM_TARGET_FAULT, SIM_FAULT_GLITCH, {frame_keys, damage_keys, window_keys}},
-    {"flip", SIM_TARGET_FAULT, SIM_FAULT_FLIP, {frame_keys, damage_keys, window_keys}},
-    {"truncate", SIM_TARGET_FAULT, SIM_FAULT_TRUNCATE, {frame_keys, damage_keys, window_keys}},
-    {"noise", SIM_TARGET_FAULT, SIM_FAULT_NOISE, {frame_keys, damage_keys, window_keys}},
-    {"weak", SIM_TARGET_FAULT, SIM_FAULT_WEAK, {hls_affected_keys, weak_keys, window_keys}},
-    {"deaf", SIM_TARGET_FAULT, SIM_FAULT_DEAF, {hls_affected_keys, weak_keys, window_keys}},
+    {"glitch", SIM_TARGET_FAULT, SIM_FAULT_GLITCH, {frame_keys, chance_keys, where_keys, window_keys}},
+    {"flip", SIM_TARGET_FAULT, SIM_FAULT_FLIP, {frame_keys, chance_keys, where_keys, window_keys}},
+    {"truncate", SIM_TARGET_FAULT, SIM_FAULT_TRUNCATE, {frame_keys, chance_keys, where_keys, window_keys}},
+    {"noise", SIM_TARGET_FAULT, SIM_FAULT_NOISE, {frame_keys, chance_keys, where_keys, window_keys}},
+    {"weak", SIM_TARGET_FAULT, SIM_FAULT_WEAK, {hls_affected_keys, chance_keys, window_keys}},
+    {"deaf", SIM_TARGET_FAULT, SIM_FAULT_DEAF, {hls_affected_keys, chance_keys, window_keys}},
     {"cable-break", SIM_TARGET_FAULT, SIM_FAULT_CUT, {hls_affected_keys, window_keys}},
     {"absent", SIM_TARGET_FAULT, SIM_FAULT_ABSENT, {hls_affected_keys, window_keys}},
     {"duplicate", SIM_TARGET_FAULT, SIM_FAULT_DUPLICATE, {hls_affected_keys, window_keys}},

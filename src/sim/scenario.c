@@ -65,44 +65,36 @@ static bool open_stations(struct parser *parser, const char *addresses, struct e
     return true;
 }
 
-static void *add_fault(struct sim_scenario *scenario, const struct open_section *open, struct error *error)
+static bool has_room(uint32_t count, uint32_t limit, const char *what, struct error *error)
 {
-    if (scenario->fault_count == SIM_MAX_FAULTS) {
-        error_set(error, ERROR_INPUT, "a scenario has at most %d faults; repeat one with 'every'",
-                  SIM_MAX_FAULTS);
-        return NULL;
-    }
-    struct sim_fault *const fault = &scenario->faults[scenario->fault_count++];
-    *fault = (struct sim_fault){.line = open->line,
-                                .kind = (enum sim_fault_kind)open->section->kind,
-                                .stations = UINT64_MAX,
-                                .senders = UINT64_MAX,
-                                .probability = 1};
-    return fault;
+    return count < limit || error_set(error, ERROR_INPUT, "a scenario has at most %u %s", limit, what);
 }
 
-static void *add_action(struct sim_scenario *scenario, const struct open_section *open, struct error *error)
+/* The structure that the section's keys fill, or NULL if there is no room for another. */
+static void *add_target(struct sim_scenario *scenario, const struct open_section *open, struct error *error)
 {
-    if (scenario->action_count == SIM_MAX_ACTIONS) {
-        error_set(error, ERROR_INPUT, "a scenario has at most %d actions; repeat one with 'every'",
-                  SIM_MAX_ACTIONS);
-        return NULL;
+    const uint32_t line = open->line, kind = open->section->kind;
+    switch (open->section->target) {
+    case SIM_TARGET_FAULT:
+        if (!has_room(scenario->fault_count, SIM_MAX_FAULTS, "faults; repeat one with 'every'", error))
+            return NULL;
+        scenario->faults[scenario->fault_count] = (struct sim_fault){
+            .line = line, .kind = kind, .stations = UINT64_MAX, .senders = UINT64_MAX, .probability = 1};
+        return &scenario->faults[scenario->fault_count++];
+    case SIM_TARGET_ACTION:
+        if (!has_room(scenario->action_count, SIM_MAX_ACTIONS, "actions; repeat one with 'every'", error))
+            return NULL;
+        scenario->actions[scenario->action_count] =
+            (struct sim_action){.line = line, .kind = kind, .argument = SIM_UNSET};
+        return &scenario->actions[scenario->action_count++];
+    case SIM_TARGET_CHANGE:
+        if (!has_room(scenario->change_count, SIM_MAX_CHANGES, "changes", error))
+            return NULL;
+        scenario->changes[scenario->change_count] = (struct sim_change){.line = line, .idle = SIM_UNSET};
+        return &scenario->changes[scenario->change_count++];
+    default:
+        return scenario;
     }
-    struct sim_action *const action = &scenario->actions[scenario->action_count++];
-    *action = (struct sim_action){
-        .line = open->line, .kind = (enum sim_action_kind)open->section->kind, .argument = SIM_UNSET};
-    return action;
-}
-
-static void *add_change(struct sim_scenario *scenario, const struct open_section *open, struct error *error)
-{
-    if (scenario->change_count == SIM_MAX_CHANGES) {
-        error_set(error, ERROR_INPUT, "a scenario has at most %d changes", SIM_MAX_CHANGES);
-        return NULL;
-    }
-    struct sim_change *const change = &scenario->changes[scenario->change_count++];
-    *change = (struct sim_change){.line = open->line, .idle = SIM_UNSET};
-    return change;
 }
 
 /* A second one would silently override the first. */
@@ -138,14 +130,7 @@ static bool open_section(struct parser *parser, const char *title, uint32_t line
         !open_once(&scenario->monitor.line, line, error))
         return false;
     open->target_count = 1;
-    if (section->target == SIM_TARGET_FAULT)
-        open->targets[0] = add_fault(scenario, open, error);
-    else if (section->target == SIM_TARGET_ACTION)
-        open->targets[0] = add_action(scenario, open, error);
-    else if (section->target == SIM_TARGET_CHANGE)
-        open->targets[0] = add_change(scenario, open, error);
-    else
-        open->targets[0] = scenario;
+    open->targets[0] = add_target(scenario, open, error);
     return open->targets[0] != NULL;
 }
 

@@ -154,7 +154,7 @@ def test_raw_samples_do_not_take_the_name_of_another_format(cunetmon, tmp_path, 
 
 
 def test_the_manual_has_every_section_and_key():
-    names = set(re.findall(r'\{"([a-z-]+)", (?:sim_parse_|SIM_TARGET)', (SOURCE / "src/sim/keys.c").read_text()))
+    names = set(re.findall(r'\{"([a-z-]+)", (?:KEY_|SIM_TARGET)', (SOURCE / "src/sim/keys.c").read_text()))
     manual = (SOURCE / "docs" / "simulator.md").read_text()
     assert len(names) > 40
     assert [name for name in names if not re.search(rf"`\[?{name}\b", manual)] == []
