@@ -1,7 +1,6 @@
 #include "src/frontend/response_search.h"
 
 #include "decoders/base/bits.h"
-#include "decoders/hls/timing.h"
 
 #include <math.h>
 

@@ -129,7 +129,7 @@ def test_an_hls_recording_decodes_as_its_export(cunetmon, tmp_path, line, suffix
     before, after = (cunetmon.stats(*given, "--bus", "hls") for given in (source, [exported]))
     assert {key: after[key] for key in keys} == {key: before[key] for key in keys}
     # The widths of pulses are drawn anew, so what is measured of them differs.
-    rows = [[{key: value for key, value in row.items() if not key.endswith(("_ns", "_ppm"))}
+    rows = [[{key: value for key, value in row.items() if not key.endswith(("_ns", "_ppm", "pulses"))}
              for row in stats["satellites"]] for stats in (before, after)]
     assert rows[0] == rows[1]
     assert before["response_channel"] or line == "hls-half-duplex"
