@@ -260,14 +260,6 @@ static void tell(void *context, const char *message)
     capture_notice(&live->options, "%s: %s", live->name, message);
 }
 
-/* Signals are for the reader's thread: one that landed here would cut a USB call short. */
-static void start_thread(struct live *live)
-{
-    live->thread = relay_thread("analyser", stream, live);
-    if (live->thread == NULL)
-        g_error("there is no room for another thread");
-}
-
 struct capture *live_open(const char *spec, const struct capture_options *options, struct error *error)
 {
     static const struct capture_operations operations = {read_live, close_live};
@@ -300,6 +292,9 @@ struct capture *live_open(const char *spec, const struct capture_options *option
         tell(live, live->plan.profile->caution);
     live->left = live->plan.total_samples != 0 ? live->plan.total_samples : UINT64_MAX;
     live->queue = live_queue_new(live->capture.info.unit_size, live->plan.queue_bytes);
-    start_thread(live);
+    /* Signals are for the reader's thread: one that landed here would cut a USB call short. */
+    live->thread = relay_thread("analyser", stream, live);
+    if (live->thread == NULL)
+        g_error("there is no room for another thread");
     return &live->capture;
 }

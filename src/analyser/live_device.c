@@ -180,7 +180,5 @@ void live_device_clear(struct live_device *device)
     g_free(device->model);
     g_free(device->serial);
     g_free(device->port);
-    if (device->channel_names != NULL)
-        g_ptr_array_unref(device->channel_names);
-    *device = (struct live_device){0};
+    g_clear_pointer(&device->channel_names, g_ptr_array_unref);
 }

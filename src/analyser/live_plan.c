@@ -41,11 +41,9 @@ static bool parse_setting(struct live_plan *plan, const char *key, const char *v
 {
     if (strcmp(key, "samplerate") == 0 || strcmp(key, "rate") == 0)
         return parse_samplerate(plan, value, error);
-    if (strcmp(key, "limit_samples") == 0)
-        return units_parse_rate(value, &plan->total_samples, error) ||
-               error_set(error, ERROR_INPUT, "give a number of samples, such as 48M");
-    if (strcmp(key, "restart") == 0)
-        return units_parse_rate(value, &plan->restart_samples, error) ||
+    const bool restart = strcmp(key, "restart") == 0;
+    if (restart || strcmp(key, "limit_samples") == 0)
+        return units_parse_rate(value, restart ? &plan->restart_samples : &plan->total_samples, error) ||
                error_set(error, ERROR_INPUT, "give a number of samples, such as 48M");
     if (strcmp(key, "limit_time") == 0)
         return error_set(error, ERROR_INPUT, "use --duration instead");
@@ -100,9 +98,7 @@ bool live_plan_parse(struct live_plan *plan, const char *spec, const struct capt
 void live_plan_clear(struct live_plan *plan)
 {
     g_strfreev(plan->words);
-    if (plan->settings != NULL)
-        g_array_free(plan->settings, TRUE);
-    *plan = (struct live_plan){0};
+    g_array_unref(plan->settings);
 }
 
 static struct units_text rate_text(uint64_t hz)

@@ -5,7 +5,7 @@
 #ifndef FORMATS_CAPTURE_H
 #define FORMATS_CAPTURE_H
 
-#include "decoders/base/error.h"
+#include "src/io/input.h"
 
 #include <glib.h>
 #include <stddef.h>
@@ -79,7 +79,7 @@ struct capture;
 
 struct capture_operations {
     bool (*read)(struct capture *capture, struct capture_block *block, struct error *error);
-    void (*close)(struct capture *capture);
+    void (*close)(struct capture *capture); /* frees it */
 };
 
 #define CAPTURE_PIECE_BYTES (12U << 20) /* at most */
@@ -112,6 +112,7 @@ struct capture {
     const struct capture_operations *operations;
     const struct capture_access *access; /* or NULL */
     struct notice_sink *notices; /* set by source_open_capture(); without it, a capture is read in turn */
+    struct input *input;         /* or NULL; it is closed with the capture */
     struct capture_info info;
     double progress; /* 0 to 1, or negative where the length is unknown */
 };
@@ -126,7 +127,9 @@ static inline void capture_close(struct capture *capture)
     if (capture == NULL)
         return;
     struct notice_sink *const notices = capture->notices;
+    struct input *const input = capture->input;
     capture->operations->close(capture);
+    input_close(input);
     g_free(notices);
 }
 

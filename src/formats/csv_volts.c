@@ -199,10 +199,8 @@ struct capture *csv_volts_open(struct csv_rows *rows, struct error *error)
                                                .channel_names = (const char *const *)names->pdata};
     for (uint32_t i = 0; i < names->len; i++)
         threshold_init(&self->thresholds[i]);
-    if (!spool_rows(self, error) || !measure(self, error)) {
-        volts_close(&self->capture);
-        return NULL;
-    }
+    if (!spool_rows(self, error) || !measure(self, error))
+        return capture_opened(&self->capture, false);
     choose_thresholds(self);
     return &self->capture;
 }

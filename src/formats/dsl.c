@@ -1,6 +1,5 @@
 /* A DSView session (.dsl): a zip of `header` and `L-CHANNEL/BLOCK`, which holds a bit a sample, lowest first.
  */
-#include "decoders/base/units.h"
 #include "src/formats/formats.h"
 #include "src/io/zip_reader.h"
 
@@ -16,7 +15,6 @@
 
 struct dsl {
     struct capture capture;
-    struct input *input;
     struct zip_reader *zip;
     uint32_t block_count, next_block;
     uint64_t total_samples, given_samples;
@@ -41,15 +39,10 @@ static bool load_block(struct dsl *dsl, struct error *error)
         uint64_t index = 0;
         if (dsl->names[channel] == NULL || !find_block(dsl, channel, dsl->next_block, &index))
             continue;
-        /* A byte to spare lets the reader come to the end, where it checks the CRC. */
         const size_t capacity = (size_t)zip_reader_member(dsl->zip, index).size + 1;
         dsl->planes[channel] = g_realloc(dsl->planes[channel], capacity);
-        zip_reader_select(dsl->zip, index);
-        dsl->end = 0;
-        for (size_t count = 1; count != 0; dsl->end += count)
-            if (!zip_reader_read(dsl->zip, dsl->planes[channel] + dsl->end, capacity - dsl->end, &count,
-                                 error))
-                return false;
+        if (!zip_reader_load(dsl->zip, index, dsl->planes[channel], capacity, &dsl->end, error))
+            return false;
     }
     dsl->start = 0;
     dsl->next_block++;
@@ -100,7 +93,6 @@ static void dsl_close(struct capture *capture)
         g_free(dsl->names[i]);
     }
     zip_reader_close(dsl->zip);
-    input_close(dsl->input);
     g_free(dsl);
 }
 
@@ -151,9 +143,10 @@ static bool check_block(struct dsl *dsl, uint32_t block, struct error *error)
             continue;
         const bool found = find_block(dsl, channel, block, &index);
         if (!found || (channels++ != 0 && zip_reader_member(dsl->zip, index).size != size))
-            return error_set(
-                error, ERROR_INPUT, "%s: is damaged: its block L-%" PRIu32 "/%" PRIu32 " is %s. " SAVE_AGAIN,
-                dsl->input->name, channel, block, found ? "not as long as the other channels'" : "missing");
+            return error_set(error, ERROR_INPUT,
+                             "%s: is damaged: its block L-%" PRIu32 "/%" PRIu32 " is %s. " SAVE_AGAIN,
+                             dsl->capture.info.name, channel, block,
+                             found ? "not as long as the other channels'" : "missing");
         size = zip_reader_member(dsl->zip, index).size;
         row_bytes += MIN(size, MAX_ROW_BYTES + 1);
     }
@@ -161,7 +154,7 @@ static bool check_block(struct dsl *dsl, uint32_t block, struct error *error)
     return row_bytes <= MAX_ROW_BYTES ||
            error_set(error, ERROR_INPUT,
                      "%s: its channels' block %" PRIu32 " takes over %u MiB, which is the limit. " SAVE_AGAIN,
-                     dsl->input->name, block, MAX_ROW_BYTES >> 20);
+                     dsl->capture.info.name, block, MAX_ROW_BYTES >> 20);
 }
 
 /* The header's count is often the length that was asked for, so it is trusted only to cut off padding. */
@@ -176,8 +169,8 @@ static bool measure(struct dsl *dsl, GKeyFile *keys, const struct capture_option
         dsl->total_samples = stated;
     if (g_key_file_get_uint64(keys, "header", "total blocks", NULL) > dsl->block_count)
         capture_notice(options, "%s: holds fewer blocks than its header says, so it may be truncated.",
-                       dsl->input->name);
-    return dsl->total_samples != 0 || capture_fail_empty(dsl->input->name, error);
+                       dsl->capture.info.name);
+    return dsl->total_samples != 0 || capture_fail_empty(dsl->capture.info.name, error);
 }
 
 static bool read_header(struct dsl *dsl, const struct capture_options *options, struct error *error)
@@ -196,11 +189,7 @@ static bool read_header(struct dsl *dsl, const struct capture_options *options, 
     if (!list_channels(dsl, keys, error) || !measure(dsl, keys, options, error))
         return false;
     g_autofree char *rate = get_value(keys, "samplerate");
-    uint64_t stated_hz = 0;
-    struct error unread;
-    if (rate != NULL && !units_parse_rate(rate, &stated_hz, &unread))
-        stated_hz = 0;
-    info->tick_hz = capture_choose_rate(info->name, stated_hz, options);
+    info->tick_hz = capture_choose_rate(info->name, capture_parse_rate(rate), options);
     return info->tick_hz != 0 ||
            error_set(error, ERROR_INPUT,
                      "%s: has no sample rate that can be read. Give it with --rate, such as --rate 100M.",
@@ -218,7 +207,7 @@ struct capture *capture_dsl_open(struct input *input, struct zip_reader *zip,
 {
     static const struct capture_operations operations = {dsl_read, dsl_close};
     struct dsl *dsl = g_new0(struct dsl, 1);
-    dsl->input = input;
+    dsl->capture.input = input;
     dsl->zip = zip;
     dsl->capture.operations = &operations;
     dsl->capture.info = (struct capture_info){
@@ -230,8 +219,5 @@ struct capture *capture_dsl_open(struct input *input, struct zip_reader *zip,
     for (uint32_t byte = 0; byte < G_N_ELEMENTS(dsl->spread); byte++)
         for (uint32_t bit = 0; bit < 8; bit++)
             ((uint8_t *)&dsl->spread[byte])[bit] = byte >> bit & 1;
-    if (read_header(dsl, options, error))
-        return &dsl->capture;
-    dsl_close(&dsl->capture);
-    return NULL;
+    return capture_opened(&dsl->capture, read_header(dsl, options, error));
 }

@@ -2,12 +2,10 @@
 
 #include "decoders/base/units.h"
 #include "src/formats/formats.h"
-#include "src/formats/vcd_writer.h"
 #include "src/formats/writer.h"
 
 #include <glib.h>
 #include <math.h>
-#include <string.h>
 
 #define HELD_CHANGES 100000 /* from which the rate is chosen */
 #define SAMPLES_A_PULSE 8
@@ -17,8 +15,7 @@ struct export_job {
     const struct export_options *options;
     struct capture_info info;
     bool as_vcd;
-    struct vcd_writer *vcd;
-    struct capture_writer *session;
+    struct capture_writer *writer;
     GArray *held_blocks, *held_changes; /* until a writer is open */
     int64_t end_tick;
     uint64_t gaps;                            /* that a session cannot show */
@@ -27,15 +24,9 @@ struct export_job {
     uint64_t short_pulses;                    /* under a sample wide */
 };
 
-static bool has_ending(const char *path, const char *ending)
-{
-    const char *const dot = strrchr(path, '.');
-    return dot != NULL && g_ascii_strcasecmp(dot, ending) == 0;
-}
-
 bool export_knows(const char *path)
 {
-    return has_ending(path, ".sr") || has_ending(path, ".vcd");
+    return capture_has_ending(path, ".sr") || capture_has_ending(path, ".vcd");
 }
 
 static gint compare_ticks(gconstpointer a, gconstpointer b)
@@ -92,7 +83,7 @@ static bool write_block(struct export_job *job, const struct capture_block *bloc
         *last_tick = block->changes[i].tick;
     }
     if (job->as_vcd)
-        return vcd_writer_write(job->vcd, block, error);
+        return capture_writer_write(job->writer, block, error);
     if (block->kind == CAPTURE_GAP && job->gaps++ == 0) {
         job->gap_ticks[0] = job->end_tick;
         job->gap_ticks[1] = block->end_tick;
@@ -105,18 +96,16 @@ static bool write_block(struct export_job *job, const struct capture_block *bloc
                          "of it with --from and --to.",
                          job->info.name, MAX_SAMPLES / 1e9);
     job->end_tick = block->end_tick;
-    return capture_writer_write(job->session, block, error);
+    return capture_writer_write(job->writer, block, error);
 }
 
 static bool open_writer(struct export_job *job, struct error *error)
 {
     if (job->info.unit_size == 0)
         job->info.resolution_ticks = (double)job->info.tick_hz / choose_rate(job);
-    if (job->as_vcd)
-        job->vcd = vcd_writer_open(job->options->path, &job->info, error);
-    else
-        job->session = capture_writer_open(job->options->path, &job->info, error);
-    bool written = job->vcd != NULL || job->session != NULL;
+    job->writer =
+        (job->as_vcd ? capture_writer_open_vcd : capture_writer_open)(job->options->path, &job->info, error);
+    bool written = job->writer != NULL;
     for (size_t i = 0, used = 0; written && i < job->held_blocks->len; i++) {
         struct capture_block block = g_array_index(job->held_blocks, struct capture_block, i);
         block.changes =
@@ -127,17 +116,12 @@ static bool open_writer(struct export_job *job, struct error *error)
     return written;
 }
 
-static bool is_open(const struct export_job *job)
-{
-    return job->vcd != NULL || job->session != NULL;
-}
-
 static bool take_block(struct export_job *job, struct capture_block block, struct error *error)
 {
     if (block.kind == CAPTURE_WAIT || block.kind == CAPTURE_END)
         return true;
-    if (is_open(job) || job->info.unit_size != 0)
-        return (is_open(job) || open_writer(job, error)) && write_block(job, &block, error);
+    if (job->writer != NULL || job->info.unit_size != 0)
+        return (job->writer != NULL || open_writer(job, error)) && write_block(job, &block, error);
     block.count = block.kind == CAPTURE_CHANGES ? block.count : 0;
     g_array_append_val(job->held_blocks, block);
     g_array_append_vals(job->held_changes, block.changes, (guint)block.count);
@@ -146,13 +130,11 @@ static bool take_block(struct export_job *job, struct capture_block block, struc
 
 static bool finish(struct export_job *job, struct error *error)
 {
-    if (!is_open(job) && job->held_blocks->len == 0)
+    if (job->writer == NULL && job->held_blocks->len == 0)
         return error_set(error, ERROR_CHECK,
                          "%s: was stopped before the stretch began, so nothing is written.", job->info.name);
-    if (!is_open(job) && !open_writer(job, error))
-        return false;
-    return job->as_vcd ? vcd_writer_finish(g_steal_pointer(&job->vcd), error)
-                       : capture_writer_finish(g_steal_pointer(&job->session), error);
+    return (job->writer != NULL || open_writer(job, error)) &&
+           capture_writer_finish(g_steal_pointer(&job->writer), error);
 }
 
 static bool copy(struct export_job *job, struct capture *capture, struct error *error)
@@ -165,7 +147,7 @@ static bool copy(struct export_job *job, struct capture *capture, struct error *
                 error_append(error, "\n%s", later.message);
             return false;
         }
-        if (!is_open(job))
+        if (job->writer == NULL)
             job->info.resolution_ticks = capture->info.resolution_ticks;
         if (!take_block(job, block, error))
             return false;
@@ -183,7 +165,7 @@ bool export_capture(struct capture *capture, const struct export_options *option
     struct export_job job = {
         .options = options,
         .info = capture->info,
-        .as_vcd = has_ending(options->path, ".vcd"),
+        .as_vcd = capture_has_ending(options->path, ".vcd"),
         .held_blocks = g_array_new(FALSE, FALSE, sizeof(struct capture_block)),
         .held_changes = g_array_new(FALSE, FALSE, sizeof(struct capture_change)),
     };
@@ -201,8 +183,7 @@ bool export_capture(struct capture *capture, const struct export_options *option
                        "%s in the new file. A .vcd file marks gaps as unknown.",
                        options->path, job.gaps, job.gaps == 1 ? "" : "s",
                        time_of(&job, job.gap_ticks[0]).text, time_of(&job, job.gap_ticks[1]).text);
-    vcd_writer_abandon(job.vcd);
-    capture_writer_abandon(job.session);
+    capture_writer_abandon(job.writer);
     g_array_free(job.held_blocks, TRUE);
     g_array_free(job.held_changes, TRUE);
     return done;

@@ -72,8 +72,7 @@ bool capture_rule_out_foreign(const struct input *input, struct error *error)
     }
     if (looks_like_text(input->head, input->head_size))
         return refuse(input, "text", CHOOSE "; sim:FILE runs a scenario", error);
-    const char *dot = strrchr(input->name, '.');
-    if (dot != NULL && g_ascii_strcasecmp(dot, ".sr") == 0)
+    if (capture_has_ending(input->name, ".sr"))
         return refuse(input, "damaged or misnamed (a .sr file is a zip archive)",
                       "Copy it again from where it was saved", error);
     return true;

@@ -2,7 +2,7 @@
 
 #include "decoders/base/units.h"
 
-#include <glib.h>
+#include <string.h>
 
 void capture_notice(const struct capture_options *options, const char *format, ...)
 {
@@ -31,6 +31,19 @@ void notice_sink_release(const struct notice_sink *sink, GPtrArray *held)
     g_ptr_array_set_size(held, 0);
 }
 
+bool capture_has_ending(const char *path, const char *ending)
+{
+    const char *const dot = strrchr(path, '.');
+    return dot != NULL && g_ascii_strcasecmp(dot, ending) == 0;
+}
+
+uint64_t capture_parse_rate(const char *text)
+{
+    uint64_t rate_hz = 0;
+    struct error unread;
+    return text != NULL && units_parse_rate(text, &rate_hz, &unread) ? rate_hz : 0;
+}
+
 uint64_t capture_choose_rate(const char *name, uint64_t stated_hz, const struct capture_options *options)
 {
     if (options->rate_hz == 0)
@@ -40,6 +53,13 @@ uint64_t capture_choose_rate(const char *name, uint64_t stated_hz, const struct 
                        units_rate((double)stated_hz, "S/s").text,
                        units_rate((double)options->rate_hz, "S/s").text);
     return options->rate_hz;
+}
+
+struct capture *capture_opened(struct capture *capture, bool well)
+{
+    if (!well)
+        g_clear_pointer(&capture, capture_close);
+    return capture;
 }
 
 bool capture_fail_empty(const char *name, struct error *error)

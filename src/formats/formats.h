@@ -3,7 +3,6 @@
 #define FORMATS_FORMATS_H
 
 #include "src/formats/capture.h"
-#include "src/io/input.h"
 
 /* A block this long is still in the processor's cache when the decoder comes to it. */
 #define CAPTURE_BLOCK_BYTES (128U << 10)
@@ -41,8 +40,14 @@ bool capture_rule_out_foreign(const struct input *input, struct error *error);
 
 void capture_notice(const struct capture_options *options, const char *format, ...)
     __attribute__((format(printf, 2, 3)));
+/* In any letter case. `ending` begins with its dot. */
+bool capture_has_ending(const char *path, const char *ending);
+/* A rate that a file states. 0 if the text is NULL, or is no rate. */
+uint64_t capture_parse_rate(const char *text);
 /* The rate to use: the user's, with a notice if the file says otherwise, or else the file's. 0 is neither. */
 uint64_t capture_choose_rate(const char *name, uint64_t stated_hz, const struct capture_options *options);
+/* Ends an opening: returns the capture if it went well, and otherwise closes it and returns NULL. */
+struct capture *capture_opened(struct capture *capture, bool well);
 bool capture_fail_empty(const char *name, struct error *error);
 
 #endif

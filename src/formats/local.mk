@@ -14,12 +14,11 @@ libcunetmon_a_SOURCES += \
 	src/formats/saleae.c \
 	src/formats/saleae_folder.c \
 	src/formats/sigrok_file.c \
-	src/formats/sigrok_samples.c src/formats/sigrok_samples.h \
 	src/formats/stretch.c src/formats/stretch.h \
 	src/formats/threshold.c src/formats/threshold.h \
 	src/formats/vcd.c \
 	src/formats/vcd_channels.c \
 	src/formats/vcd_header.c src/formats/vcd_header.h \
 	src/formats/vcd_levels.c src/formats/vcd_levels.h \
-	src/formats/vcd_writer.c src/formats/vcd_writer.h \
+	src/formats/vcd_writer.c \
 	src/formats/writer.c src/formats/writer.h

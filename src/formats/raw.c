@@ -10,7 +10,6 @@
 
 struct raw {
     struct capture capture;
-    struct input *input;
     int64_t pieces_at; /* in the file */
     int64_t sample_count;
     uint8_t storage[CAPTURE_BLOCK_BYTES + CACHE_LINE_BYTES];
@@ -21,7 +20,7 @@ static const char *const channel_names[] = {"D0", "D1", "D2", "D3", "D4", "D5", 
 static bool raw_read(struct capture *capture, struct capture_block *block, struct error *error)
 {
     struct raw *raw = (struct raw *)capture;
-    struct input *input = raw->input;
+    struct input *input = capture->input;
     /* The kernel's copy and the decoder's vector loads are both faster from the start of a cache line. */
     uint8_t *samples = raw->storage + -(uintptr_t)raw->storage % CACHE_LINE_BYTES;
     size_t count = 0;
@@ -41,7 +40,7 @@ static bool raw_read(struct capture *capture, struct capture_block *block, struc
 static bool raw_begin(struct capture *capture)
 {
     struct raw *const raw = (struct raw *)capture;
-    raw->pieces_at = raw->input->position;
+    raw->pieces_at = capture->input->position;
     return true;
 }
 
@@ -49,7 +48,7 @@ static size_t raw_fetch(const struct capture *capture, uint64_t piece, uint8_t *
 {
     const struct raw *const raw = (const struct raw *)capture;
     const ssize_t got =
-        pread(raw->input->fd, samples, PIECE_BYTES, raw->pieces_at + (int64_t)piece * PIECE_BYTES);
+        pread(capture->input->fd, samples, PIECE_BYTES, raw->pieces_at + (int64_t)piece * PIECE_BYTES);
     return got == PIECE_BYTES ? PIECE_BYTES : 0;
 }
 
@@ -57,14 +56,13 @@ static void raw_seek(struct capture *capture, uint64_t piece)
 {
     struct raw *const raw = (struct raw *)capture;
     const int64_t position = raw->pieces_at + (int64_t)piece * PIECE_BYTES;
-    raw->sample_count += position - raw->input->position;
-    input_seek(raw->input, position);
-    capture->progress = input_progress(raw->input);
+    raw->sample_count += position - capture->input->position;
+    input_seek(capture->input, position);
+    capture->progress = input_progress(capture->input);
 }
 
 static void raw_close(struct capture *capture)
 {
-    input_close(((struct raw *)capture)->input);
     g_free(capture);
 }
 
@@ -89,16 +87,8 @@ struct capture *capture_raw_open(struct input *input, const struct capture_optio
     static const struct capture_operations operations = {raw_read, raw_close};
     static const struct capture_access access = {raw_begin, raw_fetch, raw_seek};
     const uint64_t rate_hz = capture_choose_rate(input->name, take_stated_rate(input), options);
-    if (rate_hz == 0) {
-        error_set(error, ERROR_INPUT,
-                  "%s: is not a sigrok session, and raw samples do not carry their sample rate. Give it with "
-                  "--rate, such as --rate 48M.",
-                  input->name);
-        input_close(input);
-        return NULL;
-    }
     struct raw *raw = g_new0(struct raw, 1);
-    raw->input = input;
+    raw->capture.input = input;
     raw->capture.operations = &operations;
     /* Standard input can be a file that was partly read before. */
     if (input->size >= 0 && lseek(input->fd, 0, SEEK_CUR) == input->stored_position)
@@ -113,5 +103,10 @@ struct capture *capture_raw_open(struct input *input, const struct capture_optio
         .channel_count = G_N_ELEMENTS(channel_names),
         .channel_names = channel_names,
     };
-    return &raw->capture;
+    if (rate_hz == 0)
+        error_set(error, ERROR_INPUT,
+                  "%s: is not a sigrok session, and raw samples do not carry their sample rate. Give it with "
+                  "--rate, such as --rate 48M.",
+                  input->name);
+    return capture_opened(&raw->capture, rate_hz != 0);
 }

@@ -21,7 +21,6 @@
 struct saleae {
     struct capture capture;
     struct capture_options options;
-    struct input *input;
     char *channel_name;
     uint32_t version;
     uint64_t chunks_left, edges_left;
@@ -42,8 +41,8 @@ static bool fill(struct saleae *self, size_t size, int wait_ms, struct error *er
     memmove(self->buffer, self->buffer + self->start, self->end);
     self->start = 0;
     for (size_t count = 1; count != 0 && self->end < size; self->end += count)
-        if (!input_read(self->input, self->buffer + self->end, sizeof self->buffer - self->end, wait_ms,
-                        &count, error))
+        if (!input_read(self->capture.input, self->buffer + self->end, sizeof self->buffer - self->end,
+                        wait_ms, &count, error))
             return false;
     return true;
 }
@@ -68,7 +67,8 @@ static double take_real(struct saleae *self)
 static bool damaged(const struct saleae *self, const char *cause, struct error *error)
 {
     return error_set(error, ERROR_INPUT, "%s: is damaged before byte %" PRId64 ": %s. " EXPORT_AGAIN,
-                     self->input->name, self->input->position - (int64_t)(self->end - self->start), cause);
+                     self->capture.info.name,
+                     self->capture.input->position - (int64_t)(self->end - self->start), cause);
 }
 
 static bool move_to(struct saleae *self, double seconds, struct error *error)
@@ -145,14 +145,14 @@ static bool saleae_read(struct capture *capture, struct capture_block *block, st
         return true;
     if (!fill(self, wanted, CAPTURE_WAIT_MS, error))
         return false;
-    capture->progress = input_progress(self->input);
+    capture->progress = input_progress(capture->input);
     if (self->end - self->start < wanted) {
-        self->ended = self->input->ended;
+        self->ended = self->capture.input->ended;
         block->kind = self->ended ? CAPTURE_END : CAPTURE_WAIT;
         if (self->ended && !whole)
             capture_notice(&self->options,
                            "%s: is truncated: it holds fewer edges than it says. It is read up to the cut.",
-                           self->input->name);
+                           self->capture.info.name);
         return true;
     }
     if (whole)
@@ -166,7 +166,6 @@ static bool saleae_read(struct capture *capture, struct capture_block *block, st
 static void saleae_close(struct capture *capture)
 {
     struct saleae *self = (struct saleae *)capture;
-    input_close(self->input);
     g_free(self->channel_name);
     g_free(self);
 }
@@ -176,12 +175,12 @@ static bool need(struct saleae *self, size_t size, struct error *error)
     return fill(self, size, INPUT_FOREVER, error) &&
            (self->end - self->start >= size ||
             error_set(error, ERROR_INPUT, "%s: is truncated: it ends inside its Saleae header. " EXPORT_AGAIN,
-                      self->input->name));
+                      self->capture.info.name));
 }
 
 static bool read_header(struct saleae *self, struct error *error)
 {
-    const char *name = self->input->name;
+    const char *name = self->capture.info.name;
     if (!need(self, FILE_HEADER_BYTES, error))
         return false;
     self->start += strlen(MAGIC);
@@ -229,7 +228,7 @@ bool capture_saleae_same_span(const struct capture *one, const struct capture *o
 
 bool capture_saleae_recognise(const struct input *input)
 {
-    return input->head_size >= strlen(MAGIC) && memcmp(input->head, MAGIC, strlen(MAGIC)) == 0;
+    return input_begins_with(input, MAGIC);
 }
 
 struct capture *capture_saleae_open(struct input *input, const struct capture_options *options,
@@ -238,7 +237,7 @@ struct capture *capture_saleae_open(struct input *input, const struct capture_op
     static const struct capture_operations operations = {saleae_read, saleae_close};
     struct saleae *self = g_new0(struct saleae, 1);
     self->options = *options;
-    self->input = input;
+    self->capture.input = input;
     self->channel_name = name_channel(input->name);
     self->capture.operations = &operations;
     self->capture.progress = input_progress(input);
@@ -249,8 +248,5 @@ struct capture *capture_saleae_open(struct input *input, const struct capture_op
         .channel_count = 1,
         .channel_names = (const char *const *)&self->channel_name,
     };
-    if (read_header(self, error))
-        return &self->capture;
-    saleae_close(&self->capture);
-    return NULL;
+    return capture_opened(&self->capture, read_header(self, error));
 }

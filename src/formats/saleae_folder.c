@@ -163,10 +163,8 @@ struct capture *capture_saleae_folder_open(const char *path, const struct captur
         .name = self->name, .format = "Saleae binary", .channel_names = self->channel_names};
     for (uint16_t channel = 0; channel < MAX_CHANNELS; channel++) {
         g_autofree char *file = find_file(path, channel);
-        if (file != NULL && !add_part(self, file, channel, options, error)) {
-            folder_close(&self->capture);
-            return NULL;
-        }
+        if (file != NULL && !add_part(self, file, channel, options, error))
+            return capture_opened(&self->capture, false);
     }
     return &self->capture;
 }

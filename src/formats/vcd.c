@@ -26,7 +26,6 @@ struct known_code {
 struct vcd {
     struct capture capture;
     struct capture_options options;
-    struct input *input;
     struct text_stream *stream;
     struct text_chunk rest;
     struct vcd_header header;
@@ -231,7 +230,7 @@ static void tell_of_cut(const struct vcd *vcd)
     capture_notice(&vcd->options,
                    "%s:%" PRIu64
                    ": is truncated: it ends in the middle of an entry. It is read up to the cut.",
-                   vcd->input->name, text_stream_line(vcd->stream, vcd->rest.begin));
+                   vcd->capture.info.name, text_stream_line(vcd->stream, vcd->rest.begin));
 }
 
 static bool take_words(struct vcd *vcd, struct error *error)
@@ -257,7 +256,7 @@ static bool finish(struct vcd *vcd, struct error *error)
     if (vcd->expecting != EXPECT_ANY)
         tell_of_cut(vcd);
     if (!vcd->timed && vcd->levels.touched_count == 0)
-        return capture_fail_empty(vcd->input->name, error);
+        return capture_fail_empty(vcd->capture.info.name, error);
     vcd_levels_settle(&vcd->levels, vcd->tick);
     vcd->ended = true;
     return true;
@@ -290,7 +289,7 @@ static bool vcd_read(struct capture *capture, struct capture_block *block, struc
             capture->info.name, capture->info.channel_names[levels->held]);
         vcd->told_of_x = true;
     }
-    capture->progress = input_progress(vcd->input);
+    capture->progress = input_progress(vcd->capture.input);
     *block = vcd_levels_take_block(levels, vcd->tick,
                                    was_ended ? CAPTURE_END
                                    : waiting ? CAPTURE_WAIT
@@ -304,7 +303,6 @@ static void vcd_close(struct capture *capture)
     vcd_header_clear(&vcd->header);
     g_string_free(vcd->digits, TRUE);
     text_stream_close(vcd->stream);
-    input_close(vcd->input);
     g_free(vcd);
 }
 
@@ -344,17 +342,15 @@ struct capture *capture_vcd_open(struct input *input, const struct capture_optio
     struct vcd *vcd = g_new0(struct vcd, 1);
     struct capture_info *info = &vcd->capture.info;
     vcd->capture = (struct capture){.operations = &operations,
+                                    .input = input,
                                     .info = {.name = input->name, .format = "VCD"},
                                     .progress = input_progress(input)};
     vcd->options = *options;
-    vcd->input = input;
     vcd->stream = text_stream_open(input, TEXT_WORDS);
     vcd->digits = g_string_new(NULL);
     if (!vcd_header_read(&vcd->header, vcd->stream, &vcd->rest, error) ||
-        !vcd_header_assign(&vcd->header, input->name, options, error) || !choose_tick(vcd, error)) {
-        vcd_close(&vcd->capture);
-        return NULL;
-    }
+        !vcd_header_assign(&vcd->header, input->name, options, error) || !choose_tick(vcd, error))
+        return capture_opened(&vcd->capture, false);
     info->channel_count = vcd->header.names->len;
     info->channel_names = (const char *const *)vcd->header.names->pdata;
     info->alias_count = vcd->header.aliases->len;

@@ -1,6 +1,6 @@
 #include "src/formats/vcd_header.h"
 
-#include "decoders/base/units.h"
+#include "src/formats/formats.h"
 
 #include <math.h>
 #include <string.h>
@@ -100,9 +100,7 @@ static bool take_comment(struct parser *parser, G_GNUC_UNUSED struct error *erro
         return true;
     rate += strlen(lead);
     g_autofree char *text = g_strndup(rate, (size_t)(unit - rate) + strlen("Hz"));
-    struct error unread;
-    if (!units_parse_rate(text, &parser->header->rate_hz, &unread))
-        parser->header->rate_hz = 0;
+    parser->header->rate_hz = capture_parse_rate(text);
     return true;
 }
 

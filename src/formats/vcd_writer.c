@@ -1,7 +1,6 @@
-#include "src/formats/vcd_writer.h"
-
+/* Writes a capture's blocks as a value change dump. */
 #include "decoders/base/bits.h"
-#include "src/io/output.h"
+#include "src/formats/writer.h"
 
 #include <glib.h>
 #include <math.h>
@@ -13,7 +12,7 @@
 #define ID_LETTERS 52
 
 struct vcd_writer {
-    struct output *output;
+    struct capture_writer base;
     const struct capture_info *info;
     GString *text;
     long double units_per_tick;
@@ -77,17 +76,6 @@ static void write_header(struct vcd_writer *writer)
     g_string_append(writer->text, "$upscope $end\n$enddefinitions $end\n");
 }
 
-struct vcd_writer *vcd_writer_open(const char *path, const struct capture_info *info, struct error *error)
-{
-    struct output *const output = output_open(path, error);
-    if (output == NULL)
-        return NULL;
-    struct vcd_writer *const writer = g_new(struct vcd_writer, 1);
-    *writer = (struct vcd_writer){.output = output, .info = info, .text = g_string_new(NULL), .stamp = -1};
-    write_header(writer);
-    return writer;
-}
-
 static void write_time(struct vcd_writer *writer, int64_t tick)
 {
     const int64_t stamp = (int64_t)((long double)tick * writer->units_per_tick + 0.5L);
@@ -131,15 +119,14 @@ static bool flush(struct vcd_writer *writer, size_t from_bytes, struct error *er
 {
     if (writer->text->len < from_bytes)
         return true;
-    const bool written = output_write(writer->output, writer->text->str, writer->text->len, error);
+    const bool written = output_write(writer->base.output, writer->text->str, writer->text->len, error);
     g_string_truncate(writer->text, 0);
     return written;
 }
 
-bool vcd_writer_write(struct vcd_writer *writer, const struct capture_block *block, struct error *error)
+static bool write_block(struct capture_writer *base, const struct capture_block *block, struct error *error)
 {
-    if (block->kind == CAPTURE_WAIT || block->kind == CAPTURE_END)
-        return true;
+    struct vcd_writer *const writer = (struct vcd_writer *)base;
     if (block->kind == CAPTURE_GAP) {
         for (uint32_t channel = 0; channel < writer->info->channel_count; channel++)
             write_level(writer, writer->end_tick, channel, 'x');
@@ -159,19 +146,29 @@ bool vcd_writer_write(struct vcd_writer *writer, const struct capture_block *blo
     return true;
 }
 
-bool vcd_writer_finish(struct vcd_writer *writer, struct error *error)
+static bool write_end(struct capture_writer *base, struct error *error)
 {
+    struct vcd_writer *const writer = (struct vcd_writer *)base;
     write_time(writer, writer->end_tick);
-    const bool written = flush(writer, 0, error) && output_finish(g_steal_pointer(&writer->output), error);
-    vcd_writer_abandon(writer);
-    return written;
+    return flush(writer, 0, error);
 }
 
-void vcd_writer_abandon(struct vcd_writer *writer)
+static void clear(struct capture_writer *base)
 {
-    if (writer == NULL)
-        return;
-    output_abandon(writer->output);
-    g_string_free(writer->text, TRUE);
-    g_free(writer);
+    g_string_free(((struct vcd_writer *)base)->text, TRUE);
+}
+
+struct capture_writer *capture_writer_open_vcd(const char *path, const struct capture_info *info,
+                                               struct error *error)
+{
+    struct output *const output = output_open(path, error);
+    if (output == NULL)
+        return NULL;
+    struct vcd_writer *const writer = g_new(struct vcd_writer, 1);
+    *writer = (struct vcd_writer){.base = {output, write_block, write_end, clear},
+                                  .info = info,
+                                  .text = g_string_new(NULL),
+                                  .stamp = -1};
+    write_header(writer);
+    return &writer->base;
 }

@@ -1,5 +1,6 @@
 #include "src/formats/writer.h"
 
+#include "src/formats/formats.h"
 #include "src/io/zip_writer.h"
 
 #include <glib.h>
@@ -10,8 +11,8 @@
 /* What libsigrok itself puts in a member, and reads at a time. */
 #define CHUNK_BYTES (4U << 20)
 
-struct capture_writer {
-    struct output *output;
+struct sample_writer {
+    struct capture_writer base;
     struct zip_writer *zip; /* NULL for raw samples */
     double ticks_per_sample;
     size_t unit_size;
@@ -22,17 +23,10 @@ struct capture_writer {
     uint8_t chunk[CHUNK_BYTES];
 };
 
-static bool names_session(const char *path)
-{
-    const char *dot = strrchr(path, '.');
-    return dot != NULL && g_ascii_strcasecmp(dot, ".sr") == 0;
-}
-
-static bool write_metadata(struct capture_writer *writer, const struct capture_info *info,
-                           struct error *error)
+static bool write_metadata(struct sample_writer *writer, const struct capture_info *info, struct error *error)
 {
     const char *const device = "device 1";
-    GKeyFile *keys = g_key_file_new();
+    g_autoptr(GKeyFile) keys = g_key_file_new();
     g_key_file_set_string(keys, "global", "sigrok version", "0.5.2");
     g_key_file_set_string(keys, device, "capturefile", "logic-1");
     g_key_file_set_uint64(keys, device, "total probes", info->channel_count);
@@ -48,26 +42,23 @@ static bool write_metadata(struct capture_writer *writer, const struct capture_i
     g_key_file_set_uint64(keys, device, "unitsize", writer->unit_size);
 
     gsize size = 0;
-    char *metadata = g_key_file_to_data(keys, &size, NULL);
-    const bool ok = zip_writer_add(writer->zip, "version", "2", 1, error) &&
-                    zip_writer_add(writer->zip, "metadata", metadata, (uint32_t)size, error);
-    g_free(metadata);
-    g_key_file_free(keys);
-    return ok;
+    g_autofree char *metadata = g_key_file_to_data(keys, &size, NULL);
+    return zip_writer_add(writer->zip, "version", "2", 1, error) &&
+           zip_writer_add(writer->zip, "metadata", metadata, (uint32_t)size, error);
 }
 
-static bool flush(struct capture_writer *writer, struct error *error)
+static bool flush(struct sample_writer *writer, struct error *error)
 {
     const size_t size = writer->used * writer->unit_size;
     writer->used = 0;
     if (writer->zip == NULL)
-        return output_write(writer->output, writer->chunk, size, error);
+        return output_write(writer->base.output, writer->chunk, size, error);
     char name[32];
     g_snprintf(name, sizeof name, "logic-1-%" PRIu32, ++writer->chunk_count);
     return zip_writer_add(writer->zip, name, writer->chunk, (uint32_t)size, error);
 }
 
-static void repeat_levels(const struct capture_writer *writer, uint8_t *to, size_t count)
+static void repeat_levels(const struct sample_writer *writer, uint8_t *to, size_t count)
 {
     if (writer->unit_size == 1) {
         memset(to, writer->levels[0], count);
@@ -78,7 +69,7 @@ static void repeat_levels(const struct capture_writer *writer, uint8_t *to, size
 }
 
 /* Adds `count` samples, or as many of the present levels if `samples` is NULL. */
-static bool append(struct capture_writer *writer, const uint8_t *samples, uint64_t count, struct error *error)
+static bool append(struct sample_writer *writer, const uint8_t *samples, uint64_t count, struct error *error)
 {
     writer->sample_count += (int64_t)count;
     for (uint64_t done = 0; done < count;) {
@@ -96,14 +87,14 @@ static bool append(struct capture_writer *writer, const uint8_t *samples, uint64
     return true;
 }
 
-static bool hold_until(struct capture_writer *writer, int64_t tick, struct error *error)
+static bool hold_until(struct sample_writer *writer, int64_t tick, struct error *error)
 {
     const int64_t end =
         writer->ticks_per_sample > 1 ? llround((double)tick / writer->ticks_per_sample) : tick;
     return end <= writer->sample_count || append(writer, NULL, (uint64_t)(end - writer->sample_count), error);
 }
 
-static bool write_changes(struct capture_writer *writer, const struct capture_block *block,
+static bool write_changes(struct sample_writer *writer, const struct capture_block *block,
                           struct error *error)
 {
     for (size_t i = 0; i < block->count; i++) {
@@ -117,60 +108,67 @@ static bool write_changes(struct capture_writer *writer, const struct capture_bl
     return hold_until(writer, block->end_tick, error);
 }
 
+static bool write_block(struct capture_writer *base, const struct capture_block *block, struct error *error)
+{
+    struct sample_writer *const writer = (struct sample_writer *)base;
+    if (block->kind == CAPTURE_GAP)
+        return error_set(error, ERROR_INPUT,
+                         "samples were lost after sample %" PRId64 ", and a file of samples would show that "
+                         "as a silent bus. Write a stretch that has no gap.",
+                         writer->sample_count);
+    return block->kind == CAPTURE_SAMPLES ? append(writer, block->samples, block->count, error)
+                                          : write_changes(writer, block, error);
+}
+
+static bool write_end(struct capture_writer *base, struct error *error)
+{
+    struct sample_writer *const writer = (struct sample_writer *)base;
+    return flush(writer, error) && (writer->zip == NULL || zip_writer_end(writer->zip, error));
+}
+
+static void clear(struct capture_writer *base)
+{
+    zip_writer_free(((struct sample_writer *)base)->zip);
+}
+
 struct capture_writer *capture_writer_open(const char *path, const struct capture_info *info,
                                            struct error *error)
 {
     struct output *output = output_open(path, error);
     if (output == NULL)
         return NULL;
-    struct capture_writer *writer = g_new0(struct capture_writer, 1);
-    writer->output = output;
+    struct sample_writer *writer = g_new0(struct sample_writer, 1);
+    writer->base = (struct capture_writer){output, write_block, write_end, clear};
     writer->ticks_per_sample = fmax(info->resolution_ticks, 1);
     writer->unit_size = info->unit_size != 0 ? info->unit_size : MAX((info->channel_count + 7) / 8, 1);
     writer->capacity = CHUNK_BYTES / writer->unit_size;
-    if (!names_session(path))
-        return writer;
+    if (!capture_has_ending(path, ".sr"))
+        return &writer->base;
     writer->zip = zip_writer_new(output);
     if (write_metadata(writer, info, error))
-        return writer;
-    capture_writer_abandon(writer);
+        return &writer->base;
+    capture_writer_abandon(&writer->base);
     return NULL;
 }
 
 bool capture_writer_write(struct capture_writer *writer, const struct capture_block *block,
                           struct error *error)
 {
-    switch (block->kind) {
-    case CAPTURE_SAMPLES:
-        return append(writer, block->samples, block->count, error);
-    case CAPTURE_CHANGES:
-        return write_changes(writer, block, error);
-    case CAPTURE_GAP:
-        return error_set(error, ERROR_INPUT,
-                         "samples were lost after sample %" PRId64 ", and a file of samples would show that "
-                         "as a silent bus. Write a stretch that has no gap.",
-                         writer->sample_count);
-    default:
-        return true;
-    }
+    return block->kind == CAPTURE_WAIT || block->kind == CAPTURE_END || writer->write(writer, block, error);
 }
 
 bool capture_writer_finish(struct capture_writer *writer, struct error *error)
 {
-    bool ok = flush(writer, error) && (writer->zip == NULL || zip_writer_end(writer->zip, error));
-    if (ok) {
-        ok = output_finish(writer->output, error);
-        writer->output = NULL;
-    }
+    const bool written = writer->end(writer, error) && output_finish(g_steal_pointer(&writer->output), error);
     capture_writer_abandon(writer);
-    return ok;
+    return written;
 }
 
 void capture_writer_abandon(struct capture_writer *writer)
 {
     if (writer == NULL)
         return;
-    zip_writer_free(writer->zip);
+    writer->clear(writer);
     output_abandon(writer->output);
     g_free(writer);
 }

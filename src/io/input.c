@@ -1,7 +1,5 @@
 #include "src/io/input.h"
 
-#include "src/io/gzip.h"
-
 #include <errno.h>
 #include <fcntl.h>
 #include <glib.h>
@@ -10,9 +8,19 @@
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
+#include <zlib.h>
 
 #define PIPE_BYTES (1 << 20)
 #define COPY_AGAIN "Copy it again from where it was saved."
+#define GZIP_WRAPPER 16 /* added to the window's bits */
+#define GZIP_RESERVED_FLAGS 0xe0
+
+/* A stream of any number of members. zlib checks their CRCs. */
+struct gzip {
+    z_stream stream;
+    bool in_member;
+    uint8_t packed[64U << 10];
+};
 
 static bool fail(const struct input *input, int cause, struct error *error)
 {
@@ -79,22 +87,55 @@ static bool tell_of_cut(const struct input *input, struct error *error)
     return true;
 }
 
+/* Zeros may pad a member to a whole block. */
+static bool find_member(struct gzip *gzip)
+{
+    z_stream *stream = &gzip->stream;
+    for (; !gzip->in_member && stream->avail_in != 0 && *stream->next_in == 0; stream->avail_in--)
+        stream->next_in++;
+    gzip->in_member |= stream->avail_in != 0;
+    return gzip->in_member;
+}
+
+/* A count of 0 asks for more. Returns NULL, or the cause if the stream is damaged. */
+static const char *gzip_unpack(struct gzip *gzip, uint8_t *bytes, size_t capacity, size_t *count)
+{
+    z_stream *stream = &gzip->stream;
+    const uInt room = (uInt)MIN(capacity, UINT_MAX);
+    stream->next_out = bytes;
+    stream->avail_out = room;
+    *count = 0;
+    while (*count == 0 && find_member(gzip)) {
+        const int status = inflate(stream, Z_NO_FLUSH);
+        *count = room - stream->avail_out;
+        if (status == Z_OK || status == Z_BUF_ERROR)
+            break;
+        if (status != Z_STREAM_END)
+            return stream->msg != NULL ? stream->msg : zError(status);
+        inflateReset(stream);
+        gzip->in_member = false;
+    }
+    return NULL;
+}
+
 static bool receive_gzip(struct input *input, uint8_t *bytes, size_t capacity, int wait_ms, size_t *count,
                          struct error *error)
 {
+    struct gzip *const gzip = input->gzip;
     for (size_t fed = 1; fed != 0;) {
-        const char *cause = gzip_unpack(input->gzip, bytes, capacity, count);
+        const char *cause = gzip_unpack(gzip, bytes, capacity, count);
         if (cause != NULL)
             return error_set(error, ERROR_INPUT,
                              "%s: is damaged: its gzip data does not unpack (%s). " COPY_AGAIN, input->name,
                              cause);
         if (*count != 0)
             return true;
-        if (!receive_stored(input, gzip_room(input->gzip), GZIP_FEED_BYTES, wait_ms, &fed, error))
+        if (!receive_stored(input, gzip->packed, sizeof gzip->packed, wait_ms, &fed, error))
             return false;
-        gzip_feed(input->gzip, fed);
+        gzip->stream.next_in = gzip->packed;
+        gzip->stream.avail_in = (uInt)fed;
     }
-    return !input->stored_ended || gzip_is_whole(input->gzip) || tell_of_cut(input, error);
+    return !input->stored_ended || !gzip->in_member || tell_of_cut(input, error);
 }
 
 static bool receive(struct input *input, uint8_t *bytes, size_t capacity, int wait_ms, size_t *count,
@@ -118,15 +159,23 @@ static bool fill_head(struct input *input, int wait_ms, struct error *error)
     return true;
 }
 
+bool input_begins_with(const struct input *input, const char *magic)
+{
+    return input->head_size >= strlen(magic) && memcmp(input->head, magic, strlen(magic)) == 0;
+}
+
 bool input_peek(struct input *input, int wait_ms, struct error *error)
 {
     if (!fill_head(input, wait_ms, error))
         return false;
-    if (input->gzip != NULL || !gzip_recognise(input->head, input->head_size))
+    if (input->gzip != NULL || !input_begins_with(input, "\x1f\x8b\x08") || input->head_size < 4 ||
+        (input->head[3] & GZIP_RESERVED_FLAGS) != 0)
         return true;
-    input->gzip = gzip_open();
-    memcpy(gzip_room(input->gzip), input->head, input->head_size);
-    gzip_feed(input->gzip, input->head_size);
+    struct gzip *const gzip = input->gzip = g_new0(struct gzip, 1);
+    /* It fails only for want of memory, and inflate() then fails too. */
+    (void)inflateInit2(&gzip->stream, MAX_WBITS + GZIP_WRAPPER);
+    gzip->stream.next_in = memcpy(gzip->packed, input->head, input->head_size);
+    gzip->stream.avail_in = (uInt)input->head_size;
     input->head_size = 0;
     input->size = -1;
     input->ended = false;
@@ -202,7 +251,9 @@ void input_close(struct input *input)
         return;
     if (input->fd >= 0)
         close(input->fd);
-    gzip_close(input->gzip);
+    if (input->gzip != NULL)
+        inflateEnd(&input->gzip->stream);
+    g_free(input->gzip);
     g_free(input->name);
     g_free(input);
 }

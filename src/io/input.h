@@ -10,8 +10,6 @@
 #define INPUT_HEAD_BYTES 4096
 #define INPUT_FOREVER (-1)
 
-struct gzip;
-
 struct input {
     int fd;
     char *name;       /* for messages */
@@ -32,6 +30,7 @@ struct input *input_open(const char *path, struct error *error);
 /* Fills the head, as far as bytes come within `wait_ms` of each other. input_read() still gives them. If they
  * are gzip, the head and all that follows are what it unpacks to. */
 bool input_peek(struct input *input, int wait_ms, struct error *error);
+bool input_begins_with(const struct input *input, const char *magic);
 /* A count of 0 is the end if `ended` is set; otherwise nothing came in `wait_ms`, or a signal did. */
 bool input_read(struct input *input, uint8_t *bytes, size_t capacity, int wait_ms, size_t *count,
                 struct error *error);

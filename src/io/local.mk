@@ -1,5 +1,4 @@
 libcunetmon_a_SOURCES += \
-	src/io/gzip.c src/io/gzip.h \
 	src/io/input.c src/io/input.h \
 	src/io/layout_file.c src/io/layout_file.h \
 	src/io/map_file.c src/io/map_file.h \

@@ -44,13 +44,10 @@ static bool fail(const char *name, struct error *error)
 
 static int open_temporary(struct output *output, const char *path)
 {
-    char *resolved = realpath(path, NULL);
+    g_autofree char *resolved = realpath(path, NULL);
     output->target = g_strdup(resolved != NULL ? resolved : path);
-    free(resolved);
-
-    char *folder = g_path_get_dirname(output->target);
+    g_autofree char *folder = g_path_get_dirname(output->target);
     output->temporary = g_build_filename(folder, "cunetmon-XXXXXX.part", NULL);
-    g_free(folder);
     return g_mkstemp_full(output->temporary, O_WRONLY | O_CLOEXEC, 0666);
 }
 
@@ -76,14 +73,6 @@ static int open_path(struct output *output, const char *path)
     return fd;
 }
 
-static void release(struct output *output)
-{
-    g_free(output->name);
-    g_free(output->target);
-    g_free(output->temporary);
-    g_free(output);
-}
-
 struct output *output_open(const char *path, struct error *error)
 {
     const bool standard = strcmp(path, "-") == 0;
@@ -93,7 +82,8 @@ struct output *output_open(const char *path, struct error *error)
     if (output->fd >= 0)
         return output;
     fail(output->name, error);
-    release(output);
+    g_clear_pointer(&output->temporary, g_free); /* it was never made */
+    output_abandon(output);
     return NULL;
 }
 
@@ -154,7 +144,10 @@ void output_abandon(struct output *output)
         close(output->fd);
     if (output->temporary != NULL)
         unlink(output->temporary);
-    release(output);
+    g_free(output->name);
+    g_free(output->target);
+    g_free(output->temporary);
+    g_free(output);
 }
 
 bool output_is_file(const char *path, const char *other)

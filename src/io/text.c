@@ -9,17 +9,14 @@
 #define DOS_END_OF_FILE 0x1a
 
 /* The longer marks come first, because UTF-32LE's begins with UTF-16LE's. */
-static const struct unicode_form {
-    const char *name, *mark;
-    size_t mark_size, unit_size, low_byte;
-} unicode_forms[] = {
+static const struct text_form unicode_forms[] = {
     {"UTF-32LE", "\xff\xfe\0\0", 4, 4, 0}, {"UTF-32BE", "\0\0\xfe\xff", 4, 4, 3},
     {"UTF-16LE", "\xff\xfe", 2, 2, 0},     {"UTF-16BE", "\xfe\xff", 2, 2, 1},
     {"UTF-8", "\xef\xbb\xbf", 3, 1, 0},
 };
 
 /* How many of the code units are ASCII, if the bytes are in this form. */
-static size_t count_ascii(const struct unicode_form *form, const uint8_t *bytes, size_t size)
+static size_t count_ascii(const struct text_form *form, const uint8_t *bytes, size_t size)
 {
     size_t count = 0;
     for (size_t at = 0; at + form->unit_size <= size; at += form->unit_size) {
@@ -32,36 +29,23 @@ static size_t count_ascii(const struct unicode_form *form, const uint8_t *bytes,
     return count;
 }
 
-static bool has_mark(const struct unicode_form *form, const uint8_t *bytes, size_t size)
-{
-    return size >= form->mark_size && memcmp(bytes, form->mark, form->mark_size) == 0;
-}
-
 /* Without a mark: the wide form in which the most bytes, and at least a fifth, are ASCII characters. */
-static const struct unicode_form *find_unicode_form(const uint8_t *bytes, size_t size)
+struct text_form text_find_form(const uint8_t *bytes, size_t size)
 {
-    const struct unicode_form *best = NULL;
+    struct text_form best = {.unit_size = 1};
     size_t best_bytes = size / 5;
     for (size_t i = 0; i < G_N_ELEMENTS(unicode_forms); i++) {
-        const struct unicode_form *form = &unicode_forms[i];
-        if (has_mark(form, bytes, size))
-            return form;
+        const struct text_form *form = &unicode_forms[i];
+        if (size >= form->mark_size && memcmp(bytes, form->mark, form->mark_size) == 0)
+            return *form;
         const size_t ascii_bytes = form->unit_size * count_ascii(form, bytes, size);
         if (form->unit_size > 1 && ascii_bytes > best_bytes) {
-            best = form;
+            best = *form;
             best_bytes = ascii_bytes;
         }
     }
+    best.mark_size = 0;
     return best;
-}
-
-struct text_form text_find_form(const uint8_t *bytes, size_t size)
-{
-    const struct unicode_form *form = find_unicode_form(bytes, size);
-    if (form == NULL)
-        return (struct text_form){.unit_size = 1};
-    return (struct text_form){form->unit_size, form->low_byte,
-                              has_mark(form, bytes, size) ? form->mark_size : 0};
 }
 
 /*
@@ -149,14 +133,13 @@ static char *decode(const char *name, const uint8_t *bytes, size_t size, const c
                   TEXT_MAX_BYTES >> 20, "Check that it is the file that you meant.");
         return NULL;
     }
-    const struct unicode_form *form = find_unicode_form(bytes, size);
-    g_autofree char *text =
-        form != NULL ? convert(bytes, size, form->name) : convert_unmarked(bytes, size, guess);
+    const char *const form = text_find_form(bytes, size).name;
+    g_autofree char *text = form != NULL ? convert(bytes, size, form) : convert_unmarked(bytes, size, guess);
     if (text != NULL && !is_binary(text))
         return normalise(text);
     if (text == NULL && form != NULL)
         error_set(error, ERROR_INPUT, "%s: looks like %s text, but is damaged or cut short. " MEND, name,
-                  form->name);
+                  form);
     else
         error_set(error, ERROR_INPUT, "%s: is binary, not text. Check that it is the file that you meant.",
                   name);
@@ -182,7 +165,7 @@ char *text_read_file_guessing(const char *path, const char **guess, struct error
     if (input == NULL)
         return NULL;
     const size_t capacity = TEXT_MAX_BYTES + 1;
-    uint8_t *bytes = g_malloc(capacity);
+    g_autofree uint8_t *bytes = g_malloc(capacity);
     size_t size = 0;
     bool ok = true;
     for (size_t count = 0; ok && !input->ended && size < capacity; size += count) {
@@ -191,7 +174,6 @@ char *text_read_file_guessing(const char *path, const char **guess, struct error
             ok = error_set(error, ERROR_INPUT, "%s: reading was interrupted.", input->name);
     }
     char *text = ok ? decode(input->name, bytes, size, guess, error) : NULL;
-    g_free(bytes);
     input_close(input);
     return text;
 }

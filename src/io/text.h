@@ -21,9 +21,10 @@ char *text_read_file_guessing(const char *path, const char **guess, struct error
 char *text_decode(const char *name, const uint8_t *bytes, size_t size, struct error *error);
 
 struct text_form {
-    size_t unit_size; /* 2 for UTF-16, 4 for UTF-32, and otherwise 1 */
-    size_t low_byte;  /* where in a unit its least significant byte is */
-    size_t mark_size; /* of the BOM; 0 without one */
+    const char *name, *mark; /* NULL for narrow text with no BOM */
+    size_t mark_size;        /* of the BOM; 0 without one */
+    size_t unit_size;        /* 2 for UTF-16, 4 for UTF-32, and otherwise 1 */
+    size_t low_byte;         /* where in a unit its least significant byte is */
 };
 
 /* Tells the form of a text from its first bytes. */

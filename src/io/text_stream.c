@@ -188,8 +188,6 @@ bool text_stream_fail(const struct text_stream *stream, const char *at, struct e
 
 void text_stream_close(struct text_stream *stream)
 {
-    if (stream == NULL)
-        return;
     g_free(stream->wide);
     g_free(stream->text);
     g_free(stream);

@@ -108,9 +108,7 @@ bool zip_reader_find(const struct zip_reader *zip, const char *name, uint64_t *i
 
 static void finish_member(struct zip_reader *zip)
 {
-    if (zip->stream != NULL)
-        zip_fclose(zip->stream);
-    zip->stream = NULL;
+    g_clear_pointer(&zip->stream, zip_fclose);
     zip->finished = true;
 }
 
@@ -205,19 +203,25 @@ bool zip_reader_read(struct zip_reader *zip, uint8_t *bytes, size_t capacity, si
     return true;
 }
 
-char *zip_reader_text(struct zip_reader *zip, uint64_t index, struct error *error)
+bool zip_reader_load(struct zip_reader *zip, uint64_t index, uint8_t *bytes, size_t capacity, size_t *size,
+                     struct error *error)
 {
     zip_reader_select(zip, index);
-    const size_t capacity = TEXT_MAX_BYTES + 1;
-    uint8_t *bytes = g_malloc(capacity);
+    *size = 0;
+    for (size_t count = 1; count != 0 && *size < capacity; *size += count)
+        if (!zip_reader_read(zip, bytes + *size, capacity - *size, &count, error))
+            return false;
+    return true;
+}
+
+char *zip_reader_text(struct zip_reader *zip, uint64_t index, struct error *error)
+{
+    g_autofree uint8_t *bytes = g_malloc(TEXT_MAX_BYTES + 1);
+    g_autofree char *name = g_strdup_printf("%s: %s", zip->name, describe(zip, index).name);
     size_t size = 0;
-    bool ok = true;
-    for (size_t count = 1; ok && count != 0 && size < capacity; size += count)
-        ok = zip_reader_read(zip, bytes + size, capacity - size, &count, error);
-    g_autofree char *name = g_strdup_printf("%s: %s", zip->name, zip->member.name);
-    char *text = ok ? text_decode(name, bytes, size, error) : NULL;
-    g_free(bytes);
-    return text;
+    return zip_reader_load(zip, index, bytes, TEXT_MAX_BYTES + 1, &size, error)
+               ? text_decode(name, bytes, size, error)
+               : NULL;
 }
 
 void zip_reader_close(struct zip_reader *zip)

@@ -26,6 +26,9 @@ bool zip_reader_find(const struct zip_reader *zip, const char *name, uint64_t *i
 void zip_reader_select(struct zip_reader *zip, uint64_t index);
 bool zip_reader_read(struct zip_reader *zip, uint8_t *bytes, size_t capacity, size_t *count,
                      struct error *error);
+/* As much of a member as fits. Its CRC is checked only if there is a byte to spare. */
+bool zip_reader_load(struct zip_reader *zip, uint64_t index, uint8_t *bytes, size_t capacity, size_t *size,
+                     struct error *error);
 /* Inflates a `deflated` member at once. Threads may call this side by side, but then nothing else. */
 bool zip_reader_fetch(struct zip_reader *zip, uint64_t index, uint8_t *bytes, struct error *error);
 /* A small member, as text_decode() gives it. */
