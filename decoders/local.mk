@@ -4,7 +4,6 @@ libcunetmon_a_SOURCES += \
 	decoders/base/error.c decoders/base/error.h \
 	decoders/base/event.c decoders/base/event.h \
 	decoders/base/ini.c decoders/base/ini.h \
-	decoders/base/numbering.h \
 	decoders/base/suggest.c decoders/base/suggest.h \
 	decoders/base/trend.c decoders/base/trend.h \
 	decoders/base/units.c decoders/base/units.h
@@ -56,8 +55,7 @@ libcunetmon_a_SOURCES += \
 	decoders/cunet/frame_roles.c decoders/cunet/frame_roles.h \
 	decoders/cunet/run.c decoders/cunet/run.h \
 	decoders/cunet/grid_candidates.c decoders/cunet/grid_candidates.h \
-	decoders/cunet/skip.c decoders/cunet/skip.h \
-	decoders/cunet/evidence_feed.c decoders/cunet/evidence_feed.h \
+	decoders/cunet/skip.c \
 	decoders/cunet/timing.h
 
 libcunetmon_a_SOURCES += \

@@ -1,19 +1,14 @@
 #include "decoders/base/suggest.h"
 
-#include <ctype.h>
+#include <glib.h>
 #include <string.h>
 #include <strings.h>
 
 #define LONGEST_NAME 31
 
-static size_t least(size_t a, size_t b)
-{
-    return a < b ? a : b;
-}
-
 static bool same(char a, char b)
 {
-    return tolower((unsigned char)a) == tolower((unsigned char)b);
+    return g_ascii_tolower(a) == g_ascii_tolower(b);
 }
 
 /* Insertions, deletions, changes and swaps of neighbours. */
@@ -27,10 +22,10 @@ static size_t edit_distance(const char *a, size_t a_length, const char *b, size_
                 continue;
             }
             const size_t changed = cost[i - 1][j - 1] + !same(a[i - 1], b[j - 1]);
-            const size_t shifted = least(cost[i - 1][j], cost[i][j - 1]) + 1;
-            cost[i][j] = least(changed, shifted);
+            const size_t shifted = MIN(cost[i - 1][j], cost[i][j - 1]) + 1;
+            cost[i][j] = MIN(changed, shifted);
             if (i > 1 && j > 1 && same(a[i - 1], b[j - 2]) && same(a[i - 2], b[j - 1]))
-                cost[i][j] = least(cost[i][j], cost[i - 2][j - 2] + 1);
+                cost[i][j] = MIN(cost[i][j], cost[i - 2][j - 2] + 1);
         }
     }
     return cost[a_length][b_length];
@@ -43,7 +38,7 @@ void suggest_offer(struct suggestion *suggestion, const char *name)
     if (typed_length > LONGEST_NAME || name_length > LONGEST_NAME)
         return;
     const size_t distance = edit_distance(suggestion->typed, typed_length, name, name_length);
-    const size_t shared = least(typed_length, name_length);
+    const size_t shared = MIN(typed_length, name_length);
     const bool near = (distance < name_length && distance <= (name_length > 4 ? 2U : 1U)) ||
                       (shared >= 3 && strncasecmp(suggestion->typed, name, shared) == 0);
     if (near && (suggestion->best == NULL || distance < suggestion->distance)) {

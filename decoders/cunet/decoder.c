@@ -236,7 +236,7 @@ static bool search(struct cunet_decoder *decoder, bool last, struct cunet_lock *
     if (found || (reader.layout != NULL && !decoder->assign.locked)) {
         decoder->reader = reader;
         decoder->assign.frames.layout = reader.layout;
-        cunet_senders_start(&decoder->assign.senders, reader.shape.length);
+        decoder->assign.senders = (struct cunet_senders){.usual = reader.shape.length};
     } else {
         packet_reader_read_queue(&decoder->reader, &decoder->queue);
     }

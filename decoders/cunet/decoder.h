@@ -10,6 +10,7 @@
 
 #include "decoders/cunet/acquire.h"
 #include "decoders/cunet/frame_assign.h"
+#include "decoders/survey/tally.h"
 
 struct cunet_decoder_options {
     uint64_t baud;
@@ -51,5 +52,13 @@ static inline const struct cunet_network *cunet_decoder_network(const struct cun
 {
     return &decoder->assign.frames.network;
 }
+
+/* Just after a burst: whether a skip could begin or end here. If so, fills the point's bus totals. */
+bool cunet_skip_point(const struct cunet_decoder *decoder, struct tally_point *point);
+
+/* A skip begins after the burst at this time. Returns false if it is not known whose packets it holds. */
+bool cunet_skip_begin(struct cunet_decoder *decoder, int64_t time_ns);
+/* A part of the skip has passed. */
+void cunet_skip_pass(struct cunet_decoder *decoder, int64_t length_ns, const struct tally *tally);
 
 #endif

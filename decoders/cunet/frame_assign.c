@@ -246,12 +246,12 @@ static bool may_be_call(const struct cunet_frame_assign *assign, const struct li
 {
     const struct cunet_grid *const grid = &assign->grid;
     const struct layout *const layout = assign->frames.layout;
-    if (layout != NULL && layout_has(layout, ROLE_SA) && layout_has(layout, ROLE_KIND))
+    if (layout_has(layout, ROLE_SA) && layout_has(layout, ROLE_KIND))
         return false;
     const bool paused = cunet_frame_assign_paused(assign, burst->start_ns);
     if (place->frame > grid->fs)
         return paused && cunet_run_repeat(later, grid, burst->start_ns, 1) == NULL;
-    if (!paused && layout != NULL && layout_has(layout, ROLE_SA))
+    if (!paused && layout_has(layout, ROLE_SA))
         return false;
     return (paused || !cunet_grid_exact(grid, place, burst->start_ns)) &&
            !cunet_grid_repeats(grid, place->frame, burst->start_ns) &&

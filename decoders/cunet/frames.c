@@ -2,12 +2,13 @@
 
 #include "decoders/base/bits.h"
 #include "decoders/base/units.h"
-#include "decoders/cunet/evidence_feed.h"
 
 /* A break packet or a jammer's call after a pause this long starts a new run, and so is an event again. */
 #define BREAK_PAUSE_CYCLES 8
 #define JAM_PAUSE_NS NS_PER_S
 #define RESIZE_PAUSE_CYCLES (CUNET_RESIZE_CYCLES + 1)
+#define CALL_OVERHANG_PULSES 16
+#define PACKET_LIKE_PULSES 100 /* longer than any tail, and short enough for the packets of HLS */
 
 static void emit(struct cunet_frames *frames, struct event event)
 {
@@ -22,11 +23,6 @@ static void emit_for(struct cunet_frames *frames, enum event_kind kind, int64_t 
                      uint64_t peers)
 {
     emit(frames, (struct event){.kind = kind, .time_ns = time_ns, .sa = sa, .frame = -1, .peers = peers});
-}
-
-static bool knows(const struct cunet_frames *frames, enum layout_role role)
-{
-    return frames->layout != NULL && layout_has(frames->layout, role);
 }
 
 static void update_members(struct cunet_frames *frames, int64_t time_ns)
@@ -53,8 +49,8 @@ static void report_links(void *context, const struct cunet_link_change *change)
 
 static struct cunet_link_count link_count(struct cunet_frames *frames)
 {
-    return (struct cunet_link_count){&frames->links, &frames->network, knows(frames, ROLE_STATUS),
-                                     report_links, frames};
+    return (struct cunet_link_count){&frames->links, &frames->network,
+                                     layout_has(frames->layout, ROLE_STATUS), report_links, frames};
 }
 
 static void emit_resize(struct cunet_frames *frames, int64_t time_ns, int32_t sa, uint32_t fs)
@@ -77,7 +73,7 @@ static void take_operation(struct cunet_frames *frames, uint32_t sa, int64_t tim
         emit(frames, (struct event){.kind = EVENT_PING,
                                     .time_ns = time_ns,
                                     .sa = (int32_t)sa,
-                                    .dst = knows(frames, ROLE_ARG) ? (int32_t)argument : -1,
+                                    .dst = layout_has(frames->layout, ROLE_ARG) ? (int32_t)argument : -1,
                                     .frame = (int32_t)sa});
     } else if (packet->value[ROLE_OP] == OP_RESIZE) {
         const bool same = cunet_frames_resizing(frames) && frames->resize_fs == argument;
@@ -87,7 +83,7 @@ static void take_operation(struct cunet_frames *frames, uint32_t sa, int64_t tim
         frames->resize_fs = argument;
         frames->resize_sa = (int32_t)sa;
         frames->resize_cycle = frames->network.cycles;
-        if (frames->resize_packets == CUNET_RESIZE_CYCLES && knows(frames, ROLE_ARG))
+        if (frames->resize_packets == CUNET_RESIZE_CYCLES && layout_has(frames->layout, ROLE_ARG))
             emit_resize(frames, time_ns, (int32_t)sa, argument);
     }
 }
@@ -106,10 +102,10 @@ static void take_data(struct cunet_frames *frames, uint32_t sa, int64_t time_ns,
         network->received_known = network->linked_known = network->members_known = network->heard;
     }
     network->stations[sa].heard_ns = time_ns;
-    if (knows(frames, ROLE_TYPE))
+    if (layout_has(frames->layout, ROLE_TYPE))
         network->stations[sa].type =
             packet->value[ROLE_TYPE] <= TYPE_OWNED ? types[packet->value[ROLE_TYPE]] : STATION_UNKNOWN;
-    if (knows(frames, ROLE_DATA)) {
+    if (layout_has(frames->layout, ROLE_DATA)) {
         const uint64_t data = packet->value[ROLE_DATA];
         uint8_t *const block = &network->gm[(uint64_t)sa * CUNET_BLOCK_BYTES];
         network->data_known |= bits_one(sa);
@@ -135,6 +131,54 @@ static void report_packet(struct cunet_frames *frames, int32_t frame, int32_t sa
                                     .packet = packet});
 }
 
+/* A bad burst, or a `stray` one, which may be a jammer's call. */
+static void survey_burst(struct cunet_frames *frames, const struct line_burst *burst, bool stray)
+{
+    if (frames->usual_pulses != 0 &&
+        burst->pulse_count >= (stray ? CUNET_MIN_PACKET_PULSES : frames->usual_pulses + CALL_OVERHANG_PULSES))
+        evidence_intrusion(&frames->network.evidence, burst->start_ns, frames->longest_cycle_ns);
+}
+
+/* A burst in no frame, which is not known to be a call. */
+static void survey_stray(struct cunet_frames *frames, const struct line_burst *burst)
+{
+    if (!coverage_is_packet(burst, PACKET_LIKE_PULSES))
+        return;
+    /* There may be no grid yet to give the pulse's length. */
+    const double pulse_ns = (double)burst->length_ps / 1000 / burst->pulse_count;
+    coverage_add_stray(&frames->network.evidence.strays, burst, frames->cycle_ns,
+                       pulse_ns * cunet_frame_pulses(CUNET_MAX_FS, false) * CUNET_MAX_FRAMES);
+}
+
+/* A station's frame. `burst` and `packet` are NULL for an empty one. */
+static void survey_frame(struct cunet_frames *frames, uint32_t sa, int64_t time_ns,
+                         const struct line_burst *burst, const struct packet *packet)
+{
+    enum evidence_outcome outcome = TURN_EMPTY;
+    const uint64_t *status = NULL;
+    const struct evidence *const evidence = &frames->network.evidence;
+    const bool sudden = !bits_has(evidence->present, sa) && evidence->stations[sa].outcome == TURN_EMPTY;
+    if (packet != NULL && sudden &&
+        (packet->verdict != PACKET_GOOD || !layout_has(frames->layout, ROLE_SA))) {
+        /* It may be a call that fell in a free frame. If it is a station, its next packet shows that. */
+        outcome = TURN_BAD;
+        survey_burst(frames, burst, true);
+    } else if (packet != NULL && packet->verdict == PACKET_GOOD) {
+        outcome = TURN_GOOD;
+        status = layout_has(frames->layout, ROLE_STATUS) ? &packet->value[ROLE_STATUS] : NULL;
+        /* One station's shorter packets must not make the others' packets look too long. */
+        if ((packet->unusual & PACKET_ODD_LENGTH) == 0 || burst->pulse_count > frames->usual_pulses)
+            frames->usual_pulses = burst->pulse_count;
+    } else if (packet != NULL) {
+        outcome = damaged_packet_is_collision(&frames->damage, frames->pulse_ns, frames->usual_pulses)
+                      ? TURN_COLLIDED
+                      : TURN_BAD;
+        survey_burst(frames, burst, false);
+    }
+    evidence_turn(&frames->network.evidence, sa, time_ns, outcome, status,
+                  cunet_network_chip(&frames->network, sa));
+}
+
 static void station_frame(struct cunet_frames *frames, uint32_t sa, int64_t time_ns,
                           const struct line_burst *burst, const struct packet *packet)
 {
@@ -154,7 +198,7 @@ static void station_frame(struct cunet_frames *frames, uint32_t sa, int64_t time
         line_measure_add(&network->signals[sa], burst, good);
         report_packet(frames, (int32_t)sa, (int32_t)sa, burst, packet);
     }
-    cunet_evidence_feed_frame(frames, sa, time_ns, burst, packet);
+    survey_frame(frames, sa, time_ns, burst, packet);
     if (good && packet->value[ROLE_OP] != OP_NONE)
         take_operation(frames, sa, time_ns, packet);
     for (uint32_t i = 0; i < CUNET_PUBLIC_FRAMES; i++)
@@ -181,7 +225,9 @@ static void report_mail(struct cunet_frames *frames, int64_t time_ns, const stru
 
 static int32_t sender_of(const struct cunet_frames *frames, const struct packet *packet)
 {
-    return packet->verdict == PACKET_GOOD && knows(frames, ROLE_SA) ? (int32_t)packet->value[ROLE_SA] : -1;
+    return packet->verdict == PACKET_GOOD && layout_has(frames->layout, ROLE_SA)
+               ? (int32_t)packet->value[ROLE_SA]
+               : -1;
 }
 
 static void take_break(struct cunet_frames *frames, int64_t time_ns, const struct packet *packet)
@@ -208,7 +254,7 @@ static void public_frame(struct cunet_frames *frames, uint32_t transfer, int64_t
         return;
     network->public_packets[transfer]++;
     if (packet->verdict != PACKET_GOOD)
-        cunet_evidence_feed_burst(frames, burst, false);
+        survey_burst(frames, burst, false);
     line_measure_add(&network->signals[CUNET_STATIONS], burst, packet->verdict == PACKET_GOOD);
     report_packet(frames, (int32_t)(network->fs + 1 + transfer), sender_of(frames, packet), burst, packet);
     if (packet->verdict == PACKET_GOOD && !cunet_mail_readable(frames->layout))
@@ -232,10 +278,10 @@ void cunet_frames_stray(struct cunet_frames *frames, const struct line_burst *bu
     struct cunet_network *const network = &frames->network;
     line_measure_add(&network->signals[CUNET_STATIONS], burst, packet->verdict == PACKET_GOOD);
     if (running)
-        cunet_evidence_feed_burst(frames, burst, true);
+        survey_burst(frames, burst, true);
     if (packet->verdict != PACKET_GOOD || packet->value[ROLE_KIND] != KIND_CALL) {
         network->off_grid++;
-        cunet_evidence_feed_stray(frames, burst);
+        survey_stray(frames, burst);
         emit(frames,
              (struct event){
                  .kind = EVENT_STRAY, .time_ns = burst->start_ns, .sa = -1, .frame = -1, .burst = burst});

@@ -9,10 +9,10 @@ bool cunet_mail_readable(const struct layout *layout)
 {
     static const enum layout_role needed[] = {ROLE_KIND,   ROLE_SA,     ROLE_ARG, ROLE_SEQ,
                                               ROLE_REPLY0, ROLE_REPLY1, ROLE_DATA};
-    for (uint32_t i = 0; layout != NULL && i < sizeof needed / sizeof *needed; i++)
+    for (uint32_t i = 0; i < sizeof needed / sizeof *needed; i++)
         if (!layout_has(layout, needed[i]))
             return false;
-    return layout != NULL;
+    return true;
 }
 
 static bool is_mail(const struct packet *packet)

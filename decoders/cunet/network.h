@@ -5,7 +5,7 @@
 #ifndef CUNET_NETWORK_H
 #define CUNET_NETWORK_H
 
-#include "decoders/base/numbering.h"
+#include "decoders/base/bus.h"
 #include "decoders/cunet/timing.h"
 #include "decoders/layout/packet.h"
 #include "decoders/line/measure.h"

@@ -7,11 +7,6 @@
 #define LOOK_AHEAD_CYCLES 3
 #define SAME_PLACE_PULSES 6
 
-void cunet_senders_start(struct cunet_senders *senders, struct packet_length usual)
-{
-    *senders = (struct cunet_senders){.usual = usual};
-}
-
 /* The good packets that start whole cycles after that time. Returns how many there are. */
 static uint32_t find_next(const struct cunet_grid *grid, int64_t time_ns, const struct packet_queue *later,
                           const struct packet *next[LOOK_AHEAD_CYCLES])

@@ -17,8 +17,6 @@ struct cunet_senders {
     struct packet_length lengths[CUNET_STATIONS];
 };
 
-void cunet_senders_start(struct cunet_senders *senders, struct packet_length usual);
-
 /* Whether a good packet looks like those of that frame's station. */
 static inline bool cunet_senders_fit(const struct cunet_senders *senders, uint32_t frame,
                                      const struct packet *packet)

@@ -1,4 +1,5 @@
-#include "decoders/cunet/skip.h"
+/* Takes the CUnet decoder over quiet cycles that a recording has left out, as if it had read them. */
+#include "decoders/cunet/decoder.h"
 
 #include "decoders/base/bits.h"
 

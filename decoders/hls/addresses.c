@@ -108,7 +108,7 @@ bool hls_addresses_find(const struct hls_commands *commands, const struct layout
 {
     if (commands->count == 0)
         return false;
-    if (layout != NULL && layout_has(layout, ROLE_SA)) {
+    if (layout_has(layout, ROLE_SA)) {
         *addresses = (struct hls_addresses){.source = ADDRESS_LAYOUT};
         follow(commands, addresses);
         return addresses->first > 0;

@@ -9,6 +9,7 @@
 
 #include "decoders/hls/acquire.h"
 #include "decoders/hls/scan.h"
+#include "decoders/survey/tally.h"
 
 #define HLS_OPEN_FRAMES 16
 #define HLS_MET_RESPONSES 32
@@ -63,5 +64,10 @@ bool hls_place(struct hls_decoder *decoder, uint8_t channel, const struct line_b
  * a nonresponse.
  */
 void hls_close_frames(struct hls_decoder *decoder, int64_t before_ns, int64_t known_ns);
+
+/* Over quiet scans that a recording has left out, as in decoders/cunet/decoder.h. */
+bool hls_skip_point(const struct hls_decoder *decoder, struct tally_point *point);
+bool hls_skip_begin(struct hls_decoder *decoder, int64_t time_ns);
+void hls_skip_pass(struct hls_decoder *decoder, int64_t length_ns, const struct tally *tally);
 
 #endif

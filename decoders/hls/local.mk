@@ -6,6 +6,6 @@ libcunetmon_a_SOURCES += \
 	decoders/hls/network.c decoders/hls/network.h \
 	decoders/hls/frame_assign.c \
 	decoders/hls/scan.c decoders/hls/scan.h \
-	decoders/hls/skip.c decoders/hls/skip.h \
+	decoders/hls/skip.c \
 	decoders/hls/timing.h
 libcunetmon_a_SOURCES += decoders/hls/poll.c decoders/hls/poll.h

@@ -2,7 +2,7 @@
 #ifndef HLS_NETWORK_H
 #define HLS_NETWORK_H
 
-#include "decoders/base/numbering.h"
+#include "decoders/base/bus.h"
 #include "decoders/hls/timing.h"
 #include "decoders/layout/packet.h"
 #include "decoders/line/measure.h"

@@ -3,11 +3,6 @@
 #include "decoders/base/bits.h"
 #include "decoders/chip/registers.h"
 
-static bool lacks(const struct layout *layout, enum layout_role role)
-{
-    return layout == NULL || !layout_has(layout, role);
-}
-
 /*
  * The chip does not say which of C1 to C7 were ever filled, so a 0 counts as a value only while the command
  * requests it.
@@ -30,13 +25,13 @@ void hls_poll_supplement(struct hls_network *network, const struct hls_poll *pol
         struct hls_satellite *const satellite = &network->satellites[sa];
         const uint16_t control = poll->words[HLS_POLL_CONTROL][sa];
         const bool heard = bits_has(network->heard, sa) || (control & MKY36_CW_NR) == 0;
-        if (lacks(layout, ROLE_DATA))
+        if (!layout_has(layout, ROLE_DATA))
             take_data(satellite, poll, sa, heard);
-        if (lacks(layout, ROLE_COMMAND)) {
+        if (!layout_has(layout, ROLE_COMMAND)) {
             satellite->command = (uint8_t)chip_get(control, MKY36_CW_CMD);
             satellite->known |= HLS_KNOWN_COMMAND;
         }
-        if (heard && lacks(layout, ROLE_DREQ)) {
+        if (heard && !layout_has(layout, ROLE_DREQ)) {
             satellite->dreq = (control & MKY36_CW_DREQ) != 0;
             satellite->known |= HLS_KNOWN_DREQ;
         }

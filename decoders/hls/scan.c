@@ -16,11 +16,6 @@ static void emit_for(struct hls_scan *scan, enum event_kind kind, int64_t time_n
     emit(scan, (struct event){.kind = kind, .time_ns = time_ns, .sa = (int32_t)sa, .frame = -1});
 }
 
-static bool knows(const struct hls_scan *scan, enum layout_role role)
-{
-    return scan->layout != NULL && layout_has(scan->layout, role);
-}
-
 static bool is_good(const struct hls_frame *frame, enum packet_direction direction)
 {
     return frame->has[direction] && frame->packets[direction].packet.verdict == PACKET_GOOD;
@@ -29,12 +24,12 @@ static bool is_good(const struct hls_frame *frame, enum packet_direction directi
 static void take_command(struct hls_scan *scan, struct hls_satellite *satellite, const struct packet *packet)
 {
     /* What the layout lacks may have come from a station. */
-    if (knows(scan, ROLE_DATA))
+    if (layout_has(scan->layout, ROLE_DATA))
         satellite->out = (uint16_t)packet->value[ROLE_DATA];
-    if (knows(scan, ROLE_COMMAND))
+    if (layout_has(scan->layout, ROLE_COMMAND))
         satellite->command = (uint8_t)packet->value[ROLE_COMMAND];
-    satellite->known |=
-        (knows(scan, ROLE_DATA) ? HLS_KNOWN_DO : 0U) | (knows(scan, ROLE_COMMAND) ? HLS_KNOWN_COMMAND : 0U);
+    satellite->known |= (layout_has(scan->layout, ROLE_DATA) ? HLS_KNOWN_DO : 0U) |
+                        (layout_has(scan->layout, ROLE_COMMAND) ? HLS_KNOWN_COMMAND : 0U);
 }
 
 static void take_response(struct hls_scan *scan, const struct hls_frame *frame)
@@ -48,12 +43,12 @@ static void take_response(struct hls_scan *scan, const struct hls_frame *frame)
     satellite->heard_ns = response->burst.start_ns;
     satellite->delay_ns = (double)(response->burst.start_ns - frame->start_ns);
     scan->usual_pulses = response->burst.pulse_count;
-    if (knows(scan, ROLE_DATA)) {
+    if (layout_has(scan->layout, ROLE_DATA)) {
         satellite->areas[hls_area(command)] =
             hls_clears(command) ? 0 : (uint16_t)response->packet.value[ROLE_DATA];
         satellite->known |= UINT32_C(1) << hls_area(command);
     }
-    if (!knows(scan, ROLE_DREQ))
+    if (!layout_has(scan->layout, ROLE_DREQ))
         return;
     const bool requested = satellite->dreq;
     satellite->dreq = response->packet.value[ROLE_DREQ] != 0;
@@ -76,7 +71,7 @@ static void take_packet(struct hls_scan *scan, const struct hls_frame *frame, en
         take_command(scan, satellite, &entry->packet);
     else if (good)
         take_response(scan, frame);
-    if (good && !knows(scan, ROLE_DATA))
+    if (good && !layout_has(scan->layout, ROLE_DATA))
         packet_raw_keep(&satellite->raw[direction], &entry->packet);
     if (event_wanted(&scan->sink, good ? EVENT_PACKET : EVENT_ERROR))
         emit(scan,

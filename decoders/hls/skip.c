@@ -1,4 +1,4 @@
-#include "decoders/hls/skip.h"
+#include "decoders/hls/decoder.h"
 
 #include "decoders/base/bits.h"
 

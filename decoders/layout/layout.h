@@ -10,6 +10,8 @@
 #include "decoders/layout/crc.h"
 #include "decoders/line/config.h"
 
+#include <stddef.h>
+
 #define LAYOUT_FORMAT 1
 #define LAYOUT_MAX_FIELDS 48
 #define LAYOUT_MAX_START_PULSES 128
@@ -123,9 +125,10 @@ extern const char *const layout_crc_inputs[];
 /* Likewise for a coded field's meaning, which is below LAYOUT_MAX_CODES. */
 const char *layout_code_name(enum layout_role role, uint32_t meaning);
 
+/* `layout` may be NULL, which has no field. */
 static inline bool layout_has(const struct layout *layout, enum layout_role role)
 {
-    return layout->by_role[role] >= 0;
+    return layout != NULL && layout->by_role[role] >= 0;
 }
 
 static inline uint32_t layout_field_offset(const struct layout_field *field, uint32_t fs)

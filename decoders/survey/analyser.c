@@ -107,8 +107,7 @@ struct analyser_fault analyser_find_fault(const struct analyser_evidence *eviden
     const uint64_t damaged = evidence->packets[false][true] + evidence->packets[true][true];
     struct analyser_fault fault = {.block_samples = find_block(evidence, pulse_ns, sample_ns),
                                    .on_other_channels = follows_other_channels(evidence)};
-    if (fault.block_samples == 0 && !fault.on_other_channels)
-        return fault;
-    fault.damaged = fault.on_other_channels ? evidence->packets[true][true] : damaged;
+    if (fault.block_samples != 0 || fault.on_other_channels)
+        fault.damaged = fault.on_other_channels ? evidence->packets[true][true] : damaged;
     return fault;
 }

@@ -1,4 +1,4 @@
-#include "decoders/survey/center.h"
+#include "decoders/survey/loss_table.h"
 
 #include "decoders/base/bits.h"
 

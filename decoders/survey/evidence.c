@@ -1,7 +1,6 @@
 #include "decoders/survey/evidence.h"
 
 #include "decoders/base/bits.h"
-#include "decoders/survey/stops.h"
 
 #define GRACE_REPORTS 2
 #define LEAST_GOOD_PART 0.2 /* a network that lost more would not keep running */

@@ -32,4 +32,12 @@ void loss_table_describe(struct finding *finding, const struct outlier *verdict)
 struct periodicity_period loss_table_period(const struct loss_table *table, uint64_t heads, bool tap_only);
 void loss_table_common_rows(const struct loss_table *table, uint64_t senders, struct outlier *rows);
 
+/* Two groups of stations that miss each other's packets, but not their own. */
+void segment_find(struct loss_table *table);
+/*
+ * On a polled bus, uses the responses to judge the center's damaged commands. The center cannot be compared
+ * directly with its satellites: it sends half of all packets, and a lost command means no response.
+ */
+void center_find_senders(struct loss_table *table);
+
 #endif

@@ -6,8 +6,7 @@
 #include "decoders/survey/diagnosis_state.h"
 
 #include "decoders/base/bits.h"
-#include "decoders/survey/center.h"
-#include "decoders/survey/segment.h"
+#include "decoders/survey/loss_table.h"
 #include "decoders/survey/statistics.h"
 
 #include <math.h>
@@ -39,13 +38,6 @@ static void sum_up(const struct loss_table *table, struct outlier *rows, struct 
     }
     columns[EVIDENCE_TAP].events =
         columns[EVIDENCE_TAP].losses >= LOSS_LEAST_EVENTS ? columns[EVIDENCE_TAP].losses : 0;
-}
-
-static void find_common_senders(struct loss_table *table)
-{
-    struct outlier rows[OUTLIERS_PEERS];
-    loss_table_common_rows(table, table->senders, rows);
-    loss_table_blame_senders(table, rows);
 }
 
 static void blame_receivers(struct loss_table *table, const struct outlier *columns)
@@ -198,7 +190,9 @@ void diagnose_losses(struct diagnosis_state *state)
     if (state->facts->polled) {
         center_find_senders(&table);
     } else {
-        find_common_senders(&table);
+        struct outlier rows[OUTLIERS_PEERS];
+        loss_table_common_rows(&table, table.senders, rows);
+        loss_table_blame_senders(&table, rows);
         blame_outliers(&table);
     }
     if (!jammed)

@@ -2,7 +2,7 @@
 #include "decoders/survey/diagnosis_state.h"
 
 #include "decoders/base/bits.h"
-#include "decoders/survey/stops.h"
+#include "decoders/survey/evidence.h"
 
 #include <stdlib.h>
 

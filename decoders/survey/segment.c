@@ -1,4 +1,4 @@
-#include "decoders/survey/segment.h"
+#include "decoders/survey/loss_table.h"
 
 #include "decoders/base/bits.h"
 #include "decoders/survey/statistics.h"

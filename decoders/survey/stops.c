@@ -1,4 +1,4 @@
-#include "decoders/survey/stops.h"
+#include "decoders/survey/evidence.h"
 
 #include "decoders/base/bits.h"
 

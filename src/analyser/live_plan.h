@@ -4,8 +4,6 @@
 
 #include "src/formats/capture.h"
 
-#include <glib.h>
-
 /* A 0 is no limit. */
 struct live_profile {
     const char *driver;    /* NULL in the profile of all other drivers */

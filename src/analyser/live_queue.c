@@ -2,7 +2,6 @@
 
 #include "src/formats/formats.h"
 
-#include <glib.h>
 #include <stdatomic.h>
 #include <string.h>
 

@@ -133,4 +133,13 @@ static inline void capture_close(struct capture *capture)
     g_free(notices);
 }
 
+/*
+ * A stretch of another capture, as a capture of its own whose ticks count from the stretch's start.
+ * `to_ns` is 0 for the source's end. The source is closed with the stretch. Reading gives CAPTURE_WAIT while
+ * it passes over what comes before, and fails if the source ends there. With `notices`, a stretch that would
+ * begin in a gap begins after it, and says so.
+ */
+struct capture *capture_stretch(struct capture *source, int64_t from_ns, int64_t to_ns,
+                                const struct capture_options *notices);
+
 #endif

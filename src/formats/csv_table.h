@@ -5,8 +5,6 @@
 #include "src/formats/capture.h"
 #include "src/formats/csv_cell.h"
 
-#include <glib.h>
-
 #define CSV_MAX_COLUMNS 1024
 #define CSV_MAX_VOLT_COLUMNS 64
 #define CSV_FINE_HZ UINT64_C(1000000000000)

@@ -4,7 +4,6 @@
 #include "src/formats/formats.h"
 #include "src/formats/writer.h"
 
-#include <glib.h>
 #include <math.h>
 
 #define HELD_CHANGES 100000 /* from which the rate is chosen */

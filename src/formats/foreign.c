@@ -1,7 +1,6 @@
 /* Files that would otherwise be taken for raw samples, and what to do with each. */
 #include "src/formats/formats.h"
 
-#include <glib.h>
 #include <string.h>
 
 #define UNPACK "Unpack it first"

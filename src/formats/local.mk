@@ -14,7 +14,7 @@ libcunetmon_a_SOURCES += \
 	src/formats/saleae.c \
 	src/formats/saleae_folder.c \
 	src/formats/sigrok_file.c \
-	src/formats/stretch.c src/formats/stretch.h \
+	src/formats/stretch.c \
 	src/formats/threshold.c src/formats/threshold.h \
 	src/formats/vcd.c \
 	src/formats/vcd_channels.c \

@@ -1,7 +1,6 @@
 /* Raw samples, one byte each, from a file or a pipe: what `sigrok-cli -O binary` writes. */
 #include "src/formats/formats.h"
 
-#include <glib.h>
 #include <string.h>
 #include <unistd.h>
 

@@ -4,7 +4,6 @@
  */
 #include "src/formats/formats.h"
 
-#include <glib.h>
 #include <inttypes.h>
 #include <math.h>
 #include <string.h>

@@ -1,8 +1,6 @@
 /* The folder that a binary export of Saleae Logic 2 fills, read as one capture: its digital_N.bin, merged. */
 #include "src/formats/formats.h"
 
-#include <glib.h>
-
 #define MAX_CHANNELS 64
 #define BLOCK_CHANGES 4096
 

@@ -5,7 +5,6 @@
 #include "src/formats/formats.h"
 #include "src/io/zip_reader.h"
 
-#include <glib.h>
 #include <inttypes.h>
 #include <string.h>
 

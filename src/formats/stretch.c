@@ -1,9 +1,8 @@
-#include "src/formats/stretch.h"
+#include "src/formats/capture.h"
 
 #include "decoders/base/units.h"
 #include "src/formats/formats.h"
 
-#include <glib.h>
 #include <string.h>
 
 #define UNKNOWN_LEVEL 2

@@ -5,8 +5,6 @@
 #include "src/formats/capture.h"
 #include "src/io/text_stream.h"
 
-#include <glib.h>
-
 #define VCD_MAX_CODE 63
 #define VCD_SAVE_AGAIN "Mend the line, or save the file again."
 

@@ -2,7 +2,6 @@
 #include "decoders/base/bits.h"
 #include "src/formats/writer.h"
 
-#include <glib.h>
 #include <math.h>
 #include <string.h>
 

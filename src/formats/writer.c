@@ -3,7 +3,6 @@
 #include "src/formats/formats.h"
 #include "src/io/zip_writer.h"
 
-#include <glib.h>
 #include <inttypes.h>
 #include <math.h>
 #include <string.h>

@@ -3,7 +3,6 @@
 
 #include "decoders/base/units.h"
 #include "decoders/cunet/decoder.h"
-#include "decoders/cunet/skip.h"
 #include "decoders/hls/acquire.h"
 #include "src/frontend/rate_search.h"
 

@@ -4,7 +4,6 @@
 #include "decoders/base/bits.h"
 #include "decoders/chip/registers.h"
 #include "decoders/hls/decoder.h"
-#include "decoders/hls/skip.h"
 
 #define CUNET_PULSES 230 /* a burst this long is no HLS packet */
 #define ENOUGH_BURSTS 1000

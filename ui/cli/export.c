@@ -1,6 +1,6 @@
 /* `cunetmon export`: a stretch of any capture, as a file for PulseView. */
 #include "src/formats/export.h"
-#include "src/formats/stretch.h"
+#include "src/formats/capture.h"
 #include "src/io/output.h"
 #include "src/source/source.h"
 #include "ui/cli/command.h"

@@ -1,6 +1,6 @@
 /* `cunetmon info`: a capture's format, rate and length, and what each channel seems to carry. */
 #include "decoders/base/units.h"
-#include "src/formats/stretch.h"
+#include "src/formats/capture.h"
 #include "src/source/source.h"
 #include "ui/cli/command.h"
 #include "ui/cli/interrupt.h"

@@ -3,7 +3,7 @@
 #include "decoders/base/bits.h"
 #include "decoders/base/units.h"
 #include "decoders/map/map.h"
-#include "decoders/survey/stops.h"
+#include "decoders/survey/evidence.h"
 #include "ui/report/coverage_text.h"
 #include "ui/report/report_bus.h"
 
