@@ -8,8 +8,8 @@ local HAS_MARGINS = 64 -- in a burst's flags
 local NO_PULSE = 65535
 local STATIONS = 64
 local RECORDS = {"header", "line", "burst", "gap", "mark", "time", "end", "skip", "poll", "command", "mail", "ping",
-                 "center", "signal"}
-local BUSES = {[0] = "CUnet", "HLS", "raw"}
+                 "center", "signal", "pins", "transfer"}
+local BUSES = {[0] = "CUnet", "HLS", "raw", "SPI"}
 local PHASES = {[0] = "unknown", "stopped", "monitor", "start", "call", "run", "break"}
 local RESULTS = {[0] = "ok", "NORDY", "NOEX"}
 local STATION_TYPES = {"MEM", "I/O", "owned"}
@@ -49,6 +49,8 @@ for _, row in ipairs({
     {"lcare", "uint64", "LCARE"}, {"mcare", "uint64", "MCARE"},
     {"scr", "uint16", "SCR", base.HEX}, {"ssr", "uint16", "SSR", base.HEX}, {"bcr", "uint16", "BCR", base.HEX},
     {"check1", "uint64", "CHECK-1"}, {"check2", "uint64", "CHECK-2"}, {"control", "uint16", "Control word", base.HEX},
+    {"length_ns", "uint64", "Length in ns"}, {"bit_count", "uint16", "Bits clocked"}, {"mosi", "bytes", "MOSI"},
+    {"miso", "bytes", "MISO"}, {"violations", "uint16", "Timing violations", base.HEX},
     {"succeeded", "bool", "Succeeded"}, {"command", "string", "Command"},
     {"src", "uint8", "Source station"}, {"dst", "uint8", "Destination station"},
     {"result", "uint8", "Result", base.DEC, RESULTS}, {"partial", "bool", "Start missed"},
@@ -431,6 +433,30 @@ function show.mail(cursor, pinfo)
     cursor:number("blocks", 4)
     cursor.tree:add(fields.data, cursor:take(8 * cursor:take(1):uint()))
     return RESULTS[result]
+end
+
+function show.pins(cursor)
+    local rate = cursor:take(8)
+    cursor.tree:add(fields.sample_rate, rate, rate:le_uint64():tonumber())
+    local words = {}
+    for _, pin in ipairs({"CS", "SCK", "MOSI", "MISO"}) do
+        local name = cursor:text("channel_name")
+        words[#words + 1] = pin .. "=" .. (name ~= "" and name or "none")
+    end
+    return table.concat(words, " ")
+end
+
+function show.transfer(cursor)
+    cursor:number("length_ns", 8)
+    local has_miso = cursor:number("flags", 2) % 2 == 1
+    local bits = cursor:number("bit_count", 2)
+    local mosi, miso = cursor:take(math.ceil(bits / 8)), cursor:take(math.ceil(bits / 8))
+    cursor.tree:add(fields.mosi, mosi)
+    if has_miso then
+        cursor.tree:add(fields.miso, miso)
+    end
+    cursor:number("violations", 2)
+    return ("of %d bits"):format(bits)
 end
 
 function proto.dissector(tvb, pinfo, root)

@@ -45,6 +45,11 @@ bool bus_is_network(enum bus bus);
 /* The network whose stations it shows: CUnet for SPI, and BUS_AUTO for raw bits. */
 enum bus bus_network(enum bus bus);
 
+static inline bool bus_has_stations(enum bus bus)
+{
+    return bus_network(bus) != BUS_AUTO;
+}
+
 /* The bus that is meant when nothing implies another. */
 static inline enum bus bus_or_default(enum bus bus)
 {

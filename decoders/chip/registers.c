@@ -8,12 +8,13 @@
 
 static const struct {
     const char *name, *code;
+    enum bus bus;
     bool words; /* its RAM holds a word for each satellite, in place of GM and mail */
     bool pins;  /* general-purpose ones, from DI0 on */
 } chips[CHIP_KINDS + 1] = {
-    [CHIP_MKY44_SPI] = {"MKY44-SPI", "MKY44_v0", .pins = true},
-    [CHIP_MKY43] = {"MKY43", "MKY43_v0"},
-    [CHIP_MKY36] = {"MKY36", "MKY36", .words = true},
+    [CHIP_MKY44_SPI] = {"MKY44-SPI", "MKY44_v0", BUS_CUNET, .pins = true},
+    [CHIP_MKY43] = {"MKY43", "MKY43_v0", BUS_CUNET},
+    [CHIP_MKY36] = {"MKY36", "MKY36", BUS_HLS, .words = true},
 };
 
 static const struct chip_area memories[] = {
@@ -26,6 +27,11 @@ static const struct chip_area memories[] = {
 const char *chip_name(enum chip_kind chip)
 {
     return chips[chip].name;
+}
+
+enum bus chip_bus(enum chip_kind chip)
+{
+    return chips[chip].bus;
 }
 
 const char *chip_code(enum chip_kind chip)

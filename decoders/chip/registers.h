@@ -2,6 +2,7 @@
 #ifndef CHIP_REGISTERS_H
 #define CHIP_REGISTERS_H
 
+#include "decoders/base/bus.h"
 #include "decoders/chip/addresses.h"
 #include "decoders/chip/mky36.h"
 
@@ -90,6 +91,7 @@ static inline uint16_t chip_put(uint32_t mask, uint32_t number)
 
 /* "MKY44-SPI", and what its CCR reads: "MKY44_v0". */
 const char *chip_name(enum chip_kind chip);
+enum bus chip_bus(enum chip_kind chip);
 const char *chip_code(enum chip_kind chip);
 
 /* The rate for a value of BCR.BPS, or 0 for an external clock. */

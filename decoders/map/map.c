@@ -7,14 +7,26 @@
 
 const char *const map_area_names[] = {"Di", "C1", "C2", "C3", "C4", "C5", "C6", "C7", "Do", NULL};
 
+static const struct {
+    uint32_t block_bytes;
+    const char *misplaced; /* what to say of such a value on another bus */
+} memories[BUSES] = {
+    [BUS_CUNET] = {CUNET_BLOCK_BYTES,
+                   "in CUnet's memory; on HLS give its satellite and word, as in word = Di"},
+    [BUS_HLS] = {MAP_WORD_BYTES, "a word of an HLS satellite; add --bus hls, or give its station and byte"},
+};
+
+uint32_t map_block_bytes(enum bus bus)
+{
+    return memories[bus_or_default(bus_network(bus))].block_bytes;
+}
+
 bool map_suits(const struct map *map, const char *name, enum bus bus, struct error *error)
 {
     for (const struct map_value *value = map->values; value < map->values + map->count; value++)
         if (value->bus != bus)
             return error_set(error, ERROR_INPUT, "%s:%u: '%s' is %s", name, value->line, value->name,
-                             bus == BUS_HLS
-                                 ? "in CUnet's memory; on HLS give its satellite and word, as in word = Di"
-                                 : "a word of an HLS satellite; add --bus hls, or give its station and byte");
+                             memories[value->bus].misplaced);
     return true;
 }
 
@@ -25,10 +37,9 @@ const char *map_station_name(const struct map *map, uint32_t sa)
 
 uint64_t map_blocks(const struct map_value *value)
 {
-    if (value->bus == BUS_HLS)
-        return bits_one(value->address / MAP_WORD_BYTES % HLS_ADDRESSES);
-    return bits_one(value->address / CUNET_BLOCK_BYTES) |
-           bits_one((value->address + value->size - 1) / CUNET_BLOCK_BYTES);
+    const uint32_t first = value->address - map_word_address(value->area, 0);
+    const uint32_t size = map_block_bytes(value->bus);
+    return bits_one(first / size) | bits_one((first + value->size - 1) / size);
 }
 
 bool map_is_known(const struct map_value *value, const struct map_memory *memory)

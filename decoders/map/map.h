@@ -69,6 +69,8 @@ struct map {
 /* `map` starts as all 0. `name` is for messages. */
 bool map_parse(struct map *map, const char *name, const char *text, struct error *error);
 
+uint32_t map_block_bytes(enum bus bus);
+
 /* Fails if a value has its place on the other bus. */
 bool map_suits(const struct map *map, const char *name, enum bus bus, struct error *error);
 

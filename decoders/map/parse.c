@@ -240,14 +240,15 @@ static bool add_value(struct parser *parser, uint32_t sa, struct error *error)
 {
     struct map *const map = parser->map;
     struct map_value value = parser->value;
-    value.address += value.bus == BUS_HLS ? map_word_address(value.area, sa) : sa * CUNET_BLOCK_BYTES;
+    value.address += sa * map_block_bytes(value.bus);
     value.bit_count = value.bit_count != 0 ? value.bit_count : 8 * value.size;
-    if (value.bus != BUS_HLS && value.address + value.size > CUNET_GM_BYTES)
+    if (value.address + value.size > CUNET_GM_BYTES)
         return error_set(error, ERROR_INPUT, "'%s' would end at byte %u, but memory ends at %d", value.name,
                          value.address + value.size - 1, CUNET_GM_BYTES - 1);
     if (map->count == MAP_MAX_VALUES)
         return error_set(error, ERROR_INPUT, "a map has at most %d values", MAP_MAX_VALUES);
     parser->shared_by[map->count] = (uint8_t)(bits_count(parser->stations) > 1 ? sa + 1 : 0);
+    value.address += map_word_address(value.area, 0);
     map->values[map->count++] = value;
     return true;
 }

@@ -2,6 +2,7 @@
 
 #include "src/frontend/spi_pins.h"
 
+#include <math.h>
 #include <string.h>
 
 #define MOST_READY 2 /* one change of levels can end a piece of a long transfer, and then the transfer */
@@ -34,7 +35,10 @@ static void keep_transfer(void *context, const struct spi_transfer *transfer)
 /* Returns true if the names have changed. */
 static bool name_pins(struct spi_receiver *self)
 {
+    const struct capture_info *const info = self->stream.source;
     struct item_pins named = {0};
+    if (info->resolution_ticks > 0)
+        named.sample_hz = (uint64_t)llround((double)info->tick_hz / info->resolution_ticks);
     for (enum spi_pin pin = 0; pin < SPI_PINS; pin++)
         if (spi_pins_name(&self->pins, pin) != NULL)
             g_strlcpy(named.names[pin], spi_pins_name(&self->pins, pin), sizeof named.names[pin]);

@@ -5,6 +5,9 @@
 
 #include <glib.h>
 
+static void (*const references[BUSES])(struct layout *layout) = {
+    [BUS_CUNET] = layout_reference, [BUS_HLS] = layout_reference_hls};
+
 bool layout_file_is_reference(const char *name)
 {
     return g_ascii_strcasecmp(name, "reference") == 0;
@@ -13,7 +16,7 @@ bool layout_file_is_reference(const char *name)
 bool layout_file_load(struct layout *layout, const char *name, enum bus bus, struct error *error)
 {
     if (layout_file_is_reference(name)) {
-        (bus == BUS_HLS ? layout_reference_hls : layout_reference)(layout);
+        references[bus_or_default(bus_network(bus))](layout);
         return true;
     }
     g_autofree char *text = text_read_file(name, error);

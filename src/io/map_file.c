@@ -25,5 +25,6 @@ struct map *map_file_load(const char *path, const char **guess, struct error *er
 
 struct map *map_file_demo(enum bus bus, struct error *error)
 {
-    return parse("demo", (const char *)(bus == BUS_HLS ? demo_hls_text : demo_text), error);
+    static const unsigned char *const texts[BUSES] = {[BUS_CUNET] = demo_text, [BUS_HLS] = demo_hls_text};
+    return parse("demo", (const char *)texts[bus_or_default(bus_network(bus))], error);
 }

@@ -6,8 +6,8 @@
 #include "src/io/output.h"
 #include "src/recording/reader.h"
 #include "src/session/bus_type.h"
+#include "src/sim/bus.h"
 #include "src/sim/capture.h"
-#include "src/sim/scenario.h"
 #include "src/source/source.h"
 
 #include <sched.h>
@@ -58,7 +58,7 @@ static void choose_demo(struct setup *setup)
 {
     struct monitor_options *const options = &setup->options;
     const bool lone_chip = g_strcmp0(options->station, "sim") == 0 && !is_simulated(options->source);
-    const char *const demo = sim_demo_source(likely_bus(setup));
+    const char *const demo = sim_bus(likely_bus(setup))->demo;
     if (demo != NULL && is_demo(options->source))
         options->source = demo;
     if (demo != NULL && (lone_chip || is_demo(options->station)))
@@ -73,7 +73,7 @@ static bool open_chip(struct setup *setup, struct error *error)
     if (setup->chip == NULL)
         return false;
     const struct port *const port = chip_port(setup->chip->chip);
-    const enum bus bus = port->chip == CHIP_MKY36 ? BUS_HLS : BUS_CUNET;
+    const enum bus bus = chip_bus(port->chip);
     setup->known.source = &setup->chip->info;
     setup->known.progress = -1;
     setup->known.station_name = port->name;
@@ -220,7 +220,7 @@ static bool settle_map(struct setup *setup, struct error *error)
     const struct monitor_options *const options = &setup->options;
     const enum bus network = bus_network(options->bus);
     if (setup->map != NULL)
-        return network == BUS_AUTO || map_suits(setup->map, options->map, network, error);
+        return !bus_has_stations(options->bus) || map_suits(setup->map, options->map, network, error);
     const char *const name = options->source != NULL ? options->source : options->station;
     if (!is_demo(name) && (options->source != NULL || strcmp(name, "sim") != 0))
         return true;

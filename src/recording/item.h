@@ -59,6 +59,7 @@ struct item_line {
 };
 
 struct item_pins {
+    uint64_t sample_hz;                        /* of the analyser; 0 if it is not known */
     char names[SPI_PINS][ITEM_TEXT_BYTES / 2]; /* empty for one that is absent or not found yet */
 };
 

@@ -334,6 +334,7 @@ static void pass_fields(struct cursor *cursor, struct item *item, struct item_st
         break;
     case ITEM_PINS:
         store->pins = writing ? *item->pins : (struct item_pins){0};
+        FIELD(store->pins.sample_hz, 8, INT64_MAX);
         for (enum spi_pin pin = 0; pin < SPI_PINS; pin++)
             pass_string(cursor, store->pins.names[pin], sizeof store->pins.names[pin]);
         item->pins = &store->pins;
@@ -357,7 +358,8 @@ size_t recording_write_fields(const struct item *item, uint8_t *bytes)
 {
     struct item_store store;
     struct item copy = *item;
-    struct cursor cursor = {.writing = true, .out = bytes, .in = bytes};
+    struct cursor cursor = {.writing = true, .in = bytes};
+    cursor.out = bytes;
     pass_fields(&cursor, &copy, &store);
     return cursor.at;
 }

@@ -55,6 +55,7 @@ static void take(struct session *session, const struct item *item)
         own(session)->view.network.gaps = session->state.gaps;
     } else if (item->kind == ITEM_PINS) {
         own(session)->pins = *item->pins;
+        session->state.spi_sample_hz = item->pins->sample_hz;
         bind(session);
     }
 }

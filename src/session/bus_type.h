@@ -18,7 +18,7 @@ enum bus_option {
 
 /* What follows from the state of a network, behind the functions of the same names in state.h. */
 struct bus_queries {
-    uint32_t areas, block_bytes; /* of its memory */
+    uint32_t areas; /* of its memory */
     double (*cycle_ns)(const struct monitor_state *state);
     struct trend_counts (*totals)(const struct monitor_state *state);
     void (*signal)(const struct monitor_state *state, struct line_measure *signal);

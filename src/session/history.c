@@ -153,7 +153,7 @@ static void read_block(struct history *history, int64_t time_ns, const struct mo
 {
     struct map_memory *const image = &history->memory.image;
     const uint32_t areas = bus_type(state->bus)->queries->areas;
-    const uint32_t size = bus_type(state->bus)->queries->block_bytes;
+    const uint32_t size = map_block_bytes(state->bus);
     uint64_t before[MAP_AREAS];
     uint64_t known = 0;
     for (uint32_t area = 0; area < areas; area++) {

@@ -57,6 +57,7 @@ struct monitor_state {
 
     const struct spi_totals *spi;       /* NULL unless the bus is SPI */
     const char *spi_channels[SPI_PINS]; /* NULL until found, and for an absent MISO */
+    uint64_t spi_sample_hz;             /* for a recording, whose source has no rate of its own */
 };
 
 /* Whether the analyser is too slow to measure the signal well. */
@@ -74,7 +75,7 @@ static inline double monitor_sample_hz(const struct monitor_state *state)
         return (double)state->line.tick_hz / state->line.resolution_ticks;
     return state->source->resolution_ticks > 0
                ? (double)state->source->tick_hz / state->source->resolution_ticks
-               : 0;
+               : (double)state->spi_sample_hz;
 }
 
 /* The nominal rate, or 0 where it is not known. */

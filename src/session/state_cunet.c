@@ -149,7 +149,6 @@ static void add_facts(const struct monitor_state *state, struct diagnosis_facts 
 
 const struct bus_queries cunet_queries = {
     .areas = 1,
-    .block_bytes = CUNET_BLOCK_BYTES,
     .signal = merge_signals,
     .cycle_ns = cycle_ns,
     .totals = totals,

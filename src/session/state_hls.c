@@ -84,7 +84,6 @@ static void add_facts(const struct monitor_state *state, struct diagnosis_facts 
 
 const struct bus_queries hls_queries = {
     .areas = MAP_AREAS,
-    .block_bytes = MAP_WORD_BYTES,
     .signal = merge_signals,
     .cycle_ns = cycle_ns,
     .totals = totals,

@@ -1,5 +1,6 @@
 #include "src/sim/cable.h"
 
+#include "src/sim/bus.h"
 #include "src/sim/random.h"
 
 #include <math.h>
@@ -32,7 +33,7 @@ static int64_t given_or(int64_t given_ns, uint32_t pulses, uint64_t baud)
 void sim_cable_set_baud(struct sim_cable *cable, uint64_t baud)
 {
     const struct sim_scenario *const scenario = cable->scenario;
-    const bool sets_clocks = scenario->bus == BUS_CUNET && has_places(scenario);
+    const bool sets_clocks = !sim_bus(scenario->bus)->has_center && has_places(scenario);
     cable->hub_ps = given_or(scenario->hub_delay_ns, HUB_PULSES, baud);
     cable->clock_error_ps = given_or(scenario->clock_error_ns, sets_clocks ? CLOCK_ERROR_PULSES : 0, baud);
     cable->margin_ps = cable->clock_error_ps + sim_scenario_lead_ns(scenario) * 1000;
@@ -41,7 +42,7 @@ void sim_cable_set_baud(struct sim_cable *cable, uint64_t baud)
 void sim_cable_init(struct sim_cable *cable, const struct sim_scenario *scenario)
 {
     cable->scenario = scenario;
-    cable->master = scenario->bus == BUS_HLS ? 0 : bits_lowest(scenario->present);
+    cable->master = sim_bus(scenario->bus)->has_center ? 0 : bits_lowest(scenario->present);
     sim_cable_set_baud(cable, scenario->baud);
 }
 
@@ -64,7 +65,8 @@ int64_t sim_cable_late_ps(const struct sim_cable *cable, uint32_t sa)
 int64_t sim_cable_most_ps(const struct sim_cable *cable, uint32_t sa)
 {
     const struct sim_scenario *const scenario = cable->scenario;
-    const struct sim_place listener = scenario->bus == BUS_HLS ? scenario->stations[0].place : scenario->tap;
+    const struct sim_place listener =
+        sim_bus(scenario->bus)->has_center ? scenario->stations[0].place : scenario->tap;
     return 2 * between_ps(cable, scenario->stations[sa].place, listener) + cable->clock_error_ps +
            cable->margin_ps;
 }

@@ -2,51 +2,18 @@
 #include "src/sim/scenario.h"
 
 #include "decoders/base/units.h"
-#include "src/sim/hls.h"
-#include "src/sim/keys.h"
+#include "src/sim/bus.h"
 
 #include <math.h>
 #include <stdlib.h>
 
 #define MIN_BAUD 1000
 #define MAX_BAUD 100000000
-#define MAX_CUNET_HUBS 2
 #define MAX_RATE_HZ UINT64_C(100000000000)
 
 static bool at(const struct sim_scenario *scenario, uint32_t line, struct error *error)
 {
     return error_prefix(error, "%s:%u: ", scenario->name, line != 0 ? line : 1);
-}
-
-/* What is left of a frame after its packet and the quiet that ends a burst, on a clock that is off by `ppm`.
- */
-static double spare_pulses(const struct sim_scenario *scenario, uint32_t data_bytes, double ppm)
-{
-    if (scenario->bus == BUS_HLS)
-        return sim_hls_spare_pulses(scenario, scenario->hls.lf, data_bytes, ppm);
-    const double packet = sim_shape_pulses(scenario, CUNET_MAX_FS, data_bytes);
-    return cunet_frame_pulses(CUNET_MAX_FS, scenario->long_frame) - packet * (1 + fabs(ppm) * 1e-6) -
-           SIM_LATENCY_PULSES - LINE_IDLE_PULSES;
-}
-
-static bool check_layout_fs(const struct sim_scenario *scenario, uint32_t fs, struct error *error)
-{
-    const uint32_t only = scenario->layout.only_fs;
-    return only == 0 || only == fs ||
-           error_set(error, ERROR_INPUT, "the layout holds only for FS %u; set fs = %u", only, only);
-}
-
-static bool check_hls_fs(const struct sim_scenario *scenario, uint32_t fs, struct error *error)
-{
-    return fs > 1 || !scenario->hls.full_duplex ||
-           error_set(error, ERROR_INPUT, "an MKY36 refuses FS 1 in full duplex; give fs = 2 or more");
-}
-
-static const char *longer_frame(const struct sim_scenario *scenario)
-{
-    return scenario->bus == BUS_HLS ? ", or a higher lf"
-           : scenario->long_frame   ? ""
-                                    : ", or long-frame = yes";
 }
 
 static bool check_data_bytes(const struct sim_scenario *scenario, const char *key, uint32_t bytes,
@@ -56,10 +23,10 @@ static bool check_data_bytes(const struct sim_scenario *scenario, const char *ke
         return true;
     if (!layout_has(&scenario->layout, ROLE_DATA))
         return error_set(error, ERROR_INPUT, "%s needs a layout that has a data field", key);
-    return (spare_pulses(scenario, bytes, 0) >= 0 &&
+    return (sim_bus(scenario->bus)->spare_pulses(scenario, bytes, 0) >= 0 &&
             sim_shape_pulses(scenario, CUNET_MAX_FS, bytes) <= 2 * LAYOUT_MAX_BITS) ||
            error_set(error, ERROR_INPUT, "%s: such packets do not fit in a frame; give fewer bytes%s", key,
-                     longer_frame(scenario));
+                     sim_bus(scenario->bus)->longer_frame(scenario));
 }
 
 static bool check_baud(uint64_t baud, struct error *error)
@@ -71,37 +38,27 @@ static bool check_baud(uint64_t baud, struct error *error)
 
 static bool check_network(const struct sim_scenario *scenario, struct error *error)
 {
-    const bool hls = scenario->bus == BUS_HLS;
-    if (scenario->present == 0 && !hls)
+    const struct sim_bus *const bus = sim_bus(scenario->bus);
+    if (scenario->present == 0 && !bus->has_center)
         return error_set(error, ERROR_INPUT, "there is no station; add a section such as [station 0-3]");
     if (scenario->layout.bus != scenario->bus)
-        return error_set(error, ERROR_INPUT, "this is %s scenario, and the layout is for the other bus",
-                         hls ? "an HLS" : "a CUnet");
+        return error_set(error, ERROR_INPUT, "this scenario is of %s, and the layout is for the other bus",
+                         bus_words(scenario->bus)->title);
     if (!check_baud(scenario->baud, error))
         return false;
     if (scenario->cold_start && scenario->fs != CUNET_MAX_FS)
         return error_set(error, ERROR_INPUT,
                          "chips start at FS 63; with start = cold, use a [resize] for fs");
-    if (spare_pulses(scenario, 0, 0) < 0)
+    if (sim_bus(scenario->bus)->spare_pulses(scenario, 0, 0) < 0)
         return error_set(error, ERROR_INPUT,
                          "the layout's packets do not fit in a frame; use a shorter one%s%s",
-                         scenario->stop.count != 0 ? ", a shorter stop" : "", longer_frame(scenario));
+                         scenario->stop.count != 0 ? ", a shorter stop" : "",
+                         sim_bus(scenario->bus)->longer_frame(scenario));
     if (!check_data_bytes(scenario, "public-bytes", scenario->public_bytes, error))
         return false;
     if (MAX(scenario->hub_delay_ns, scenario->clock_error_ns) > NS_PER_S)
         return error_set(error, ERROR_INPUT, "hub-delay and clock-error must each be under a frame");
-    return hls ? check_hls_fs(scenario, scenario->fs, error) : check_layout_fs(scenario, scenario->fs, error);
-}
-
-static bool check_hubs(const struct sim_scenario *scenario, uint32_t hubs, struct error *error)
-{
-    if (scenario->bus == BUS_HLS)
-        return hubs <= scenario->hls.lf ||
-               error_set(error, ERROR_INPUT, "hubs: the center must allow for them; give lf = %u", hubs);
-    if (hubs > MAX_CUNET_HUBS)
-        return error_set(error, ERROR_INPUT, "hubs: a CUnet allows %d in a row", MAX_CUNET_HUBS);
-    return hubs == 0 || scenario->long_frame ||
-           error_set(error, ERROR_INPUT, "hubs: they need long-frame = yes in [network]");
+    return bus->check_fs(scenario, scenario->fs, error);
 }
 
 static bool check_edges(const struct sim_scenario *scenario, const struct sim_signal *signal,
@@ -121,17 +78,19 @@ static bool check_delay(const struct sim_scenario *scenario, const struct sim_si
                         uint32_t data_bytes, double cable_ns, struct error *error)
 {
     const double spare_ns =
-        spare_pulses(scenario, data_bytes, signal->ppm - scenario->signal.ppm) * 1e9 / (double)scenario->baud;
+        sim_bus(scenario->bus)->spare_pulses(scenario, data_bytes, signal->ppm - scenario->signal.ppm) * 1e9 /
+        (double)scenario->baud;
     if (cable_ns > 0 && cable_ns > spare_ns)
         return error_set(
             error, ERROR_INPUT,
             "the packet would run into the next frame; position, hubs, clock-error and lead take "
             "%s, and there is %s. Use less%s",
-            units_duration(cable_ns).text, units_duration(fmax(spare_ns, 0)).text, longer_frame(scenario));
+            units_duration(cable_ns).text, units_duration(fmax(spare_ns, 0)).text,
+            sim_bus(scenario->bus)->longer_frame(scenario));
     return (double)signal->delay_ns <= spare_ns - cable_ns ||
            error_set(error, ERROR_INPUT, "the packet would run into the next frame; keep delay under %s%s",
                      units_duration(fmax(spare_ns - cable_ns, 0)).text,
-                     scenario->bus == BUS_HLS ? ", or raise lf" : "");
+                     sim_bus(scenario->bus)->has_center ? ", or raise lf" : "");
 }
 
 static bool check_timing(const struct sim_scenario *scenario, const struct sim_station *station,
@@ -141,10 +100,11 @@ static bool check_timing(const struct sim_scenario *scenario, const struct sim_s
     struct sim_cable cable;
     sim_cable_init(&cable, scenario);
     const double cable_ns = (double)sim_cable_most_ps(&cable, station->chip.sa) / 1000;
-    return check_edges(scenario, &signal, error) && check_hubs(scenario, station->place.hubs, error) &&
+    return check_edges(scenario, &signal, error) &&
+           sim_bus(scenario->bus)->check_hubs(scenario, station->place.hubs, error) &&
            check_data_bytes(scenario, "data-bytes", station->data_bytes, error) &&
            check_delay(scenario, &signal, station->data_bytes, cable_ns, error) &&
-           (scenario->bus == BUS_HLS ||
+           (sim_bus(scenario->bus)->has_center ||
             check_delay(scenario, &signal, scenario->public_bytes, cable_ns, error));
 }
 
@@ -159,42 +119,6 @@ static bool check_line(const struct sim_scenario *scenario, struct error *error)
         return error_set(error, ERROR_INPUT, "a line that toggles has no spikes; keep one of the two keys");
     return check_edges(scenario, &scenario->signal, error) &&
            check_delay(scenario, &scenario->signal, 0, 0, error);
-}
-
-static bool check_satellite(const struct sim_station *station, struct error *error)
-{
-    const struct sim_satellite *const satellite = &station->satellite;
-    bool expanded = satellite->count.count != 0 || satellite->serial_id != 0 || satellite->dreq;
-    for (uint32_t i = 0; i < SIM_COUNTERS; i++)
-        expanded |= satellite->counters[i] != 0;
-    if (expanded && satellite->chip != SIM_MKY34)
-        return error_set(error, ERROR_INPUT,
-                         "satellite %u: counters, count, serial-id and dreq need chip = mky34",
-                         station->chip.sa);
-    return satellite->inputs == 16 || satellite->chip == SIM_MKY35 ||
-           error_set(error, ERROR_INPUT, "satellite %u: inputs needs chip = mky35", station->chip.sa);
-}
-
-static bool check_station(const struct sim_station *station, uint64_t present, struct error *error)
-{
-    const struct sim_chip_config *const chip = &station->chip;
-    if (!sim_chip_fits(chip, CUNET_MAX_FS))
-        return error_set(error, ERROR_INPUT, "station %u can own at most %u blocks", chip->sa,
-                         CUNET_STATIONS - chip->sa);
-    const uint64_t covered = sim_chip_area(chip) & present & ~bits_one(chip->sa);
-    if (covered != 0)
-        return error_set(error, ERROR_INPUT,
-                         "station %u owns the block of station %u; move one, or use [duplicate] for a clash",
-                         chip->sa, bits_lowest(covered));
-    if (chip->io && chip->own != 1)
-        return error_set(error, ERROR_INPUT, "an I/O station owns one block; remove 'own'");
-    if (!chip->io && (chip->dosa != 0 || chip->dohl || chip->ios != 0))
-        return error_set(error, ERROR_INPUT, "dosa, dohl and ios are for I/O stations; add type = io");
-    const uint32_t room = chip->io ? 4 : chip->own * CUNET_BLOCK_BYTES;
-    if (station->data.count > room)
-        return error_set(error, ERROR_INPUT, "station %u has room for %u bytes of data, not %u", chip->sa,
-                         room, station->data.count);
-    return true;
 }
 
 static bool check_present(const struct sim_scenario *scenario, uint64_t stations, struct error *error)
@@ -225,7 +149,8 @@ static bool check_window(const struct sim_fault *fault, struct error *error)
 static bool check_fault(const struct sim_scenario *scenario, const struct sim_fault *fault, uint32_t *chips,
                         struct error *error)
 {
-    if (scenario->bus == BUS_CUNET && (fault->kind == SIM_FAULT_JAMMER || fault->kind == SIM_FAULT_DUPLICATE))
+    if (!sim_bus(scenario->bus)->has_center &&
+        (fault->kind == SIM_FAULT_JAMMER || fault->kind == SIM_FAULT_DUPLICATE))
         *chips += bits_count(fault->stations);
     if (*chips > SIM_MAX_CHIPS)
         return error_set(error, ERROR_INPUT, "that makes %u chips, and a cable takes %d; remove a station",
@@ -236,31 +161,6 @@ static bool check_fault(const struct sim_scenario *scenario, const struct sim_fa
            check_window(fault, error);
 }
 
-static bool check_actor(const struct sim_chip_config *chip, const struct sim_action *action,
-                        struct error *error)
-{
-    if (chip->io)
-        return error_set(error, ERROR_INPUT, "station %u is an I/O station; only a MEM station can do this",
-                         chip->sa);
-    if (action->kind == SIM_ACTION_RESIZE)
-        return sim_chip_fits(chip, action->argument) ||
-               error_set(error, ERROR_INPUT, "station %u cannot cut itself off; give fs = %u or more",
-                         chip->sa, chip->sa + chip->own - 1);
-    return action->argument != chip->sa ||
-           error_set(error, ERROR_INPUT, "station %u cannot send to itself; change 'to'", chip->sa);
-}
-
-static bool check_hls_action(const struct sim_scenario *scenario, const struct sim_action *action,
-                             struct error *error)
-{
-    for (uint64_t rest = action->stations; action->kind == SIM_ACTION_DREQ && rest != 0;) {
-        const uint32_t sa = bits_pop(&rest);
-        if (scenario->stations[sa].satellite.chip != SIM_MKY34)
-            return error_set(error, ERROR_INPUT, "satellite %u: [dreq] needs chip = mky34", sa);
-    }
-    return action->kind != SIM_ACTION_RESIZE || check_hls_fs(scenario, action->argument, error);
-}
-
 static bool check_action(const struct sim_scenario *scenario, const struct sim_action *action,
                          struct error *error)
 {
@@ -269,43 +169,7 @@ static bool check_action(const struct sim_scenario *scenario, const struct sim_a
     if (action->every.count != 0 && action->at.count != 0 && action->at.in_cycles != action->every.in_cycles)
         return error_set(error, ERROR_INPUT,
                          "give 'at' and 'every' both in cycles or scans, or both as times");
-    if (scenario->bus == BUS_HLS)
-        return check_hls_action(scenario, action, error);
-    for (uint64_t rest = action->stations; rest != 0;)
-        if (!check_actor(&scenario->stations[bits_pop(&rest)].chip, action, error))
-            return false;
-    if (action->kind == SIM_ACTION_MAIL && (action->data.count == 0) == (action->random_bytes == 0))
-        return error_set(error, ERROR_INPUT, "[mail] needs exactly one of 'text', 'data' and 'bytes'");
-    return action->kind != SIM_ACTION_RESIZE || check_layout_fs(scenario, action->argument, error);
-}
-
-static bool check_monitor(const struct sim_scenario *scenario, uint32_t chips, struct error *error)
-{
-    const struct sim_monitor *const monitor = &scenario->monitor;
-    const struct sim_chip_config config = {.sa = monitor->sa, .own = monitor->own};
-    if (monitor->baud != 0 && monitor->baud != 12000000 && monitor->baud != 6000000 &&
-        monitor->baud != 3000000)
-        return error_set(error, ERROR_INPUT, "baud: the chip can be set to 12M, 6M or 3M");
-    if (!monitor->running)
-        return monitor->own == 1 ||
-               error_set(error, ERROR_INPUT, "'own' is for a monitor that runs; add running = yes");
-    if (!sim_chip_fits(&config, CUNET_MAX_FS))
-        return error_set(error, ERROR_INPUT, "at SA %u the monitor can own at most %u blocks", config.sa,
-                         CUNET_STATIONS - config.sa);
-    for (uint64_t rest = scenario->present; rest != 0;) {
-        const struct sim_chip_config *const other = &scenario->stations[bits_pop(&rest)].chip;
-        if ((sim_chip_area(other) & sim_chip_area(&config)) != 0)
-            return error_set(error, ERROR_INPUT,
-                             "the monitor would run in the area of station %u; give a free 'sa'", other->sa);
-    }
-    return chips < SIM_MAX_CHIPS ||
-           error_set(error, ERROR_INPUT, "a cable takes %d running chips; remove a station", SIM_MAX_CHIPS);
-}
-
-static bool check_center(const struct sim_hls_setup *hls, struct error *error)
-{
-    return hls->pause_ns < 0 || hls->dr2 || hls->scan == SIM_SCAN_SINGLE ||
-           error_set(error, ERROR_INPUT, "a continuous scan has no pause; add scan = single or dr2 = yes");
+    return sim_bus(scenario->bus)->check_action(scenario, action, error);
 }
 
 /* The line must be as possible at the new rate as at the first. */
@@ -325,15 +189,14 @@ static bool check_change(const struct sim_scenario *scenario, const struct sim_c
 
 bool sim_scenario_check(const struct sim_scenario *scenario, struct error *error)
 {
-    const bool hls = scenario->bus == BUS_HLS;
+    const struct sim_bus *const bus = sim_bus(scenario->bus);
     if (!check_network(scenario, error))
         return at(scenario, scenario->network_line, error);
     if (!check_line(scenario, error))
         return at(scenario, scenario->signal_line, error);
     for (uint64_t rest = scenario->present; rest != 0;) {
         const struct sim_station *const station = &scenario->stations[bits_pop(&rest)];
-        if (!(hls ? check_satellite(station, error) : check_station(station, scenario->present, error)) ||
-            !check_timing(scenario, station, error))
+        if (!bus->check_station(scenario, station, error) || !check_timing(scenario, station, error))
             return at(scenario, station->line, error);
     }
     for (uint32_t i = 0; i < scenario->change_count; i++)
@@ -346,6 +209,5 @@ bool sim_scenario_check(const struct sim_scenario *scenario, struct error *error
     for (uint32_t i = 0; i < scenario->action_count; i++)
         if (!check_action(scenario, &scenario->actions[i], error))
             return at(scenario, scenario->actions[i].line, error);
-    return (hls ? check_center(&scenario->hls, error) : check_monitor(scenario, chips, error)) ||
-           at(scenario, scenario->monitor.line, error);
+    return bus->check_own_chip(scenario, chips, error) || at(scenario, scenario->monitor.line, error);
 }

@@ -147,7 +147,7 @@ static const struct sim_key resize_keys[] = {
     {0},
 };
 
-static const struct sim_section cunet_sections[] = {
+const struct sim_section sim_cunet_sections[] = {
     {"scenario", SIM_TARGET_SCENARIO, 0, {scenario_keys}},
     {"network", SIM_TARGET_SCENARIO, 0, {network_keys, common_network_keys}},
     {"line", SIM_TARGET_SCENARIO, 0, {line_keys}},
@@ -230,7 +230,7 @@ static const struct sim_key frame_keys[] = {
     {0},
 };
 
-static const struct sim_section hls_sections[] = {
+const struct sim_section sim_hls_sections[] = {
     {"scenario", SIM_TARGET_SCENARIO, 0, {scenario_keys}},
     {"network", SIM_TARGET_SCENARIO, 0, {hls_network_keys, common_network_keys}},
     {"line", SIM_TARGET_SCENARIO, 0, {line_keys}},
@@ -260,9 +260,9 @@ static bool same_name(const char *known, const char *typed)
     return strcmp(known, plain) == 0;
 }
 
-const struct sim_section *sim_section_find(enum bus bus, const char *name, struct error *error)
+const struct sim_section *sim_section_find(const struct sim_section *sections, const char *name,
+                                           struct error *error)
 {
-    const struct sim_section *const sections = bus == BUS_HLS ? hls_sections : cunet_sections;
     for (size_t i = 0; sections[i].name != NULL; i++)
         if (same_name(sections[i].name, name))
             return &sections[i];

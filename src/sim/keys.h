@@ -54,8 +54,12 @@ struct sim_section {
     const struct sim_key *keys[4]; /* lists that each end with a NULL name */
 };
 
+/* Each ends with a NULL name. */
+extern const struct sim_section sim_cunet_sections[], sim_hls_sections[];
+
 /* Each returns NULL with an error that lists what there is. */
-const struct sim_section *sim_section_find(enum bus bus, const char *name, struct error *error);
+const struct sim_section *sim_section_find(const struct sim_section *sections, const char *name,
+                                           struct error *error);
 const struct sim_key *sim_key_find(const struct sim_section *section, const char *name, uint32_t *index,
                                    struct error *error);
 /* A section's keys in turn, then NULL. */

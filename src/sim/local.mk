@@ -1,4 +1,5 @@
 libcunetmon_a_SOURCES += \
+	src/sim/bus.h src/sim/bus_cunet.c src/sim/bus_hls.c \
 	src/sim/cable.c src/sim/cable.h \
 	src/sim/capture.c src/sim/capture.h \
 	src/sim/center.c src/sim/center.h src/sim/center_bus.c \

@@ -1,5 +1,6 @@
 /* The chip model's scenario, set-up and resets. */
 #include "src/sim/mky.h"
+#include "src/sim/bus.h"
 
 #include <glib.h>
 #include <string.h>
@@ -113,7 +114,7 @@ struct sim_scenario *sim_mky_scenario(const char *name, struct error *error)
     struct sim_scenario *const scenario = sim_scenario_load(path, error);
     if (scenario == NULL)
         return NULL;
-    if (chip < CHIP_KINDS && scenario->bus == BUS_HLS) {
+    if (chip < CHIP_KINDS && sim_bus(scenario->bus)->has_center) {
         error_set(error, ERROR_INPUT, "sim:%s: the station of an HLS is its MKY36; leave out chip=", name);
         g_free(scenario);
         return NULL;

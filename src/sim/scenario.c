@@ -5,7 +5,7 @@
 #include "decoders/base/units.h"
 #include "src/io/layout_file.h"
 #include "src/io/text.h"
-#include "src/sim/keys.h"
+#include "src/sim/bus.h"
 
 #include <glib.h>
 #include <string.h>
@@ -48,13 +48,11 @@ static bool open_stations(struct parser *parser, const char *addresses, struct e
 {
     struct sim_scenario *const scenario = parser->scenario;
     uint64_t set = 0;
-    const bool hls = scenario->bus == BUS_HLS;
     if (*addresses == '\0')
-        return error_set(error, ERROR_INPUT, "give its address, as in %s",
-                         hls ? "[satellite 4] or [satellite 1,2,4-9]" : "[station 4] or [station 0,2,4-9]");
+        return error_set(error, ERROR_INPUT, "give its address, as in %s", sim_bus(scenario->bus)->example);
     if (!units_parse_set(addresses, &set, error))
         return false;
-    if (hls && bits_has(set, 0))
+    if (sim_bus(scenario->bus)->has_center && bits_has(set, 0))
         return error_set(error, ERROR_INPUT, "there is no satellite 0; their addresses are 1 to 63");
     scenario->present |= set;
     while (set != 0) {
@@ -113,7 +111,7 @@ static bool open_section(struct parser *parser, const char *title, uint32_t line
     const char *const noun = bus_words(scenario->bus)->station;
     const bool is_station = g_str_has_prefix(title, noun);
     const struct sim_section *const section =
-        sim_section_find(scenario->bus, is_station ? noun : title, error);
+        sim_section_find(sim_bus(scenario->bus)->sections, is_station ? noun : title, error);
     if (section == NULL)
         return false;
     struct open_section *const open = &parser->open;
@@ -266,7 +264,7 @@ struct sim_scenario *sim_scenario_parse(const char *name, const char *text, stru
                                  .satellite = {.inputs = 16, .out_update = {1, true}, .drc = SIM_UNSET}};
 
     const bool found = find_bus(name, text, &scenario->bus, error);
-    scenario->fs = scenario->bus == BUS_HLS ? 0 : CUNET_MAX_FS;
+    scenario->fs = sim_bus(scenario->bus)->fs;
     if (found && read_text(scenario, text, error) && load_layout(scenario, error)) {
         default_fs(scenario);
         default_receiver(scenario);
@@ -308,9 +306,4 @@ bool sim_demo_is_named(const char *path)
 {
     return *path == '\0' || strcmp(path, "demo") == 0 || strcmp(path, SIM_DEMO_HLS) == 0 ||
            g_ascii_strcasecmp(path, SIM_MKY36) == 0;
-}
-
-const char *sim_demo_source(enum bus bus)
-{
-    return bus == BUS_HLS ? "sim:" SIM_DEMO_HLS : NULL;
 }

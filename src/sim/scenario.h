@@ -268,8 +268,6 @@ struct sim_scenario *sim_scenario_parse(const char *name, const char *text, stru
  */
 enum bus sim_scenario_bus(const char *path);
 bool sim_demo_is_named(const char *path);
-/* What "sim:demo" stands for on this bus, or NULL where that is itself. */
-const char *sim_demo_source(enum bus bus);
 
 /* Rejects a network that cannot be. Parsing does it; do it again after changing the rate or the layout. */
 bool sim_scenario_check(const struct sim_scenario *scenario, struct error *error);

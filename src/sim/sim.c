@@ -1,6 +1,6 @@
 #include "src/sim/sim.h"
 
-#include "src/sim/hls.h"
+#include "src/sim/bus.h"
 #include "src/sim/mky.h"
 
 #include <glib.h>
@@ -111,10 +111,7 @@ struct sim *sim_new(struct sim_scenario *scenario, bool tapped)
     sim->baud = scenario->baud;
     sim_cable_init(&sim->cable, scenario);
     attach_tap(sim);
-    if (scenario->bus == BUS_HLS)
-        sim->hls = sim_hls_new(sim);
-    else
-        sim_plant_init(&sim->plant, scenario, &sim->network, &sim->faults);
+    sim_bus(scenario->bus)->start(sim);
     return sim;
 }
 
@@ -160,44 +157,15 @@ void sim_make_changes(struct sim *sim)
     }
 }
 
-/* A new master keeps the time that it had from the old one, and the others follow it. */
-static void follow_lowest_address(struct sim *sim)
-{
-    uint32_t lowest = CUNET_STATIONS;
-    for (uint32_t i = 0; i < sim->network.chip_count; i++)
-        if (sim->network.chips[i].phase == SIM_RUN)
-            lowest = MIN(lowest, sim->network.chips[i].config.sa);
-    if (lowest == CUNET_STATIONS)
-        return;
-    sim->network.now_ps += MAX(0, sim_cable_late_ps(&sim->cable, lowest));
-    sim->cable.master = lowest;
-}
-
-static void step_cunet(struct sim *sim)
-{
-    if (sim->mky != NULL)
-        mky_before_frame(sim->mky);
-    if (sim->network.frame == 0) {
-        sim_make_changes(sim);
-        sim_plant_run(&sim->plant, &sim->network);
-        follow_lowest_address(sim);
-    }
-    sim_network_step(&sim->network);
-    if (sim->mky != NULL)
-        mky_after_frame(sim->mky);
-}
-
 void sim_step(struct sim *sim)
 {
     sim->station_ps = MAX(sim->station_ps, sim->network.now_ps); /* a tap steps the line too */
-    if (sim->hls != NULL)
-        sim_hls_step(sim->hls);
-    else
-        step_cunet(sim);
+    const struct sim_bus *const bus = sim_bus(sim->scenario->bus);
+    bus->step(sim);
     if (sim->tapped)
         run_tap(sim);
     /* A station's CPU steps the simulation whether or not the tap is read. */
-    if ((sim->hls != NULL || sim->mky != NULL) && sim->wave.count > SIM_WAVE_BACKLOG)
+    if ((bus->has_center || sim->mky != NULL) && sim->wave.count > SIM_WAVE_BACKLOG)
         sim_wave_drop(&sim->wave, sim->network.now_ps);
 }
 

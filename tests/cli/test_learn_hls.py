@@ -73,6 +73,7 @@ def test_bad_usage(cunetmon, options, cause):
     assert cause in cunetmon.refusal("learn", VECTORS / "clean.sr", "-o", "-", *options.split())
 
 
-def test_a_recording_of_hls_needs_its_bus_named(cunetmon, tmp_path):
+def test_a_recording_of_hls_implies_its_bus(cunetmon, tmp_path):
     cunetmon("record", VECTORS / "hls-half-duplex.sr", "--bus", "hls", "-o", tmp_path / "line.pcapng")
-    assert "add --bus hls" in cunetmon.refusal("learn", tmp_path / "line.pcapng", "-o", "-")
+    learn = ("learn", tmp_path / "line.pcapng", "-o", "-")
+    assert cunetmon(*learn).stdout == cunetmon(*learn, "--bus", "hls").stdout != ""

@@ -36,11 +36,10 @@ def demo(cunetmon, tmp_path_factory):
     return path, cunetmon.stats("sim:demo", "--duration", "300ms", "--record", path)
 
 
-@pytest.mark.parametrize("capture", sorted(set(VECTORS.glob("*.sr")) - set(VECTORS.glob("spi-*"))),
-                         ids=lambda path: path.stem)
+@pytest.mark.parametrize("capture", sorted(VECTORS.glob("*.sr")), ids=lambda path: path.stem)
 def test_replay_equals_the_source(cunetmon, tmp_path, capture):
     path = tmp_path / "a.pcapng"
-    source = [capture, "--bus", "hls" if capture.stem.startswith("hls") else "cunet"]
+    source = [capture, "--bus", capture.stem[:3] if capture.stem.startswith(("hls", "spi")) else "cunet"]
     cunetmon("record", *source, "-o", path)
     for options in [], ["--layout", "none"]:
         assert results(cunetmon.stats(path, *options)) == results(cunetmon.stats(*source, *options))

@@ -6,7 +6,7 @@ import shlex
 import signal
 
 import pytest
-from conftest import PROGRAM
+from conftest import PROGRAM, VECTORS
 
 
 @pytest.fixture(scope="module", name="recording")
@@ -147,3 +147,10 @@ def test_a_way_out_flushes_the_recording(cunetmon, terminal, tmp_path, way):
     os.close(process)
     assert "cut short" not in cunetmon("stats", path).stderr
     assert cunetmon.stats(path)["packets"]["good"] >= seen
+
+
+def test_an_spi_capture_goes_back(terminal):
+    terminal.start(PROGRAM, VECTORS / "spi-start-up.sr", "--bus", "spi")
+    assert "transfers 12" in terminal.wait_for("ended")
+    terminal.press("g", "1ms", "Enter")
+    assert "transfers 4" in terminal.wait_for(r"PAUSED[^\n]* 0.001000 s")

@@ -220,3 +220,27 @@ def test_public_capture_without_names(cunetmon, public_captures):
                           capture_output=True, text=True, check=True).stdout
     pairs = [(mine, line.split()[1].lower()) for mine, line in zip(ours, peer.splitlines()) if line.split()[1:]]
     assert len(pairs) > 1000 and all(mine == theirs for mine, theirs in pairs)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_recording_replays_any_transfers(cunetmon, raw, tmp_path, seed):
+    """Commands, damaged ones, and another chip's transfers of more than one piece, with the timing violated."""
+    rng = random.Random(seed)
+    transfers = [CODE, *JOIN]
+    for size in 1, 255, 256, 257, 600:
+        transfers += [(rng.randbytes(size), rng.randbytes(size)), write(rng.randrange(0x200), rng.randbytes(8)),
+                      (read(0x100, rng.randbytes(4))[0], rng.randbytes(11))]
+    pins = ["--cs", 0, "--sck", 1, "--mosi", 2, "--miso", "none" if seed == 1 else 3]
+    source = ["--bus", "spi", *raw(transfers, rest=rng.choice([500, 32000]), hold=seed * 300), *pins]
+    cunetmon("record", *source, "-o", tmp_path / "spi.pcapng", "--keep", "errors" if seed == 2 else "all")
+    events = cunetmon.events(*source)
+    assert cunetmon.events(tmp_path / "spi.pcapng") == events and len(events) > len(transfers)
+    assert cunetmon.stats(tmp_path / "spi.pcapng")["spi"] == cunetmon.stats(*source)["spi"]
+
+
+def test_each_file_of_a_ring_names_the_channels(cunetmon, session, tmp_path):
+    source = ["--bus", "spi", session([CODE] * 2000)]
+    cunetmon("record", *source, "-o", tmp_path / "ring.pcapng", "--max-size", "1M", "--files", 16)
+    files = sorted(tmp_path.glob("ring-*"))
+    assert len(files) > 1 and "--cs CS --sck SCK" in cunetmon("stats", files[-1]).stdout
+    assert cunetmon.events("-", stdin=b"".join(path.read_bytes() for path in files)) == cunetmon.events(*source)

@@ -41,3 +41,12 @@ def test_recording_of_format_2(cunetmon, name):
     idle = summary["idle_line"]
     assert idle["level"] == "low" and 1000 < idle["tail_ns"] < 2500 and idle["spikes_per_s"] > 10_000
     assert idle["lead_ns"] is None
+
+
+def test_spi_recording_of_format_2(cunetmon):
+    path = STORED / "recording-2-spi.pcapng.gz"
+    assert cunetmon.stats(path)["bus"] == "spi"
+    assert "--cs CS --sck SCK --mosi MOSI --miso MISO" in cunetmon("stats", path).stdout
+    transfers = cunetmon.events(path, "--event", "spi")
+    assert [transfer["ok"] for transfer in transfers].count(True) == len(transfers) - 1 == 11
+    assert (transfers[1]["t"], bytes.fromhex(transfers[1]["data"])) == (0.000189, b"MKY44_v0")

@@ -202,3 +202,9 @@ def test_skips_account_for_what_is_left_out(cunetmon, tmp_path):
     assert not any(damaged for _, _, damaged in rows)
     skipped, measured = (sum(int(bursts) for record, bursts, _ in rows if record == kind) for kind in ("8", "14"))
     assert skipped == measured == first["bursts"] - sum(record == "3" for record, _, _ in rows) > 0
+
+
+def test_spi_transfers(cunetmon, tmp_path):
+    cunetmon("record", "--bus", "spi", VECTORS / "spi-start-up.sr", "-o", tmp_path / "spi.pcapng")
+    rows = tshark(tmp_path / "spi.pcapng", "mosi", "miso", where="cunetmon.mosi")
+    assert len(rows) == 12 and rows[1][0].startswith("036808") and b"MKY44_v0".hex() in rows[1][1]

@@ -192,7 +192,7 @@ static bool stream(struct dump *dump, struct monitor *monitor, struct error *err
 
 static bool check_filters(const struct dump_settings *settings, struct error *error)
 {
-    const bool raw = settings->source.monitor.bus == BUS_RAW;
+    const bool raw = !bus_has_stations(settings->source.monitor.bus);
     if (settings->to_ns != 0 && settings->to_ns < settings->from_ns)
         return error_set(error, ERROR_INPUT, "--to is before --from, so no event can match; swap them");
     if (settings->csv && (settings->json || settings->kinds != 0))

@@ -25,6 +25,7 @@ struct ballot {
 /* One source's part of the traffic. */
 struct gathering {
     struct learn_traffic *traffic;
+    const struct gather_bus *bus;
     const struct monitor_state *state;
     uint32_t capture;
     uint32_t max_packets, max_groups; /* leaving a share for the sources to come */
@@ -79,12 +80,12 @@ static void on_hls_event(void *context, const struct event *event)
                        traffic->group_count >= gathering->max_groups || network->scans >= ENOUGH_CYCLES;
 }
 
-static void on_event(void *context, const struct event *event)
+static void on_cunet_event(void *context, const struct event *event)
 {
     struct gathering *const gathering = context;
     struct learn_traffic *const traffic = gathering->traffic;
     const struct cunet_network *const network = gathering->state->network;
-    if (gathering->full || network == NULL)
+    if (gathering->full)
         return;
     const struct learn_grid grid = {
         .capture = gathering->capture,
@@ -101,6 +102,44 @@ static void on_event(void *context, const struct event *event)
         !learn_traffic_add(traffic, &grid, (uint32_t)event->frame, event->burst, event->packet) ||
         traffic->packet_count >= gathering->max_packets || traffic->group_count > gathering->max_groups ||
         network->cycles >= ENOUGH_CYCLES;
+}
+
+const struct gather_bus *gather_bus(enum bus bus)
+{
+    static const struct gather_bus buses[BUSES] = {
+        [BUS_CUNET] = {.packets = {.name = BUS_CUNET,
+                                   .sa_bits = 6,
+                                   .data_bits = 8 * CUNET_BLOCK_BYTES,
+                                   .min_crc_bits = 16,
+                                   .max_crc_bits = 16,
+                                   .has_status = true},
+                       .senders = 1,
+                       .known_form =
+                           "--known: give all 8 bytes of the block in address order; for a Di, add --bus hls",
+                       .missing = {"data was not found in the packets"},
+                       .take = on_cunet_event},
+        [BUS_HLS] = {.packets = {.name = BUS_HLS,
+                                 .sa_bits = 6,
+                                 .data_bits = 16,
+                                 .min_crc_bits = 8,
+                                 .max_crc_bits = 16,
+                                 .command_bits = 4},
+                     .senders = LEARN_SENDERS,
+                     .first_sa = 1,
+                     .known_is_number = true,
+                     .known_form =
+                         "a known Di or Do is a satellite from 1 to 63 and 4 hex digits, as in 1=1f2e",
+                     .missing = {[LEARN_STATION] = "Di was not found in the responses",
+                                 [LEARN_CENTER] = "Do was not found in the commands"},
+                     .take = on_hls_event},
+    };
+    return bus_is_network(bus) ? &buses[bus_or_default(bus)] : NULL;
+}
+
+static void on_event(void *context, const struct event *event)
+{
+    const struct gathering *const gathering = context;
+    gathering->bus->take(context, event);
 }
 
 static void vote(struct ballot *ballot, uint64_t data)
@@ -145,22 +184,27 @@ static void take_station_data(const struct gathering *gathering, uint32_t sender
     }
 }
 
-static bool gather(struct source_settings source, struct gathering *gathering, struct error *error)
+static bool gather(struct gather_job *job, struct gathering *gathering, struct error *error)
 {
+    struct source_settings source = job->settings;
+    source.monitor.source = job->sources[gathering->capture];
     source.monitor.layout = "none";
     source.monitor.numbers_free = true;
     source.monitor.events =
-        (struct event_sink){EVENT_BIT(EVENT_PACKET) | EVENT_BIT(EVENT_GAP),
-                            source.monitor.bus == BUS_HLS ? on_hls_event : on_event, gathering};
+        (struct event_sink){EVENT_BIT(EVENT_PACKET) | EVENT_BIT(EVENT_GAP), on_event, gathering};
     struct monitor *const monitor = source_open(&source, error);
     if (monitor == NULL)
         return false;
     gathering->state = monitor_state(monitor);
-    if (gathering->state->bus == BUS_HLS && source.monitor.bus != BUS_HLS) {
-        error_set(error, ERROR_INPUT, "%s: is HLS traffic; add --bus hls", gathering->state->source->name);
+    const enum bus bus = job->settings.monitor.bus = gathering->state->bus;
+    if (gathering->capture == 0 && !job->begin(job->context, bus, error)) {
         monitor_close(monitor);
         return false;
     }
+    gathering->bus = gather_bus(bus);
+    gathering->max_groups =
+        LEARN_MAX_GROUPS -
+        gathering->bus->senders * g_strv_length((char **)job->sources + gathering->capture + 1);
     enum monitor_status status = source_command(monitor, &source, error) ? MONITOR_MORE : MONITOR_FAILED;
     while (status == MONITOR_MORE && !gathering->full && !interrupt_requested()) {
         status = source_step(monitor, &source, INT64_MAX, error);
@@ -172,26 +216,22 @@ static bool gather(struct source_settings source, struct gathering *gathering, s
     return done;
 }
 
-bool gather_traffic(const struct source_settings *settings, const char *const *sources,
-                    struct learn_known *known, struct learn_traffic *traffic, struct error *error)
+bool gather_traffic(struct gather_job *job, struct learn_traffic *traffic, struct error *error)
 {
-    const uint32_t count = g_strv_length((char **)sources);
-    const uint32_t senders = settings->monitor.bus == BUS_HLS ? LEARN_SENDERS : 1;
+    const uint32_t count = g_strv_length((char **)job->sources);
     g_autoptr(GArray) responses = g_array_new(FALSE, FALSE, sizeof(struct response));
-    for (uint32_t i = 0; i < count && !interrupt_requested(); i++) {
-        struct source_settings source = *settings;
+    for (uint32_t i = 0; i < count && (i == 0 || !interrupt_requested()); i++) {
         struct gathering gathering = {
             .traffic = traffic,
             .capture = i,
             .max_packets = traffic->packet_count + (LEARN_MAX_PACKETS - traffic->packet_count) / (count - i),
-            .max_groups = LEARN_MAX_GROUPS - senders * (count - i - 1),
             .responses = responses,
         };
-        source.monitor.source = sources[i];
-        if (!gather(source, &gathering, error))
+        if (!gather(job, &gathering, error))
             return false;
-        for (uint32_t sender = 0; sender < senders; sender++)
-            take_station_data(&gathering, sender, settings->monitor.bus == BUS_HLS ? 16 : 64, &known[sender]);
+        const struct gather_bus *const bus = gathering.bus;
+        for (uint32_t sender = 0; sender < bus->senders; sender++)
+            take_station_data(&gathering, sender, bus->packets.data_bits, &job->known[sender]);
     }
     return true;
 }

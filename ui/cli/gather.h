@@ -5,8 +5,29 @@
 #include "decoders/learn/learn.h"
 #include "ui/cli/source.h"
 
-/* `sources` ends with NULL. What a station shows of the data is added to `known`, which is by sender. */
-bool gather_traffic(const struct source_settings *settings, const char *const *sources,
-                    struct learn_known *known, struct learn_traffic *traffic, struct error *error);
+/* What `learn` does differently on each bus. */
+struct gather_bus {
+    struct learn_bus packets;
+    uint32_t senders; /* of enum learn_sender */
+    uint32_t first_sa;
+    bool known_is_number;               /* --known is a number, not bytes in address order */
+    const char *known_form;             /* says what --known must be */
+    const char *missing[LEARN_SENDERS]; /* says where it was not found */
+    void (*take)(void *gathering, const struct event *event);
+};
+
+/* NULL for a bus with no packets. */
+const struct gather_bus *gather_bus(enum bus bus);
+
+struct gather_job {
+    struct source_settings settings; /* the first source settles its bus */
+    const char *const *sources;      /* then NULL */
+    /* Called once the bus is settled, before anything is read. */
+    bool (*begin)(void *context, enum bus bus, struct error *error);
+    void *context;
+    struct learn_known *known; /* by sender; what a chip shows of the data is added */
+};
+
+bool gather_traffic(struct gather_job *job, struct learn_traffic *traffic, struct error *error);
 
 #endif

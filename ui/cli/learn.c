@@ -12,16 +12,6 @@
 
 #include <string.h>
 
-static const struct learn_bus cunet = {.name = BUS_CUNET,
-                                       .sa_bits = 6,
-                                       .data_bits = 8 * CUNET_BLOCK_BYTES,
-                                       .min_crc_bits = 16,
-                                       .max_crc_bits = 16,
-                                       .has_status = true};
-
-static const struct learn_bus hls = {
-    .name = BUS_HLS, .sa_bits = 6, .data_bits = 16, .min_crc_bits = 8, .max_crc_bits = 16, .command_bits = 4};
-
 /* As typed, before the bus is known. */
 struct known_option {
     uint8_t sizes[CUNET_STATIONS]; /* in bytes; 0 where none is given */
@@ -33,6 +23,8 @@ struct learn_settings {
     struct known_option known[LEARN_SENDERS];
     struct learn_query query;
     const char *output;
+    uint32_t source_count;
+    uint64_t typed[LEARN_SENDERS]; /* the stations that --known and --known-do name */
 };
 
 static bool parse_known(const char *text, void *member, struct error *error)
@@ -60,24 +52,19 @@ static bool parse_known(const char *text, void *member, struct error *error)
     return true;
 }
 
-/* A block is written in address order, and Do and Di as numbers. */
-static bool take_known(const struct known_option *option, bool is_hls, struct learn_known *known,
-                       struct error *error)
+static bool take_known(const struct known_option *option, const struct gather_bus *bus,
+                       struct learn_known *known, struct error *error)
 {
     for (uint32_t sa = 0; sa < CUNET_STATIONS; sa++) {
         const uint32_t size = option->sizes[sa];
         if (size == 0)
             continue;
-        if (is_hls && (sa == 0 || size != 2))
-            return error_set(error, ERROR_INPUT,
-                             "a known Di or Do is a satellite from 1 to 63 and 4 hex digits, as in 1=1f2e");
-        if (!is_hls && size != CUNET_BLOCK_BYTES)
-            return error_set(error, ERROR_INPUT,
-                             "--known: give all 8 bytes of the block in address order, not %u%s", size,
-                             size == 2 ? "; for a Di, add --bus hls" : "");
+        if (sa < bus->first_sa || 8 * size != bus->packets.data_bits)
+            return error_set(error, ERROR_INPUT, "%s", bus->known_form);
         known->stations |= bits_one(sa);
         for (uint32_t i = 0; i < size; i++)
-            known->data[sa] |= (uint64_t)option->bytes[sa][i] << 8 * (is_hls ? size - 1 - i : i);
+            known->data[sa] |= (uint64_t)option->bytes[sa][i]
+                               << 8 * (bus->known_is_number ? size - 1 - i : i);
     }
     return true;
 }
@@ -121,14 +108,12 @@ static void notice_unused(const struct learn_result *result, const char *const *
 
 static bool check_known(const uint64_t *typed, const struct learn_result *result, struct error *error)
 {
-    static const char *const hls_packets[] = {[LEARN_STATION] = "Di was not found in the responses",
-                                              [LEARN_CENTER] = "Do was not found in the commands"};
     for (enum learn_sender sender = 0; sender < LEARN_SENDERS; sender++) {
         uint64_t missing = typed[sender] & ~result->fields.known_found[sender];
         if (missing == 0)
             continue;
         error_set(error, ERROR_CHECK, "the layout is written, but the known %s of SA",
-                  result->layout.bus == BUS_HLS ? hls_packets[sender] : "data was not found in the packets");
+                  gather_bus(result->layout.bus)->missing[sender]);
         while (missing != 0)
             error_append(error, " %u", bits_pop(&missing));
         return error_append(error,
@@ -143,16 +128,6 @@ static bool check_settings(const struct learn_settings *settings, const char *co
     if (settings->output == NULL)
         return error_set(error, ERROR_INPUT,
                          "learn needs a file to write: add -o FILE, or -o - for standard output");
-    const enum bus bus = bus_or_default(settings->source.monitor.bus);
-    if (bus != BUS_CUNET && bus != BUS_HLS)
-        return error_set(error, ERROR_INPUT,
-                         "learn works on CUnet and HLS traffic; leave out --bus, or give --bus hls");
-    if (bus == BUS_HLS && g_strv_length((char **)sources) > LEARN_MAX_GROUPS / LEARN_SENDERS)
-        return error_set(error, ERROR_INPUT, "learn takes up to %d sources of HLS",
-                         LEARN_MAX_GROUPS / LEARN_SENDERS);
-    if (bus != BUS_HLS &&
-        memcmp(&settings->known[LEARN_CENTER], &(struct known_option){0}, sizeof *settings->known) != 0)
-        return error_set(error, ERROR_INPUT, "--known-do is for HLS; add --bus hls");
     if (settings->source.monitor.layout != NULL && strcmp(settings->source.monitor.layout, "none") != 0)
         return error_set(error, ERROR_INPUT,
                          "learn starts from no layout; leave out --layout, and name the new one with -o");
@@ -163,32 +138,51 @@ static bool check_settings(const struct learn_settings *settings, const char *co
     return output_check(settings->output, error);
 }
 
+static bool take_bus(void *context, enum bus name, struct error *error)
+{
+    struct learn_settings *const settings = context;
+    const struct gather_bus *const bus = gather_bus(name);
+    if (bus == NULL)
+        return error_set(error, ERROR_INPUT,
+                         "learn works on CUnet and HLS traffic; give --bus cunet or --bus hls");
+    if (settings->source_count > LEARN_MAX_GROUPS / bus->senders)
+        return error_set(error, ERROR_INPUT, "learn takes up to %u sources of %s",
+                         LEARN_MAX_GROUPS / bus->senders, bus_words(name)->title);
+    if (bus->senders <= LEARN_CENTER &&
+        memcmp(&settings->known[LEARN_CENTER], &(struct known_option){0}, sizeof *settings->known) != 0)
+        return error_set(error, ERROR_INPUT, "--known-do is for HLS; add --bus hls");
+    for (uint32_t sender = 0; sender < bus->senders; sender++) {
+        if (!take_known(&settings->known[sender], bus, &settings->query.known[sender], error))
+            return false;
+        settings->typed[sender] = settings->query.known[sender].stations;
+    }
+    settings->query.bus = bus->packets;
+    return true;
+}
+
 static bool run(void *context, const char *const *operands, struct error *error)
 {
     struct learn_settings *const settings = context;
-    if (!check_settings(settings, operands, error))
+    const enum bus given = settings->source.monitor.bus;
+    settings->source_count = g_strv_length((char **)operands);
+    if (!check_settings(settings, operands, error) ||
+        (given != BUS_AUTO && !take_bus(settings, given, error)))
         return false;
-    const bool is_hls = settings->source.monitor.bus == BUS_HLS;
-    uint64_t typed[LEARN_SENDERS];
-    for (enum learn_sender sender = 0; sender < LEARN_SENDERS; sender++) {
-        if (!take_known(&settings->known[sender], is_hls, &settings->query.known[sender], error))
-            return false;
-        typed[sender] = settings->query.known[sender].stations;
-    }
-    settings->query.bus = is_hls ? hls : cunet;
+    struct gather_job job = {settings->source, operands, take_bus, settings, settings->query.known};
     g_autofree struct learn_traffic *traffic = g_new0(struct learn_traffic, 1);
     struct learn_result result;
-    if (!gather_traffic(&settings->source, operands, settings->query.known, traffic, error) ||
-        !learn_layout(traffic, &settings->query, &result, error))
+    if (!gather_traffic(&job, traffic, error) || !learn_layout(traffic, &settings->query, &result, error))
         return false;
     notice_unused(&result, operands);
-    if (is_hls && !(result.senders[LEARN_STATION] && result.senders[LEARN_CENTER]))
+    if (gather_bus(result.layout.bus)->senders > 1 &&
+        !(result.senders[LEARN_STATION] && result.senders[LEARN_CENTER]))
         print_notice(
             NULL,
             result.senders[LEARN_CENTER]
                 ? "the layout is learnt from commands alone: the responses are too few, or have another CRC"
                 : "the layout is learnt from responses alone: the commands are too few, or have another CRC");
-    return write_layout(&result, operands, settings->output, error) && check_known(typed, &result, error);
+    return write_layout(&result, operands, settings->output, error) &&
+           check_known(settings->typed, &result, error);
 }
 
 const struct command command_learn = {

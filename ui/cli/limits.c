@@ -30,11 +30,11 @@ static bool parse_share(const char *text, void *member, struct error *error)
 #define AT(member) offsetof(struct limits, member)
 const struct option_row limits_options[] = {
     {"max-lcare", "N", "exit with status 1 if any station's LCARE is above this", parse_count,
-     AT(alarms[0][0]), 0},
-    {"max-mcare", "N", "likewise for MCARE", parse_count, AT(alarms[0][1]), 0},
+     AT(alarms[BUS_CUNET][0]), 0},
+    {"max-mcare", "N", "likewise for MCARE", parse_count, AT(alarms[BUS_CUNET][1]), 0},
     {"max-check1", "N", "likewise for HLS's CHECK-1, of all satellites together", parse_count,
-     AT(alarms[1][0]), 0},
-    {"max-check2", "N", "likewise for CHECK-2", parse_count, AT(alarms[1][1]), 0},
+     AT(alarms[BUS_HLS][0]), 0},
+    {"max-check2", "N", "likewise for CHECK-2", parse_count, AT(alarms[BUS_HLS][1]), 0},
     {"max-error-rate", "R",
      "likewise for the share of packets lost at the tap or a station, such as 1e-6 or 0.1%", parse_share,
      AT(error_rate), 0},
@@ -48,12 +48,12 @@ static bool any_given(const struct limit alarms[2])
 
 bool limits_suit(const struct limits *limits, const struct monitor_options *options, struct error *error)
 {
-    if (options->bus == BUS_RAW && (any_given(limits->alarms[0]) || limits->error_rate.given))
+    if (!bus_has_stations(options->bus) && (any_given(limits->alarms[BUS_CUNET]) || limits->error_rate.given))
         return error_set(
             error, ERROR_INPUT,
             "--bus raw knows no stations, so --max-lcare, --max-mcare and --max-error-rate cannot be judged");
     if (limits->error_rate.given &&
-        (options->bus == BUS_SPI || (options->source == NULL && options->station != NULL)))
+        (!bus_is_network(options->bus) || (options->source == NULL && options->station != NULL)))
         return error_set(
             error, ERROR_INPUT,
             "--max-error-rate needs a tap on the line, as a chip counts no packets; use --max-%s",
@@ -61,23 +61,30 @@ bool limits_suit(const struct limits *limits, const struct monitor_options *opti
     return true;
 }
 
+static enum bus own_bus(const struct monitor_state *state)
+{
+    return bus_or_default(bus_network(state->bus));
+}
+
 bool limits_suit_bus(const struct limits *limits, const struct monitor_state *state, struct error *error)
 {
-    if (state->hls != NULL && any_given(limits->alarms[0]))
-        return error_set(
-            error, ERROR_INPUT,
-            "--max-lcare and --max-mcare are for CUnet; for HLS use --max-check1 and --max-check2");
-    if (state->hls == NULL && any_given(limits->alarms[1]))
-        return error_set(error, ERROR_INPUT,
-                         "--max-check1 and --max-check2 are for HLS; add --bus hls, or for CUnet use "
-                         "--max-lcare and --max-mcare");
+    const struct bus_words *const own = bus_words(own_bus(state));
+    for (enum bus bus = BUS_CUNET; bus < BUSES; bus++) {
+        const struct bus_words *const other = bus_words(bus);
+        if (other != own && any_given(limits->alarms[bus]))
+            return error_set(
+                error, ERROR_INPUT,
+                "--max-%s and --max-%s are for %s; add --bus %s, or for %s use --max-%s and --max-%s",
+                other->alarms[0].key, other->alarms[1].key, other->title, other->name, own->title,
+                own->alarms[0].key, own->alarms[1].key);
+    }
     return true;
 }
 
 static void check_alarm(GString *faults, const struct monitor_state *state, const struct limits *limits,
                         uint32_t alarm, double count)
 {
-    const struct limit limit = limits->alarms[state->hls != NULL][alarm];
+    const struct limit limit = limits->alarms[own_bus(state)][alarm];
     const char *const name = stations_words(state)->alarms[alarm].title;
     g_autofree char *option = g_strconcat("--max-", stations_words(state)->alarms[alarm].key, NULL);
     if (!limit.given)
@@ -86,7 +93,7 @@ static void check_alarm(GString *faults, const struct monitor_state *state, cons
         g_string_append_printf(faults, "\n%s is %.0f, above %s %.0f", name, count, option, limit.most);
     else if (isnan(count))
         g_string_append_printf(faults, "\n%s cannot be judged: this source does not show %s%s", option, name,
-                               state->station_name != NULL && state->hls == NULL
+                               state->station_name != NULL && !stations_is_center(state, 0)
                                    ? ". A chip counts only while it has joined."
                                    : "");
     else if (!state->tapped && state->poll.care_saturated && count >= UINT8_MAX)
@@ -145,8 +152,8 @@ static void check_silence(GString *faults, const struct monitor_state *state)
     const struct evidence *const evidence = monitor_evidence(state);
     if (evidence != NULL && evidence->silences > 0)
         g_string_append_printf(faults, "\nthe limits cannot be judged: %s %" G_GUINT64_FORMAT " time%s",
-                               state->hls != NULL ? "the center stopped scanning"
-                                                  : "the whole network fell silent",
+                               stations_is_center(state, 0) ? "the center stopped scanning"
+                                                            : "the whole network fell silent",
                                evidence->silences, evidence->silences == 1 ? "" : "s");
 }
 
@@ -163,7 +170,7 @@ static bool check_capture(const struct monitor_state *state, struct error *error
 
 bool limits_check(const struct limits *limits, const struct monitor_state *state, struct error *error)
 {
-    if (!any_given(limits->alarms[0]) && !any_given(limits->alarms[1]) && !limits->error_rate.given)
+    if (!any_given(limits->alarms[own_bus(state)]) && !limits->error_rate.given)
         return true;
     if (!check_capture(state, error))
         return false;
@@ -175,12 +182,12 @@ bool limits_check(const struct limits *limits, const struct monitor_state *state
     check_silence(faults, state);
     if (faults->len > 0)
         return error_set(error, ERROR_CHECK, "%s", faults->str + 1);
-    if (state->tapped && any_given(limits->alarms[0]) && !stations_know_losses(state))
+    if (state->tapped && any_given(limits->alarms[BUS_CUNET]) && !stations_know_losses(state))
         print_notice(NULL, "LCARE and MCARE were judged by what the tap got; with no layout, a station's own "
                            "losses are unseen");
     if (limits->error_rate.given && !stations_can_know(state, ROLE_CRC))
         print_notice(NULL, "the error rate leaves out CRC errors, which take a layout to see");
-    if (limits->error_rate.given && state->hls == NULL && !stations_know_losses(state))
+    if (limits->error_rate.given && !stations_is_center(state, 0) && !stations_know_losses(state))
         print_notice(NULL, "the error rate is the tap's; with no layout, a station's own losses are unseen");
     return true;
 }

@@ -11,7 +11,7 @@ struct limit {
 };
 
 struct limits {
-    struct limit alarms[2][2]; /* LCARE and MCARE, then CHECK-1 and CHECK-2 */
+    struct limit alarms[BUSES][2]; /* in the order of the bus's words */
     struct limit error_rate;
 };
 

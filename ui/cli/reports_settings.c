@@ -98,7 +98,7 @@ bool reports_check(const struct reports_settings *settings, const struct monitor
         return error_set(error, ERROR_INPUT, "--interval is for --csv FILE and --prometheus FILE; add one");
     if (settings->labels.count > 0 && settings->prometheus == NULL)
         return error_set(error, ERROR_INPUT, "--label is for metrics; add --prometheus FILE");
-    if (settings->csv != NULL && options->bus == BUS_RAW)
+    if (settings->csv != NULL && !bus_has_stations(options->bus))
         return error_set(error, ERROR_INPUT, "--bus raw knows no stations; leave out --csv");
     return check_paths(settings, options, error);
 }

@@ -3,8 +3,8 @@
 #include "src/formats/writer.h"
 #include "src/io/layout_file.h"
 #include "src/io/output.h"
+#include "src/sim/bus.h"
 #include "src/sim/capture.h"
-#include "src/sim/keys.h"
 #include "ui/cli/command.h"
 #include "ui/cli/interrupt.h"
 #include "ui/cli/print.h"
@@ -90,8 +90,9 @@ static bool reader_has_left(void)
 static struct capture *open_scenario(const struct sim_settings *settings, const char *path,
                                      struct error *error)
 {
-    const bool hls_demo = settings->bus == BUS_HLS && (*path == '\0' || strcmp(path, "demo") == 0);
-    g_autofree struct sim_scenario *scenario = sim_scenario_load(hls_demo ? SIM_DEMO_HLS : path, error);
+    const char *const demo = sim_demo_is_named(path) ? sim_bus(settings->bus)->demo : NULL;
+    g_autofree struct sim_scenario *scenario =
+        sim_scenario_load(demo != NULL ? demo + strlen("sim:") : path, error);
     if (scenario == NULL)
         return NULL;
     if (settings->bus != BUS_AUTO && settings->bus != scenario->bus) {

@@ -81,7 +81,7 @@ const struct option_row source_options[] = {
     {"baud", "RATE", "pulses a second, such as 12M; a bit is two pulses", option_rate, AT(baud), 0},
     {"rate", "RATE", "the sample rate of raw samples or an analyser, such as 48M", option_rate, AT(rate_hz),
      0},
-    {"bus", "BUS", "cunet (the default), hls, spi for an MKY44-SPI's lines, or raw for bits",
+    {"bus", "BUS", "cunet (unless the source implies another), hls, spi for an MKY44-SPI, or raw",
      source_parse_bus, AT(bus), 0},
     {"layout", "LAYOUT", "a packet layout file, reference (this project's own) or none", parse_layout,
      AT(layout), 0},

@@ -46,6 +46,9 @@ static const struct option_row options[] = {
 static bool print_scan(const struct timing_settings *settings, uint64_t baud, uint32_t fs,
                        struct error *error)
 {
+    if (settings->long_frame || settings->mail_bytes != 0)
+        return error_set(error, ERROR_INPUT,
+                         "--long-frame and --size are for CUnet; for HLS's hubs there is --lf");
     const enum hls_duplex duplex = settings->duplex != HLS_DUPLEX_UNKNOWN ? settings->duplex : HLS_HALF;
     if (duplex == HLS_FULL && fs == 1)
         return error_set(error, ERROR_INPUT, "full duplex has no scan of one satellite; give --fs 2 or more");
@@ -77,6 +80,8 @@ static bool print_scan(const struct timing_settings *settings, uint64_t baud, ui
 static bool print_cycle(const struct timing_settings *settings, uint64_t baud, uint32_t fs,
                         struct error *error)
 {
+    if (settings->duplex != HLS_DUPLEX_UNKNOWN || settings->lf_plus_1 != 0 || settings->dr2)
+        return error_set(error, ERROR_INPUT, "--duplex, --lf and --dr2 are for HLS; add --bus hls");
     const uint32_t mail_bytes = settings->mail_bytes != 0 ? settings->mail_bytes : CUNET_MAIL_BYTES;
     const uint32_t mail_cycles = cunet_mail_cycles(mail_bytes);
     const double pulse_ns = (double)NS_PER_S / (double)baud;
@@ -103,21 +108,19 @@ static bool print_cycle(const struct timing_settings *settings, uint64_t baud, u
     return print_text(out, error);
 }
 
+static bool (*const printers[BUSES])(const struct timing_settings *settings, uint64_t baud, uint32_t fs,
+                                     struct error *error) = {
+    [BUS_CUNET] = print_cycle, [BUS_HLS] = print_scan};
+
 static bool run(void *context, const char *const *operands, struct error *error)
 {
     (void)operands;
     const struct timing_settings *const settings = context;
     const uint64_t baud = settings->baud != 0 ? settings->baud : DEFAULT_BAUD;
-    const bool hls = settings->bus == BUS_HLS;
-    if (!hls && bus_or_default(settings->bus) != BUS_CUNET)
+    if (!bus_is_network(settings->bus))
         return error_set(error, ERROR_INPUT, "timing has equations for --bus cunet and --bus hls only");
-    if (hls && (settings->long_frame || settings->mail_bytes != 0))
-        return error_set(error, ERROR_INPUT,
-                         "--long-frame and --size are for CUnet; for HLS's hubs there is --lf");
-    if (!hls && (settings->duplex != HLS_DUPLEX_UNKNOWN || settings->lf_plus_1 != 0 || settings->dr2))
-        return error_set(error, ERROR_INPUT, "--duplex, --lf and --dr2 are for HLS; add --bus hls");
-    return hls ? print_scan(settings, baud, settings->fs != 0 ? settings->fs : HLS_MAX_FS, error)
-               : print_cycle(settings, baud, settings->fs != 0 ? settings->fs : CUNET_MAX_FS, error);
+    return printers[bus_or_default(settings->bus)](settings, baud,
+                                                   settings->fs != 0 ? settings->fs : CUNET_MAX_FS, error);
 }
 
 const struct command command_timing = {

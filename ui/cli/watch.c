@@ -58,7 +58,7 @@ static bool run_demo(void *settings, const char *const *operands, struct error *
 {
     (void)operands;
     struct monitor_options *const options = &((struct source_settings *)settings)->monitor;
-    if (options->station == NULL && options->bus != BUS_RAW && options->bus != BUS_SPI)
+    if (options->station == NULL && bus_is_network(options->bus))
         options->station = "sim";
     if (options->duration_ns == 0 && !terminal_available())
         options->duration_ns = DEMO_SUMMARY_NS;
