@@ -47,7 +47,7 @@ static bool ends_early(const struct reading *reading)
     const struct line_burst *const burst = reading->burst;
     return (burst->flags & (LINE_CUT_TAIL | LINE_CONTINUES)) == 0 &&
            burst->code_end <= valid_end(reading) + 2 * SHAPE_TAIL_BITS &&
-           burst->code_end + 2 * SHAPE_DOUBT_BITS < reading->from + 2 * reading->reader->shape.length.bits;
+           burst->pulse_count + 2 * SHAPE_DOUBT_BITS < reading->from + 2 * reading->reader->shape.length.bits;
 }
 
 static void take_bits(const struct reading *reading, uint32_t count)
