@@ -75,6 +75,7 @@ libcunetmon_a_SOURCES += \
 	decoders/learn/fields.c \
 	decoders/learn/gf2.c decoders/learn/gf2.h \
 	decoders/learn/learn.c decoders/learn/learn.h \
+	decoders/learn/learner.c decoders/learn/learner.h \
 	decoders/learn/start.c \
 	decoders/learn/status.c \
 	decoders/learn/steps.h \

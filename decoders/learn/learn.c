@@ -103,6 +103,34 @@ static void assemble_fields(uint32_t bit, uint32_t bit_count, bool flip, struct 
     }
 }
 
+/* What parsing its file would add. */
+static void finish_layout(struct learn_result *result)
+{
+    struct layout *const layout = &result->layout;
+    const struct crc *const crc = &result->crc.crc;
+    const uint32_t status_bits = layout_has(layout, ROLE_STATUS) ? result->fields.status.field.width : 0;
+    bool after_status = false;
+    snprintf(layout->name, sizeof layout->name, "learnt");
+    for (struct layout_field *field = layout->fields; field < layout->fields + layout->field_count; field++) {
+        field->after_status = after_status;
+        field->offset = (uint16_t)(field->offset - (after_status ? status_bits : 0));
+        after_status |= field->role == ROLE_STATUS;
+        field->width = field->role == ROLE_STATUS ? 0 : field->width;
+        layout->fixed_bits += field->width;
+        if (field->role == ROLE_DIRECTION) {
+            field->code_count = DIRECTIONS;
+            field->codes[DIRECTION_RESPONSE] = 1;
+        }
+    }
+    layout->start_is_clean = true;
+    for (uint32_t pulse = layout->start_pulses % 2; pulse + 1 < layout->start_pulses; pulse += 2)
+        layout->start_is_clean &= bits_test(layout->start, pulse) != bits_test(layout->start, pulse + 1);
+    if (layout_has(layout, ROLE_CRC))
+        crc_init(&layout->crc, crc->width, crc->polynomial, crc->initial, crc->final_xor);
+    layout->crc_input = result->crc.input;
+    result->order_count = !layout_has(layout, ROLE_DATA) ? 0 : result->fields.data.order_open ? 4 : 1;
+}
+
 bool learn_layout(struct learn_traffic *traffic, const struct learn_query *query, struct learn_result *result,
                   struct error *error)
 {
@@ -146,5 +174,16 @@ bool learn_layout(struct learn_traffic *traffic, const struct learn_query *query
     }
     if (query->bus.has_status && fields->status.outcome != LEARN_FOUND && bits_count(result->fs_seen) == 1)
         result->layout.only_fs = bits_lowest(result->fs_seen);
+    finish_layout(result);
     return true;
+}
+
+void learn_layout_in_order(const struct learn_result *result, uint32_t order, struct layout *layout)
+{
+    *layout = result->layout;
+    if (!layout_has(layout, ROLE_DATA))
+        return;
+    struct layout_field *const data = &layout->fields[layout->by_role[ROLE_DATA]];
+    data->last_byte_first ^= (order & 1) != 0;
+    data->lsb_first ^= (order & 2) != 0;
 }

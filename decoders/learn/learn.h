@@ -71,6 +71,13 @@ struct learn_crc {
     uint32_t begin, end; /* the bits covered */
 };
 
+enum learn_verdict {
+    LEARN_TOO_LITTLE, /* more traffic may do */
+    LEARN_NOTHING,    /* there is enough, and it is not this bus's packets */
+    LEARN_PARTLY,     /* the CRC or the address is missing, so the layout is for a person to judge */
+    LEARN_LEARNT,     /* the start, the CRC and the address are proven; `fields` tells of the rest */
+};
+
 struct learn_result {
     struct learn_start start;
     struct learn_fields fields;
@@ -80,8 +87,12 @@ struct learn_result {
     uint64_t fs_seen;            /* a bit for each FS that was learnt from */
     uint64_t captures_used;      /* and for each capture */
     uint32_t constant_bits;      /* those after the layout's start pattern that never changed */
-    struct layout layout;        /* to be written out and parsed; it has no name */
+    struct layout layout;        /* ready for a decoder, with the data in its likeliest order */
+    uint32_t order_count; /* in which the data may be read: 1 once that is settled, and 0 with no data */
 };
+
+/* The layout with its data in another order. They are ranked, and 0 is the likeliest. */
+void learn_layout_in_order(const struct learn_result *result, uint32_t order, struct layout *layout);
 
 /* Fails with ERROR_CHECK when there is nothing to learn. It uses up the traffic. */
 bool learn_layout(struct learn_traffic *traffic, const struct learn_query *query, struct learn_result *result,

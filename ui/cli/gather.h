@@ -2,12 +2,12 @@
 #ifndef CLI_GATHER_H
 #define CLI_GATHER_H
 
-#include "decoders/learn/learn.h"
+#include "decoders/learn/learner.h"
 #include "ui/cli/source.h"
 
 /* What `learn` does differently on each bus. */
 struct gather_bus {
-    struct learn_bus packets;
+    uint32_t data_bits;
     uint32_t senders; /* of enum learn_sender */
     uint32_t first_sa;
     bool known_is_number;               /* --known is a number, not bytes in address order */
@@ -28,6 +28,6 @@ struct gather_job {
     struct learn_known *known; /* by sender; what a chip shows of the data is added */
 };
 
-bool gather_traffic(struct gather_job *job, struct learn_traffic *traffic, struct error *error);
+bool gather_traffic(struct gather_job *job, struct learner *learner, struct error *error);
 
 #endif

@@ -21,7 +21,7 @@ struct known_option {
 struct learn_settings {
     struct source_settings source;
     struct known_option known[LEARN_SENDERS];
-    struct learn_query query;
+    struct learn_known known_data[LEARN_SENDERS];
     const char *output;
     uint32_t source_count;
     uint64_t typed[LEARN_SENDERS]; /* the stations that --known and --known-do name */
@@ -59,7 +59,7 @@ static bool take_known(const struct known_option *option, const struct gather_bu
         const uint32_t size = option->sizes[sa];
         if (size == 0)
             continue;
-        if (sa < bus->first_sa || 8 * size != bus->packets.data_bits)
+        if (sa < bus->first_sa || 8 * size != bus->data_bits)
             return error_set(error, ERROR_INPUT, "%s", bus->known_form);
         known->stations |= bits_one(sa);
         for (uint32_t i = 0; i < size; i++)
@@ -152,11 +152,10 @@ static bool take_bus(void *context, enum bus name, struct error *error)
         memcmp(&settings->known[LEARN_CENTER], &(struct known_option){0}, sizeof *settings->known) != 0)
         return error_set(error, ERROR_INPUT, "--known-do is for HLS; add --bus hls");
     for (uint32_t sender = 0; sender < bus->senders; sender++) {
-        if (!take_known(&settings->known[sender], bus, &settings->query.known[sender], error))
+        if (!take_known(&settings->known[sender], bus, &settings->known_data[sender], error))
             return false;
-        settings->typed[sender] = settings->query.known[sender].stations;
+        settings->typed[sender] = settings->known_data[sender].stations;
     }
-    settings->query.bus = bus->packets;
     return true;
 }
 
@@ -168,10 +167,11 @@ static bool run(void *context, const char *const *operands, struct error *error)
     if (!check_settings(settings, operands, error) ||
         (given != BUS_AUTO && !take_bus(settings, given, error)))
         return false;
-    struct gather_job job = {settings->source, operands, take_bus, settings, settings->query.known};
-    g_autofree struct learn_traffic *traffic = g_new0(struct learn_traffic, 1);
+    struct gather_job job = {settings->source, operands, take_bus, settings, settings->known_data};
+    g_autofree struct learner *learner = g_malloc0(learner_size());
     struct learn_result result;
-    if (!gather_traffic(&job, traffic, error) || !learn_layout(traffic, &settings->query, &result, error))
+    if (!gather_traffic(&job, learner, error) ||
+        learner_solve(learner, settings->known_data, &result, error) < LEARN_PARTLY)
         return false;
     notice_unused(&result, operands);
     if (gather_bus(result.layout.bus)->senders > 1 &&
