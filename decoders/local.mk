@@ -33,6 +33,7 @@ libcunetmon_a_SOURCES += \
 	decoders/layout/crc.c decoders/layout/crc.h \
 	decoders/layout/layout.c decoders/layout/layout.h \
 	decoders/layout/finish.c decoders/layout/parse.c decoders/layout/parser.h \
+	decoders/layout/order.c decoders/layout/parse_length.c decoders/layout/plan.c decoders/layout/write.c \
 	decoders/layout/packet.c decoders/layout/packet.h \
 	decoders/layout/queue.h \
 	decoders/layout/reference.c \

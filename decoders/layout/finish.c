@@ -73,8 +73,39 @@ static bool suits_bus(struct layout_parser *parser, const struct layout_field *f
         return error_set(error, ERROR_INPUT,
                          hls ? "HLS has no field %s" : "%s is a field of HLS; add 'bus = hls' to [layout]",
                          field->name);
-    return field->role != ROLE_DATA || field->width == (hls ? 16 : 64) ||
-           error_set(error, ERROR_INPUT, "the width of data is 64 for CUnet, and 16 with 'bus = hls'");
+    return !hls || !(field->swap16 || field->swap32) ||
+           error_set(error, ERROR_INPUT,
+                     "HLS's data is one word, so its bytes are swapped by last-byte-first");
+}
+
+static bool finish_data(struct layout_parser *parser, struct error *error)
+{
+    const struct layout *const layout = parser->layout;
+    uint32_t bits = 0;
+    for (uint32_t i = 0; i < layout->field_count; i++) {
+        if (layout->fields[i].role == ROLE_DATA) {
+            bits += layout->fields[i].width;
+            parser->line = parser->field_lines[i];
+        }
+    }
+    return bits == 0 || bits == (layout->bus == BUS_HLS ? 16 : 64) ||
+           error_set(error, ERROR_INPUT,
+                     "the width of data is 64 for CUnet, and 16 with 'bus = hls'; its pieces come to %u",
+                     bits);
+}
+
+static bool finish_keys(struct layout_parser *parser, struct error *error)
+{
+    const struct layout *const layout = parser->layout;
+    parser->line = parser->guessed_line;
+    for (enum layout_role role = 0; role < ROLE_COUNT; role++)
+        if (bits_has(layout->guessed, role) && !layout_has(layout, role))
+            return error_set(error, ERROR_INPUT, "guessed: [fields] has no '%s'", layout_role_name(role));
+    parser->line = parser->seen_fs_line;
+    return layout->seen_fs == 0 ||
+           (layout->bus == BUS_CUNET && layout->only_fs == 0 && !layout_has(layout, ROLE_STATUS)) ||
+           error_set(error, ERROR_INPUT,
+                     "seen-fs is for a CUnet layout with neither 'fs' nor a status field");
 }
 
 bool layout_finish(struct layout_parser *parser, struct error *error)
@@ -88,5 +119,5 @@ bool layout_finish(struct layout_parser *parser, struct error *error)
         if (layout->fields[i].role != ROLE_UNKNOWN && (!suits_bus(parser, &layout->fields[i], error) ||
                                                        !finish_codes(parser, &layout->fields[i], error)))
             return false;
-    return finish_crc(parser, error);
+    return finish_data(parser, error) && finish_keys(parser, error) && finish_crc(parser, error);
 }

@@ -50,11 +50,7 @@ static bool parse_start(struct layout *layout, const char *text, struct error *e
     if (holds_a_rest(&burst))
         return error_set(error, ERROR_INPUT, "start holds one level for over %d pulses, which reads as idle",
                          LINE_LONGEST_RUN - 1);
-    memcpy(layout->start, burst.pulses, sizeof layout->start);
-    layout->start_pulses = burst.pulse_count;
-    const int32_t pairing = line_burst_pairing(&burst, 0);
-    layout->start_is_clean =
-        line_burst_violation(&burst, 0) == LINE_NO_PULSE && (pairing < 0 || pairing == burst.pulse_count % 2);
+    layout_set_start(layout, burst.pulses, burst.pulse_count);
     return check_length(layout, error);
 }
 
@@ -68,6 +64,24 @@ static bool parse_start_idle(struct layout *layout, const char *text, struct err
     return true;
 }
 
+static bool parse_guessed(struct layout *layout, const char *value, struct error *error)
+{
+    const char *names[ROLE_COUNT + 1] = {NULL};
+    for (uint32_t role = 0; role < ROLE_COUNT; role++)
+        names[role] = layout_roles[role].name;
+    char text[256];
+    char *rest = NULL;
+    snprintf(text, sizeof text, "%s", value);
+    for (const char *word = strtok_r(text, " \t,", &rest); word != NULL;
+         word = strtok_r(NULL, " \t,", &rest)) {
+        uint32_t role = 0;
+        if (!units_parse_word(word, names, &role, error))
+            return error_prefix(error, "guessed: ");
+        layout->guessed |= UINT32_C(1) << role;
+    }
+    return true;
+}
+
 static bool parse_layout_key(struct layout_parser *parser, const struct ini_entry *entry, struct error *error)
 {
     enum {
@@ -76,9 +90,12 @@ static bool parse_layout_key(struct layout_parser *parser, const struct ini_entr
         START,
         START_IDLE,
         FS,
-        BUS
+        BUS,
+        SEEN_FS,
+        GUESSED
     };
-    static const char *const keys[] = {"format", "name", "start", "start-idle", "fs", "bus", NULL};
+    static const char *const keys[] = {"format", "name",    "start",   "start-idle", "fs",
+                                       "bus",    "seen-fs", "guessed", NULL};
     struct layout *const layout = parser->layout;
     uint32_t key = 0;
     uint64_t number = 0;
@@ -91,6 +108,10 @@ static bool parse_layout_key(struct layout_parser *parser, const struct ini_entr
         return parse_start(layout, entry->value, error);
     if (key == START_IDLE)
         return parse_start_idle(layout, entry->value, error);
+    if (key == GUESSED) {
+        parser->guessed_line = entry->line;
+        return parse_guessed(layout, entry->value, error);
+    }
     if (key == BUS)
         return bus_parse_network(entry->value, &layout->bus, error) || error_prefix(error, "bus: ");
     if (key == NAME) {
@@ -99,10 +120,11 @@ static bool parse_layout_key(struct layout_parser *parser, const struct ini_entr
         snprintf(layout->name, sizeof layout->name, "%s", entry->value);
         return true;
     }
-    if (!units_parse_integer(entry->value, 1, key == FS ? 63 : UINT32_MAX, &number, error))
+    if (!units_parse_integer(entry->value, 1, key == FORMAT ? UINT32_MAX : 63, &number, error))
         return error_prefix(error, "%s: ", entry->key);
-    if (key == FS)
-        layout->only_fs = (uint32_t)number;
+    parser->seen_fs_line = key == SEEN_FS ? entry->line : parser->seen_fs_line;
+    if (key != FORMAT)
+        *(key == FS ? &layout->only_fs : &layout->seen_fs) = (uint32_t)number;
     else if (number > LAYOUT_FORMAT)
         return error_set(error, ERROR_INPUT,
                          "format %.20s is newer than this program reads (%d); upgrade cunetmon", entry->value,
@@ -110,9 +132,25 @@ static bool parse_layout_key(struct layout_parser *parser, const struct ini_entr
     return true;
 }
 
+/* The fields that repeat a role, each of which must follow the one before it. */
+static const struct {
+    const char *name, *after;
+    enum layout_role role;
+} repeats[] = {{"sa2", "sa", ROLE_SA},
+               {"data2", "data", ROLE_DATA},
+               {"data3", "data2", ROLE_DATA},
+               {"data4", "data3", ROLE_DATA}};
+
 /* A misspelt role must not silently become an unknown field, so those have to be named "unknown...". */
-static bool parse_role(const char *name, enum layout_role *role, struct error *error)
+static bool parse_role(const struct layout *layout, const char *name, enum layout_role *role,
+                       struct error *error)
 {
+    for (size_t i = 0; i < sizeof repeats / sizeof *repeats; i++) {
+        *role = repeats[i].role;
+        if (strcmp(name, repeats[i].name) == 0)
+            return layout_find_field(layout, repeats[i].after) >= 0 ||
+                   error_set(error, ERROR_INPUT, "%s must come after %s", name, repeats[i].after);
+    }
     for (*role = 0; *role < ROLE_COUNT; ++*role)
         if (strcmp(name, layout_roles[*role].name) == 0)
             return true;
@@ -124,15 +162,17 @@ static bool parse_role(const char *name, enum layout_role *role, struct error *e
         error_append(error, " %s,", layout_roles[i].name);
         suggest_offer(&suggestion, layout_roles[i].name);
     }
-    error_append(error, " and any short name that begins with 'unknown'");
+    error_append(error, " sa2, data2 to data4, and any short name that begins with 'unknown'");
     return suggest_append(&suggestion, error);
 }
 
 static bool parse_width(struct layout_field *field, const char *word, struct error *error)
 {
-    if (field->role == ROLE_STATUS)
-        return strcasecmp(word, "fs+1") == 0 ||
-               error_set(error, ERROR_INPUT, "the width of status is written fs+1, not '%.60s'", word);
+    if (field->role == ROLE_STATUS && strcasecmp(word, "fs+1") == 0)
+        return true;
+    if (field->role == ROLE_STATUS && (*word < '0' || *word > '9'))
+        return error_set(error, ERROR_INPUT,
+                         "the width of status is written fs+1 or as a number, not '%.60s'", word);
     const bool known = field->role != ROLE_UNKNOWN;
     uint64_t width = 0;
     if (!units_parse_integer(word, known ? layout_roles[field->role].min_width : 1,
@@ -155,15 +195,19 @@ static void close_up_plus(char *text)
     memmove(plus + 1, after, strlen(after) + 1);
 }
 
-static bool parse_field_words(struct layout_field *field, const char *value, struct error *error)
+static bool parse_field_words(struct layout_field *field, bool later_piece, const char *value,
+                              struct error *error)
 {
     enum {
         MSB_FIRST,
         LSB_FIRST,
         LAST_BYTE_FIRST,
-        INVERTED
+        INVERTED,
+        SWAP_16,
+        SWAP_32
     };
-    static const char *const options[] = {"msb-first", "lsb-first", "last-byte-first", "inverted", NULL};
+    static const char *const options[] = {"msb-first", "lsb-first", "last-byte-first", "inverted", "swap-16",
+                                          "swap-32",   NULL};
     char text[256];
     char *rest = NULL;
     snprintf(text, sizeof text, "%s", value);
@@ -181,9 +225,16 @@ static bool parse_field_words(struct layout_field *field, const char *value, str
     field->lsb_first = bits_has(given, LSB_FIRST);
     field->last_byte_first = bits_has(given, LAST_BYTE_FIRST);
     field->inverted = bits_has(given, INVERTED);
+    field->swap16 = bits_has(given, SWAP_16);
+    field->swap32 = bits_has(given, SWAP_32);
+    if (later_piece && given != 0)
+        return error_set(error, ERROR_INPUT,
+                         "the options of 'data' hold for all its pieces, so %s takes none", field->name);
+    if ((field->swap16 || field->swap32) && field->role != ROLE_DATA)
+        return error_set(error, ERROR_INPUT, "swap-16 and swap-32 are for data");
     if (field->lsb_first && bits_has(given, MSB_FIRST))
         return error_set(error, ERROR_INPUT, "%s cannot be both msb-first and lsb-first", field->name);
-    if (field->last_byte_first && (field->width == 0 || field->width % 8 != 0))
+    if (field->last_byte_first && field->role != ROLE_DATA && (field->width == 0 || field->width % 8 != 0))
         return error_set(error, ERROR_INPUT, "last-byte-first is for fields of whole bytes");
     return true;
 }
@@ -193,18 +244,15 @@ static bool parse_field(struct layout_parser *parser, const struct ini_entry *en
     struct layout *const layout = parser->layout;
     if (layout_find_field(layout, entry->key) >= 0)
         return given_twice(entry, error);
-    if (layout->field_count == LAYOUT_MAX_FIELDS)
-        return error_set(error, ERROR_INPUT, "a layout has at most %d fields", LAYOUT_MAX_FIELDS);
-    struct layout_field *const field = &layout->fields[layout->field_count];
-    snprintf(field->name, sizeof field->name, "%s", entry->key);
-    if (!parse_role(entry->key, &field->role, error) || !parse_field_words(field, entry->value, error))
+    struct layout_field field = {0};
+    snprintf(field.name, sizeof field.name, "%s", entry->key);
+    if (!parse_role(layout, entry->key, &field.role, error) ||
+        !parse_field_words(&field, field.role == ROLE_DATA && layout_has(layout, ROLE_DATA), entry->value,
+                           error))
         return false;
-    field->offset = (uint16_t)layout->fixed_bits;
-    field->after_status = layout_has(layout, ROLE_STATUS);
-    layout->fixed_bits += field->width;
-    if (field->role != ROLE_UNKNOWN)
-        layout->by_role[field->role] = (int8_t)layout->field_count;
-    parser->field_lines[layout->field_count++] = entry->line;
+    if (layout_add_field(layout, &field) == NULL)
+        return error_set(error, ERROR_INPUT, "a layout has at most %d fields", LAYOUT_MAX_FIELDS);
+    parser->field_lines[layout->field_count - 1] = entry->line;
     return check_length(layout, error);
 }
 
@@ -260,7 +308,7 @@ static bool parse_entry(void *context, const struct ini_entry *entry, struct err
         return opens || parse_field(parser, entry, error);
     if (strcmp(entry->section, "crc") == 0)
         return opens || parse_crc_key(parser, entry, error);
-    bool known = false;
+    bool known = layout_length_section(entry->section) != NULL;
     for (uint32_t role = 0; role < ROLE_COUNT; role++) {
         if (layout_roles[role].code_section == NULL ||
             strcmp(entry->section, layout_roles[role].code_section) != 0)
@@ -269,24 +317,23 @@ static bool parse_entry(void *context, const struct ini_entry *entry, struct err
             return false;
         known = true;
     }
-    return known || error_set(error, ERROR_INPUT,
-                              "a layout's sections are [layout], [fields], [crc], [kind], [type], [op], "
-                              "[reply] and [direction], not [%.60s]",
-                              entry->section);
+    return known ||
+           error_set(
+               error, ERROR_INPUT,
+               "a layout's sections are [layout], [fields], [packet NAME], [crc], [kind], [type], [op], "
+               "[reply] and [direction], not [%.60s]",
+               entry->section);
 }
 
 bool layout_parse(struct layout *layout, const char *name, const char *text, struct error *error)
 {
     struct layout_parser parser = {.layout = layout};
     const char *const slash = strrchr(name, '/');
-    memset(layout, 0, sizeof *layout);
-    layout->bus = BUS_CUNET;
-    memset(layout->by_role, -1, sizeof layout->by_role);
-    snprintf(layout->name, sizeof layout->name, "%s", slash != NULL ? slash + 1 : name);
+    layout_init(layout, BUS_CUNET, slash != NULL ? slash + 1 : name);
     if (!ini_parse(name, text, parse_entry, &parser, error))
         return false;
     if (layout_finish(&parser, error))
-        return true;
+        return layout_parse_lengths(&parser, name, text, error);
     return parser.line != 0 ? error_prefix(error, "%s:%u: ", name, parser.line)
                             : error_prefix(error, "%s: ", name);
 }

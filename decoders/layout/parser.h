@@ -35,6 +35,7 @@ enum layout_crc_key {
 struct layout_parser {
     struct layout *layout;
     uint32_t layout_keys;
+    uint32_t guessed_line, seen_fs_line;
     uint32_t field_lines[LAYOUT_MAX_FIELDS];
     struct layout_deferred crc[CRC_KEYS];
     struct layout_deferred codes[ROLE_COUNT][LAYOUT_MAX_CODES];
@@ -43,6 +44,12 @@ struct layout_parser {
 
 /* Its index, or -1. */
 int32_t layout_find_field(const struct layout *layout, const char *name);
+uint32_t layout_count_fields(const struct layout *layout, enum layout_role role);
 bool layout_finish(struct layout_parser *parser, struct error *error);
+
+/* The name in a [packet NAME] section's title, or NULL for any other section. */
+const char *layout_length_section(const char *section);
+bool layout_parse_lengths(struct layout_parser *parser, const char *name, const char *text,
+                          struct error *error);
 
 #endif

@@ -5,29 +5,29 @@
 
 #define NOISE_PULSES 12
 
-static int32_t extra_bits(const struct layout *layout, uint32_t data_bytes)
+/* Fewer bytes narrow the data from its last piece on. More are zeros before it, which the same CRC covers. */
+static const struct layout_length *length_for(const struct layout *layout, uint32_t data_bytes,
+                                              struct layout_length *length)
 {
-    return data_bytes != 0 ? 8 * (int32_t)data_bytes - layout->fields[layout->by_role[ROLE_DATA]].width : 0;
+    if (data_bytes == 0)
+        return NULL;
+    int32_t extra = 8 * (int32_t)data_bytes - (layout->bus == BUS_HLS ? 16 : 64);
+    *length = (struct layout_length){0};
+    length->extra[layout->by_role[ROLE_DATA]] = (int16_t)MAX(extra, 0);
+    for (uint32_t i = layout->field_count; i-- > 0 && extra < 0;) {
+        if (layout->fields[i].role == ROLE_DATA)
+            length->extra[i] = (int16_t)MAX(extra, -layout->fields[i].width);
+        extra -= length->extra[i];
+    }
+    return length;
 }
 
 uint32_t sim_shape_pulses(const struct sim_scenario *scenario, uint32_t fs, uint32_t data_bytes)
 {
     const struct layout *const layout = &scenario->layout;
-    const int32_t bits = (int32_t)layout_bits(layout, fs) + extra_bits(layout, data_bytes);
-    return layout->start_pulses + 2 * (uint32_t)bits + scenario->stop.count;
-}
-
-/* Fewer bits narrow the data field. More are zeros before it, where the same CRC covers them. */
-static uint32_t encode_resized(const struct layout *given, const struct sim_burst *burst, int32_t extra,
-                               uint64_t bits[LAYOUT_BIT_WORDS])
-{
-    struct layout layout = *given;
-    const uint32_t data = (uint32_t)layout.by_role[ROLE_DATA];
-    for (uint32_t i = data + (extra < 0); i < layout.field_count; i++)
-        layout.fields[i].offset = (uint16_t)(layout.fields[i].offset + extra);
-    layout.fields[data].width = (uint16_t)(layout.fields[data].width + MIN(extra, 0));
-    layout.fixed_bits = (uint32_t)((int32_t)layout.fixed_bits + extra);
-    return packet_encode(&layout, burst->fs, burst->value, bits);
+    struct layout_length room;
+    return layout->start_pulses + 2 * layout_length_bits(layout, length_for(layout, data_bytes, &room), fs) +
+           scenario->stop.count;
 }
 
 /* A stretch of other pulses, with a run of three that no line code allows, and none as long as an idle line.
@@ -52,10 +52,10 @@ void sim_shape_make(const struct sim_scenario *scenario, const struct sim_burst 
                     struct sim_random *random, struct sim_train *train)
 {
     const struct layout *const layout = &scenario->layout;
-    const int32_t extra = extra_bits(layout, burst->data_bytes);
+    struct layout_length room;
     uint64_t bits[LAYOUT_BIT_WORDS];
-    const uint32_t bit_count = extra != 0 ? encode_resized(layout, burst, extra, bits)
-                                          : packet_encode(layout, burst->fs, burst->value, bits);
+    const uint32_t bit_count =
+        packet_encode_as(layout, length_for(layout, burst->data_bytes, &room), burst->fs, burst->value, bits);
     if (burst->damage == SIM_FAULT_FLIP)
         bits_flip(bits, sim_random_below(random, bit_count));
     uint32_t count = packet_pulses(layout, bits, bit_count, train->pulses);

@@ -13,7 +13,7 @@ struct bus_text {
     const struct finding *findings; /* the start pattern is first, and a row of zeros last */
     int label_columns;
     bool one_length; /* all its packets are equally long */
-    const char *more_addresses, *give_known, *bus_key, *not_sought;
+    const char *more_addresses, *give_known, *not_sought;
 };
 
 static const struct bus_text *text_of(const struct learn_result *result);
@@ -211,7 +211,6 @@ static const struct bus_text *text_of(const struct learn_result *result)
         "stations, or give --members",
         " To decide it, give --known SA=HEX for a station whose data holds still, with bytes that all "
         "differ.",
-        "",
         "# The fields for station type, mail, PING and resize are not sought.\n"};
     static const struct bus_text hls_text = {
         hls,
@@ -220,7 +219,6 @@ static const struct bus_text *text_of(const struct learn_result *result)
         "satellites",
         " To decide it, give --known SA=HEX for a Di or --known-do SA=HEX for a Do that holds still, with a "
         "lopsided value such as 1f2e.",
-        "bus = hls\n",
         ""};
     return result->layout.bus == BUS_HLS ? &hls_text : &cunet_text;
 }
@@ -259,76 +257,28 @@ static void append_head(GString *out, const struct learn_result *result, const c
         "# Swapped wires invert every bit, so the pattern and senses here may all be the other way round.\n");
 }
 
-static void append_layout(GString *out, const struct learn_result *result)
-{
-    const struct layout *const layout = &result->layout;
-    g_string_append_printf(out, "\n[layout]\nformat = %d\n", LAYOUT_FORMAT);
-    g_string_append(out, text_of(result)->bus_key);
-    if (layout_has(layout, ROLE_DATA) && result->fields.data.order_open)
-        g_string_append(
-            out,
-            "# Reports show this name. Remove it once the data is confirmed.\nname = learnt, data guessed\n");
-    append_comment(out, text_of(result)->findings, result);
-    g_string_append(out, "start =");
-    for (uint32_t pulse = 0; pulse < layout->start_pulses; pulse++)
-        g_string_append_printf(out, "%s%d", pulse % 8 == 0 ? " " : "", bits_test(layout->start, pulse));
-    g_string_append_c(out, '\n');
-    if (layout->start_idle != LINE_IDLE_AUTO)
-        g_string_append_printf(
-            out, "# Further pulses at its head would have merged with the idle line.\nstart-idle = %s\n",
-            layout->start_idle == LINE_IDLE_HIGH ? "high" : "low");
-    if (layout->only_fs != 0)
-        g_string_append_printf(out, "fs = %u\n", layout->only_fs);
-}
-
-static void append_field(GString *out, const struct layout_field *field)
-{
-    if (field->role == ROLE_STATUS)
-        g_string_append_printf(out, "%s = fs+1", field->name);
-    else
-        g_string_append_printf(out, "%s = %u", field->name, field->width);
-    if (field->role != ROLE_UNKNOWN)
-        g_string_append_printf(out, " %s%s%s", field->lsb_first ? "lsb-first" : "msb-first",
-                               field->last_byte_first ? " last-byte-first" : "",
-                               field->inverted ? " inverted" : "");
-    g_string_append_c(out, '\n');
-}
-
-static void append_fields(GString *out, const struct learn_result *result)
-{
-    const struct layout *const layout = &result->layout;
-    const struct finding *const findings = text_of(result)->findings;
-    g_string_append(out, "\n[fields]\n");
-    for (uint32_t i = 0; i < layout->field_count; i++) {
-        for (size_t j = 1; findings[j].label != NULL; j++)
-            if (findings[j].role == layout->fields[i].role)
-                append_comment(out, &findings[j], result);
-        append_field(out, &layout->fields[i]);
-    }
-    g_string_append_c(out, '\n');
-    for (size_t j = 1; findings[j].label != NULL; j++)
-        if (!layout_has(layout, findings[j].role))
-            append_comment(out, &findings[j], result);
-    g_string_append(out, text_of(result)->not_sought);
-}
-
 GString *layout_text_file(const struct learn_result *result, const char *const *sources)
 {
-    const struct layout *const layout = &result->layout;
-    const struct crc *const crc = &result->crc.crc;
-    GString *const out = g_string_new(NULL);
-    append_head(out, result, sources);
-    append_layout(out, result);
-    append_fields(out, result);
-    if (layout_has(layout, ROLE_CRC))
-        g_string_append_printf(out,
-                               "\n[crc]\npolynomial = 0x%04X\ninitial = 0x%04X\nfinal-xor = 0x%04X\nfrom = "
-                               "%s\nto = %s\ninput = %s\n",
-                               crc->polynomial, crc->initial, crc->final_xor,
-                               layout->fields[layout->crc_first].name, layout->fields[layout->crc_last].name,
-                               layout_crc_inputs[result->crc.input]);
-    if (layout_has(layout, ROLE_DIRECTION))
-        g_string_append(out, "\n[direction]\ncommand = 0\nresponse = 1\n");
+    g_autofree struct layout *layout = g_memdup2(&result->layout, sizeof *layout);
+    const bool guessed = layout_has(layout, ROLE_DATA) && result->fields.data.order_open;
+    g_strlcpy(layout->name, guessed ? "learnt, data guessed" : "", sizeof layout->name);
+    const struct finding *const findings = text_of(result)->findings;
+    g_autoptr(GStringChunk) texts = g_string_chunk_new(COLUMNS);
+    g_autoptr(GString) note = g_string_new(NULL);
+    g_autoptr(GString) left_out = g_string_new(NULL);
+    append_head(note, result, sources);
+    struct layout_notes notes = {.head = g_string_chunk_insert(texts, note->str)};
+    for (size_t i = 0; findings[i].label != NULL; i++) {
+        append_comment(g_string_truncate(note, 0), &findings[i], result);
+        if (i == 0 || layout_has(layout, findings[i].role))
+            *(i == 0 ? &notes.start : &notes.roles[findings[i].role]) =
+                g_string_chunk_insert(texts, note->str);
+        else
+            g_string_append(left_out, note->str);
+    }
+    notes.after_fields = g_string_append(left_out, text_of(result)->not_sought)->str;
+    GString *const out = g_string_set_size(g_string_new(NULL), layout_write(layout, &notes, NULL, 0));
+    layout_write(layout, &notes, out->str, out->len + 1);
     return out;
 }
 
