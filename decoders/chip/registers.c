@@ -13,7 +13,7 @@ static const struct {
     bool pins;  /* general-purpose ones, from DI0 on */
 } chips[CHIP_KINDS + 1] = {
     [CHIP_MKY44_SPI] = {"MKY44-SPI", "MKY44_v0", BUS_CUNET, .pins = true},
-    [CHIP_MKY43] = {"MKY43", "MKY43_v0", BUS_CUNET},
+    [CHIP_MKY43] = {"MKY43", "MKY43_v0", .bus = BUS_CUNET},
     [CHIP_MKY36] = {"MKY36", "MKY36", BUS_HLS, .words = true},
 };
 

@@ -130,10 +130,11 @@ static void session_seek(struct capture *capture, uint64_t piece)
 static void offer_pieces(struct sigrok_file *session)
 {
     static const struct capture_access access = {session_begin, session_fetch, session_seek};
+    const uint32_t unit_size = MAX(session->capture.info.unit_size, 1);
     for (guint i = 0; i < session->chunks->len; i++) {
         const struct zip_member member = zip_reader_member(session->zip, chunk_at(session, i)->member);
         if (!member.deflated || member.size > CAPTURE_PIECE_BYTES - LEAST_PIECE_BYTES ||
-            member.size % session->capture.info.unit_size != 0)
+            member.size % unit_size != 0)
             return;
     }
     session->capture.access = &access;

@@ -165,7 +165,7 @@ char *text_read_file_guessing(const char *path, const char **guess, struct error
     if (input == NULL)
         return NULL;
     const size_t capacity = TEXT_MAX_BYTES + 1;
-    g_autofree uint8_t *bytes = g_malloc(capacity);
+    uint8_t *const bytes = g_malloc(capacity);
     size_t size = 0;
     bool ok = true;
     for (size_t count = 0; ok && !input->ended && size < capacity; size += count) {
@@ -174,6 +174,7 @@ char *text_read_file_guessing(const char *path, const char **guess, struct error
             ok = error_set(error, ERROR_INPUT, "%s: reading was interrupted.", input->name);
     }
     char *text = ok ? decode(input->name, bytes, size, guess, error) : NULL;
+    g_free(bytes);
     input_close(input);
     return text;
 }

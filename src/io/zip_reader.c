@@ -216,12 +216,14 @@ bool zip_reader_load(struct zip_reader *zip, uint64_t index, uint8_t *bytes, siz
 
 char *zip_reader_text(struct zip_reader *zip, uint64_t index, struct error *error)
 {
-    g_autofree uint8_t *bytes = g_malloc(TEXT_MAX_BYTES + 1);
+    uint8_t *const bytes = g_malloc(TEXT_MAX_BYTES + 1);
     g_autofree char *name = g_strdup_printf("%s: %s", zip->name, describe(zip, index).name);
     size_t size = 0;
-    return zip_reader_load(zip, index, bytes, TEXT_MAX_BYTES + 1, &size, error)
-               ? text_decode(name, bytes, size, error)
-               : NULL;
+    char *const text = zip_reader_load(zip, index, bytes, TEXT_MAX_BYTES + 1, &size, error)
+                           ? text_decode(name, bytes, size, error)
+                           : NULL;
+    g_free(bytes);
+    return text;
 }
 
 void zip_reader_close(struct zip_reader *zip)

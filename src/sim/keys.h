@@ -41,10 +41,10 @@ enum sim_key_type {
 struct sim_key {
     const char *name;
     enum sim_key_type type;
+    bool required;
     size_t offset;
     uint32_t low, high;
     const char *const *words;
-    bool required;
 };
 
 struct sim_section {

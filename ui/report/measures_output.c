@@ -251,7 +251,7 @@ void measures_append_tables(GString *out, const struct monitor_state *state, boo
         return;
     const struct measures bus = measures_take(state, MEASURES_BUS);
     const double *const of = bus.of;
-    g_autofree struct grid *grid = g_new0(struct grid, 1);
+    struct grid *const grid = g_new0(struct grid, 1);
     grid->state = state;
     grid->stations = stations_listed(state);
     add_station_table(out, grid);
@@ -260,6 +260,7 @@ void measures_append_tables(GString *out, const struct monitor_state *state, boo
         add_error_table(out, grid);
     if (verbose)
         add_other_tables(out, grid);
+    g_free(grid);
     if (!isnan(of[MEASURE_RATE]))
         g_string_append_printf(out, "\nError rate %s: %.0f of %.0f packets (95%%: %s to %s)\n",
                                stations_format(MEASURE_RATE, of[MEASURE_RATE], 0).text, of[MEASURE_ERRORS],
