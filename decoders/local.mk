@@ -49,6 +49,9 @@ libcunetmon_a_SOURCES += \
 	decoders/cunet/links.c decoders/cunet/links.h \
 	decoders/cunet/senders.c decoders/cunet/senders.h \
 	decoders/cunet/mail.c decoders/cunet/mail.h \
+	decoders/cunet/mail_echo.c decoders/cunet/mail_echo.h \
+	decoders/cunet/mail_infer.c decoders/cunet/mail_infer.h \
+	decoders/cunet/mail_shape.c decoders/cunet/mail_shape.h \
 	decoders/cunet/network.c decoders/cunet/network.h \
 	decoders/cunet/numbering.c decoders/cunet/numbering.h \
 	decoders/cunet/frame_assign.c decoders/cunet/frame_assign.h \

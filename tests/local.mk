@@ -22,6 +22,7 @@ unit_tests += tests/unit/test_layout
 unit_tests += tests/unit/test_learn
 unit_tests += tests/unit/test_line
 unit_tests += tests/unit/test_line_paths
+unit_tests += tests/unit/test_mail_infer
 unit_tests += tests/unit/test_measure
 unit_tests += tests/unit/test_packet
 unit_tests += tests/unit/test_probe

@@ -192,6 +192,8 @@ static void station_frame(struct cunet_frames *frames, uint32_t sa, int64_t time
     if (good) {
         cunet_links_catch_up(&count, sa, packet->value[ROLE_STATUS]);
         take_data(frames, sa, time_ns, packet);
+        if (mail_infer_applies(frames->layout))
+            mail_infer_station(&frames->inference, frames->layout, sa, packet);
     }
     if (packet != NULL) {
         network->stations[sa].packets[packet->verdict]++;
@@ -213,12 +215,13 @@ static void station_frame(struct cunet_frames *frames, uint32_t sa, int64_t time
 
 static void report_mail(struct cunet_frames *frames, int64_t time_ns, const struct cunet_mail *mail)
 {
-    frames->network.mail[mail->result]++;
-    frames->network.mail_retries += mail->retries;
+    if (mail->inferred && mail_echo_is_second(&frames->echoes, time_ns, mail))
+        return;
+    cunet_mail_count(&frames->network, mail);
     emit(frames, (struct event){.kind = EVENT_MAIL,
                                 .time_ns = time_ns,
                                 .sa = mail->src,
-                                .dst = mail->dst,
+                                .dst = mail->dst < CUNET_STATIONS ? mail->dst : -1,
                                 .frame = -1,
                                 .mail = mail});
 }
@@ -248,6 +251,9 @@ static void public_frame(struct cunet_frames *frames, uint32_t transfer, int64_t
     struct cunet_mail mail;
     if (cunet_mail_readable(frames->layout) &&
         cunet_mail_public_frame(&frames->transfers[transfer], frames->layout, packet, &mail))
+        report_mail(frames, time_ns, &mail);
+    if (mail_infer_applies(frames->layout) &&
+        mail_infer_public(&frames->inference, frames->layout, transfer, packet, &mail))
         report_mail(frames, time_ns, &mail);
     network->cycles += transfer == CUNET_PUBLIC_FRAMES - 1;
     if (packet == NULL)
@@ -332,7 +338,7 @@ void cunet_frames_interrupt(struct cunet_frames *frames, int64_t time_ns)
     struct cunet_mail mail;
     interrupt_links(frames, false);
     for (uint32_t i = 0; i < CUNET_PUBLIC_FRAMES; i++)
-        if (cunet_mail_stop(&frames->transfers[i], &mail))
+        if (cunet_mail_stop(&frames->transfers[i], &mail) || mail_infer_stop(&frames->inference, i, &mail))
             report_mail(frames, time_ns, &mail);
     evidence_gap(&frames->network.evidence);
 }

@@ -4,7 +4,8 @@
 
 #include "decoders/base/event.h"
 #include "decoders/cunet/links.h"
-#include "decoders/cunet/mail.h"
+#include "decoders/cunet/mail_echo.h"
+#include "decoders/cunet/mail_infer.h"
 #include "decoders/survey/damaged_packet.h"
 
 struct cunet_frames {
@@ -13,6 +14,8 @@ struct cunet_frames {
     struct cunet_network network;
     struct cunet_links links;
     struct cunet_mail_transfer transfers[CUNET_PUBLIC_FRAMES];
+    struct mail_inference inference;
+    struct mail_echoes echoes;
     int64_t event_ns;
     struct damaged_packet damage;                /* the open frame's */
     double pulse_ns, cycle_ns, longest_cycle_ns; /* from the timing equations */

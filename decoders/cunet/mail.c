@@ -2,8 +2,11 @@
 
 #include "decoders/base/bits.h"
 
-#define MAX_TRIES (CUNET_MAIL_REPEATS + 1)
-#define MAX_BLOCKS (CUNET_MAIL_BYTES / CUNET_BLOCK_BYTES)
+void cunet_mail_count(struct cunet_network *network, const struct cunet_mail *mail)
+{
+    network->mail[mail->result]++;
+    network->mail_retries += mail->retries != CUNET_MAIL_UNKNOWN ? mail->retries : 0;
+}
 
 bool cunet_mail_readable(const struct layout *layout)
 {
@@ -39,7 +42,7 @@ static uint32_t step_of(const struct cunet_mail_transfer *transfer, const struct
     case KIND_MAIL_REQ:
         return 0;
     case KIND_MAIL_BLOCK:
-        return (uint32_t)(packet->value[ROLE_SEQ] % MAX_BLOCKS) + 1;
+        return (uint32_t)(packet->value[ROLE_SEQ] % CUNET_MAIL_BLOCKS) + 1;
     default:
         return transfer->mail.blocks + 1;
     }
@@ -54,7 +57,7 @@ static void take_packet(struct cunet_mail_transfer *transfer, const struct packe
     transfer->read_step = step;
     if (packet->value[ROLE_KIND] != KIND_MAIL_BLOCK) {
         if (step == 0)
-            mail->blocks = (uint32_t)(packet->value[ROLE_SEQ] % MAX_BLOCKS) + 1;
+            mail->blocks = (uint32_t)(packet->value[ROLE_SEQ] % CUNET_MAIL_BLOCKS) + 1;
         transfer->sized = true;
         return;
     }
@@ -95,7 +98,7 @@ static bool goes_on(const struct cunet_mail_transfer *transfer, const struct lay
 {
     if (!same_stations(transfer, packet) || step_of(transfer, packet) < transfer->read_step)
         return false;
-    if (step_of(transfer, packet) == transfer->step && transfer->tries >= MAX_TRIES)
+    if (step_of(transfer, packet) == transfer->step && transfer->tries >= CUNET_MAIL_TRIES)
         return false;
     /* After a NAK, a REQ is a new mail unless the sender did not hear the destination. */
     return transfer->answer != ANSWER_NAK ||
@@ -109,7 +112,7 @@ static bool follow(struct cunet_mail_transfer *transfer, const struct layout *la
     const bool unreadable = packet != NULL && packet->verdict != PACKET_GOOD;
     /* A sender that stops before its retries run out has read an answer that the tap could not read. */
     const bool satisfied =
-        transfer->answer == ANSWER_UNREADABLE && !unreadable && transfer->tries < MAX_TRIES;
+        transfer->answer == ANSWER_UNREADABLE && !unreadable && transfer->tries < CUNET_MAIL_TRIES;
     if (goes_on(transfer, layout, packet))
         take_packet(transfer, packet);
     else if (transfer->answer == ANSWER_NAK || (satisfied && transfer->step == 0))
@@ -117,7 +120,7 @@ static bool follow(struct cunet_mail_transfer *transfer, const struct layout *la
     else if (at_eot(transfer) && (transfer->answer == ANSWER_ACK || satisfied))
         return end(transfer, MAIL_OK, ended);
     else if ((packet != NULL && !unreadable) ||
-             (transfer->answer != ANSWER_ACK && transfer->tries >= MAX_TRIES))
+             (transfer->answer != ANSWER_ACK && transfer->tries >= CUNET_MAIL_TRIES))
         return end(transfer, MAIL_NOEX, ended);
     else if (transfer->answer == ANSWER_ACK) {
         transfer->step++;
@@ -165,7 +168,7 @@ bool cunet_mail_stop(struct cunet_mail_transfer *transfer, struct cunet_mail *en
         over = end(transfer, MAIL_NORDY, ended);
     else if (transfer->active && transfer->answer == ANSWER_ACK && at_eot(transfer))
         over = end(transfer, MAIL_OK, ended);
-    else if (transfer->active && transfer->answer == ANSWER_NONE && transfer->tries >= MAX_TRIES)
+    else if (transfer->active && transfer->answer == ANSWER_NONE && transfer->tries >= CUNET_MAIL_TRIES)
         over = end(transfer, MAIL_NOEX, ended);
     *transfer = (struct cunet_mail_transfer){0};
     return over;

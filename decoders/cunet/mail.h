@@ -4,7 +4,10 @@
 
 #include "decoders/cunet/network.h"
 
-#define CUNET_MAIL_UNKNOWN UINT32_MAX /* as `retries` or `cycles` */
+#define CUNET_MAIL_UNKNOWN UINT32_MAX   /* as `retries` or `cycles` */
+#define CUNET_MAIL_NO_STATION UINT8_MAX /* as `src` or `dst` */
+#define CUNET_MAIL_TRIES (CUNET_MAIL_REPEATS + 1)
+#define CUNET_MAIL_BLOCKS (CUNET_MAIL_BYTES / CUNET_BLOCK_BYTES)
 
 struct cunet_mail {
     uint8_t src, dst;
@@ -14,6 +17,7 @@ struct cunet_mail {
     uint32_t blocks;       /* of 8 bytes, as announced */
     uint32_t known_blocks; /* a bit for each block of `data` that the tap read */
     bool partial;          /* the tap missed its start, so `retries` and `cycles` are lower bounds */
+    bool inferred;         /* from the shape of the traffic, not read from mail fields */
     uint8_t data[CUNET_MAIL_BYTES];
 };
 
@@ -37,6 +41,8 @@ struct cunet_mail_transfer {
     uint32_t unreadable; /* packets in a row while no mail was under way: maybe a REQ */
     bool just_ended;     /* so an EOT can be a late repeat */
 };
+
+void cunet_mail_count(struct cunet_network *network, const struct cunet_mail *mail);
 
 /* Whether the layout has every field that mail needs. */
 bool cunet_mail_readable(const struct layout *layout);

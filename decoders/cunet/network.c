@@ -47,6 +47,6 @@ const char *cunet_station_type_name(enum cunet_station_type type)
 
 const char *cunet_mail_result_name(enum cunet_mail_result result)
 {
-    static const char *const names[MAIL_RESULTS] = {"ok", "nordy", "noex"};
+    static const char *const names[MAIL_UNTOLD + 1] = {"ok", "nordy", "noex", NULL};
     return names[result];
 }

@@ -23,7 +23,8 @@ enum cunet_mail_result {
     MAIL_OK,
     MAIL_NORDY,
     MAIL_NOEX,
-    MAIL_RESULTS
+    MAIL_RESULTS,
+    MAIL_UNTOLD = MAIL_RESULTS /* an inferred mail whose result cannot be told */
 };
 
 /* One station address. Each block of a wide owned area is one too. Masks have SA 0 in bit 0. */
@@ -61,7 +62,7 @@ struct cunet_network {
     uint64_t public_packets[CUNET_PUBLIC_FRAMES];
     uint64_t off_grid; /* bursts that are no frame's packet */
     uint64_t gaps;     /* times that samples were lost */
-    uint64_t mail[MAIL_RESULTS];
+    uint64_t mail[MAIL_UNTOLD + 1];
     uint64_t mail_retries, pings, resizes, calls, breaks;
     uint64_t repeated_jammers;  /* calls that came more than once; a single one can be a damaged packet */
     uint64_t jammers, breakers; /* stations that sent call packets among running ones, and break packets */
@@ -83,7 +84,7 @@ uint64_t cunet_network_chip(const struct cunet_network *network, uint32_t sa);
 
 /* "mem", "io", "owned", or NULL for unknown. */
 const char *cunet_station_type_name(enum cunet_station_type type);
-/* "ok", "nordy" or "noex". */
+/* "ok", "nordy", "noex", or NULL for unknown. */
 const char *cunet_mail_result_name(enum cunet_mail_result result);
 
 #endif

@@ -17,7 +17,7 @@ static bool is_settled(const struct cunet_decoder *decoder, int64_t time_ns)
     const struct cunet_frame_assign *const assign = &decoder->assign;
     return assign->locked && is_latest(assign, time_ns) && decoder->queue.count == 0 && !assign->holding &&
            !assign->frames.transfers[0].active && !assign->frames.transfers[1].active &&
-           !cunet_frames_resizing(&assign->frames);
+           !mail_infer_is_busy(&assign->frames.inference) && !cunet_frames_resizing(&assign->frames);
 }
 
 bool cunet_skip_point(const struct cunet_decoder *decoder, struct tally_point *point)
@@ -39,7 +39,8 @@ bool cunet_skip_point(const struct cunet_decoder *decoder, struct tally_point *p
     point->first = bits_lowest(present);
     point->per_cycle = bits_count(present);
     point->packets = network->packets[PACKET_GOOD] - of[TALLY_PUBLIC0] - of[TALLY_PUBLIC1];
-    point->faults += network->mail_retries + network->mail[MAIL_NORDY] + network->mail[MAIL_NOEX];
+    point->faults += network->mail_retries + network->mail[MAIL_NORDY] + network->mail[MAIL_NOEX] +
+                     network->mail[MAIL_UNTOLD];
     return true;
 }
 

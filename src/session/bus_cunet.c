@@ -199,9 +199,10 @@ static void take_message(struct session *session, const struct item *item)
     struct event event = {
         .kind = EVENT_PING, .time_ns = item->time_ns, .frame = -1, .fs = network_of(session)->fs};
     if (item->kind == ITEM_MAIL && !cunet_mail_readable(layout)) {
-        network_of(session)->mail[item->mail->result]++;
-        network_of(session)->mail_retries +=
-            item->mail->retries != CUNET_MAIL_UNKNOWN ? item->mail->retries : 0;
+        if (mail_infer_applies(layout) &&
+            mail_echo_is_second(&own(session)->decoder.assign.frames.echoes, item->time_ns, item->mail))
+            return;
+        cunet_mail_count(network_of(session), item->mail);
         event.kind = EVENT_MAIL;
         event.sa = item->mail->src < CUNET_STATIONS ? item->mail->src : -1;
         event.dst = item->mail->dst < CUNET_STATIONS ? item->mail->dst : -1;

@@ -69,7 +69,7 @@ static void without_a_layout_nothing_is_made_up(void **state G_GNUC_UNUSED)
     rig_type(rig, "3");
     assert_screen("what the tap heard");
     rig_type(rig, "4");
-    assert_screen("needs a layout with the mail fields");
+    assert_screen("needs a layout with the address and the data");
     rig_close(rig);
 }
 

@@ -159,6 +159,40 @@ static bool check_bus(const struct dump_settings *settings, const struct monitor
     return true;
 }
 
+/* The field that a tap needs for a kind of event and that the layout lacks, or ROLE_UNKNOWN. */
+static enum layout_role missing_field(const struct layout *layout, enum event_kind kind)
+{
+    static const struct {
+        enum event_kind kind;
+        enum layout_role role;
+    } needs[] = {{EVENT_MAIL, ROLE_DATA},  {EVENT_MAIL, ROLE_SA},   {EVENT_PING, ROLE_OP},
+                 {EVENT_BREAK, ROLE_KIND}, {EVENT_CALL, ROLE_KIND}, {EVENT_JAMMER, ROLE_KIND},
+                 {EVENT_DREQ, ROLE_DREQ}};
+    for (size_t i = 0; i < G_N_ELEMENTS(needs); i++)
+        if (needs[i].kind == kind && !layout_has(layout, needs[i].role))
+            return needs[i].role;
+    return ROLE_UNKNOWN;
+}
+
+/* At the end, when the layout is settled. Silence must not pass for "there were none". */
+static void notice_unreadable(const struct dump *dump)
+{
+    const struct monitor_state *const state = dump->state;
+    const uint32_t kinds = dump->settings->kinds & event_kinds_of(BUS_BIT(state->bus));
+    for (uint64_t rest = state->tapped && state->bus != BUS_SPI ? kinds : 0; rest != 0;) {
+        const enum event_kind kind = bits_pop(&rest);
+        const enum layout_role role = missing_field(state->layout, kind);
+        if (role == ROLE_UNKNOWN)
+            continue;
+        g_autofree char *message =
+            g_strdup_printf("the tap cannot give %s events, so there may have been some: they need a layout "
+                            "with the field '%s', and %s",
+                            event_types[kind].name, layout_role_name(role),
+                            state->layout != NULL ? "this one lacks it" : "there is no layout");
+        print_notice(NULL, message);
+    }
+}
+
 static bool stream(struct dump *dump, struct monitor *monitor, struct error *error)
 {
     const int64_t until_ns = dump->settings->to_ns != 0 ? dump->settings->to_ns + READ_ON_NS : INT64_MAX;
@@ -184,6 +218,8 @@ static bool stream(struct dump *dump, struct monitor *monitor, struct error *err
                      units_duration((double)dump->state->now_ns).text);
     if (finished && dump->settings->csv && dump->rows.written == 0)
         return explain_no_rows(&dump->rows, error);
+    if (finished)
+        notice_unreadable(dump);
     /* On standard error, so that each line of the results is an event. */
     if (finished && !dump->settings->json && names_is_reference(dump->state->layout))
         print_notice(NULL, "decoded with the reference layout (" NAMES_REFERENCE_NOTE ")");

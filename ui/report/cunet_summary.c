@@ -82,6 +82,17 @@ static void add_totals(GString *out, const struct monitor_state *state)
                          stations_can_know(state, ROLE_STATUS) ? "" : ", as seen from the tap");
 }
 
+static void add_mail(GString *out, const struct monitor_state *state)
+{
+    const uint64_t *const mail = state->network->mail;
+    g_autofree char *untold =
+        mail[MAIL_UNTOLD] > 0 ? g_strdup_printf(", unknown %" PRIu64, mail[MAIL_UNTOLD]) : g_strdup("");
+    summary_add_line(out, "Mail",
+                     "ok %" PRIu64 ", nordy %" PRIu64 ", noex %" PRIu64 "%s; retries %" PRIu64 "%s",
+                     mail[MAIL_OK], mail[MAIL_NORDY], mail[MAIL_NOEX], untold, state->network->mail_retries,
+                     stations_infer_mail(state) ? " (inferred)" : "");
+}
+
 static void add_control(GString *out, const struct monitor_state *state)
 {
     const struct cunet_network *const network = state->network;
@@ -89,9 +100,7 @@ static void add_control(GString *out, const struct monitor_state *state)
         summary_add_line(out, "Public", "%" PRIu64 " and %" PRIu64 " packets in the two public frames",
                          network->public_packets[0], network->public_packets[1]);
     if (stations_know_mail(state))
-        summary_add_line(out, "Mail", "ok %" PRIu64 ", nordy %" PRIu64 ", noex %" PRIu64 "; retries %" PRIu64,
-                         network->mail[MAIL_OK], network->mail[MAIL_NORDY], network->mail[MAIL_NOEX],
-                         network->mail_retries);
+        add_mail(out, state);
     if (network->breakers != 0)
         summary_add_line(out, "In BREAK", "SA %s", units_set(network->breakers).text);
     if (network->jammers != 0)
@@ -209,6 +218,8 @@ static void put_control(json_t *object, const struct monitor_state *state)
     const bool mail = stations_know_mail(state);
     json_put(object, "mail", mail ? mail_json(network) : NULL);
     json_put(object, "mail_retries", mail ? json_count(network->mail_retries) : NULL);
+    json_put(object, "mail_unknown", mail ? json_count(network->mail[MAIL_UNTOLD]) : NULL);
+    json_put(object, "mail_inferred", mail ? json_boolean(stations_infer_mail(state)) : NULL);
     json_put(object, "jammers", kinds ? json_addresses(network->jammers) : NULL);
     json_put(object, "breakers", kinds ? json_addresses(network->breakers) : NULL);
 }

@@ -86,6 +86,7 @@ static void add_mail(struct record *record, const struct cunet_mail *mail)
     add_number(record, "cycles", mail->cycles != CUNET_MAIL_UNKNOWN ? (int64_t)mail->cycles : -1);
     add_number(record, "bytes", bytes > 0 ? (int64_t)bytes : -1);
     record_add(record, "partial", RECORD_FLAG, mail->partial, NULL);
+    record_add(record, "inferred", RECORD_FLAG, mail->inferred, NULL);
     record_add(record, "text", whole ? RECORD_TEXT : RECORD_UNKNOWN, bytes, mail->data);
     record_add(record, "data", whole ? RECORD_HEX : RECORD_UNKNOWN, bytes, mail->data);
 }

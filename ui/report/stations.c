@@ -1,7 +1,7 @@
 #include "ui/report/stations.h"
 
 #include "decoders/base/bits.h"
-#include "decoders/cunet/mail.h"
+#include "decoders/cunet/mail_infer.h"
 #include "ui/report/report_bus.h"
 
 #include <inttypes.h>
@@ -133,9 +133,15 @@ bool stations_link_is_cut(const struct cunet_network *network, uint32_t receiver
            !bits_has(station->received | station->members, sender);
 }
 
+bool stations_infer_mail(const struct monitor_state *state)
+{
+    return state->tapped && mail_infer_applies(state->layout);
+}
+
 bool stations_know_mail(const struct monitor_state *state)
 {
-    return cunet_mail_readable(state->layout) || (!state->tapped && state->network->care_known != 0) ||
+    return cunet_mail_readable(state->layout) || stations_infer_mail(state) ||
+           (!state->tapped && state->network->care_known != 0) ||
            state->network->mail[MAIL_OK] + state->network->mail[MAIL_NORDY] +
                    state->network->mail[MAIL_NOEX] >
                0;

@@ -73,6 +73,8 @@ bool stations_link_is_cut(const struct cunet_network *network, uint32_t receiver
 
 /* Whether the mail counts mean anything. A station alone knows only its own mail. */
 bool stations_know_mail(const struct monitor_state *state);
+/* Whether they come from the shape of the traffic, for want of mail fields. */
+bool stations_infer_mail(const struct monitor_state *state);
 
 /* The network's count of the bus's milder alarm (0) or its worse one (1); NAN where unknown. */
 double stations_alarm(const struct monitor_state *state, uint32_t alarm);

@@ -35,6 +35,15 @@ static struct cell address_cell(uint8_t sa)
     return number_cell(sa < CUNET_STATIONS ? sa : CUNET_MAIL_UNKNOWN, false);
 }
 
+static struct cell result_cell(const struct cunet_mail *mail)
+{
+    struct cell cell = {"?"};
+    if (mail->result != MAIL_UNTOLD)
+        g_snprintf(cell.text, sizeof cell.text, "%s%s", mail->inferred ? "~" : "",
+                   cunet_mail_result_name(mail->result));
+    return cell;
+}
+
 static uint32_t size_of(const struct cunet_mail *mail)
 {
     return MIN(mail->blocks * CUNET_BLOCK_BYTES, CUNET_MAIL_BYTES);
@@ -66,10 +75,11 @@ static void draw_row(struct draw_area area, int row, const struct history_entry 
         address_cell(mail->dst).text, number_cell(size > 0 ? size : CUNET_MAIL_UNKNOWN, false).text,
         number_cell(mail->cycles, mail->partial).text, number_cell(mail->retries, mail->partial).text);
     column = draw_text(area, row, column,
-                       selected                  ? style
-                       : mail->result == MAIL_OK ? STYLE_GOOD
-                                                 : STYLE_BAD,
-                       "%-7s", cunet_mail_result_name(mail->result));
+                       selected                      ? style
+                       : mail->result == MAIL_OK     ? STYLE_GOOD
+                       : mail->result == MAIL_UNTOLD ? STYLE_FAINT
+                                                     : STYLE_BAD,
+                       "%-7s", result_cell(mail).text);
     draw_line(area, row, column, style, text);
 }
 
@@ -90,12 +100,14 @@ static void draw_bytes(struct draw_area area, int row, const struct cunet_mail *
 
 static void draw_content(struct list *page, const struct cunet_mail *mail, struct draw_area area)
 {
-    static const char *const results[MAIL_RESULTS] = {[MAIL_OK] = "delivered",
-                                                      [MAIL_NORDY] = "the destination had no buffer ready",
-                                                      [MAIL_NOEX] = "the destination did not answer"};
+    static const char *const results[] = {[MAIL_OK] = "delivered",
+                                          [MAIL_NORDY] = "the destination had no buffer ready",
+                                          [MAIL_NOEX] = "the destination did not answer",
+                                          [MAIL_UNTOLD] = "the result cannot be told"};
     struct draw_area heading = draw_take_top(&area, 1);
-    g_autofree char *title = g_strdup_printf("SA %s to SA %s: %s", address_cell(mail->src).text,
-                                             address_cell(mail->dst).text, results[mail->result]);
+    g_autofree char *title =
+        g_strdup_printf("SA %s to SA %s: %s%s", address_cell(mail->src).text, address_cell(mail->dst).text,
+                        results[mail->result], mail->inferred ? " (inferred)" : "");
     page->cursorless = true;
     list_place(page, rows_of(mail), area);
     g_autofree char *note = g_strdup_printf("rows %s", list_note(page).text);
@@ -113,9 +125,9 @@ static const char *why_none(const struct monitor_state *state)
     if (!state->tapped)
         return "No mail so far. A station sees only its own mail, once it has joined; a tap on the line sees "
                "all.";
-    return stations_know_mail(state)
-               ? "No mail so far."
-               : "Reading mail from the line needs a layout with the mail fields; give one with --layout.";
+    return stations_know_mail(state) ? "No mail so far."
+                                     : "Reading mail from the line needs a layout with the address and the "
+                                       "data; see 'cunetmon learn'.";
 }
 
 static void draw_table(struct mail *self, const struct monitor_state *state, const struct entries *entries,
@@ -128,6 +140,10 @@ static void draw_table(struct mail *self, const struct monitor_state *state, con
     for (enum cunet_mail_result result = 0; result < MAIL_RESULTS; result++)
         g_string_append_printf(title, "  %" G_GUINT64_FORMAT " %s", totals[result],
                                cunet_mail_result_name(result));
+    if (totals[MAIL_UNTOLD] > 0)
+        g_string_append_printf(title, "  %" G_GUINT64_FORMAT " unknown", totals[MAIL_UNTOLD]);
+    if (stations_infer_mail(state))
+        g_string_append(title, "  ~ inferred");
     entries_place(&self->cursor, entries, area);
     draw_heading(&head, title->str, entries_note(&self->cursor).text);
     draw_text(head, 0, 0, STYLE_TITLE, ROW_FORMAT "Result Text", ' ', "Time", "From", "To", "Bytes", "Cycles",
