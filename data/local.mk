@@ -7,7 +7,7 @@ examplesdir = $(pkgdatadir)/examples
 examples_DATA = $(filter-out %.service,$(call in_source,data/examples/*))
 nodist_examples_DATA = data/cunetmon@.service
 capturesdir = $(pkgdatadir)/captures
-captures_DATA = $(call in_source,captures/*.ini captures/*.layout captures/*.map captures/*.md captures/*.sr)
+captures_DATA = $(call in_source,captures/*.csv captures/*.ini captures/*.layout captures/*.map captures/*.md captures/*.sr)
 
 # The dissector finds the layouts from where it stands, in ../layouts.
 wiresharkdir = $(pkgdatadir)/wireshark

@@ -91,8 +91,15 @@ libcunetmon_a_SOURCES += \
 	decoders/spi/tap_view.c decoders/spi/tap_view.h
 
 libcunetmon_a_SOURCES += \
+	decoders/map/builder.c decoders/map/builder.h \
 	decoders/map/map.c decoders/map/map.h \
-	decoders/map/parse.c
+	decoders/map/parse.c \
+	decoders/map/profile.c decoders/map/profile.h \
+	decoders/map/table.c decoders/map/table.h \
+	decoders/map/tag_headings.c \
+	decoders/map/tag_place.c \
+	decoders/map/tags.c decoders/map/tags.h \
+	decoders/map/words.c
 
 BUILT_SOURCES += data/layouts/reference.layout.inc data/layouts/reference-hls.layout.inc
 CLEANFILES += data/layouts/reference.layout.inc data/layouts/reference-hls.layout.inc

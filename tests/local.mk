@@ -46,4 +46,5 @@ unit_tests += tests/unit/test_station_guards
 unit_tests += tests/unit/test_statistics
 unit_tests += tests/unit/test_text
 unit_tests += tests/unit/test_timeline
+unit_tests += tests/unit/test_profile
 unit_tests += tests/unit/test_units

@@ -11,6 +11,7 @@ cunetmon_SOURCES += \
 	ui/cli/info.c \
 	ui/cli/interrupt.c ui/cli/interrupt.h \
 	ui/cli/learn.c \
+	ui/cli/map.c \
 	ui/cli/limits.c ui/cli/limits.h \
 	ui/cli/main.c \
 	ui/cli/option.c ui/cli/option.h \
@@ -29,6 +30,8 @@ cunetmon_SOURCES += \
 	ui/report/comparison_context.c \
 	ui/report/comparison_text.c \
 	ui/report/coverage_text.c ui/report/coverage_text.h \
+	ui/report/starter_map.c ui/report/starter_map.h \
+	ui/report/value_list.c ui/report/value_list.h \
 	ui/report/value_rows.c ui/report/value_rows.h \
 	ui/report/value_text.c ui/report/value_text.h \
 	ui/report/events.c ui/report/events.h \

@@ -8,7 +8,9 @@
 
 #include <stdint.h>
 
+#define MAP_FORMAT 1
 #define MAP_MAX_VALUES 4096
+#define MAP_MAX_WORDS 16384
 #define MAP_TEXT_BYTES 96
 
 /*
@@ -47,10 +49,17 @@ enum map_order {
     MAP_BIG_SWAPPED,    /* BB AA DD CC */
 };
 
+/* What a value's number means, such as "open" for 1. */
+struct map_word {
+    uint64_t raw; /* as map_raw() gives it */
+    bool negative;
+    char text[MAP_TEXT_BYTES];
+};
+
 struct map_value {
     char name[2 * MAP_TEXT_BYTES];
     char unit[MAP_TEXT_BYTES];
-    uint32_t line; /* of its section */
+    uint32_t line; /* of its section or row */
     enum bus bus;
     uint32_t area;
     uint32_t address, size;
@@ -58,16 +67,22 @@ struct map_value {
     enum map_order order;
     uint32_t low_bit, bit_count;
     double scale, offset;
+    const struct map_word *words; /* in its map */
+    uint32_t word_count;
 };
 
 struct map {
     char stations[CUNET_STATIONS][MAP_TEXT_BYTES];
-    uint32_t count;
+    uint32_t count, word_count;
     struct map_value values[MAP_MAX_VALUES];
+    struct map_word words[MAP_MAX_WORDS];
+    char left_out[512]; /* the columns and rows of a tag list that were not used, for a notice */
 };
 
 /* `map` starts as all 0. `name` is for messages. */
 bool map_parse(struct map *map, const char *name, const char *text, struct error *error);
+/* The same for a tag list: a table with a row for each value, as a spreadsheet saves it. */
+bool map_parse_tags(struct map *map, const char *name, const char *text, struct error *error);
 
 uint32_t map_block_bytes(enum bus bus);
 
@@ -86,5 +101,7 @@ bool map_is_stale(const struct map_value *value, uint64_t silent);
 uint64_t map_raw(const struct map_value *value, const uint8_t *gm);
 /* Scaled. NaN for BCD with a digit above 9. */
 double map_number(const struct map_value *value, uint64_t raw);
+/* NULL where the number has no word. It is the user's text too. */
+const char *map_word(const struct map_value *value, uint64_t raw);
 
 #endif

@@ -3,6 +3,7 @@
 #include "src/io/text.h"
 
 #include <glib.h>
+#include <string.h>
 
 static const unsigned char demo_text[] = {
 #include "captures/demo.map.inc"
@@ -11,15 +12,27 @@ static const unsigned char demo_hls_text[] = {
 #include "captures/demo-hls.map.inc"
     0};
 
+static bool is_map_file(const char *text)
+{
+    return g_regex_match_simple(
+        "^\\h*(format\\h*=|\\[\\h*(value|station\\h*\\d+|satellite\\h*\\d+)\\h*]\\h*$)", text,
+        G_REGEX_CASELESS | G_REGEX_MULTILINE, 0);
+}
+
 static struct map *parse(const char *name, const char *text, struct error *error)
 {
     g_autofree struct map *map = g_new0(struct map, 1);
-    return map_parse(map, name, text, error) ? g_steal_pointer(&map) : NULL;
+    if (!is_map_file(text))
+        return map_parse_tags(map, name, text, error) ? g_steal_pointer(&map) : NULL;
+    g_autofree char *folded = text_decode(name, (const uint8_t *)text, strlen(text), error);
+    return folded != NULL && map_parse(map, name, folded, error) ? g_steal_pointer(&map) : NULL;
 }
 
 struct map *map_file_load(const char *path, const char **guess, struct error *error)
 {
-    g_autofree char *text = text_read_file_guessing(path, guess, error);
+    g_autofree char *text = text_read_table(path, guess, error);
+    if (text == NULL && g_regex_match_simple("\\.(xls[xmb]?|ods)$", path, G_REGEX_CASELESS | G_REGEX_RAW, 0))
+        error_append(error, " A workbook must be saved as CSV first.");
     return text != NULL ? parse(path, text, error) : NULL;
 }
 

@@ -1,4 +1,4 @@
-/* Loads a map: a user's file, or the one that is built in for the demo plant. */
+/* Loads a map: a user's map file or tag list, or the one that is built in for the demo plant. */
 #ifndef IO_MAP_FILE_H
 #define IO_MAP_FILE_H
 

@@ -114,18 +114,24 @@ static gunichar fold(gunichar character)
     return g_unichar_type(character) == G_UNICODE_SPACE_SEPARATOR ? ' ' : character;
 }
 
-static char *normalise(const char *text)
+static bool is_wide_separator(gunichar character)
+{
+    return character == 0xff02 || character == 0xff0c || character == 0xff1b || character == 0xff5c;
+}
+
+static char *normalise(const char *text, bool table)
 {
     GString *plain = g_string_new(NULL);
     for (const char *at = text; *at != '\0'; at = g_utf8_next_char(at)) {
-        const gunichar character = fold(g_utf8_get_char(at));
+        const gunichar typed = g_utf8_get_char(at);
+        const gunichar character = table && is_wide_separator(typed) ? typed : fold(typed);
         if (character != 0 && !(at[0] == '\r' && at[1] == '\n'))
             g_string_append_unichar(plain, character);
     }
     return g_string_free(plain, FALSE);
 }
 
-static char *decode(const char *name, const uint8_t *bytes, size_t size, const char **guess,
+static char *decode(const char *name, const uint8_t *bytes, size_t size, bool table, const char **guess,
                     struct error *error)
 {
     if (size > TEXT_MAX_BYTES) {
@@ -136,7 +142,7 @@ static char *decode(const char *name, const uint8_t *bytes, size_t size, const c
     const char *const form = text_find_form(bytes, size).name;
     g_autofree char *text = form != NULL ? convert(bytes, size, form) : convert_unmarked(bytes, size, guess);
     if (text != NULL && !is_binary(text))
-        return normalise(text);
+        return normalise(text, table);
     if (text == NULL && form != NULL)
         error_set(error, ERROR_INPUT, "%s: looks like %s text, but is damaged or cut short. " MEND, name,
                   form);
@@ -149,16 +155,10 @@ static char *decode(const char *name, const uint8_t *bytes, size_t size, const c
 char *text_decode(const char *name, const uint8_t *bytes, size_t size, struct error *error)
 {
     const char *guess = NULL;
-    return decode(name, bytes, size, &guess, error);
+    return decode(name, bytes, size, false, &guess, error);
 }
 
-char *text_read_file(const char *path, struct error *error)
-{
-    const char *guess = NULL;
-    return text_read_file_guessing(path, &guess, error);
-}
-
-char *text_read_file_guessing(const char *path, const char **guess, struct error *error)
+static char *read_file(const char *path, bool table, const char **guess, struct error *error)
 {
     *guess = NULL;
     struct input *input = input_open(path, error);
@@ -173,8 +173,19 @@ char *text_read_file_guessing(const char *path, const char **guess, struct error
         if (ok && count == 0 && !input->ended)
             ok = error_set(error, ERROR_INPUT, "%s: reading was interrupted.", input->name);
     }
-    char *text = ok ? decode(input->name, bytes, size, guess, error) : NULL;
+    char *text = ok ? decode(input->name, bytes, size, table, guess, error) : NULL;
     g_free(bytes);
     input_close(input);
     return text;
+}
+
+char *text_read_file(const char *path, struct error *error)
+{
+    const char *guess = NULL;
+    return read_file(path, false, &guess, error);
+}
+
+char *text_read_table(const char *path, const char **guess, struct error *error)
+{
+    return read_file(path, true, guess, error);
 }

@@ -14,10 +14,12 @@
  * Full-width letters, digits, signs and spaces, which a Japanese keyboard gives unasked, become ASCII.
  */
 char *text_read_file(const char *path, struct error *error);
-/* The same. For a file that is not Unicode, `guess` names the code page that was taken; otherwise it is NULL.
+/*
+ * The same, but full-width quotes and separators stay: a spreadsheet does not quote a cell for them. For a
+ * file that is not Unicode, `guess` names the code page that was taken; otherwise it is NULL.
  */
-char *text_read_file_guessing(const char *path, const char **guess, struct error *error);
-/* The same for bytes in memory. `name` is for messages. */
+char *text_read_table(const char *path, const char **guess, struct error *error);
+/* As text_read_file(), for bytes in memory. `name` is for messages. */
 char *text_decode(const char *name, const uint8_t *bytes, size_t size, struct error *error);
 
 struct text_form {

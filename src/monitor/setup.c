@@ -211,6 +211,8 @@ static bool read_map(struct setup *setup, struct error *error)
             &reading,
             "%s: is not UTF-8, so it was read as %s. If names or units look wrong, save it as UTF-8.",
             options->map, guess);
+    if (setup->map != NULL && setup->map->left_out[0] != '\0')
+        capture_notice(&reading, "%s: not used: %s", options->map, setup->map->left_out);
     return setup->map != NULL;
 }
 

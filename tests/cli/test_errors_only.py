@@ -119,9 +119,10 @@ def test_events_keep_their_times(cunetmon, tmp_path, demo, counters):
                                     ["--station", "sim:demo-hls"]])
 def test_a_station_s_counts_are_kept(cunetmon, tmp_path, source):
     commands, name = ([], "demo-hls") if "sim:demo-hls" in source else (["-c", "join 60"], "demo")
-    first = cunetmon.stats(*source, *commands, "--duration", "3s", "--record", tmp_path / "e.pcapng",
+    names = ["--map", SOURCE / "captures" / f"{name}.map"]
+    first = cunetmon.stats(*source, *commands, *names, "--duration", "3s", "--record", tmp_path / "e.pcapng",
                            "--keep", "errors")
-    replay = cunetmon.stats(tmp_path / "e.pcapng", "--map", SOURCE / "captures" / f"{name}.map")
+    replay = cunetmon.stats(tmp_path / "e.pcapng", *names)
     assert first["station"]["polls"] > 20
     assert not differences({**first, "over_time": None}, {**replay, "over_time": None})
 

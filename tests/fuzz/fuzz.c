@@ -19,6 +19,7 @@ static const struct target {
     {"saleae", fuzz_saleae},   {"samples", fuzz_samples}, {"recording", fuzz_recording},
     {"layout", fuzz_layout},   {"map", fuzz_map},         {"scenario", fuzz_scenario},
     {"summary", fuzz_summary}, {"script", fuzz_script},   {"replies", fuzz_replies},
+    {"tags", fuzz_tags},
 };
 
 static const struct target *target;

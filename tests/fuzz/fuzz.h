@@ -22,6 +22,7 @@ void fuzz_samples(const uint8_t *data, size_t size);
 void fuzz_recording(const uint8_t *data, size_t size);
 void fuzz_layout(const uint8_t *data, size_t size);
 void fuzz_map(const uint8_t *data, size_t size);
+void fuzz_tags(const uint8_t *data, size_t size);
 void fuzz_scenario(const uint8_t *data, size_t size);
 void fuzz_summary(const uint8_t *data, size_t size);
 void fuzz_script(const uint8_t *data, size_t size);

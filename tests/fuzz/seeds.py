@@ -9,7 +9,7 @@ import zipfile
 from pathlib import Path
 
 SOURCE = Path(__file__).resolve().parents[2]
-TARGETS = "session vcd csv saleae samples recording layout map scenario summary script replies".split()
+TARGETS = "session vcd csv saleae samples recording layout map tags scenario summary script replies".split()
 
 # A capture's first byte; see captures.c.
 CUNET, RAW, SPI, HLS, RATE, BAUD, NO_LAYOUT, MEMBERS, HISTORY, INFO = 0, 1, 2, 3, 4, 8, 16, 32, 64, 128
@@ -97,6 +97,8 @@ SIMULATION = """$timescale 10 ps $end $scope module top $end $var wire 1 ! rxd $
 $scope module b $end $var wire 1 ! rxd $end $var real 64 # volts $end $upscope $end $upscope $end
 $enddefinitions $end #0 $dumpvars x! bz01 " r1.5 # $end #10 1! b1111 " #20 $dumpoff x! $end #90 $dumpon L! $end #99
 """
+TAG_ROWS = ['A,gm[4].2.7,BOOL,,,,,,,"0=shut, 1=open"\nB,0x22,INT,,,,"0,5",-1.25,V,-1=bad,big,,,Oven\n',
+            "C,,bcd16,4-6,2,4-11,,,,12: x\n\nTitle\n", "D,di[7].3\nE,,,,,0,,,,,,7,C1,Belt,on\n"]
 SCRIPTS = [
     "regs; help; help join; help SCR; help registers; peek 0x300 16; gpio; gpio 5; care clear",
     "join 4 own 2\nmail send 0 \"a\\x41\\n\"\nmail send 1 01:02\nmail send 1 @plant\nmail recv 5ms\nping 1\nleave",
@@ -152,7 +154,8 @@ def captures(run):
 
 def texts(run):
     files = {"layout": examples("data/layouts/*.layout") + from_docs("layouts.md"),
-             "map": examples("captures/*.map") + from_docs("maps.md"),
+             "map": examples("captures/*.map") + from_docs("maps.md") + examples("captures/*.csv"),
+             "tags": TAG_ROWS,
              "scenario": [plant for _, plant in PLANTS.values()] + examples("captures/*.ini")
              + from_docs("simulator.md")}
     for target, found in files.items():
@@ -186,7 +189,8 @@ def words(target):
     """A dictionary for libFuzzer: the words in the string constants of a target's parser."""
     patterns = {
         "session": ["src/formats/sigrok_file.c", "src/formats/dsl.c"], "vcd": ["src/formats/vcd*.c"],
-        "csv": ["src/formats/csv*.c"], "layout": ["decoders/layout/layout.c"], "map": ["decoders/map/parse.c"],
+        "csv": ["src/formats/csv*.c"], "layout": ["decoders/layout/layout.c"], "map": ["decoders/map/*.c"],
+        "tags": ["decoders/map/tag_place.c"],
         "scenario": ["src/sim/key*.c"], "summary": ["ui/report/saved.c", "ui/report/comparison*.c"],
         "script": ["ui/console/language.c", "ui/console/operands.c", "decoders/chip/register_table.c"]}
     code = "".join(text for pattern in patterns.get(target, []) for text in examples(pattern))

@@ -58,6 +58,15 @@ void fuzz_map(const uint8_t *data, size_t size)
     fuzz_survey((struct monitor_options){.source = "sim:plant", .map = "map", .baud = 12000000}, UINT64_MAX);
 }
 
+/* The input is the rows of a tag list with every column, so that none is spent on finding the headings. */
+void fuzz_tags(const uint8_t *data, size_t size)
+{
+    g_autoptr(GString) list = g_string_new("Name,Address,Type,Station,Byte,Bit,Scale,Offset,Unit,Words,Order,"
+                                           "Satellite,Word,Station name,On text\n");
+    g_string_append_len(list, (const char *)data, (gssize)size);
+    fuzz_map((const uint8_t *)list->str, list->len);
+}
+
 void fuzz_scenario(const uint8_t *data, size_t size)
 {
     struct error error = {0};

@@ -34,6 +34,7 @@ struct command {
     X(info) \
     X(export) \
     X(learn) \
+    X(map) \
     X(run) \
     X(sim) \
     X(timing) \

@@ -85,7 +85,7 @@ const struct option_row source_options[] = {
      source_parse_bus, AT(bus), 0},
     {"layout", "LAYOUT", "a packet layout file, reference (this project's own) or none", parse_layout,
      AT(layout), 0},
-    {"map", "FILE", "a map file, which names stations and values in memory", option_text, AT(map), 0},
+    {"map", "FILE", "a map file or a CSV tag list, which names stations and values", option_text, AT(map), 0},
     {"members", "LIST", "the stations that should be there, such as 0,2,4-9", option_set, AT(members), 0},
     {"cyct", "NAME|N", "the channel on a chip's #CYCT pin, which tells which frame is SA 0", option_text,
      AT(cyct), 0},

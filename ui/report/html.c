@@ -10,6 +10,7 @@
 #include "ui/report/measures.h"
 #include "ui/report/names.h"
 #include "ui/report/report_bus.h"
+#include "ui/report/value_list.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -244,6 +245,7 @@ GString *html_report(const struct summary *summary)
     html_detail_table(out, state);
     html_signal_table(out, state);
     html_pulses(out, state);
+    value_list_append_html(out, state);
     add_method(out, state);
     return g_string_append(out, "<footer>Made by " PACKAGE_STRING ".</footer>\n</body>\n</html>\n");
 }

@@ -8,6 +8,7 @@
 #include "ui/report/raw_frames.h"
 #include "ui/report/report_bus.h"
 #include "ui/report/safe.h"
+#include "ui/report/value_list.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -93,6 +94,7 @@ GString *summary_text(const struct summary *summary)
     measures_append_tables(out, state, summary->verbose);
     if (bus->add_links != NULL)
         bus->add_links(out, state);
+    value_list_append_text(out, state);
     raw_frames_append_text(out, state);
     findings_append_text(out, state);
     return out;
@@ -145,6 +147,7 @@ json_t *summary_json(const struct summary *summary)
     put_line(object, state);
     report_bus(state)->put_json(object, state);
     measures_put_json(object, state, MEASURES_BUS);
+    json_put(object, "values", value_list_json(state));
     if (monitor_evidence(state) != NULL)
         findings_put_json(object, state);
     return object;

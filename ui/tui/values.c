@@ -11,6 +11,7 @@
 #define NUMBER_COLUMNS 10
 #define LEAST_NAME_COLUMNS 8
 #define MOST_UNIT_COLUMNS 8
+#define MOST_WORD_COLUMNS 16
 #define STALE_COLUMNS 2
 #define LEAST_PLOT_ROWS 4
 #define ONE_ROW_SHARE 0.75 /* so that the plots of neighbouring rows do not touch */
@@ -94,6 +95,12 @@ static struct value_text text_of(const struct map_value *value, uint64_t raw, bo
     return known ? value_text_within(value, raw, NUMBER_COLUMNS) : (struct value_text){"?"};
 }
 
+static const char *word_of(const struct table *table, const struct map_value *value)
+{
+    const struct map_memory *const memory = &table->state->history->memory.image;
+    return map_is_known(value, memory) ? map_word(value, map_raw(value, memory->bytes)) : NULL;
+}
+
 /* A number that does not fit is left out: cut short, it would read as another number. */
 static void draw_number(struct draw_area *row, enum draw_style style, const char *text)
 {
@@ -129,12 +136,14 @@ static void draw_row(const struct table *table, const struct map_value *value, b
     const struct value_text high = text_of(value, series.high_raw, series.low <= series.high);
     if (selected)
         draw_fill(row, 0, 0, STYLE_BAR, " ");
-    const struct draw_area plot = draw_cells(
-        table, row,
-        selected ? STYLE_BAR
-        : stale  ? STYLE_FAINT
-                 : STYLE_PLAIN,
-        (const char *const[]){value->name, now.text, stale ? "!" : "", value->unit, low.text, high.text});
+    const char *const word = word_of(table, value);
+    const struct draw_area plot =
+        draw_cells(table, row,
+                   selected ? STYLE_BAR
+                   : stale  ? STYLE_FAINT
+                            : STYLE_PLAIN,
+                   (const char *const[]){value->name, now.text, stale ? "!" : "",
+                                         word != NULL ? word : value->unit, low.text, high.text});
     draw_fill(plot, 0, 0, STYLE_PLAIN, " ");
     draw_plot(&series, stale ? STYLE_FAINT : STYLE_ACCENT, plot);
 }
@@ -145,7 +154,9 @@ static void draw_selected(const struct table *table, const struct map_value *val
     struct series series;
     gather(&series, value, table->state->history);
     g_autofree char *place = screens_of(table->state)->locate(value);
-    g_autofree char *note = g_strconcat(stale ? "stale; " : "", place, NULL);
+    const char *const word = word_of(table, value);
+    g_autofree char *note =
+        g_strconcat(word != NULL ? word : "", word != NULL ? "; " : "", stale ? "stale; " : "", place, NULL);
     draw_heading(&area, value->name, note);
     if (series.low > series.high) {
         draw_paragraph(area, 0, STYLE_PLAIN, "No number has been seen at this place.");
@@ -167,6 +178,7 @@ static void draw_selected(const struct table *table, const struct map_value *val
 static void choose_rows(struct table *table, const char *filter, int width)
 {
     const struct map *const map = table->state->map;
+    int word_width = 0;
     for (uint32_t i = 0; i < map->count; i++) {
         const struct map_value *const value = &map->values[i];
         if (strcasestr(value->name, filter) == NULL)
@@ -177,17 +189,22 @@ static void choose_rows(struct table *table, const char *filter, int width)
             table->name_width = MAX(table->name_width, draw_width(value->name));
         if ((int)strlen(value->unit) > table->unit_width)
             table->unit_width = MAX(table->unit_width, draw_width(value->unit));
+        for (const struct map_word *word = value->words; word < value->words + value->word_count; word++)
+            if ((int)strlen(word->text) > word_width)
+                word_width = MAX(word_width, draw_width(word->text));
     }
     table->name_width = MAX(MIN(table->name_width, width / 3), LEAST_NAME_COLUMNS);
     table->unit_width = CLAMP(table->unit_width, (int)strlen("Unit"), MOST_UNIT_COLUMNS);
+    table->unit_width = MAX(table->unit_width, MIN(word_width, MOST_WORD_COLUMNS));
 }
 
 /* NULL where there are values to show. */
 static const char *why_none(const struct monitor_state *state)
 {
     if (state->map == NULL || state->map->count == 0)
-        return "Start with --map FILE to name places in memory, each in a [value] section. docs/maps.md "
-               "describes the file, and 'cunetmon demo' shows one at work.";
+        return "Start with --map FILE to name places in memory. 'cunetmon map' writes one to start from, and "
+               "a "
+               "tag list in CSV will do too. docs/maps.md describes both.";
     if (state->tapped && monitor_cycle_ns(state) > 0 && state->station_name == NULL &&
         (state->layout == NULL || !layout_has(state->layout, ROLE_DATA)))
         return "Values need a --layout with a data field, which 'cunetmon learn' can find, or a --station.";
