@@ -7,6 +7,7 @@
 #include <string.h>
 
 #define UNSET UINT32_MAX
+#define MOST_BYTES 200
 #define FORMS "write gm[4].2, gm[4].2.7, di[7], di[7].3, or a byte's offset in memory such as 0x022"
 
 static const char *const types[][2] = {
@@ -70,17 +71,21 @@ static bool wants_bit(const struct place *place)
     return is_bool(place) && !place->has_bit_cell;
 }
 
-/* The groups of a pattern that matches the whole text, from index 1; "" for one that took no part. */
-static GStrv match(const char *pattern, const char *text)
+struct groups {
+    bool found;
+    char of[6][MOST_BYTES]; /* from index 1; "" for one that took no part */
+};
+
+/* No longer text is a place. */
+static struct groups match(const char *pattern, const char *text)
 {
     g_autoptr(GRegex) regex = g_regex_new(pattern, G_REGEX_CASELESS | G_REGEX_ANCHORED, 0, NULL);
-    g_autoptr(GMatchInfo) found = NULL;
-    if (!g_regex_match(regex, text, 0, &found))
-        return NULL;
-    const int count = g_regex_get_capture_count(regex) + 1;
-    char **const groups = g_new0(char *, (size_t)count + 1);
-    for (int i = 0; i < count; i++)
-        groups[i] = i < g_match_info_get_match_count(found) ? g_match_info_fetch(found, i) : g_strdup("");
+    g_autoptr(GMatchInfo) info = NULL;
+    struct groups groups = {.found = strlen(text) < MOST_BYTES && g_regex_match(regex, text, 0, &info)};
+    for (int i = 1; groups.found && i < g_match_info_get_match_count(info); i++) {
+        g_autofree char *group = g_match_info_fetch(info, i);
+        g_strlcpy(groups.of[i], group, MOST_BYTES);
+    }
     return groups;
 }
 
@@ -88,16 +93,16 @@ static GStrv match(const char *pattern, const char *text)
 static bool read_number(const char *text, uint32_t radix, uint32_t most, uint32_t *number,
                         struct error *error)
 {
-    g_auto(GStrv) parts = match("(0x|16#|&h|[$#h])?([0-9a-f]+)(h)?(?:[.,]0+)?$", text);
-    if (parts == NULL)
+    const struct groups parts = match("(0x|16#|&h|[$#h])?([0-9a-f]+)(h)?(?:[.,]0+)?$", text);
+    if (!parts.found)
         return error_set(error, ERROR_INPUT, "'%.60s' is not a whole number", text);
-    const bool hex = radix == 16 || *parts[1] != '\0' || *parts[3] != '\0';
-    if (!hex && radix == 0 && tag_matches("0+[1-9][0-9]+$|[0-9]*[a-f]", parts[2]))
+    const bool hex = radix == 16 || *parts.of[1] != '\0' || *parts.of[3] != '\0';
+    if (!hex && radix == 0 && tag_matches("0+[1-9][0-9]+$|[0-9]*[a-f]", parts.of[2]))
         return error_set(
             error, ERROR_INPUT,
             "'%.60s' may or may not be hex; put 0x in front if it is, or add (hex) or (dec) to the heading",
             text);
-    g_autofree char *plain = g_strconcat(hex ? "0x" : "", parts[2], NULL);
+    g_autofree char *plain = g_strconcat(hex ? "0x" : "", parts.of[2], NULL);
     uint64_t value = 0;
     const bool read = units_parse_integer(plain, 0, most, &value, error);
     *number = (uint32_t)value;
@@ -115,11 +120,11 @@ static bool read_bit(struct place *place, const char *text, uint32_t most, struc
 static bool read_byte(struct place *place, const char *text, uint32_t radix, uint32_t *byte,
                       struct error *error)
 {
-    g_auto(GStrv) parts = match("([^.,]+)[.,]([0-9])$", text);
-    if (parts == NULL || (!wants_bit(place) && *parts[2] == '0' && !tag_matches("0x", text)))
+    const struct groups parts = match("([^.,]+)[.,]([0-9])$", text);
+    if (!parts.found || (!wants_bit(place) && *parts.of[2] == '0' && !tag_matches("0x", text)))
         return read_number(text, radix, CUNET_GM_BYTES - 1, byte, error);
-    return read_number(parts[1], radix, CUNET_GM_BYTES - 1, byte, error) &&
-           read_bit(place, parts[2], 7, error);
+    return read_number(parts.of[1], radix, CUNET_GM_BYTES - 1, byte, error) &&
+           read_bit(place, parts.of[2], 7, error);
 }
 
 static bool read_area(struct place *place, const char *text, struct error *error)
@@ -129,29 +134,30 @@ static bool read_area(struct place *place, const char *text, struct error *error
 }
 
 /* The parts of gm[4].2.7:u8 or di[7].3. */
-static bool read_indexed(struct place *place, char **parts, struct error *error)
+static bool read_indexed(struct place *place, const struct groups parts, struct error *error)
 {
     uint32_t sa = 0, byte = 0;
-    if (!read_number(parts[2], 10, CUNET_STATIONS - 1, &sa, error) || !read_type(place, parts[5], error))
+    if (!read_number(parts.of[2], 10, CUNET_STATIONS - 1, &sa, error) ||
+        !read_type(place, parts.of[5], error))
         return false;
-    if (g_ascii_strcasecmp(parts[1], "gm") != 0) {
+    if (g_ascii_strcasecmp(parts.of[1], "gm") != 0) {
         place->satellite = sa;
-        if (*parts[4] != '\0')
+        if (*parts.of[4] != '\0')
             return error_set(error, ERROR_INPUT, "a word has bits but no bytes; " FORMS);
-        return read_area(place, parts[1], error) && read_bit(place, parts[3], 15, error);
+        return read_area(place, parts.of[1], error) && read_bit(place, parts.of[3], 15, error);
     }
-    if (*parts[3] != '\0' && !read_number(parts[3], 10, CUNET_GM_BYTES - 1, &byte, error))
+    if (*parts.of[3] != '\0' && !read_number(parts.of[3], 10, CUNET_GM_BYTES - 1, &byte, error))
         return false;
     place->address = sa * CUNET_BLOCK_BYTES + byte;
-    place->implied_type = *parts[3] != '\0' ? "u8" : NULL;
-    return read_bit(place, parts[4], 7, error);
+    place->implied_type = *parts.of[3] != '\0' ? "u8" : NULL;
+    return read_bit(place, parts.of[4], 7, error);
 }
 
 static bool read_address(struct place *place, const char *text, uint32_t radix, struct error *error)
 {
-    g_auto(GStrv) parts =
+    const struct groups parts =
         match("(gm|di|do|c[1-7]) *\\[ *(\\w+) *](?:\\.(\\w+))?(?:\\.(\\w+))?(?: *: *(\\w+))?$", text);
-    if (parts != NULL)
+    if (parts.found)
         return read_indexed(place, parts, error);
     if (radix != 16 && tag_matches("(di|do|c[1-7])$", text))
         return read_area(place, text, error);
@@ -172,11 +178,12 @@ static bool set_number(struct map_builder *builder, enum map_key key, uint32_t n
 /* One station, as 4 or SA 4, or a list. */
 static bool read_stations(const char *cell, uint32_t radix, uint64_t *stations, struct error *error)
 {
-    g_auto(GStrv) parts = match("(?:(?:sa|station|satellite|sat) *#?)?(.*)", cell);
+    const struct groups parts = match("(?:(?:sa|station|satellite|sat) *#?)?(.*)", cell);
     uint32_t sa = 0;
-    if (tag_matches("[0-9]+ *[-,] *[0-9]", parts[1]) && !tag_matches("[0-9]+,0+$", parts[1]) && radix != 16)
-        return units_parse_set(parts[1], stations, error);
-    if (!read_number(parts[1], radix != 0 ? radix : 10, CUNET_STATIONS - 1, &sa, error))
+    if (tag_matches("[0-9]+ *[-,] *[0-9]", parts.of[1]) && !tag_matches("[0-9]+,0+$", parts.of[1]) &&
+        radix != 16)
+        return units_parse_set(parts.of[1], stations, error);
+    if (!read_number(parts.of[1], radix != 0 ? radix : 10, CUNET_STATIONS - 1, &sa, error))
         return false;
     *stations = bits_one(sa);
     return true;
@@ -277,8 +284,8 @@ static bool set_type(struct map_builder *builder, struct place *place, const str
         return false;
     if (!run)
         return place->bit == UNSET || set_number(builder, MAP_KEY_BITS, place->bit, error);
-    g_auto(GStrv) ends = match("([0-9]+)[^0-9]+([0-9]+)", bits);
-    g_autofree char *range = g_strjoin("-", ends[1], ends[2], NULL);
+    const struct groups ends = match("([0-9]+)[^0-9]+([0-9]+)", bits);
+    g_autofree char *range = g_strjoin("-", ends.of[1], ends.of[2], NULL);
     return map_builder_set(builder, MAP_KEY_BITS, range, error);
 }
 

@@ -19,13 +19,19 @@ static bool is_map_file(const char *text)
         G_REGEX_CASELESS | G_REGEX_MULTILINE, 0);
 }
 
+static bool parse_map_file(struct map *map, const char *name, const char *text, struct error *error)
+{
+    g_autofree char *folded = text_decode(name, (const uint8_t *)text, strlen(text), error);
+    return folded != NULL && map_parse(map, name, folded, error);
+}
+
 static struct map *parse(const char *name, const char *text, struct error *error)
 {
-    g_autofree struct map *map = g_new0(struct map, 1);
-    if (!is_map_file(text))
-        return map_parse_tags(map, name, text, error) ? g_steal_pointer(&map) : NULL;
-    g_autofree char *folded = text_decode(name, (const uint8_t *)text, strlen(text), error);
-    return folded != NULL && map_parse(map, name, folded, error) ? g_steal_pointer(&map) : NULL;
+    struct map *const map = g_new0(struct map, 1);
+    if (is_map_file(text) ? parse_map_file(map, name, text, error) : map_parse_tags(map, name, text, error))
+        return map;
+    g_free(map);
+    return NULL;
 }
 
 struct map *map_file_load(const char *path, const char **guess, struct error *error)

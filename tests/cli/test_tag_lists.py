@@ -34,7 +34,8 @@ def test_a_list_reads_the_same_however_it_is_saved(values, seed):
     form = chance.choice(["gm", "hex", "16#", "decimal", "columns"])
     rows = [[chance.choice(names) for names in (
         ["name", "Tag Name", "SYMBOL"], ["Data type", "TYPE"], ["Scale", "Factor"], ["Unit", "Eng. units"],
-        ["Words", "States"], ["Comment"], ["Bit", "Bit no."])] + (["SA", "Offset"] if form == "columns" else ["Address"])]
+        ["Words", "States"], ["Comment"], ["Bit", "Bit no."])]]
+    rows[0] += ["SA", "Offset"] if form == "columns" else ["Address"]
     for name, byte, bit, kind, scale, unit, words in tags:
         place = {"gm": [f"GM[4].{byte}" + (f".{bit}" if bit else "")], "hex": [hex(32 + byte)],
                  "16#": [f"16#2{byte}"], "decimal": [32 + byte], "columns": [4, byte]}[form]
