@@ -25,6 +25,7 @@ unit_tests += tests/unit/test_line_paths
 unit_tests += tests/unit/test_mail_infer
 unit_tests += tests/unit/test_measure
 unit_tests += tests/unit/test_packet
+unit_tests += tests/unit/test_layout_shapes
 unit_tests += tests/unit/test_probe
 unit_tests += tests/unit/test_raw
 unit_tests += tests/unit/test_registers

@@ -91,7 +91,7 @@ end
 local readings, chosen, latest, first, bus, is_readable
 -- The FS of the network, of the latest resize and of the latest packet; and the frames that have none of them.
 local network_fs, resize_fs, previous_fs, misfits
--- The length of the latest good packet, and what that was at each frame.
+-- The length of the latest good packet, and what that and FS were at each frame, as 64 * bits + FS.
 local usual_bits, lengths
 
 function proto.init()
@@ -118,8 +118,8 @@ end
 
 local function decode(reading, burst)
     local pulses = reading.inverted and layouts.invert(burst.pulses) or burst.pulses
-    return layouts.decode(reading.layout, {pulses = pulses, bad_lead = burst.bad_lead, bad_pulse = burst.bad_pulse},
-                          burst.usual_bits)
+    return layouts.decode(reading.layout, {pulses = pulses, bad_lead = burst.bad_lead, bad_pulse = burst.bad_pulse,
+                                           usual_bits = burst.usual_bits, network_fs = burst.network_fs})
 end
 
 -- The reading that last gave a good packet stays, until another passes its CRC.
@@ -150,7 +150,7 @@ local function fits_network(packet, layout)
         local op = layout.fields[layout.places.op]
         resize_fs = op and op.meanings[packet.values.op] == "resize" and packet.values.arg or resize_fs
         network_fs, previous_fs = fits and fs or network_fs, fs
-        usual_bits = fits and #packet.bits or usual_bits
+        usual_bits = fits and not packet.other_length and #packet.bits or usual_bits
     end
     return fits
 end
@@ -228,12 +228,14 @@ end
 -- Returns words for the Info column.
 local function add_fields(tree, pulses_range, layout, packet)
     local words = {}
-    for place, span in ipairs(packet.spans) do
-        local field = layout.fields[place]
+    for _, span in ipairs(packet.spans) do
+        local field = span.field
         local value = packet.values[field.name]
         local from = math.floor(span.first / 8)
         local range = pulses_range(from, math.min(math.ceil((span.first + span.count) / 8), pulses_range:len()) - from)
-        if not field.known then
+        if field.role and (field.role ~= field.name or not value) then
+            tree:add(range, field.name .. (field.role == "sa" and ": " .. value or ""))
+        elseif not field.role then
             tree:add(fields.unknown, range, value):append_text(" (" .. field.name .. ")")
         elseif field.name == "status" then
             add_status(tree, range, value)
@@ -245,6 +247,7 @@ local function add_fields(tree, pulses_range, layout, packet)
             words[#words + 1] = value
         elseif field.name == "data" then
             tree:add(fields.data, ByteArray.new(value):tvb("Data")())
+                :append_text(layout.order_guessed and " (its order is a guess)" or "")
             words[#words + 1] = "data=" .. value
         elseif field.name == "crc" then
             local item = tree:add(fields.crc, range, value)
@@ -304,8 +307,9 @@ function show.burst(cursor, pinfo)
         cursor:number("code_first", 2)
         burst.bad_lead = cursor:number("bad_lead", 2, NO_PULSE)
     end
-    lengths[pinfo.number] = lengths[pinfo.number] or usual_bits or 0
-    burst.usual_bits = lengths[pinfo.number] > 0 and lengths[pinfo.number] or nil
+    lengths[pinfo.number] = lengths[pinfo.number] or (usual_bits or 0) * 64 + (network_fs or 0)
+    local bits, fs = math.floor(lengths[pinfo.number] / 64), lengths[pinfo.number] % 64
+    burst.usual_bits, burst.network_fs = bits > 0 and bits or nil, fs > 0 and fs or nil
 
     local reading, packet
     if chosen[pinfo.number] == nil and bus ~= "raw" then

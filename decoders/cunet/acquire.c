@@ -69,12 +69,12 @@ static void take_sample(const struct cunet_acquire_input *input, struct cunet_sa
                                     .has_sa = packet_reader_has(input->reader, ROLE_SA)};
     for (uint32_t i = 0; i < input->queue->count; i++) {
         const struct packet *const packet = data_packet(input->queue, i);
-        if (packet == NULL || packet->fs != sample->fs ||
+        if (packet == NULL || packet->fs != sample->fs || bits_has(packet->absent, ROLE_SA) ||
             ((packet->unusual & PACKET_ODD_LENGTH) != 0 && (sample->count == 0 || i >= odd_end)))
             continue;
         const struct line_burst *const burst = &packet_queue_at(input->queue, i)->burst;
         const uint64_t type =
-            packet_reader_has(input->reader, ROLE_TYPE) ? packet->value[ROLE_TYPE] : CODE_OTHER;
+            packet_has(input->reader->layout, packet, ROLE_TYPE) ? packet->value[ROLE_TYPE] : CODE_OTHER;
         sample->index[sample->count] = i;
         sample->time_ns[sample->count] = burst->start_ns;
         sample->sa[sample->count++] = (uint8_t)packet->value[ROLE_SA];

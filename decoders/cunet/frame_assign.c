@@ -4,11 +4,13 @@
 #include "decoders/cunet/run.h"
 
 #include <math.h>
+#include <stdlib.h>
 
 #define SILENT_CYCLES 8
 #define HOLDOVER_CYCLES 10000 /* how long the grid is held through noise, with no good packet */
 #define READABLE_CYCLES 1.1
 #define LENGTH_PULSES 4 /* how far a damaged packet's length may be from a good one's */
+#define MIN_OTHER_LENGTH_BITS 8
 #define FRAGMENT_REPEATS 6
 #define EDGE_PULSES 16 /* how far the ends of a packet may be from where they are due */
 
@@ -136,9 +138,13 @@ bool cunet_frame_assign_belongs(const struct cunet_frame_assign *assign, const s
     if (packet->fs != 0 && packet->fs != assign->grid.fs)
         return false;
     const uint64_t kind = packet->value[ROLE_KIND];
+    /* Many a CRC still holds when zeros at a packet's end are lost or added. */
+    if (frame > assign->grid.fs && packet->length == PACKET_UNLISTED &&
+        abs(packet->bit_count - assign->senders.usual.bits) < MIN_OTHER_LENGTH_BITS)
+        return false;
     if (frame > assign->grid.fs)
-        return !layout_has(layout, ROLE_KIND) || (kind != KIND_DATA && kind != KIND_CALL);
-    return kind == KIND_DATA && (!layout_has(layout, ROLE_SA) || packet->value[ROLE_SA] == frame);
+        return !packet_has(layout, packet, ROLE_KIND) || (kind != KIND_DATA && kind != KIND_CALL);
+    return kind == KIND_DATA && (!packet_has(layout, packet, ROLE_SA) || packet->value[ROLE_SA] == frame);
 }
 
 void cunet_frame_assign_put_at(struct cunet_frame_assign *assign, const struct line_burst *burst,
@@ -199,11 +205,27 @@ static bool is_fragment(struct cunet_frame_assign *assign, const struct line_bur
            (sa > grid->fs ? !packet->fragment : shows_station(assign, burst));
 }
 
+/* The test that a packet fails, given that it is not what the open frame's station sends. */
+static enum packet_verdict bad_verdict(const struct cunet_frame_assign *assign, const struct packet *packet)
+{
+    const struct cunet_senders *const senders = &assign->senders;
+    const uint32_t sa = assign->grid.next;
+    const bool unlisted = packet->verdict == PACKET_GOOD && packet->length == PACKET_UNLISTED;
+    const enum packet_verdict verdict = unlisted ? (enum packet_verdict)packet->if_listed : packet->verdict;
+    if (verdict != PACKET_RZ && layout_has(assign->frames.layout, ROLE_CRC) && sa <= assign->grid.fs &&
+        bits_has(senders->own_length, sa) && packet->bad_pulse == LINE_NO_PULSE &&
+        packet->verdict != PACKET_GOOD && packet_length_fits(senders->lengths[sa], packet->bit_count))
+        return PACKET_CRC;
+    /* The reader derives FS from the length, so a packet of another length fails only at the CRC. */
+    if (verdict == PACKET_GOOD || (verdict == PACKET_CRC && packet->fs != 0 && packet->fs != assign->grid.fs))
+        return packet->bad_pulse != LINE_NO_PULSE ? PACKET_RZ : PACKET_FORMAT;
+    return verdict;
+}
+
 /* Returns false if the burst is no part of the open frame's packet. */
 static bool hold(struct cunet_frame_assign *assign, const struct line_burst *burst,
                  const struct packet *packet)
 {
-    const struct cunet_grid *const grid = &assign->grid;
     const bool remains = is_fragment(assign, burst, packet);
     if (remains || assign->holding)
         damaged_packet_add(&assign->frames.damage, burst, !assign->holding);
@@ -212,10 +234,7 @@ static bool hold(struct cunet_frame_assign *assign, const struct line_burst *bur
     assign->holding = true;
     line_burst_copy(&assign->held.burst, burst);
     assign->held.packet = *packet;
-    /* The reader derives FS from the length, so a packet of another length fails only at the CRC. */
-    if (packet->verdict == PACKET_GOOD ||
-        (packet->verdict == PACKET_CRC && packet->fs != 0 && packet->fs != grid->fs))
-        assign->held.packet.verdict = packet->bad_pulse != LINE_NO_PULSE ? PACKET_RZ : PACKET_FORMAT;
+    assign->held.packet.verdict = bad_verdict(assign, packet);
     return true;
 }
 
@@ -276,7 +295,7 @@ static bool proves_to_belong(struct cunet_frame_assign *assign, const struct pac
      * mail.
      */
     return cunet_frame_assign_belongs(assign, &entry->packet, frame) ||
-           (entry->packet.unusual == PACKET_ODD_LENGTH &&
+           (entry->packet.unusual == PACKET_ODD_LENGTH && assign->frames.layout == NULL &&
             entry->packet.bit_count > assign->senders.usual.bits &&
             bits_has(assign->senders.settled, frame)) ||
            (bits_has(assign->roles.doubtful, frame) &&
@@ -291,7 +310,7 @@ static bool put_good(struct cunet_frame_assign *assign, const struct packet_entr
     const struct cunet_place place = cunet_grid_place(&assign->grid, burst->start_ns);
     if (place.ahead < 0 || !cunet_grid_near(&assign->grid, &place) || packet->value[ROLE_KIND] == KIND_CALL ||
         may_be_call(assign, burst, &place, later)) {
-        if ((packet->unusual & PACKET_ODD_LENGTH) != 0)
+        if ((packet->unusual & PACKET_ODD_LENGTH) != 0 && assign->frames.layout == NULL)
             return put_bad(assign, burst, packet); /* it may be a fragment */
         cunet_frame_assign_pass(assign, burst->start_ns);
         return false;

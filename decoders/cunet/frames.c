@@ -102,16 +102,17 @@ static void take_data(struct cunet_frames *frames, uint32_t sa, int64_t time_ns,
         network->received_known = network->linked_known = network->members_known = network->heard;
     }
     network->stations[sa].heard_ns = time_ns;
-    if (layout_has(frames->layout, ROLE_TYPE))
+    if (packet_has(frames->layout, packet, ROLE_TYPE))
         network->stations[sa].type =
             packet->value[ROLE_TYPE] <= TYPE_OWNED ? types[packet->value[ROLE_TYPE]] : STATION_UNKNOWN;
-    if (layout_has(frames->layout, ROLE_DATA)) {
+    if (packet_has(frames->layout, packet, ROLE_DATA)) {
         const uint64_t data = packet->value[ROLE_DATA];
         uint8_t *const block = &network->gm[(uint64_t)sa * CUNET_BLOCK_BYTES];
         network->data_known |= bits_one(sa);
         for (uint32_t i = 0; i < CUNET_BLOCK_BYTES; i++)
             block[i] = (uint8_t)(data >> 8 * i);
     } else {
+        network->data_known &= packet->absent != 0 ? ~bits_one(sa) : UINT64_MAX;
         packet_raw_keep(&network->raw[sa], packet);
     }
 }
@@ -165,9 +166,10 @@ static void survey_frame(struct cunet_frames *frames, uint32_t sa, int64_t time_
         survey_burst(frames, burst, true);
     } else if (packet != NULL && packet->verdict == PACKET_GOOD) {
         outcome = TURN_GOOD;
-        status = layout_has(frames->layout, ROLE_STATUS) ? &packet->value[ROLE_STATUS] : NULL;
+        status = packet_has(frames->layout, packet, ROLE_STATUS) ? &packet->value[ROLE_STATUS] : NULL;
         /* One station's shorter packets must not make the others' packets look too long. */
-        if ((packet->unusual & PACKET_ODD_LENGTH) == 0 || burst->pulse_count > frames->usual_pulses)
+        if (((packet->unusual & PACKET_ODD_LENGTH) == 0 && packet->length == 0) ||
+            burst->pulse_count > frames->usual_pulses)
             frames->usual_pulses = burst->pulse_count;
     } else if (packet != NULL) {
         outcome = damaged_packet_is_collision(&frames->damage, frames->pulse_ns, frames->usual_pulses)
@@ -189,8 +191,10 @@ static void station_frame(struct cunet_frames *frames, uint32_t sa, int64_t time
     network->seen |= frames->last_bad & bad;
     frames->last_bad = (frames->last_bad & ~bits_one(sa)) | bad;
     const struct cunet_link_count count = link_count(frames);
-    if (good) {
+    const bool readable = good && !bits_has(packet->absent, ROLE_STATUS);
+    if (readable)
         cunet_links_catch_up(&count, sa, packet->value[ROLE_STATUS]);
+    if (good) {
         take_data(frames, sa, time_ns, packet);
         if (mail_infer_applies(frames->layout))
             mail_infer_station(&frames->inference, frames->layout, sa, packet);
@@ -207,7 +211,7 @@ static void station_frame(struct cunet_frames *frames, uint32_t sa, int64_t time
         if (frames->transfers[i].active && frames->transfers[i].mail.dst == sa)
             cunet_mail_answer(&frames->transfers[i], packet, i == 0 ? ROLE_REPLY0 : ROLE_REPLY1);
 
-    if (good)
+    if (readable)
         cunet_links_read(&count, sa, time_ns, packet->value[ROLE_STATUS]);
     else
         cunet_links_unread(&count, sa, time_ns, packet != NULL);
@@ -228,7 +232,7 @@ static void report_mail(struct cunet_frames *frames, int64_t time_ns, const stru
 
 static int32_t sender_of(const struct cunet_frames *frames, const struct packet *packet)
 {
-    return packet->verdict == PACKET_GOOD && layout_has(frames->layout, ROLE_SA)
+    return packet->verdict == PACKET_GOOD && packet_has(frames->layout, packet, ROLE_SA)
                ? (int32_t)packet->value[ROLE_SA]
                : -1;
 }

@@ -61,11 +61,11 @@ static double score_of(const struct cunet_acquire_input *input, const struct cun
         (!fs_known && (fit->repeats == 0 || fit->repeats * 8 < sample->count)))
         return -INFINITY;
     /*
-     * Lost samples break the repeats, so the previous grid needs only a few, or none if packets have
-     * addresses.
+     * Lost samples break the repeats, so the previous grid needs only a few, or none if packets give
+     * their address and FS.
      */
     if (cunet_acquire_is_previous(input, grid) && fit->pairs * 4 >= (sample->count - 1) * 3 &&
-        (sample->has_sa || fit->repeats >= fit->lapses))
+        ((sample->has_sa && sample->fs != 0) || fit->repeats >= fit->lapses))
         return INFINITY;
     const bool typed = sample->long_ones != 0 && (sample->long_ones > 0) == grid->long_frame;
     /* A long and a normal grid can have nearly the same cycle, and a site seldom changes that option. */

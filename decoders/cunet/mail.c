@@ -21,7 +21,9 @@ bool cunet_mail_readable(const struct layout *layout)
 static bool is_mail(const struct packet *packet)
 {
     const uint64_t kind =
-        packet != NULL && packet->verdict == PACKET_GOOD ? packet->value[ROLE_KIND] : CODE_OTHER;
+        packet != NULL && packet->verdict == PACKET_GOOD && !bits_has(packet->absent, ROLE_ARG)
+            ? packet->value[ROLE_KIND]
+            : CODE_OTHER;
     return kind == KIND_MAIL_REQ || kind == KIND_MAIL_BLOCK || kind == KIND_MAIL_EOT;
 }
 
@@ -102,7 +104,7 @@ static bool goes_on(const struct cunet_mail_transfer *transfer, const struct lay
         return false;
     /* After a NAK, a REQ is a new mail unless the sender did not hear the destination. */
     return transfer->answer != ANSWER_NAK ||
-           (layout_has(layout, ROLE_STATUS) &&
+           (packet_has(layout, packet, ROLE_STATUS) &&
             !bits_has(packet->value[ROLE_STATUS], transfer->mail.dst % 64U));
 }
 

@@ -209,7 +209,8 @@ enum packet_verdict packet_check_unlisted(const struct layout *layout, struct pa
 void packet_plan(const struct layout *layout, const struct packet *packet, uint32_t fs,
                  struct layout_plan *plan)
 {
-    const bool fits = packet->verdict == PACKET_GOOD || packet->verdict == PACKET_CRC;
+    const bool fits = packet->verdict == PACKET_GOOD ||
+                      (packet->verdict != PACKET_FORMAT && (packet->fs != 0 || packet->length != 0));
     if (fits && packet->length != PACKET_UNLISTED)
         layout_plan(layout, length_at(layout, packet->length), packet->fs, plan);
     else if (!fits || !layout_plan_unlisted(layout, packet->bit_count, plan))

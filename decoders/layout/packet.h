@@ -32,6 +32,7 @@ struct packet {
     uint16_t first_pulse; /* the burst's pulse at which `bits` begins */
     uint8_t fs;           /* the FS that its length implies, or 0 */
     uint8_t length;       /* 0 for the usual one, 1 + its index in the layout's, or PACKET_UNLISTED */
+    uint8_t if_listed;    /* with PACKET_UNLISTED: its verdict if its sender does not use that length */
     uint16_t absent;      /* a bit for each of the layout's roles that this packet does not give */
     uint16_t bit_count;
     uint64_t bits[LAYOUT_BIT_WORDS]; /* after the start pattern */

@@ -168,11 +168,9 @@ static bool parse_role(const struct layout *layout, const char *name, enum layou
 
 static bool parse_width(struct layout_field *field, const char *word, struct error *error)
 {
-    if (field->role == ROLE_STATUS && strcasecmp(word, "fs+1") == 0)
-        return true;
     if (field->role == ROLE_STATUS && (*word < '0' || *word > '9'))
-        return error_set(error, ERROR_INPUT,
-                         "the width of status is written fs+1 or as a number, not '%.60s'", word);
+        return strcasecmp(word, "fs+1") == 0 ||
+               error_set(error, ERROR_INPUT, "the width of status is written fs+1 or 64, not '%.60s'", word);
     const bool known = field->role != ROLE_UNKNOWN;
     uint64_t width = 0;
     if (!units_parse_integer(word, known ? layout_roles[field->role].min_width : 1,

@@ -8,6 +8,7 @@
 #define ODD_LEAD_PULSES 24
 #define NOISY_SURE_PULSES 88 /* an idle line that toggles can imitate more valid code than a spike can */
 #define SPLIT_SPARE_PULSES 12
+#define MIN_SEARCH_CRC_BITS 12 /* a shorter one would pass at some length of many a damaged packet */
 
 /* A packet as it stands in a burst. */
 struct reading {
@@ -95,11 +96,31 @@ static enum packet_verdict judge_by_shape(struct reading *reading)
 static enum packet_verdict try_length(const struct reading *reading, uint32_t bits)
 {
     take_bits(reading, bits);
-    return packet_check(reading->reader->layout, reading->packet);
+    return packet_check_at(reading->reader->layout, reading->reader->fs, reading->packet);
+}
+
+/*
+ * The layout's other lengths, as far as a tail can follow them. Returns one that passes, or else the longest,
+ * or 0 if the valid code fits none.
+ */
+static uint32_t other_listed_length(const struct reading *reading)
+{
+    const struct packet_reader *const reader = reading->reader;
+    uint32_t longest = 0;
+    for (uint32_t i = 0; i < reader->layout->length_count; i++) {
+        const uint32_t bits = layout_length_bits(reader->layout, &reader->layout->lengths[i], reader->fs);
+        if (bits > reading->valid_bits)
+            continue;
+        if (try_length(reading, bits) == PACKET_GOOD &&
+            (layout_has(reader->layout, ROLE_CRC) || ends_cleanly(reading)))
+            return bits;
+        longest = bits > longest && reading->valid_bits <= bits + reader->shape.length.tail ? bits : longest;
+    }
+    return longest;
 }
 
 /* A station that is not yet in the network, or one that has been resized, sends another FS. */
-static enum packet_verdict judge_by_layout(struct reading *reading)
+static enum packet_verdict judge_by_listed(struct reading *reading)
 {
     const struct layout *const layout = reading->reader->layout;
     const struct packet_length length = reading->reader->shape.length;
@@ -113,11 +134,66 @@ static enum packet_verdict judge_by_layout(struct reading *reading)
     }
     if (valid >= length.bits && length.bits != 0 && try_length(reading, length.bits) == PACKET_GOOD)
         return PACKET_GOOD;
+    const uint32_t listed = length.bits != 0 ? other_listed_length(reading) : 0;
+    if (listed != 0 && try_length(reading, listed) == PACKET_GOOD)
+        return PACKET_GOOD;
     const bool other = clean && layout_has(layout, ROLE_CRC) && !packet_length_fits(length, valid);
     for (uint32_t fewer = 0; other && fewer <= length.tail && fewer < valid; fewer++)
-        if (layout_fs_of(layout, valid - fewer) > 0 && try_length(reading, valid - fewer) == PACKET_GOOD)
+        if (try_length(reading, valid - fewer) == PACKET_GOOD &&
+            (reading->packet->fs != 0 || reading->packet->length != 0))
             return PACKET_GOOD;
+    if (listed != 0 && (valid < length.bits || listed > length.bits))
+        return try_length(reading, listed);
     return valid >= length.bits && length.bits != 0 ? try_length(reading, length.bits) : fall_short(reading);
+}
+
+/* Leaves the packet as it is unless the CRC holds at some length from `most` down to `least`. */
+static bool try_unlisted(struct reading *reading, uint32_t least, uint32_t most,
+                         enum packet_verdict if_listed)
+{
+    const struct packet_reader *const reader = reading->reader;
+    struct packet trial = *reading->packet;
+    for (uint32_t bits = most; bits >= least && bits > 0; bits--) {
+        packet_read_bits(reading->burst, reading->from, bits, reader->polarity == LINE_POLARITY_INVERTED,
+                         &trial);
+        if (bits == reader->shape.length.bits || packet_check_unlisted(reader->layout, &trial) != PACKET_GOOD)
+            continue;
+        trial.unusual |= PACKET_ODD_LENGTH;
+        trial.if_listed = (uint8_t)if_listed;
+        *reading->packet = trial;
+        return true;
+    }
+    return false;
+}
+
+/*
+ * A length that the layout does not give at this FS may be a sender's own, and then its fields stand
+ * elsewhere. Only a call or a break is taken at its word, as it may come from a station with another FS.
+ */
+static enum packet_verdict judge_by_layout(struct reading *reading)
+{
+    const struct packet_reader *const reader = reading->reader;
+    const struct layout *const layout = reader->layout;
+    struct packet *const packet = reading->packet;
+    enum packet_verdict verdict = judge_by_listed(reading);
+    const bool good = verdict == PACKET_GOOD;
+    if (good && packet->length == 0 && packet->bit_count == reader->shape.length.bits)
+        return verdict;
+    if (reader->options.any_sender && layout->bus == BUS_CUNET && layout_has(layout, ROLE_CRC)) {
+        const uint64_t kind = packet->value[ROLE_KIND];
+        const uint32_t valid = reading->valid_bits;
+        const uint32_t tail = layout->crc.width >= MIN_SEARCH_CRC_BITS ? reader->shape.length.tail : 0;
+        if (good && packet->fs != 0 && packet->fs != reader->fs &&
+            packet->bit_count != reader->shape.length.bits && kind != KIND_CALL && kind != KIND_BREAK)
+            try_unlisted(reading, packet->bit_count, packet->bit_count, PACKET_FORMAT);
+        else if (!good && ends_cleanly(reading) &&
+                 try_unlisted(reading, valid > tail ? valid - tail : 0, valid, verdict))
+            verdict = PACKET_GOOD;
+    }
+    if (packet->fs == 0 &&
+        (packet->length == PACKET_UNLISTED || (packet->length != 0 && layout_follows_fs(layout))))
+        packet->fs = (uint8_t)reader->fs;
+    return verdict;
 }
 
 static bool is_bad_between(const struct line_burst *burst, int32_t first, int32_t end)

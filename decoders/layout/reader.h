@@ -26,6 +26,7 @@ struct packet_reader {
     const struct layout *layout; /* the one in use, or NULL */
     enum line_polarity polarity;
     struct packet_shape shape;
+    uint32_t fs;         /* that the usual length stands for, or 0 */
     uint64_t fs_choices; /* with a layout: a CRC can fit lengths that differ by a bit or two */
 };
 

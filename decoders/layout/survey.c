@@ -9,53 +9,77 @@
 #define LEADING_PACKETS 16 /* only the first few choose the FS, because a resize changes it */
 #define FS_VALUES 64
 
-/* Returns the values of FS with which the packet passes. A layout of one length has only FS 0. */
-static uint64_t passing_fs(const struct packet_reader *reader, const struct line_burst *burst)
+/* The values of FS with which a packet passes. A layout of one length has only FS 0. */
+struct passing {
+    bool any;
+    uint64_t usual, other; /* as a packet of the usual length, and of another that the layout lists */
+};
+
+static void try_lengths(const struct packet_reader *reader, const struct line_burst *burst, int32_t from,
+                        uint32_t bits, struct passing *passing)
 {
     const struct layout *const layout = reader->layout;
-    const struct packet_length length = reader->shape.length;
+    for (uint32_t number = 0; number <= layout->length_count; number++) {
+        const int32_t fs = layout_length_fs(layout, number != 0 ? &layout->lengths[number - 1] : NULL, bits);
+        /* With no CRC, any length would pass for some FS. */
+        if (fs < 0 || (!layout_has(layout, ROLE_CRC) && fs != 0 && layout->only_fs == 0 &&
+                       bits != reader->shape.length.bits))
+            continue;
+        struct packet packet;
+        packet_read_bits(burst, from, bits, reader->polarity == LINE_POLARITY_INVERTED, &packet);
+        if (packet_check_at(layout, (uint32_t)fs, &packet) != PACKET_GOOD)
+            continue;
+        passing->any = true;
+        if (fs != 0 || !layout_follows_fs(layout))
+            *(number == 0 ? &passing->usual : &passing->other) |= bits_one((uint32_t)fs);
+    }
+}
+
+static struct passing passing_fs(const struct packet_reader *reader, const struct line_burst *burst)
+{
     struct start_match match = {0};
-    uint64_t passing = 0;
-    while (passing == 0 && start_find_next(&reader->shape.start, burst, &match)) {
+    struct passing passing = {0};
+    while (!passing.any && start_find_next(&reader->shape.start, burst, &match)) {
         const int32_t from = match.at + reader->shape.first_pulse;
         const uint32_t valid = shape_valid_bits(burst, from);
-        for (uint32_t fewer = 0; fewer <= length.tail && fewer < valid; fewer++) {
-            struct packet packet;
-            if (layout_fs_of(layout, valid - fewer) < 0 ||
-                (!layout_has(layout, ROLE_CRC) && layout_has(layout, ROLE_STATUS) &&
-                 valid - fewer != length.bits))
-                continue;
-            packet_read_bits(burst, from, valid - fewer, reader->polarity == LINE_POLARITY_INVERTED, &packet);
-            passing |= packet_check(layout, &packet) == PACKET_GOOD ? bits_one(packet.fs) : 0;
-        }
+        for (uint32_t fewer = 0; fewer <= reader->shape.length.tail && fewer < valid; fewer++)
+            try_lengths(reader, burst, from, valid - fewer, &passing);
     }
     return passing;
 }
 
-void packet_reader_set_fs(struct packet_reader *reader, uint32_t fs)
+static void use_fs(struct packet_reader *reader, uint32_t fs)
 {
+    reader->fs = fs;
     reader->fs_choices = bits_one(fs);
     reader->shape.length.bits = (uint16_t)layout_bits(reader->layout, fs);
     reader->shape.length.slack = 0;
 }
 
-/* Returns how many packets pass. */
+void packet_reader_set_fs(struct packet_reader *reader, uint32_t fs)
+{
+    /* The length need not follow FS. */
+    use_fs(reader, !bits_has(reader->fs_choices, fs) && bits_has(reader->fs_choices, 0) ? 0 : fs);
+}
+
+/* Returns how many packets pass. Where as many fit two values of FS, the usual length decides. */
 static uint32_t vote_fs(struct packet_reader *reader, const struct shape_sample *sample)
 {
     uint32_t votes[FS_VALUES] = {0};
     uint32_t passed = 0;
     uint32_t best = 0;
     for (uint32_t i = 0; i < sample->count; i++) {
-        uint64_t passing = passing_fs(reader, sample->bursts[i]);
-        passed += passing != 0;
-        while (passing != 0 && passed <= LEADING_PACKETS) {
-            const uint32_t fs = bits_pop(&passing);
-            best = ++votes[fs] > votes[best] ? fs : best;
+        const struct passing passing = passing_fs(reader, sample->bursts[i]);
+        passed += passing.any;
+        for (uint64_t left = passing.usual | passing.other; left != 0 && passed <= LEADING_PACKETS;) {
+            const uint32_t fs = bits_pop(&left);
+            votes[fs] += LEADING_PACKETS + bits_has(passing.usual, fs);
+            best = votes[fs] > votes[best] ? fs : best;
         }
     }
     if (reader->fs_choices != 0 && votes[bits_lowest(reader->fs_choices)] == votes[best])
         best = bits_lowest(reader->fs_choices); /* the one in use */
-    packet_reader_set_fs(reader, best);
+    use_fs(reader, best);
     for (uint32_t fs = 0; fs < FS_VALUES && reader->shape.length.tail != 0; fs++)
         reader->fs_choices |= votes[fs] == votes[best] ? bits_one(fs) : 0;
     return passed;

@@ -14,8 +14,11 @@ static const char *longer_frame(const struct sim_scenario *scenario)
 
 static double spare_pulses(const struct sim_scenario *scenario, uint32_t data_bytes, double ppm)
 {
-    const double packet = sim_shape_pulses(scenario, CUNET_MAX_FS, data_bytes);
-    return cunet_frame_pulses(CUNET_MAX_FS, scenario->long_frame) - packet * (1 + fabs(ppm) * 1e-6) -
+    /* A frame grows with FS as a status of FS + 1 bits does, so one of 64 bits needs a high FS. */
+    const bool wide = layout_has(&scenario->layout, ROLE_STATUS) && !layout_follows_fs(&scenario->layout);
+    const uint32_t fs = wide ? scenario->fs : CUNET_MAX_FS;
+    const double packet = sim_shape_pulses(scenario, fs, data_bytes);
+    return cunet_frame_pulses(fs, scenario->long_frame) - packet * (1 + fabs(ppm) * 1e-6) -
            SIM_LATENCY_PULSES - LINE_IDLE_PULSES;
 }
 

@@ -22,12 +22,44 @@ static const struct layout_length *length_for(const struct layout *layout, uint3
     return length;
 }
 
-uint32_t sim_shape_pulses(const struct sim_scenario *scenario, uint32_t fs, uint32_t data_bytes)
+static uint32_t pulses_of(const struct sim_scenario *scenario, const struct layout_length *length,
+                          uint32_t fs)
 {
     const struct layout *const layout = &scenario->layout;
+    return layout->start_pulses + 2 * layout_length_bits(layout, length, fs) + scenario->stop.count;
+}
+
+uint32_t sim_shape_pulses(const struct sim_scenario *scenario, uint32_t fs, uint32_t data_bytes)
+{
     struct layout_length room;
-    return layout->start_pulses + 2 * layout_length_bits(layout, length_for(layout, data_bytes, &room), fs) +
-           scenario->stop.count;
+    uint32_t most = pulses_of(scenario, length_for(&scenario->layout, data_bytes, &room), fs);
+    for (uint32_t i = 0; data_bytes == 0 && i < scenario->layout.length_count; i++)
+        most = MAX(most, pulses_of(scenario, &scenario->layout.lengths[i], fs));
+    return most;
+}
+
+static const struct layout_length *length_of(const struct sim_scenario *scenario,
+                                             const struct sim_burst *burst, struct layout_length *room)
+{
+    const struct layout *const layout = &scenario->layout;
+    const uint64_t *const value = burst->value;
+    if (burst->data_bytes != 0 || layout->length_count == 0)
+        return length_for(layout, burst->data_bytes, room);
+    if (layout->bus == BUS_HLS)
+        return layout_find_length(layout, layout_code_name(ROLE_DIRECTION, (uint32_t)value[ROLE_DIRECTION]));
+    if (value[ROLE_KIND] != KIND_DATA && value[ROLE_KIND] != KIND_CALL) {
+        const struct layout_length *const own =
+            layout_find_length(layout, layout_code_name(ROLE_KIND, (uint32_t)value[ROLE_KIND]));
+        return own != NULL ? own : layout_find_length(layout, "public");
+    }
+    return value[ROLE_TYPE] == TYPE_IO || value[ROLE_TYPE] == TYPE_IO_LONG ? layout_find_length(layout, "io")
+                                                                           : NULL;
+}
+
+uint32_t sim_burst_pulses(const struct sim_scenario *scenario, const struct sim_burst *burst)
+{
+    struct layout_length room;
+    return pulses_of(scenario, length_of(scenario, burst, &room), burst->fs);
 }
 
 /* A stretch of other pulses, with a run of three that no line code allows, and none as long as an idle line.
@@ -55,7 +87,7 @@ void sim_shape_make(const struct sim_scenario *scenario, const struct sim_burst 
     struct layout_length room;
     uint64_t bits[LAYOUT_BIT_WORDS];
     const uint32_t bit_count =
-        packet_encode_as(layout, length_for(layout, burst->data_bytes, &room), burst->fs, burst->value, bits);
+        packet_encode_as(layout, length_of(scenario, burst, &room), burst->fs, burst->value, bits);
     if (burst->damage == SIM_FAULT_FLIP)
         bits_flip(bits, sim_random_below(random, bit_count));
     uint32_t count = packet_pulses(layout, bits, bit_count, train->pulses);

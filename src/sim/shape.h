@@ -25,8 +25,10 @@ struct sim_train {
     uint32_t first, end; /* from the start pattern to the last bit */
 };
 
-/* From the start pattern to the end of the stop pattern. */
+/* From the start pattern to the end of the stop pattern, for the longest packet with so many bytes. */
 uint32_t sim_shape_pulses(const struct sim_scenario *scenario, uint32_t fs, uint32_t data_bytes);
+/* That of one burst, whose sender and kind may choose one of the layout's other lengths. */
+uint32_t sim_burst_pulses(const struct sim_scenario *scenario, const struct sim_burst *burst);
 
 /* With any damage but a glitch, which is shorter than a pulse. */
 void sim_shape_make(const struct sim_scenario *scenario, const struct sim_burst *burst,

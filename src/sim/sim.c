@@ -51,7 +51,8 @@ static void carry(void *context, const struct sim_network *network, struct sim_p
     const double own_pulse_ps = sim_pulse_ps(sim->baud, signal.ppm);
     const bool is_public = packet->value[ROLE_KIND] != KIND_DATA && packet->value[ROLE_KIND] != KIND_CALL;
     const uint32_t data_bytes = is_public ? scenario->public_bytes : scenario->stations[sa].data_bytes;
-    const uint32_t pulses = sim_shape_pulses(scenario, network->fs, data_bytes);
+    const uint32_t pulses = sim_burst_pulses(
+        scenario, &(struct sim_burst){.value = packet->value, .fs = network->fs, .data_bytes = data_bytes});
     packet->start_ps = network->now_ps + signal.delay_ns * 1000 + sim->cable.margin_ps +
                        sim_cable_late_ps(&sim->cable, sa) +
                        (int64_t)((SIM_LATENCY_PULSES + packet->offset_pulses) * network->pulse_ps);

@@ -39,12 +39,13 @@ def start_pattern(dice: random.Random) -> str:
 
 @dataclass
 class Site:
-    """A CUnet. `odd_lengths` allows packets that its layout does not describe."""
+    """A CUnet. `odd_lengths` allows packets that its layout does not describe, and `shapes` those of format 2."""
 
     dice: random.Random
     cycles: int
     odd_lengths: bool = False
     samples_per_pulse: tuple[float, ...] = SAMPLES_PER_PULSE
+    shapes: bool = False
     fs: int = 0
     baud: int = 0
     rate_hz: int = 0
@@ -89,14 +90,46 @@ class Site:
         start, order = start_pattern(dice), dice.choice(["lsb-first", "msb-first"])
         fields = {name: "fs+1" if name == "status" else f"{widths[name]} {order}"
                   for name in dice.sample(sorted(widths), len(widths))}
+        lengths = ""
+        self.spare_pulses = 0
+        if self.shapes:
+            start = start if dice.random() < 0.8 else dice.choice(["01011010", "1010011001", "100101101010"])
+            fields, lengths = self.reshape(fields, order)
+        covered = list(fields)[-1]
+        after = {"unknown9": dice.randint(1, 4)} if self.shapes and dice.random() < 0.3 else {}
         self.layout = (section("layout", name="site", bus=bus, start=start)
-                       + section("fields", **fields, crc=f"{crc_bits} {order}")
+                       + section("fields", **fields, crc=f"{crc_bits} {order}", **after) + lengths
                        + section("crc", polynomial=hex(dice.choice(polynomials)),
-                                 initial=hex(dice.choice([0, 2 ** crc_bits - 1]))))
+                                 initial=hex(dice.choice([0, 2 ** crc_bits - 1])), to=covered if after else None))
         for name, meanings in codes.items():
             numbers = dice.sample(range(len(meanings)), len(meanings))
             self.layout += section(name, **dict(zip(meanings, numbers)))
-        self.spare_pulses = -len(start) - 2 * (sum(widths.values()) + crc_bits)
+        self.spare_pulses -= len(start) + 2 * (sum(widths.values()) + crc_bits + sum(after.values()))
+
+    def reshape(self, fields: dict[str, str], order: str) -> tuple[dict[str, str], str]:
+        """The fields with the data in words and pieces and perhaps a copy of the address; and [packet] sections."""
+        dice, lines = self.dice, list(fields.items())
+        bits = int(fields["data"].split()[0])
+        words = ["", "last-byte-first"] + (["swap-16", "swap-32", "swap-16 last-byte-first"] if bits == 64 else [])
+        edges = [0, *sorted(dice.sample(range(8, bits, 8), min(dice.choice([0, 0, 1, 1, 3]), bits // 8 - 1))), bits]
+        pieces = {f"data{index + 1}" if index else "data": end - begin
+                  for index, (begin, end) in enumerate(zip(edges, edges[1:]))}
+        place = list(fields).index("data")
+        lines[place] = ("data", f"{pieces['data']} {order} {dice.choice(words)}")
+        for name in list(pieces)[1:]:
+            place = dice.randint(place + 1, len(lines))
+            lines.insert(place, (name, str(pieces[name])))
+        if dice.random() < 0.4:
+            lines.insert([name for name, _ in lines].index("sa") + 1,
+                         ("sa2", f"6 {order} {dice.choice(['', 'inverted'])}"))
+            self.spare_pulses -= 12
+        lengths = ""
+        if bits == 64 and dice.random() < 0.5:
+            lengths += section("packet io", **{name: max(min(width, 32 - begin), 0)
+                                               for (name, width), begin in zip(pieces.items(), edges)})
+        if bits == 64 and dice.random() < 0.5:
+            lengths += section("packet public", type=0, op=0, reply0=0, reply1=0)
+        return dict(lines), lengths
 
     def stop_pattern(self) -> str | None:
         if self.spare_pulses < 6 or self.dice.random() < 0.6:

@@ -15,6 +15,12 @@ def test_scenario_and_layout_of_format_1(cunetmon):
     assert {station["sa"]: station["good"] for station in summary["stations"]} == {0: 200, 2: 200, 3: 100}
 
 
+def test_layout_of_format_2(cunetmon):
+    summary = cunetmon.stats(STORED / "layout-2.pcapng", "--layout", STORED / "layout-2.layout")
+    assert [(row["sa"], row["errors"], row["data"]) for row in summary["stations"]] == [
+        (0, 0, "0123456789abcdef"), (2, 0, "1f2e3d4c00000000"), (3, 0, "8d1e47b2f0c3596a")]
+
+
 def test_map_of_format_1(cunetmon):
     rows = cunetmon("dump", "--csv", *SITE, "--map", STORED / "map-1.map").stdout.splitlines()
     assert [row.split(",")[1:] for row in rows] == [["force (kN)", "trim", "stroke"], ["2330.0", "-2", "1.5"]]

@@ -208,3 +208,56 @@ def test_spi_transfers(cunetmon, tmp_path):
     cunetmon("record", "--bus", "spi", VECTORS / "spi-start-up.sr", "-o", tmp_path / "spi.pcapng")
     rows = tshark(tmp_path / "spi.pcapng", "mosi", "miso", where="cunetmon.mosi")
     assert len(rows) == 12 and rows[1][0].startswith("036808") and b"MKY44_v0".hex() in rows[1][1]
+
+
+SHAPES = """
+[layout]
+format = 2
+start = 10011001 10010110
+guessed = data
+[fields]
+kind = 3
+sa = 6
+sa2 = 6 inverted
+type = 3
+data = 24 {order}
+unknown = 2
+data2 = 40
+status = fs+1 lsb-first
+crc = 16
+[packet io]
+data2 = 8
+[packet public]
+type = 0
+status = 0
+[crc]
+polynomial = 0x1021
+initial = 0xFFFF
+final-xor = 0xFFFF
+[kind]
+data = 0
+call = 1
+mail-req = 3
+mail-block = 4
+mail-eot = 5
+[type]
+mem = 0
+io = 2
+"""
+
+
+@pytest.mark.parametrize("order", ["swap-16", "lsb-first swap-32 inverted", "swap-16 last-byte-first"])
+def test_the_shapes_of_format_2_read_as_in_cunetmon(cunetmon, tmp_path, order):
+    layout = tmp_path / "shapes.layout"
+    layout.write_text(SHAPES.format(order=order))
+    (tmp_path / "net.ini").write_text(FAULTY.format(layout=layout, line="").split("[flip]")[0].replace("0-5", "0-4")
+                                      + "[station 5]\ntype = io\nvalues = random\n")
+    recording = tmp_path / "net.pcapng"
+    cunetmon("record", f"sim:{tmp_path / 'net.ini'}", "-o", recording, "--layout", layout)
+    rows = tshark(recording, "verdict", "kind", "sa", "data", where="cunetmon.verdict",
+                  options=["-2", "-o", f"cunetmon.layout:{layout}"])
+    events = cunetmon.events(recording, "--event", "packet", "--layout", layout)
+    assert [row[0] for row in rows if row[0] != "cut"] == ["good"] * len(events)
+    assert any(row[1] == "mail-block" for row in rows)
+    assert ([(int(sa), data) for _, kind, sa, data in rows if kind == "data"]
+            == [(event["sa"], event["data"].lower()) for event in events if event.get("kind") == "data"])

@@ -33,12 +33,12 @@ static void add_packet(struct record *record, const struct event *event, const s
     }
     const uint64_t kind = packet->value[ROLE_KIND];
     add_word(record, "kind",
-             layout_has(layout, ROLE_KIND) && kind < G_N_ELEMENTS(kinds) ? kinds[kind] : NULL);
-    record_add(record, "data", layout_has(layout, ROLE_DATA) ? RECORD_BLOCK : RECORD_UNKNOWN,
+             packet_has(layout, packet, ROLE_KIND) && kind < G_N_ELEMENTS(kinds) ? kinds[kind] : NULL);
+    record_add(record, "data", packet_has(layout, packet, ROLE_DATA) ? RECORD_BLOCK : RECORD_UNKNOWN,
                packet->value[ROLE_DATA], NULL);
-    record_add(record, "status", layout_has(layout, ROLE_STATUS) ? RECORD_MASK : RECORD_UNKNOWN,
+    record_add(record, "status", packet_has(layout, packet, ROLE_STATUS) ? RECORD_MASK : RECORD_UNKNOWN,
                packet->value[ROLE_STATUS], NULL);
-    if (!layout_has(layout, ROLE_DATA))
+    if (!packet_has(layout, packet, ROLE_DATA))
         record_add(record, "bits", RECORD_BITS, packet->bit_count, packet->bits);
 }
 

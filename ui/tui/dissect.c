@@ -37,19 +37,25 @@ static int add_fields(struct dissection *out, const struct layout *layout, const
                       uint32_t fs)
 {
     const int last = out->first_pulse + 2 * packet->bit_count;
+    struct layout_plan plan;
+    packet_plan(layout, packet, fs, &plan);
     for (uint32_t i = 0; i < layout->field_count; i++) {
         const struct layout_field *const field = &layout->fields[i];
-        const uint32_t offset = layout_field_offset(field, fs);
-        const uint32_t width = layout_field_width(field, fs);
-        const int begin = out->first_pulse + 2 * (int)offset;
+        const uint32_t width = (uint32_t)(plan.at[i + 1] - plan.at[i]);
+        const bool placed = field->role == ROLE_UNKNOWN || !bits_has(plan.absent, field->role);
+        const int begin = out->first_pulse + 2 * plan.at[i];
         const int end = begin + 2 * (int)width;
-        struct dissect_part *const part = add_part(out, field->name, begin, MIN(end, last));
+        struct dissect_part *const part =
+            add_part(out, placed ? field->name : "unknown", begin, MIN(end, last));
         if (end > last)
             part->value = (struct units_text){"cut"};
-        else if (width <= 64)
-            format_value(part, field, width, packet_field(field, packet->bits, offset, width));
+        else if (placed && field->role == ROLE_DATA) /* each piece shows the whole */
+            format_value(part, field, layout->bus == BUS_HLS ? 16 : 64,
+                         packet_data(layout, &plan, packet->bits));
+        else if (placed && width > 0 && width <= 64)
+            format_value(part, field, width, packet_field(field, packet->bits, plan.at[i], width));
     }
-    return out->first_pulse + 2 * (int)layout_bits(layout, fs);
+    return out->first_pulse + 2 * plan.at[layout->field_count];
 }
 
 static const char *verdict_of(const struct event *event, const struct layout *layout)
@@ -107,8 +113,5 @@ void dissect(struct dissection *out, const struct monitor_state *state, const st
     add_part(out, "start", 0, out->first_pulse);
     const int end = out->first_pulse + 2 * packet.bit_count;
     if (layout != NULL)
-        add_part(out, "extra",
-                 add_fields(out, layout, &packet,
-                            packet.fs != 0 && packet.verdict != PACKET_FORMAT ? packet.fs : event.fs),
-                 end);
+        add_part(out, "extra", add_fields(out, layout, &packet, event.fs), end);
 }
