@@ -80,6 +80,7 @@ libcunetmon_a_SOURCES += \
 	decoders/learn/gf2.c decoders/learn/gf2.h \
 	decoders/learn/learn.c decoders/learn/learn.h \
 	decoders/learn/learner.c decoders/learn/learner.h \
+	decoders/learn/place.c decoders/learn/place.h decoders/learn/place_header.c decoders/learn/place_walk.c \
 	decoders/learn/start.c \
 	decoders/learn/status.c \
 	decoders/learn/steps.h \

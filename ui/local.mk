@@ -5,6 +5,7 @@ cunetmon_SOURCES += \
 	ui/cli/completion.c \
 	ui/cli/devices.c \
 	ui/cli/dump.c \
+	ui/cli/experiment.c ui/cli/experiment.h ui/cli/experiment_result.c \
 	ui/cli/export.c \
 	ui/cli/gather.c ui/cli/gather.h \
 	ui/cli/help.c \

@@ -83,11 +83,12 @@ struct learn_result {
     struct learn_fields fields;
     struct learn_crc crc;
     uint32_t packet_count;
-    bool senders[LEARN_SENDERS]; /* whose packets were learnt from */
-    uint64_t fs_seen;            /* a bit for each FS that was learnt from */
-    uint64_t captures_used;      /* and for each capture */
-    uint32_t constant_bits;      /* those after the layout's start pattern that never changed */
-    struct layout layout;        /* ready for a decoder, with the data in its likeliest order */
+    bool senders[LEARN_SENDERS];    /* whose packets were learnt from */
+    uint64_t fs_seen;               /* a bit for each FS that was learnt from */
+    uint64_t captures_used;         /* and for each capture */
+    uint32_t constant_bits;         /* those after the layout's start pattern that never changed */
+    struct layout layout;           /* ready for a decoder, with the data in its likeliest order */
+    const char *proofs[ROLE_COUNT]; /* what known mail or an experiment showed of a field, or NULL */
     uint32_t order_count; /* in which the data may be read: 1 once that is settled, and 0 with no data */
 };
 

@@ -67,6 +67,7 @@ struct chip_feed *chip_feed_open(const struct monitor_options *options, const ch
         &(struct chip_options){
             .name = name,
             .tapped = tapped,
+            .dry_run = options->dry_run,
             .stay = options->stay,
             .hooks = {.notice = pass_notice,
                       .idle = pass_idle,

@@ -19,6 +19,7 @@ struct monitor_options {
     const char *source;  /* NULL for a station alone */
     const char *station; /* as for port_open(), or NULL */
     bool stay;           /* the station is not to leave at the end */
+    bool dry_run;        /* nothing is written to the station */
     bool numbers_free;   /* the caller can do with guessed station numbers, so they need no notice */
     enum bus bus;
     const char *channel;                /* a name, or else a number */

@@ -17,6 +17,7 @@ struct ballot {
 /* One source's part of the traffic. */
 struct gathering {
     struct learner *learner;
+    struct experiment *experiment;
     const struct gather_bus *bus;
     const struct monitor_state *state;
     uint32_t capture;
@@ -62,6 +63,7 @@ static void on_event(void *context, const struct event *event)
 {
     const struct gathering *const gathering = context;
     gathering->bus->take(context, event);
+    experiment_take(gathering->experiment, gathering->capture, event);
 }
 
 static void vote(struct ballot *ballot, uint64_t data)
@@ -111,8 +113,9 @@ static bool gather(struct gather_job *job, struct gathering *gathering, struct e
     struct source_settings source = job->settings;
     source.monitor.source = job->sources[gathering->capture];
     source.monitor.layout = "none";
+    source.monitor.dry_run = job->experiment->dry_run;
     source.monitor.numbers_free = true;
-    source.monitor.events = (struct event_sink){LEARNER_EVENTS, on_event, gathering};
+    source.monitor.events = (struct event_sink){LEARNER_EVENTS | EVENT_BIT(EVENT_MAIL), on_event, gathering};
     struct monitor *const monitor = source_open(&source, error);
     if (monitor == NULL)
         return false;
@@ -127,8 +130,13 @@ static bool gather(struct gather_job *job, struct gathering *gathering, struct e
         learner_init(gathering->learner, bus, g_strv_length((char **)job->sources), ENOUGH_CYCLES);
     else
         learner_next_capture(gathering->learner);
-    enum monitor_status status = source_command(monitor, &source, error) ? MONITOR_MORE : MONITOR_FAILED;
-    while (status == MONITOR_MORE && !learner_full(gathering->learner) && !interrupt_requested()) {
+    enum monitor_status status =
+        source_command(monitor, &source, error) && experiment_run(job->experiment, monitor, error)
+            ? MONITOR_MORE
+            : MONITOR_FAILED;
+    while (status == MONITOR_MORE && !job->experiment->dry_run &&
+           (!learner_full(gathering->learner) || experiment_wants_more(job->experiment, gathering->state)) &&
+           !interrupt_requested()) {
         status = source_step(monitor, &source, INT64_MAX, error);
         vote_on_data(gathering);
     }
@@ -141,7 +149,7 @@ bool gather_traffic(struct gather_job *job, struct learner *learner, struct erro
 {
     const uint32_t count = g_strv_length((char **)job->sources);
     for (uint32_t i = 0; i < count && (i == 0 || !interrupt_requested()); i++) {
-        struct gathering gathering = {.learner = learner, .capture = i};
+        struct gathering gathering = {.learner = learner, .experiment = job->experiment, .capture = i};
         if (!gather(job, &gathering, error))
             return false;
         const struct gather_bus *const bus = gathering.bus;

@@ -3,7 +3,7 @@
 #define CLI_GATHER_H
 
 #include "decoders/learn/learner.h"
-#include "ui/cli/source.h"
+#include "ui/cli/experiment.h"
 
 /* What `learn` does differently on each bus. */
 struct gather_bus {
@@ -26,6 +26,7 @@ struct gather_job {
     bool (*begin)(void *context, enum bus bus, struct error *error);
     void *context;
     struct learn_known *known; /* by sender; what a chip shows of the data is added */
+    struct experiment *experiment;
 };
 
 bool gather_traffic(struct gather_job *job, struct learner *learner, struct error *error);

@@ -22,6 +22,7 @@ struct learn_settings {
     struct source_settings source;
     struct known_option known[LEARN_SENDERS];
     struct learn_known known_data[LEARN_SENDERS];
+    struct experiment experiment;
     const char *output;
     uint32_t source_count;
     uint64_t typed[LEARN_SENDERS]; /* the stations that --known and --known-do name */
@@ -125,6 +126,8 @@ static bool check_known(const uint64_t *typed, const struct learn_result *result
 static bool check_settings(const struct learn_settings *settings, const char *const *sources,
                            struct error *error)
 {
+    if (!experiment_check(&settings->experiment, &settings->source, sources, error))
+        return false;
     if (settings->output == NULL)
         return error_set(error, ERROR_INPUT,
                          "learn needs a file to write: add -o FILE, or -o - for standard output");
@@ -145,6 +148,8 @@ static bool take_bus(void *context, enum bus name, struct error *error)
     if (bus == NULL)
         return error_set(error, ERROR_INPUT,
                          "learn works on CUnet and HLS traffic; give --bus cunet or --bus hls");
+    if (bus_or_default(name) != BUS_CUNET && experiment_is_asked(&settings->experiment))
+        return error_set(error, ERROR_INPUT, "--known-mail and --experiment are for CUnet");
     if (settings->source_count > LEARN_MAX_GROUPS / bus->senders)
         return error_set(error, ERROR_INPUT, "learn takes up to %u sources of %s",
                          LEARN_MAX_GROUPS / bus->senders, bus_words(name)->title);
@@ -159,19 +164,22 @@ static bool take_bus(void *context, enum bus name, struct error *error)
     return true;
 }
 
-static bool run(void *context, const char *const *operands, struct error *error)
+static bool learn(struct learn_settings *settings, const char *const *operands, struct error *error)
 {
-    struct learn_settings *const settings = context;
     const enum bus given = settings->source.monitor.bus;
     settings->source_count = g_strv_length((char **)operands);
     if (!check_settings(settings, operands, error) ||
         (given != BUS_AUTO && !take_bus(settings, given, error)))
         return false;
-    struct gather_job job = {settings->source, operands, take_bus, settings, settings->known_data};
+    struct gather_job job = {settings->source,     operands, take_bus, settings, settings->known_data,
+                             &settings->experiment};
     g_autofree struct learner *learner = g_malloc0(learner_size());
     struct learn_result result;
-    if (!gather_traffic(&job, learner, error) ||
-        learner_solve(learner, settings->known_data, &result, error) < LEARN_PARTLY)
+    if (!gather_traffic(&job, learner, error))
+        return false;
+    if (settings->experiment.dry_run)
+        return true;
+    if (learner_solve(learner, settings->known_data, &result, error) < LEARN_PARTLY)
         return false;
     notice_unused(&result, operands);
     if (gather_bus(result.layout.bus)->senders > 1 &&
@@ -181,8 +189,22 @@ static bool run(void *context, const char *const *operands, struct error *error)
             result.senders[LEARN_CENTER]
                 ? "the layout is learnt from commands alone: the responses are too few, or have another CRC"
                 : "the layout is learnt from responses alone: the commands are too few, or have another CRC");
-    return write_layout(&result, operands, settings->output, error) &&
-           check_known(settings->typed, &result, error);
+    struct error missing;
+    const bool placed = experiment_apply(&settings->experiment, &result, &missing);
+    if (!write_layout(&result, operands, settings->output, error) ||
+        !check_known(settings->typed, &result, error))
+        return false;
+    if (!placed)
+        *error = missing;
+    return placed;
+}
+
+static bool run(void *context, const char *const *operands, struct error *error)
+{
+    struct learn_settings *const settings = context;
+    const bool done = learn(settings, operands, error);
+    experiment_clear(&settings->experiment);
+    return done;
 }
 
 const struct command command_learn = {
@@ -196,6 +218,6 @@ const struct command command_learn = {
     .min_operands = 1,
     .max_operands = LEARN_MAX_GROUPS,
     .settings_size = sizeof(struct learn_settings),
-    .groups = {{options, 0}, {source_options, AT(source)}},
+    .groups = {{options, 0}, {experiment_options, AT(experiment)}, {source_options, AT(source)}},
     .run = run,
 };

@@ -134,6 +134,11 @@ static bool keep_up(void *monitor)
     return !interrupt_requested();
 }
 
+void source_keep_up(struct monitor *monitor, bool on)
+{
+    monitor_set_idle(monitor, on ? keep_up : NULL, monitor);
+}
+
 bool source_command(struct monitor *monitor, const struct source_settings *settings, struct error *error)
 {
     if (settings->commands[0] == NULL)
@@ -142,10 +147,12 @@ bool source_command(struct monitor *monitor, const struct source_settings *setti
     struct console_script *const script = console_script_of(settings->commands, error);
     if (script == NULL)
         return false;
-    monitor_set_idle(monitor, keep_up, monitor);
-    const bool done = console_run(script, monitor_chip(monitor),
-                                  &(struct console_options){.output = show_line, .context = &options}, error);
-    monitor_set_idle(monitor, NULL, NULL);
+    source_keep_up(monitor, true);
+    const bool done = console_run(
+        script, monitor_chip(monitor),
+        &(struct console_options){.dry_run = options.dry_run, .output = show_line, .context = &options},
+        error);
+    source_keep_up(monitor, false);
     console_script_free(script);
     return done;
 }

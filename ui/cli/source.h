@@ -22,6 +22,8 @@ extern const struct option_row record_option[], recording_options[];
 /* Notices go to standard error unless the options say otherwise. From here on, signals are caught. */
 struct monitor *source_open(const struct source_settings *settings, struct error *error);
 
+/* While it is on, the tap is decoded whenever the station waits, and an interrupt cancels the wait. */
+void source_keep_up(struct monitor *monitor, bool on);
 /* Runs the commands given with -c, while the monitor goes on. Their output comes as notices. */
 bool source_command(struct monitor *monitor, const struct source_settings *settings, struct error *error);
 

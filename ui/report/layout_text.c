@@ -190,9 +190,15 @@ struct finding {
 static const struct bus_text *text_of(const struct learn_result *result)
 {
     static const struct finding cunet[] = {
-        {"start", ROLE_UNKNOWN, describe_start},  {"sa", ROLE_SA, describe_sa},
-        {"status", ROLE_STATUS, describe_status}, {"data", ROLE_DATA, describe_data},
-        {"crc", ROLE_CRC, describe_crc},          {0},
+        {"start", ROLE_UNKNOWN, describe_start},
+        {"sa", ROLE_SA, describe_sa},
+        {"status", ROLE_STATUS, describe_status},
+        {"data", ROLE_DATA, describe_data},
+        {"crc", ROLE_CRC, describe_crc},
+        {"type", ROLE_TYPE, NULL},
+        {"arg", ROLE_ARG, NULL},
+        {"op", ROLE_OP, NULL},
+        {0},
     };
     static const struct finding hls[] = {
         {"start", ROLE_UNKNOWN, describe_start},
@@ -211,7 +217,8 @@ static const struct bus_text *text_of(const struct learn_result *result)
         "stations, or give --members",
         " To decide it, give --known SA=HEX for a station whose data holds still, with bytes that all "
         "differ.",
-        "# The fields for station type, mail, PING and resize are not sought.\n"};
+        "# The fields for the mail's destination, station type and PING take --known-mail or "
+        "--experiment.\n"};
     static const struct bus_text hls_text = {
         hls,
         11,
@@ -223,11 +230,24 @@ static const struct bus_text *text_of(const struct learn_result *result)
     return result->layout.bus == BUS_HLS ? &hls_text : &cunet_text;
 }
 
+static const char *proof_of(const struct finding *finding, const struct learn_result *result)
+{
+    return finding->role != ROLE_UNKNOWN ? result->proofs[finding->role] : NULL;
+}
+
+static bool was_sought(const struct finding *finding, const struct learn_result *result)
+{
+    return finding->describe != NULL || proof_of(finding, result) != NULL;
+}
+
 static void append_finding(GString *out, const struct finding *finding, const struct learn_result *result,
                            size_t indent)
 {
     g_autoptr(GString) text = g_string_new(NULL);
-    finding->describe(text, result);
+    if (proof_of(finding, result) != NULL)
+        g_string_append(text, proof_of(finding, result));
+    else
+        finding->describe(text, result);
     safe_append_folded(out, text->str, indent, COLUMNS);
 }
 
@@ -269,6 +289,8 @@ GString *layout_text_file(const struct learn_result *result, const char *const *
     append_head(note, result, sources);
     struct layout_notes notes = {.head = g_string_chunk_insert(texts, note->str)};
     for (size_t i = 0; findings[i].label != NULL; i++) {
+        if (!was_sought(&findings[i], result))
+            continue;
         append_comment(g_string_truncate(note, 0), &findings[i], result);
         if (i == 0 || layout_has(layout, findings[i].role))
             *(i == 0 ? &notes.start : &notes.roles[findings[i].role]) =
@@ -288,6 +310,8 @@ GString *layout_text_summary(const struct learn_result *result)
     const struct finding *const findings = text_of(result)->findings;
     const int columns = text_of(result)->label_columns;
     for (size_t i = 0; findings[i].label != NULL; i++) {
+        if (!was_sought(&findings[i], result))
+            continue;
         g_string_append_printf(out, "%-*s", columns, findings[i].label);
         append_finding(out, &findings[i], result, (size_t)columns);
     }
