@@ -80,6 +80,12 @@ static void add_block(struct profile *profile, const struct map_memory *memory, 
         }
 }
 
+void profile_start(struct profile *profile, enum bus bus)
+{
+    memset(profile, 0, sizeof *profile);
+    profile->bus = bus;
+}
+
 void profile_add(struct profile *profile, const struct map_memory *memory, uint64_t blocks)
 {
     for (uint32_t area = 0; area < MAP_AREAS; area++)

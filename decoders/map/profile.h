@@ -26,7 +26,6 @@ struct profile_track {
     bool no_float; /* it has held what is no likely float */
 };
 
-/* It starts as all 0, but for `bus`. */
 struct profile {
     enum bus bus; /* CUnet or HLS */
     struct map_memory last;
@@ -39,6 +38,7 @@ struct profile_guess {
     const struct profile_track *track;
 };
 
+void profile_start(struct profile *profile, enum bus bus);
 /* These blocks of `memory` were just read. */
 void profile_add(struct profile *profile, const struct map_memory *memory, uint64_t blocks);
 /* The byte order that most numbers seem to have. */

@@ -2,6 +2,7 @@
 import re
 
 import pytest
+from conftest import SOURCE
 
 SITE = """format = 1
 length = 400 cycles
@@ -72,6 +73,14 @@ def test_without_a_data_field_it_lists_the_stations_and_says_why(cunetmon, site,
     assert re.findall(r"^\[(.*)]", text, re.M) == [f"station {sa}" for sa in (0, 1, 2, 3, 5)]
     assert all("no values, because there is no packet layout" in words for words in (text, done.stderr))
     assert cunetmon.stats(site, "--map", tmp_path / "m.map")["values"] is None
+
+
+def test_it_says_when_the_order_of_the_data_is_a_guess(cunetmon, site, tmp_path):
+    layout = (SOURCE / "data" / "layouts" / "reference.layout").read_text()
+    (tmp_path / "l.layout").write_text(re.sub(r"^format = .*", "format = 2\nguessed = data", layout, flags=re.M))
+    done = cunetmon("map", site, "--layout", tmp_path / "l.layout")
+    assert "The byte order is a guess" in done.stdout and "byte order are guesses" in done.stderr
+    assert "byte order" not in cunetmon("map", site).stdout
 
 
 def test_a_file_is_replaced_only_with_force(cunetmon, site, tmp_path):

@@ -39,7 +39,7 @@ static void check_block(const struct field *fields, uint32_t count)
         g_autofree struct profile *profile = g_new0(struct profile, 1);
         struct map_memory memory = {.known = {1}};
         const double phase = g_rand_double_range(chance, 0, 6);
-        profile->bus = BUS_CUNET;
+        profile_start(profile, BUS_CUNET);
         for (uint32_t time = 0; time < READS; time++) {
             for (const struct field *field = fields; field < fields + count; field++) {
                 const uint32_t number = number_at(field, time, phase, chance);

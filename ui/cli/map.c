@@ -19,6 +19,7 @@ struct map_settings {
 
 struct watcher {
     const struct monitor_state *state;
+    uint32_t order; /* of the layout's data, as the profile has it */
     struct map_memory memory;
     struct profile profile;
 };
@@ -31,12 +32,25 @@ static const struct option_row options[] = {
     {0},
 };
 
+/* A layout that is being learnt may change its data's order, and earlier bytes then no longer compare. */
+static void follow_order(struct watcher *watcher)
+{
+    const struct layout *const layout = watcher->state->layout;
+    if (layout == NULL || !layout_has(layout, ROLE_DATA) || layout_order(layout) == watcher->order)
+        return;
+    watcher->order = layout_order(layout);
+    memset(&watcher->memory, 0, sizeof watcher->memory);
+    profile_start(&watcher->profile, watcher->profile.bus);
+}
+
 static void on_memory(void *context, int64_t time_ns G_GNUC_UNUSED, uint64_t blocks)
 {
     struct watcher *const watcher = context;
-    if (watcher->state != NULL)
-        profile_add(&watcher->profile, &watcher->memory,
-                    monitor_read_memory(watcher->state, blocks, &watcher->memory));
+    if (watcher->state == NULL)
+        return;
+    follow_order(watcher);
+    profile_add(&watcher->profile, &watcher->memory,
+                monitor_read_memory(watcher->state, blocks, &watcher->memory));
 }
 
 static bool is_stdout(const char *path)
@@ -75,9 +89,11 @@ static bool write_map(const struct map_settings *settings, const struct watcher 
     const bool to_stdout = is_stdout(settings->output);
     if (!(to_stdout ? print_text(map.text, error) : print_file(settings->output, map.text, false, error)))
         return false;
-    g_autofree char *values = map.no_values != NULL ? g_strdup_printf("no values, because %s", map.no_values)
-                                                    : g_strdup_printf("%u value%s, whose kinds are guesses",
-                                                                      map.values, map.values == 1 ? "" : "s");
+    g_autofree char *values =
+        map.no_values != NULL
+            ? g_strdup_printf("no values, because %s", map.no_values)
+            : g_strdup_printf("%u value%s, whose kinds%s are guesses", map.values, map.values == 1 ? "" : "s",
+                              map.order_is_guess ? " and byte order" : "");
     g_autofree char *notice =
         g_strdup_printf("%s has %u %s%s and %s.", to_stdout ? "the map" : settings->output, map.stations,
                         station, map.stations == 1 ? "" : "s", values);
@@ -89,7 +105,7 @@ static bool watch(const struct map_settings *settings, struct monitor *monitor, 
                   struct error *error)
 {
     watcher->state = monitor_state(monitor);
-    watcher->profile.bus = bus_network(watcher->state->bus);
+    profile_start(&watcher->profile, bus_network(watcher->state->bus));
     if (watcher->profile.bus == BUS_AUTO)
         return error_set(error, ERROR_INPUT, "--bus raw knows no stations, so there is nothing to map");
     enum monitor_status status =

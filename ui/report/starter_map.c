@@ -147,6 +147,10 @@ static GString *head_of(const struct writer *writer)
             out,
             "The kinds (counter, switch, reading), sizes and signs are guesses from how the bytes changed; "
             "'data' changed with no pattern. Check each against the machine.");
+    if (writer->map.order_is_guess)
+        add_comment(out, "The byte order is a guess too: the packet layout has not settled the order of the "
+                         "data. Bytes and "
+                         "bits may move when it does, so settle it before you name them.");
     if (writer->map.values == MAP_MAX_VALUES)
         add_comment(out, "A map has at most %d values, so any further ones are left out.", MAP_MAX_VALUES);
     if (state->tapped && state->spi == NULL && numbering == NUMBERING_GUESS)
@@ -167,6 +171,7 @@ struct starter_map starter_map(const struct monitor_state *state, const struct p
     for (uint64_t rest = stations_listed(state); rest != 0;)
         add_station(&writer, bits_pop(&rest));
     writer.map.no_values = writer.map.values == 0 ? why_no_values(state, profile) : NULL;
+    writer.map.order_is_guess = state->layout != NULL && layout_is_guess(state->layout, ROLE_DATA);
     g_autoptr(GString) head = head_of(&writer);
     g_string_prepend(writer.map.text, head->str);
     return writer.map;

@@ -10,6 +10,7 @@
 struct starter_map {
     GString *text; /* the caller frees it */
     uint32_t stations, values;
+    bool order_is_guess;   /* that of the data in a packet */
     const char *no_values; /* why there are none, or NULL */
 };
 
