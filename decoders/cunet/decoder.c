@@ -140,6 +140,21 @@ static bool pattern_holds(const struct cunet_decoder *decoder, uint32_t first_fi
            !cunet_numbering_slipped(&occupancy, cunet_decoder_network(decoder)->members, disturbed);
 }
 
+/* Mail of a length of its own can pass for packets of another FS, so a bus that ends with it keeps its grid.
+ */
+static bool is_only_mail(const struct cunet_decoder *decoder)
+{
+    const struct cunet_grid *const grid = &decoder->assign.grid;
+    for (uint32_t i = 0; i < decoder->queue.count; i++) {
+        const struct packet_entry *const entry = packet_queue_at(&decoder->queue, i);
+        const struct cunet_place place = cunet_grid_place(grid, entry->burst.start_ns);
+        if (entry->packet.verdict != PACKET_GOOD || entry->packet.length == 0 ||
+            place.ahead >= grid->frames || place.frame <= grid->fs || !cunet_grid_near(grid, &place))
+            return false;
+    }
+    return true;
+}
+
 /* Sets `known_misfits` to the index of the first packet that fits. */
 static enum showing weigh(struct cunet_decoder *decoder, bool last)
 {
@@ -159,6 +174,10 @@ static enum showing weigh(struct cunet_decoder *decoder, bool last)
     const int64_t pattern_ns = cunet_grid_cycles_ns(&decoder->assign.grid, PATTERN_CYCLES);
     if (!has_waited(decoder, found ? pattern_ns : span_ns, last))
         return EVIDENCE_AWAITED;
+    if (!found && is_only_mail(decoder)) {
+        decoder->known_misfits--;
+        return EVIDENCE_HOLDS;
+    }
     return found && pattern_holds(decoder, decoder->known_misfits, head_ns(decoder) + pattern_ns)
                ? EVIDENCE_HOLDS
                : EVIDENCE_LOST;

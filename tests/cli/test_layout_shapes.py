@@ -106,3 +106,23 @@ at = 20ms
 """, f"data = 64\n{sent}", f"data = 64\n{read}", keys="seen-fs = 7")
     assert (summary["fs"], summary["findings"]) == (20, [])
     assert {(row["errors"], row["data"]) for row in summary["stations"]} == {(0, DATA)}
+
+
+def test_a_capture_that_ends_with_a_long_mail_packet_keeps_its_fs(cunetmon, tmp_path):
+    fields = "data = 64\nstatus = fs+1"
+    summary = run(cunetmon, tmp_path, f"""
+length = 40 cycles
+[network]
+fs = 7
+layout = sent.layout
+public-bytes = 10
+[station 0,1,2,5]
+data = {DATA}
+[mail]
+station = 0
+to = 1
+bytes = 256
+at = cycle 30
+""", fields, fields)
+    assert (summary["fs"], summary["lcare"], summary["packets"]["good"] > 4 * 40) == (7, 0, True)
+    assert {row["data"] for row in summary["stations"]} == {DATA}
