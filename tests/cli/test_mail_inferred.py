@@ -1,10 +1,11 @@
 """Mail through a learnt layout, which has no mail fields."""
 import pytest
-from conftest import SOURCE
+from conftest import PROGRAM, SOURCE, VECTORS
 
 CASES = SOURCE / "tests" / "cases"
 MACHINE = f"sim:{CASES / 'machine.ini'}"
-NETWORK = f"length = 500 cycles\n[network]\nfs = 15\nlayout = {CASES / 'other.layout'}\n[station 1-4]\nvalues = random\n"
+NETWORK = (f"length = 500 cycles\n[network]\nfs = 15\nlayout = {CASES / 'other.layout'}\n"
+           "[station 1-4]\nvalues = random\n")
 
 
 @pytest.fixture(name="layout", scope="module")
@@ -66,3 +67,22 @@ def test_an_event_that_the_layout_cannot_give_says_so(cunetmon, layout):
     assert "mail events" not in done.stderr
     assert "cannot give mail events" in cunetmon("dump", MACHINE, "--layout", "none", "--event", "mail").stderr
     assert "cannot give" not in cunetmon("dump", MACHINE, "--layout", CASES / "other.layout", "--event", "ping").stderr
+
+
+def test_a_capture_from_another_encoder_gives_the_mail_that_its_fields_hold(cunetmon, tmp_path):
+    capture, blind = VECTORS / "mail-and-control.sr", tmp_path / "blind.layout"
+    blind.write_text("[layout]\nstart = 10011001 10011001 10011001 10010110\n[fields]\nunknown1 = 4\nsa = 6\n"
+                     "unknown2 = 20\ndata = 64\nstatus = fs+1 lsb-first\ncrc = 16\n"
+                     "[crc]\npolynomial = 0x8005\ninitial = 0xFFFF\n")
+    read, inferred = [[[mail[key] for key in ("src", "result", "retries", "data")]
+                       for mail in cunetmon.events(capture, "--event", "mail", "--layout", layout)]
+                      for layout in ("reference", blind)]
+    assert {mail[1] for mail in read} == {"ok", "nordy", "noex"} and inferred == read
+
+
+def test_the_screen_marks_inferred_mail(terminal, layout):
+    terminal.start(PROGRAM, MACHINE, "--layout", layout)
+    terminal.wait_for("q quit")
+    terminal.press("4")
+    screen = terminal.wait_for(r"~ok +recipe 12")
+    assert "~ inferred" in screen and "SA 2 to SA ?: delivered (inferred)" in screen
