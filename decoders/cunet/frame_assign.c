@@ -122,6 +122,20 @@ void cunet_frame_assign_lock(struct cunet_frame_assign *assign, const struct cun
     cunet_frame_roles_start(&assign->roles, &assign->frames.network, senders, grid->addressed);
 }
 
+/*
+ * Many a CRC still holds when zeros at a packet's end are lost or added. So an unlisted length near the usual
+ * one may be a damaged packet's, unless it is a shorter packet's with zeros for a tail.
+ */
+static bool may_be_usual(const struct cunet_frame_assign *assign, const struct packet *packet)
+{
+    const int32_t usual = assign->senders.usual.bits;
+    if (abs(packet->bit_count - usual) >= MIN_OTHER_LENGTH_BITS)
+        return false;
+    struct packet shorter = *packet;
+    shorter.bit_count = (uint16_t)(usual > MIN_OTHER_LENGTH_BITS ? usual - MIN_OTHER_LENGTH_BITS : 0);
+    return packet_check_unlisted(assign->frames.layout, &shorter) != PACKET_GOOD;
+}
+
 bool cunet_frame_assign_belongs(const struct cunet_frame_assign *assign, const struct packet *packet,
                                 uint32_t frame)
 {
@@ -138,9 +152,7 @@ bool cunet_frame_assign_belongs(const struct cunet_frame_assign *assign, const s
     if (packet->fs != 0 && packet->fs != assign->grid.fs)
         return false;
     const uint64_t kind = packet->value[ROLE_KIND];
-    /* Many a CRC still holds when zeros at a packet's end are lost or added. */
-    if (frame > assign->grid.fs && packet->length == PACKET_UNLISTED &&
-        abs(packet->bit_count - assign->senders.usual.bits) < MIN_OTHER_LENGTH_BITS)
+    if (frame > assign->grid.fs && packet->length == PACKET_UNLISTED && may_be_usual(assign, packet))
         return false;
     if (frame > assign->grid.fs)
         return !packet_has(layout, packet, ROLE_KIND) || (kind != KIND_DATA && kind != KIND_CALL);
@@ -302,12 +314,32 @@ static bool proves_to_belong(struct cunet_frame_assign *assign, const struct pac
             cunet_run_repeat(later, &assign->grid, entry->burst.start_ns, 1) == NULL);
 }
 
+/* Mail of an unlisted length can read as a call or break of another FS, if the kind stands after the status.
+ */
+static bool put_unlisted_mail(struct cunet_frame_assign *assign, const struct packet_entry *entry,
+                              const struct cunet_place *place)
+{
+    const struct cunet_grid *const grid = &assign->grid;
+    if (entry->packet.fs == 0 || entry->packet.fs == grid->fs || place->ahead < 0 ||
+        place->frame <= grid->fs || !cunet_grid_near(grid, place) ||
+        cunet_frame_assign_paused(assign, entry->burst.start_ns))
+        return false;
+    struct packet mail = entry->packet;
+    if (packet_check_unlisted(assign->frames.layout, &mail) != PACKET_GOOD ||
+        !bits_has(mail.absent, ROLE_KIND) || may_be_usual(assign, &mail))
+        return false;
+    cunet_frame_assign_put_at(assign, &entry->burst, &mail, place);
+    return true;
+}
+
 static bool put_good(struct cunet_frame_assign *assign, const struct packet_entry *entry,
                      const struct packet_queue *later)
 {
     const struct line_burst *const burst = &entry->burst;
     const struct packet *const packet = &entry->packet;
     const struct cunet_place place = cunet_grid_place(&assign->grid, burst->start_ns);
+    if (put_unlisted_mail(assign, entry, &place))
+        return true;
     if (place.ahead < 0 || !cunet_grid_near(&assign->grid, &place) || packet->value[ROLE_KIND] == KIND_CALL ||
         may_be_call(assign, burst, &place, later)) {
         if ((packet->unusual & PACKET_ODD_LENGTH) != 0 && assign->frames.layout == NULL)
