@@ -89,7 +89,7 @@ static bool check_data(const struct layout *layout, const struct layout_length *
 {
     if (!layout_has(layout, ROLE_DATA))
         return true;
-    const int32_t first = layout->by_role[ROLE_DATA];
+    const uint8_t first = (uint8_t)layout->by_role[ROLE_DATA];
     const struct layout_field *const data = &layout->fields[first];
     const int32_t word = data->swap32 ? 32 : data->swap16 ? 16 : 8;
     int32_t bits = 0;

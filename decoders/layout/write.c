@@ -134,7 +134,8 @@ static void put_codes(struct writer *out, const struct layout_field *field)
 size_t layout_write(const struct layout *layout, const struct layout_notes *notes, char *text, size_t size)
 {
     static const struct layout_notes none;
-    struct writer out = {layout, notes != NULL ? notes : &none, text, size, 0};
+    struct writer out = {.layout = layout, .notes = notes != NULL ? notes : &none, .size = size};
+    out.text = text;
     if (out.notes->head != NULL)
         put(&out, "%s\n", out.notes->head);
     put_layout(&out);
