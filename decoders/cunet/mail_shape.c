@@ -190,6 +190,15 @@ static enum cunet_mail_result result_of(const struct steps *steps, uint32_t last
                                                                                               : MAIL_UNTOLD;
 }
 
+/* Where the start was not seen: it has the data of EOT and not of the next packet, and bits that no block
+ * has. */
+static bool begins_like_request(const struct steps *steps)
+{
+    const struct mail_kinds own = kinds_in(steps);
+    return steps->of[0]->data == steps->of[steps->count - 1]->data &&
+           steps->of[0]->data != steps->of[1]->data && kinds_known(&own);
+}
+
 static void take_blocks(const struct steps *steps, struct cunet_mail *mail)
 {
     mail->blocks = steps->count - 2;
@@ -224,8 +233,8 @@ bool mail_shape_read(const struct mail_run *run, struct mail_kinds *kinds, struc
         return !steps.overlong && from_start && last_kind != KIND_MAIL_EOT
                    ? first_kind == KIND_MAIL_REQ || (mail->result != MAIL_UNTOLD && run->sender_stayed)
                    : mail->result == MAIL_OK && steps.count > 1;
-    if (from_start && !steps.hidden && !steps.overlong &&
-        (mail->result == MAIL_OK || last_kind == KIND_MAIL_EOT))
+    if ((from_start || (first_kind == CODE_OTHER && begins_like_request(&steps))) && !steps.hidden &&
+        !steps.overlong && (mail->result == MAIL_OK || last_kind == KIND_MAIL_EOT))
         take_blocks(&steps, mail);
     if (run->start_seen && run->sender_stayed && !steps.holes && !steps.open_end && !steps.overlong &&
         steps.tries < CUNET_MAIL_TRIES && steps.of[steps.count - 1]->answers != 0)

@@ -1,18 +1,16 @@
 /* Keeps the tap's bursts, and places fields from them once the layout is learnt. */
 #include "decoders/base/bits.h"
-#include "decoders/cunet/mail.h"
-#include "decoders/layout/reader.h"
 #include "ui/cli/experiment.h"
-#include "ui/cli/print.h"
 
 #include <string.h>
 
 #define FRAME_BURSTS 512  /* kept of each frame, so that rare mail finds room */
 #define MAX_BURSTS 131072 /* with an experiment, all are kept: a slow link makes the walk long */
+#define START_SLACK_PULSES 12
 #define MAIL_WAIT_CYCLES 20000
 
 struct kept_burst {
-    uint32_t capture, frame, frames;
+    uint32_t capture, frame, fs;
     struct line_burst burst;
 };
 
@@ -32,8 +30,7 @@ void experiment_take(struct experiment *experiment, uint32_t capture, const stru
     if (experiment->bursts->len < MAX_BURSTS &&
         (experiment->running || experiment->kept[event->frame]++ < FRAME_BURSTS))
         g_array_append_vals(experiment->bursts,
-                            &(struct kept_burst){capture, (uint32_t)event->frame,
-                                                 cunet_cycle_frames(event->fs), *event->burst},
+                            &(struct kept_burst){capture, (uint32_t)event->frame, event->fs, *event->burst},
                             1);
 }
 
@@ -48,12 +45,25 @@ void experiment_clear(struct experiment *experiment)
     g_clear_pointer(&experiment->bursts, g_array_unref);
 }
 
-static bool read_burst(const struct layout *layout, const struct kept_burst *kept, struct packet_entry *entry)
+/*
+ * The burst was cut with no layout, so its start pattern may lack some of the layout's pulses, or have more.
+ * The CRC tells where its bits begin. `hint` is the try that passed last.
+ */
+static bool read_burst(const struct layout *layout, const struct kept_burst *kept, uint32_t *hint,
+                       struct packet *packet)
 {
-    for (uint32_t inverted = 0; inverted <= 1; inverted++) {
-        packet_decode(layout, &kept->burst, inverted, entry);
-        if (entry->packet.verdict == PACKET_GOOD)
-            return entry->packet.length == 0 && entry->packet.value[ROLE_SA] < CUNET_STATIONS;
+    const uint32_t tries = 2 * (2 * START_SLACK_PULSES + 1);
+    const uint32_t bits = layout_bits(layout, kept->fs);
+    for (uint32_t i = 0; i < tries; i++) {
+        const uint32_t try = (*hint + i) % tries;
+        const int32_t from = (int32_t)(layout->start_pulses + try / 2) - START_SLACK_PULSES;
+        if (from < 0 || (uint32_t)from + 2 * bits > kept->burst.pulse_count + 1U)
+            continue;
+        packet_read_bits(&kept->burst, from, bits, try % 2 != 0, packet);
+        if (packet_check_at(layout, kept->fs, packet) == PACKET_GOOD) {
+            *hint = try;
+            return packet->length == 0 && packet->value[ROLE_SA] < CUNET_STATIONS;
+        }
     }
     return false;
 }
@@ -67,16 +77,18 @@ struct turn {
 static void read_bursts(const struct experiment *experiment, const struct layout *layout, GArray *packets,
                         GArray *turns)
 {
+    uint32_t hint = 2 * START_SLACK_PULSES;
     for (guint i = 0; experiment->bursts != NULL && i < experiment->bursts->len; i++) {
         const struct kept_burst *const kept = &g_array_index(experiment->bursts, struct kept_burst, i);
-        struct packet_entry entry;
-        if (!read_burst(layout, kept, &entry))
+        const uint32_t frames = cunet_cycle_frames(kept->fs);
+        struct packet read;
+        if (!read_burst(layout, kept, &hint, &read))
             continue;
-        struct place_packet packet = {.sa = (uint8_t)entry.packet.value[ROLE_SA]};
-        bits_copy(packet.bits, 0, entry.packet.bits, 0, entry.packet.bit_count);
-        const uint32_t amount = (kept->frame + kept->frames - packet.sa % kept->frames) % kept->frames;
+        struct place_packet packet = {.sa = (uint8_t)read.value[ROLE_SA]};
+        bits_copy(packet.bits, 0, read.bits, 0, read.bit_count);
+        const uint32_t amount = (kept->frame + frames - packet.sa % frames) % frames;
         g_array_append_vals(packets, &packet, 1);
-        g_array_append_vals(turns, &(struct turn){kept->capture, amount, entry.packet.fs}, 1);
+        g_array_append_vals(turns, &(struct turn){kept->capture, amount, read.fs}, 1);
     }
 }
 
@@ -121,8 +133,8 @@ static void apply_walk(const struct experiment *experiment, const struct place_t
         result->fields.data.order_open = false;
     } else {
         miss(error, outcome == LEARN_NOT_FOUND
-                        ? "the tap did not read the whole walk; check that it is on the station's line, and "
-                          "loses no samples"
+                        ? "the tap did not read the whole walk; it must be on the station's line, lose no "
+                          "samples, and not end sooner by --duration or its source"
                         : "the walking bit showed an order of the data that a layout cannot describe");
     }
 }
