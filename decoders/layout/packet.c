@@ -100,6 +100,8 @@ static uint32_t data_in(const struct layout *layout, const struct layout_plan *p
 uint64_t packet_data(const struct layout *layout, const struct layout_plan *plan, const uint64_t *bits)
 {
     const uint32_t first = (uint32_t)layout->by_role[ROLE_DATA];
+    if (width_in(plan, first) == 64 && layout->fields[first].width == 64)
+        return reorder(&layout->fields[first], 64, true, bits_get(bits, plan->at[first], 64));
     uint64_t joined = 0;
     uint32_t count = 0;
     for (uint32_t i = first; i < layout->field_count && count < 64; i++) {
@@ -118,32 +120,39 @@ static uint64_t meaning_of(const struct layout_field *field, uint64_t code)
     return CODE_OTHER;
 }
 
+/* A copy that is left out, or whose place is not known, agrees with any address. */
+static bool copy_agrees(const struct layout_field *copy, uint32_t at, uint32_t width,
+                        const struct packet *packet)
+{
+    if (width != copy->width || bits_has(packet->absent, ROLE_SA) ||
+        (packet->length == PACKET_UNLISTED && at != copy->offset))
+        return true;
+    return packet_field(copy, packet->bits, at, width) == (packet->value[ROLE_SA] & bits_mask(width));
+}
+
 /* Returns whether the address agrees with its copy. */
 static bool read_fields(const struct layout *layout, const struct layout_plan *plan, struct packet *packet)
 {
+    uint32_t done = plan->absent | 1U << ROLE_DATA | 1U << ROLE_UNKNOWN;
     bool agreed = true;
     packet->absent = plan->absent;
-    for (uint32_t i = 0; i < layout->field_count; i++) {
+    for (uint32_t i = 0, count = layout->field_count; i < count; i++) {
         const struct layout_field *const field = &layout->fields[i];
-        if (field->role == ROLE_UNKNOWN)
+        const uint32_t width = width_in(plan, i);
+        if (bits_has(done, field->role)) {
+            agreed &= field->role != ROLE_SA || copy_agrees(field, plan->at[i], width, packet);
             continue;
-        const bool first = layout->by_role[field->role] == (int32_t)i;
-        if (bits_has(plan->absent, field->role)) {
-            packet->value[field->role] = 0;
-        } else if (field->role == ROLE_DATA) {
-            packet->value[ROLE_DATA] =
-                first ? packet_data(layout, plan, packet->bits) : packet->value[ROLE_DATA];
-        } else if (first) {
-            uint64_t value = bits_get(packet->bits, plan->at[i], width_in(plan, i));
-            if (value != 0 || field->inverted)
-                value = reorder(field, width_in(plan, i), false, value);
-            packet->value[field->role] = field->code_count != 0 ? meaning_of(field, value) : value;
-        } else if (width_in(plan, i) == field->width &&
-                   (packet->length != PACKET_UNLISTED || plan->at[i] == field->offset)) {
-            agreed = packet_field(field, packet->bits, plan->at[i], field->width) ==
-                     (packet->value[ROLE_SA] & bits_mask(field->width));
         }
+        done |= 1U << field->role;
+        uint64_t value = bits_get(packet->bits, plan->at[i], width);
+        if (value != 0 || field->inverted)
+            value = reorder(field, width, false, value);
+        packet->value[field->role] = field->code_count != 0 ? meaning_of(field, value) : value;
     }
+    if (packet_has(layout, packet, ROLE_DATA))
+        packet->value[ROLE_DATA] = packet_data(layout, plan, packet->bits);
+    for (uint64_t absent = plan->absent; absent != 0;)
+        packet->value[bits_pop(&absent)] = 0;
     return agreed;
 }
 

@@ -83,6 +83,8 @@ void layout_plan(const struct layout *layout, const struct layout_length *length
         at += layout_field_width(&layout->fields[i], fs);
     }
     plan->at[layout->field_count] = (uint16_t)at;
+    if (length == NULL && layout->seen_fs == 0)
+        return;
     int32_t moved = 0;
     for (uint32_t i = 0; length != NULL && i < layout->field_count; i++) {
         const struct layout_field *const field = &layout->fields[i];
