@@ -74,12 +74,16 @@ libcunetmon_a_SOURCES += \
 	decoders/learn/crc_constants.c \
 	decoders/learn/crc_search.c decoders/learn/crc_search.h \
 	decoders/learn/crc_shape.c decoders/learn/crc_shape.h \
+	decoders/learn/crc_trial.c decoders/learn/crc_trial.h \
 	decoders/learn/data.c \
 	decoders/learn/exchange.c \
 	decoders/learn/fields.c \
 	decoders/learn/gf2.c decoders/learn/gf2.h \
+	decoders/learn/known.c \
 	decoders/learn/learn.c decoders/learn/learn.h \
 	decoders/learn/learner.c decoders/learn/learner.h \
+	decoders/learn/lengths.c \
+	decoders/learn/order.c \
 	decoders/learn/place.c decoders/learn/place.h decoders/learn/place_header.c decoders/learn/place_walk.c \
 	decoders/learn/start.c \
 	decoders/learn/status.c \

@@ -35,6 +35,7 @@ struct packet {
     uint8_t if_listed;    /* with PACKET_UNLISTED: its verdict if its sender does not use that length */
     uint16_t absent;      /* a bit for each of the layout's roles that this packet does not give */
     uint16_t bit_count;
+    uint64_t beyond; /* the 64 pulses after its burst, as the end is in doubt where there is no layout */
     uint64_t bits[LAYOUT_BIT_WORDS]; /* after the start pattern */
     /*
      * By role, in a good packet; 0 where the layout lacks the field. Coded fields hold their meaning (enum

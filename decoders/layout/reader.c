@@ -272,6 +272,7 @@ static void cut_to_packet(const struct reading *reading, struct packet_entry *en
     const int32_t end = end_of(reading);
     line_burst_cut(&entry->burst, reading->burst, first, end > first ? end : first + 1);
     entry->packet.first_pulse = (uint16_t)(reading->from > first ? reading->from - first : 0);
+    entry->packet.beyond = line_burst_levels(reading->burst, first + entry->burst.pulse_count);
     entry->packet.usual_lead =
         reading->match.at == reading->burst->code_first + reading->reader->shape.start.usual_at;
     entry->packet.bad_pulse = pulse_in_cut(reading->bad_pulse, first, &entry->burst);

@@ -120,16 +120,56 @@ static bool try_conventional(const struct settling *settling)
     return false;
 }
 
-static bool try_every_initial(const struct settling *settling)
+/* The residues, less the first where the final XOR is free. They are linear in the initial value. */
+static struct gf2 residues_of(const struct crc *crc, const struct crc_probe *probes, uint32_t count,
+                              int32_t wanted_xor)
 {
-    for (uint32_t inverted = 0; inverted < 2; inverted++)
-        for (uint32_t initial = 0; initial >> settling->finding->crc.width == 0; initial++) {
-            uint16_t final_xor = 0;
-            if (fits(settling, 0, inverted != 0, (uint16_t)initial, &final_xor)) {
-                adopt(settling, 0, inverted != 0, final_xor);
-                return true;
-            }
+    static const uint64_t zeros[LAYOUT_BIT_WORDS];
+    struct gf2 residues = {{0}};
+    for (uint32_t i = 0; i < count; i++) {
+        const uint16_t residue =
+            crc->initial != 0 ? crc_compute(crc, zeros, probes[i].count) : probes[i].residue;
+        wanted_xor = wanted_xor == CRC_ANY_XOR ? residue : wanted_xor;
+        bits_put(residues.words, 16 * i, 16, residue ^ (uint32_t)wanted_xor);
+    }
+    return residues;
+}
+
+bool crc_solve_constants(struct crc *crc, const struct crc_probe *probes, uint32_t count, int32_t wanted_xor)
+{
+    const uint32_t tag = 16 * CRC_MAX_PROBES; /* from here on, a row holds the initial value that makes it */
+    struct gf2_basis basis = {0};
+    crc->final_xor = 0;
+    for (uint32_t bit = 0; bit < crc->width; bit++) {
+        crc->initial = (uint16_t)bits_one(bit);
+        struct gf2 row = residues_of(crc, probes, count, wanted_xor == CRC_ANY_XOR ? CRC_ANY_XOR : 0);
+        bits_put(row.words, tag, 16, crc->initial);
+        gf2_basis_add(&basis, row);
+    }
+    crc->initial = 0;
+    const struct gf2 rest = gf2_reduce(&basis, residues_of(crc, probes, count, wanted_xor));
+    crc->initial = (uint16_t)bits_get(rest.words, tag, 16);
+    const uint16_t effect = crc->initial != 0 ? (uint16_t)residues_of(crc, probes, 1, 0).words[0] : 0;
+    crc->final_xor = probes[0].residue ^ effect;
+    return gf2_degree(&rest) < 0 || gf2_lowest(&rest) >= tag;
+}
+
+static bool try_any_constants(const struct settling *settling)
+{
+    struct crc *const crc = &settling->finding->crc;
+    for (uint32_t inverted = 0; inverted < 2; inverted++) {
+        struct crc_probe probes[CRC_SEARCH_MAX_GROUPS] = {0};
+        uint32_t count = 0;
+        crc->initial = crc->final_xor = 0;
+        for (uint32_t group = 0; group < settling->query->group_count; group++) {
+            const struct crc_shape shape = crc_shape_of(settling->finding, group);
+            if (settling->finding->groups[group].holds)
+                probes[count++] = crc_shape_probe(&shape, crc, settling->sound[group], inverted != 0);
         }
+        settling->finding->inverted = inverted != 0;
+        if (crc_solve_constants(crc, probes, count, CRC_ANY_XOR))
+            return true;
+    }
     return false;
 }
 
@@ -161,10 +201,10 @@ void crc_settle_constants(const struct crc_query *query, uint32_t lead, const st
         return;
     }
     finding->constants = lengths_differ ? CRC_CONSTANTS_SOLVED : CRC_CONSTANTS_EQUIVALENT;
-    if (try_every_initial(&settling))
+    if (try_any_constants(&settling))
         return;
     for (uint32_t group = 0; group < query->group_count; group++)
         finding->groups[group].holds = group == lead;
     finding->constants = CRC_CONSTANTS_EQUIVALENT;
-    try_every_initial(&settling);
+    try_any_constants(&settling);
 }

@@ -9,30 +9,28 @@
 #include "decoders/learn/crc_search.h"
 
 #include "decoders/base/bits.h"
-#include "decoders/learn/crc_shape.h"
+#include "decoders/learn/crc_trial.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-#define SAMPLE_SIZE 512
-#define TRIALS 20
-#define CHECK_PACKETS 64 /* the commonest packets, which must confirm a result */
-#define EVIDENCE_BITS 48 /* far more than it takes to number every shape */
-
-struct distinct {
-    struct gf2 bits;
-    uint32_t count, order;
+/* The kinds of shape, from the usual and cheap to the rare and dear. */
+enum reach {
+    REACH_USUAL,    /* near the end, over all before it, in wire order */
+    REACH_ORDERS,   /* the same in the other orders */
+    REACH_ANYWHERE, /* anywhere, over all before it or all the rest */
+    REACH_PARTS,    /* over less than that, before a tail, or anywhere with mirrored bytes */
 };
 
-struct search {
-    const struct crc_query *query;
-    uint32_t lead, bit_count;
-    struct distinct sample[SAMPLE_SIZE]; /* commonest first */
-    uint32_t distinct_count, sample_count;
-    uint64_t random;
-    struct gf2 base, differences[3], varying; /* of this trial */
-    struct crc_finding *best;
-    uint32_t best_score, best_percent;
+struct stage {
+    enum reach reach;
+    uint32_t trials;
+};
+
+#define QUICK_STAGES 4
+static const struct stage stages[] = {
+    {REACH_USUAL, 8},   {REACH_ORDERS, 1},    {REACH_ANYWHERE, 1}, {REACH_USUAL, 12},
+    {REACH_ORDERS, 20}, {REACH_ANYWHERE, 20}, {REACH_PARTS, 20},
 };
 
 static uint32_t draw(struct search *search, uint32_t limit)
@@ -85,110 +83,26 @@ static const struct gf2 *draw_packet(struct search *search, uint32_t trial, uint
     return &packet->bits;
 }
 
+/* Two differences are all that three still stations have. Half of the trials do not count a tail's as one. */
 static bool draw_differences(struct search *search, uint32_t trial)
 {
+    const uint32_t tail = search->query->tailed && trial % 4 < 2 ? CRC_SEARCH_TRAILER_BITS / 2 : 0;
     struct gf2_basis basis = {0};
     search->base = *draw_packet(search, trial, 0);
     search->varying = (struct gf2){{0}};
     for (uint32_t attempt = 0; attempt < SAMPLE_SIZE && basis.rank < 3; attempt++) {
         const struct gf2 difference = gf2_sum(&search->base, draw_packet(search, trial, attempt));
-        if (!gf2_basis_add(&basis, difference))
+        struct gf2 body = {{0}};
+        bits_copy(body.words, 0, difference.words, 0,
+                  search->bit_count > tail ? search->bit_count - tail : 0);
+        if (!gf2_basis_add(&basis, body))
             continue;
         search->differences[basis.rank - 1] = difference;
         for (uint32_t i = 0; i < GF2_WORDS; i++)
             search->varying.words[i] |= difference.words[i];
     }
-    return basis.rank == 3;
-}
-
-/* Where the width is open, a chance factor would pass for a wider CRC: each difference halves that chance. */
-static uint32_t rank_needed(const struct crc_query *query, uint32_t width)
-{
-    return query->min_width == query->max_width ? 1 + (EVIDENCE_BITS + width - 1) / width : 10;
-}
-
-static struct gf2 codeword(const struct crc_shape *shape, const struct gf2 *difference)
-{
-    struct gf2 word;
-    const uint32_t count = crc_shape_message(shape, difference->words, &word);
-    bits_put(word.words, count, shape->width, crc_shape_check(shape, difference->words));
-    return word;
-}
-
-/* The rank that the commonest packets reach while most of them are multiples of `divisor`, which they whittle
- * down. */
-static uint32_t bear_out(const struct search *search, const struct crc_shape *shape, struct gf2 *divisor)
-{
-    struct gf2_basis basis = {0};
-    uint32_t agreeing = 0;
-    uint32_t rank = 0;
-    for (uint32_t i = 0; i < search->distinct_count && i < CHECK_PACKETS; i++) {
-        const struct gf2 difference = gf2_sum(&search->base, &search->sample[i].bits);
-        const struct gf2 word = codeword(shape, &difference);
-        const struct gf2 common = gf2_gcd(divisor, &word);
-        if (gf2_degree(&common) < (int32_t)shape->width)
-            continue;
-        *divisor = common;
-        gf2_basis_add(&basis, word);
-        if (2 * ++agreeing > i)
-            rank = basis.rank;
-    }
-    return rank;
-}
-
-/* Several shapes can describe one code, as when the bits beside the field never change. The usual one wins.
- */
-static uint32_t plainness(const struct search *search, const struct crc_finding *finding)
-{
-    const struct crc_place *const place = &finding->groups[search->lead].place;
-    const uint32_t width = finding->crc.width;
-    uint32_t score = bits_count(bits_get(search->varying.words, place->field, width));
-    score += place->field + width == search->bit_count ? 12 : 0;
-    score += finding->input == CRC_INPUT_WIRE ? 8 : 0;
-    /* A span that leaves bits out lets damage in them pass, which must not count in its favour. */
-    const bool inside = place->field >= place->begin && place->field < place->end;
-    score += 40 * (place->end - place->begin - (inside ? width : 0)) / search->bit_count;
-    score += finding->last_byte_first ? 0 : 2;
-    score += place->end == place->field || place->end == search->bit_count ? 2 : 0;
-    score += finding->constants == CRC_CONSTANTS_EQUIVALENT ? 0 : 3 * (width - 7);
-    for (uint32_t group = 0; group < search->query->group_count; group++)
-        score += finding->groups[group].holds ? 20 : 0;
-    return score;
-}
-
-static void try_exactly(struct search *search, const struct crc_shape *shape, struct gf2 divisor)
-{
-    for (uint32_t i = 0; i < 3; i++) {
-        const struct gf2 word = codeword(shape, &search->differences[i]);
-        divisor = gf2_gcd(&divisor, &word);
-        if (gf2_degree(&divisor) < (int32_t)shape->width)
-            return;
-    }
-    const uint32_t rank = bear_out(search, shape, &divisor);
-    const uint16_t polynomial = (uint16_t)bits_mirror(divisor.words[0] >> 1, shape->width);
-    /* A byte or a word that merely stands twice in the packet gives x^16 + x^8 + 1 or x^n + 1. */
-    if (gf2_degree(&divisor) != (int32_t)shape->width || rank < rank_needed(search->query, shape->width) ||
-        polynomial == 1 || (shape->width == 16 && polynomial == 0x101))
-        return;
-
-    struct crc_finding finding = {.input = shape->input,
-                                  .lsb_first = shape->lsb_first,
-                                  .last_byte_first = shape->last_byte_first,
-                                  .rank = rank};
-    finding.groups[search->lead].place = shape->place;
-    crc_init(&finding.crc, shape->width, polynomial, 0, 0);
-    crc_settle_constants(search->query, search->lead, &search->varying, &finding);
-    uint32_t passed = 0;
-    for (uint32_t i = 0; i < search->distinct_count; i++)
-        if (crc_finding_passes(&finding, search->lead, search->sample[i].bits.words))
-            passed += search->sample[i].count;
-    const uint32_t percent = 100 * passed / search->sample_count;
-    const uint32_t score = percent + plainness(search, &finding);
-    if (percent > 50 && score > search->best_score) {
-        *search->best = finding;
-        search->best_score = score;
-        search->best_percent = percent;
-    }
+    search->difference_count = basis.rank;
+    return basis.rank >= 2;
 }
 
 /* Tries the shape, and those that leave out constant bits at the edge of the span that enters last. */
@@ -214,7 +128,7 @@ static void try_span(struct search *search, struct crc_shape shape)
         const uint32_t edge = shape.input == CRC_INPUT_REVERSED ? place->begin : place->end - 1;
         const bool in_field = edge >= place->field && edge < place->field + shape.width;
         if (!in_field)
-            try_exactly(search, &shape, divisor);
+            crc_trial_judge(search, &shape, divisor);
         if (!in_field && bits_test(search->varying.words, edge))
             return;
         if (shape.input == CRC_INPUT_REVERSED)
@@ -229,21 +143,43 @@ static bool varies(const struct search *search, uint32_t from, uint32_t count)
     return bits_get(search->varying.words, from, count) != 0;
 }
 
-/* Everything before the field and everything but the field; where the field is last, also less at either end.
- */
-static void try_spans(struct search *search, struct crc_shape shape)
+static void try_usual(struct search *search, struct crc_shape shape)
+{
+    const uint32_t earliest = search->query->earliest_bit;
+    const uint32_t field = shape.place.field;
+    shape.place = (struct crc_place){field, earliest, field};
+    if (shape.input == CRC_INPUT_REVERSED)
+        try_span(search, shape);
+    else
+        crc_trial_judge(search, &shape, (struct gf2){{0}});
+    while (shape.input == CRC_INPUT_BYTES_MIRRORED && ++shape.place.begin < earliest + 8)
+        crc_trial_judge(search, &shape, (struct gf2){{0}});
+}
+
+static void try_whole(struct search *search, struct crc_shape shape, uint32_t begin)
+{
+    const uint32_t field = shape.place.field;
+    shape.place = (struct crc_place){field, begin, field};
+    try_span(search, shape);
+    shape.place.end = search->bit_count;
+    if (field + shape.width < search->bit_count)
+        try_span(search, shape);
+}
+
+/* Spans that leave out bits that vary: at either end where the field is last, and otherwise a tail. */
+static void try_parts(struct search *search, struct crc_shape shape, uint32_t trial)
 {
     const uint32_t earliest = search->query->earliest_bit;
     const uint32_t field = shape.place.field;
     const uint32_t step = shape.input == CRC_INPUT_BYTES_MIRRORED ? 8 : 1;
-    const bool is_last = field + shape.width == search->bit_count;
-    for (uint32_t begin = earliest; begin < earliest + step; begin++) {
-        shape.place = (struct crc_place){field, begin, field};
-        try_span(search, shape);
-        shape.place.end = search->bit_count;
-        if (!is_last)
-            try_span(search, shape);
-        for (shape.place.end = field; is_last && shape.place.end-- > begin;)
+    const uint32_t tail = search->query->tailed ? CRC_SEARCH_TRAILER_BITS / 2 : 0;
+    const bool is_last = field + shape.width + tail >= search->bit_count;
+    const uint32_t least_end = is_last ? earliest + step : search->bit_count - tail;
+    for (uint32_t begin = earliest; begin < earliest + step && (is_last || trial % 5 == 0); begin++) {
+        if (step > 1)
+            try_whole(search, shape, begin);
+        shape.place = (struct crc_place){field, begin, is_last ? field : search->bit_count};
+        while (shape.place.end-- > least_end)
             if (varies(search, shape.place.end, 1))
                 try_span(search, shape);
     }
@@ -254,32 +190,63 @@ static void try_spans(struct search *search, struct crc_shape shape)
     }
 }
 
-static void try_field(struct search *search, uint32_t field, uint32_t width, enum layout_crc_input input)
+/* Independent messages hardly ever give dependent check values. */
+static bool may_be_check(const struct search *search, uint32_t field, uint32_t width)
 {
     const uint64_t a = bits_get(search->differences[0].words, field, width);
     const uint64_t b = bits_get(search->differences[1].words, field, width);
     const uint64_t c = bits_get(search->differences[2].words, field, width);
-    if (a == 0 || b == 0 || c == 0 || a == b || a == c || b == c || (a ^ b) == c)
-        return; /* independent messages hardly ever give such check values */
-    for (uint32_t order = 0; order < (width == 16 ? 4 : 2); order++)
-        try_spans(search, (struct crc_shape){{field, 0, 0}, width, input, order % 2 != 0, order >= 2});
+    return a != 0 && b != 0 && a != b &&
+           (search->difference_count < 3 || (c != 0 && a != c && b != c && (a ^ b) != c));
 }
 
-/* Mirrored bytes cost eight times the rest and explain no code that the rest does, so they wait their turn.
- */
-static void run_trials(struct search *search, enum layout_crc_input first, enum layout_crc_input last)
+static void try_field(struct search *search, struct crc_shape shape, enum reach reach, uint32_t trial)
+{
+    static const uint8_t inputs[][2] = {[REACH_USUAL] = {CRC_INPUT_WIRE, CRC_INPUT_WIRE},
+                                        [REACH_ORDERS] = {CRC_INPUT_REVERSED, CRC_INPUT_BYTES_MIRRORED},
+                                        [REACH_ANYWHERE] = {CRC_INPUT_WIRE, CRC_INPUT_REVERSED},
+                                        [REACH_PARTS] = {CRC_INPUT_WIRE, CRC_INPUT_BYTES_MIRRORED}};
+    const bool swaps = shape.width == 16 && !(search->query->quick && reach == REACH_ANYWHERE);
+    for (uint32_t input = inputs[reach][0]; input <= inputs[reach][1]; input++) {
+        for (uint32_t order = 0; order < (swaps ? 4 : 2); order++) {
+            shape.input = (enum layout_crc_input)input;
+            shape.lsb_first = order % 2 != 0;
+            shape.last_byte_first = order >= 2;
+            if (reach == REACH_PARTS)
+                try_parts(search, shape, trial);
+            else if (reach == REACH_ANYWHERE)
+                try_whole(search, shape, search->query->earliest_bit);
+            else
+                try_usual(search, shape);
+        }
+    }
+}
+
+static void run_trial(struct search *search, enum reach reach, uint32_t trial)
 {
     const struct crc_query *const query = search->query;
-    for (uint32_t trial = 0; trial < TRIALS && search->best_percent < 72; trial++) {
-        if (!draw_differences(search, trial))
-            continue;
-        for (uint32_t input = first; input <= last; input++)
-            for (uint32_t width = query->min_width; width <= query->max_width; width++)
-                for (uint32_t field = query->earliest_bit; field + width <= search->bit_count; field++)
-                    if (input != CRC_INPUT_BYTES_MIRRORED || trial < TRIALS / 5 ||
-                        field + width == search->bit_count)
-                        try_field(search, field, width, (enum layout_crc_input)input);
+    if (!draw_differences(search, trial) || (search->difference_count < 3 && reach != REACH_USUAL))
+        return;
+    search->many_shapes = reach != REACH_USUAL;
+    for (uint32_t width = query->min_width; width <= query->max_width; width++) {
+        for (uint32_t field = query->earliest_bit; field + width <= search->bit_count; field++) {
+            const bool near_end = field + width + CRC_SEARCH_TRAILER_BITS >= search->bit_count;
+            if ((reach >= REACH_ANYWHERE || (near_end && field >= query->earliest_bit + 8)) &&
+                may_be_check(search, field, width))
+                try_field(search, (struct crc_shape){.place.field = field, .width = width}, reach, trial);
+        }
     }
+}
+
+/* A result that most packets pass ends the search. A poorer one ends it with its stage. */
+static void run_stages(struct search *search)
+{
+    const size_t count = search->query->quick ? QUICK_STAGES : sizeof stages / sizeof *stages;
+    uint32_t trials[REACH_PARTS + 1] = {0};
+    for (const struct stage *stage = stages; stage < stages + count && search->best_score == 0; stage++)
+        for (uint32_t i = 0; i < stage->trials && (search->best_percent < 90 || (i < 2 && stage == stages));
+             i++)
+            run_trial(search, stage->reach, trials[stage->reach]++);
 }
 
 /* Judged on the commonest packets, since damage makes variety of its own. */
@@ -291,7 +258,7 @@ static bool varies_enough(const struct search *search)
         gf2_basis_add(&basis, gf2_sum(&search->sample[0].bits, &search->sample[i].bits));
         seen += search->sample[i].count;
     }
-    return basis.rank >= rank_needed(search->query, search->query->min_width) + 8;
+    return basis.rank >= 12;
 }
 
 static bool check_kept_back(const struct crc_query *query, struct crc_finding *finding)
@@ -307,7 +274,7 @@ static bool check_kept_back(const struct crc_query *query, struct crc_finding *f
         finding->checked += found->checked;
         finding->passed += found->passed;
     }
-    return 2 * finding->passed > finding->checked;
+    return 100 * finding->passed > MIN_PERCENT * finding->checked;
 }
 
 enum crc_outcome crc_search(const struct crc_query *query, struct crc_finding *finding)
@@ -318,15 +285,14 @@ enum crc_outcome crc_search(const struct crc_query *query, struct crc_finding *f
         for (uint32_t group = lead; group < query->group_count; group++)
             if (bits_has(left, group) && query->groups[group].count > query->groups[lead].count)
                 lead = group;
-        left ^= bits_one(lead);
+        left = query->quick ? 0 : left ^ bits_one(lead);
         struct search search = {
             .query = query, .lead = lead, .bit_count = query->groups[lead].bit_count, .best = finding};
         take_sample(&search);
-        if (search.distinct_count < 4)
+        if (search.distinct_count < 3)
             continue;
-        run_trials(&search, CRC_INPUT_WIRE, CRC_INPUT_REVERSED);
-        run_trials(&search, CRC_INPUT_BYTES_MIRRORED, CRC_INPUT_BYTES_MIRRORED);
-        if (search.best_score != 0 && check_kept_back(query, finding))
+        run_stages(&search);
+        if (search.best_score != 0 && !search.tied && check_kept_back(query, finding))
             return CRC_FOUND;
         if (varies_enough(&search))
             outcome = CRC_NOTHING_FOUND;

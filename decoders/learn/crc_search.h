@@ -11,6 +11,7 @@
 #include <stddef.h>
 
 #define CRC_SEARCH_MAX_GROUPS 8
+#define CRC_SEARCH_TRAILER_BITS 24 /* a check field with no more than this after it is sought first */
 
 /*
  * Packets of one length, up to LAYOUT_MAX_BITS, in wire order. All groups begin at the same place in the
@@ -28,6 +29,9 @@ struct crc_query {
     uint32_t group_count;          /* 1 to CRC_SEARCH_MAX_GROUPS */
     uint32_t min_width, max_width; /* within 8 to 16 */
     uint32_t earliest_bit;         /* those before it are known to be start pattern, and are not covered */
+    uint32_t usual_width;          /* wins where the packets are too few to tell widths apart; may be 0 */
+    bool tailed; /* up to CRC_SEARCH_TRAILER_BITS at the end may be a tail that passes for code */
+    bool quick;  /* give up after a few milliseconds, and so miss some unusual shapes */
 };
 
 enum crc_outcome {

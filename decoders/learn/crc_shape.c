@@ -57,6 +57,14 @@ uint16_t crc_shape_residue(const struct crc_shape *shape, const struct crc *crc,
            crc_compute(crc, message.words, count);
 }
 
+struct crc_probe crc_shape_probe(const struct crc_shape *shape, const struct crc *crc, const uint64_t *bits,
+                                 bool inverted)
+{
+    struct gf2 message;
+    return (struct crc_probe){crc_shape_message(shape, bits, &message),
+                              crc_shape_residue(shape, crc, bits, inverted)};
+}
+
 struct crc_shape crc_shape_of(const struct crc_finding *finding, uint32_t group)
 {
     return (struct crc_shape){finding->groups[group].place, finding->crc.width, finding->input,

@@ -36,6 +36,23 @@ static inline bool crc_is_kept_back(uint32_t index)
     return ((mixed ^ mixed >> 15) * UINT32_C(0x85ebca6b)) >> 31 == index % 2;
 }
 
+/* A sound packet of one length: how many bits are covered, and the final XOR that suits an initial value of
+ * 0. */
+struct crc_probe {
+    uint32_t count;
+    uint16_t residue;
+};
+
+/* The constants of `crc` must be 0. */
+struct crc_probe crc_shape_probe(const struct crc_shape *shape, const struct crc *crc, const uint64_t *bits,
+                                 bool inverted);
+
+#define CRC_MAX_PROBES 16
+#define CRC_ANY_XOR (-1)
+
+/* Sets constants that suit all the probes, with the final XOR that is wanted. Fails if there are none. */
+bool crc_solve_constants(struct crc *crc, const struct crc_probe *probes, uint32_t count, int32_t wanted_xor);
+
 /*
  * Completes a finding that has its polynomial, its orders and its place in group `lead`: the places in the
  * other groups, the constants, and the edge of the span. The bits of `varying` must stay covered.

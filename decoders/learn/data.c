@@ -2,217 +2,218 @@
 #include "decoders/base/bits.h"
 #include "decoders/learn/steps.h"
 
-/* How a bit behaves, and what explaining it is worth. */
-enum activity {
-    STILL,
-    DIFFERS, /* between stations */
-    MOVES
-};
+#define DENSE_BITS 5 /* of a byte; no other field has so many that differ between stations */
 
-/* Scores hold these, from the top: stations with their known data, activity explained, edges of bytes. */
-#define KNOWN_POINTS (UINT32_C(1) << 20)
-#define ACTIVITY_POINTS 16
-#define MIN_SIGMAS 5
+/* A bit for each bit of the first group's packets. */
+struct activity {
+    uint64_t moves[LAYOUT_BIT_WORDS];
+    uint64_t high[LAYOUT_BIT_WORDS], low[LAYOUT_BIT_WORDS]; /* in some station, usually */
+};
 
 struct survey {
     const struct learn_traffic *traffic;
     const struct learn_query *query;
-    const struct learn_fields *fields;
-    uint8_t activity[LEARN_SENDERS][LAYOUT_MAX_BITS];
-    uint8_t worth[LAYOUT_MAX_BITS];
+    uint64_t moves[LAYOUT_BIT_WORDS], active[LAYOUT_BIT_WORDS]; /* active bits move, or differ by station */
+    uint32_t worth_before[LAYOUT_MAX_BITS + 1]; /* what explaining all earlier bits is worth */
 };
 
-static void survey_activity(struct survey *survey)
+uint64_t learn_data_read(const struct learn_traffic *traffic, const struct learn_group *group,
+                         const struct learn_fields *fields, const uint64_t *bits)
 {
-    const struct learn_traffic *const traffic = survey->traffic;
-    uint8_t values[LEARN_SENDERS][LAYOUT_MAX_BITS] = {0}; /* a bit for each value seen */
-    for (uint32_t g = 0; g < traffic->group_count; g++) {
-        const struct learn_group *const group = &traffic->groups[g];
-        uint8_t *const activity = survey->activity[group->grid.sender];
-        uint8_t *const seen = values[group->grid.sender];
-        for (uint32_t frame = 0; frame < group->grid.frames; frame++) {
-            const struct learn_profile *const profile = &group->profiles[frame];
-            if (profile->count == 0 || learn_sa(group, survey->fields->turns[g], frame) > group->grid.fs)
-                continue;
-            for (uint32_t bit = 0; bit < traffic->groups[0].bit_count; bit++) {
-                const uint32_t at = learn_place(traffic, group, &survey->fields->status, bit);
-                seen[bit] |= bits_test(profile->usual, at) ? 2 : 1;
-                if (bits_test(profile->moving, at))
-                    activity[bit] = MOVES;
-                else if (seen[bit] == 3 && activity[bit] == STILL)
-                    activity[bit] = DIFFERS;
-            }
+    uint64_t joined = 0;
+    for (uint32_t i = 0, done = 0; i < LAYOUT_MAX_PIECES; i++) {
+        const struct learn_field *const piece = i == 0 ? &fields->data : &fields->pieces[i - 1];
+        if (piece->outcome != LEARN_FOUND)
+            break;
+        joined |= bits_get(bits, learn_place(traffic, group, &fields->status, piece->field.offset),
+                           piece->field.width)
+                  << done;
+        done += piece->field.width;
+    }
+    return joined;
+}
+
+static void survey_group(const struct learn_traffic *traffic, const struct learn_group *group, uint32_t turn,
+                         const struct learn_field *status, struct activity *all)
+{
+    struct activity own = {0};
+    for (uint32_t frame = 0; frame < group->grid.frames; frame++) {
+        const struct learn_profile *const profile = &group->profiles[frame];
+        for (uint32_t word = 0, usual = learn_is_usual(group, turn, frame); usual && word < LAYOUT_BIT_WORDS;
+             word++) {
+            own.moves[word] |= profile->moving[word];
+            own.high[word] |= profile->usual[word];
+            own.low[word] |= ~profile->usual[word];
         }
     }
+    const uint32_t bit_count = traffic->groups[0].bit_count;
+    const uint32_t split =
+        status->outcome == LEARN_FOUND ? (uint32_t)status->field.offset + status->field.width : 0;
+    const uint32_t parts[2][2] = {{0, split}, {split, bit_count - split}};
+    for (uint32_t part = 0; part < 2; part++) {
+        const uint32_t at = parts[part][0];
+        const uint32_t from = learn_place(traffic, group, status, at);
+        bits_copy(all->moves, at, own.moves, from, parts[part][1]);
+        bits_copy(all->high, at, own.high, from, parts[part][1]);
+        bits_copy(all->low, at, own.low, from, parts[part][1]);
+    }
+}
+
+/* 2 for a bit that moves, and 1 for one that differs between stations. */
+static uint32_t level_of(const struct activity *activity, uint32_t bit)
+{
+    return bits_test(activity->moves, bit) ? 2
+                                           : bits_test(activity->high, bit) && bits_test(activity->low, bit);
 }
 
 /*
  * Do and Di share a place and go their own ways. A bit that responses merely repeat is more like the command,
  * and one that tells the two apart is more like the direction, than a bit that never changes.
  */
-static void weigh_activity(struct survey *survey)
+static uint32_t exchange_worth(uint32_t traits, uint32_t level)
 {
-    for (uint32_t bit = 0; bit < survey->traffic->groups[0].bit_count; bit++) {
-        const uint32_t traits = survey->traffic->traits[bit];
-        const uint32_t sum =
-            (uint32_t)survey->activity[LEARN_STATION][bit] + survey->activity[LEARN_CENTER][bit];
-        const bool varies = (traits & (TRAIT_COMMANDS_VARY | TRAIT_RESPONSES_VARY)) != 0;
-        if (survey->query->bus.command_bits == 0)
-            survey->worth[bit] = (uint8_t)sum;
-        else if ((traits & TRAIT_ECHO) != 0)
-            survey->worth[bit] = !varies;
-        else
-            survey->worth[bit] = (uint8_t)(2 * sum + varies + ((traits & TRAIT_OPPOSED) == 0));
+    const bool varies = (traits & (TRAIT_COMMANDS_VARY | TRAIT_RESPONSES_VARY)) != 0;
+    return (traits & TRAIT_ECHO) != 0 ? !varies : 2 * level + varies + ((traits & TRAIT_OPPOSED) == 0);
+}
+
+static void survey_activity(struct survey *survey, const struct learn_fields *fields,
+                            const uint64_t *addresses)
+{
+    const struct learn_traffic *const traffic = survey->traffic;
+    const bool centered = survey->query->bus.command_bits != 0;
+    struct activity senders[LEARN_SENDERS] = {0};
+    for (uint32_t g = 0; g < traffic->group_count; g++)
+        survey_group(traffic, &traffic->groups[g], fields->turns[g], &fields->status,
+                     &senders[traffic->groups[g].grid.sender]);
+    for (uint32_t word = 0; word < LAYOUT_BIT_WORDS; word++) {
+        for (const struct activity *sender = senders; sender < senders + LEARN_SENDERS; sender++) {
+            survey->moves[word] |= sender->moves[word];
+            survey->active[word] |=
+                (sender->moves[word] | (sender->high[word] & sender->low[word])) & ~addresses[word];
+        }
+    }
+    for (uint32_t bit = 0; bit < traffic->groups[0].bit_count; bit++) {
+        uint32_t worth = bits_test(addresses, bit) ? 0 : level_of(&senders[LEARN_STATION], bit);
+        if (centered && !bits_test(addresses, bit))
+            worth = exchange_worth(traffic->traits[bit], worth + level_of(&senders[LEARN_CENTER], bit));
+        survey->worth_before[bit + 1] = survey->worth_before[bit] + worth * LEARN_ACTIVITY_POINTS;
     }
 }
 
-static bool moves(const struct survey *survey, uint32_t bit)
+static uint32_t worth_of(const struct survey *survey, uint32_t offset, uint32_t width)
 {
-    return survey->activity[LEARN_STATION][bit] == MOVES || survey->activity[LEARN_CENTER][bit] == MOVES;
+    return survey->worth_before[offset + width] - survey->worth_before[offset];
 }
 
-static uint32_t activity_in(const struct survey *survey, const struct layout_field *field)
+static uint32_t byte_edges(const struct survey *survey, uint32_t offset, uint32_t width)
 {
-    uint32_t sum = 0;
-    for (uint32_t bit = 0; bit < field->width; bit++)
-        sum += survey->worth[field->offset + bit];
-    return sum * ACTIVITY_POINTS;
+    const uint64_t moves = bits_get(survey->moves, offset, width);
+    return bits_count((moves ^ moves << 1) & UINT64_C(0x0101010101010101)) +
+           (width == 64 ? moves >> 63 != 0 : 0);
 }
 
-static uint32_t byte_edges(const struct survey *survey, const struct layout_field *field)
+/* Pieces show as runs of whole bytes in which every bit is in `marked`, and which add up to the data. */
+static bool place_pieces(const struct survey *survey, const uint64_t *marked, struct learn_fields *fields)
+{
+    const uint32_t bit_count = survey->traffic->groups[0].bit_count;
+    struct learn_fields trial = *fields;
+    uint32_t count = 0;
+    uint32_t total = 0;
+    for (uint32_t first = 0, end = 0; first < bit_count; first = ++end) {
+        while (end < bit_count && bits_test(marked, end) && !learn_hits_any(fields, end, 1))
+            end++;
+        if (end - first < 8)
+            continue;
+        if ((end - first) % 8 != 0 || count == LAYOUT_MAX_PIECES)
+            return false;
+        learn_set_piece(&trial, count++, first, end - first);
+        total += end - first;
+    }
+    if (count < 2 || total != survey->query->bus.data_bits)
+        return false;
+    *fields = trial;
+    fields->data_basis = DATA_VARIATION;
+    fields->data_placed = true;
+    return true;
+}
+
+static bool is_dense(const struct survey *survey, uint32_t byte, uint32_t edge)
+{
+    return bits_test(survey->active, edge) && bits_count(bits_get(survey->active, byte, 8)) >= DENSE_BITS;
+}
+
+/* The highest of some scores, and how many have it. */
+struct lead {
+    uint32_t score, count, offset;
+};
+
+static void compete(struct lead *lead, uint32_t score, uint32_t offset)
+{
+    if (lead->count == 0 || score > lead->score)
+        *lead = (struct lead){score, 1, offset};
+    else
+        lead->count += score == lead->score;
+}
+
+static void place_whole(const struct survey *survey, struct learn_fields *fields)
+{
+    const uint32_t width = survey->query->bus.data_bits;
+    struct lead best = {0};
+    struct lead active = {0};
+    struct lead moving = {0};
+    uint32_t places = 0;
+    for (uint32_t offset = 0; offset + width <= survey->traffic->groups[0].bit_count; offset++) {
+        if (learn_hits_any(fields, offset, width))
+            continue;
+        places++;
+        compete(&best, worth_of(survey, offset, width) + byte_edges(survey, offset, width), offset);
+        compete(&active, worth_of(survey, offset, width), offset);
+        compete(&moving, bits_count(bits_get(survey->moves, offset, width)), offset);
+    }
+    fields->data_basis = places == 1         ? DATA_ELIMINATION
+                         : active.count == 1 ? DATA_VARIATION
+                                             : DATA_BYTE_EDGES;
+    if (places == 0)
+        return;
+    learn_set_piece(fields, 0, best.offset, width);
+    fields->data.outcome = best.count == 1 ? LEARN_FOUND : LEARN_AMBIGUOUS;
+    const uint32_t end = best.offset + width;
+    const bool filled = is_dense(survey, best.offset, best.offset) && is_dense(survey, end - 8, end - 1);
+    fields->data_placed =
+        places == 1 || (active.count == 1 && (filled || (moving.count == 1 && moving.offset == best.offset)));
+}
+
+/* Bytes that are busy outside the data suggest that it has another piece. */
+static bool leaves_activity(const struct survey *survey, const struct learn_fields *fields)
 {
     uint32_t count = 0;
-    for (uint32_t bit = field->offset; bit <= (uint32_t)field->offset + field->width; bit += 8) {
-        const bool before = bit > field->offset && moves(survey, bit - 1);
-        count += before != (bit < (uint32_t)field->offset + field->width && moves(survey, bit));
-    }
-    return count;
-}
-
-/* The stations that hold their known data there, in any group. */
-static uint64_t holders(const struct survey *survey, enum learn_sender sender,
-                        const struct layout_field *field)
-{
-    const struct learn_known *const known = &survey->query->known[sender];
-    uint64_t found = 0;
-    for (uint32_t g = 0; g < survey->traffic->group_count; g++) {
-        const struct learn_group *const group = &survey->traffic->groups[g];
-        const uint32_t offset = learn_place(survey->traffic, group, &survey->fields->status, field->offset);
-        for (uint64_t rest = known->stations & bits_mask(group->grid.fs + 1);
-             rest != 0 && group->grid.sender == sender;) {
-            const uint32_t sa = bits_pop(&rest);
-            const struct learn_profile *const profile =
-                &group->profiles[learn_frame(group, survey->fields->turns[g], sa)];
-            if (profile->count > 0 &&
-                packet_field(field, profile->usual, offset, field->width) == known->data[sa])
-                found |= bits_one(sa);
-        }
-    }
-    return found;
-}
-
-/* Of orders that fit alike, the SA field's comes first. */
-static uint32_t place_data(const struct survey *survey, struct learn_fields *fields)
-{
-    const uint32_t likely = learn_order(&fields->sa.field);
-    const uint32_t width = survey->query->bus.data_bits;
-    const bool known =
-        (survey->query->known[LEARN_STATION].stations | survey->query->known[LEARN_CENTER].stations) != 0;
-    struct learn_field data = {0};
-    uint32_t best = 0;
-    uint32_t places = 0;
-    uint32_t as_active = 0;
-    for (uint32_t offset = 0; offset + width <= survey->traffic->groups[0].bit_count; offset++) {
-        for (uint32_t order = 0; order < (known ? 8 : 1) && !learn_hits_any(fields, offset, width); order++) {
-            const struct layout_field field = learn_candidate(ROLE_DATA, offset, width, order ^ likely);
-            const uint64_t senders = holders(survey, LEARN_STATION, &field);
-            const uint64_t receivers = holders(survey, LEARN_CENTER, &field);
-            const uint32_t found = bits_count(senders) + bits_count(receivers);
-            if (known && found == 0)
-                continue;
-            const uint32_t points =
-                found * KNOWN_POINTS + activity_in(survey, &field) + byte_edges(survey, &field) + 1;
-            places++;
-            if (points / ACTIVITY_POINTS >= best / ACTIVITY_POINTS)
-                as_active = points / ACTIVITY_POINTS == best / ACTIVITY_POINTS ? as_active + 1 : 1;
-            if (points > best) {
-                best = points;
-                data = (struct learn_field){.outcome = LEARN_FOUND, .field = field, .order_open = !known};
-                fields->known_found[LEARN_STATION] = senders;
-                fields->known_found[LEARN_CENTER] = receivers;
-            } else if (points == best && offset == data.field.offset) {
-                data.order_open = true;
-            } else if (points == best) {
-                data.outcome = LEARN_AMBIGUOUS;
-            }
-        }
-    }
-    fields->data = data;
-    fields->data_basis = known            ? DATA_KNOWN
-                         : places == 1    ? DATA_ELIMINATION
-                         : as_active == 1 ? DATA_VARIATION
-                                          : DATA_BYTE_EDGES;
-    return best == 0 ? 0 : best - best % ACTIVITY_POINTS + 1;
+    for (uint32_t bit = 0; bit < survey->traffic->groups[0].bit_count; bit++)
+        count += bits_test(survey->moves, bit) && !learn_hits_any(fields, bit, 1);
+    return count >= 8 && survey->query->bus.command_bits == 0 && fields->status.outcome == LEARN_FOUND;
 }
 
 uint32_t learn_data_find(const struct learn_traffic *traffic, const struct learn_query *query,
-                         struct learn_fields *fields)
+                         const uint64_t *addresses, struct learn_fields *fields)
 {
-    struct survey survey = {.traffic = traffic, .query = query, .fields = fields};
-    survey_activity(&survey);
-    weigh_activity(&survey);
-    return place_data(&survey, fields) + activity_in(&survey, &fields->sa.field) +
-           activity_in(&survey, &fields->status.field);
-}
-
-/* In counts and measurements the low bits of a byte change more often than the high ones. */
-static void guess_bit_order(const struct learn_traffic *traffic, struct learn_fields *fields)
-{
-    struct layout_field *const field = &fields->data.field;
-    int64_t changes[16] = {0}; /* in each half of each byte */
-    for (uint32_t g = 0; g < traffic->group_count; g++) {
-        const struct learn_group *const group = &traffic->groups[g];
-        const uint32_t offset = learn_place(traffic, group, &fields->status, field->offset);
-        const struct learn_packet *latest[LEARN_MAX_FRAMES] = {NULL};
-        for (const struct learn_packet *packet = group->packets; packet < group->packets + group->count;
-             packet++) {
-            if (!packet->sound || learn_sa(group, fields->turns[g], packet->frame) > group->grid.fs)
-                continue;
-            const struct learn_packet *const before =
-                latest[packet->frame] != NULL ? latest[packet->frame] : packet;
-            const uint64_t changed =
-                bits_get(packet->bits, offset, field->width) ^ bits_get(before->bits, offset, field->width);
-            for (uint32_t half = 0; half < 16; half++)
-                changes[half] += bits_count(changed >> 4 * half & 15);
-            latest[packet->frame] = packet;
-        }
+    struct survey survey = {.traffic = traffic, .query = query};
+    survey_activity(&survey, fields, addresses);
+    learn_drop_data(fields, LEARN_NOT_FOUND);
+    fields->data_placed = false;
+    uint32_t points = 0;
+    if ((query->known[LEARN_STATION].stations | query->known[LEARN_CENTER].stations) != 0) {
+        points = LEARN_KNOWN_POINTS * learn_known_find(traffic, query, survey.worth_before, fields);
+    } else if (!place_pieces(&survey, survey.moves, fields) &&
+               !place_pieces(&survey, survey.active, fields)) {
+        place_whole(&survey, fields);
+        const uint64_t busy = bits_get(survey.moves, fields->data.field.offset, query->bus.data_bits);
+        fields->data_placed &= busy == bits_mask(query->bus.data_bits) || !leaves_activity(&survey, fields);
     }
-    int32_t votes = 0;
-    for (uint32_t half = 0; half < 16; half += 2) {
-        const int64_t lead = changes[half] - changes[half + 1];
-        if (lead * lead > (changes[half] + changes[half + 1]) * MIN_SIGMAS * MIN_SIGMAS)
-            votes += lead > 0 ? 1 : -1;
+    if (fields->data.outcome == LEARN_AMBIGUOUS)
+        points += worth_of(&survey, fields->data.field.offset, fields->data.field.width);
+    for (uint32_t number = 0; number < LEARN_FIELDS; number++) {
+        const struct learn_field *const field = learn_field_number(fields, number);
+        points +=
+            field->outcome == LEARN_FOUND ? worth_of(&survey, field->field.offset, field->field.width) : 0;
     }
-    fields->data_counts = votes != 0;
-    field->lsb_first = votes != 0 ? votes > 0 : field->lsb_first;
-}
-
-void learn_data_check(const struct learn_traffic *traffic, const struct learn_query *query,
-                      struct learn_fields *fields)
-{
-    const struct layout_field *const field = &fields->data.field;
-    if (fields->data_basis != DATA_KNOWN)
-        guess_bit_order(traffic, fields);
-    for (uint32_t g = 0; g < traffic->group_count; g++) {
-        const struct learn_group *const group = &traffic->groups[g];
-        const uint32_t offset = learn_place(traffic, group, &fields->status, field->offset);
-        for (const struct learn_packet *packet = group->packets; packet < group->packets + group->count;
-             packet++) {
-            const uint32_t sa = learn_sa(group, fields->turns[g], packet->frame);
-            if (packet->sound && packet->kept_back && sa <= group->grid.fs &&
-                bits_has(fields->known_found[group->grid.sender], sa))
-                learn_count(&fields->data.evidence, packet_field(field, packet->bits, offset, field->width) ==
-                                                        query->known[group->grid.sender].data[sa]);
-        }
-    }
+    return points;
 }

@@ -9,52 +9,46 @@ static void pair(struct learn_group *responses, const struct learn_group *comman
     const struct learn_packet *latest[LEARN_MAX_FRAMES] = {NULL};
     for (uint32_t r = 0, c = 0; r < responses->count; r++) {
         struct learn_packet *const response = &responses->packets[r];
-        for (; c < commands->count && commands->packets[c].time_ns < response->time_ns; c++)
+        for (; c < commands->count && commands->packets[c].sample->time_ns < response->sample->time_ns; c++)
             latest[commands->packets[c].frame] = &commands->packets[c];
         const struct learn_packet *const command = latest[response->frame];
         if (command != NULL && command->sound &&
-            response->time_ns - command->time_ns < responses->grid.cycle_ns)
+            response->sample->time_ns - command->sample->time_ns < responses->grid.cycle_ns)
             response->command = command;
     }
 }
 
+/* Of one bit. */
 struct tally {
-    uint32_t packets[LEARN_SENDERS], ones[LEARN_SENDERS];
-    uint32_t pairs, unlike;
+    uint32_t ones[LEARN_SENDERS];
+    uint32_t unlike; /* the response's and its command's */
 };
 
-static struct tally tally_bit(const struct learn_traffic *traffic, uint32_t bit)
+static void tally_packet(const struct learn_packet *packet, enum learn_sender sender, uint32_t bit_count,
+                         struct tally *tallies)
 {
-    struct tally tally = {0};
-    for (const struct learn_group *group = traffic->groups; group < traffic->groups + traffic->group_count;
-         group++) {
-        for (const struct learn_packet *packet = group->packets; packet < group->packets + group->count;
-             packet++) {
-            if (!packet->sound || packet->kept_back)
-                continue;
-            const bool value = bits_test(packet->bits, bit);
-            tally.packets[group->grid.sender]++;
-            tally.ones[group->grid.sender] += value;
-            tally.pairs += packet->command != NULL;
-            tally.unlike += packet->command != NULL && bits_test(packet->command->bits, bit) != value;
-        }
+    for (uint32_t word = 0; 64 * word < bit_count; word++) {
+        const uint64_t mask = bits_mask(bit_count - 64 * word);
+        for (uint64_t rest = packet->bits[word] & mask; rest != 0;)
+            tallies[64 * word + bits_pop(&rest)].ones[sender]++;
+        if (packet->command == NULL)
+            continue;
+        for (uint64_t rest = (packet->bits[word] ^ packet->command->bits[word]) & mask; rest != 0;)
+            tallies[64 * word + bits_pop(&rest)].unlike++;
     }
-    return tally;
 }
 
-static uint8_t traits_of(const struct tally *tally)
+static uint8_t traits_of(const struct tally *tally, const uint32_t packets[LEARN_SENDERS], bool paired)
 {
     bool varies[LEARN_SENDERS];
     bool high[LEARN_SENDERS];
     for (enum learn_sender sender = 0; sender < LEARN_SENDERS; sender++) {
-        varies[sender] =
-            tally->ones[sender] > STRAYS && tally->packets[sender] - tally->ones[sender] > STRAYS;
-        high[sender] = 2 * tally->ones[sender] > tally->packets[sender];
+        varies[sender] = tally->ones[sender] > STRAYS && packets[sender] - tally->ones[sender] > STRAYS;
+        high[sender] = 2 * tally->ones[sender] > packets[sender];
     }
     const bool still = !varies[LEARN_CENTER] && !varies[LEARN_STATION];
-    return (uint8_t)((tally->pairs > 0 && tally->unlike <= STRAYS ? TRAIT_ECHO : 0) |
-                     (tally->pairs > 0 && still && high[LEARN_CENTER] != high[LEARN_STATION] ? TRAIT_OPPOSED
-                                                                                             : 0) |
+    return (uint8_t)((paired && tally->unlike <= STRAYS ? TRAIT_ECHO : 0) |
+                     (paired && still && high[LEARN_CENTER] != high[LEARN_STATION] ? TRAIT_OPPOSED : 0) |
                      (varies[LEARN_CENTER] ? TRAIT_COMMANDS_VARY : 0) |
                      (varies[LEARN_STATION] ? TRAIT_RESPONSES_VARY : 0) |
                      (high[LEARN_CENTER] ? TRAIT_HIGH : 0));
@@ -68,10 +62,21 @@ void learn_exchange_survey(struct learn_traffic *traffic)
             if (groups[r].grid.sender == LEARN_STATION && groups[c].grid.sender == LEARN_CENTER &&
                 groups[r].grid.capture == groups[c].grid.capture)
                 pair(&groups[r], &groups[c]);
-    for (uint32_t bit = 0; bit < groups[0].bit_count; bit++) {
-        const struct tally tally = tally_bit(traffic, bit);
-        traffic->traits[bit] = traits_of(&tally);
+    struct tally tallies[LAYOUT_MAX_BITS] = {0};
+    uint32_t packets[LEARN_SENDERS] = {0};
+    bool paired = false;
+    for (const struct learn_group *group = groups; group < groups + traffic->group_count; group++) {
+        for (const struct learn_packet *packet = group->packets; packet < group->packets + group->count;
+             packet++) {
+            if (!packet->sound || packet->kept_back)
+                continue;
+            packets[group->grid.sender]++;
+            paired |= packet->command != NULL;
+            tally_packet(packet, group->grid.sender, groups[0].bit_count, tallies);
+        }
     }
+    for (uint32_t bit = 0; bit < groups[0].bit_count; bit++)
+        traffic->traits[bit] = traits_of(&tallies[bit], packets, paired);
 }
 
 /* The bits that no field has taken, and that have just the traits `wanted` of those in `mask`. */

@@ -48,35 +48,70 @@ static inline bool make_odd(uint64_t *words, uint32_t top)
         words[top] = 0;
     }
     const uint32_t shift = bits_lowest(words[0]);
+#pragma GCC unroll 4
     for (uint32_t i = 0; i < top; i++)
         words[i] = words[i] >> shift | words[i + 1] << 1 << (63 - shift);
     words[top] >>= shift;
     return true;
 }
 
-struct gf2 gf2_gcd(const struct gf2 *a, const struct gf2 *b)
+/*
+ * Replaces the larger of two odd polynomials with their sum, made odd, until both fit in fewer words. It is
+ * the search's inner loop, so it has no branch on which is larger. False once the sum is zero, and `a` is the
+ * GCD.
+ */
+static inline __attribute__((always_inline)) bool shorten(uint64_t *restrict a, uint64_t *restrict b,
+                                                          uint32_t top)
 {
-    struct gf2 pair[2] = {*a, *b};
-    uint32_t top = GF2_WORDS - 1;
-    const bool has_first = make_odd(pair[0].words, top);
-    if (!make_odd(pair[1].words, top) || !has_first)
-        return pair[has_first ? 0 : 1];
-    for (;;) {
-        while ((pair[0].words[top] | pair[1].words[top]) == 0)
-            top--;
-        const uint32_t larger = pair[1].words[top] > pair[0].words[top];
-        for (uint32_t i = 0; i <= top; i++)
-            pair[larger].words[i] ^= pair[1 - larger].words[i];
-        if (!make_odd(pair[larger].words, top))
-            return pair[1 - larger];
+    while ((a[top] | b[top]) != 0) {
+        const uint64_t swap = b[top] < a[top] ? UINT64_MAX : 0;
+#pragma GCC unroll 4
+        for (uint32_t i = 0; i <= top; i++) {
+            b[i] ^= a[i];
+            a[i] ^= b[i] & swap;
+        }
+        if (!make_odd(b, top))
+            return false;
     }
+    return true;
 }
 
-bool gf2_basis_add(struct gf2_basis *basis, struct gf2 vector)
+struct gf2 gf2_gcd(const struct gf2 *first, const struct gf2 *second)
+{
+    struct gf2 a = *first;
+    struct gf2 b = *second;
+    const bool has_first = make_odd(a.words, GF2_WORDS - 1);
+    if (!make_odd(b.words, GF2_WORDS - 1) || !has_first)
+        return has_first ? a : b;
+    for (uint32_t top = GF2_WORDS - 1; top > 3; top--)
+        if (!shorten(a.words, b.words, top))
+            return a;
+    if (shorten(a.words, b.words, 3) && shorten(a.words, b.words, 2) && shorten(a.words, b.words, 1))
+        shorten(a.words, b.words, 0);
+    return a;
+}
+
+struct gf2 gf2_reduce(const struct gf2_basis *basis, struct gf2 vector)
 {
     for (uint32_t i = 0; i < basis->rank; i++)
         if (bits_test(vector.words, basis->pivots[i]))
             vector = gf2_sum(&vector, &basis->rows[i]);
+    return vector;
+}
+
+uint64_t gf2_divide(uint64_t dividend, uint64_t divisor)
+{
+    uint64_t quotient = 0;
+    while (dividend != 0 && bits_lowest(dividend) + bits_highest(divisor) <= bits_highest(dividend)) {
+        quotient |= bits_one(bits_lowest(dividend));
+        dividend ^= divisor << bits_lowest(dividend);
+    }
+    return dividend == 0 ? quotient : 0;
+}
+
+bool gf2_basis_add(struct gf2_basis *basis, struct gf2 vector)
+{
+    vector = gf2_reduce(basis, vector);
     if (basis->rank == GF2_MAX_RANK || gf2_degree(&vector) < 0)
         return false;
     basis->pivots[basis->rank] = gf2_lowest(&vector);

@@ -29,7 +29,13 @@ struct gf2 gf2_sum(const struct gf2 *a, const struct gf2 *b);
 void gf2_add_product(struct gf2 *sum, const struct gf2 *a, uint64_t factor);
 
 /* The GCD, less its factors of x. */
-struct gf2 gf2_gcd(const struct gf2 *a, const struct gf2 *b);
+struct gf2 gf2_gcd(const struct gf2 *first, const struct gf2 *second);
+
+/* What is left of the vector once the basis has cleared its pivots. */
+struct gf2 gf2_reduce(const struct gf2_basis *basis, struct gf2 vector);
+
+/* The quotient of two small polynomials with a constant term, or 0 if there is a remainder. */
+uint64_t gf2_divide(uint64_t dividend, uint64_t divisor);
 
 /* False if the basis already spans the vector, or is full. */
 bool gf2_basis_add(struct gf2_basis *basis, struct gf2 vector);

@@ -3,8 +3,11 @@
 #include "decoders/base/bits.h"
 #include "decoders/learn/steps.h"
 
-#include <stdio.h>
 #include <string.h>
+
+/* Constant fields look like more start pattern. It is taken to be this long unless the CRC shows otherwise.
+ */
+#define USUAL_START_PULSES 16
 
 static void keep_first_length(struct learn_traffic *traffic)
 {
@@ -27,50 +30,116 @@ static void find_fields(struct learn_traffic *traffic, const struct learn_query 
     }
 }
 
-/* Swapped wires invert every bit, so the true polarity is taken to be the one with plain data or addresses.
- */
-static bool seems_inverted(const struct learn_fields *fields)
+/* The search may have begun with the shorter of two kinds of station. */
+static void rebase_lengths(struct learn_traffic *traffic, const struct learn_bus *bus,
+                           struct learn_result *result)
 {
-    if (fields->data.outcome == LEARN_FOUND)
-        return fields->data.field.inverted;
-    return fields->sa.outcome == LEARN_FOUND && fields->sa.field.inverted;
+    bool longer = false;
+    for (const struct learn_group *group = traffic->groups; group < traffic->groups + traffic->group_count;
+         group++)
+        for (uint32_t frame = 0; frame < group->grid.frames; frame++)
+            longer |= group->profiles[frame].extra > 0;
+    struct learn_address addresses[LEARN_MAX_CANDIDATES];
+    if (!longer || learn_address_find(traffic, bus, &result->fields.crc, addresses) == 0)
+        return;
+    const uint32_t more = learn_lengths_rebase(traffic, addresses[0].turns);
+    result->fields.crc.field.offset = (uint16_t)(result->fields.crc.field.offset + more);
+    result->crc.end += more;
+}
+
+/* What follows the last field may be a tail, which another packet or another tap need not have. */
+static void trim_tails(struct learn_traffic *traffic, const struct learn_result *result)
+{
+    uint32_t end = result->crc.end;
+    for (uint32_t number = 0; number < LEARN_FIELDS; number++) {
+        const struct learn_field *const found = learn_field_number(&result->fields, number);
+        if (found->outcome == LEARN_FOUND && found->field.offset + found->field.width > end)
+            end = (uint32_t)found->field.offset + found->field.width;
+    }
+    const uint32_t spare = traffic->groups[0].bit_count - end;
+    if (spare > (traffic->groups[0].tailed ? CRC_SEARCH_TRAILER_BITS : 1))
+        return;
+    for (uint32_t g = 0; g < traffic->group_count; g++)
+        traffic->groups[g].bit_count -= spare;
 }
 
 static const struct learn_field *field_at(const struct learn_fields *fields, uint32_t offset)
 {
-    const struct learn_field *const all[] = {&fields->sa,  &fields->status,    &fields->data,
-                                             &fields->crc, &fields->direction, &fields->command,
-                                             &fields->dreq};
-    for (size_t i = 0; i < sizeof all / sizeof all[0]; i++)
-        if (all[i]->outcome == LEARN_FOUND && all[i]->field.offset == offset)
-            return all[i];
+    for (uint32_t number = 0; number < LEARN_FIELDS; number++) {
+        const struct learn_field *const found = learn_field_number(fields, number);
+        if (found->outcome == LEARN_FOUND && found->field.offset == offset)
+            return found;
+    }
     return NULL;
+}
+
+/* How many bits from `first` on, short of `limit`, are the same in all packets and in no field. */
+static uint32_t constant_from(const struct learn_traffic *traffic, const struct learn_fields *fields,
+                              uint32_t first, uint32_t limit)
+{
+    const uint32_t constant = learn_traffic_constant_head(traffic);
+    uint32_t bit = first;
+    while (bit < limit && bit < constant && field_at(fields, bit) == NULL)
+        bit++;
+    return bit - first;
+}
+
+/*
+ * Swapped wires invert every bit, so the true polarity is taken to be the one with plain data or addresses,
+ * unless the CRC has conventional constants only in the other. Returns whether it is not the first group's.
+ */
+static bool settle_crc(const struct learn_traffic *traffic, struct learn_result *result)
+{
+    struct learn_fields *const fields = &result->fields;
+    const uint32_t pulses = result->start.pulse_count;
+    const uint32_t usual_begin = constant_from(
+        traffic, fields, 0, pulses < USUAL_START_PULSES ? (USUAL_START_PULSES - pulses) / 2 : 0);
+    bool flip = fields->data.outcome == LEARN_FOUND && fields->data_basis == DATA_KNOWN
+                    ? fields->data.field.inverted
+                    : fields->sa.outcome == LEARN_FOUND && fields->sa.field.inverted;
+    if (fields->crc.outcome == LEARN_FOUND && learn_check_fit(traffic, usual_begin, result, &flip))
+        return flip;
+    const enum crc_outcome outcome =
+        fields->crc.outcome == LEARN_FOUND ? CRC_NOTHING_FOUND : result->crc.outcome;
+    result->crc = (struct learn_crc){.outcome = outcome, .begin = usual_begin};
+    fields->crc.outcome = LEARN_NOT_FOUND;
+    return flip;
 }
 
 /* Constant bits that the CRC leaves out are start pattern too. Returns how many. */
 static uint32_t assemble_start(const struct learn_traffic *traffic, bool flip, struct learn_result *result)
 {
-    struct layout *const layout = &result->layout;
     const struct learn_start *const start = &result->start;
-    const uint32_t constant = learn_traffic_constant_head(traffic);
     const struct learn_profile *profile = traffic->groups[0].profiles;
     while (profile->count == 0 && profile + 1 < traffic->groups[0].profiles + LEARN_MAX_FRAMES)
         profile++;
+    const uint32_t room = (LAYOUT_MAX_START_PULSES - start->pulse_count) / 2;
+    const uint32_t bits =
+        constant_from(traffic, &result->fields, 0, result->crc.begin < room ? result->crc.begin : room);
+    uint64_t pulses[LAYOUT_MAX_START_PULSES / 64] = {0};
     for (uint32_t pulse = 0; pulse < start->pulse_count; pulse++)
-        bits_put(layout->start, layout->start_pulses++, 1, bits_test(start->pulses, pulse) != flip);
+        bits_put(pulses, pulse, 1, bits_test(start->pulses, pulse) != flip);
+    for (uint32_t bit = 0; bit < bits; bit++)
+        bits_put(pulses, start->pulse_count + 2 * bit, 2, bits_test(profile->usual, bit) != flip ? 2 : 1);
+    layout_set_start(&result->layout, pulses, start->pulse_count + 2 * bits);
     if (start->idle != LINE_IDLE_AUTO)
-        layout->start_idle = (start->idle == LINE_IDLE_HIGH) != flip ? LINE_IDLE_HIGH : LINE_IDLE_LOW;
-    uint32_t bit = 0;
-    for (; bit < result->crc.begin && bit < constant && field_at(&result->fields, bit) == NULL &&
-           layout->start_pulses + 2 <= LAYOUT_MAX_START_PULSES;
-         bit++) {
-        bits_put(layout->start, layout->start_pulses, 2, bits_test(profile->usual, bit) != flip ? 2 : 1);
-        layout->start_pulses += 2;
+        result->layout.start_idle = (start->idle == LINE_IDLE_HIGH) != flip ? LINE_IDLE_HIGH : LINE_IDLE_LOW;
+    result->constant_bits = constant_from(traffic, &result->fields, bits, LAYOUT_MAX_BITS);
+    return bits;
+}
+
+static struct layout_field finish_field(const struct learn_fields *fields, const struct learn_field *found,
+                                        bool flip)
+{
+    struct layout_field field = found->field;
+    const bool is_piece = field.role == ROLE_DATA && found != &fields->data;
+    field.inverted ^= flip && field.role != ROLE_CRC && !is_piece;
+    field.width = field.role == ROLE_STATUS ? 0 : field.width;
+    if (field.role == ROLE_DIRECTION) {
+        field.code_count = DIRECTIONS;
+        field.codes[DIRECTION_RESPONSE] = 1;
     }
-    while (bit + result->constant_bits < constant &&
-           field_at(&result->fields, bit + result->constant_bits) == NULL)
-        result->constant_bits++;
-    return bit;
+    return field;
 }
 
 /* The fields found, with unknown ones between them, which are cut where the CRC's span begins and ends. */
@@ -78,112 +147,98 @@ static void assemble_fields(uint32_t bit, uint32_t bit_count, bool flip, struct 
 {
     struct layout *const layout = &result->layout;
     const struct learn_crc *const crc = &result->crc;
-    uint32_t unknowns = 0;
-    memset(layout->by_role, -1, sizeof layout->by_role);
     while (bit < bit_count) {
         const struct learn_field *const found = field_at(&result->fields, bit);
-        struct layout_field *const field = &layout->fields[layout->field_count];
-        if (found != NULL) {
-            *field = found->field;
-            field->inverted ^= flip && field->role != ROLE_CRC;
-            snprintf(field->name, sizeof field->name, "%s", layout_role_name(field->role));
-            layout->by_role[field->role] = (int8_t)layout->field_count;
-        } else {
-            uint32_t end = bit + 1;
-            while (end < bit_count && end != crc->begin && end != crc->end &&
-                   field_at(&result->fields, end) == NULL)
-                end++;
-            *field = learn_candidate(ROLE_UNKNOWN, bit, end - bit, 0);
-            snprintf(field->name, sizeof field->name, "%s%u", layout_role_name(ROLE_UNKNOWN), ++unknowns);
-        }
+        uint32_t end = bit + (found != NULL ? found->field.width : 1);
+        while (found == NULL && end < bit_count && end != crc->begin && end != crc->end &&
+               field_at(&result->fields, end) == NULL)
+            end++;
+        const struct layout_field field = found != NULL ? finish_field(&result->fields, found, flip)
+                                                        : learn_candidate(ROLE_UNKNOWN, bit, end - bit, 0);
         layout->crc_first = bit == crc->begin ? layout->field_count : layout->crc_first;
-        bit += field->width;
-        layout->crc_last = bit == crc->end ? layout->field_count : layout->crc_last;
-        layout->field_count++;
+        layout->crc_last = end == crc->end ? layout->field_count : layout->crc_last;
+        layout->guessed |= found != NULL && found->order_open ? 1U << field.role : 0;
+        layout_add_field(layout, &field);
+        bit = end;
     }
+    layout->crc = crc->crc;
+    layout->crc_input = crc->input;
 }
 
-/* What parsing its file would add. */
-static void finish_layout(struct learn_result *result)
+static void assemble(const struct learn_traffic *traffic, const struct learn_bus *bus, bool flip,
+                     struct learn_result *result)
 {
-    struct layout *const layout = &result->layout;
-    const struct crc *const crc = &result->crc.crc;
-    const uint32_t status_bits = layout_has(layout, ROLE_STATUS) ? result->fields.status.field.width : 0;
-    bool after_status = false;
-    snprintf(layout->name, sizeof layout->name, "learnt");
-    for (struct layout_field *field = layout->fields; field < layout->fields + layout->field_count; field++) {
-        field->after_status = after_status;
-        field->offset = (uint16_t)(field->offset - (after_status ? status_bits : 0));
-        after_status |= field->role == ROLE_STATUS;
-        field->width = field->role == ROLE_STATUS ? 0 : field->width;
-        layout->fixed_bits += field->width;
-        if (field->role == ROLE_DIRECTION) {
-            field->code_count = DIRECTIONS;
-            field->codes[DIRECTION_RESPONSE] = 1;
-        }
-    }
-    layout->start_is_clean = true;
-    for (uint32_t pulse = layout->start_pulses % 2; pulse + 1 < layout->start_pulses; pulse += 2)
-        layout->start_is_clean &= bits_test(layout->start, pulse) != bits_test(layout->start, pulse + 1);
-    if (layout_has(layout, ROLE_CRC))
-        crc_init(&layout->crc, crc->width, crc->polynomial, crc->initial, crc->final_xor);
-    layout->crc_input = result->crc.input;
-    result->order_count = !layout_has(layout, ROLE_DATA) ? 0 : result->fields.data.order_open ? 4 : 1;
-}
-
-bool learn_layout(struct learn_traffic *traffic, const struct learn_query *query, struct learn_result *result,
-                  struct error *error)
-{
-    struct learn_fields *const fields = &result->fields;
-    const bool centered = query->bus.command_bits != 0;
-    memset(result, 0, sizeof *result);
-    result->layout.bus = query->bus.name;
-    learn_traffic_break(traffic);
-    if (traffic->group_count == 0)
-        return error_set(error, ERROR_CHECK,
-                         "fewer than %d packets in a row have one shape, which is too few to learn from; "
-                         "capture 200 %s or more",
-                         LEARN_MIN_PACKETS, centered ? "scans" : "cycles");
-    if (!learn_start(traffic, &result->start, error))
-        return false;
-    learn_check_find(traffic, &query->bus, result);
-    learn_traffic_profile(traffic);
-    if (centered)
-        learn_exchange_survey(traffic);
-    find_fields(traffic, query, fields);
-    bool flip = seems_inverted(fields);
-    if (fields->crc.outcome == LEARN_FOUND && !learn_check_fit(traffic, result, &flip)) {
-        fields->crc.outcome = LEARN_NOT_FOUND;
-        result->crc = (struct learn_crc){.outcome = CRC_NOTHING_FOUND};
-    }
-    /* A status alone is too easily imitated by bits that never change. */
-    if (fields->crc.outcome != LEARN_FOUND && fields->sa.outcome != LEARN_FOUND &&
-        fields->data.outcome != LEARN_FOUND)
-        return error_set(error, ERROR_CHECK,
-                         "no CRC, address or data was found in the packets, so there is no layout to write; "
-                         "capture three or more %s while their data changes",
-                         centered ? "satellites" : "stations");
-    if (centered)
-        learn_exchange_find(traffic, &query->bus, result);
     assemble_fields(assemble_start(traffic, flip, result), traffic->groups[0].bit_count, flip, result);
+    for (uint32_t i = 0; i < result->order_count && flip; i++)
+        result->orders[i] ^= (uint8_t)(learn_order_count(bus) / 2);
     for (uint32_t g = 0; g < traffic->group_count; g++) {
         result->packet_count += traffic->groups[g].count;
         result->senders[traffic->groups[g].grid.sender] = true;
         result->fs_seen |= bits_one(traffic->groups[g].grid.fs);
         result->captures_used |= bits_one(traffic->groups[g].grid.capture);
     }
-    if (query->bus.has_status && fields->status.outcome != LEARN_FOUND && bits_count(result->fs_seen) == 1)
-        result->layout.only_fs = bits_lowest(result->fs_seen);
-    finish_layout(result);
-    return true;
+    /* With no CRC, nothing would tell a packet of another FS from a damaged one. */
+    if (bus->has_status && !layout_has(&result->layout, ROLE_STATUS) && bits_count(result->fs_seen) == 1)
+        *(layout_has(&result->layout, ROLE_CRC) ? &result->layout.seen_fs : &result->layout.only_fs) =
+            bits_lowest(result->fs_seen);
+    learn_lengths_list(traffic, result);
+}
+
+static bool check_found(const struct learn_fields *fields, bool centered, struct error *error)
+{
+    /* A status alone is too easily imitated by bits that never change. */
+    return fields->crc.outcome == LEARN_FOUND || fields->sa.outcome == LEARN_FOUND ||
+           fields->data.outcome == LEARN_FOUND ||
+           error_set(error, ERROR_CHECK,
+                     "no CRC, address or data was found in the packets, so there is no layout to write; "
+                     "capture three or more %s while their data changes",
+                     centered ? "satellites" : "stations");
+}
+
+enum learn_verdict learn_layout(struct learn_traffic *traffic, const struct learn_query *query,
+                                struct learn_result *result, struct error *error)
+{
+    struct learn_fields *const fields = &result->fields;
+    const bool centered = query->bus.command_bits != 0;
+    memset(result, 0, sizeof *result);
+    layout_init(&result->layout, query->bus.name, "learnt");
+    learn_traffic_break(traffic);
+    if (traffic->group_count == 0) {
+        error_set(error, ERROR_CHECK,
+                  "fewer than %d packets in a row have one shape, which is too few to learn from; "
+                  "capture 200 %s or more",
+                  LEARN_MIN_PACKETS, centered ? "scans" : "cycles");
+        return LEARN_TOO_LITTLE;
+    }
+    if (!learn_start(traffic, &query->bus, &result->start, error))
+        return LEARN_NOTHING;
+    learn_check_find(traffic, query, result);
+    learn_traffic_profile(traffic);
+    rebase_lengths(traffic, &query->bus, result);
+    if (centered)
+        learn_exchange_survey(traffic);
+    find_fields(traffic, query, fields);
+    if (fields->crc.outcome == LEARN_FOUND)
+        trim_tails(traffic, result);
+    const bool flip = settle_crc(traffic, result);
+    if (!check_found(fields, centered, error))
+        return result->crc.outcome == CRC_TOO_LITTLE_VARIATION ? LEARN_TOO_LITTLE : LEARN_NOTHING;
+    /* An address with its complement does not show which sense is the plain one. */
+    const bool senses_differ =
+        fields->sa_copy.outcome == LEARN_FOUND && fields->sa_copy.field.inverted != fields->sa.field.inverted;
+    if (fields->data.outcome == LEARN_FOUND)
+        learn_order_rank(traffic, &query->bus, senses_differ ? flip : fields->sa.field.inverted, result);
+    if (centered)
+        learn_exchange_find(traffic, &query->bus, result);
+    assemble(traffic, &query->bus, flip, result);
+    return fields->sa.outcome == LEARN_FOUND && fields->crc.outcome == LEARN_FOUND && result->unread == 0
+               ? LEARN_LEARNT
+               : LEARN_PARTLY;
 }
 
 void learn_layout_in_order(const struct learn_result *result, uint32_t order, struct layout *layout)
 {
     *layout = result->layout;
-    if (!layout_has(layout, ROLE_DATA))
-        return;
-    struct layout_field *const data = &layout->fields[layout->by_role[ROLE_DATA]];
-    data->last_byte_first ^= (order & 1) != 0;
-    data->lsb_first ^= (order & 2) != 0;
+    if (order < result->order_count)
+        layout_set_order(layout, result->orders[order]);
 }

@@ -9,7 +9,7 @@ struct learn_bus {
     enum bus name;
     uint32_t sa_bits;
     uint32_t data_bits; /* whole bytes, up to 64 bits */
-    uint32_t min_crc_bits, max_crc_bits;
+    uint32_t min_crc_bits, max_crc_bits, usual_crc_bits;
     bool has_status;
     uint32_t command_bits; /* 0 where no center sends commands */
 };
@@ -22,6 +22,9 @@ struct learn_known {
 struct learn_query {
     struct learn_bus bus;
     struct learn_known known[LEARN_SENDERS];
+    /* Nobody will read the evidence, or wait: fields whose place is a guess are left out, and rare CRCs
+     * missed. */
+    bool unattended;
 };
 
 enum learn_outcome {
@@ -54,12 +57,16 @@ enum learn_data_basis {
 
 struct learn_fields {
     struct learn_field sa, status, data, crc;
-    struct learn_field direction, command, dreq; /* where there is a center */
-    bool command_counts;                         /* it was seen to step upwards */
+    struct learn_field sa_copy;
+    struct learn_field pieces[LAYOUT_MAX_PIECES - 1]; /* of the data, after its first */
+    struct learn_field direction, command, dreq;      /* where there is a center */
+    bool command_counts;                              /* it was seen to step upwards */
     uint32_t turns[LEARN_MAX_GROUPS]; /* added to a group's frame numbers, they give the addresses */
     uint32_t losses_followed;         /* times that the status reported a packet that the tap missed too */
     enum learn_data_basis data_basis;
-    bool data_counts; /* its bit order is from low bits changing more often than high ones */
+    bool data_placed;                    /* its place is beyond reasonable doubt */
+    bool data_counts;                    /* its order is from values that step, or from text */
+    uint64_t data_orders;                /* a bit for each order that the known data allows */
     uint64_t known_found[LEARN_SENDERS]; /* the stations whose known data is in place */
 };
 
@@ -69,6 +76,7 @@ struct learn_crc {
     enum layout_crc_input input;
     enum crc_constants constants;
     uint32_t begin, end; /* the bits covered */
+    bool inverted;       /* the constants are for the other polarity than the first group's */
 };
 
 enum learn_verdict {
@@ -90,13 +98,15 @@ struct learn_result {
     struct layout layout;           /* ready for a decoder, with the data in its likeliest order */
     const char *proofs[ROLE_COUNT]; /* what known mail or an experiment showed of a field, or NULL */
     uint32_t order_count; /* in which the data may be read: 1 once that is settled, and 0 with no data */
+    uint8_t orders[LAYOUT_MAX_ORDERS]; /* for layout_set_order(), likeliest first */
+    uint64_t unread; /* stations whose packets have a length that the layout does not explain */
 };
 
 /* The layout with its data in another order. They are ranked, and 0 is the likeliest. */
 void learn_layout_in_order(const struct learn_result *result, uint32_t order, struct layout *layout);
 
-/* Fails with ERROR_CHECK when there is nothing to learn. It uses up the traffic. */
-bool learn_layout(struct learn_traffic *traffic, const struct learn_query *query, struct learn_result *result,
-                  struct error *error);
+/* It uses up the traffic. With LEARN_TOO_LITTLE or LEARN_NOTHING, `error` says why. */
+enum learn_verdict learn_layout(struct learn_traffic *traffic, const struct learn_query *query,
+                                struct learn_result *result, struct error *error);
 
 #endif

@@ -2,7 +2,6 @@
 
 #include "decoders/cunet/timing.h"
 #include "decoders/hls/timing.h"
-#include "decoders/layout/queue.h"
 
 #include <string.h>
 
@@ -13,13 +12,18 @@ static const struct learn_bus cunet = {.name = BUS_CUNET,
                                        .max_crc_bits = 16,
                                        .has_status = true};
 
-static const struct learn_bus hls = {
-    .name = BUS_HLS, .sa_bits = 6, .data_bits = 16, .min_crc_bits = 8, .max_crc_bits = 16, .command_bits = 4};
+static const struct learn_bus hls = {.name = BUS_HLS,
+                                     .sa_bits = 6,
+                                     .data_bits = 16,
+                                     .min_crc_bits = 8,
+                                     .max_crc_bits = 16,
+                                     .usual_crc_bits = 12,
+                                     .command_bits = 4};
 
 struct held {
     struct learn_grid grid;
-    uint32_t frame, stretch;
-    struct packet_entry entry;
+    uint32_t stretch;
+    struct learn_sample sample;
 };
 
 struct learner {
@@ -64,18 +68,15 @@ static void take(struct learner *learner, const struct event *event, struct lear
                  uint64_t cycle)
 {
     learner->stretch += event->kind == EVENT_GAP && !grid.numbered;
-    if (learner->full || event->kind != EVENT_PACKET || frame < 0 || frame >= (int32_t)grid.frames ||
-        event->packet->unusual != 0)
+    if (learner->full || event->kind != EVENT_PACKET || frame < 0 || frame >= (int32_t)grid.frames)
         return;
     learner->first_cycle = learner->begun ? learner->first_cycle : cycle;
     learner->begun = true;
     grid.capture = learner->capture;
     struct held *const held = &learner->held[learner->count++];
     held->grid = grid;
-    held->frame = (uint32_t)frame;
     held->stretch = learner->stretch;
-    held->entry.packet = *event->packet;
-    line_burst_copy(&held->entry.burst, event->burst);
+    learn_sample_take(&held->sample, (uint32_t)frame, event->burst, event->packet);
     learner->full = learner->count == learner->room || cycle - learner->first_cycle >= learner->cycles;
 }
 
@@ -108,7 +109,7 @@ void learner_take_hls(struct learner *learner, const struct event *event, const 
 static void fill_traffic(struct learner *learner)
 {
     struct learn_traffic *const traffic = &learner->traffic;
-    memset(traffic, 0, offsetof(struct learn_traffic, packets));
+    memset(traffic, 0, offsetof(struct learn_traffic, groups));
     for (uint32_t first = 0, end = 0; first < learner->count; first = end) {
         while (end < learner->count && learner->held[end].stretch == learner->held[first].stretch)
             end++;
@@ -116,8 +117,7 @@ static void fill_traffic(struct learner *learner)
             learn_traffic_break(traffic);
             for (const struct held *held = &learner->held[first]; held < &learner->held[end]; held++)
                 if (held->grid.sender == sender)
-                    learn_traffic_add(traffic, &held->grid, held->frame, &held->entry.burst,
-                                      &held->entry.packet);
+                    learn_traffic_add(traffic, &held->grid, &held->sample);
         }
     }
 }
@@ -125,13 +125,9 @@ static void fill_traffic(struct learner *learner)
 enum learn_verdict learner_solve(struct learner *learner, const struct learn_known *known,
                                  struct learn_result *result, struct error *error)
 {
-    struct learn_query query = {.bus = *learner->bus};
+    struct learn_query query = {.bus = *learner->bus, .unattended = learner->cycles <= LEARNER_CYCLES};
     if (known != NULL)
         memcpy(query.known, known, sizeof query.known);
     fill_traffic(learner);
-    if (!learn_layout(&learner->traffic, &query, result, error))
-        return learner->traffic.group_count == 0 ? LEARN_TOO_LITTLE : LEARN_NOTHING;
-    return result->fields.sa.outcome == LEARN_FOUND && result->fields.crc.outcome == LEARN_FOUND
-               ? LEARN_LEARNT
-               : LEARN_PARTLY;
+    return learn_layout(&learner->traffic, &query, result, error);
 }

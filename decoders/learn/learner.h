@@ -18,7 +18,8 @@
 struct learner;
 size_t learner_size(void);
 
-/* The memory must be zeros. `captures` is how many sources will be fed, each for up to `cycles`. */
+/* The memory must be zeros. `captures` is how many sources will be fed, each for up to `cycles`. With no more
+ * than LEARNER_CYCLES, it is taken to be unattended: see struct learn_query. */
 void learner_init(struct learner *learner, enum bus bus, uint32_t captures, uint32_t cycles);
 /* What follows is from the next source. */
 void learner_next_capture(struct learner *learner);

@@ -1,34 +1,39 @@
 /* The start pattern. Captures may differ in polarity, and in how much of its head merges with idle. */
 #include "decoders/base/bits.h"
+#include "decoders/layout/shape.h"
 #include "decoders/learn/steps.h"
 
-/*
- * Constant fields look like more start pattern, and need not be constant on another day. So it is taken to be
- * this short until the CRC shows where it ends.
- */
-#define CLEAN_PULSES 16
-#define MIN_PULSES 8
+#include <stdlib.h>
+
+#define SHORTEST_PULSES 4 /* the CRC shows how much longer it is */
+#define AGREED_PULSES 8   /* between groups */
+#define HEAD_PACKETS 96
 #define HEAD_PULSES 128
 
 struct head {
     uint64_t usual[HEAD_PULSES / 64];
     uint32_t steady; /* how many of them nearly all packets share */
+    uint32_t end;    /* of the commonest packets, with any tail that they all have */
     bool flip;
     int32_t shift; /* how many more pulses show than in the first group */
 };
 
-static struct head head_of(const struct learn_group *group)
+static struct head head_of(struct learn_group *group)
 {
-    struct head head = {.steady = HEAD_PULSES};
+    struct head head = {.steady = HEAD_PULSES, .end = group->first_pulse + 2 * learn_group_measure(group)};
+    uint32_t highs[HEAD_PULSES] = {0};
+    uint32_t count = 0;
+    for (uint32_t i = 0; i < group->count; i++) {
+        if (group->packets[i].kept_back || !learn_picks(i, group->count, HEAD_PACKETS))
+            continue;
+        count++;
+        for (uint32_t pulse = 0; pulse < HEAD_PULSES; pulse++)
+            highs[pulse] += bits_test(group->packets[i].sample->pulses, pulse);
+    }
     for (uint32_t pulse = HEAD_PULSES; pulse-- > 0;) {
-        uint32_t count = 0;
-        uint32_t high = 0;
-        for (uint32_t i = 0; i < group->count; i++) {
-            count += !group->packets[i].kept_back;
-            high += !group->packets[i].kept_back && bits_test(group->packets[i].pulses, pulse);
-        }
+        const uint32_t high = highs[pulse];
         bits_put(head.usual, pulse, 1, 2 * high > count);
-        if (5 * high > count && 5 * high < 4 * count)
+        if (pulse >= 2 && 5 * high > count && 5 * high < 4 * count)
             head.steady = pulse;
     }
     return head;
@@ -44,8 +49,10 @@ static int32_t first_run(const struct head *head)
 static uint32_t agreement(const struct learn_group *first, const struct head *first_head,
                           const struct learn_group *group, const struct head *head)
 {
-    const int32_t growth = (int32_t)group->end_pulse - head->shift - (int32_t)first->end_pulse;
-    if (growth != 0 && growth != 2 * ((int32_t)group->grid.fs - (int32_t)first->grid.fs))
+    const int32_t growth = (int32_t)head->end - head->shift - (int32_t)first_head->end;
+    const int32_t doubt = first->tailed || group->tailed ? 2 * SHAPE_TAIL_BITS : 0;
+    if (growth % 2 != 0 || (abs(growth) > doubt &&
+                            abs(growth - 2 * ((int32_t)group->grid.fs - (int32_t)first->grid.fs)) > doubt))
         return 0;
     const uint64_t ours = bits_get(head->usual, (uint32_t)(head->shift > 0 ? head->shift : 0), 64);
     const uint64_t theirs = bits_get(first_head->usual, (uint32_t)(head->shift < 0 ? -head->shift : 0), 64);
@@ -67,15 +74,14 @@ static bool align(const struct learn_group *first, const struct head *first_head
             *head = trial;
         }
     }
-    return most >= MIN_PULSES;
+    return most >= AGREED_PULSES;
 }
 
-/* Where the start pattern ends in a group's bursts: at a bit boundary, after any breach of the line code. */
-static uint32_t start_end(const struct learn_group *group, const struct head *head)
+/* The earliest end of the start pattern: at a bit boundary, after any breach of the line code. */
+static uint32_t start_end(const struct learn_group *group)
 {
-    const uint32_t wanted = group->first_pulse > 1 ? MIN_PULSES : CLEAN_PULSES;
     uint32_t end = group->first_pulse;
-    while (end + 2 <= wanted && end + 2 <= head->steady)
+    while (end < SHORTEST_PULSES)
         end += 2;
     return end;
 }
@@ -83,15 +89,32 @@ static uint32_t start_end(const struct learn_group *group, const struct head *he
 static void cut_bits(struct learn_group *group, const struct head *head, uint32_t end,
                      struct learn_evidence *evidence)
 {
-    const uint32_t count = (group->end_pulse - end) / 2;
-    group->bit_count = count < LAYOUT_MAX_BITS ? count : LAYOUT_MAX_BITS;
-    for (uint32_t i = 0; i < group->count; i++) {
-        struct learn_packet *const packet = &group->packets[i];
-        packet->sound = ((packet->pulses[0] ^ head->usual[0]) & bits_mask(end)) == 0;
+    /* A bit is the inverse of its first pulse. */
+    const uint64_t flip = head->flip ? 0 : UINT64_MAX;
+    for (struct learn_packet *packet = group->packets; packet < group->packets + group->count; packet++) {
+        const uint64_t *const pulses = packet->sample->pulses;
+        const uint32_t valid_end = group->first_pulse + 2U * packet->sample->valid_bits;
+        const uint32_t valid = valid_end > end ? (valid_end - end) / 2 : 0;
+        packet->valid_bits = (uint16_t)(valid < LAYOUT_MAX_BITS ? valid : LAYOUT_MAX_BITS);
         if (packet->kept_back)
-            learn_count(evidence, packet->sound);
-        for (uint32_t bit = 0; bit < group->bit_count; bit++)
-            bits_put(packet->bits, bit, 1, bits_test(packet->pulses, end + 2 * bit) == head->flip);
+            learn_count(evidence, ((pulses[0] ^ head->usual[0]) & bits_mask(end)) == 0);
+        for (uint32_t at = 0; at < packet->valid_bits; at += 32)
+            bits_put(packet->bits, at, packet->valid_bits - at < 32 ? packet->valid_bits - at : 32,
+                     bits_pack_even(bits_get(pulses, end + 2 * at, 64) ^ flip));
+    }
+    group->bit_count = learn_group_measure(group);
+}
+
+/* Tails hide how the lengths differ, so they are taken to follow FS, as is published. */
+static void relate_lengths(struct learn_traffic *traffic, bool follow_fs)
+{
+    struct learn_group *const first = traffic->groups;
+    for (const struct learn_group *group = first; group < first + traffic->group_count; group++)
+        first->tailed |= group->tailed;
+    for (struct learn_group *group = first + 1; group < first + traffic->group_count && first->tailed;
+         group++) {
+        const uint32_t bits = first->bit_count + (follow_fs ? group->grid.fs - first->grid.fs : 0);
+        group->bit_count = bits <= LAYOUT_MAX_BITS ? bits : group->bit_count;
     }
 }
 
@@ -107,37 +130,61 @@ static void write_start(const struct head *head, uint32_t end, bool head_shows, 
         bits_put(start->pulses, start->pulse_count++, 1, bits_test(head->usual, pulse) != head->flip);
 }
 
-bool learn_start(struct learn_traffic *traffic, struct learn_start *start, struct error *error)
+/* Lines the groups up with the first. One that will not is dropped, unless its whole source or sender would
+ * be. */
+static bool align_groups(struct learn_traffic *traffic, struct head *heads, struct error *error)
 {
     struct learn_group *const groups = traffic->groups;
-    struct head heads[LEARN_MAX_GROUPS] = {head_of(&groups[0])};
-    uint32_t fullest = 0;
-    bool head_shows = false;
+    uint64_t kept = 1;
+    uint64_t captures = bits_one(groups[0].grid.capture);
+    uint64_t senders = bits_one(groups[0].grid.sender);
+    heads[0] = head_of(&groups[0]);
     for (uint32_t g = 1; g < traffic->group_count; g++) {
-        heads[g] = head_of(&groups[g]);
-        const bool aligned = align(&groups[0], &heads[0], &groups[g], &heads[g]);
-        if (!aligned && groups[g].grid.sender != groups[0].grid.sender)
+        struct head *const head = &heads[bits_count(kept)];
+        *head = head_of(&groups[g]);
+        if (align(&groups[0], &heads[0], &groups[g], head)) {
+            kept |= bits_one(g);
+            captures |= bits_one(groups[g].grid.capture);
+            senders |= bits_one(groups[g].grid.sender);
+        } else if (!bits_has(senders, groups[g].grid.sender)) {
             return error_set(error, ERROR_CHECK,
-                             "the commands and the responses differ in start pattern or length, and a layout "
-                             "describes one shape of packet; --layout none still reads their timing");
-        if (!aligned)
+                             "the commands and the responses differ in start pattern or length, and they are "
+                             "learnt as one shape of packet; --layout none still reads their timing");
+        } else if (!bits_has(captures, groups[g].grid.capture)) {
             return error_set(
                 error, ERROR_CHECK,
                 "the packets of source %u begin or end unlike those of source %u, so they have no "
                 "one layout; learn from each alone",
                 groups[g].grid.capture + 1, groups[0].grid.capture + 1);
+        }
+    }
+    learn_traffic_keep(traffic, kept);
+    return true;
+}
+
+bool learn_start(struct learn_traffic *traffic, const struct learn_bus *bus, struct learn_start *start,
+                 struct error *error)
+{
+    struct learn_group *const groups = traffic->groups;
+    struct head heads[LEARN_MAX_GROUPS] = {0};
+    if (!align_groups(traffic, heads, error))
+        return false;
+    uint32_t fullest = 0;
+    bool head_shows = false;
+    for (uint32_t g = 1; g < traffic->group_count; g++) {
         fullest = heads[g].shift > heads[fullest].shift ? g : fullest;
         head_shows |= heads[g].shift != 0;
     }
-    const uint32_t end = start_end(&groups[fullest], &heads[fullest]);
-    if (end < MIN_PULSES - 1 || end >= LAYOUT_MAX_START_PULSES)
+    uint32_t end = start_end(&groups[fullest]);
+    for (uint32_t g = 0; g < traffic->group_count; g++)
+        while ((int32_t)end - heads[fullest].shift + heads[g].shift < (int32_t)start_end(&groups[g]))
+            end += 2;
+    if (end > heads[fullest].steady || end >= LAYOUT_MAX_START_PULSES)
         return error_set(error, ERROR_CHECK, "the bursts share no start pattern, so they are not packets");
     write_start(&heads[fullest], end, head_shows, start);
-    for (uint32_t g = 0; g < traffic->group_count; g++) {
-        const int32_t own_end = (int32_t)end - heads[fullest].shift + heads[g].shift;
-        if (own_end <= 0)
-            return error_set(error, ERROR_CHECK, "the sources share no start pattern; learn from each alone");
-        cut_bits(&groups[g], &heads[g], (uint32_t)own_end, &start->evidence);
-    }
+    for (uint32_t g = 0; g < traffic->group_count; g++)
+        cut_bits(&groups[g], &heads[g], (uint32_t)((int32_t)end - heads[fullest].shift + heads[g].shift),
+                 &start->evidence);
+    relate_lengths(traffic, bus->has_status);
     return true;
 }

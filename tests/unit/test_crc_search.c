@@ -99,7 +99,10 @@ static void make_group(const struct scheme *scheme, uint32_t index, uint32_t ext
 
 static enum crc_outcome search(uint32_t group_count, uint32_t min_width)
 {
-    return crc_search(&(struct crc_query){groups, group_count, min_width, 16, 0}, &finding);
+    return crc_search(
+        &(struct crc_query){
+            .groups = groups, .group_count = group_count, .min_width = min_width, .max_width = 16},
+        &finding);
 }
 
 static void assert_sorts_packets(uint32_t group)
@@ -184,7 +187,9 @@ static void needs_two_lengths_for_other_constants(void **unused)
         make_group(&scheme, 1, 7);
         assert_int_equal(search(1, 16), CRC_FOUND);
         assert_int_equal(finding.constants, CRC_CONSTANTS_EQUIVALENT);
-        assert_int_equal(crc_search(&(struct crc_query){groups, 2, 16, 16, HEAD_BITS}, &finding), CRC_FOUND);
+        assert_int_equal(
+            crc_search(&(struct crc_query){groups, 2, 16, 16, .earliest_bit = HEAD_BITS}, &finding),
+            CRC_FOUND);
         assert_int_equal(finding.constants, CRC_CONSTANTS_SOLVED);
         assert_int_equal(finding.crc.initial, 0x1d0f);
         assert_int_equal(finding.crc.final_xor, 0x5a31);
@@ -198,9 +203,17 @@ static void does_not_guess_from_few_packets(void **unused)
     (void)unused;
     struct scheme scheme = usual();
     scheme.variety = STATIONS_VARY;
-    for (scheme.stations = 1; scheme.stations <= 4; scheme.stations++) {
+    for (scheme.stations = 1; scheme.stations <= 2; scheme.stations++) {
         make_group(&scheme, 0, 0);
         assert_int_equal(search(1, 16), CRC_TOO_LITTLE_VARIATION);
+    }
+    /* Three stations prove a published polynomial, and it takes four to prove another. */
+    for (uint32_t round = 0; round < 3; round++) {
+        scheme.stations = round < 2 ? 3 : 4;
+        scheme.polynomial = round == 0 ? 0x1021 : 0x002d;
+        make_group(&scheme, 0, 0);
+        assert_int_equal(search(1, 16), round == 1 ? CRC_TOO_LITTLE_VARIATION : CRC_FOUND);
+        assert_true(round == 1 || finding.crc.polynomial == scheme.polynomial);
     }
     groups[0].count = 0;
     assert_int_equal(search(1, 8), CRC_TOO_LITTLE_VARIATION);

@@ -27,6 +27,7 @@ static void short_packets_with_no_status(void **state)
                  "unknown3 = 16\ncrc = 12\n[crc]\npolynomial = 0x80F\ninitial = 0xFFF\n");
     struct learn_traffic *const traffic = calloc(1, sizeof *traffic);
     const struct learn_grid grid = {.fs = 7, .frames = 8, .cycle_ns = 8000};
+    static struct learn_sample samples[800];
     uint64_t noise = 1;
     for (uint32_t i = 0; i < 800; i++) {
         const uint32_t sa = i % 8;
@@ -37,23 +38,23 @@ static void short_packets_with_no_status(void **state)
         bits_put(bits, 28, 12, bits_mirror(crc_compute(&sent.crc, bits, 28), 12));
         struct line_burst burst = burst_of(&sent, bits, 40);
         burst.start_ns = INT64_C(1000) * i;
-        assert_true(
-            learn_traffic_add(traffic, &grid, (sa + 3) % 8, &burst, &(struct packet){.bit_count = 48}));
+        learn_sample_take(&samples[i], (sa + 3) % 8, &burst, &(struct packet){0});
+        assert_true(learn_traffic_add(traffic, &grid, &samples[i]));
     }
     const struct learn_query query = {
-        .bus = {.sa_bits = 6, .data_bits = 16, .min_crc_bits = 8, .max_crc_bits = 16},
+        .bus = {.name = BUS_HLS, .sa_bits = 6, .data_bits = 16, .min_crc_bits = 8, .max_crc_bits = 16},
         .known[LEARN_STATION] = {bits_one(2), {[2] = 0x3d1e}}};
     struct learn_result result;
     struct error error;
-    assert_true(learn_layout(traffic, &query, &result, &error));
+    assert_int_equal(learn_layout(traffic, &query, &result, &error), LEARN_LEARNT);
     free(traffic);
     assert_int_equal(result.crc.crc.width, 12);
     assert_int_equal(result.crc.crc.polynomial, 0x80F);
     assert_int_equal(result.fields.sa.outcome, LEARN_FOUND);
-    assert_int_equal(result.fields.sa.field.offset, 1);
+    assert_int_equal(result.fields.sa.field.offset, 6 + 1);
     assert_int_equal(result.fields.turns[0], 5);
     assert_int_equal(result.fields.data.outcome, LEARN_FOUND);
-    assert_int_equal(result.fields.data.field.offset, 12);
+    assert_int_equal(result.fields.data.field.offset, 6 + 12);
     assert_int_equal(result.fields.status.outcome, LEARN_NOT_FOUND);
 }
 
