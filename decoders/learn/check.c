@@ -209,19 +209,19 @@ static bool choose(struct fit *fit, uint32_t least_begin, bool flip, bool conven
     return false;
 }
 
-bool learn_check_fit(const struct learn_traffic *traffic, uint32_t usual_begin, struct learn_result *result,
-                     bool *flip)
+bool learn_check_fit(const struct learn_traffic *traffic, uint32_t likely_begin, uint32_t usual_begin,
+                     struct learn_result *result, bool *flip)
 {
     struct fit fit = {.traffic = traffic, .fields = &result->fields, .crc = result->crc};
     fit.crc.crc.initial = fit.crc.crc.final_xor = 0;
     for (uint32_t g = 0; g < traffic->group_count; g++)
         choose_probes(&fit, &traffic->groups[g]);
     /* The search's own span may stop short inside a field, and so let damage to the rest of it through. */
-    for (uint32_t attempt = 0; attempt < 8; attempt++) {
-        const bool conventional = attempt < 4;
+    for (uint32_t attempt = likely_begin > 0 ? 0 : 4; attempt < 12; attempt++) {
+        const bool conventional = attempt < 8;
+        const uint32_t begins[] = {likely_begin, 0, usual_begin};
         fit.lenient = attempt % 4 >= 2;
-        if (choose(&fit, conventional ? 0 : usual_begin, *flip != (attempt % 2 != 0), conventional,
-                   &result->crc)) {
+        if (choose(&fit, begins[attempt / 4], *flip != (attempt % 2 != 0), conventional, &result->crc)) {
             *flip = result->crc.inverted;
             return true;
         }

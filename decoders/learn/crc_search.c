@@ -70,10 +70,9 @@ static void take_sample(struct search *search)
     qsort(search->sample, search->distinct_count, sizeof *search->sample, commonest_first);
 }
 
-/* Even trials keep to the commonest packets; odd ones take any, as often as it came. */
-static const struct gf2 *draw_packet(struct search *search, uint32_t trial, uint32_t attempt)
+/* Even trials keep to the `pool` commonest packets; odd ones take any, as often as it came. */
+static const struct gf2 *draw_packet(struct search *search, uint32_t trial, uint32_t pool)
 {
-    const uint32_t pool = 4 + trial + attempt / 8;
     if (trial % 2 == 0)
         return &search->sample[draw(search, pool < search->distinct_count ? pool : search->distinct_count)]
                     .bits;
@@ -84,14 +83,15 @@ static const struct gf2 *draw_packet(struct search *search, uint32_t trial, uint
 }
 
 /* Two differences are all that three still stations have. Half of the trials do not count a tail's as one. */
-static bool draw_differences(struct search *search, uint32_t trial)
+static bool draw_differences(struct search *search, uint32_t trial, uint32_t wanted)
 {
+    const uint32_t pool = wanted + 1 + (wanted == 3 ? trial : 0);
     const uint32_t tail = search->query->tailed && trial % 4 < 2 ? CRC_SEARCH_TRAILER_BITS / 2 : 0;
     struct gf2_basis basis = {0};
-    search->base = *draw_packet(search, trial, 0);
+    search->base = *draw_packet(search, trial, pool);
     search->varying = (struct gf2){{0}};
-    for (uint32_t attempt = 0; attempt < SAMPLE_SIZE && basis.rank < 3; attempt++) {
-        const struct gf2 difference = gf2_sum(&search->base, draw_packet(search, trial, attempt));
+    for (uint32_t attempt = 0; attempt < SAMPLE_SIZE && basis.rank < wanted; attempt++) {
+        const struct gf2 difference = gf2_sum(&search->base, draw_packet(search, trial, pool + attempt / 8));
         struct gf2 body = {{0}};
         bits_copy(body.words, 0, difference.words, 0,
                   search->bit_count > tail ? search->bit_count - tail : 0);
@@ -225,7 +225,8 @@ static void try_field(struct search *search, struct crc_shape shape, enum reach 
 static void run_trial(struct search *search, enum reach reach, uint32_t trial)
 {
     const struct crc_query *const query = search->query;
-    if (!draw_differences(search, trial) || (search->difference_count < 3 && reach != REACH_USUAL))
+    if (!draw_differences(search, trial, reach == REACH_USUAL && trial == 6 ? 2 : 3) ||
+        (search->difference_count < 3 && reach != REACH_USUAL))
         return;
     search->many_shapes = reach != REACH_USUAL;
     for (uint32_t width = query->min_width; width <= query->max_width; width++) {

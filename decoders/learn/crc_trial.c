@@ -76,11 +76,13 @@ static uint32_t plainness(const struct search *search, const struct crc_finding 
     const struct crc_place *const place = &finding->groups[search->lead].place;
     const uint32_t width = finding->crc.width;
     uint32_t score = 2 * bits_count(varying);
-    score += !search->query->tailed && place->field + width == search->bit_count ? 12 : 0;
+    score += !search->query->tailed && place->field + width == search->bit_count ? 1 : 0;
     score += finding->input == CRC_INPUT_WIRE ? 8 : 0;
     /* A span that leaves bits out lets damage in them pass, which must not count in its favour. */
-    const bool inside = place->field >= place->begin && place->field < place->end;
-    score += 40 * (place->end - place->begin - (inside ? width : 0)) / search->bit_count;
+    const uint32_t trailer = search->bit_count - place->field - width;
+    const bool is_last = place->end <= place->field && trailer <= CRC_SEARCH_TRAILER_BITS;
+    const uint32_t inside = place->field >= place->begin && place->field < place->end ? width : 0;
+    score += 40 * (place->end - place->begin - inside + (is_last ? trailer : 0)) / search->bit_count;
     score += finding->last_byte_first ? 0 : 2;
     score += place->end == place->field || place->end == search->bit_count ? 2 : 0;
     score += finding->constants == CRC_CONSTANTS_EQUIVALENT ? 0 : 3 * (width - 7);

@@ -2,7 +2,8 @@
 #include "decoders/base/bits.h"
 #include "decoders/learn/steps.h"
 
-#define DENSE_BITS 5 /* of a byte; no other field has so many that differ between stations */
+#define MANY_STATIONS 7 /* whose data seldom agrees in a bit by chance */
+#define DENSE_BITS 5    /* of a byte; no other field has so many that differ between stations */
 
 /* A bit for each bit of the first group's packets. */
 struct activity {
@@ -14,6 +15,8 @@ struct survey {
     const struct learn_traffic *traffic;
     const struct learn_query *query;
     uint64_t moves[LAYOUT_BIT_WORDS], active[LAYOUT_BIT_WORDS]; /* active bits move, or differ by station */
+    uint32_t stations;
+    bool has_mail;
     uint32_t worth_before[LAYOUT_MAX_BITS + 1]; /* what explaining all earlier bits is worth */
 };
 
@@ -85,6 +88,12 @@ static void survey_activity(struct survey *survey, const struct learn_fields *fi
     for (uint32_t g = 0; g < traffic->group_count; g++)
         survey_group(traffic, &traffic->groups[g], fields->turns[g], &fields->status,
                      &senders[traffic->groups[g].grid.sender]);
+    for (uint32_t frame = 0; frame < traffic->groups[0].grid.frames; frame++) {
+        const struct learn_group *const first = traffic->groups;
+        survey->stations += learn_is_usual(first, fields->turns[0], frame);
+        survey->has_mail |= learn_sa(first, fields->turns[0], frame) > first->grid.fs &&
+                            first->profiles[frame].valid_bits > 0;
+    }
     for (uint32_t word = 0; word < LAYOUT_BIT_WORDS; word++) {
         for (const struct activity *sender = senders; sender < senders + LEARN_SENDERS; sender++) {
             survey->moves[word] |= sender->moves[word];
@@ -137,9 +146,25 @@ static bool place_pieces(const struct survey *survey, const uint64_t *marked, st
     return true;
 }
 
-static bool is_dense(const struct survey *survey, uint32_t byte, uint32_t edge)
+/* Whether the bytes at both ends have `least` bits in `marked`, with the outermost. */
+static bool fills(const uint64_t *marked, uint32_t offset, uint32_t width, uint32_t least)
 {
-    return bits_test(survey->active, edge) && bits_count(bits_get(survey->active, byte, 8)) >= DENSE_BITS;
+    const uint64_t bits = bits_get(marked, offset, width);
+    return bits_has(bits, 0) && bits_has(bits, width - 1) && bits_count(bits & 0xff) >= least &&
+           bits_count(bits >> (width - 8)) >= least;
+}
+
+/*
+ * Beside the data, a station's type differs as the data does, and the answers to mail move as it does.
+ * `hemmed` says that no other place takes in all that moves.
+ */
+static bool is_beyond_doubt(const struct survey *survey, uint32_t offset, bool hemmed)
+{
+    const uint32_t width = survey->query->bus.data_bits;
+    if (survey->query->bus.command_bits != 0)
+        return hemmed || fills(survey->active, offset, width, DENSE_BITS);
+    return (hemmed && !survey->has_mail) || fills(survey->moves, offset, width, DENSE_BITS) ||
+           (survey->stations >= MANY_STATIONS && fills(survey->active, offset, width, 8));
 }
 
 /* The highest of some scores, and how many have it. */
@@ -177,10 +202,8 @@ static void place_whole(const struct survey *survey, struct learn_fields *fields
         return;
     learn_set_piece(fields, 0, best.offset, width);
     fields->data.outcome = best.count == 1 ? LEARN_FOUND : LEARN_AMBIGUOUS;
-    const uint32_t end = best.offset + width;
-    const bool filled = is_dense(survey, best.offset, best.offset) && is_dense(survey, end - 8, end - 1);
-    fields->data_placed =
-        places == 1 || (active.count == 1 && (filled || (moving.count == 1 && moving.offset == best.offset)));
+    const bool hemmed = moving.count == 1 && moving.offset == best.offset;
+    fields->data_placed = places == 1 || (active.count == 1 && is_beyond_doubt(survey, best.offset, hemmed));
 }
 
 /* Bytes that are busy outside the data suggest that it has another piece. */

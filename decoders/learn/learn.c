@@ -8,6 +8,8 @@
 /* Constant fields look like more start pattern. It is taken to be this long unless the CRC shows otherwise.
  */
 #define USUAL_START_PULSES 16
+#define UNCLEAN_START_PULSES 8 /* where it breaks the line code, and so is hard to mistake */
+#define DOUBTFUL_HEAD_PULSES 8 /* may be an early driver's, or the idle line's */
 
 static void keep_first_length(struct learn_traffic *traffic)
 {
@@ -92,18 +94,38 @@ static bool settle_crc(const struct learn_traffic *traffic, struct learn_result 
 {
     struct learn_fields *const fields = &result->fields;
     const uint32_t pulses = result->start.pulse_count;
-    const uint32_t usual_begin = constant_from(
-        traffic, fields, 0, pulses < USUAL_START_PULSES ? (USUAL_START_PULSES - pulses) / 2 : 0);
+    const uint32_t usual = traffic->groups[0].first_pulse > 1 ? UNCLEAN_START_PULSES : USUAL_START_PULSES;
+    const uint32_t usual_begin = constant_from(traffic, fields, 0, pulses < usual ? (usual - pulses) / 2 : 0);
+    /* A narrow CRC often has conventional constants by chance, and a receiver must see a long run end. */
+    const uint32_t run = LINE_IDLE_PULSES - 1;
+    const bool in_run =
+        pulses >= run && bits_count(bits_get(result->start.pulses, pulses - run, run)) % run == 0;
+    const uint32_t narrow =
+        fields->crc.field.width < 16 && pulses < USUAL_START_PULSES ? (USUAL_START_PULSES - pulses) / 2 : 0;
+    const uint32_t likely_begin = constant_from(traffic, fields, 0, narrow > 0 ? narrow : in_run);
     bool flip = fields->data.outcome == LEARN_FOUND && fields->data_basis == DATA_KNOWN
                     ? fields->data.field.inverted
                     : fields->sa.outcome == LEARN_FOUND && fields->sa.field.inverted;
-    if (fields->crc.outcome == LEARN_FOUND && learn_check_fit(traffic, usual_begin, result, &flip))
+    if (fields->crc.outcome == LEARN_FOUND &&
+        learn_check_fit(traffic, likely_begin, usual_begin, result, &flip))
         return flip;
     const enum crc_outcome outcome =
         fields->crc.outcome == LEARN_FOUND ? CRC_NOTHING_FOUND : result->crc.outcome;
     result->crc = (struct learn_crc){.outcome = outcome, .begin = usual_begin};
     fields->crc.outcome = LEARN_NOT_FOUND;
     return flip;
+}
+
+/*
+ * On a line that does not rest, what all packets have in common may begin before they do. Returns how many
+ * pulses to leave out: as many as can be spared, so that the rest begins with a change of level.
+ */
+static uint32_t doubtful_head(const uint64_t *pulses, uint32_t count)
+{
+    for (uint32_t head = DOUBTFUL_HEAD_PULSES; head > 0; head -= 2)
+        if (head + USUAL_START_PULSES <= count && bits_test(pulses, head) != bits_test(pulses, head + 1))
+            return head;
+    return 0;
 }
 
 /* Constant bits that the CRC leaves out are start pattern too. Returns how many. */
@@ -121,8 +143,12 @@ static uint32_t assemble_start(const struct learn_traffic *traffic, bool flip, s
         bits_put(pulses, pulse, 1, bits_test(start->pulses, pulse) != flip);
     for (uint32_t bit = 0; bit < bits; bit++)
         bits_put(pulses, start->pulse_count + 2 * bit, 2, bits_test(profile->usual, bit) != flip ? 2 : 1);
-    layout_set_start(&result->layout, pulses, start->pulse_count + 2 * bits);
-    if (start->idle != LINE_IDLE_AUTO)
+    const uint32_t count = start->pulse_count + 2 * bits;
+    const uint32_t head = traffic->groups[0].tailed ? doubtful_head(pulses, count) : 0;
+    uint64_t kept[LAYOUT_MAX_START_PULSES / 64] = {0};
+    bits_copy(kept, 0, pulses, head, count - head);
+    layout_set_start(&result->layout, kept, count - head);
+    if (start->idle != LINE_IDLE_AUTO && head == 0)
         result->layout.start_idle = (start->idle == LINE_IDLE_HIGH) != flip ? LINE_IDLE_HIGH : LINE_IDLE_LOW;
     result->constant_bits = constant_from(traffic, &result->fields, bits, LAYOUT_MAX_BITS);
     return bits;

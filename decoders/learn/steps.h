@@ -83,11 +83,11 @@ void learn_fields_find(const struct learn_traffic *traffic, const struct learn_q
 
 /*
  * check.c: fits the CRC's span and constants to the fields. `flip` says whether all bits are to be inverted,
- * and changes if the constants speak for the other polarity. Unless they speak for another, it begins at
- * `usual_begin`.
+ * and changes if the constants speak for the other polarity. Conventional constants are sought from
+ * `likely_begin` on, and then before it; with any others the span begins at `usual_begin`.
  */
-bool learn_check_fit(const struct learn_traffic *traffic, uint32_t usual_begin, struct learn_result *result,
-                     bool *flip);
+bool learn_check_fit(const struct learn_traffic *traffic, uint32_t likely_begin, uint32_t usual_begin,
+                     struct learn_result *result, bool *flip);
 
 /* exchange.c: finds the direction, the command and DREQ in the bits that the other fields leave. */
 void learn_exchange_find(const struct learn_traffic *traffic, const struct learn_bus *bus,

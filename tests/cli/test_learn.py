@@ -117,8 +117,10 @@ def test_a_status_that_never_changes_is_left_out(cunetmon, tmp_path):
     scenario, layout = tmp_path / "calm.ini", tmp_path / "calm.layout"
     scenario.write_text("length = 100 cycles\n[network]\nfs = 3\n[station 0-3]\nvalues = random\n")
     cunetmon("learn", f"sim:{scenario}", "-o", layout)
-    assert "status" not in fields_of(layout) and "\nfs = 3\n" in layout.read_text()
+    assert "status" not in fields_of(layout) and "\nfs = " not in layout.read_text()
     assert "a station is switched off" in prose(layout.read_text())
+    assert cunetmon.stats(f"sim:{scenario}", "--layout", layout)["packets"]["good"] == 400
+    scenario.write_text(scenario.read_text().replace("fs = 3", "fs = 20"))
     assert cunetmon.stats(f"sim:{scenario}", "--layout", layout)["packets"]["good"] == 400
 
 
