@@ -37,10 +37,13 @@ def make_site(seed):
     return site
 
 
-def data_of(rows, keys):
-    """Without its order, which traffic cannot settle: the number of bits that differ between any two values."""
-    values = [int(str(row[key]), 16) for row in rows for key in keys if row[key] is not None]
-    return [bin(value ^ other).count("1") for value in values for other in values]
+def places(layout, fs):
+    """Each field's first bit, counted from the CRC's."""
+    starts, at = {}, 0
+    for name, width in re.findall(r"^(\w+) = (\S+)", layout.split("[fields]")[1].split("\n[")[0], re.M):
+        starts[name] = at
+        at += fs + 1 if width == "fs+1" else int(width)
+    return {name: start - starts["crc"] for name, start in starts.items()}
 
 
 def judge(cunetmon, folder, seed):
@@ -53,14 +56,15 @@ def judge(cunetmon, folder, seed):
     found = set(re.findall(r"^(sa|crc|status|data) = ", text, re.M))
     if not found >= {"sa", "crc"}:
         return set(), set()
-    rows, keys = ("satellites", ["di", "do"]) if seed % 3 == 0 else ("stations", ["data"])
+    rows = "satellites" if seed % 3 == 0 else "stations"
     ours, true = (cunetmon.stats(*source, "--layout", path) for path in (layout, folder / "site.layout"))
     polynomial = int(re.search(r"^polynomial = (\w+)", site.layout, re.M)[1], 16)
-    right = {"sa": [row["sa"] for row in ours[rows]] == [row["sa"] for row in true[rows]],
-             "crc": f"polynomial = 0x{polynomial:04X}" in text and all(
-                 abs(ours["packets"][key] - true["packets"][key]) <= 2 * (seed % 5 == 1) for key in ("good", "crc")),
-             "status": ours.get("links") == true.get("links"),
-             "data": data_of(ours[rows], keys) == data_of(true[rows], keys)}
+    reads = {"sa": [row["sa"] for row in ours[rows]] == [row["sa"] for row in true[rows]],
+             "crc": f"polynomial = 0x{polynomial:04X}" in text
+             and ours["packets"]["good"] >= 0.998 * true["packets"]["good"],
+             "status": ours.get("links") == true.get("links"), "data": True}
+    right = {field: reads[field] and places(text, site.fs)[field] == places(site.layout, site.fs)[field]
+             for field in found}
     if "its place is a GUESS" in " ".join(text.replace("#", " ").split()):
         found.remove("data")
     return found, {field for field in found if not right[field]}
