@@ -40,8 +40,8 @@ static const char *const synonyms[TAG_COLUMNS] = {
         "words states values valuewords valuetexts valuetext valuelabels valuenames valuemap statetexts "
         "statetext statenames texts labels enum enumeration zustände 状態",
     [TAG_STATION_NAME] = "stationname satellitename nodename stationsname 局名 ステーション名",
-    [TAG_OFF_WORD] = "offtext offlabel offword offstate falsetext text0 state0",
-    [TAG_ON_WORD] = "ontext onlabel onword onstate truetext text1 state1",
+    [TAG_OFF_WORD] = "offtext offlabel offword offstate falsetext text0 state0 value0",
+    [TAG_ON_WORD] = "ontext onlabel onword onstate truetext text1 state1 value1",
 };
 /* These cannot change what a value means, so they need no notice. */
 static const char harmless[] =
