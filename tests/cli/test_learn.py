@@ -171,3 +171,47 @@ def test_a_source_is_not_overwritten(cunetmon, tmp_path):
     capture.write_bytes(VECTOR.read_bytes())
     assert "would be lost" in cunetmon.refusal("learn", capture, "-o", capture)
     assert capture.read_bytes() == VECTOR.read_bytes()
+
+
+PLAIN = "sa = 6 msb-first\nunknown1 = 9\ndata = 64 msb-first\nstatus = fs+1\ncrc = 16 msb-first"
+SHAPES = {
+    "words": PLAIN.replace("64 msb-first", "64 lsb-first swap-16"),
+    "pieces": PLAIN.replace("data = 64 msb-first", "data = 16 msb-first swap-32\nunknown2 = 3\ndata2 = 48"),
+    "complement": PLAIN.replace("unknown1 = 9", "sa2 = 6 msb-first inverted"),
+    "complement first": PLAIN.replace("6 msb-first\nunknown1 = 9", "6 msb-first inverted\nsa2 = 6 msb-first"),
+    "address twice": PLAIN.replace("unknown1 = 9", "sa2 = 6 msb-first"),
+    "bits after the CRC": PLAIN + "\nunknown2 = 5",
+    "short start": PLAIN,
+}
+
+
+def shaped_site(folder, shape, fields, stations):
+    start = "10 01 01 10" if shape == "short start" else "10011001 10011001 10010110"
+    (folder / "true.layout").write_text(f"[layout]\nformat = 2\nstart = {start}\n[fields]\n{fields}\n[crc]\n"
+                                        "polynomial = 0x1021\ninitial = 0xFFFF\nto = status\n")
+    (folder / "site.ini").write_text(f"length = 100 cycles\n[network]\nfs = 15\nlayout = true.layout\n{stations}")
+    return f"sim:{folder}/site.ini"
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+def test_shapes(cunetmon, tmp_path, shape):
+    site = shaped_site(tmp_path, shape, SHAPES[shape],
+                       f"[station 1]\ndata = {KNOWN}\n[station 2,4,9,10]\nvalues = random\n")
+    true, learnt = essence(cunetmon.stats(site, "--layout", tmp_path / "true.layout")), tmp_path / "learnt.layout"
+    cunetmon("learn", site, "-o", learnt, "--known", f"1={KNOWN}")
+    assert essence(cunetmon.stats(site, "--layout", learnt)) == true
+    assert ("\nsa2 = " in learnt.read_text()) == ("sa2" in SHAPES[shape])
+    cunetmon("learn", site, "-o", learnt)
+    guessed = cunetmon.stats(site, "--layout", learnt)["stations"][0]["data"]
+    assert bin(int(guessed, 16)).count("1") == bin(int(KNOWN, 16)).count("1")
+
+
+@pytest.mark.parametrize("order", ["msb-first", "lsb-first", "lsb-first swap-16", "msb-first last-byte-first",
+                                   "lsb-first swap-32 inverted"])
+def test_counters_and_text_give_the_likeliest_order(cunetmon, tmp_path, order):
+    text = b"Press12\0".hex()
+    site = shaped_site(tmp_path, "", PLAIN.replace("64 msb-first", f"64 {order}"),
+                       f"[station 1]\ndata = {text}\n[station 2,9]\nvalues = counter\n[station 4]\nvalues = random\n")
+    cunetmon("learn", site, "-o", tmp_path / "learnt.layout")
+    stats = cunetmon.stats(site, "--layout", tmp_path / "learnt.layout")
+    assert stats["stations"][0]["data"] == text and "guessed" in stats["layout"]

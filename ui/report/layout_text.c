@@ -6,7 +6,7 @@
 #include <string.h>
 
 #define COLUMNS 100
-#define STATION_OFF "To decide it, add a capture in which a station is switched off."
+#define STATION_OFF "To decide it, add a capture in which a packet is lost or a station is switched off."
 
 /* What differs between the buses. */
 struct bus_text {
