@@ -140,15 +140,19 @@ static bool pattern_holds(const struct cunet_decoder *decoder, uint32_t first_fi
            !cunet_numbering_slipped(&occupancy, cunet_decoder_network(decoder)->members, disturbed);
 }
 
-/* Mail of a length of its own can pass for packets of another FS, so a bus that ends with it keeps its grid.
+/*
+ * Mail of a length of its own can pass for packets of another FS, and mail with no kind for its sender's
+ * data. So a bus that ends with mail keeps its grid.
  */
 static bool is_only_mail(const struct cunet_decoder *decoder)
 {
     const struct cunet_grid *const grid = &decoder->assign.grid;
+    const bool like_data =
+        layout_has(decoder->reader.layout, ROLE_SA) && !layout_has(decoder->reader.layout, ROLE_KIND);
     for (uint32_t i = 0; i < decoder->queue.count; i++) {
         const struct packet_entry *const entry = packet_queue_at(&decoder->queue, i);
         const struct cunet_place place = cunet_grid_place(grid, entry->burst.start_ns);
-        if (entry->packet.verdict != PACKET_GOOD || entry->packet.length == 0 ||
+        if (entry->packet.verdict != PACKET_GOOD || (entry->packet.length == 0 && !like_data) ||
             place.ahead >= grid->frames || place.frame <= grid->fs || !cunet_grid_near(grid, &place))
             return false;
     }

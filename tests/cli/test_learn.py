@@ -215,3 +215,11 @@ def test_counters_and_text_give_the_likeliest_order(cunetmon, tmp_path, order):
     cunetmon("learn", site, "-o", tmp_path / "learnt.layout")
     stats = cunetmon.stats(site, "--layout", tmp_path / "learnt.layout")
     assert stats["stations"][0]["data"] == text and "guessed" in stats["layout"]
+
+
+def test_mail_at_the_end_of_a_capture_is_not_its_senders_data(cunetmon, tmp_path):
+    scenario, layout = tmp_path / "mail.ini", tmp_path / "mail.layout"
+    scenario.write_text(f"length = 100 cycles\n[network]\nfs = 15\n[station 1]\ndata = {KNOWN}\n[station 2,4,9]\n"
+                        "values = random\n[mail]\nstation = 1\nto = 2\nbytes = 256\nat = cycle 80\n")
+    cunetmon("learn", f"sim:{scenario}", "-o", layout, "--known", f"1={KNOWN}")
+    assert cunetmon.stats(f"sim:{scenario}", "--layout", layout)["stations"][0]["data"] == KNOWN
