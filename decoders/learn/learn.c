@@ -86,6 +86,18 @@ static uint32_t constant_from(const struct learn_traffic *traffic, const struct 
     return bit - first;
 }
 
+/* Such a station may be faulty. But constants that suit only the others may stand in for bits that were
+ * missed. */
+static bool fails_a_station(const struct learn_traffic *traffic, const struct learn_fields *fields)
+{
+    const struct learn_group *const group = traffic->groups;
+    for (uint32_t frame = 0; frame < group->grid.frames; frame++)
+        if (group->profiles[frame].count == 0 && group->profiles[frame].seen >= LEARN_MIN_PACKETS &&
+            learn_sa(group, fields->turns[0], frame) <= group->grid.fs)
+            return true;
+    return false;
+}
+
 /*
  * Swapped wires invert every bit, so the true polarity is taken to be the one with plain data or addresses,
  * unless the CRC has conventional constants only in the other. Returns whether it is not the first group's.
@@ -107,7 +119,8 @@ static bool settle_crc(const struct learn_traffic *traffic, struct learn_result 
                     ? fields->data.field.inverted
                     : fields->sa.outcome == LEARN_FOUND && fields->sa.field.inverted;
     if (fields->crc.outcome == LEARN_FOUND &&
-        learn_check_fit(traffic, likely_begin, usual_begin, result, &flip))
+        learn_check_fit(traffic, likely_begin, usual_begin, result, &flip) &&
+        (result->crc.constants == CRC_CONSTANTS_CONVENTIONAL || !fails_a_station(traffic, fields)))
         return flip;
     const enum crc_outcome outcome =
         fields->crc.outcome == LEARN_FOUND ? CRC_NOTHING_FOUND : result->crc.outcome;

@@ -159,7 +159,7 @@ void learn_lengths_list(const struct learn_traffic *traffic, struct learn_result
          frame < group->grid.frames && layout_has(layout, ROLE_SA) && layout_has(layout, ROLE_CRC); frame++) {
         const struct learn_profile *const profile = &group->profiles[frame];
         const uint32_t sa = learn_sa(group, result->fields.turns[0], frame);
-        if (sa > group->grid.fs || profile->valid_bits == 0)
+        if (sa > group->grid.fs || profile->seen < LEARN_MIN_PACKETS)
             continue;
         /* One that is not listed is still read up to its address, if that comes early. */
         const bool listed = profile->count > 0 && (profile->extra == 0 || list_length(group, frame, result));

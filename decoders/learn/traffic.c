@@ -103,6 +103,7 @@ uint32_t learn_group_measure(struct learn_group *group)
     for (uint32_t frame = 0; frame < group->grid.frames; frame++) {
         const uint32_t bits = low_length(counts[frame], totals[frame], 8);
         group->profiles[frame].valid_bits = bits;
+        group->profiles[frame].seen = totals[frame];
         lengths[bits] = (uint16_t)(lengths[bits] + totals[frame]);
     }
     for (const struct learn_packet *packet = group->packets; packet < group->packets + group->count; packet++)
@@ -117,7 +118,8 @@ static void profile_group(struct learn_group *group)
     uint16_t unlike[LEARN_MAX_FRAMES][LAYOUT_MAX_BITS] = {0};
     for (struct learn_profile *profile = group->profiles; profile < group->profiles + group->grid.frames;
          profile++)
-        *profile = (struct learn_profile){.valid_bits = profile->valid_bits, .extra = profile->extra};
+        *profile = (struct learn_profile){
+            .seen = profile->seen, .valid_bits = profile->valid_bits, .extra = profile->extra};
     for (const struct learn_packet *packet = group->packets; packet < group->packets + group->count;
          packet++) {
         struct learn_profile *const profile = &group->profiles[packet->frame];

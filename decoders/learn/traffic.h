@@ -55,6 +55,7 @@ struct learn_packet {
 /* The sound packets of one frame that are not kept back. */
 struct learn_profile {
     uint32_t count;      /* 0 where there are too few to go by */
+    uint32_t seen;       /* sound or not, kept back or not */
     uint32_t valid_bits; /* that nearly all have; 0 for an empty frame */
     int32_t extra;       /* how many more bits they have than the group's */
     uint64_t usual[LAYOUT_BIT_WORDS];

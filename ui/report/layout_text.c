@@ -96,11 +96,11 @@ static void describe_data(GString *out, const struct learn_result *result)
         if (fields->data.order_open)
             g_string_append(out, " Its order is a GUESS: the known data reads the same in another.");
     } else {
-        g_string_append_printf(out,
-                               "A GUESS, placed only %s%s. Its order and sense are guessed from %s.",
-                               bases[fields->data_basis],
-                               fields->data_placed ? "" : ". Too few of its bits vary, so its place is a GUESS too",
-                               fields->data_counts ? "counters or text" : "the address's");
+        g_string_append_printf(
+            out, "A GUESS, placed only %s%s. Its order and sense are guessed from %s.",
+            bases[fields->data_basis],
+            fields->data_placed ? "" : ". Too few of its bits vary, so its place is a GUESS too",
+            fields->data_counts ? "counters or text" : "the address's");
     }
     if (fields->data_basis == DATA_KNOWN && fields->data.outcome != LEARN_AMBIGUOUS &&
         !fields->data.order_open)
