@@ -23,9 +23,19 @@ void cunet_decoder_init(struct cunet_decoder *decoder, const struct cunet_decode
     memset(decoder, 0, sizeof *decoder);
     decoder->options = *options;
     decoder->assign.frames.sink = options->sink;
+    cunet_decoder_set_layout(decoder, options->layout);
+}
+
+void cunet_decoder_set_layout(struct cunet_decoder *decoder, const struct layout *layout)
+{
+    const struct cunet_decoder_options *const options = &decoder->options;
+    decoder->options.layout = layout;
+    decoder->assign.frames.layout = NULL;
+    decoder->known_misfits = 0;
     packet_reader_init(&decoder->reader,
-                       &(struct packet_reader_options){options->layout, options->layout_optional,
-                                                       options->polarity, CUNET_MIN_PACKET_PULSES, true});
+                       &(struct packet_reader_options){layout, options->layout_optional, options->polarity,
+                                                       CUNET_MIN_PACKET_PULSES, true});
+    packet_reader_read_queue(&decoder->reader, &decoder->queue);
 }
 
 static bool has_addresses(const struct cunet_decoder *decoder)

@@ -37,6 +37,8 @@ struct cunet_decoder {
 };
 
 void cunet_decoder_init(struct cunet_decoder *decoder, const struct cunet_decoder_options *options);
+/* The bursts that still wait, and all that follow, are read with this layout, or with none. */
+void cunet_decoder_set_layout(struct cunet_decoder *decoder, const struct layout *layout);
 
 void cunet_decoder_burst(struct cunet_decoder *decoder, const struct line_burst *burst);
 /* A pulse of #CYCT. */

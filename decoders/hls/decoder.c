@@ -75,6 +75,16 @@ static void lose_lock(struct hls_decoder *decoder, int64_t time_ns)
     decoder->locked = false;
 }
 
+void hls_decoder_set_layout(struct hls_decoder *decoder, const struct layout *layout)
+{
+    if (decoder->locked) {
+        lose_lock(decoder, decoder->lock.grid.command_ns);
+        decoder->broken_ns = -1; /* no samples were lost */
+    }
+    decoder->setup.reader.layout = layout;
+    decoder->scan.layout = NULL;
+}
+
 static bool has_waited(const struct hls_decoder *decoder)
 {
     const struct packet_queue *const queue = &decoder->waiting.queue;

@@ -54,6 +54,8 @@ void hls_decoder_burst(struct hls_decoder *decoder, uint8_t channel, const struc
 void hls_decoder_advance(struct hls_decoder *decoder, int64_t time_ns);
 /* There is a discontinuity here: samples were lost, or the source has ended. */
 void hls_decoder_interrupt(struct hls_decoder *decoder, int64_t time_ns);
+/* What follows is read with this layout, or with none. */
+void hls_decoder_set_layout(struct hls_decoder *decoder, const struct layout *layout);
 /* After an interrupt. The signals start afresh, since widths of two rates cannot be added. */
 void hls_decoder_set_baud(struct hls_decoder *decoder, uint64_t baud);
 

@@ -1,6 +1,7 @@
 libcunetmon_a_SOURCES += \
 	src/io/input.c src/io/input.h \
 	src/io/layout_file.c src/io/layout_file.h \
+	src/io/layout_store.c src/io/layout_store.h \
 	src/io/map_file.c src/io/map_file.h \
 	src/io/output.c src/io/output.h \
 	src/io/relay.c src/io/relay.h \

@@ -1,11 +1,14 @@
 #include "src/monitor/monitor.h"
 
+#include "src/monitor/layout_search.h"
 #include "src/monitor/setup.h"
 #include "src/replay/timeline.h"
+#include "src/session/bus_type.h"
 
 struct monitor {
     struct setup setup;
     struct session *session;
+    struct item_stream *search; /* for a layout, or NULL */
     struct feed feed;
     enum monitor_status status;
     struct error failure;
@@ -15,7 +18,10 @@ static bool start(struct monitor *monitor, struct error *error)
 {
     struct setup *const setup = &monitor->setup;
     monitor->session = session_new(&setup->known, setup->has_layout ? &setup->layout : NULL);
-    monitor->feed = (struct feed){.session = monitor->session, .stream = setup->stream};
+    if (setup->options.layout == NULL && setup->known.tapped && bus_type(setup->options.bus)->learning != NULL)
+        monitor->search = layout_search_open(setup->stream, monitor->session, &setup->layout);
+    monitor->feed = (struct feed){.session = monitor->session,
+                                  .stream = monitor->search != NULL ? monitor->search : setup->stream};
     if (setup->chip != NULL)
         setup->chip->session = monitor->session;
     return setup->options.record.path == NULL || session_record(monitor->session, error);
@@ -36,6 +42,8 @@ void monitor_close(struct monitor *monitor)
     if (monitor->session != NULL)
         session_close_recording(monitor->session, &monitor->failure);
     setup_close(&monitor->setup);
+    if (monitor->search != NULL)
+        monitor->search->operations->close(monitor->search);
     g_free(monitor->session);
     g_free(monitor);
 }

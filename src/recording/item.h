@@ -88,7 +88,10 @@ struct item {
     int64_t time_ns;
     uint8_t channel; /* 0, or 1 for the second channel of a full-duplex bus */
     bool flag;       /* in a poll: this program has joined. In a command: it succeeded. */
+    bool delayed;    /* it was held back, so its source has been read further */
+    bool taught;     /* a layout was learnt from it */
     union {
+        const void *payload; /* any of these pointers */
         const struct item_header *header;
         const struct item_line *line;
         const struct line_burst *burst;

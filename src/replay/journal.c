@@ -87,7 +87,7 @@ static void observe(void *context, const struct item *item)
     bool kept =
         journal->reader != NULL || spool_append(journal->spool, block, recording_encode(item, 0, block));
     /* Only these are sure to have come from the recording's reader just now. */
-    if (++journal->items >= ITEMS_A_POINT && item_is_traffic(item->kind))
+    if (++journal->items >= ITEMS_A_POINT && item_is_traffic(item->kind) && !item->delayed)
         kept = kept && add_point(journal, item->time_ns + 1);
     if (!kept)
         give_up(journal);

@@ -75,6 +75,15 @@ void timeline_follow(struct timeline *timeline)
     timeline->reading = false;
 }
 
+void timeline_next_order(struct timeline *timeline)
+{
+    /* The schedule is the head's to change. */
+    struct layout_step *const step = (struct layout_step *)timeline_state(timeline)->layout_step;
+    step->order = (step->order + 1) % step->result.order_count;
+    session_follow_order(timeline->head.session);
+    session_follow_order(timeline->copy);
+}
+
 /* Readies the copy to play from a point, or from where it is if `usable` and that is no earlier. */
 static bool start_from(struct timeline *timeline, uint32_t index, bool usable)
 {

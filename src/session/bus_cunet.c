@@ -2,8 +2,10 @@
 #include "src/session/core.h"
 
 #include "decoders/base/units.h"
+#include "decoders/chip/registers.h"
 #include "decoders/cunet/decoder.h"
 #include "decoders/hls/acquire.h"
+#include "decoders/learn/learner.h"
 #include "src/frontend/rate_search.h"
 
 #include <math.h>
@@ -37,8 +39,12 @@ static void bind(struct session *session)
     session->state.network = network_of(session);
     session->signals = network_of(session)->signals;
     session->signal_count = CUNET_STATIONS + 1;
-    own(session)->decoder.options.sink = session->sink;
-    own(session)->decoder.assign.frames.sink = session->sink;
+    struct cunet_decoder *const decoder = &own(session)->decoder;
+    decoder->options.sink = decoder->assign.frames.sink = session->sink;
+    session_rebind_layout(session, &decoder->options.layout);
+    session_rebind_layout(session, &decoder->reader.options.layout);
+    session_rebind_layout(session, &decoder->reader.layout);
+    session_rebind_layout(session, &decoder->assign.frames.layout);
 }
 
 static void start(struct session *session)
@@ -48,7 +54,7 @@ static void start(struct session *session)
     const struct monitor_options *const options = &session->options;
     cunet_decoder_init(&own(session)->decoder, &(struct cunet_decoder_options){
                                                    .baud = session->state.line.baud,
-                                                   .layout = session->has_layout ? &session->layout : NULL,
+                                                   .layout = session_layout(session),
                                                    .layout_optional = options->layout == NULL,
                                                    .polarity = options->polarity,
                                                    .fs = options->fs,
@@ -121,12 +127,6 @@ static void tell_of_grid(struct session *session)
 {
     const struct monitor_state *const state = &session->state;
     own(session)->told_of_grid = true;
-    if (state->layout == NULL && session->options.layout == NULL)
-        session_notice(
-            session,
-            "%s: the packets do not fit the reference layout, as a real chip's will not, so only their "
-            "timing is used. 'cunetmon learn' can work out their layout.",
-            state->source->name);
     if (state->network->numbering == NUMBERING_MEMBERS && session->options.members == 0)
         network_of(session)->numbering = NUMBERING_STATION;
     const enum numbering numbering = state->network->numbering;
@@ -253,11 +253,47 @@ static void skip_pass(struct session *session, int64_t length_ns, const struct t
     cunet_skip_pass(&own(session)->decoder, length_ns, tally);
 }
 
+static void teach(struct learner *learner, const struct event *event, const struct monitor_state *state)
+{
+    learner_take_cunet(learner, event, state->network, state->line.baud);
+}
+
+static struct bus_view view(const struct session *session)
+{
+    const struct cunet_network *const network = network_of(session);
+    return (struct bus_view){
+        .has_layout = own(session)->decoder.reader.layout != NULL,
+        .guessed = network->numbering == NUMBERING_GUESS,
+        .fs = network->fs,
+        .good = network->packets[PACKET_GOOD],
+        .bad = network->packets[PACKET_RZ] + network->packets[PACKET_FORMAT] + network->packets[PACKET_CRC],
+        .heard = network->heard,
+    };
+}
+
+static void change_layout(struct session *session)
+{
+    cunet_decoder_set_layout(&own(session)->decoder, session_layout(session));
+    network_of(session)->data_known = 0;
+}
+
+static void reorder(struct session *session, const struct layout *before)
+{
+    for (uint64_t rest = network_of(session)->data_known; rest != 0;) {
+        uint8_t *const block = &network_of(session)->gm[(size_t)bits_pop(&rest) * CUNET_BLOCK_BYTES];
+        chip_store(block, CUNET_BLOCK_BYTES,
+                   layout_schedule_reread(before, &session->layout, chip_load(block, CUNET_BLOCK_BYTES)));
+    }
+}
+
+static const struct bus_learning learning = {CUNET_MIN_PACKET_PULSES, true, teach, view, change_layout, reorder};
+
 const struct bus_type bus_cunet = {
     .state_size = sizeof(struct cunet_state),
     .options = OPTION_CHANNEL | OPTION_FRAMES | OPTION_STATION,
     .replays = BUS_BIT(BUS_CUNET) | BUS_BIT(BUS_RAW),
     .queries = &cunet_queries,
+    .learning = &learning,
     .receive = receive,
     .bind = bind,
     .take = take,

@@ -4,6 +4,7 @@
 #include "decoders/base/bits.h"
 #include "decoders/chip/registers.h"
 #include "decoders/hls/decoder.h"
+#include "decoders/learn/learner.h"
 
 #define CUNET_PULSES 230 /* a burst this long is no HLS packet */
 #define ENOUGH_BURSTS 1000
@@ -38,6 +39,13 @@ static void bind(struct session *session)
     session->signals = scan->network.signals;
     session->signal_count = HLS_ADDRESSES;
     scan->sink = session->sink;
+    session_rebind_layout(session, &scan->layout);
+    session_rebind_layout(session, &own(session)->decoder.setup.reader.layout);
+    for (enum packet_direction direction = 0; direction < DIRECTIONS; direction++) {
+        struct packet_reader *const reader = &own(session)->decoder.lock.readers[direction];
+        session_rebind_layout(session, &reader->options.layout);
+        session_rebind_layout(session, &reader->layout);
+    }
 }
 
 static void start(struct session *session)
@@ -46,7 +54,7 @@ static void start(struct session *session)
     hls_decoder_init(&own(session)->decoder,
                      &(struct hls_setup){
                          .baud = session->state.line.baud,
-                         .reader = {session->has_layout ? &session->layout : NULL, options->layout == NULL,
+                         .reader = {session_layout(session), options->layout == NULL,
                                     options->polarity, HLS_MIN_PACKET_PULSES, false},
                          .fs = options->fs,
                          .duplex = options->duplex,
@@ -98,12 +106,6 @@ static void tell_of_scan(struct session *session)
     const struct monitor_state *const state = &session->state;
     const char *const name = state->source->name;
     own(session)->told_of_scan = true;
-    if (state->layout == NULL && session->options.layout == NULL)
-        session_notice(session,
-                       "%s: the packets do not fit the reference layout, as a real chip's will not, so Do "
-                       "and Di are unknown. "
-                       "'cunetmon learn --bus hls' can work out their layout.",
-                       name);
     if (state->hls->numbering == NUMBERING_GUESS && !session->options.numbers_free)
         session_notice(session,
                        "%s: the satellite numbers are a guess: no field counts them, and no pause shows "
@@ -206,12 +208,51 @@ static void skip_pass(struct session *session, int64_t length_ns, const struct t
     hls_skip_pass(&own(session)->decoder, length_ns, tally);
 }
 
+static void teach(struct learner *learner, const struct event *event, const struct monitor_state *state)
+{
+    learner_take_hls(learner, event, state->hls, state->line.baud);
+}
+
+static struct bus_view view(const struct session *session)
+{
+    const struct hls_network *const network = &own(session)->decoder.scan.network;
+    return (struct bus_view){
+        .has_layout = own(session)->decoder.scan.layout != NULL,
+        .guessed = network->numbering == NUMBERING_GUESS,
+        .fs = network->fs,
+        .good = network->packets[PACKET_GOOD],
+        .bad = network->packets[PACKET_RZ] + network->packets[PACKET_FORMAT] + network->packets[PACKET_CRC],
+        .heard = network->heard,
+    };
+}
+
+static void change_layout(struct session *session)
+{
+    struct hls_decoder *const decoder = &own(session)->decoder;
+    hls_decoder_set_layout(decoder, session_layout(session));
+    for (uint32_t sa = 0; sa < HLS_ADDRESSES; sa++)
+        decoder->scan.network.satellites[sa].known = 0;
+}
+
+static void reorder(struct session *session, const struct layout *before)
+{
+    for (uint32_t sa = 0; sa < HLS_ADDRESSES; sa++) {
+        struct hls_satellite *const satellite = &own(session)->decoder.scan.network.satellites[sa];
+        satellite->out = (uint16_t)layout_schedule_reread(before, &session->layout, satellite->out);
+        for (uint32_t area = 0; area < HLS_AREAS; area++)
+            satellite->areas[area] = (uint16_t)layout_schedule_reread(before, &session->layout, satellite->areas[area]);
+    }
+}
+
+static const struct bus_learning learning = {HLS_MIN_PACKET_PULSES, false, teach, view, change_layout, reorder};
+
 const struct bus_type bus_hls = {
     .state_size = sizeof(struct hls_state),
     .options = OPTION_CHANNEL | OPTION_SCAN | OPTION_STATION,
     .replays = BUS_BIT(BUS_CUNET) | BUS_BIT(BUS_HLS) | BUS_BIT(BUS_RAW),
     .queries = &hls_queries,
     .channels = channels,
+    .learning = &learning,
     .receive = receive,
     .bind = bind,
     .take = take,

@@ -5,6 +5,7 @@
 #include "src/frontend/item_stream.h"
 #include "src/session/state.h"
 
+struct learner;
 struct session;
 
 /* Options that only some buses take. */
@@ -32,12 +33,33 @@ struct bus_queries {
     void (*add_facts)(const struct monitor_state *state, struct diagnosis_facts *facts);
 };
 
+/* How a decoder is faring. */
+struct bus_view {
+    bool has_layout;
+    bool guessed; /* the station numbers */
+    uint32_t fs;  /* 0 with no grid */
+    uint64_t good, bad, heard;
+};
+
+/* What a run needs of a bus to find its layout. */
+struct bus_learning {
+    uint32_t min_pulses; /* of a usual packet */
+    bool has_status;
+    void (*teach)(struct learner *learner, const struct event *event, const struct monitor_state *state);
+    struct bus_view (*view)(const struct session *session);
+    /* The session has another layout, or none, so the packets must be found anew. */
+    void (*change_layout)(struct session *session);
+    /* The session's layout has its data in another order than the memory was read in. */
+    void (*reorder)(struct session *session, const struct layout *before);
+};
+
 /* An operation may be NULL, for nothing to do, except `receive`. */
 struct bus_type {
     size_t state_size;                 /* of its own state, which starts as zeros */
     uint32_t options;                  /* enum bus_option */
     uint32_t replays;                  /* the BUS_BIT()s of the recordings that it can read */
     const struct bus_queries *queries; /* NULL where it has no stations */
+    const struct bus_learning *learning; /* NULL where it has no layouts */
 
     /* How many channels a live analyser must have on; NULL for one. */
     uint32_t (*channels)(const struct monitor_options *options);

@@ -14,6 +14,9 @@ struct session {
     struct event_sink sink; /* for the decoders; it leads to options.events */
     struct layout layout;
     bool has_layout;
+    const struct layout_schedule *schedule; /* or NULL */
+    uint32_t steps_taken;
+    uint64_t bursts_taken;
     const struct bus_type *bus;
     struct recorder *recorder;                                /* or NULL */
     void (*observe)(void *observer, const struct item *item); /* or NULL */
@@ -34,6 +37,18 @@ struct session {
 static inline void *session_bus_state(const struct session *session)
 {
     return (void *)session->bus_state;
+}
+
+/* The layout for a decoder, or NULL. */
+static inline const struct layout *session_layout(const struct session *session)
+{
+    return session->has_layout ? &session->layout : NULL;
+}
+
+/* In a copy, a pointer to the layout still leads to the original's, which may change. */
+static inline void session_rebind_layout(const struct session *session, const struct layout **layout)
+{
+    *layout = *layout != NULL ? &session->layout : NULL;
 }
 
 void session_refresh(struct session *session);

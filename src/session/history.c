@@ -18,6 +18,22 @@ static const struct {
     [HISTORY_MAIL] = {HISTORY_EVENT_ENTRIES + HISTORY_PACKET_ENTRIES, HISTORY_MAIL_ENTRIES},
 };
 
+static void forget_changes(struct history *history)
+{
+    for (size_t i = 0; i < G_N_ELEMENTS(history->changed_ns); i++) {
+        history->changed_ns[i] = HISTORY_NEVER;
+        history->changes[i] = 0;
+    }
+}
+
+void history_restart_memory(struct history *history, const struct monitor_state *state)
+{
+    forget_changes(history);
+    monitor_read_memory(state, UINT64_MAX, &history->memory.image);
+    history->step_ns = FIRST_STEP_NS;
+    history->sampled = 0;
+}
+
 void history_init(struct history *history)
 {
     history->step_ns = FIRST_STEP_NS;
@@ -25,8 +41,7 @@ void history_init(struct history *history)
         history->latest_ns[i] = HISTORY_NEVER;
     for (size_t i = 0; i < G_N_ELEMENTS(history->read_ns); i++)
         history->read_ns[i] = HISTORY_NEVER;
-    for (size_t i = 0; i < G_N_ELEMENTS(history->changed_ns); i++)
-        history->changed_ns[i] = HISTORY_NEVER;
+    forget_changes(history);
 }
 
 static uint32_t index_of(const struct history *history, enum history_list list, uint32_t age)

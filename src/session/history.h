@@ -72,6 +72,8 @@ void history_add(struct history *history, const struct event *event, int64_t now
 struct monitor_state;
 void history_read(struct history *history, int64_t time_ns, const struct monitor_state *state,
                   uint64_t blocks);
+/* The state's memory is now read in another way, so its past no longer compares. */
+void history_restart_memory(struct history *history, const struct monitor_state *state);
 
 /* Age 0 is the newest. Both give NULL past the oldest that is kept. */
 const struct history_entry *history_entry(const struct history *history, enum history_list list,

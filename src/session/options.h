@@ -34,7 +34,7 @@ struct monitor_options {
     enum monitor_choice long_frame;
     enum hls_duplex duplex;
     uint32_t lf_plus_1;
-    const char *layout;         /* a path, "reference" or "none" */
+    const char *layout;         /* a path, "reference" or "none"; NULL finds or learns one */
     const char *map;            /* a path; the demo plant has one built in */
     uint64_t members;           /* the stations that should be there */
     int64_t duration_ns;        /* stop after this much of the source's time */

@@ -49,6 +49,7 @@ static void bind(struct session *session)
     session->state.options = &session->options;
     session->state.trend = &session->trend;
     session->state.history = session->options.history ? &session->history : NULL;
+    session_rebind_layout(session, &session->state.layout);
     if (session->bus->bind != NULL)
         session->bus->bind(session);
 }
@@ -90,6 +91,7 @@ void session_rebind(struct session *copy)
     copy->recorder = NULL;
     copy->observe = NULL;
     bind(copy);
+    session_follow_order(copy);
 }
 
 const struct monitor_state *session_state(const struct session *session)
@@ -282,6 +284,11 @@ void session_take(struct session *session, const struct item *item)
     timely.time_ns = MAX(item->time_ns, state->now_ns);
     if (session->recorder != NULL)
         recorder_put(session->recorder, &timely);
+    /* A replay must be able to learn the same. */
+    if (item->taught)
+        skips_keep(session);
+    if (item->kind == ITEM_BURST)
+        layout_schedule_follow(session);
     if (session->skips.passing && item->kind != ITEM_TIME) {
         session_advance(session, timely.time_ns);
         session->skips.passing = false;

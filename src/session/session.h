@@ -26,6 +26,12 @@ void session_set_joined(struct session *session, bool joined);
 /* At the end, once a line was found. Fails if its bursts were not this bus's packets, and says why. */
 bool session_check(const struct session *session, struct error *error);
 
+/* For a tap on a bus that has layouts. The schedule must outlive the session and its copies. */
+void session_set_schedule(struct session *session, const struct layout_schedule *schedule);
+struct bus_view session_view(const struct session *session);
+/* Reads the memory anew if the user has chosen another order for the layout in use. */
+void session_follow_order(struct session *session);
+
 /* Records every item from now on, as the options say. */
 bool session_record(struct session *session, struct error *error);
 /* Both do nothing without a recording. `idle` says that no item is waiting. */
