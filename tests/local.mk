@@ -2,7 +2,8 @@
 
 AM_TESTS_ENVIRONMENT = \
 	CUNETMON='$(abs_top_builddir)/cunetmon' CUNETMON_SOURCE='$(abs_top_srcdir)' PYTHON='$(PYTHON)'; \
-	export CUNETMON CUNETMON_SOURCE PYTHON;
+	XDG_DATA_HOME='$(abs_top_builddir)/tests/no-data'; \
+	export CUNETMON CUNETMON_SOURCE PYTHON XDG_DATA_HOME;
 TESTS += $(unit_tests) tests/pytest.sh
 check_PROGRAMS += $(unit_tests)
 EXTRA_DIST += tests/pytest.sh tests/unit/station_rig.h tests/unit/mky.h tests/unit/property.h tests/unit/unit.h tests/unit/wave.h tests/cases tests/cli tests/files tests/stored tests/vectors setup.cfg

@@ -48,6 +48,7 @@ cunetmon_SOURCES += \
 	ui/report/html_parts.c ui/report/html_parts.h \
 	ui/report/html_tables.c \
 	ui/report/json.c ui/report/json.h \
+	ui/report/layout_status.c ui/report/layout_status.h \
 	ui/report/layout_text.c ui/report/layout_text.h \
 	ui/report/measures.c ui/report/measures.h \
 	ui/report/measures_output.c \

@@ -8,6 +8,7 @@
 #define LESSONS 6
 #define LESSON_CYCLES (4 * LEARNER_CYCLES)
 #define FEW_PACKETS 32
+#define SPARE_MISSHAPEN 4 /* timing takes damage at a packet's end for a tail */
 #define SAVED_MIN_PASSES 4
 #define SAVED_MIN_SHARE 4 /* one in so many must pass */
 
@@ -18,13 +19,11 @@ static const struct monitor_state *state_of(const struct layout_choice *choice)
 
 static const struct layout_step *latest(const struct layout_choice *choice)
 {
-    return choice->schedule.count > 0 ? choice->schedule.steps[choice->schedule.count - 1] : NULL;
+    return choice->schedule->count > 0 ? choice->schedule->steps[choice->schedule->count - 1] : NULL;
 }
 
 void layout_choice_clear(struct layout_choice *choice)
 {
-    for (uint32_t i = 0; i < choice->schedule.count; i++)
-        g_free(choice->schedule.steps[i]);
     g_clear_pointer(&choice->saved, g_ptr_array_unref);
     g_free(choice->learner);
 }
@@ -32,16 +31,14 @@ void layout_choice_clear(struct layout_choice *choice)
 /* The schedule's last step is kept for timing, which fits whatever follows. */
 static bool has_room(const struct layout_choice *choice)
 {
-    return choice->schedule.count < LAYOUT_SCHEDULE_STEPS - 1;
+    return choice->schedule->count < LAYOUT_SCHEDULE_STEPS - 1;
 }
 
 static struct layout_step *add_step(struct layout_choice *choice, enum layout_origin origin)
 {
-    struct layout_step *const step = g_new0(struct layout_step, 1);
+    struct layout_step *const step = layout_schedule_add(choice->schedule, origin);
     step->burst = choice->burst;
     step->time_ns = choice->time_ns;
-    step->origin = origin;
-    choice->schedule.steps[choice->schedule.count++] = step;
     return step;
 }
 
@@ -53,7 +50,7 @@ static void tell(const struct layout_choice *choice, const char *what, const str
     g_string_append(text, what);
     if (step->renumbers)
         g_string_append(text, " The station numbers before were a wrong guess, so the counts start afresh.");
-    if (step->result.order_count > 1)
+    if (layout_is_guess(&step->result.layout, ROLE_DATA))
         g_string_append(text, " The order of the data's bits and bytes is a guess.");
     session_notice(choice->session, "%s: %s", state_of(choice)->source->name, text->str);
 }
@@ -75,7 +72,6 @@ static bool try_saved(struct layout_choice *choice, struct packet_queue *bursts)
             continue;
         struct layout_step *const step = add_step(choice, ORIGIN_SAVED);
         step->result.layout = saved->layout;
-        step->result.order_count = layout_has(&saved->layout, ROLE_DATA);
         g_autofree char *what = g_strdup_printf("the packets pass the CRC of the saved layout %s, so it is used.",
                                                 saved->path);
         tell(choice, what, step);
@@ -127,8 +123,12 @@ static bool study(struct layout_choice *choice, const struct held_items *held, s
         learner_solve(choice->learner, NULL, &lesson->result, &unsaid) != LEARN_LEARNT)
         return false;
     g_strlcpy(lesson->result.layout.name, "learnt", sizeof lesson->result.layout.name);
+    if (lesson->result.order_count > 1)
+        lesson->result.layout.guessed |= 1U << ROLE_DATA;
     lesson->read = layout_trial_decode(state, held, &lesson->result.layout, NULL);
-    return 2 * lesson->read.good > lesson->timed.good;
+    /* A layout that lacks one of the packets' shapes would report errors that are none. */
+    return 2 * lesson->read.good > lesson->timed.good &&
+           lesson->read.misshapen <= lesson->timed.misshapen * 3 / 2 + SPARE_MISSHAPEN;
 }
 
 /* Whether the learner holds the evidence for the layout in use, and has room for more. */
@@ -140,7 +140,7 @@ static bool can_add(const struct layout_choice *choice)
 
 static void fall_back(struct layout_choice *choice, bool had_layout)
 {
-    if (had_layout && choice->schedule.count < LAYOUT_SCHEDULE_STEPS)
+    if (had_layout && choice->schedule->count < LAYOUT_SCHEDULE_STEPS)
         tell(choice, "the packets no longer fit the layout, so only their timing is used.",
              add_step(choice, ORIGIN_NONE));
     else if (!choice->told_of_failure)
@@ -164,7 +164,7 @@ bool layout_choice_learn(struct layout_choice *choice, const struct held_items *
     if (!learnt) {
         g_clear_pointer(&choice->learner, g_free);
         /* Where timing finds few good packets either, the line is at fault and the layout is not. */
-        if (lesson.timed.fs != 0 && (!now.has_layout || lesson.timed.good > MAX(lesson.timed.bad, FEW_PACKETS)))
+        if (lesson.timed.fs != 0 && (!now.has_layout || lesson.timed.good > MAX(lesson.timed.misshapen, FEW_PACKETS)))
             fall_back(choice, now.has_layout);
         return false;
     }
@@ -180,7 +180,7 @@ bool layout_choice_learn(struct layout_choice *choice, const struct held_items *
 
 const struct layout_step *layout_choice_refinable(const struct layout_choice *choice)
 {
-    return can_add(choice) ? latest(choice) : NULL;
+    return can_add(choice) && !latest(choice)->confirmed ? latest(choice) : NULL;
 }
 
 /* It must lose no field. A new guess at the order does not replace the user's choice. */

@@ -5,11 +5,11 @@
 #include "src/monitor/layout_trial.h"
 #include "src/session/session.h"
 
-/* Set the first two members, and the rest to 0. */
+/* Set the first three members, and the rest to 0. */
 struct layout_choice {
     struct session *session;
     const struct layout *reference;
-    struct layout_schedule schedule;
+    struct layout_schedule *schedule;
     uint64_t burst; /* the caller's: how many bursts come before a step that is added now, and its time */
     int64_t time_ns;
     GPtrArray *saved;        /* NULL until they are needed */

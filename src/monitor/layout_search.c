@@ -230,18 +230,17 @@ static void close_search(struct item_stream *stream)
 }
 
 struct item_stream *layout_search_open(struct item_stream *source, struct session *session,
-                                       const struct layout *reference)
+                                       const struct layout *reference, struct layout_schedule *schedule)
 {
     static const struct item_stream_operations operations = {next, stop, explain, close_search};
     struct layout_search *const search = g_new0(struct layout_search, 1);
     search->stream = *source;
     search->stream.operations = &operations;
     search->source = source;
-    search->choice = (struct layout_choice){.session = session, .reference = reference};
+    search->choice = (struct layout_choice){.session = session, .reference = reference, .schedule = schedule};
     search->purpose = PURPOSE_FIND;
     search->rest = FIRST_REST_BURSTS;
     search->refine_at = FIRST_REFINE_BURSTS;
     held_items_init(&search->held);
-    session_set_schedule(session, &search->choice.schedule);
     return &search->stream;
 }

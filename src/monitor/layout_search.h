@@ -10,10 +10,9 @@
 #include "src/session/session.h"
 
 /*
- * The session must take each item before the next is asked for. Closing the result leaves `source` open, and
- * frees the schedule that the session and its copies follow.
+ * The session must take each item before the next is asked for. Closing the result leaves `source` open.
  */
 struct item_stream *layout_search_open(struct item_stream *source, struct session *session,
-                                       const struct layout *reference);
+                                       const struct layout *reference, struct layout_schedule *schedule);
 
 #endif

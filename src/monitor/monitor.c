@@ -4,22 +4,34 @@
 #include "src/monitor/setup.h"
 #include "src/replay/timeline.h"
 #include "src/session/bus_type.h"
+#include "src/io/layout_file.h"
 
 struct monitor {
     struct setup setup;
     struct session *session;
+    struct layout_schedule schedule;
     struct item_stream *search; /* for a layout, or NULL */
     struct feed feed;
     enum monitor_status status;
     struct error failure;
 };
 
+static void schedule_layouts(struct monitor *monitor)
+{
+    const struct setup *const setup = &monitor->setup;
+    session_set_schedule(monitor->session, &monitor->schedule);
+    if (setup->options.layout == NULL)
+        monitor->search = layout_search_open(setup->stream, monitor->session, &setup->layout, &monitor->schedule);
+    else if (setup->has_layout && !layout_file_is_reference(setup->options.layout))
+        layout_schedule_add(&monitor->schedule, ORIGIN_GIVEN)->result.layout = setup->layout;
+}
+
 static bool start(struct monitor *monitor, struct error *error)
 {
     struct setup *const setup = &monitor->setup;
     monitor->session = session_new(&setup->known, setup->has_layout ? &setup->layout : NULL);
-    if (setup->options.layout == NULL && setup->known.tapped && bus_type(setup->options.bus)->learning != NULL)
-        monitor->search = layout_search_open(setup->stream, monitor->session, &setup->layout);
+    if (setup->known.tapped && bus_type(setup->options.bus)->learning != NULL)
+        schedule_layouts(monitor);
     monitor->feed = (struct feed){.session = monitor->session,
                                   .stream = monitor->search != NULL ? monitor->search : setup->stream};
     if (setup->chip != NULL)
@@ -44,6 +56,7 @@ void monitor_close(struct monitor *monitor)
     setup_close(&monitor->setup);
     if (monitor->search != NULL)
         monitor->search->operations->close(monitor->search);
+    layout_schedule_clear(&monitor->schedule);
     g_free(monitor->session);
     g_free(monitor);
 }

@@ -75,11 +75,12 @@ void timeline_follow(struct timeline *timeline)
     timeline->reading = false;
 }
 
-void timeline_next_order(struct timeline *timeline)
+void timeline_set_order(struct timeline *timeline, uint32_t order, bool confirmed)
 {
     /* The schedule is the head's to change. */
     struct layout_step *const step = (struct layout_step *)timeline_state(timeline)->layout_step;
-    step->order = (step->order + 1) % step->result.order_count;
+    step->order = order;
+    step->confirmed = confirmed;
     session_follow_order(timeline->head.session);
     session_follow_order(timeline->copy);
 }

@@ -266,7 +266,7 @@ static struct bus_view view(const struct session *session)
         .guessed = network->numbering == NUMBERING_GUESS,
         .fs = network->fs,
         .good = network->packets[PACKET_GOOD],
-        .bad = network->packets[PACKET_RZ] + network->packets[PACKET_FORMAT] + network->packets[PACKET_CRC],
+        .misshapen = network->packets[PACKET_RZ] + network->packets[PACKET_FORMAT],
         .heard = network->heard,
     };
 }

@@ -38,7 +38,8 @@ struct bus_view {
     bool has_layout;
     bool guessed; /* the station numbers */
     uint32_t fs;  /* 0 with no grid */
-    uint64_t good, bad, heard;
+    uint64_t good, misshapen; /* packets; the second fail the RZ or the format test */
+    uint64_t heard;
 };
 
 /* What a run needs of a bus to find its layout. */

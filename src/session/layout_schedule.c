@@ -4,17 +4,39 @@
 
 #include <string.h>
 
+struct layout_step *layout_schedule_add(struct layout_schedule *schedule, enum layout_origin origin)
+{
+    struct layout_step *const step = g_new0(struct layout_step, 1);
+    step->origin = origin;
+    return schedule->steps[schedule->count++] = step;
+}
+
+void layout_schedule_clear(struct layout_schedule *schedule)
+{
+    while (schedule->count > 0)
+        g_free(schedule->steps[--schedule->count]);
+}
+
+uint32_t layout_step_orders(const struct layout_step *step)
+{
+    return MAX(step->origin == ORIGIN_LEARNT ? step->result.order_count : layout_order_count(&step->result.layout), 1);
+}
+
 void layout_step_layout(const struct layout_step *step, struct layout *layout)
 {
     *layout = step->result.layout;
-    if (step->order != 0)
+    if (step->order != 0 && step->origin == ORIGIN_LEARNT)
         learn_layout_in_order(&step->result, step->order, layout);
+    else if (step->order != 0)
+        layout_set_order(layout, (layout_order(layout) + step->order) % layout_order_count(layout));
+    if (step->confirmed)
+        layout->guessed &= ~(1U << ROLE_DATA);
 }
 
 uint64_t layout_schedule_reread(const struct layout *before, const struct layout *after, uint64_t data)
 {
     struct packet packet = {.value[ROLE_DATA] = data};
-    packet.bit_count = (uint16_t)packet_encode(before, MAX(before->only_fs, 1), packet.value, packet.bits);
+    packet.bit_count = (uint16_t)packet_encode(before, MAX(MAX(before->only_fs, before->seen_fs), 1), packet.value, packet.bits);
     (void)packet_check(after, &packet);
     return packet.value[ROLE_DATA];
 }
@@ -46,7 +68,7 @@ static void take_step(struct session *session, const struct layout_step *step)
     session->state.data_order = step->order;
     if (step->renumbers)
         start_afresh(session);
-    else if (session->state.line_found &&
+    else if (session->state.line_found && step->origin != ORIGIN_GIVEN &&
              !(had_layout && session->has_layout && cuts_alike(&before, &session->layout)))
         session->bus->learning->change_layout(session);
 }
@@ -73,10 +95,12 @@ struct bus_view session_view(const struct session *session)
 void session_follow_order(struct session *session)
 {
     const struct layout_step *const step = session->state.layout_step;
-    if (step == NULL || step->order == session->state.data_order)
+    if (step == NULL || !session->has_layout)
         return;
     const struct layout before = session->layout;
     layout_step_layout(step, &session->layout);
+    if (step->order == session->state.data_order)
+        return;
     session->state.data_order = step->order;
     session->bus->learning->reorder(session, &before);
     if (session->options.history)

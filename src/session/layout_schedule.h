@@ -1,5 +1,5 @@
 /*
- * The layouts that a run has found for itself, each with the burst from which it holds. Steps are only added,
+ * The layouts that a run uses, each with the burst from which it holds. Steps are only added,
  * and every copy of a session follows the same schedule, so a replay changes layout where the run did.
  */
 #ifndef SESSION_LAYOUT_SCHEDULE_H
@@ -12,6 +12,7 @@
 enum layout_origin {
     ORIGIN_NONE, /* timing alone, because the layout before has stopped fitting */
     ORIGIN_REFERENCE,
+    ORIGIN_GIVEN,
     ORIGIN_SAVED,
     ORIGIN_LEARNT,
 };
@@ -22,7 +23,8 @@ struct layout_step {
     enum layout_origin origin;
     bool renumbers;             /* the numbers so far were a wrong guess, so the counts start afresh */
     uint32_t order;             /* of the data, as the user has chosen it; 0 is the likeliest */
-    struct learn_result result; /* unless it was learnt, only `layout` and `order_count` */
+    bool confirmed; /* by the user */
+    struct learn_result result; /* unless it was learnt, only `layout` */
 };
 
 struct layout_schedule {
@@ -30,6 +32,12 @@ struct layout_schedule {
     struct layout_step *steps[LAYOUT_SCHEDULE_STEPS];
 };
 
+/* There must be room. The step holds from the first burst, unless the caller says otherwise. */
+struct layout_step *layout_schedule_add(struct layout_schedule *schedule, enum layout_origin origin);
+void layout_schedule_clear(struct layout_schedule *schedule);
+
+/* How many orders its data may have. */
+uint32_t layout_step_orders(const struct layout_step *step);
 /* With its data in the chosen order. */
 void layout_step_layout(const struct layout_step *step, struct layout *layout);
 

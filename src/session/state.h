@@ -38,7 +38,7 @@ struct monitor_state {
     uint64_t blind_skips; /* if not 0, what some of them held is not known, and nor are the error rates */
 
     const struct layout *layout;         /* NULL for none */
-    const struct layout_step *layout_step; /* how the run came by it; NULL for one that it began with */
+    const struct layout_step *layout_step; /* how the run came by it; NULL for the reference layout at first */
     uint32_t data_order;                 /* that step's, as the memory now has it */
     const struct map *map;               /* NULL for none; see map_station_name() */
     const struct cunet_network *network; /* NULL for --bus raw and hls */
@@ -62,12 +62,6 @@ struct monitor_state {
     const char *spi_channels[SPI_PINS]; /* NULL until found, and for an absent MISO */
     uint64_t spi_sample_hz;             /* for a recording, whose source has no rate of its own */
 };
-
-/* Whether the memory is shown in an order that may be wrong. */
-static inline bool monitor_order_is_guess(const struct monitor_state *state)
-{
-    return state->layout != NULL && state->layout_step != NULL && state->layout_step->result.order_count > 1;
-}
 
 /* Whether the analyser is too slow to measure the signal well. */
 static inline bool monitor_is_coarse(const struct monitor_state *state)

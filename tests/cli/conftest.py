@@ -24,6 +24,18 @@ def signals_reach_the_program():
             signal.signal(number, lambda *_: None)
 
 
+@pytest.fixture(scope="session", autouse=True)
+def no_saved_layouts(tmp_path_factory):
+    """The user's own must not reach a test. One that saves a layout takes `data_folder`."""
+    os.environ["XDG_DATA_HOME"] = str(tmp_path_factory.mktemp("data"))
+
+
+@pytest.fixture
+def data_folder(tmp_path, monkeypatch):
+    monkeypatch.setenv("XDG_DATA_HOME", str(tmp_path / "data"))
+    return tmp_path / "data" / "cunetmon" / "layouts"
+
+
 class Program:
     """The built cunetmon. Every call checks the exit status."""
 

@@ -3,6 +3,7 @@
 
 #include "decoders/base/bits.h"
 #include "decoders/base/units.h"
+#include "src/io/layout_store.h"
 #include "src/io/output.h"
 #include "ui/cli/command.h"
 #include "ui/cli/gather.h"
@@ -24,6 +25,7 @@ struct learn_settings {
     struct learn_known known_data[LEARN_SENDERS];
     struct experiment experiment;
     const char *output;
+    bool save;
     uint32_t source_count;
     uint64_t typed[LEARN_SENDERS]; /* the stations that --known and --known-do name */
 };
@@ -73,6 +75,7 @@ static bool take_known(const struct known_option *option, const struct gather_bu
 #define AT(member) offsetof(struct learn_settings, member)
 static const struct option_row options[] = {
     {"output", "FILE", "the layout file to write; - is standard output", option_text, AT(output), 'o'},
+    {"save", NULL, "put the layout in your data folder, where later runs find it", option_flag, AT(save), 0},
     {"known", "SA=HEX", "a station's 8 bytes in address order, or a satellite's Di; may be repeated",
      parse_known, AT(known[LEARN_STATION]), 0},
     {"known-do", "SA=HEX", "for --bus hls: a satellite's Do; may be repeated", parse_known,
@@ -80,19 +83,31 @@ static const struct option_row options[] = {
     {0},
 };
 
-static bool write_layout(const struct learn_result *result, const char *const *sources, const char *path,
-                         struct error *error)
+static bool save_layout(const char *text, struct error *error)
 {
+    g_autofree char *path = layout_store_save(text, error);
+    if (path == NULL)
+        return false;
+    g_autofree char *message = g_strdup_printf("the layout is saved as %s, and later runs try it first", path);
+    print_notice(NULL, message);
+    return true;
+}
+
+static bool write_layout(const struct learn_result *result, const char *const *sources,
+                         const struct learn_settings *settings, struct error *error)
+{
+    const char *const path = settings->output;
     g_autoptr(GString) text = layout_text_file(result, sources);
     struct layout parsed;
     if (!layout_parse(&parsed, "the layout that was learnt", text->str, error)) {
         error->kind = ERROR_CHECK;
         return false;
     }
-    if (!print_file(path, g_steal_pointer(&text), false, error))
+    if ((path != NULL && !print_file(path, g_string_new(text->str), false, error)) ||
+        (settings->save && !save_layout(text->str, error)))
         return false;
     /* A reader that has left must not hide what is still to be checked. */
-    return strcmp(path, "-") == 0 || print_text(layout_text_summary(result), error) ||
+    return g_strcmp0(path, "-") == 0 || print_text(layout_text_summary(result), error) ||
            error->kind == ERROR_NONE;
 }
 
@@ -128,12 +143,14 @@ static bool check_settings(const struct learn_settings *settings, const char *co
 {
     if (!experiment_check(&settings->experiment, &settings->source, sources, error))
         return false;
-    if (settings->output == NULL)
+    if (settings->output == NULL && !settings->save)
         return error_set(error, ERROR_INPUT,
-                         "learn needs a file to write: add -o FILE, or -o - for standard output");
+                         "learn needs a file to write: add -o FILE, -o - for standard output, or --save");
     if (settings->source.monitor.layout != NULL && strcmp(settings->source.monitor.layout, "none") != 0)
         return error_set(error, ERROR_INPUT,
                          "learn starts from no layout; leave out --layout, and name the new one with -o");
+    if (settings->output == NULL)
+        return true;
     for (; *sources != NULL; sources++)
         if (output_is_file(settings->output, *sources))
             return error_set(error, ERROR_INPUT, "%s is a source, and would be lost; give -o another name",
@@ -191,7 +208,7 @@ static bool learn(struct learn_settings *settings, const char *const *operands, 
                 : "the layout is learnt from responses alone: the commands are too few, or have another CRC");
     struct error missing;
     const bool placed = experiment_apply(&settings->experiment, &result, &missing);
-    if (!write_layout(&result, operands, settings->output, error) ||
+    if (!write_layout(&result, operands, settings, error) ||
         !check_known(settings->typed, &result, error))
         return false;
     if (!placed)

@@ -83,7 +83,7 @@ const struct option_row source_options[] = {
      0},
     {"bus", "BUS", "cunet (unless the source implies another), hls, spi for an MKY44-SPI, or raw",
      source_parse_bus, AT(bus), 0},
-    {"layout", "LAYOUT", "a packet layout file, reference (this project's own) or none", parse_layout,
+    {"layout", "LAYOUT", "a packet layout file, reference (this project's own) or none; unless given, it is learnt", parse_layout,
      AT(layout), 0},
     {"map", "FILE", "a map file or a CSV tag list, which names stations and values", option_text, AT(map), 0},
     {"members", "LIST", "the stations that should be there, such as 0,2,4-9", option_set, AT(members), 0},

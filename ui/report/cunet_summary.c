@@ -8,6 +8,7 @@
 #include "ui/report/raw_frames.h"
 #include "ui/report/spi_report.h"
 #include "ui/report/summary.h"
+#include "ui/report/layout_status.h"
 
 #include <inttypes.h>
 
@@ -254,7 +255,7 @@ void cunet_put_json(json_t *object, const struct monitor_state *state)
     json_put(object, "cycle_us",
              monitor_cycle_ns(state) > 0 ? json_real(monitor_cycle_ns(state) / 1e3) : NULL);
     json_put(object, "cycles", state->tapped ? json_count(network->cycles) : NULL);
-    json_put(object, "layout", state->layout != NULL ? json_text(state->layout->name) : NULL);
+    layout_status_put_json(object, state);
     json_put(object, "packets", summary_packets_json(network->packets, state));
     json_put(object, "numbering", grid ? json_text(names_numbering[network->numbering]) : NULL);
     json_put(object, "care_from", json_text(stations_care_source(state)));

@@ -5,6 +5,7 @@
 #include "ui/report/json.h"
 #include "ui/report/raw_frames.h"
 #include "ui/report/summary.h"
+#include "ui/report/layout_status.h"
 
 #include <inttypes.h>
 
@@ -149,7 +150,7 @@ void hls_put_json(json_t *summary, const struct monitor_state *state)
              monitor_cycle_ns(state) > 0 ? json_real(monitor_cycle_ns(state) / 1e3) : NULL);
     json_put(summary, "scans", state->tapped ? json_count(hls->scans) : NULL);
     json_put(summary, "pauses", state->tapped ? json_count(hls->pauses) : NULL);
-    json_put(summary, "layout", state->layout != NULL ? json_text(state->layout->name) : NULL);
+    layout_status_put_json(summary, state);
     json_put(summary, "numbering", found ? json_text(names_numbering[hls->numbering]) : NULL);
     json_put(summary, "care_from", json_text(stations_care_source(state)));
     json_put(summary, "center", state->tapped ? center_json(state) : NULL);

@@ -10,6 +10,7 @@
 #include "ui/report/measures.h"
 #include "ui/report/names.h"
 #include "ui/report/report_bus.h"
+#include "ui/report/layout_status.h"
 #include "ui/report/value_list.h"
 
 #include <inttypes.h>
@@ -141,9 +142,12 @@ void html_setup(GString *out, const struct monitor_state *state)
 {
     if (state->expected != 0)
         html_term(out, "Expected", "SA %s", units_set(state->expected).text);
+    g_autofree char *layout = layout_status_text(state);
+    g_autofree char *order = layout_status_order(state);
     if (state->tapped)
-        html_term(out, "Packet layout", "%s%s", state->layout != NULL ? state->layout->name : "none",
-                  names_is_reference(state->layout) ? " (" NAMES_REFERENCE_NOTE ")" : "");
+        html_term(out, "Packet layout", "%s", layout != NULL ? layout : "none");
+    if (order != NULL)
+        html_term(out, "Data order", "%s", order);
 }
 
 static void add_conditions(GString *out, const struct summary *summary)

@@ -8,6 +8,7 @@
 #include "ui/report/raw_frames.h"
 #include "ui/report/report_bus.h"
 #include "ui/report/safe.h"
+#include "ui/report/layout_status.h"
 #include "ui/report/value_list.h"
 
 #include <inttypes.h>
@@ -62,12 +63,15 @@ static void add_signal(GString *out, const struct summary *summary)
 
 void summary_add_layout(GString *out, const struct monitor_state *state, const char *needing)
 {
+    g_autofree char *layout = layout_status_text(state);
+    g_autofree char *order = layout_status_order(state);
     if (state->layout == NULL)
-        summary_add_line(out, "Layout", "none, so %s and CRC errors are unknown; see 'cunetmon learn'",
-                         needing);
+        summary_add_line(out, "Layout", "%s, so %s and CRC errors are unknown; see 'cunetmon learn'",
+                         layout != NULL ? layout : "none", needing);
     else
-        summary_add_line(out, "Layout", "%s%s", state->layout->name,
-                         names_is_reference(state->layout) ? " (" NAMES_REFERENCE_NOTE ")" : "");
+        summary_add_line(out, "Layout", "%s", layout);
+    if (order != NULL)
+        summary_add_line(out, "Data order", "%s", order);
 }
 
 void summary_add_packets(GString *out, const struct monitor_state *state, const uint64_t *packets)

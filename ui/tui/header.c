@@ -39,9 +39,15 @@ static void draw_title(struct draw_area area, const struct replay *replay)
 void header_layout(struct draw_area area, int column, const struct monitor_state *state, const char *ours,
                    const char *warning)
 {
-    column = draw_text(area, 0, column, STYLE_PLAIN, "layout %s%s",
-                       state->layout != NULL ? state->layout->name : "none",
-                       names_is_reference(state->layout) ? ours : "");
+    const struct layout_step *const step = state->layout_step;
+    const char *const name = state->layout == NULL                          ? "none"
+                             : step != NULL && step->origin == ORIGIN_SAVED ? "saved"
+                                                                            : state->layout->name;
+    /* The warning comes first, where a long name cannot push it off the screen. */
+    if (layout_is_guess(state->layout, ROLE_DATA))
+        column = draw_text(area, 0, column, STYLE_WARNING, "data order guessed (o)  ");
+    column = draw_text(area, 0, column, step != NULL && step->origin == ORIGIN_NONE ? STYLE_WARNING : STYLE_PLAIN,
+                       "layout %s%s", name, names_is_reference(state->layout) ? ours : "");
     if (state->tapped)
         draw_text(area, 0, column, STYLE_WARNING, "%s", warning);
 }

@@ -9,6 +9,8 @@ static const struct view_key general_keys[] = {
     {"Up Down k j", "move; also PgUp, PgDn, Home, End, the wheel and a click"},
     {"Enter Esc", "open the selected row; go back"},
     {":", "the station's console; Esc closes it"},
+    {"o O", "the next or previous order of the data, while that is a guess"},
+    {"S", "save the layout that was learnt, for later runs"},
     {"Ctrl-L", "redraw"},
     {"q", "quit"},
     {0},

@@ -6,6 +6,7 @@ cunetmon_SOURCES += \
 	ui/tui/events.c \
 	ui/tui/header.c ui/tui/header.h \
 	ui/tui/help.c \
+	ui/tui/layout_keys.c ui/tui/layout_keys.h \
 	ui/tui/links.c \
 	ui/tui/list.c ui/tui/list.h \
 	ui/tui/mail.c \

@@ -1,6 +1,7 @@
 #include "ui/tui/window.h"
 
 #include "ui/tui/header.h"
+#include "ui/tui/layout_keys.h"
 
 #include <string.h>
 
@@ -168,7 +169,7 @@ static void press_screen(struct window *window, int key)
         open_console(window);
     else if (key == 'q' || key == 'Q')
         window->quit = true;
-    else
+    else if (!layout_keys_press(window->replay, key))
         replay_press(window->replay, key);
 }
 
