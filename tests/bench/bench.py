@@ -13,6 +13,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+import own_data
 import text_forms
 
 SCENARIO = Path(__file__).resolve().parents[2] / "captures" / "full-cable.ini"
@@ -23,6 +24,8 @@ MIN_TIMES_REAL_TIME = 20
 MAX_MEMORY_MIB = 64
 MIN_TEXT_MB_PER_S = 150
 MIN_TIMES_OOK = 500
+MAX_LEARNING_MS = 20
+LEARNING_S = 0.5  # more than is held back to learn from
 OOK_S = 0.1  # it is too slow for more
 WC = ("wc", "-l", "{}")
 
@@ -142,6 +145,18 @@ def report_text_speed(case: Case, command: list[str], path: Path, runs: int) -> 
           verdict(speed >= MIN_TEXT_MB_PER_S, f"at least {MIN_TEXT_MB_PER_S}"))
 
 
+def report_learning(program: str, path: Path, runs: int) -> None:
+    print("\nlearning the layout", flush=True)
+    command = prepare(program, CASES[0], path, LEARNING_S)
+    if json.loads(run(command))["layout_from"] != "learnt":
+        sys.exit("the layout was not learnt")
+    pairs = [(wall_s(command), wall_s([*command, "--layout", str(LAYOUT)])) for _ in range(3 * runs)]
+    added_ms = 1e3 * statistics.median(learning - given for learning, given in pairs)
+    print(f"  {statistics.median(learning / given for learning, given in pairs):.2f} times a run that is given it,",
+          f"on {LEARNING_S} s of traffic")
+    print(f"  adds {added_ms:.1f} ms", verdict(added_ms < MAX_LEARNING_MS, f"under {MAX_LEARNING_MS}"))
+
+
 def measure(program: str, case: Case, path: Path, length_s: float, runs: int) -> None:
     print(f"\n{case.name}", flush=True)
     length_s *= case.share
@@ -170,16 +185,20 @@ def main() -> None:
     parser.add_argument("--runs", type=int, default=7, help="pairs of runs for each case (default: 7)")
     parser.add_argument("--only", default="", metavar="TEXT", help="run the cases with this in their names")
     arguments = parser.parse_args()
+    own_data.use()
     for tool in ["time", *(case.peer[0] for case in CASES)]:
         if shutil.which(tool) is None:
             sys.exit(f"{tool} is missing: run ./quickstart.sh install")
 
-    print(f"{SCENARIO.name}: {arguments.seconds:g} s; {RATE_HZ / 1e6:.0f} MS/s and no layout unless stated.",
+    print(f"{SCENARIO.name}: {arguments.seconds:g} s; {RATE_HZ / 1e6:.0f} MS/s and a learnt layout unless stated.",
           f"{len(os.sched_getaffinity(0))} cores, a warm file cache, medians of {arguments.runs} paired runs.")
     for case in (case for case in CASES if arguments.only in case.name):
         with tempfile.TemporaryDirectory(prefix="cunetmon-bench-") as folder:
             path = Path(folder, SCENARIO.stem + case.suffix)
             measure(arguments.program, case, path, arguments.seconds, arguments.runs)
+    if arguments.only in "learning the layout":
+        with tempfile.TemporaryDirectory(prefix="cunetmon-bench-") as folder:
+            report_learning(arguments.program, Path(folder, "learning.bin"), arguments.runs)
 
 
 if __name__ == "__main__":

@@ -176,7 +176,7 @@ def trial(program: str, cause: str, seed: int, layout: bool, hls: bool = False) 
         site.list_members(site.blocks(*site.chips))
     with tempfile.TemporaryDirectory(prefix="cunetmon-bench-") as folder:
         command = [program, "stats", "--json", f"sim:{site.write(Path(folder))}", *site.options]
-        findings = json.loads(run(command + ["--layout", f"{folder}/site.layout"] * layout))["findings"]
+        findings = json.loads(run(command + ["--layout", f"{folder}/site.layout" if layout else "none"]))["findings"]
     named = not findings if cause in NO_FINDING else any(names_it(site, cause, finding) for finding in findings)
     return Trial(site, findings, named, named and len(findings) <= 1,
                  any(finding["sa"] is not None and finding["sa"] not in site.guilty for finding in findings))

@@ -7,6 +7,8 @@ from pathlib import Path
 
 from bench import SCENARIO, STATIONS, run, verdict
 
+import own_data
+
 MAX_GROWTH = 1.05
 
 
@@ -31,6 +33,7 @@ def main() -> None:
     parser.add_argument("--minutes", type=float, default=60,
                         help="length of the long run; the short one is a 60th of it (default: 60)")
     arguments = parser.parse_args()
+    own_data.use()
     print(f"\nA survey of {SCENARIO.name}, with --csv and --prometheus each second")
     short_mib = survey_mib(arguments.program, arguments.minutes)
     growth = survey_mib(arguments.program, 60 * arguments.minutes) / short_mib

@@ -9,6 +9,8 @@ from pathlib import Path
 
 from bench import SCENARIO, STATIONS, run, verdict
 
+import own_data
+
 LOOP_CYCLES = 200
 MAX_SHARE = 0.5
 
@@ -65,6 +67,7 @@ def main() -> None:
     parser.add_argument("--seconds", type=float, default=5, help="length of each run (default: 5)")
     parser.add_argument("--runs", type=int, default=3, help="runs for each case (default: 3)")
     arguments = parser.parse_args()
+    own_data.use()
     print(f"{SCENARIO.name}, live: {arguments.seconds:g} s.",
           f"User and system time of every thread, medians of {arguments.runs} runs.")
     with tempfile.TemporaryDirectory(prefix="cunetmon-bench-") as folder:

@@ -1,5 +1,5 @@
 EXTRA_DIST += tests/bench/bench.py tests/bench/diagnosis.py tests/bench/endurance.py tests/bench/live.py \
-	tests/bench/screen.py tests/bench/sites.py tests/bench/text_forms.py
+	tests/bench/own_data.py tests/bench/screen.py tests/bench/sites.py tests/bench/text_forms.py
 
 .PHONY: bench
 bench: all

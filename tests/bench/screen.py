@@ -10,6 +10,8 @@ from pathlib import Path
 
 from bench import SCENARIO, run, verdict
 
+import own_data
+
 MAX_SEEK_S = 0.2
 MAX_DRAWING_SHARE = 0.05
 WATCHED_S = 3
@@ -64,6 +66,7 @@ def main() -> None:
     parser.add_argument("program")
     parser.add_argument("--seconds", type=int, default=600, help="length, at 3.5 MB a second (default: 600)")
     arguments = parser.parse_args()
+    own_data.use()
     print(f"{SCENARIO.name}, recorded for {arguments.seconds} s, watched at 160x50", flush=True)
     with tempfile.TemporaryDirectory(prefix="cunetmon-bench-") as folder:
         path = os.path.join(folder, "long.pcapng")

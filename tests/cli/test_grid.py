@@ -12,7 +12,7 @@ def addresses(stats):
 
 
 def test_a_power_cycle_with_no_layout(cunetmon):
-    stats = cunetmon.stats(f"sim:{CASES}/power-cycle.ini", "--duration", "1s", "--members", "0-7")
+    stats = cunetmon.stats(f"sim:{CASES}/power-cycle.ini", "--duration", "1s", "--members", "0-7", "--layout", "none")
     assert (addresses(stats), stats["gaps"], stats["lcare"], stats["missing"]) == (list(range(8)), 0, 0, [])
     assert all(station["good"] >= 0.9 / 2.365e-3 - 20 for station in stats["stations"])
     assert len(stats["findings"]) == 1
@@ -38,7 +38,7 @@ def test_mail_is_no_station(cunetmon, case):
 
 
 def test_the_guess_follows_the_addresses_in_the_packets(cunetmon):
-    stats = cunetmon.stats(f"sim:{CASES}/machine.ini", "--duration", "100ms")
+    stats = cunetmon.stats(f"sim:{CASES}/machine.ini", "--duration", "100ms", "--layout", "none")
     assert (addresses(stats), stats["numbering"]) == (list(range(1, 13)), "guess")
 
 

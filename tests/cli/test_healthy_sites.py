@@ -19,7 +19,9 @@ MOST_SAMPLES_IN_A_FILE = 10_000_000
 
 
 class Survey:
-    """Every third site is an HLS. Of every five, one is read with its layout and one with no list of members."""
+    """Every third site is an HLS. Of every five, one is read with its layout and one with no list of members. Those
+    with no layout are read twice: by timing, and with the layout that is learnt.
+    """
 
     def __init__(self, seed):
         self.hls, self.with_layout, self.with_members = seed % 3 == 0, seed % 5 == 0, seed % 5 != 1
@@ -48,11 +50,12 @@ class Survey:
         if self.site.cycle_s() * CYCLES * self.site.rate_hz < MOST_SAMPLES_IN_A_FILE:
             cunetmon("sim", scenario, "-o", folder / "site.bin")
             source = [folder / "site.bin", "--rate", self.site.rate_hz]
-        summary = cunetmon.stats(*source, *["--bus", "hls"] * self.hls,
-                                 *["--layout", folder / "site.layout"] * self.with_layout,
-                                 *["--members", ",".join(map(str, sorted(self.members)))] * self.with_members)
+        options = [*source, *["--bus", "hls"] * self.hls,
+                   *["--members", ",".join(map(str, sorted(self.members)))] * self.with_members]
+        layouts = [["--layout", folder / "site.layout"]] if self.with_layout else [["--layout", "none"], []]
+        summaries = [cunetmon.stats(*options, *layout) for layout in layouts]
         (folder / "site.bin").unlink(missing_ok=True)
-        return summary
+        return summaries
 
     def numberings(self, summary):
         """The lost packets by address; where the numbers are a guess, under any turn."""
@@ -91,11 +94,13 @@ class Survey:
 @pytest.mark.parametrize("seed", range(1, COUNT + 1))
 def test_a_healthy_site_has_no_fault(cunetmon, tmp_path, seed):
     survey = Survey(seed)
-    survey.check(survey.run(cunetmon, tmp_path))
+    for summary in survey.run(cunetmon, tmp_path):
+        survey.check(summary)
 
 
 @pytest.mark.parametrize("seed", range(1, COUNT // 3 + 1))
 def test_each_lost_packet_is_counted(cunetmon, tmp_path, seed):
     survey = Survey(seed)
     survey.lose_packets()
-    survey.check(survey.run(cunetmon, tmp_path))
+    for summary in survey.run(cunetmon, tmp_path):
+        survey.check(summary)

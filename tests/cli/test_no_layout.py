@@ -25,13 +25,13 @@ def listed(stations):
     return ",".join(map(str, stations))
 
 
-def test_it_falls_back_and_says_so_once(cunetmon):
-    done = cunetmon("stats", UNKNOWN)
-    assert done.stderr.count("cunetmon learn") == 1 and "guess" in done.stderr
+def test_it_says_what_timing_cannot_tell(cunetmon):
+    done = cunetmon("stats", UNKNOWN, "--layout", "none")
+    assert "guess" in done.stderr
     assert "GUESS" in done.stdout and "as seen from the tap" in done.stdout
-    stats = cunetmon.stats(UNKNOWN)
+    stats = cunetmon.stats(UNKNOWN, "--layout", "none")
     assert (stats["layout"], stats["numbering"], stats["care_from"], stats["mail"]) == (None, "guess", "tap", None)
-    assert cunetmon.stats(UNKNOWN, "--members", "0,2,3,6,15")["numbering"] == "members"
+    assert cunetmon.stats(UNKNOWN, "--layout", "none", "--members", "0,2,3,6,15")["numbering"] == "members"
     assert "learn" not in cunetmon("stats", UNKNOWN, "--layout", "none").stderr
 
 

@@ -68,7 +68,8 @@ def test_a_wrong_option_is_named_and_fails_every_limit(cunetmon, samples, text, 
 def test_a_wrong_option_that_fits_by_chance(cunetmon, site, network, members, option):
     layout = SOURCE / "tests" / "cases" / "other.layout"
     scenario = site(f"[network]\n{network}\nlayout = {layout}\n[station {members}]\nvalues = counter\n")
-    summary = cunetmon.stats(scenario, "--duration", "400ms", "--members", members, *option, "--max-lcare", 0, status=1)
+    summary = cunetmon.stats(scenario, "--duration", "400ms", "--members", members, *option, "--layout", "none",
+                             "--max-lcare", 0, status=1)
     assert causes(summary) == [("coverage", None)] and "does not fit" in summary["findings"][0]["check"]
 
 

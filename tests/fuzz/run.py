@@ -33,7 +33,8 @@ def fuzz(target, inputs, options, scratch):
             [HOME / "fuzzer", *limit, f"-timeout={options.timeout}", "-print_final_stats=1", "-reload=0",
              f"-dict={scratch}/words", f"-artifact_prefix={faults}/", corpus, first],
             stdout=output, stderr=output, check=False,
-            env={**SETTINGS, **os.environ, "FUZZ_TARGET": target, "TMPDIR": str(scratch)}).returncode
+            env={**SETTINGS, **os.environ, "FUZZ_TARGET": target, "TMPDIR": str(scratch),
+                 "XDG_DATA_HOME": str(scratch)}).returncode
     text = log.read_text(errors="replace")
     runs, edges = (([0] + re.findall(pattern, text))[-1] for pattern in (r"executed_units: (\d+)", r" cov: (\d+)"))
     if status != 0:
