@@ -43,6 +43,14 @@ static bool has_addresses(const struct cunet_decoder *decoder)
     return packet_reader_has(&decoder->reader, ROLE_SA);
 }
 
+/* After a pause the stations may be calling, and only a kind field tells their calls from data. */
+static void allow_for_calls(struct cunet_decoder *decoder, int64_t time_ns)
+{
+    if (has_addresses(decoder) && !packet_reader_has(&decoder->reader, ROLE_KIND) &&
+        cunet_decoder_network(decoder)->fs != 0 && cunet_frame_assign_paused(&decoder->assign, time_ns))
+        decoder->calls_end_ns = time_ns + cunet_acquire_window_ns(decoder->options.baud);
+}
+
 /* Whether a packet confirms the grid. */
 static bool fits(const struct cunet_decoder *decoder, const struct line_burst *burst,
                  const struct packet *packet, struct cunet_place *place)
@@ -346,6 +354,11 @@ static void change_grid(struct cunet_decoder *decoder, struct cunet_lock *lock)
     } else if (is_resized(decoder, lock) || cunet_frames_resizing(&assign->frames)) {
         const int64_t room = (int64_t)((double)(first_ns - assign->good_ns) / lock->grid.frame_ns - 0.5);
         lock_from(decoder, lock, room >= lock->grid.next ? lock->grid.next : 0);
+    } else if (first_ns < decoder->calls_end_ns && !cunet_frame_assign_paused(assign, first_ns)) {
+        /* The frames between the calls were no cycle, so their emptiness is no loss. */
+        while (head_ns(decoder) < first_ns)
+            pop(decoder);
+        cunet_frame_assign_lock(assign, &lock->grid, lock->senders);
     } else if (is_resync(decoder, lock) || cunet_frame_assign_paused(assign, first_ns)) {
         put_before(decoder, first_ns);
         cunet_frame_assign_pass(assign,
@@ -430,6 +443,7 @@ void cunet_decoder_burst(struct cunet_decoder *decoder, const struct line_burst 
 {
     struct packet_entry read;
     cunet_decoder_advance(decoder, burst->start_ns);
+    allow_for_calls(decoder, burst->start_ns);
     packet_reader_read(&decoder->reader, burst, &read);
     decoder->usual_lead = read.packet.verdict == PACKET_GOOD && read.packet.usual_lead;
     if (read.packet.start_only ||

@@ -28,6 +28,7 @@ struct cunet_decoder {
     struct packet_reader reader;
     struct cunet_frame_assign assign;
     int64_t now_ns;
+    int64_t calls_end_ns; /* before this, a grid may have been taken from the calls that follow a pause */
     bool usual_lead; /* the latest burst was a good packet with the usual lead-in */
     /* Queued packets have not confirmed the grid, so the queue will be searched for a new one. */
     bool unconfirmed;

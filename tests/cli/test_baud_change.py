@@ -116,7 +116,7 @@ def test_recordings_and_their_waveforms_have_the_change(cunetmon, tmp_path, kind
     assert {**replay, "source": None, "started": None} == {**first, "source": None, "started": None}
     cunetmon("export", tmp_path / "all.pcapng", "-o", tmp_path / "all.vcd")
     assert_followed(cunetmon, site, rates, tmp_path / "all.vcd")
-    assert assert_same_summary(cunetmon, tmp_path, [source], *site.options)[1] < 0.9
+    assert assert_same_summary(cunetmon, tmp_path, [source], *site.options, "--layout", "none")[1] < 0.9
 
 
 @pytest.mark.parametrize("rates", [(12, 3), (3, 12)], ids=str)
