@@ -170,6 +170,8 @@ static bool is_only_mail(const struct cunet_decoder *decoder)
     for (uint32_t i = 0; i < decoder->queue.count; i++) {
         const struct packet_entry *const entry = packet_queue_at(&decoder->queue, i);
         const struct cunet_place place = cunet_grid_place(grid, entry->burst.start_ns);
+        if (like_data && entry->packet.verdict != PACKET_GOOD)
+            continue;
         if (entry->packet.verdict != PACKET_GOOD || (entry->packet.length == 0 && !like_data) ||
             place.ahead >= grid->frames || place.frame <= grid->fs || !cunet_grid_near(grid, &place))
             return false;
