@@ -148,7 +148,8 @@ def test_a_saved_layout_is_recognised_by_its_crc(cunetmon, tmp_path, data_folder
     assert str(data_folder) in cunetmon("learn", site(tmp_path), "--save", "--known", f"2={BLOCK}").stderr
     done = cunetmon("stats", "--json", site(tmp_path, cycles=5))
     summary = json.loads(done.stdout)
-    assert (summary["layout_from"], summary["data_order"], summary["stations"][1]["data"]) == ("saved", "settled", BLOCK)
+    assert (summary["layout_from"], summary["data_order"]) == ("saved", "settled")
+    assert summary["stations"][1]["data"] == BLOCK
     assert str(next(data_folder.glob("*.layout"))) in done.stderr
     assert cunetmon.stats(VECTORS / "unknown-layout.sr")["layout_from"] == "learnt"
     assert cunetmon.stats(site(tmp_path), "--layout", "none")["layout"] is None
@@ -194,5 +195,6 @@ def test_keys_step_through_the_orders_and_save_the_right_one(cunetmon, terminal,
     terminal.press("g", "50ms", "Enter")
     assert BLOCK in terminal.wait_for("PAUSED 0.05").lower().replace(" ", "")
     summary = cunetmon.stats(site(tmp_path))
-    assert (summary["layout_from"], summary["data_order"], summary["stations"][1]["data"]) == ("saved", "settled", BLOCK)
+    assert (summary["layout_from"], summary["data_order"]) == ("saved", "settled")
+    assert summary["stations"][1]["data"] == BLOCK
     assert len(list(data_folder.iterdir())) == 1
