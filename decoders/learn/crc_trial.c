@@ -118,11 +118,10 @@ static void weigh(struct search *search, const struct crc_shape *shape, uint16_t
     const uint32_t score = percent + plainness(search, &finding, varying);
     if (percent <= MIN_PERCENT || score < search->best_score || !is_proven(search, &finding))
         return;
-    /* A constant bit at its end may be a tail, or one at its head a field. Fields are constant more often. */
-    const bool later = polynomial == search->best->crc.polynomial &&
-                       shape->place.field == search->best->groups[search->lead].place.field + 1;
-    if (score == search->best_score && !later) {
-        search->tied |= polynomial != search->best->crc.polynomial && rank < ODD_WIDTH_RANK;
+    if (score == search->best_score) {
+        /* The field may end in a constant bit, or be followed by one, as a stop pattern's. */
+        const bool next = shape->place.field == search->best->groups[search->lead].place.field + 1;
+        search->tied |= polynomial != search->best->crc.polynomial ? rank < ODD_WIDTH_RANK : next;
         return;
     }
     *search->best = finding;

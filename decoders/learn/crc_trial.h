@@ -23,7 +23,7 @@ struct search {
     bool many_shapes; /* so many are tried that one may more easily fit by chance */
     struct crc_finding *best;
     uint32_t best_score, best_percent;
-    bool tied; /* another polynomial does as well as the best */
+    bool tied; /* another polynomial or place does as well as the best */
 };
 
 /* Keeps the shape if it is the best so far. The polynomial must divide `divisor`, which may be 0. */

@@ -163,7 +163,8 @@ static bool is_beyond_doubt(const struct survey *survey, uint32_t offset, bool h
     const uint32_t width = survey->query->bus.data_bits;
     if (survey->query->bus.command_bits != 0)
         return hemmed || fills(survey->active, offset, width, DENSE_BITS);
-    return (hemmed && !survey->has_mail) || fills(survey->moves, offset, width, DENSE_BITS) ||
+    return (hemmed && !survey->has_mail) ||
+           fills(survey->moves, offset, width, survey->has_mail ? 8 : DENSE_BITS) ||
            (survey->stations >= MANY_STATIONS && fills(survey->active, offset, width, 8));
 }
 
