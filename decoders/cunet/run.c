@@ -139,23 +139,24 @@ static uint32_t follow_cycles(const struct cunet_sample *sample, const struct cu
 
 /*
  * Numbers the frames as if that member were the earliest station. Returns the spread of the delays, plus one
- * frame time for each two packets that share a frame.
+ * frame time for each two packets that share a frame. It gives up once that reaches `most_ns`.
  */
 static double count_frames_from(const struct cunet_sample *sample, const struct cunet_grid *grid,
-                                uint32_t earliest, struct cunet_run *run)
+                                uint32_t earliest, double most_ns, struct cunet_run *run)
 {
-    const double origin_ns = after_first_ns(sample, run, earliest) - CLOSE_PULSES * grid->pulse_ns;
-    const int64_t first = (int64_t)floor(-origin_ns / grid->frame_ns);
+    const double close_ns = CLOSE_PULSES * grid->pulse_ns;
+    const double origin_ns = after_first_ns(sample, run, earliest) - close_ns;
+    const double first_ns = origin_ns + floor(-origin_ns / grid->frame_ns) * grid->frame_ns;
     double latest_ns = 0;
-    uint32_t shared = 0;
-    for (uint32_t i = 0; i < run->count; i++) {
-        const double since_ns = after_first_ns(sample, run, i) - origin_ns;
-        const double frames = floor(since_ns / grid->frame_ns);
-        run->frames[i] = (int64_t)frames - first;
-        latest_ns = fmax(latest_ns, since_ns - frames * grid->frame_ns);
-        shared += i > 0 && run->frames[i] == run->frames[i - 1];
+    double shared_ns = 0;
+    for (uint32_t i = 0; i < run->count && latest_ns - close_ns + shared_ns < most_ns; i++) {
+        const double since_ns = after_first_ns(sample, run, i) - first_ns;
+        run->frames[i] = (int64_t)(since_ns / grid->frame_ns);
+        const double late_ns = since_ns - (double)run->frames[i] * grid->frame_ns;
+        latest_ns = late_ns > latest_ns ? late_ns : latest_ns;
+        shared_ns += i > 0 && run->frames[i] == run->frames[i - 1] ? grid->frame_ns : 0;
     }
-    return latest_ns - CLOSE_PULSES * grid->pulse_ns + shared * grid->frame_ns;
+    return latest_ns - close_ns + shared_ns;
 }
 
 /*
@@ -168,11 +169,11 @@ static bool count_frames(const struct cunet_sample *sample, const struct cunet_g
     uint32_t earliest = 0;
     double least_ns = INFINITY;
     for (uint32_t i = 0; i < run->count; i++) {
-        const double spread_ns = count_frames_from(sample, grid, i, run);
+        const double spread_ns = count_frames_from(sample, grid, i, least_ns, run);
         earliest = spread_ns < least_ns ? i : earliest;
         least_ns = fmin(least_ns, spread_ns);
     }
-    count_frames_from(sample, grid, earliest, run);
+    count_frames_from(sample, grid, earliest, INFINITY, run);
     measure_delays(sample, grid, run);
     return least_ns <= grid->spread_ns;
 }
