@@ -29,7 +29,7 @@ struct cunet_decoder {
     struct cunet_frame_assign assign;
     int64_t now_ns;
     int64_t calls_end_ns; /* before this, a grid may have been taken from the calls that follow a pause */
-    bool usual_lead; /* the latest burst was a good packet with the usual lead-in */
+    bool usual_lead;      /* the latest burst was a good packet with the usual lead-in */
     /* Queued packets have not confirmed the grid, so the queue will be searched for a new one. */
     bool unconfirmed;
     uint32_t known_misfits; /* entries at the head of the queue that are known not to fit */

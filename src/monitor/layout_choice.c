@@ -72,8 +72,8 @@ static bool try_saved(struct layout_choice *choice, struct packet_queue *bursts)
             continue;
         struct layout_step *const step = add_step(choice, ORIGIN_SAVED);
         step->result.layout = saved->layout;
-        g_autofree char *what = g_strdup_printf("the packets pass the CRC of the saved layout %s, so it is used.",
-                                                saved->path);
+        g_autofree char *what =
+            g_strdup_printf("the packets pass the CRC of the saved layout %s, so it is used.", saved->path);
         tell(choice, what, step);
         return true;
     }
@@ -164,7 +164,8 @@ bool layout_choice_learn(struct layout_choice *choice, const struct held_items *
     if (!learnt) {
         g_clear_pointer(&choice->learner, g_free);
         /* Where timing finds few good packets either, the line is at fault and the layout is not. */
-        if (lesson.timed.fs != 0 && (!now.has_layout || lesson.timed.good > MAX(lesson.timed.misshapen, FEW_PACKETS)))
+        if (lesson.timed.fs != 0 &&
+            (!now.has_layout || lesson.timed.good > MAX(lesson.timed.misshapen, FEW_PACKETS)))
             fall_back(choice, now.has_layout);
         return false;
     }

@@ -1,4 +1,5 @@
-/* Chooses a run's layout from held items: a known one, or else one learnt from them. It writes the schedule. */
+/* Chooses a run's layout from held items: a known one, or else one learnt from them. It writes the schedule.
+ */
 #ifndef MONITOR_LAYOUT_CHOICE_H
 #define MONITOR_LAYOUT_CHOICE_H
 

@@ -60,8 +60,8 @@ struct bus_view layout_trial_decode(const struct monitor_state *state, const str
     lesson.state = session_state(session);
     for (uint8_t channel = 0; channel < ITEM_CHANNELS; channel++)
         if (held->lines[channel].config.baud != 0)
-            session_take(session,
-                         &(struct item){.kind = ITEM_LINE, .channel = channel, .line = &held->lines[channel]});
+            session_take(session, &(struct item){
+                                      .kind = ITEM_LINE, .channel = channel, .line = &held->lines[channel]});
     for (uint32_t i = 0; i < held->items->len; i++)
         if (is_of_line(held_items_at(held, i)->kind))
             session_take(session, held_items_at(held, i));

@@ -1,10 +1,10 @@
 #include "src/monitor/monitor.h"
 
+#include "src/io/layout_file.h"
 #include "src/monitor/layout_search.h"
 #include "src/monitor/setup.h"
 #include "src/replay/timeline.h"
 #include "src/session/bus_type.h"
-#include "src/io/layout_file.h"
 
 struct monitor {
     struct setup setup;
@@ -21,7 +21,8 @@ static void schedule_layouts(struct monitor *monitor)
     const struct setup *const setup = &monitor->setup;
     session_set_schedule(monitor->session, &monitor->schedule);
     if (setup->options.layout == NULL)
-        monitor->search = layout_search_open(setup->stream, monitor->session, &setup->layout, &monitor->schedule);
+        monitor->search =
+            layout_search_open(setup->stream, monitor->session, &setup->layout, &monitor->schedule);
     else if (setup->has_layout && !layout_file_is_reference(setup->options.layout))
         layout_schedule_add(&monitor->schedule, ORIGIN_GIVEN)->result.layout = setup->layout;
 }

@@ -51,7 +51,8 @@ bool timeline_step_head(struct timeline *timeline, int64_t until_ns);
 void timeline_hold(struct timeline *timeline);
 void timeline_follow(struct timeline *timeline);
 
-/* Chooses among the orders that the layout shown leaves open. One that is `confirmed` is no longer a guess. */
+/* Chooses among the orders that the layout shown leaves open. One that is `confirmed` is no longer a guess.
+ */
 void timeline_set_order(struct timeline *timeline, uint32_t order, bool confirmed);
 
 /* Goes to a time, or as near as can be. With `read_on`, a time beyond the head moves the head. */

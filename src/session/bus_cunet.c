@@ -286,7 +286,8 @@ static void reorder(struct session *session, const struct layout *before)
     }
 }
 
-static const struct bus_learning learning = {CUNET_MIN_PACKET_PULSES, true, teach, view, change_layout, reorder};
+static const struct bus_learning learning = {CUNET_MIN_PACKET_PULSES, true,   teach, view,
+                                             change_layout,           reorder};
 
 const struct bus_type bus_cunet = {
     .state_size = sizeof(struct cunet_state),

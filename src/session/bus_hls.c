@@ -54,8 +54,8 @@ static void start(struct session *session)
     hls_decoder_init(&own(session)->decoder,
                      &(struct hls_setup){
                          .baud = session->state.line.baud,
-                         .reader = {session_layout(session), options->layout == NULL,
-                                    options->polarity, HLS_MIN_PACKET_PULSES, false},
+                         .reader = {session_layout(session), options->layout == NULL, options->polarity,
+                                    HLS_MIN_PACKET_PULSES, false},
                          .fs = options->fs,
                          .duplex = options->duplex,
                          .lf_given = options->lf_plus_1 != 0,
@@ -240,11 +240,13 @@ static void reorder(struct session *session, const struct layout *before)
         struct hls_satellite *const satellite = &own(session)->decoder.scan.network.satellites[sa];
         satellite->out = (uint16_t)layout_schedule_reread(before, &session->layout, satellite->out);
         for (uint32_t area = 0; area < HLS_AREAS; area++)
-            satellite->areas[area] = (uint16_t)layout_schedule_reread(before, &session->layout, satellite->areas[area]);
+            satellite->areas[area] =
+                (uint16_t)layout_schedule_reread(before, &session->layout, satellite->areas[area]);
     }
 }
 
-static const struct bus_learning learning = {HLS_MIN_PACKET_PULSES, false, teach, view, change_layout, reorder};
+static const struct bus_learning learning = {HLS_MIN_PACKET_PULSES, false,  teach, view,
+                                             change_layout,         reorder};
 
 const struct bus_type bus_hls = {
     .state_size = sizeof(struct hls_state),

@@ -36,8 +36,8 @@ struct bus_queries {
 /* How a decoder is faring. */
 struct bus_view {
     bool has_layout;
-    bool guessed; /* the station numbers */
-    uint32_t fs;  /* 0 with no grid */
+    bool guessed;             /* the station numbers */
+    uint32_t fs;              /* 0 with no grid */
     uint64_t good, misshapen; /* packets; the second fail the RZ or the format test */
     uint64_t heard;
 };
@@ -56,10 +56,10 @@ struct bus_learning {
 
 /* An operation may be NULL, for nothing to do, except `receive`. */
 struct bus_type {
-    size_t state_size;                 /* of its own state, which starts as zeros */
-    uint32_t options;                  /* enum bus_option */
-    uint32_t replays;                  /* the BUS_BIT()s of the recordings that it can read */
-    const struct bus_queries *queries; /* NULL where it has no stations */
+    size_t state_size;                   /* of its own state, which starts as zeros */
+    uint32_t options;                    /* enum bus_option */
+    uint32_t replays;                    /* the BUS_BIT()s of the recordings that it can read */
+    const struct bus_queries *queries;   /* NULL where it has no stations */
     const struct bus_learning *learning; /* NULL where it has no layouts */
 
     /* How many channels a live analyser must have on; NULL for one. */

@@ -19,7 +19,9 @@ void layout_schedule_clear(struct layout_schedule *schedule)
 
 uint32_t layout_step_orders(const struct layout_step *step)
 {
-    return MAX(step->origin == ORIGIN_LEARNT ? step->result.order_count : layout_order_count(&step->result.layout), 1);
+    return MAX(step->origin == ORIGIN_LEARNT ? step->result.order_count
+                                             : layout_order_count(&step->result.layout),
+               1);
 }
 
 void layout_step_layout(const struct layout_step *step, struct layout *layout)
@@ -36,7 +38,8 @@ void layout_step_layout(const struct layout_step *step, struct layout *layout)
 uint64_t layout_schedule_reread(const struct layout *before, const struct layout *after, uint64_t data)
 {
     struct packet packet = {.value[ROLE_DATA] = data};
-    packet.bit_count = (uint16_t)packet_encode(before, MAX(MAX(before->only_fs, before->seen_fs), 1), packet.value, packet.bits);
+    packet.bit_count = (uint16_t)packet_encode(before, MAX(MAX(before->only_fs, before->seen_fs), 1),
+                                               packet.value, packet.bits);
     (void)packet_check(after, &packet);
     return packet.value[ROLE_DATA];
 }

@@ -23,7 +23,7 @@ struct layout_step {
     enum layout_origin origin;
     bool renumbers;             /* the numbers so far were a wrong guess, so the counts start afresh */
     uint32_t order;             /* of the data, as the user has chosen it; 0 is the likeliest */
-    bool confirmed; /* by the user */
+    bool confirmed;             /* by the user */
     struct learn_result result; /* unless it was learnt, only `layout` */
 };
 

@@ -37,8 +37,9 @@ struct monitor_state {
     uint64_t skips;       /* and has left out this many stretches */
     uint64_t blind_skips; /* if not 0, what some of them held is not known, and nor are the error rates */
 
-    const struct layout *layout;         /* NULL for none */
-    const struct layout_step *layout_step; /* how the run came by it; NULL for the reference layout at first */
+    const struct layout *layout; /* NULL for none */
+    const struct layout_step
+        *layout_step;                    /* how the run came by it; NULL for the reference layout at first */
     uint32_t data_order;                 /* that step's, as the memory now has it */
     const struct map *map;               /* NULL for none; see map_station_name() */
     const struct cunet_network *network; /* NULL for --bus raw and hls */

@@ -88,7 +88,8 @@ static bool save_layout(const char *text, struct error *error)
     g_autofree char *path = layout_store_save(text, error);
     if (path == NULL)
         return false;
-    g_autofree char *message = g_strdup_printf("the layout is saved as %s, and later runs try it first", path);
+    g_autofree char *message =
+        g_strdup_printf("the layout is saved as %s, and later runs try it first", path);
     print_notice(NULL, message);
     return true;
 }
@@ -208,8 +209,7 @@ static bool learn(struct learn_settings *settings, const char *const *operands, 
                 : "the layout is learnt from responses alone: the commands are too few, or have another CRC");
     struct error missing;
     const bool placed = experiment_apply(&settings->experiment, &result, &missing);
-    if (!write_layout(&result, operands, settings, error) ||
-        !check_known(settings->typed, &result, error))
+    if (!write_layout(&result, operands, settings, error) || !check_known(settings->typed, &result, error))
         return false;
     if (!placed)
         *error = missing;

@@ -5,10 +5,10 @@
 #include "decoders/cunet/mail.h"
 #include "ui/report/html_parts.h"
 #include "ui/report/json.h"
+#include "ui/report/layout_status.h"
 #include "ui/report/raw_frames.h"
 #include "ui/report/spi_report.h"
 #include "ui/report/summary.h"
-#include "ui/report/layout_status.h"
 
 #include <inttypes.h>
 

@@ -3,9 +3,9 @@
 
 #include "ui/report/html_parts.h"
 #include "ui/report/json.h"
+#include "ui/report/layout_status.h"
 #include "ui/report/raw_frames.h"
 #include "ui/report/summary.h"
-#include "ui/report/layout_status.h"
 
 #include <inttypes.h>
 

@@ -7,10 +7,10 @@
 #include "ui/report/findings.h"
 #include "ui/report/html_parts.h"
 #include "ui/report/idle_line.h"
+#include "ui/report/layout_status.h"
 #include "ui/report/measures.h"
 #include "ui/report/names.h"
 #include "ui/report/report_bus.h"
-#include "ui/report/layout_status.h"
 #include "ui/report/value_list.h"
 
 #include <inttypes.h>

@@ -44,8 +44,9 @@ char *layout_status_order(const struct monitor_state *state)
     char order[LAYOUT_ORDER_TEXT_SIZE];
     if (!layout_is_guess(state->layout, ROLE_DATA))
         return NULL;
-    return g_strdup_printf("a GUESS (%s): bits and bytes of the data may be swapped or inverted",
-                           layout_order_text(&state->layout->fields[state->layout->by_role[ROLE_DATA]], order));
+    return g_strdup_printf(
+        "a GUESS (%s): bits and bytes of the data may be swapped or inverted",
+        layout_order_text(&state->layout->fields[state->layout->by_role[ROLE_DATA]], order));
 }
 
 void layout_status_put_json(json_t *summary, const struct monitor_state *state)
@@ -62,6 +63,7 @@ void layout_status_put_json(json_t *summary, const struct monitor_state *state)
                  ? json_real((double)state->layout_step->time_ns / NS_PER_S)
                  : NULL);
     json_put(summary, "data_order",
-             layout_has(layout, ROLE_DATA) ? json_text(layout_is_guess(layout, ROLE_DATA) ? "guess" : "settled")
-                                           : NULL);
+             layout_has(layout, ROLE_DATA)
+                 ? json_text(layout_is_guess(layout, ROLE_DATA) ? "guess" : "settled")
+                 : NULL);
 }

@@ -5,10 +5,10 @@
 #include "ui/report/findings.h"
 #include "ui/report/idle_line.h"
 #include "ui/report/json.h"
+#include "ui/report/layout_status.h"
 #include "ui/report/raw_frames.h"
 #include "ui/report/report_bus.h"
 #include "ui/report/safe.h"
-#include "ui/report/layout_status.h"
 #include "ui/report/value_list.h"
 
 #include <inttypes.h>

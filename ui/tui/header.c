@@ -46,8 +46,9 @@ void header_layout(struct draw_area area, int column, const struct monitor_state
     /* The warning comes first, where a long name cannot push it off the screen. */
     if (layout_is_guess(state->layout, ROLE_DATA))
         column = draw_text(area, 0, column, STYLE_WARNING, "data order guessed (o)  ");
-    column = draw_text(area, 0, column, step != NULL && step->origin == ORIGIN_NONE ? STYLE_WARNING : STYLE_PLAIN,
-                       "layout %s%s", name, names_is_reference(state->layout) ? ours : "");
+    column =
+        draw_text(area, 0, column, step != NULL && step->origin == ORIGIN_NONE ? STYLE_WARNING : STYLE_PLAIN,
+                  "layout %s%s", name, names_is_reference(state->layout) ? ours : "");
     if (state->tapped)
         draw_text(area, 0, column, STYLE_WARNING, "%s", warning);
 }

@@ -10,8 +10,9 @@ static void step_order(struct replay *replay, int32_t by)
     const struct monitor_state *const state = timeline_state(replay->timeline);
     char text[LAYOUT_ORDER_TEXT_SIZE];
     if (!layout_is_guess(state->layout, ROLE_DATA)) {
-        view_say(replay->view, layout_has(state->layout, ROLE_DATA) ? "The order of the data is settled."
-                                                                    : "No layout gives the place of the data.");
+        view_say(replay->view, layout_has(state->layout, ROLE_DATA)
+                                   ? "The order of the data is settled."
+                                   : "No layout gives the place of the data.");
         return;
     }
     const uint32_t count = layout_step_orders(state->layout_step);
@@ -28,7 +29,8 @@ static void save(struct replay *replay, bool confirmed)
         return;
     if (confirmed)
         timeline_set_order(replay->timeline, state->data_order, true);
-    const struct layout_notes notes = {.head = SAVED_NOTE, .roles[ROLE_DATA] = confirmed ? CONFIRMED_NOTE : NULL};
+    const struct layout_notes notes = {.head = SAVED_NOTE,
+                                       .roles[ROLE_DATA] = confirmed ? CONFIRMED_NOTE : NULL};
     const size_t size = layout_write(state->layout, &notes, NULL, 0) + 1;
     g_autofree char *text = g_malloc(size);
     struct error error;
