@@ -15,4 +15,4 @@ cunetmon_SOURCES += \
 	ui/console/registers.c \
 	ui/console/script.c
 
-EXTRA_DIST += examples
+EXTRA_DIST += data/examples
