@@ -116,11 +116,14 @@ static struct cunet_grid *make_room(struct cunet_grid_candidates *list, double s
 void cunet_grid_candidates_make(const struct cunet_acquire_input *input, const struct cunet_sample *sample,
                                 struct cunet_grid_candidates *list)
 {
+    const uint64_t allowed =
+        bits_count(input->reader->fs_choices) > 1 ? input->reader->fs_choices : UINT64_MAX;
     list->count = 0;
     for (uint32_t candidate = 2 * CUNET_MIN_FS; candidate <= 2 * CUNET_MAX_FS + 1; candidate++) {
         const uint32_t fs = candidate / 2;
         const bool long_frame = candidate % 2 != 0;
-        if ((sample->fs != 0 && fs != sample->fs) || (input->fs != 0 && fs != input->fs) ||
+        if ((sample->fs != 0 && fs != sample->fs) || !bits_has(allowed, fs) ||
+            (input->fs != 0 && fs != input->fs) ||
             input->frame_choice == (long_frame ? CUNET_FRAME_NORMAL : CUNET_FRAME_LONG) ||
             sample->pulses > cunet_frame_pulses(fs, long_frame))
             continue;

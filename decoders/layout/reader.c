@@ -324,7 +324,8 @@ static bool read_best(struct reading *reading)
         if (reading->match.at == first.at)
             continue;
         packet->verdict = judge(reading);
-        if (is_certain(reading) && reading->valid_bits >= shape->length.bits)
+        const bool checked = layout_has(reading->reader->layout, ROLE_CRC);
+        if (is_certain(reading) && (checked || reading->valid_bits >= shape->length.bits))
             return true;
     }
     /* A sender need not share the constant fields that the others have in common. */

@@ -39,13 +39,15 @@ def test_a_site_of_any_shape_has_just_its_own_losses(cunetmon, tmp_path, seed, o
     survey.lose_packets()
     if "unknown9" in survey.site.layout:  # nothing checks the bits after the CRC
         survey.site.text = survey.site.text.replace("[flip]", "[noise]")
-    survey.check(survey.run(cunetmon, tmp_path))
+    for summary in survey.run(cunetmon, tmp_path):
+        survey.check(summary)
 
 
 @pytest.mark.parametrize("seed", [47, 67, 103, 139])
 def test_mail_of_an_unlisted_length_is_neither_an_error_nor_a_jammer(cunetmon, tmp_path, seed):
     survey = shaped_survey(seed, odd_lengths=True)
-    survey.check(survey.run(cunetmon, tmp_path))
+    for summary in survey.run(cunetmon, tmp_path):
+        survey.check(summary)
 
 
 def test_the_sites_have_every_shape():

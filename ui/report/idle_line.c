@@ -31,8 +31,11 @@ static bool lead_is_hidden(const struct monitor_state *state, const struct line_
     /* A spike just before a packet looks like a lead-in. This is the mean that such spikes give. */
     const double window_s = LINE_LONGEST_RUN / (double)state->line.baud;
     const double chance_ns = spikes_per_s * window_s * window_s / 2 * NS_PER_S;
+    /* A learnt start pattern may lack the head of the true one. */
+    const struct layout_step *const step = state->layout_step;
+    const bool learnt = step != NULL && (step->origin == ORIGIN_LEARNT || step->origin == ORIGIN_SAVED);
     /* With no layout, a lead-in that all senders share passes for part of the start pattern. */
-    return quality->busy_before >= BUSY_SHARE || quality->lead_ns < CHANCE_FACTOR * chance_ns ||
+    return learnt || quality->busy_before >= BUSY_SHARE || quality->lead_ns < CHANCE_FACTOR * chance_ns ||
            (state->layout == NULL && quality->lead_ns < least_ns(state));
 }
 
