@@ -46,7 +46,7 @@ static int32_t find_extra(const struct learn_group *group, uint32_t frame, const
 void learn_lengths_find(struct learn_group *group, const struct crc_finding *finding, uint32_t index)
 {
     const struct crc_shape shape = crc_shape_of(finding, index);
-    const struct learn_packet *tried[LEARN_MAX_FRAMES][TRIED_PACKETS];
+    const struct learn_packet *tried[LEARN_MAX_FRAMES][TRIED_PACKETS] = {{NULL}};
     uint32_t counts[LEARN_MAX_FRAMES] = {0};
     uint32_t passed[LEARN_MAX_FRAMES] = {0};
     struct learn_packet *const end = group->packets + group->count;

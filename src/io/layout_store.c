@@ -43,15 +43,17 @@ GPtrArray *layout_store_load(enum bus bus, void (*notice)(void *context, const c
         if (name[0] == '.' || !g_str_has_suffix(name, SUFFIX))
             continue;
         g_autofree char *path = g_build_filename(folder, name, NULL);
-        g_autofree struct saved_layout *saved = g_malloc0(sizeof *saved + strlen(path) + 1);
+        struct saved_layout *const saved = g_malloc0(sizeof *saved + strlen(path) + 1);
         struct error error;
         memcpy(saved->path, path, strlen(path) + 1);
         if (!load(saved, &error)) {
             g_autofree char *message = g_strconcat("a saved layout is passed over: ", error.message, NULL);
             notice(context, message);
         } else if (saved->layout.bus == bus) {
-            g_ptr_array_add(layouts, g_steal_pointer(&saved));
+            g_ptr_array_add(layouts, saved);
+            continue;
         }
+        g_free(saved);
     }
     g_ptr_array_sort(layouts, newest_first);
     return layouts;

@@ -32,6 +32,7 @@ FILES = [
     (["stats", HEALTHY, "--html"], "out"),
     (["stats", HEALTHY, "--prometheus"], "out"),
     (["learn", *DEMO, "-o"], "out"),
+    (["map", HEALTHY, "--force", "-o"], "out"),
     (["stats", HEALTHY, "--csv"], "out"),
     (["sim", "demo", "--duration", "1ms", "-o"], "out"),
     (["sim", "demo", "--duration", "1ms", "-o"], "out.sr"),

@@ -282,7 +282,7 @@ GString *layout_text_file(const struct learn_result *result, const char *const *
     g_autofree struct layout *layout = g_memdup2(&result->layout, sizeof *layout);
     const bool guessed = layout_has(layout, ROLE_DATA) && result->fields.data.order_open;
     g_strlcpy(layout->name, guessed ? "learnt, data guessed" : "", sizeof layout->name);
-    layout->guessed |= (uint32_t)guessed << ROLE_DATA;
+    layout->guessed |= guessed ? 1U << ROLE_DATA : 0;
     const struct finding *const findings = text_of(result)->findings;
     g_autoptr(GStringChunk) texts = g_string_chunk_new(COLUMNS);
     g_autoptr(GString) note = g_string_new(NULL);
