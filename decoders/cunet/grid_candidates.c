@@ -116,8 +116,10 @@ static struct cunet_grid *make_room(struct cunet_grid_candidates *list, double s
 void cunet_grid_candidates_make(const struct cunet_acquire_input *input, const struct cunet_sample *sample,
                                 struct cunet_grid_candidates *list)
 {
-    const uint64_t allowed =
-        bits_count(input->reader->fs_choices) > 1 ? input->reader->fs_choices : UINT64_MAX;
+    /* Where the length follows FS, the CRC has left only a few values open. */
+    const struct packet_reader *const reader = input->reader;
+    const bool narrowed = bits_count(reader->fs_choices) > 1 && layout_follows_fs(reader->layout);
+    const uint64_t allowed = narrowed ? reader->fs_choices : UINT64_MAX;
     list->count = 0;
     for (uint32_t candidate = 2 * CUNET_MIN_FS; candidate <= 2 * CUNET_MAX_FS + 1; candidate++) {
         const uint32_t fs = candidate / 2;
