@@ -29,7 +29,7 @@ static int32_t find_extra(const struct learn_group *group, uint32_t frame, const
     uint32_t best_points = 0;
     for (int32_t extra = most - (group->tailed ? CRC_SEARCH_TRAILER_BITS : 0); extra <= most; extra++) {
         uint32_t passed = 0;
-        for (uint32_t i = 0; i < count && i < 2 * passed + 4; i++)
+        for (uint32_t i = 0; i < count && tried[i] != NULL && i < 2 * passed + 4; i++)
             passed += passes(tried[i], *shape, finding, extra);
         bool shared = false;
         for (uint32_t other = 0; other < frame; other++)
