@@ -3,6 +3,8 @@
 #define TESTS_PROPERTY_H
 
 #include "src/formats/writer.h"
+#include "src/monitor/monitor.h"
+#include "src/sim/sim.h"
 #include "src/source/source.h"
 
 #include <glib.h>
@@ -25,6 +27,28 @@ static inline void write_samples(const char *source, const char *path)
         must(capture_read(capture, &block, &error) && capture_writer_write(writer, &block, &error), &error);
     must(capture_writer_finish(writer, &error), &error);
     capture_close(capture);
+}
+
+static inline struct sim *simulate_to_end(const char *path)
+{
+    struct error error;
+    struct sim_scenario *const scenario = sim_scenario_load(path, &error);
+    must(scenario != NULL, &error);
+    struct sim *const sim = sim_new(scenario, false);
+    while (!sim_done(sim))
+        sim_step(sim);
+    return sim;
+}
+
+/* The caller judges monitor_finish(). */
+static inline struct monitor *decode_to_end(const struct monitor_options *options)
+{
+    struct error error;
+    struct monitor *const monitor = monitor_open(options, &error);
+    must(monitor != NULL, &error);
+    while (monitor_step(monitor, INT64_MAX, &error) == MONITOR_MORE)
+        continue;
+    return monitor;
 }
 
 static inline void expect(GString *faults, const char *what, uint32_t index, uint64_t decoded, uint64_t truth)

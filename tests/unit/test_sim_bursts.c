@@ -66,22 +66,13 @@ static struct site make_site(uint64_t seed, enum burst_kind kind)
 static void compare(GString *faults, const struct site *site, const char *path, enum burst_kind kind)
 {
     struct error error;
-    struct sim_scenario *const scenario = sim_scenario_load(path, &error);
-    must(scenario != NULL, &error);
-    struct sim *const sim = sim_new(scenario, false);
-    while (!sim_done(sim))
-        sim_step(sim);
-
+    struct sim *const sim = simulate_to_end(path);
     g_autofree char *source = g_strconcat("sim:", path, NULL);
     struct monitor *const monitor =
-        monitor_open(&(struct monitor_options){.source = source,
-                                               .layout = kind == BURST_WITHOUT_LAYOUT ? "none" : NULL,
-                                               .members = site->blocks,
-                                               .threads = 1},
-                     &error);
-    must(monitor != NULL, &error);
-    while (monitor_step(monitor, INT64_MAX, &error) == MONITOR_MORE)
-        continue;
+        decode_to_end(&(struct monitor_options){.source = source,
+                                                .layout = kind == BURST_WITHOUT_LAYOUT ? "none" : NULL,
+                                                .members = site->blocks,
+                                                .threads = 1});
     must(monitor_finish(monitor, &error), &error);
     const struct cunet_station *const stations = monitor_state(monitor)->network->stations;
     for (uint64_t rest = site->chips; rest != 0;) {

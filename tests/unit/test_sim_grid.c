@@ -162,22 +162,13 @@ static void compare_stations(GString *faults, const struct site *site, const str
 static void compare(GString *faults, const struct site *site, const char *path, enum knowledge knowledge)
 {
     struct error error;
-    struct sim_scenario *const scenario = sim_scenario_load(path, &error);
-    must(scenario != NULL, &error);
-    struct sim *const sim = sim_new(scenario, false);
-    while (!sim_done(sim))
-        sim_step(sim);
-
+    struct sim *const sim = simulate_to_end(path);
     g_autofree char *source = g_strconcat("sim:", path, NULL);
     struct monitor *const monitor =
-        monitor_open(&(struct monitor_options){.source = source,
-                                               .layout = knowledge == KNOWS_LAYOUT ? NULL : "none",
-                                               .members = knowledge == KNOWS_MEMBERS ? site->stations : 0,
-                                               .threads = 1},
-                     &error);
-    must(monitor != NULL, &error);
-    while (monitor_step(monitor, INT64_MAX, &error) == MONITOR_MORE)
-        continue;
+        decode_to_end(&(struct monitor_options){.source = source,
+                                                .layout = knowledge == KNOWS_LAYOUT ? NULL : "none",
+                                                .members = knowledge == KNOWS_MEMBERS ? site->stations : 0,
+                                                .threads = 1});
     if (!monitor_finish(monitor, &error))
         g_string_append_printf(faults, "# %s\n", error.message);
     const struct cunet_network *const network = monitor_state(monitor)->network;
